@@ -1,0 +1,191 @@
+//! One record as it came, and its way into the model.
+
+use std::collections::HashSet;
+use std::fmt;
+
+use super::{Format, Header, Original, dublin_core, iso};
+use crate::query::text::one_line;
+use crate::xml::{Element, Fragment, ns};
+use crate::{Record, is_global_identifier};
+
+/// One record in whatever format it came.
+#[derive(Clone, Debug)]
+pub struct Document {
+    fragment: Fragment,
+    header: Option<Header>,
+}
+
+/// Where a document was found. It completes identifiers that are local or missing.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Origin<'a> {
+    pub source: &'a str,
+    /// The file or the entry of the source's listing.
+    pub item: &'a str,
+    /// The place of the document among those of the item, from 0.
+    pub position: u64,
+}
+
+impl<'a> Origin<'a> {
+    pub fn new(source: &'a str, item: &'a str) -> Self {
+        Self { source, item, position: 0 }
+    }
+}
+
+/// A document that has been read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Mapped {
+    pub record: Record,
+    pub original: Original,
+    /// What had to be mended, guessed or left out.
+    pub warnings: Vec<String>,
+    pub(super) is_anonymous: bool,
+}
+
+impl Mapped {
+    /// The identifier by which the origin knows the record; `None` if ours was derived.
+    pub fn stated_identifier(&self) -> Option<&str> {
+        let stated = self.record.provenance.origin_identifier.as_ref().unwrap_or(&self.record.identifier);
+        (!self.is_anonymous).then_some(stated.as_str())
+    }
+}
+
+/// A record that cannot be read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unreadable {
+    /// Its identifier at the origin, if that much could be made out.
+    pub identifier: Option<String>,
+    /// The line on which it starts, or 0.
+    pub line: usize,
+    pub cause: String,
+}
+
+impl Unreadable {
+    pub fn because(cause: impl fmt::Display) -> Self {
+        Self { identifier: None, line: 0, cause: cause.to_string() }
+    }
+}
+
+impl fmt::Display for Unreadable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.identifier, self.line) {
+            (Some(identifier), _) => write!(f, "record {identifier}: {}", self.cause),
+            (None, 0) => f.write_str(&self.cause),
+            (None, line) => write!(f, "the record at line {line}: {}", self.cause),
+        }
+    }
+}
+
+impl std::error::Error for Unreadable {}
+
+pub(super) fn is_record_root(name: &str, namespace: &str) -> bool {
+    iso::is_root(name) || dublin_core::is_root(name, namespace)
+}
+
+impl Document {
+    pub(super) fn new(fragment: Fragment, header: Option<Header>) -> Self {
+        Self { fragment, header }
+    }
+
+    /// The OAI-PMH header that came with the document.
+    pub fn header(&self) -> Option<&Header> {
+        self.header.as_ref()
+    }
+
+    /// Its size in bytes.
+    pub fn size(&self) -> usize {
+        self.fragment.as_str().len()
+    }
+
+    /// A hash of its content.
+    pub fn digest(&self) -> u128 {
+        xxhash_rust::xxh3::xxh3_128(self.fragment.as_str().as_bytes())
+    }
+
+    /// Detects the format and maps the document into the model.
+    pub fn read(mut self, origin: &Origin<'_>) -> Result<Mapped, Unreadable> {
+        let mut warnings = Vec::new();
+        let read = self.fragment.parse(|root| read_root(root, &mut warnings));
+        let (mut record, format) = match read {
+            Ok(Some(read)) => read,
+            Ok(None) => return Err(self.unreadable("it has no identifier, title or abstract".to_owned())),
+            Err(error) => return Err(self.unreadable(error.to_string())),
+        };
+        record.provenance.source = origin.source.to_owned();
+        record.provenance.format = Some(format);
+        record.modified = record.modified.or(self.header.as_ref().and_then(|header| header.datestamp));
+        let is_anonymous = !self.identify(&mut record, format, origin);
+        if is_anonymous {
+            warnings.push("it has no identifier; one was derived from where it was found".to_owned());
+        }
+        let (text, mut mended) = self.fragment.into_parts();
+        mended.append(&mut warnings);
+        crate::model::dedup(&mut mended);
+        Ok(Mapped { record, original: Original::new(format, text), warnings: mended, is_anonymous })
+    }
+
+    /// Applies the rules of identity: see `docs/formats.md`. Returns whether the origin states an identifier.
+    fn identify(&self, record: &mut Record, format: Format, origin: &Origin<'_>) -> bool {
+        let own = Some(one_line(&record.identifier).into_owned()).filter(|own| !own.is_empty());
+        let header = self.header.as_ref().map(|header| one_line(&header.identifier).into_owned());
+        let header = header.filter(|header| !header.is_empty());
+        let is_iso = matches!(format, Format::Iso19139 | Format::Iso19115_3);
+        record.identifier = match (&own, &header) {
+            (Some(own), _) if is_iso => own.clone(),
+            (_, Some(given)) | (Some(given), None) if is_global_identifier(given) => given.clone(),
+            (_, Some(local)) | (Some(local), None) => format!("{}:{local}", origin.source),
+            (None, None) => {
+                let place = format!("{}\n{}\n{}", origin.source, origin.item, origin.position);
+                uuid::Uuid::new_v5(&uuid::Uuid::NAMESPACE_URL, place.as_bytes()).to_string()
+            }
+        };
+        let stated = header.or(own);
+        record.provenance.origin_identifier = stated.clone().filter(|stated| *stated != record.identifier);
+        stated.is_some()
+    }
+
+    fn unreadable(&self, cause: String) -> Unreadable {
+        let header = self.header.as_ref().map(|header| header.identifier.clone());
+        let identifier = header.or_else(|| apparent_identifier(self.fragment.as_str()));
+        Unreadable { identifier, line: self.fragment.line(), cause }
+    }
+}
+
+/// The record with the identifier that the document states, if any. `None` if it is hollow.
+pub(super) fn read_root(root: Element<'_>, warnings: &mut Vec<String>) -> Option<(Record, Format)> {
+    let (mut record, format) = if iso::is_root(root.name()) {
+        let modern = root.namespace().contains("19115/-3");
+        (iso::read(root, warnings), if modern { Format::Iso19115_3 } else { Format::Iso19139 })
+    } else {
+        let csw = root.namespace().starts_with(ns::CSW.trim_end_matches("/2.0.2"));
+        (dublin_core::read(root, csw, warnings), if csw { Format::CswRecord } else { Format::OaiDc })
+    };
+    if record.identifier.is_empty() && record.title.is_empty() && record.summary.is_empty() {
+        return None;
+    }
+    record.drop_repeats();
+    record.other_text = other_text(root, &record);
+    Some((record, format))
+}
+
+/// The pieces of the document's text that a search of the model would miss.
+fn other_text(root: Element<'_>, record: &Record) -> Vec<String> {
+    let mut known = HashSet::with_capacity(128);
+    crate::query::for_each_text(record, |_, text| {
+        known.insert(text);
+    });
+    // Coordinates, sizes and dates are found by other means, and would swell the index.
+    let is_wordy = |piece: &&str| piece.chars().any(|c| c.is_alphabetic() && !"TZEe".contains(c));
+    root.text_pieces().filter(is_wordy).filter(|piece| known.insert(piece)).map(str::to_owned).collect()
+}
+
+/// The identifier of a record that cannot be parsed, so that the copy we hold can be kept.
+fn apparent_identifier(text: &str) -> Option<String> {
+    let start = ["fileIdentifier", "metadataIdentifier", "dc:identifier"]
+        .into_iter()
+        .find_map(|name| text.find(name))?;
+    let before_any_end_tag = text[start..].split("</").next()?;
+    let identifier = quick_xml::escape::unescape(before_any_end_tag.rsplit_once('>')?.1.trim()).ok()?;
+    (!identifier.is_empty()).then(|| identifier.into_owned())
+}

@@ -1,0 +1,18 @@
+//! Dublin Core, plain or qualified, as `csw:Record` and `oai_dc:dc`.
+
+mod coverage;
+mod read;
+mod write;
+
+pub(super) use read::read;
+pub(super) use write::{write_csw, write_oai};
+
+use crate::xml::ns;
+
+pub(super) fn is_root(name: &str, namespace: &str) -> bool {
+    match name {
+        "Record" | "SummaryRecord" | "BriefRecord" => namespace.contains("opengis.net/cat/csw"),
+        "dc" => namespace.is_empty() || namespace.starts_with(ns::OAI_DC.trim_end_matches('/')),
+        _ => false,
+    }
+}

@@ -1,0 +1,20 @@
+//! ISO 19115 as XML. One reader serves ISO 19139 and ISO 19115-3, which mostly share their local
+//! names; ISO 19139 is written.
+
+mod read;
+mod write;
+
+pub(super) use read::read;
+pub(super) use write::write;
+
+/// The `initiativeType` of an aggregate that is a research project.
+const PROJECT: &str = "project";
+/// The `initiativeType` of an aggregate that is a publication. The value is our own.
+const PUBLICATION: &str = "publication";
+
+/// `MD_Metadata`, `MI_Metadata`, and the roots of profiles such as `CHE_MD_Metadata`.
+pub(super) fn is_root(name: &str) -> bool {
+    name.strip_suffix("_Metadata").is_some_and(|class| {
+        class.len() >= 2 && class.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'_')
+    })
+}

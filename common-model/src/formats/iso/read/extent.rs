@@ -1,0 +1,87 @@
+//! Where and when.
+
+use super::values::{Iso, Reader};
+use crate::crs::Crs;
+use crate::formats::{gml, number};
+use crate::xml::Element;
+use crate::{BoundingBox, Date, Period, Record, Shape};
+
+const EDGES: [&str; 4] =
+    ["westBoundLongitude", "southBoundLatitude", "eastBoundLongitude", "northBoundLatitude"];
+
+impl Reader<'_> {
+    pub(super) fn extents(&mut self, identification: Element<'_>, record: &mut Record) {
+        let extents = || identification.objects("extent");
+        let times = || extents().flat_map(|extent| extent.objects("temporalElement"));
+        let mut places: Vec<_> = extents().flat_map(|extent| extent.objects("geographicElement")).collect();
+        places.extend(times().flat_map(|time| time.objects("spatialExtent")));
+        // An exclusion means something only beside an inclusion; alone, it is a slip.
+        let excludes =
+            |place: &Element<'_>| matches!(place.string("extentTypeCode").as_deref(), Some("0" | "false"));
+        let boxes = || places.iter().filter(|place| place.child(EDGES[0]).is_some());
+        let any_included = boxes().any(|place| !excludes(place));
+        for place in boxes().filter(|place| !(any_included && excludes(place))) {
+            record.footprint.boxes.extend(self.bounding_box(*place));
+        }
+        for place in &places {
+            record.places.extend(place.objects("geographicIdentifier").filter_map(|it| self.identifier(it)));
+            for geometry in place.objects("polygon").filter(|_| !excludes(place)) {
+                match shapes(geometry, &record.footprint.boxes) {
+                    Ok(shapes) => record.footprint.shapes.extend(shapes),
+                    Err(cause) => self.warnings.push(format!("a polygon was left out: {cause}")),
+                }
+            }
+        }
+        for time in times().flat_map(|time| time.objects("extent")) {
+            record.periods.extend(self.period(time));
+        }
+    }
+
+    fn bounding_box(&mut self, element: Element<'_>) -> Option<BoundingBox> {
+        let written = EDGES.map(|edge| element.string(edge).unwrap_or_default());
+        match written.each_ref().map(|edge| number(edge)) {
+            [Some(west), Some(south), Some(east), Some(north)] => {
+                BoundingBox::salvage([west, south, east, north], self.warnings)
+            }
+            _ => {
+                let [west, south, east, north] = &written;
+                self.warnings.push(format!(
+                    "the box west `{west}`, south `{south}`, east `{east}`, north `{north}` lacks a number and was left out"
+                ));
+                None
+            }
+        }
+    }
+
+    fn period(&mut self, time: Element<'_>) -> Option<Period> {
+        let mut read = |position: Option<Element<'_>>| {
+            let known = position.filter(|it| it.attribute("indeterminatePosition") != Some("now"))?;
+            Date::salvage(&known.text()?, self.warnings)
+        };
+        if let Some(instant) = time.child("timePosition") {
+            return read(Some(instant)).map(|date| Period::new(Some(date), Some(date)));
+        }
+        let end = |direct, nested| time.child(direct).or_else(|| time.child(nested)?.find("timePosition"));
+        let (start, end) = (read(end("beginPosition", "begin")), read(end("endPosition", "end")));
+        Period::checked(start, end, self.warnings)
+    }
+}
+
+/// Providers get the axis order of polygons wrong so often that the record's boxes decide it.
+fn shapes(geometry: Element<'_>, boxes: &[BoundingBox]) -> Result<Vec<Shape>, String> {
+    let crs = gml::crs_name(geometry)
+        .map_or(Ok(Crs::LATITUDE_FIRST), Crs::named)
+        .map_err(|error| error.to_string())?;
+    let fits = |shapes: &Vec<Shape>| {
+        let touches = |bounds: BoundingBox| boxes.iter().any(|it| it.intersects(&bounds));
+        boxes.is_empty() || shapes.iter().filter_map(Shape::envelope).all(touches)
+    };
+    let stated = gml::shapes(geometry, &crs);
+    if stated.as_ref().is_ok_and(fits) {
+        return stated;
+    }
+    gml::shapes(geometry, &crs.flipped())
+        .ok()
+        .filter(|flipped| stated.is_err() || fits(flipped))
+        .map_or(stated, Ok)
+}

@@ -1,0 +1,258 @@
+//! Finds the records in a document: a single one, or those in a CSW reply, an OAI-PMH reply or
+//! any other wrapper.
+
+use std::fmt;
+use std::io::Read;
+
+use super::{Document, Unreadable, document};
+use crate::xml::{Element, Splitter, Step, XmlError, ns};
+use crate::{Date, Limits};
+
+/// Why the rest of a document cannot be read.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReadError {
+    #[error(transparent)]
+    Xml(#[from] XmlError),
+    #[error("it is a web page, not metadata")]
+    WebPage,
+    #[error("it holds no record in a format that is read; its root is {0}")]
+    UnknownFormat(String),
+    #[error("the server reports {0}")]
+    Fault(ServiceFault),
+}
+
+/// An OWS exception, a SOAP fault or an OAI-PMH error.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ServiceFault {
+    pub code: String,
+    pub message: String,
+}
+
+impl ServiceFault {
+    /// The fault that a reply consists of, if it is one.
+    pub fn of(root: Element<'_>) -> Option<Self> {
+        let report = match root.name() {
+            "OAI-PMH" => root.child("error")?,
+            "ExceptionReport" | "ServiceExceptionReport" => root.children().next().unwrap_or(root),
+            "error" | "Fault" => root,
+            _ => return None,
+        };
+        let code = report.attribute("exceptionCode").or(report.attribute("code")).unwrap_or("an error");
+        let words: Vec<_> = report.text_pieces().flat_map(str::split_whitespace).take(60).collect();
+        Some(Self { code: code.to_owned(), message: words.join(" ") })
+    }
+}
+
+impl fmt::Display for ServiceFault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}{}", self.code, if self.message.is_empty() { "" } else { ": " }, self.message)
+    }
+}
+
+/// The header of an OAI-PMH record.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Header {
+    pub identifier: String,
+    pub datestamp: Option<Date>,
+    pub deleted: bool,
+}
+
+/// One thing found in a document.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Part {
+    Document(Document),
+    /// An OAI-PMH header that comes without metadata: a deletion, or a line of `ListIdentifiers`.
+    Header(Header),
+    /// Something that should be a record and cannot be read. Its neighbours are not affected.
+    Unreadable(Unreadable),
+}
+
+/// What a reply says around its records. It is complete once the last part is read.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Envelope {
+    /// Whether the document is a list of records, so that none at all is an answer too.
+    pub is_list: bool,
+    /// `numberOfRecordsMatched` or `completeListSize`.
+    pub total: Option<u64>,
+    pub next_record: Option<u64>,
+    pub resumption_token: Option<String>,
+    pub response_date: Option<Date>,
+}
+
+/// An element that stands where a record should, in which none has been found yet.
+struct Stranger {
+    depth: usize,
+    line: usize,
+    name: String,
+}
+
+/// The parts of a document, read as a stream. After an error there are no more.
+pub struct Parts<R> {
+    splitter: Splitter<R>,
+    envelope: Envelope,
+    root: Option<String>,
+    /// The header of the open OAI-PMH record, with that record's depth and whether it gave a part.
+    record: Option<(Header, usize, bool)>,
+    stranger: Option<Stranger>,
+    at_first_child: bool,
+    any_part: bool,
+    ended: bool,
+}
+
+impl<R: Read> Parts<R> {
+    pub fn new(input: R, limits: Limits) -> Result<Self, ReadError> {
+        Ok(Self {
+            splitter: Splitter::new(input, limits)?,
+            envelope: Envelope::default(),
+            root: None,
+            record: None,
+            stranger: None,
+            at_first_child: false,
+            any_part: false,
+            ended: false,
+        })
+    }
+
+    pub fn envelope(&self) -> &Envelope {
+        &self.envelope
+    }
+
+    fn advance(&mut self) -> Result<Option<Part>, ReadError> {
+        loop {
+            let step = self.splitter.next()?;
+            let first_child = std::mem::take(&mut self.at_first_child);
+            let part = match step {
+                Step::Open => self.entered(first_child)?,
+                Step::Close => self.left(),
+                Step::End if self.any_part || self.envelope.is_list => return Ok(None),
+                Step::End => return Err(ReadError::UnknownFormat(self.root.take().unwrap_or_default())),
+            };
+            if part.is_some() {
+                self.any_part = true;
+                self.stranger = None;
+                self.record.iter_mut().for_each(|(_, _, gave_part)| *gave_part = true);
+                return Ok(part);
+            }
+        }
+    }
+
+    fn entered(&mut self, first_child: bool) -> Result<Option<Part>, ReadError> {
+        let (depth, line) = (self.splitter.depth(), self.splitter.line());
+        let namespace = self.splitter.namespace();
+        let (name, parent) = (self.splitter.name(), self.splitter.ancestor(1));
+        let shown = || match namespace.as_str() {
+            "" => format!("<{name}>"),
+            _ => format!("<{name}> in {namespace}"),
+        };
+        // A container of any name is Dublin Core if it opens with a Dublin Core element.
+        let in_place_of_record = depth == 2 || self.stranger.as_ref().is_some_and(|it| it.depth + 1 == depth);
+        let dublin_core =
+            first_child && in_place_of_record && [ns::DC, ns::DCT].contains(&namespace.as_str());
+        if dublin_core || document::is_record_root(name, &namespace) {
+            let captured =
+                if dublin_core { self.splitter.capture_parent()? } else { self.splitter.capture()? };
+            let header = self.record.as_ref().map(|(header, ..)| header.clone());
+            return Ok(Some(match captured {
+                Ok(fragment) => Part::Document(Document::new(fragment, header)),
+                Err(error) => self.unreadable(line, error.to_string()),
+            }));
+        }
+        self.root.get_or_insert_with(shown);
+        let count = |name| self.splitter.attribute(name)?.parse().ok();
+        match (parent, name) {
+            _ if self.stranger.is_some() => self.at_first_child = true,
+            ("", _) if name.eq_ignore_ascii_case("html") => return Err(ReadError::WebPage),
+            ("" | "Body", "ExceptionReport" | "ServiceExceptionReport")
+            | ("Body", "Fault")
+            | ("OAI-PMH", "error") => match self.small(ServiceFault::of)? {
+                Some(fault) if fault.code != "noRecordsMatch" => return Err(ReadError::Fault(fault)),
+                _ => self.envelope.is_list = true,
+            },
+            (_, "SearchResults") => {
+                self.envelope.total = count("numberOfRecordsMatched");
+                self.envelope.next_record = count("nextRecord");
+                self.envelope.is_list = true;
+            }
+            (_, "GetRecordByIdResponse" | "ListRecords" | "ListIdentifiers") => self.envelope.is_list = true,
+            ("OAI-PMH", "responseDate") => {
+                self.envelope.response_date = self.small(|it| Date::parse(&it.text()?))?
+            }
+            ("ListRecords" | "ListIdentifiers" | "OAI-PMH", "resumptionToken") => {
+                self.envelope.total = count("completeListSize");
+                self.envelope.resumption_token = self.small(|token| token.text().map(String::from))?;
+            }
+            ("ListIdentifiers", "header") => return Ok(Some(Part::Header(self.small(header)?))),
+            ("record", "header") => self.record = Some((self.small(header)?, depth - 1, false)),
+            ("record", "about") => drop(self.splitter.capture()?),
+            ("SearchResults" | "GetRecordByIdResponse" | "metadata", _)
+                if parent != "metadata" || self.record.is_some() =>
+            {
+                self.stranger = Some(Stranger { depth, line, name: shown() });
+                self.at_first_child = true;
+            }
+            _ => self.at_first_child = true,
+        }
+        Ok(None)
+    }
+
+    fn left(&mut self) -> Option<Part> {
+        let depth = self.splitter.depth();
+        if let Some(stranger) = self.stranger.take_if(|stranger| depth < stranger.depth) {
+            return Some(
+                self.unreadable(stranger.line, format!("{} is not a format that is read", stranger.name)),
+            );
+        }
+        let (header, _, gave_part) = self.record.take_if(|(_, record_depth, _)| depth < *record_depth)?;
+        match (gave_part, header.deleted) {
+            (true, _) => None,
+            (false, true) => Some(Part::Header(header)),
+            (false, false) => Some(Part::Unreadable(Unreadable {
+                identifier: Some(header.identifier),
+                line: self.splitter.line(),
+                cause: "it has a header and no metadata".to_owned(),
+            })),
+        }
+    }
+
+    fn unreadable(&self, line: usize, cause: String) -> Part {
+        let identifier = self.record.as_ref().map(|(header, ..)| header.identifier.clone());
+        Part::Unreadable(Unreadable { identifier, line, cause })
+    }
+
+    /// Reads an element of the envelope whole.
+    fn small<T>(&mut self, read: impl FnOnce(Element<'_>) -> T) -> Result<T, XmlError> {
+        self.splitter.capture()??.parse(read)
+    }
+}
+
+fn header(element: Element<'_>) -> Header {
+    Header {
+        identifier: element.text_of("identifier").unwrap_or_default(),
+        datestamp: element.text_of("datestamp").and_then(|date| Date::parse(&date)),
+        deleted: element.attribute("status").is_some_and(|status| status.eq_ignore_ascii_case("deleted")),
+    }
+}
+
+impl<R: Read> Iterator for Parts<R> {
+    type Item = Result<Part, ReadError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.ended {
+            return None;
+        }
+        let next = match self.advance().transpose() {
+            // Some servers send the last metadata along with a deletion.
+            Some(Ok(Part::Document(document))) if document.header().is_some_and(|header| header.deleted) => {
+                document.header().cloned().map(|header| Ok(Part::Header(header)))
+            }
+            next => next,
+        };
+        self.ended = !matches!(next, Some(Ok(_)));
+        next
+    }
+}

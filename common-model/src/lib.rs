@@ -1,0 +1,16 @@
+//! The common model of isobroker: the [`Record`], the [`formats`] it is read from and written to,
+//! the [`query`] that finds it, and the [`seams`] between the other crates. Nothing here does I/O.
+
+mod crs;
+mod decode;
+pub mod formats;
+mod limits;
+mod model;
+pub mod query;
+pub mod seams;
+pub mod uri;
+pub mod xml;
+
+pub use decode::decode_text;
+pub use limits::Limits;
+pub use model::*;

@@ -1,0 +1,46 @@
+use std::time::Duration;
+
+use serde::Deserialize;
+
+const MIB: u64 = 1 << 20;
+
+/// The limits past which input is refused. Field names are the keys of `[limits]` in the config.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The body of a request to us.
+    pub request_bytes: u64,
+    /// Nesting of XML and JSON.
+    pub document_depth: usize,
+    pub filter_depth: usize,
+    pub filter_terms: usize,
+    /// Records in one reply.
+    pub page_size: usize,
+    pub record_bytes: u64,
+    /// One fetched document, after decompression.
+    pub document_bytes: u64,
+    /// The time that one search may take.
+    pub search_seconds: u64,
+}
+
+impl Limits {
+    pub fn search_time(&self) -> Duration {
+        Duration::from_secs(self.search_seconds)
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            request_bytes: 4 * MIB,
+            document_depth: 256,
+            filter_depth: 64,
+            filter_terms: 10_000,
+            page_size: 1000,
+            record_bytes: 32 * MIB,
+            document_bytes: 2048 * MIB,
+            search_seconds: 30,
+        }
+    }
+}

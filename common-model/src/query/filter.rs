@@ -1,0 +1,159 @@
+use std::cell::OnceCell;
+
+use super::property_values::any_text;
+use super::{Comparison, Keywords, Kind, Literal, Pattern, Property, SpatialTest, Test, Wildcards};
+use crate::{Date, Language, Period, Record};
+
+/// Why a filter cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum FilterError {
+    #[error("`{0}` is not a queryable property")]
+    UnknownProperty(String),
+    #[error("{0}")]
+    Invalid(String),
+    #[error("the filter nests deeper than the limit filter_depth ({0})")]
+    TooDeep(usize),
+    #[error("the filter has more terms than the limit filter_terms ({0})")]
+    TooManyTerms(usize),
+}
+
+/// A condition on records.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Filter {
+    #[default]
+    All,
+    And(Vec<Filter>),
+    Or(Vec<Filter>),
+    Not(Box<Filter>),
+    /// Some value of the property passes the test.
+    Property(Property, Test),
+    /// The pattern matches somewhere in the record's text, from one word boundary to another.
+    AnyText(Pattern),
+    /// Every term occurs. Results are ranked by where.
+    Keywords(Keywords),
+    Spatial(SpatialTest),
+    /// The record has a box or a shape.
+    Located,
+}
+
+impl Filter {
+    /// Compares a property with a literal as a request writes it.
+    pub fn compare(
+        property: Property,
+        comparison: Comparison,
+        written: &str,
+        match_case: bool,
+    ) -> Result<Self, FilterError> {
+        match (property.kind(), comparison) {
+            (Kind::AnyText, Comparison::Equal) => Ok(Self::AnyText(Pattern::new(written, Wildcards::NONE))),
+            _ => Ok(Self::Property(
+                property,
+                Test::Compare(comparison, literal(property, written, match_case)?),
+            )),
+        }
+    }
+
+    /// The property has a value, and none of its values is this one.
+    pub fn differs(property: Property, written: &str, match_case: bool) -> Result<Self, FilterError> {
+        let equal = Self::compare(property, Comparison::Equal, written, match_case)?;
+        Ok(Self::And(vec![Self::present(property), !equal]))
+    }
+
+    /// A text property has exactly this value.
+    pub fn is(property: Property, value: &str) -> Self {
+        Self::Property(property, Test::Compare(Comparison::Equal, Literal::text(value, true)))
+    }
+
+    pub fn between(property: Property, low: &str, high: &str) -> Result<Self, FilterError> {
+        Ok(Self::Property(
+            property,
+            Test::Between(literal(property, low, false)?, literal(property, high, false)?),
+        ))
+    }
+
+    pub fn like(property: Property, pattern: Pattern) -> Result<Self, FilterError> {
+        match property.kind() {
+            Kind::AnyText => Ok(Self::AnyText(pattern)),
+            Kind::Geometry => {
+                Err(FilterError::Invalid(format!("{} takes only spatial operators", property.name())))
+            }
+            _ => Ok(Self::Property(property, Test::Like(pattern))),
+        }
+    }
+
+    pub fn present(property: Property) -> Self {
+        match property.kind() {
+            Kind::AnyText => Self::All,
+            Kind::Geometry => Self::Located,
+            _ => Self::Property(property, Test::Present),
+        }
+    }
+
+    /// The record is located, and fails the test: Disjoint and Beyond.
+    pub fn apart(test: SpatialTest) -> Self {
+        Self::And(vec![Self::Located, !Self::Spatial(test)])
+    }
+
+    /// A temporal extent of the record overlaps the period.
+    pub fn overlapping(period: Period) -> Self {
+        Self::Property(Property::TemporalExtent, Test::Compare(Comparison::Equal, Literal::Time(period)))
+    }
+
+    /// Whether the record meets the condition.
+    pub fn matches(&self, record: &Record) -> bool {
+        self.matches_with(record, &OnceCell::new())
+    }
+
+    fn matches_with(&self, record: &Record, text: &OnceCell<String>) -> bool {
+        match self {
+            Self::All => true,
+            Self::And(filters) => filters.iter().all(|filter| filter.matches_with(record, text)),
+            Self::Or(filters) => filters.iter().any(|filter| filter.matches_with(record, text)),
+            Self::Not(filter) => !filter.matches_with(record, text),
+            Self::Property(property, test) => {
+                let mut passed = false;
+                property.for_each_value(record, |value| passed = passed || test.accepts(value));
+                passed
+            }
+            Self::AnyText(pattern) => pattern.matches_words(text.get_or_init(|| any_text(record))),
+            Self::Keywords(keywords) => keywords.matches(record, text.get_or_init(|| any_text(record))),
+            Self::Spatial(test) => test.accepts(&record.footprint),
+            Self::Located => !record.footprint.is_empty(),
+        }
+    }
+}
+
+impl std::ops::Not for Filter {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self::Not(Box::new(self))
+    }
+}
+
+fn literal(property: Property, written: &str, match_case: bool) -> Result<Literal, FilterError> {
+    let name = property.name();
+    let expected = |what| {
+        FilterError::Invalid(format!("{name} is compared with `{}`, which is not {what}", written.trim()))
+    };
+    match (property, property.kind()) {
+        (_, Kind::Date) => Date::parse(written).map(Literal::from).ok_or_else(|| expected("a date")),
+        (_, Kind::Number) => {
+            crate::formats::number(written).map(Literal::Number).ok_or_else(|| expected("a number"))
+        }
+        (_, Kind::AnyText) => Err(FilterError::Invalid(format!("{name} takes only equality and Like"))),
+        (_, Kind::Geometry) => Err(FilterError::Invalid(format!("{name} takes only spatial operators"))),
+        // These values are normalised when a record is read, so the literal must be too.
+        (Property::Language | Property::ResourceLanguage, _) => {
+            Ok(Literal::text(Language::parse(written).as_ref().map_or(written, Language::code), false))
+        }
+        (Property::Degree | Property::HasSecurityConstraints, _) => Ok(match written.trim() {
+            "1" | "conformant" => Literal::text("true", false),
+            "0" | "notConformant" => Literal::text("false", false),
+            other => Literal::text(other, false),
+        }),
+        _ => Ok(Literal::text(written, match_case)),
+    }
+}

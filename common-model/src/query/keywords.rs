@@ -1,0 +1,149 @@
+//! The ranked search that people type: `q`.
+
+use std::borrow::Cow;
+
+use frostem::{Algorithm, Stemmer};
+
+use super::text::{fold, is_word_by_itself, words};
+use crate::{Language, Record, Text};
+
+const STEMMERS: [(&str, Algorithm); 27] = [
+    ("eng", Algorithm::English),
+    ("ara", Algorithm::Arabic),
+    ("dan", Algorithm::Danish),
+    ("dut", Algorithm::Dutch),
+    ("fin", Algorithm::Finnish),
+    ("fre", Algorithm::French),
+    ("ger", Algorithm::German),
+    ("gre", Algorithm::Greek),
+    ("hun", Algorithm::Hungarian),
+    ("ita", Algorithm::Italian),
+    ("nob", Algorithm::Norwegian),
+    ("nor", Algorithm::Norwegian),
+    ("por", Algorithm::Portuguese),
+    ("rum", Algorithm::Romanian),
+    ("rus", Algorithm::Russian),
+    ("spa", Algorithm::Spanish),
+    ("swe", Algorithm::Swedish),
+    ("tam", Algorithm::Tamil),
+    ("tur", Algorithm::Turkish),
+    ("cat", Algorithm::Catalan),
+    ("cze", Algorithm::Czech),
+    ("est", Algorithm::Estonian),
+    ("gle", Algorithm::Irish),
+    ("lit", Algorithm::Lithuanian),
+    ("pol", Algorithm::Polish),
+    ("baq", Algorithm::Basque),
+    ("ukr", Algorithm::Ukrainian),
+];
+/// The tag of words in a language that has no stemmer.
+const UNSTEMMED: &str = "und";
+/// Anything longer is a code, not a word.
+const LONGEST_STEMMED: usize = 64;
+
+/// The parts of a record that count most, from most to least.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Weight {
+    Title,
+    Keyword,
+    Abstract,
+}
+
+/// Something that must occur in a record.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Term {
+    /// A folded word: as it is anywhere, or in another form in the title, keywords or abstract.
+    Word(String),
+    /// Folded words in a row, whatever punctuation is between them.
+    Phrase(Vec<String>),
+}
+
+/// What was typed into a search box.
+///
+/// ```
+/// use isobroker_model::query::{Keywords, Term};
+/// let phrase = Term::Phrase(vec!["sea".into(), "ice".into()]);
+/// assert_eq!(Keywords::parse(r#"(Arctic "sea-ice" ""#).terms(), [Term::Word("arctic".into()), phrase]);
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Keywords(Vec<Term>);
+
+impl Keywords {
+    /// Never fails: stray punctuation is passed over.
+    pub fn parse(typed: &str) -> Self {
+        let folded = fold(typed);
+        let parts: Vec<_> = folded.split(['"', '\u{201c}', '\u{201d}', '\u{201e}']).collect();
+        let mut terms = Vec::new();
+        for (index, part) in parts.iter().enumerate() {
+            let quoted = index % 2 == 1 && index + 1 < parts.len();
+            let mut groups: Vec<Vec<String>> = Vec::new();
+            for (separator, word) in words(part) {
+                let unspaced = separator.is_empty() && word.starts_with(is_word_by_itself);
+                match groups.last_mut() {
+                    Some(group) if quoted || unspaced => group.push(word.to_owned()),
+                    _ => groups.push(vec![word.to_owned()]),
+                }
+            }
+            terms.extend(groups.into_iter().map(|mut group| match group.len() {
+                1 if !quoted => Term::Word(group.remove(0)),
+                _ => Term::Phrase(group),
+            }));
+        }
+        terms.dedup();
+        Self(terms)
+    }
+
+    pub fn terms(&self) -> &[Term] {
+        &self.0
+    }
+
+    pub(super) fn matches(&self, record: &Record, any_text: &str) -> bool {
+        self.0.iter().all(|term| match term {
+            Term::Word(word) => words(any_text).any(|(_, found)| found == word) || has_stem_of(record, word),
+            Term::Phrase(phrase) => any_text.split('\n').any(|value| {
+                let found: Vec<_> = words(value).map(|(_, word)| word).collect();
+                found.windows(phrase.len()).any(|window| window == phrase.as_slice())
+            }),
+        })
+    }
+}
+
+fn has_stem_of(record: &Record, word: &str) -> bool {
+    let wanted: Vec<_> = stems(word).collect();
+    let mut found = false;
+    for_each_stem(record, |_, language, stem| {
+        found |= wanted.iter().any(|it| it.0 == language && it.1 == stem)
+    });
+    found
+}
+
+fn stem<'w>(stemmer: &Stemmer, word: &'w str) -> Cow<'w, str> {
+    if word.len() > LONGEST_STEMMED { word.into() } else { stemmer.stem(word) }
+}
+
+/// The stem of a folded word in each language, with that language's tag.
+pub fn stems(word: &str) -> impl Iterator<Item = (&'static str, Cow<'_, str>)> {
+    let stemmed = STEMMERS.iter().map(move |(tag, algorithm)| (*tag, stem(&Stemmer::new(*algorithm), word)));
+    stemmed.chain([(UNSTEMMED, word.into())])
+}
+
+/// Visits the stem of each word that counts in ranking, with the tag of its language.
+/// Text in no stated language is taken for English.
+pub fn for_each_stem(record: &Record, mut visit: impl FnMut(Weight, &'static str, &str)) {
+    let mut each = |weight, text: &Text| {
+        for version in text.versions() {
+            let language = version.language.or(record.language).unwrap_or(Language::ENGLISH);
+            let known = STEMMERS.iter().find(|(tag, _)| *tag == language.code());
+            let stemmer = known.map(|(tag, algorithm)| (*tag, Stemmer::new(*algorithm)));
+            for (_, word) in words(&fold(&version.value)).filter(|(_, word)| word.len() <= LONGEST_STEMMED) {
+                match &stemmer {
+                    Some((tag, stemmer)) => visit(weight, tag, &stem(stemmer, word)),
+                    None => visit(weight, UNSTEMMED, word),
+                }
+            }
+        }
+    };
+    [&record.title].into_iter().chain(&record.alternate_titles).for_each(|title| each(Weight::Title, title));
+    record.keywords.iter().for_each(|keyword| each(Weight::Keyword, &keyword.text));
+    each(Weight::Abstract, &record.summary);
+}

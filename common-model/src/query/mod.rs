@@ -1,0 +1,23 @@
+//! The one query behind every interface, and the filter languages that lead to it.
+//!
+//! [`Filter::matches`] defines what a filter means. An engine must give the same answers.
+
+mod filter;
+mod keywords;
+pub mod ogc_filter;
+mod pattern;
+mod property;
+mod property_values;
+mod request;
+mod spatial;
+pub mod text;
+mod value;
+
+pub use filter::{Filter, FilterError};
+pub use keywords::{Keywords, Term, Weight, for_each_stem, stems};
+pub use pattern::{Pattern, Piece, Wildcards};
+pub use property::{Group, Kind, Property};
+pub use property_values::for_each_text;
+pub use request::{FacetRequest, Query, SortKey};
+pub use spatial::{SpatialRelation, SpatialTest};
+pub use value::{Comparison, Literal, Test, Value};

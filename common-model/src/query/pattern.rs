@@ -1,0 +1,125 @@
+use super::text::{fold, is_word_boundary};
+
+/// The special characters of a Like pattern. Each request declares its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Wildcards {
+    pub any: Option<char>,
+    pub one: Option<char>,
+    pub escape: Option<char>,
+}
+
+impl Wildcards {
+    pub const SQL: Self = Self { any: Some('%'), one: Some('_'), escape: Some('\\') };
+    pub const NONE: Self = Self { any: None, one: None, escape: None };
+}
+
+/// A part of a [`Pattern`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Piece {
+    /// Folded text.
+    Literal(String),
+    /// Any one character.
+    One,
+    /// Any run of characters, or none.
+    Any,
+}
+
+/// A Like pattern. It ignores case and accents, and is matched against folded text.
+///
+/// ```
+/// use isobroker_model::query::{Pattern, Wildcards};
+/// let pattern = Pattern::new("Océan%", Wildcards::SQL);
+/// assert!(pattern.matches_whole("oceanic crust") && !pattern.matches_whole("the ocean"));
+/// assert!(pattern.matches_words("the ocean") && !pattern.matches_words("paleoocean"));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Pattern(Vec<Piece>);
+
+impl Pattern {
+    pub fn new(written: &str, wildcards: Wildcards) -> Self {
+        let mut pieces = Vec::new();
+        let mut literal = String::new();
+        let flush = |literal: &mut String, pieces: &mut Vec<Piece>| {
+            // The brackets keep spaces at the ends, which folding would trim.
+            let folded = fold(&format!("[{}]", std::mem::take(literal)));
+            if folded.len() > 2 {
+                pieces.push(Piece::Literal(folded[1..folded.len() - 1].to_owned()));
+            }
+        };
+        let mut characters = written.trim().chars();
+        while let Some(c) = characters.next() {
+            if Some(c) == wildcards.any || Some(c) == wildcards.one {
+                flush(&mut literal, &mut pieces);
+                let piece = if Some(c) == wildcards.any { Piece::Any } else { Piece::One };
+                if piece == Piece::One || pieces.last() != Some(&Piece::Any) {
+                    pieces.push(piece);
+                }
+            } else if Some(c) == wildcards.escape {
+                literal.push(characters.next().unwrap_or(c));
+            } else {
+                literal.push(c);
+            }
+        }
+        flush(&mut literal, &mut pieces);
+        Self(pieces)
+    }
+
+    pub fn pieces(&self) -> &[Piece] {
+        &self.0
+    }
+
+    /// Whether the pattern matches all of a folded value.
+    pub fn matches_whole(&self, folded: &str) -> bool {
+        self.matches(folded, true)
+    }
+
+    /// Whether the pattern matches a stretch of folded text that starts and ends at word boundaries.
+    pub fn matches_words(&self, folded: &str) -> bool {
+        !self.0.is_empty() && self.matches(folded, false)
+    }
+
+    /// Each run between two `Any` is matched as early as it can be, which never spoils a later one.
+    fn matches(&self, text: &str, whole: bool) -> bool {
+        let mut runs = self.0.split(|piece| *piece == Piece::Any).enumerate().peekable();
+        let mut from = 0;
+        while let Some((index, run)) = runs.next() {
+            let (is_first, is_last) = (index == 0, runs.peek().is_none());
+            if run.is_empty() && !(is_first && is_last) {
+                continue;
+            }
+            let fits = |start: usize| {
+                let end = match_at(run, text, start)?;
+                let good_start = !is_first || whole || is_word_boundary(text, start);
+                let good_end =
+                    !is_last || if whole { end == text.len() } else { is_word_boundary(text, end) };
+                (good_start && good_end).then_some(end)
+            };
+            let end = if is_first && whole { fits(0) } else { starts(run, text, from).find_map(fits) };
+            let Some(end) = end else { return false };
+            from = end;
+        }
+        true
+    }
+}
+
+/// The places from `from` on where the run could start.
+fn starts<'a>(run: &'a [Piece], text: &'a str, mut from: usize) -> impl Iterator<Item = usize> + 'a {
+    std::iter::from_fn(move || {
+        let rest = text.get(from..)?;
+        let start = match run.first() {
+            Some(Piece::Literal(literal)) => {
+                from + memchr::memmem::find(rest.as_bytes(), literal.as_bytes())?
+            }
+            _ => from,
+        };
+        from = start + text[start..].chars().next().map_or(1, char::len_utf8);
+        Some(start)
+    })
+}
+
+fn match_at(run: &[Piece], text: &str, start: usize) -> Option<usize> {
+    run.iter().try_fold(start, |at, piece| match piece {
+        Piece::Literal(literal) => text[at..].starts_with(literal.as_str()).then_some(at + literal.len()),
+        _ => text[at..].chars().next().map(|c| at + c.len_utf8()),
+    })
+}

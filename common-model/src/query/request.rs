@@ -1,0 +1,63 @@
+use super::{Filter, FilterError, Property};
+
+/// A question to a catalogue.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Query {
+    pub filter: Filter,
+    /// Without keys, results are in order of relevance if the filter has keywords. The identifier
+    /// always breaks ties.
+    pub sort: Vec<SortKey>,
+    /// How many results to pass over.
+    pub offset: usize,
+    pub limit: usize,
+    pub facets: Vec<FacetRequest>,
+    /// Whether results come with their originals.
+    pub with_originals: bool,
+}
+
+impl Query {
+    /// The first ten records that pass the filter.
+    pub fn new(filter: Filter) -> Self {
+        Self { filter, sort: Vec::new(), offset: 0, limit: 10, facets: Vec::new(), with_originals: false }
+    }
+}
+
+/// Records sort by their first value of the property. Those without one come last, in either direction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SortKey {
+    property: Property,
+    descending: bool,
+}
+
+impl SortKey {
+    pub fn new(property: Property, descending: bool) -> Result<Self, FilterError> {
+        match property.is_listable() {
+            true => Ok(Self { property, descending }),
+            false => Err(FilterError::Invalid(format!("results cannot be sorted by {}", property.name()))),
+        }
+    }
+
+    /// A key by the name of its property.
+    pub fn named(name: &str, descending: bool) -> Result<Self, FilterError> {
+        Self::new(
+            Property::named(name).ok_or_else(|| FilterError::UnknownProperty(name.trim().to_owned()))?,
+            descending,
+        )
+    }
+
+    pub fn property(self) -> Property {
+        self.property
+    }
+
+    pub fn is_descending(self) -> bool {
+        self.descending
+    }
+}
+
+/// Asks for the commonest values of a property among all results.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FacetRequest {
+    pub property: Property,
+    pub limit: usize,
+}

@@ -1,0 +1,222 @@
+//! Spatial predicates, in the plane of longitude and latitude.
+
+use geo::{
+    Closest, Distance, Geometry, Haversine, HaversineClosestPoint, Intersects, LineString, Point, Polygon,
+    Rect, Relate, Translate, Validation,
+};
+
+use super::FilterError;
+use crate::{BoundingBox, Footprint, Position, Shape};
+
+const METRES_PER_DEGREE: f64 = 111_195.0;
+
+/// How a record's footprint must lie to a region.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum SpatialRelation {
+    Intersects,
+    /// The record lies within the region.
+    Within,
+    /// The record contains the region.
+    Contains,
+    Equals,
+    Overlaps,
+    Touches,
+    Crosses,
+    /// At most this many metres apart, on the sphere.
+    Near(f64),
+}
+
+/// A region, and how records must lie to it.
+///
+/// A record stands for its boxes, or for its shapes if it has no box.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SpatialTest {
+    relation: SpatialRelation,
+    region: Footprint,
+    parts: Vec<Geometry>,
+}
+
+impl SpatialTest {
+    pub fn new(relation: SpatialRelation, region: Footprint) -> Result<Self, FilterError> {
+        let invalid = |cause: &dyn std::fmt::Display| {
+            FilterError::Invalid(format!("the geometry is not valid: {cause}"))
+        };
+        if region.is_empty() || region.shapes.iter().any(|shape| shape.envelope().is_none()) {
+            return Err(invalid(&"it is empty, or not on the Earth"));
+        }
+        for shape in &region.shapes {
+            geometry(shape).check_validation().map_err(|cause| invalid(&cause))?;
+        }
+        let parts = box_parts(&region.boxes).chain(region.shapes.iter().flat_map(shape_parts)).collect();
+        Ok(Self { relation, region, parts })
+    }
+
+    /// The test of BBOX.
+    pub fn intersecting(bounds: BoundingBox) -> Self {
+        Self {
+            relation: SpatialRelation::Intersects,
+            region: bounds.into(),
+            parts: box_parts(&[bounds]).collect(),
+        }
+    }
+
+    pub fn relation(&self) -> SpatialRelation {
+        self.relation
+    }
+
+    pub fn region(&self) -> &Footprint {
+        &self.region
+    }
+
+    /// Boxes, one of which every record that passes intersects.
+    pub fn reach(&self) -> Vec<BoundingBox> {
+        let bounds =
+            self.region.boxes.iter().copied().chain(self.region.shapes.iter().filter_map(Shape::envelope));
+        match self.relation {
+            SpatialRelation::Near(metres) => bounds.map(|bounds| widened(bounds, metres)).collect(),
+            _ => bounds.collect(),
+        }
+    }
+
+    /// Whether a box passes as soon as it intersects the [reach](Self::reach).
+    pub fn is_decided_by_reach(&self) -> bool {
+        self.relation == SpatialRelation::Intersects && self.region.shapes.is_empty()
+    }
+
+    pub fn accepts(&self, footprint: &Footprint) -> bool {
+        if !footprint.boxes.is_empty() {
+            return self.accepts_boxes(&footprint.boxes);
+        }
+        // Only `intersects` is defined for a polygon that crosses itself; otherwise its box stands in.
+        let usable =
+            |shape: &Shape| self.relation == SpatialRelation::Intersects || geometry(shape).is_valid();
+        let (sound, unsound): (Vec<_>, Vec<_>) = footprint.shapes.iter().partition(|shape| usable(shape));
+        let stand_ins: Vec<_> = unsound.into_iter().filter_map(Shape::envelope).collect();
+        self.accepts_parts(
+            &sound.into_iter().flat_map(shape_parts).chain(box_parts(&stand_ins)).collect::<Vec<_>>(),
+        )
+    }
+
+    pub fn accepts_boxes(&self, boxes: &[BoundingBox]) -> bool {
+        let region = &self.region.boxes;
+        let all_covered = |inner: &[BoundingBox], outer: &[BoundingBox]| {
+            inner.iter().all(|inner| outer.iter().any(|outer| outer.covers(inner)))
+        };
+        match self.relation {
+            _ if boxes.is_empty() => false,
+            _ if !self.region.shapes.is_empty() => self.accepts_parts(&box_parts(boxes).collect::<Vec<_>>()),
+            SpatialRelation::Intersects => {
+                boxes.iter().any(|own| region.iter().any(|other| own.intersects(other)))
+            }
+            SpatialRelation::Within => all_covered(boxes, region),
+            SpatialRelation::Contains => all_covered(region, boxes),
+            SpatialRelation::Equals => all_covered(boxes, region) && all_covered(region, boxes),
+            _ => self.accepts_parts(&box_parts(boxes).collect::<Vec<_>>()),
+        }
+    }
+
+    fn accepts_parts(&self, own: &[Geometry]) -> bool {
+        let region = self.parts.as_slice();
+        let any_pair = |test: &dyn Fn(&Geometry, &Geometry) -> bool| {
+            own.iter().any(|a| region.iter().any(|b| test(a, b)))
+        };
+        let interiors_meet = || any_pair(&|a, b| a.intersects(b) && !a.relate(b).is_touches());
+        match self.relation {
+            _ if own.is_empty() => false,
+            SpatialRelation::Intersects => any_pair(&|a, b| a.intersects(b)),
+            SpatialRelation::Within => all_covered(own, region),
+            SpatialRelation::Contains => all_covered(region, own),
+            SpatialRelation::Equals => all_covered(own, region) && all_covered(region, own),
+            SpatialRelation::Touches => any_pair(&|a, b| a.intersects(b)) && !interiors_meet(),
+            SpatialRelation::Crosses => any_pair(&|a, b| a.relate(b).is_crosses()),
+            SpatialRelation::Overlaps => {
+                use geo::HasDimensions;
+                let alike_meet = any_pair(&|a, b| {
+                    let matrix = a.relate(b);
+                    a.dimensions() == b.dimensions()
+                        && (matrix.is_overlaps() || matrix.is_within() || matrix.is_contains())
+                });
+                alike_meet && !all_covered(own, region) && !all_covered(region, own)
+            }
+            SpatialRelation::Near(metres) => {
+                any_pair(&|a, b| a.intersects(b) || gap(a, b).min(gap(b, a)) <= metres)
+            }
+        }
+    }
+}
+
+fn all_covered(inner: &[Geometry], outer: &[Geometry]) -> bool {
+    inner
+        .iter()
+        .all(|inner| outer.iter().any(|outer| outer.intersects(inner) && outer.relate(inner).is_covers()))
+}
+
+/// The least distance in metres from a corner of `from` to `to`.
+fn gap(from: &Geometry, to: &Geometry) -> f64 {
+    use geo::{CoordsIter, Densify, Euclidean};
+    // An edge is straight in degrees, which only a short great-circle arc comes close to.
+    const LONGEST_ARC_DEGREES: f64 = 1.0;
+    let outline = match to {
+        Geometry::Polygon(polygon) => Geometry::Polygon(Euclidean.densify(polygon, LONGEST_ARC_DEGREES)),
+        Geometry::LineString(line) => Geometry::LineString(Euclidean.densify(line, LONGEST_ARC_DEGREES)),
+        other => other.clone(),
+    };
+    let distance = |corner: Point| match outline.haversine_closest_point(&corner) {
+        Closest::Intersection(_) => 0.0,
+        Closest::SinglePoint(nearest) => Haversine.distance(corner, nearest),
+        Closest::Indeterminate => {
+            outline.coords_iter().map(|it| Haversine.distance(corner, it.into())).fold(f64::MAX, f64::min)
+        }
+    };
+    from.coords_iter().map(|corner| distance(corner.into())).fold(f64::MAX, f64::min)
+}
+
+fn widened(bounds: BoundingBox, metres: f64) -> BoundingBox {
+    let degrees = metres / METRES_PER_DEGREE * 1.01;
+    let (south, north) = ((bounds.south - degrees).max(-90.0), (bounds.north + degrees).min(90.0));
+    let sideways = degrees / south.abs().max(north.abs()).to_radians().cos();
+    let east = if bounds.crosses_antimeridian() { bounds.east + 360.0 } else { bounds.east };
+    BoundingBox::new(bounds.west - sideways, south, east + sideways, north).unwrap_or(BoundingBox {
+        south,
+        north,
+        ..BoundingBox::WORLD
+    })
+}
+
+fn geometry(shape: &Shape) -> Geometry {
+    let line = |positions: &[Position]| LineString::from(positions.to_vec());
+    match shape {
+        Shape::Point(position) => Point::from(*position).into(),
+        Shape::Line(positions) => line(positions).into(),
+        Shape::Polygon(rings) => {
+            Polygon::new(line(shape.outline()), rings.iter().skip(1).map(|ring| line(ring)).collect()).into()
+        }
+    }
+}
+
+/// The shape, or the pieces of it on either side of the antimeridian if it runs past ±180.
+fn shape_parts(shape: &Shape) -> Vec<Geometry> {
+    use geo::BooleanOps;
+    let whole = geometry(shape);
+    let beyond = shape.outline().iter().map(|position| position[0]).find(|longitude| longitude.abs() > 180.0);
+    let Some(longitude) = beyond else { return vec![whole] };
+    let copies = [whole.translate(-360.0_f64.copysign(longitude), 0.0), whole];
+    let world = Rect::new((-180.0, -90.0), (180.0, 90.0)).to_polygon();
+    let pieces = copies.into_iter().filter(|copy| copy.intersects(&world)).flat_map(|copy| match copy {
+        Geometry::Polygon(polygon) => polygon.intersection(&world).into_iter().map(Geometry::from).collect(),
+        other => vec![other],
+    });
+    pieces.collect()
+}
+
+/// A box without width or height is a line or a point, and is related as one.
+fn box_parts(boxes: &[BoundingBox]) -> impl Iterator<Item = Geometry> {
+    boxes.iter().flat_map(BoundingBox::halves).map(|BoundingBox { west, south, east, north }| {
+        match (west == east, south == north) {
+            (true, true) => Point::new(west, south).into(),
+            (false, false) => Rect::new((west, south), (east, north)).to_polygon().into(),
+            _ => LineString::from(vec![(west, south), (east, north)]).into(),
+        }
+    })
+}

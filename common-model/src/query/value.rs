@@ -1,0 +1,152 @@
+//! Values of properties, and the tests on them.
+
+use std::cmp::Ordering;
+
+use super::Pattern;
+use super::text::{fold, one_line};
+use crate::{Date, Period};
+
+/// One value that a record has for a [`Property`](super::Property).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Value<'a> {
+    Text {
+        folded: &'a str,
+        exact: &'a str,
+    },
+    /// An interval in milliseconds, both ends included. `text` is empty for an open end.
+    Time {
+        first: i64,
+        last: i64,
+        text: &'a str,
+    },
+    Number(f64),
+}
+
+impl Value<'_> {
+    /// The order of sorting.
+    pub fn order(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (Self::Text { folded, exact }, Self::Text { folded: f, exact: e }) => {
+                (folded, exact).cmp(&(f, e))
+            }
+            (Self::Time { first, last, text }, Self::Time { first: f, last: l, text: t }) => {
+                (first, last, text).cmp(&(f, l, t))
+            }
+            (Self::Number(a), Self::Number(b)) => a.total_cmp(b),
+            _ => Ordering::Equal,
+        }
+    }
+}
+
+impl std::fmt::Display for Value<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Text { exact: text, .. } | Self::Time { text, .. } => f.write_str(text),
+            Self::Number(number) => number.fmt(f),
+        }
+    }
+}
+
+/// What a value is compared with.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Literal {
+    /// `exact` is `None` when case and accents are to be ignored.
+    Text {
+        folded: String,
+        exact: Option<String>,
+    },
+    Time(Period),
+    Number(f64),
+}
+
+impl Literal {
+    pub fn text(text: &str, match_case: bool) -> Self {
+        Self::Text { folded: fold(text), exact: match_case.then(|| one_line(text).into_owned()) }
+    }
+}
+
+impl From<Date> for Literal {
+    fn from(date: Date) -> Self {
+        Self::Time(Period::new(Some(date), Some(date)))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Less,
+    LessOrEqual,
+    Equal,
+    GreaterOrEqual,
+    Greater,
+}
+
+impl Comparison {
+    /// The comparison with its two sides exchanged.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::Equal => Self::Equal,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+            Self::Greater => Self::Less,
+        }
+    }
+
+    fn holds(self, value: Value<'_>, literal: &Literal) -> bool {
+        let order = match (value, literal) {
+            (Value::Text { folded, exact }, Literal::Text { folded: wanted, exact: spelling }) => {
+                let order = folded.cmp(wanted);
+                spelling.as_ref().map_or(order, |spelling| order.then_with(|| exact.cmp(spelling)))
+            }
+            (Value::Number(number), Literal::Number(wanted)) => {
+                number.partial_cmp(wanted).unwrap_or(Ordering::Less)
+            }
+            // Dates are intervals: a comparison holds if it does for some moment of the value.
+            (Value::Time { first, last, .. }, Literal::Time(period)) => {
+                let (from, to) = (period.first_ms(), period.last_ms());
+                return match self {
+                    Self::Less => first < from,
+                    Self::LessOrEqual => first <= to,
+                    Self::Equal => first <= to && last >= from,
+                    Self::GreaterOrEqual => last >= from,
+                    Self::Greater => last > to,
+                };
+            }
+            _ => return false,
+        };
+        match self {
+            Self::Less => order.is_lt(),
+            Self::LessOrEqual => order.is_le(),
+            Self::Equal => order.is_eq(),
+            Self::GreaterOrEqual => order.is_ge(),
+            Self::Greater => order.is_gt(),
+        }
+    }
+}
+
+/// A test that at least one value of a property must pass.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Test {
+    Compare(Comparison, Literal),
+    /// Both bounds are included.
+    Between(Literal, Literal),
+    Like(Pattern),
+    /// There is a value.
+    Present,
+}
+
+impl Test {
+    pub fn accepts(&self, value: Value<'_>) -> bool {
+        match (self, value) {
+            (Self::Compare(comparison, literal), _) => comparison.holds(value, literal),
+            (Self::Between(low, high), _) => {
+                Comparison::GreaterOrEqual.holds(value, low) && Comparison::LessOrEqual.holds(value, high)
+            }
+            (_, Value::Time { text: "", .. }) => false,
+            (Self::Present, _) => true,
+            (Self::Like(pattern), Value::Text { folded, .. }) => pattern.matches_whole(folded),
+            (Self::Like(pattern), _) => pattern.matches_whole(&value.to_string().to_ascii_lowercase()),
+        }
+    }
+}

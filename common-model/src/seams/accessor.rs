@@ -1,0 +1,91 @@
+use async_trait::async_trait;
+
+use super::Cause;
+use crate::formats::{Document, Unreadable};
+
+/// Reads one source by one protocol.
+///
+/// A source holds *items*: the files of a folder, the records of a catalogue. An item has a name
+/// that is the same at every harvest, and holds any number of documents.
+#[async_trait]
+pub trait Accessor: Send + Sync {
+    /// Sends what the source holds, and says how much of it that was. It never decides to delete.
+    async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError>;
+
+    /// Checks cheaply that the source answers in this protocol, and describes it in a few words.
+    async fn probe(&self) -> Result<String, AccessError>;
+}
+
+/// The run of the harvest driver that an [`Accessor`] reports to.
+#[async_trait]
+pub trait Harvest: Send + Sync {
+    fn mode(&self) -> &Mode;
+
+    /// For each item, the stamp that it had when it was last read whole. In a full harvest there are none.
+    async fn stamps(&self, items: &[String]) -> Result<Vec<Option<String>>, AccessError>;
+
+    /// Hands over events, in order. It waits while the store is behind, which bounds the memory used.
+    async fn send(&self, events: Vec<Event>) -> Result<(), AccessError>;
+}
+
+/// Where a harvest starts from.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Mode {
+    /// Nothing is held, or the operator wants everything read again.
+    pub full: bool,
+    /// What the last successful run returned in its [`Listing`].
+    pub cursor: Option<String>,
+    /// The last [`Event::Checkpoint`] of a run that did not finish.
+    pub checkpoint: Option<String>,
+}
+
+/// Something that an accessor found.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Event {
+    /// A document of an item. `url` is the GET request that returns it, without credentials.
+    Document { item: String, document: Document, url: Option<String> },
+    /// An item, or one of its records, cannot be read. What is held of it is kept.
+    Unreadable { item: String, fault: Unreadable },
+    /// The item has no more documents. While its stamp stays the same it need not be read again.
+    Finished { item: String, stamp: Option<String> },
+    /// The item is listed, with the stamp that it had.
+    Unchanged { item: String },
+    /// The source says that it has deleted the item.
+    Deleted { item: String },
+    /// Once all before it is stored, a run can resume from here.
+    Checkpoint(String),
+    /// How many items the source expects to list.
+    Expected(u64),
+}
+
+/// How much of a source a harvest saw.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Listing {
+    /// Every item was listed, so one that was not is gone.
+    Complete { cursor: Option<String> },
+    /// Every change since the cursor was listed.
+    Changes { cursor: Option<String> },
+    /// Something was missed, for this reason.
+    Incomplete(String),
+}
+
+/// Why a harvest stopped.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum AccessError {
+    /// `location` is a path, or a URL without credentials.
+    #[error("{location}: {cause}")]
+    Source { location: String, cause: Cause },
+    /// The driver takes no more events, and knows why.
+    #[error("the harvest was stopped")]
+    Stopped,
+}
+
+impl AccessError {
+    pub fn at(location: impl ToString, cause: impl Into<Cause>) -> Self {
+        Self::Source { location: location.to_string(), cause: cause.into() }
+    }
+}

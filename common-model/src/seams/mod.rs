@@ -1,0 +1,15 @@
+//! The traits at which the parts of the broker meet.
+
+mod accessor;
+mod catalog;
+mod store;
+
+pub use accessor::{AccessError, Accessor, Event, Harvest, Listing, Mode};
+pub use catalog::{Catalog, CatalogError, Change, ChangeQuery, Entry, Facet, FacetValue, Page};
+pub use store::{
+    Clash, Counts, Finding, Outcome, Run, RunReport, Severity, SourceIdentity, SourceStatus, Store,
+    StoreError, Sweep, SweepCount, Write,
+};
+
+/// Any error, for causes that differ between implementations.
+pub type Cause = Box<dyn std::error::Error + Send + Sync>;

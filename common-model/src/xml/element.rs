@@ -1,0 +1,98 @@
+use std::borrow::Cow;
+
+/// An element of a parsed [`Fragment`](super::Fragment).
+///
+/// Look-ups go by local name: real documents put the right names in the wrong namespaces.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Element<'a>(pub(super) roxmltree::Node<'a, 'a>);
+
+impl<'a> Element<'a> {
+    pub fn name(self) -> &'a str {
+        self.0.tag_name().name()
+    }
+
+    /// The namespace, or `""`.
+    pub fn namespace(self) -> &'a str {
+        self.0.tag_name().namespace().unwrap_or_default()
+    }
+
+    /// The namespace that a prefix has here.
+    pub fn resolve_prefix(self, prefix: Option<&str>) -> Option<&'a str> {
+        self.0.lookup_namespace_uri(prefix)
+    }
+
+    pub fn parent(self) -> Option<Self> {
+        self.0.parent_element().map(Self)
+    }
+
+    pub fn children(self) -> impl Iterator<Item = Self> {
+        self.0.children().filter(roxmltree::Node::is_element).map(Self)
+    }
+
+    /// The children with this name.
+    pub fn all(self, name: &str) -> impl Iterator<Item = Self> {
+        self.children().filter(move |child| child.name() == name)
+    }
+
+    /// The first child with this name.
+    pub fn child(self, name: &str) -> Option<Self> {
+        self.all(name).next()
+    }
+
+    /// This element and all below it, in document order.
+    pub fn descendants(self) -> impl Iterator<Item = Self> {
+        self.0.descendants().filter(roxmltree::Node::is_element).map(Self)
+    }
+
+    /// The first element with this name, here or below.
+    pub fn find(self, name: &str) -> Option<Self> {
+        self.descendants().find(|element| element.name() == name)
+    }
+
+    /// An attribute as it stands, even if blank.
+    pub fn raw_attribute(self, name: &str) -> Option<&'a str> {
+        self.0.attributes().find(|attribute| attribute.name() == name).map(|attribute| attribute.value())
+    }
+
+    /// An attribute, trimmed; `None` if blank.
+    pub fn attribute(self, name: &str) -> Option<&'a str> {
+        self.raw_attribute(name).map(str::trim).filter(|value| !value.is_empty())
+    }
+
+    /// The text directly inside, untrimmed.
+    pub fn raw_text(self) -> Cow<'a, str> {
+        let mut pieces = self.0.children().filter(roxmltree::Node::is_text).filter_map(|node| node.text());
+        match (pieces.next(), pieces.next()) {
+            (first, None) => Cow::Borrowed(first.unwrap_or_default()),
+            (first, second) => Cow::Owned(first.into_iter().chain(second).chain(pieces).collect()),
+        }
+    }
+
+    /// All text inside, that of markup left unescaped in it included; trimmed, and `None` if blank.
+    pub fn text(self) -> Option<Cow<'a, str>> {
+        let mut pieces = self.0.descendants().filter(roxmltree::Node::is_text).filter_map(|node| node.text());
+        let text = match (pieces.next()?, pieces.next()) {
+            (only, None) => Cow::Borrowed(only.trim()),
+            (first, Some(second)) => {
+                Cow::Owned([first, second].into_iter().chain(pieces).collect::<String>().trim().to_owned())
+            }
+        };
+        (!text.is_empty()).then_some(text)
+    }
+
+    /// The text of the first child with this name that has any.
+    pub fn text_of(self, name: &str) -> Option<String> {
+        self.all(name).find_map(Self::text).map(Cow::into_owned)
+    }
+
+    /// Every piece of text here and below, trimmed.
+    pub(crate) fn text_pieces(self) -> impl Iterator<Item = &'a str> {
+        let pieces = self.0.descendants().filter(roxmltree::Node::is_text).filter_map(|node| node.text());
+        pieces.map(str::trim).filter(|piece| !piece.is_empty())
+    }
+
+    /// Where the element stands in the text of its fragment.
+    pub(crate) fn range(self) -> std::ops::Range<usize> {
+        self.0.range()
+    }
+}
