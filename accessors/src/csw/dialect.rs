@@ -1,0 +1,127 @@
+//! The requests that we send.
+
+use isobroker_model::formats::Detail;
+use isobroker_model::xml::{XmlWriter, ns};
+use url::Url;
+
+use crate::Request;
+use crate::http::with_parameters;
+
+/// What people leave in a pasted URL.
+const KEYS: [&str; 14] = [
+    "service",
+    "request",
+    "version",
+    "acceptVersions",
+    "sections",
+    "typeNames",
+    "elementSetName",
+    "resultType",
+    "outputSchema",
+    "outputFormat",
+    "startPosition",
+    "maxRecords",
+    "namespace",
+    "sortBy",
+];
+
+pub(super) fn bare(endpoint: &Url) -> Url {
+    with_parameters(endpoint, &KEYS, &[])
+}
+
+pub(super) fn url(endpoint: &Url, operation: &str, parameters: &[(&str, &str)]) -> Url {
+    with_parameters(
+        endpoint,
+        &KEYS,
+        &[&[("service", "CSW"), ("version", "2.0.2"), ("request", operation)], parameters].concat(),
+    )
+}
+
+/// One way of asking a server for its records.
+#[derive(Clone, Debug)]
+pub(super) struct Dialect {
+    pub(super) endpoint: Url,
+    pub(super) by_id: Url,
+    pub(super) post: bool,
+    pub(super) schema: String,
+    pub(super) type_name: &'static str,
+    /// Whether to ask for identifier order, without which pages may repeat and skip records.
+    pub(super) sorted: bool,
+}
+
+impl Dialect {
+    pub(super) fn page(&self, position: u64, size: usize, detail: Detail) -> Request {
+        let elements = match detail {
+            Detail::Brief => "brief",
+            Detail::Summary => "summary",
+            Detail::Full => "full",
+        };
+        let (position, size) = (position.to_string(), size.to_string());
+        let mut parameters = vec![
+            ("resultType", "results"),
+            ("outputSchema", &*self.schema),
+            ("startPosition", &position),
+            ("maxRecords", &size),
+        ];
+        let sort_key = if self.type_name == "csw:Record" { "dc:identifier" } else { "apiso:Identifier" };
+        if !self.post {
+            let namespaces = format!(
+                "xmlns(csw={}),xmlns(gmd={}),xmlns(dc={}),xmlns(apiso={})",
+                ns::CSW,
+                ns::GMD,
+                ns::DC,
+                ns::APISO
+            );
+            let sort = format!("{sort_key}:A");
+            parameters.extend([
+                ("typeNames", self.type_name),
+                ("elementSetName", elements),
+                ("namespace", &namespaces),
+            ]);
+            parameters.extend(self.sorted.then_some(("sortBy", &*sort)));
+            return Request::get(url(&self.endpoint, "GetRecords", &parameters));
+        }
+        let mut xml = XmlWriter::document();
+        let root = xml
+            .tag("csw:GetRecords")
+            .declare(&["csw", "ogc", "dc", "gmd", "apiso"])
+            .attr("service", "CSW")
+            .attr("version", "2.0.2");
+        parameters.into_iter().fold(root, |root, (name, value)| root.attr(name, value)).with(|xml| {
+            xml.tag("csw:Query").attr("typeNames", self.type_name).with(|xml| {
+                xml.tag("csw:ElementSetName").text(elements);
+                if self.sorted {
+                    xml.nest(&["ogc:SortBy", "ogc:SortProperty"], |xml| {
+                        xml.tag("ogc:PropertyName").text(sort_key);
+                        xml.tag("ogc:SortOrder").text("ASC");
+                    });
+                }
+            });
+        });
+        Request::post_xml(self.endpoint.clone(), xml.finish())
+    }
+
+    /// `GetRecordById` as a GET request.
+    pub(super) fn link(&self, identifiers: &str) -> Url {
+        url(
+            &self.by_id,
+            "GetRecordById",
+            &[("id", identifiers), ("elementSetName", "full"), ("outputSchema", &self.schema)],
+        )
+    }
+
+    pub(super) fn records(&self, identifiers: &[String]) -> Request {
+        // In a GET request a comma separates identifiers.
+        if !identifiers.iter().any(|identifier| identifier.contains(',')) {
+            return Request::get(self.link(&identifiers.join(",")));
+        }
+        let mut xml = XmlWriter::document();
+        let root =
+            xml.tag("csw:GetRecordById").declare(&["csw"]).attr("service", "CSW").attr("version", "2.0.2");
+        root.attr("outputSchema", &self.schema).with(|xml| {
+            xml.each("csw:Id", identifiers);
+            xml.tag("csw:ElementSetName").text("full");
+        });
+        Request::post_xml(self.endpoint.clone(), xml.finish())
+    }
+}

@@ -1,0 +1,133 @@
+//! Pages through a catalogue. `nextRecord` is wrong on too many servers, so only the records that
+//! arrive move the position, and only the matched count ends the list.
+
+use isobroker_model::formats::Detail;
+use isobroker_model::seams::{AccessError, Event, Harvest, Listing};
+
+use super::dialect::Dialect;
+use super::records::{PageSummary, Records};
+use crate::{FetchError, Fetcher};
+
+/// After this many pages in a row without a new record, the server is not going to give more.
+const MOST_BARREN_PAGES: u32 = 10;
+
+pub(super) async fn harvest(
+    fetcher: &Fetcher,
+    harvest: &dyn Harvest,
+    dialects: Vec<Dialect>,
+    page_size: usize,
+) -> Result<Listing, AccessError> {
+    let records = Records::new(fetcher, harvest);
+    let (dialect, mut fetched) = negotiate(&records, dialects, page_size).await?;
+    let mut total = None;
+    let (mut position, mut size) = (1, page_size);
+    // The most that the server has put in a page, which is what an empty one stands for.
+    let mut stride = 1;
+    let (mut barren, mut reported) = (0, 0);
+    let mut last_failure = None;
+    loop {
+        let page = match fetched.take() {
+            Some(page) => Ok(page),
+            None => records.page(&dialect, position, size).await,
+        };
+        match page {
+            Ok(page) => {
+                // A deletion during the harvest lowers the count and makes us skip a live record.
+                if page.total > total {
+                    total = page.total;
+                    harvest.send(total.map(Event::Expected).into_iter().collect()).await?;
+                }
+                if page.received == 0 && total.is_none() {
+                    break;
+                }
+                stride = stride.max(page.received);
+                // An empty page is asked for twice before it is passed over.
+                position += if page.received == 0 && barren % 2 == 1 {
+                    stride.min(size as u64)
+                } else {
+                    page.received
+                };
+                size = (size * 2).min(page_size);
+            }
+            Err(error) if is_hopeless(&error) => return Err(error),
+            Err(_) if size > 1 => {
+                size /= 2;
+                continue;
+            }
+            Err(error) => {
+                records
+                    .report_failing(&dialect, position, format!("the server fails on it: {error}"))
+                    .await?;
+                last_failure = Some(error);
+                position += 1;
+            }
+        }
+        barren = if records.count() > reported { 0 } else { barren + 1 };
+        reported = records.count();
+        if total.is_some_and(|total| position > total) || barren >= MOST_BARREN_PAGES {
+            break;
+        }
+    }
+    let last_failure =
+        last_failure.map(|error| format!("; the last failure was {error}")).unwrap_or_default();
+    Ok(match total {
+        Some(total) if reported < total => Listing::Incomplete(format!(
+            "the server matches {total} records and gave {reported} distinct ones{last_failure}"
+        )),
+        None if barren >= MOST_BARREN_PAGES => {
+            Listing::Incomplete(format!("the server gives no count and does not end its list{last_failure}"))
+        }
+        _ => Listing::Complete { cursor: Some(dialect.schema) },
+    })
+}
+
+/// Finds a dialect that the server answers, and with it the first page if that came.
+async fn negotiate(
+    records: &Records<'_>,
+    dialects: Vec<Dialect>,
+    size: usize,
+) -> Result<(Dialect, Option<PageSummary>), AccessError> {
+    let mut first_error = None;
+    let mut empty = None;
+    let mut unreachable = Vec::new();
+    for dialect in dialects {
+        let same_schema_and_place =
+            |(other, _): &(Dialect, _)| other.schema == dialect.schema && other.endpoint == dialect.endpoint;
+        if unreachable.contains(&dialect.endpoint)
+            || empty.as_ref().is_some_and(|it| !same_schema_and_place(it))
+        {
+            continue;
+        }
+        match records.page(&dialect, 1, size).await {
+            // Some servers match nothing under one type name, and everything under the other.
+            Ok(page) if page.received == 0 && page.total.unwrap_or(0) == 0 => {
+                drop(empty.get_or_insert((dialect, Some(page))))
+            }
+            Ok(page) => return Ok((dialect, Some(page))),
+            Err(error @ AccessError::Source { .. }) if is_hopeless(&error) => {
+                unreachable.push(dialect.endpoint);
+                first_error.get_or_insert(error);
+            }
+            Err(error @ AccessError::Source { .. }) => {
+                // The fault may be that of one record, or of the page size, and not of the dialect.
+                for position in [1, 2] {
+                    if records.is_answered(&dialect.page(position, 1, Detail::Full).once()).await {
+                        return Ok((dialect, None));
+                    }
+                }
+                first_error.get_or_insert(error);
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    empty.ok_or_else(|| first_error.unwrap_or(AccessError::Stopped))
+}
+
+/// Whether a smaller page would fail just the same.
+fn is_hopeless(error: &AccessError) -> bool {
+    let AccessError::Source { cause, .. } = error else { return true };
+    matches!(
+        cause.downcast_ref(),
+        Some(FetchError::Connect(_) | FetchError::Forbidden(_) | FetchError::Status(401 | 429 | 503))
+    )
+}

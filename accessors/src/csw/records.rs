@@ -1,0 +1,242 @@
+//! One page of a catalogue: taken whole, or listed first so that only what changed is fetched.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use isobroker_model::Record;
+use isobroker_model::formats::{Detail, Origin, Part, Unreadable};
+use isobroker_model::seams::{AccessError, Event, Harvest};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
+
+use super::dialect::Dialect;
+use crate::http::without_credentials;
+use crate::outbox::{Outbox, pump, unreadable};
+use crate::{Fetcher, Request};
+
+const IDENTIFIERS_AT_A_TIME: usize = 20;
+/// A date in a zone that we do not know may still be today for this long after its end in UTC.
+const ZONE_MARGIN_MS: i64 = 12 * 3_600_000;
+
+/// What a page said of itself and held.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct PageSummary {
+    pub(super) total: Option<u64>,
+    pub(super) received: u64,
+}
+
+/// A record in a reply.
+struct Sighting {
+    identifier: Option<String>,
+    stamp: Option<String>,
+}
+
+#[derive(Default)]
+struct State {
+    /// The items that have been reported.
+    done: HashSet<u128>,
+    /// The items that are listed and must be fetched, with the stamp that they were listed with.
+    wanted: HashMap<String, Option<String>>,
+}
+
+/// Reports each record of a catalogue once, however often pages repeat it.
+pub(super) struct Records<'a> {
+    fetcher: &'a Fetcher,
+    harvest: &'a dyn Harvest,
+    state: Arc<Mutex<State>>,
+}
+
+fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
+    state.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl State {
+    /// Whether this is the first time.
+    fn settle(&mut self, item: &str) -> bool {
+        self.done.insert(xxh3_128(item.as_bytes()))
+    }
+}
+
+impl<'a> Records<'a> {
+    pub(super) fn new(fetcher: &'a Fetcher, harvest: &'a dyn Harvest) -> Self {
+        Self { fetcher, harvest, state: Arc::default() }
+    }
+
+    /// How many distinct records have been reported.
+    pub(super) fn count(&self) -> u64 {
+        lock(&self.state).done.len() as u64
+    }
+
+    pub(super) async fn page(
+        &self,
+        dialect: &Dialect,
+        position: u64,
+        size: usize,
+    ) -> Result<PageSummary, AccessError> {
+        let whole = dialect.page(position, size, Detail::Full);
+        if self.harvest.mode().full {
+            return self.take(dialect, &whole).await;
+        }
+        let (summary, listed) = match self.list(&dialect.page(position, size, Detail::Summary)).await {
+            Err(AccessError::Source { .. }) => return self.take(dialect, &whole).await,
+            listed => listed?,
+        };
+        let any_anonymous = listed.iter().any(|sighting| sighting.identifier.is_none());
+        self.report_unchanged(listed).await?;
+
+        // Each way of fetching may fail or leave records out; the next then tries for the rest.
+        if !any_anonymous && self.wanted().len() as u64 * 2 <= summary.received {
+            for identifiers in self.wanted().chunks(IDENTIFIERS_AT_A_TIME) {
+                self.try_take(dialect, &dialect.records(identifiers)).await?;
+            }
+        }
+        if any_anonymous || !self.wanted().is_empty() {
+            self.try_take(dialect, &whole).await?;
+        }
+        for identifier in self.wanted() {
+            let failure = self.try_take(dialect, &dialect.records(std::slice::from_ref(&identifier))).await?;
+            self.give_up(
+                identifier,
+                failure.unwrap_or_else(|| "it is listed, but the server does not return it".to_owned()),
+            )
+            .await?;
+        }
+        Ok(summary)
+    }
+
+    /// Reports the record on which the server fails, by its identifier if the server can give that much.
+    pub(super) async fn report_failing(
+        &self,
+        dialect: &Dialect,
+        position: u64,
+        cause: String,
+    ) -> Result<(), AccessError> {
+        let listed = self.list(&dialect.page(position, 1, Detail::Brief)).await.map(|(_, listed)| listed);
+        if let Some(identifier) = listed.unwrap_or_default().pop().and_then(|sighting| sighting.identifier) {
+            return self.give_up(identifier, cause).await;
+        }
+        self.harvest
+            .send(unreadable(format!("the record at position {position}"), Unreadable::because(cause)).into())
+            .await
+    }
+
+    async fn give_up(&self, item: String, cause: String) -> Result<(), AccessError> {
+        lock(&self.state).wanted.remove(&item);
+        let is_new = lock(&self.state).settle(&item);
+        if is_new {
+            self.harvest.send(unreadable(item, Unreadable::because(cause)).into()).await
+        } else {
+            Ok(())
+        }
+    }
+
+    fn wanted(&self) -> Vec<String> {
+        let mut wanted: Vec<_> = lock(&self.state).wanted.keys().cloned().collect();
+        wanted.sort_unstable();
+        wanted
+    }
+
+    async fn report_unchanged(&self, listed: Vec<Sighting>) -> Result<(), AccessError> {
+        let (items, stamps): (Vec<_>, Vec<_>) =
+            listed.into_iter().filter_map(|it| Some((it.identifier?, it.stamp))).unzip();
+        let known = self.harvest.stamps(&items).await?;
+        let mut events = Vec::new();
+        for ((item, stamp), known) in items.into_iter().zip(stamps).zip(known) {
+            let mut state = lock(&self.state);
+            if state.done.contains(&xxh3_128(item.as_bytes())) {
+                continue;
+            } else if stamp.is_some() && stamp == known {
+                state.settle(&item);
+                events.push(Event::Unchanged { item });
+            } else {
+                state.wanted.insert(item, stamp);
+            }
+        }
+        self.harvest.send(events).await
+    }
+
+    pub(super) async fn is_answered(&self, request: &Request) -> bool {
+        self.list(request).await.is_ok()
+    }
+
+    async fn list(&self, request: &Request) -> Result<(PageSummary, Vec<Sighting>), AccessError> {
+        self.read(request, Vec::new(), |listed, part, _| listed.push(sight(&part))).await
+    }
+
+    /// Returns why it failed, if it did.
+    async fn try_take(&self, dialect: &Dialect, request: &Request) -> Result<Option<String>, AccessError> {
+        match self.take(dialect, request).await {
+            Err(AccessError::Source { cause, .. }) => Ok(Some(cause.to_string())),
+            other => other.map(|_| None),
+        }
+    }
+
+    async fn take(&self, dialect: &Dialect, request: &Request) -> Result<PageSummary, AccessError> {
+        let context = (dialect.clone(), Arc::clone(&self.state));
+        let taken = self.read(request, context, |(dialect, state), part, outbox| {
+            let Sighting { identifier, stamp } = sight(&part);
+            let url =
+                identifier.as_ref().map(|identifier| without_credentials(&dialect.link(identifier)).into());
+            let item = match (identifier, &part) {
+                (Some(identifier), _) => identifier,
+                (None, Part::Document(document)) => {
+                    format!("a record without identifier, {:x}", document.digest())
+                }
+                // It cannot count as listed: it may be any of the records that we hold.
+                (None, Part::Unreadable(fault)) => {
+                    return outbox
+                        .extend(unreadable("a record without identifier".to_owned(), fault.clone()));
+                }
+                (None, _) => return,
+            };
+            let stamp = lock(state).wanted.remove(&item).unwrap_or(stamp);
+            let is_new = lock(state).settle(&item);
+            if let (true, Part::Document(document)) = (is_new, part) {
+                outbox.extend([
+                    Event::Document { item: item.clone(), document, url },
+                    Event::Finished { item, stamp },
+                ]);
+            }
+        });
+        taken.await.map(|(summary, _)| summary)
+    }
+
+    async fn read<C: Send + 'static>(
+        &self,
+        request: &Request,
+        mut context: C,
+        visit: fn(&mut C, Part, &mut Outbox),
+    ) -> Result<(PageSummary, C), AccessError> {
+        let reply =
+            self.fetcher.fetch(request).await.map_err(|error| AccessError::at(request.shown(), error))?;
+        let read = pump(self.harvest, move |outbox| {
+            let mut received = 0;
+            let envelope = reply.read_parts(|part| {
+                received += 1;
+                visit(&mut context, part, outbox);
+                outbox.is_open()
+            });
+            envelope.map(|envelope| (PageSummary { total: envelope.total, received }, context))
+        });
+        read.await?.map_err(|cause| AccessError::at(request.shown(), cause))
+    }
+}
+
+fn sight(part: &Part) -> Sighting {
+    let Part::Document(document) = part else { return Sighting { identifier: None, stamp: None } };
+    match document.clone().read(&Origin::new("", "")) {
+        Ok(mapped) => Sighting {
+            stamp: stamp(&mapped.record),
+            identifier: mapped.stated_identifier().map(str::to_owned),
+        },
+        Err(fault) => Sighting { identifier: fault.identifier, stamp: None },
+    }
+}
+
+/// What a summary shows of a change. A record without a date, or dated today, could change unseen.
+fn stamp(record: &Record) -> Option<String> {
+    let modified = record.modified?;
+    let settled =
+        modified.has_time() || modified.last_ms() + ZONE_MARGIN_MS < jiff::Timestamp::now().as_millisecond();
+    let shown = format!("{modified}\n{}\n{}", record.title.as_str(), record.summary.as_str());
+    settled.then(|| format!("{:x}", xxh3_64(shown.as_bytes())))
+}

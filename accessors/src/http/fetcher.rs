@@ -1,0 +1,166 @@
+use std::time::Duration;
+
+use isobroker_model::seams::{AccessError, Cause};
+use isobroker_model::xml::Element;
+use percent_encoding::percent_decode_str;
+use reqwest::header;
+use url::Url;
+
+use super::{Body, FetchError, Http, Reply, guard};
+
+const ATTEMPTS: u32 = 3;
+/// A server that says when to come back is asked this often, and waited for this long at most.
+const INVITED_ATTEMPTS: u32 = 8;
+const LONGEST_WAIT: Duration = Duration::from_secs(600);
+const FIRST_WAIT: Duration = Duration::from_millis(250);
+const REDIRECTS: usize = 10;
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    url: Url,
+    xml: Option<String>,
+    stamp: Option<String>,
+    attempts: u32,
+}
+
+impl Request {
+    pub fn get(url: Url) -> Self {
+        Self { url, xml: None, stamp: None, attempts: ATTEMPTS }
+    }
+
+    pub fn post_xml(url: Url, xml: String) -> Self {
+        Self { xml: Some(xml), ..Self::get(url) }
+    }
+
+    /// Asks for a 304 if the resource still has the [stamp](Reply::stamp) of an earlier reply.
+    pub fn unless_stamped(self, stamp: Option<String>) -> Self {
+        Self { stamp, ..self }
+    }
+
+    /// Does not try again after a failure, unless the server asks for that.
+    pub fn once(self) -> Self {
+        Self { attempts: 1, ..self }
+    }
+
+    /// The URL as it may be shown.
+    pub fn shown(&self) -> Url {
+        guard::without_credentials(&self.url)
+    }
+}
+
+/// The HTTP client of one source.
+#[derive(Clone)]
+pub struct Fetcher {
+    http: Http,
+    home: Url,
+    credentials: Option<(String, Option<String>)>,
+    timeout: Duration,
+}
+
+impl Fetcher {
+    pub(super) fn new(http: Http, url: &Url, timeout: Duration) -> Self {
+        let decode = |text| percent_decode_str(text).decode_utf8_lossy().into_owned();
+        let credentials =
+            (!url.username().is_empty()).then(|| (decode(url.username()), url.password().map(decode)));
+        let mut home = url.clone();
+        // These fail only for URLs that cannot have credentials.
+        let _ = (home.set_username(""), home.set_password(None));
+        Self { http, home, credentials, timeout }
+    }
+
+    /// The configured URL, without user and password.
+    pub fn home(&self) -> &Url {
+        &self.home
+    }
+
+    /// Sends a request, again after a passing failure, and follows redirects.
+    pub async fn fetch(&self, request: &Request) -> Result<Reply, FetchError> {
+        let mut attempt = 0;
+        loop {
+            attempt += 1;
+            let result = self.follow(request).await;
+            let (passing, invited) = match &result {
+                Ok(reply) if matches!(reply.status, 429 | 503) => (true, reply.retry_after()),
+                Ok(reply) => (matches!(reply.status, 408 | 502 | 504), None),
+                Err(error) => (
+                    matches!(
+                        error,
+                        FetchError::Connect(_) | FetchError::Timeout(_) | FetchError::Transfer(_)
+                    ),
+                    None,
+                ),
+            };
+            let wait = match invited {
+                Some(wait) if attempt < INVITED_ATTEMPTS && wait <= LONGEST_WAIT => wait,
+                None if passing && attempt < request.attempts => {
+                    FIRST_WAIT.mul_f64(f64::from(1 << attempt) * (0.5 + fastrand::f64() / 2.0))
+                }
+                _ => return result,
+            };
+            tracing::debug!(url = %request.shown(), ?wait, "trying again");
+            tokio::time::sleep(wait).await;
+        }
+    }
+
+    /// Fetches a small XML document, and reads its root on a blocking thread.
+    pub async fn read<T: Send + 'static>(
+        &self,
+        request: &Request,
+        read: impl FnOnce(Element<'_>) -> Result<T, Cause> + Send + 'static,
+    ) -> Result<T, AccessError> {
+        let reply = self.fetch(request).await.map_err(|error| AccessError::at(request.shown(), error))?;
+        crate::outbox::blocking(|| reply.read_root(read))
+            .await?
+            .map_err(|cause| AccessError::at(request.shown(), cause))
+    }
+
+    async fn follow(&self, request: &Request) -> Result<Reply, FetchError> {
+        let mut request = request.clone();
+        for _ in 0..=REDIRECTS {
+            let reply = self.exchange(&request).await?;
+            if !matches!(reply.status, 301..=303 | 307 | 308) {
+                return Ok(reply);
+            }
+            let target =
+                reply.headers.get(header::LOCATION).map(|value| String::from_utf8_lossy(value.as_bytes()));
+            request.url =
+                target.and_then(|target| request.url.join(&target).ok()).ok_or(FetchError::Redirects)?;
+            // A browser would turn a moved POST into a GET, which loses the query.
+            request.xml.take_if(|_| reply.status == 303);
+        }
+        Err(FetchError::Redirects)
+    }
+
+    async fn exchange(&self, request: &Request) -> Result<Reply, FetchError> {
+        let url = &request.url;
+        let is_home = guard::is_home(url, &self.home);
+        if !is_home {
+            guard::check_foreign(url)?;
+            guard::check_name_for_proxy(url).await?;
+        }
+        let client = self.http.client(is_home)?;
+        let mut outgoing = match &request.xml {
+            Some(xml) => {
+                client.post(url.clone()).header(header::CONTENT_TYPE, "application/xml").body(xml.clone())
+            }
+            None => client.get(url.clone()),
+        };
+        if let Some((user, password)) = self.credentials.as_ref().filter(|_| is_home) {
+            outgoing = outgoing.basic_auth(user, password.as_ref());
+        }
+        let validators = request.stamp.iter().flat_map(|stamp| stamp.split('\n'));
+        for (name, value) in [header::IF_NONE_MATCH, header::IF_MODIFIED_SINCE].into_iter().zip(validators) {
+            if !value.is_empty() {
+                outgoing = outgoing.header(name, value);
+            }
+        }
+        let slots = self.http.host_slots(url);
+        let _slot = slots.acquire().await;
+        let sent = tokio::time::timeout(self.timeout, outgoing.send()).await;
+        let mut response = sent.map_err(|_| FetchError::Timeout(self.timeout))??;
+        let limits = self.http.limits();
+        let body = Body::receive(&mut response, self.timeout, limits.document_bytes).await?;
+        let headers = std::mem::take(response.headers_mut());
+        Ok(Reply { status: response.status().as_u16(), url: url.clone(), body, headers, limits })
+    }
+}

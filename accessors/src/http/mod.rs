@@ -1,0 +1,35 @@
+//! The one HTTP client: retries, limits, politeness, and where it may go.
+
+mod body;
+mod clients;
+mod error;
+mod fetcher;
+mod guard;
+mod reply;
+
+pub use body::Body;
+pub use clients::Http;
+pub(crate) use clients::PER_HOST;
+pub use error::FetchError;
+pub use fetcher::{Fetcher, Request};
+pub(crate) use guard::without_credentials;
+pub use reply::Reply;
+use url::Url;
+
+/// The URL with these parameters, and of its own only those that are not among `protocol_keys`.
+pub(crate) fn with_parameters(url: &Url, protocol_keys: &[&str], parameters: &[(&str, &str)]) -> Url {
+    let is_protocol_key = |key: &str| protocol_keys.iter().any(|known| known.eq_ignore_ascii_case(key));
+    let own = url
+        .query()
+        .unwrap_or_default()
+        .split('&')
+        .filter(|pair| !pair.is_empty() && !is_protocol_key(pair.split('=').next().unwrap_or_default()));
+    let added = parameters
+        .iter()
+        .map(|(key, value)| format!("{key}={}", isobroker_model::uri::encode_component(value)));
+    let query = own.map(str::to_owned).chain(added).collect::<Vec<_>>().join("&");
+    let mut url = url.clone();
+    url.set_query(Some(query.as_str()).filter(|query| !query.is_empty()));
+    url.set_fragment(None);
+    url
+}

@@ -1,0 +1,92 @@
+use std::time::{Duration, SystemTime};
+
+use isobroker_model::Limits;
+use isobroker_model::formats::{Envelope, Part, Parts, ReadError, ServiceFault};
+use isobroker_model::seams::Cause;
+use isobroker_model::xml::{Element, Fragment};
+use reqwest::header::{self, HeaderMap, HeaderName};
+use url::Url;
+
+use super::{Body, FetchError};
+
+/// A reply of any status.
+#[non_exhaustive]
+pub struct Reply {
+    pub status: u16,
+    /// Where it came from, after redirects.
+    pub url: Url,
+    pub body: Body,
+    pub(super) headers: HeaderMap,
+    pub(super) limits: Limits,
+}
+
+impl Reply {
+    /// The reply, if its status is 2xx.
+    pub fn success(self) -> Result<Self, FetchError> {
+        self.failure().map_or(Ok(self), Err)
+    }
+
+    fn failure(&self) -> Option<FetchError> {
+        (!(200..300).contains(&self.status)).then_some(FetchError::Status(self.status))
+    }
+
+    pub(super) fn header(&self, name: HeaderName) -> Option<&str> {
+        self.headers.get(name)?.to_str().ok()
+    }
+
+    fn time(&self, name: HeaderName) -> Option<SystemTime> {
+        httpdate::parse_http_date(self.header(name)?).ok()
+    }
+
+    pub(super) fn retry_after(&self) -> Option<Duration> {
+        let seconds = self.header(header::RETRY_AFTER)?.trim().parse().ok().map(Duration::from_secs);
+        seconds.or_else(|| self.time(header::RETRY_AFTER)?.duration_since(SystemTime::now()).ok())
+    }
+
+    /// The validators for a later [conditional request](super::Request::unless_stamped).
+    ///
+    /// Servers derive them from a time in whole seconds, so a file that changed just now could
+    /// change again unnoticed; it gets none.
+    pub fn stamp(&self) -> Option<String> {
+        let now = self.time(header::DATE).unwrap_or_else(SystemTime::now);
+        let age =
+            self.time(header::LAST_MODIFIED).map(|modified| now.duration_since(modified).unwrap_or_default());
+        let validators =
+            [header::ETAG, header::LAST_MODIFIED].map(|name| self.header(name).unwrap_or_default());
+        let usable = validators != ["", ""] && age.is_none_or(|age| age >= Duration::from_secs(2));
+        usable.then(|| validators.join("\n"))
+    }
+
+    /// Reads a small XML reply whole. A fault in it says more than the status, and so comes first. Blocks.
+    pub(crate) fn read_root<T>(self, read: impl FnOnce(Element<'_>) -> Result<T, Cause>) -> Result<T, Cause> {
+        let failure = self.failure();
+        let parsed = Fragment::from_reader(self.body, self.limits).and_then(|mut root| {
+            root.parse(|root| match (ServiceFault::of(root), &failure) {
+                (Some(fault), _) => Some(Err(ReadError::Fault(fault).into())),
+                (None, Some(_)) => None,
+                (None, None) => Some(read(root)),
+            })
+        });
+        match (parsed, failure) {
+            (Ok(Some(result)), _) => result,
+            (Err(error), None) => Err(error.into()),
+            _ => Err(FetchError::Status(self.status).into()),
+        }
+    }
+
+    /// Visits the parts of a list reply for as long as `visit` says. Blocks.
+    pub(crate) fn read_parts(self, mut visit: impl FnMut(Part) -> bool) -> Result<Envelope, Cause> {
+        let failure = self.failure();
+        let read = || {
+            let mut parts = Parts::new(self.body, self.limits)?;
+            while parts.next().transpose()?.is_some_and(&mut visit) {}
+            Ok(parts.envelope().clone())
+        };
+        match (read(), failure) {
+            (Err(fault @ ReadError::Fault(_)), _) | (Err(fault), None) => Err(fault.into()),
+            // OAI-PMH's `noRecordsMatch` comes with 422 from some servers.
+            (Ok(envelope), failure) if failure.is_none() || self.status < 500 => Ok(envelope),
+            _ => Err(FetchError::Status(self.status).into()),
+        }
+    }
+}

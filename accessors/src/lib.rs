@@ -1,0 +1,14 @@
+//! The inbound protocols of isobroker. Each module implements
+//! [`Accessor`](isobroker_model::seams::Accessor) and has one line in [`Protocols`].
+
+mod csw;
+mod http;
+mod oai;
+mod outbox;
+mod protocols;
+mod source;
+mod waf;
+
+pub use http::{Body, FetchError, Fetcher, Http, Reply, Request};
+pub use protocols::{Protocol, Protocols};
+pub use source::{Location, LocationError, Source};

@@ -1,0 +1,41 @@
+//! [OAI-PMH 2.0](https://www.openarchives.org/OAI/openarchivesprotocol.html) repositories.
+
+mod list;
+mod repository;
+mod run;
+
+use async_trait::async_trait;
+use isobroker_model::seams::{AccessError, Accessor, Harvest, Listing};
+use repository::Repository;
+
+use crate::{Http, Source};
+
+pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {
+    let fetcher = http.fetcher(source)?;
+    // A pasted ListRecords URL says what is wanted as well as the config does.
+    let pasted = |key: &str| {
+        fetcher.home().query_pairs().find(|(name, _)| name == key).map(|(_, value)| value.into_owned())
+    };
+    let sets = if source.sets.is_empty() { pasted("set").into_iter().collect() } else { source.sets.clone() };
+    let prefix = source.format.clone().or_else(|| pasted("metadataPrefix"));
+    Ok(Box::new(Oai { repository: Repository { fetcher }, sets, prefix }))
+}
+
+struct Oai {
+    repository: Repository,
+    sets: Vec<String>,
+    /// The format that the operator chose.
+    prefix: Option<String>,
+}
+
+#[async_trait]
+impl Accessor for Oai {
+    async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
+        run::harvest(self, harvest).await
+    }
+
+    async fn probe(&self) -> Result<String, AccessError> {
+        let identity = self.repository.identify(true).await?;
+        Ok(identity.name.unwrap_or_else(|| "an OAI-PMH repository".to_owned()))
+    }
+}

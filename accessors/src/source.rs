@@ -1,0 +1,102 @@
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use url::Url;
+
+/// Where a source is. It is shown without credentials.
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Location {
+    Path(PathBuf),
+    Url(Url),
+}
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum LocationError {
+    #[error("it is empty")]
+    Empty,
+    #[error("it is not a valid URL: {0}")]
+    Url(#[from] url::ParseError),
+    #[error("`{0}` URLs are not supported; use http, https or a local path")]
+    Scheme(String),
+}
+
+impl Location {
+    /// Reads a URL, or a path that is relative to `base`.
+    pub fn parse(written: &str, base: &Path) -> Result<Self, LocationError> {
+        let written = written.trim();
+        if written.is_empty() {
+            return Err(LocationError::Empty);
+        }
+        if !written.contains("://") {
+            let path = base.join(written);
+            return Ok(Self::Path(
+                path.canonicalize().or_else(|_| std::path::absolute(&path)).unwrap_or(path),
+            ));
+        }
+        let url = Url::parse(written)?;
+        match url.scheme() {
+            "http" | "https" => Ok(Self::Url(url)),
+            "file" => {
+                url.to_file_path().map(Self::Path).map_err(|()| LocationError::Scheme("remote file".into()))
+            }
+            other => Err(LocationError::Scheme(other.to_owned())),
+        }
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Path(path) => path.display().fmt(f),
+            Self::Url(url) => crate::http::without_credentials(url).fmt(f),
+        }
+    }
+}
+
+impl fmt::Debug for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// What an accessor needs to know of a source.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Source {
+    pub name: String,
+    pub location: Location,
+    /// The name of its [`Protocol`](crate::Protocol); `None` to have it detected.
+    pub kind: Option<String>,
+    /// How long it may stay silent.
+    pub timeout: Duration,
+    /// How many records to ask for at a time.
+    pub page_size: Option<usize>,
+    /// The OAI-PMH sets to take; none means all records.
+    pub sets: Vec<String>,
+    /// The `metadataPrefix` or `outputSchema` to ask for, in place of the richest.
+    pub format: Option<String>,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, location: Location) -> Self {
+        let timeout = Duration::from_secs(30);
+        Self {
+            name: name.into(),
+            location,
+            kind: None,
+            timeout,
+            page_size: None,
+            sets: Vec::new(),
+            format: None,
+        }
+    }
+
+    /// The settings that decide which records are harvested, and in what form.
+    pub fn selection(&self) -> String {
+        serde_json::json!([self.sets, self.format]).to_string()
+    }
+}

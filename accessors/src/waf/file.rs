@@ -1,0 +1,77 @@
+//! One file of a folder: whether to read it, and what it holds.
+
+use std::io::Read;
+
+use isobroker_model::Limits;
+use isobroker_model::formats::{Part, Parts, ReadError, Unreadable};
+use isobroker_model::seams::Event;
+use isobroker_model::xml::XmlError;
+
+use crate::outbox::{Outbox, unreadable};
+
+/// What a file's name promises.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Promise {
+    /// It is meant to be metadata, so it is reported if it is not.
+    Metadata,
+    /// The name does not say; the content decides.
+    Unknown,
+}
+
+/// `None` for a file that is passed over: hidden, a backup, or of another type.
+pub(super) fn promise(name: &str) -> Option<Promise> {
+    if name.starts_with(['.', '~']) || name.ends_with('~') {
+        return None;
+    }
+    let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension).to_ascii_lowercase();
+    // What follows the dot in `10.5281-zenodo.1234` is no extension.
+    let is_extension = (1..=7).contains(&extension.len())
+        && extension.bytes().all(|byte| byte.is_ascii_alphanumeric())
+        && extension.bytes().any(|byte| byte.is_ascii_alphabetic());
+    match extension.as_str() {
+        "xml" | "gmd" | "cerif" => Some(Promise::Metadata),
+        _ if is_extension => None,
+        _ => Some(Promise::Unknown),
+    }
+}
+
+pub(super) struct File {
+    pub(super) item: String,
+    pub(super) promise: Promise,
+    pub(super) stamp: Option<String>,
+    pub(super) url: Option<String>,
+}
+
+impl File {
+    pub(super) fn read(self, content: impl Read, limits: Limits, outbox: &mut Outbox) {
+        let Self { item, promise, stamp, url } = self;
+        let read = Parts::new(content, limits).and_then(|parts| {
+            for part in parts {
+                match part? {
+                    _ if !outbox.is_open() => break,
+                    Part::Document(document) => {
+                        outbox.push(Event::Document { item: item.clone(), document, url: url.clone() })
+                    }
+                    Part::Unreadable(fault) => outbox.push(Event::Unreadable { item: item.clone(), fault }),
+                    _ => {}
+                }
+            }
+            Ok(())
+        });
+        match read {
+            Ok(()) => outbox.push(Event::Finished { item, stamp }),
+            Err(ReadError::WebPage | ReadError::Xml(XmlError::NotXml(_) | XmlError::Empty))
+                if promise == Promise::Unknown =>
+            {
+                outbox.push(Event::Unchanged { item });
+            }
+            Err(error) => outbox.extend(unreadable(item, Unreadable::because(error))),
+        }
+    }
+}
+
+/// Checks that a lone file starts with a record.
+pub(super) fn probe(content: impl Read, limits: Limits) -> Result<String, ReadError> {
+    Parts::new(content, limits)?.next().transpose()?;
+    Ok("a file of metadata".to_owned())
+}

@@ -1,0 +1,142 @@
+use std::fs::{self, Metadata};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, UNIX_EPOCH};
+
+use async_trait::async_trait;
+use isobroker_model::Limits;
+use isobroker_model::formats::Unreadable;
+use isobroker_model::seams::{AccessError, Accessor, Event, Harvest, Listing};
+use walkdir::WalkDir;
+
+use super::file::{self, File, Promise};
+use crate::outbox::{Outbox, blocking, pump, unreadable};
+
+const FILES_AT_A_TIME: usize = 2048;
+
+pub(super) struct LocalFolder {
+    pub(super) root: PathBuf,
+    pub(super) limits: Limits,
+}
+
+struct Found {
+    path: PathBuf,
+    file: File,
+}
+
+/// A walk through the folder, which goes on where it left off.
+struct Walk {
+    root: PathBuf,
+    entries: walkdir::IntoIter,
+    /// Why a part of the folder could not be listed.
+    gap: Option<String>,
+}
+
+impl Walk {
+    fn next_files(&mut self) -> Vec<Found> {
+        let mut files = Vec::new();
+        while let Some(entry) = (files.len() < FILES_AT_A_TIME).then(|| self.entries.next()).flatten() {
+            match entry {
+                Ok(entry) if entry.file_type().is_dir() => {
+                    if entry.depth() > 0 && entry.file_name().to_string_lossy().starts_with('.') {
+                        self.entries.skip_current_dir();
+                    }
+                }
+                Ok(entry) if entry.file_type().is_file() => files.extend(self.found(entry.path())),
+                Ok(_) => {}
+                // A link back to a folder above adds nothing.
+                Err(error) if error.loop_ancestor().is_some() => {}
+                // A dangling link to a file is reported when it is opened.
+                Err(error) => {
+                    match error.path().filter(|path| path.is_symlink() && path.extension().is_some()) {
+                        Some(link) => files.extend(self.found(link)),
+                        None => self.gap = Some(error.to_string()),
+                    }
+                }
+            }
+        }
+        files
+    }
+
+    fn found(&self, path: &Path) -> Option<Found> {
+        let name = path.file_name()?.to_string_lossy();
+        let (item, promise) = match path.strip_prefix(&self.root).ok().filter(|_| path != self.root) {
+            Some(relative) => (
+                relative.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/"),
+                file::promise(&name)?,
+            ),
+            None => (name.into_owned(), Promise::Metadata),
+        };
+        let stamp = fs::metadata(path).ok().as_ref().and_then(stamp);
+        Some(Found { path: path.to_owned(), file: File { item, promise, stamp, url: None } })
+    }
+}
+
+/// File times can be as coarse as two seconds, so a file that changed just now gets no stamp.
+fn stamp(metadata: &Metadata) -> Option<String> {
+    let modified = metadata.modified().ok()?;
+    // The time of the last change to the inode catches copies that keep the time of modification.
+    #[cfg(unix)]
+    let changed = {
+        use std::os::unix::fs::MetadataExt;
+        (metadata.ctime(), metadata.ctime_nsec())
+    };
+    #[cfg(not(unix))]
+    let changed = (0, 0);
+    let settled = modified.elapsed().is_ok_and(|age| age >= Duration::from_secs(2));
+    let modified = modified.duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos();
+    settled.then(|| {
+        format!(
+            "{:x}",
+            xxhash_rust::xxh3::xxh3_64(format!("{} {modified} {changed:?}", metadata.len()).as_bytes())
+        )
+    })
+}
+
+fn read(found: Found, limits: Limits, outbox: &mut Outbox) {
+    match fs::File::open(&found.path) {
+        Ok(content) => found.file.read(content, limits, outbox),
+        Err(error) => outbox.extend(unreadable(found.file.item, Unreadable::because(error))),
+    }
+}
+
+#[async_trait]
+impl Accessor for LocalFolder {
+    async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
+        tokio::fs::metadata(&self.root).await.map_err(|error| AccessError::at(self.root.display(), error))?;
+        let entries = WalkDir::new(&self.root).follow_links(true).into_iter();
+        let mut walk = Walk { root: self.root.clone(), entries, gap: None };
+        loop {
+            let files;
+            (files, walk) = blocking(move || (walk.next_files(), walk)).await?;
+            if files.is_empty() {
+                return Ok(walk.gap.map_or(Listing::Complete { cursor: None }, Listing::Incomplete));
+            }
+            let items: Vec<_> = files.iter().map(|found| found.file.item.clone()).collect();
+            let known = harvest.stamps(&items).await?;
+            let limits = self.limits;
+            pump(harvest, move |outbox| {
+                for (found, known) in files.into_iter().zip(known) {
+                    match known {
+                        _ if !outbox.is_open() => break,
+                        Some(_) if known == found.file.stamp => {
+                            outbox.push(Event::Unchanged { item: found.file.item })
+                        }
+                        _ => read(found, limits, outbox),
+                    }
+                }
+            })
+            .await?;
+        }
+    }
+
+    async fn probe(&self) -> Result<String, AccessError> {
+        let (root, limits) = (self.root.clone(), self.limits);
+        let described = blocking(move || -> Result<_, isobroker_model::seams::Cause> {
+            match fs::metadata(&root)?.is_dir() {
+                true => Ok(format!("a folder of {} entries", fs::read_dir(&root)?.count())),
+                false => Ok(file::probe(fs::File::open(&root)?, limits)?),
+            }
+        });
+        described.await?.map_err(|cause| AccessError::at(self.root.display(), cause))
+    }
+}

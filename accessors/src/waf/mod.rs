@@ -1,0 +1,19 @@
+//! Folders of metadata files, on the web or on this machine, and single files.
+
+mod file;
+mod links;
+mod local;
+mod web;
+
+use isobroker_model::seams::{AccessError, Accessor};
+
+use crate::{Http, Location, Source};
+
+pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {
+    Ok(match &source.location {
+        Location::Path(root) => Box::new(local::LocalFolder { root: root.clone(), limits: http.limits() }),
+        Location::Url(_) => {
+            Box::new(web::WebFolder { fetcher: http.fetcher(source)?, limits: http.limits() })
+        }
+    })
+}
