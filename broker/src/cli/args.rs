@@ -1,0 +1,158 @@
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand};
+use isobroker_model::formats::Format;
+use isobroker_model::{BoundingBox, Date};
+
+use crate::config::{BaseUrl, Listen, Name};
+
+/// A metadata broker: harvests catalogues into one ISO 19115 model, and serves them as one.
+#[derive(Debug, Parser)]
+#[command(name = "isobroker", version)]
+pub(super) struct Args {
+    /// The config file [default: isobroker.toml]
+    #[arg(long, global = true, value_name = "FILE", env = "ISOBROKER_CONFIG")]
+    pub(super) config: Option<PathBuf>,
+    /// Where the catalogue is kept [default: data, beside the config file]
+    #[arg(long, global = true, value_name = "DIR", env = "ISOBROKER_DATA_DIR")]
+    pub(super) data_dir: Option<PathBuf>,
+    #[command(subcommand)]
+    pub(super) command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub(super) enum Command {
+    /// Serve the catalogue, and harvest its sources in the background
+    Serve(Serve),
+    /// Detect a source's type, try it, and add it to the config
+    Add(Add),
+    /// Take a source out of the config, and delete its records
+    Remove { name: String },
+    /// Harvest sources once
+    Harvest(Harvest),
+    /// Search the catalogue
+    Search(Search),
+    /// Convert metadata files from one format to another
+    Convert(Convert),
+    /// Show the sources, their last runs, and the records that were rejected
+    Status(Status),
+    /// Write the whole catalogue in one format
+    Export(Export),
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Serve {
+    /// URLs, folders or files to serve beside the sources of the config
+    #[arg(value_name = "SOURCE")]
+    pub(super) sources: Vec<String>,
+    /// Serve a built-in sample catalogue in place of the sources of the config
+    #[arg(long)]
+    pub(super) demo: bool,
+    /// Host and port [default: 127.0.0.1:8080]
+    #[arg(long, value_name = "ADDRESS", env = "ISOBROKER_LISTEN")]
+    pub(super) listen: Option<Listen>,
+    /// The public address, from which every link is built
+    #[arg(long, value_name = "URL", env = "ISOBROKER_BASE_URL")]
+    pub(super) base_url: Option<BaseUrl>,
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Add {
+    /// A URL, a folder or a file
+    pub(super) source: String,
+    /// Its name [default: taken from the address]
+    #[arg(long)]
+    pub(super) name: Option<Name>,
+    /// Its type [default: detected]
+    #[arg(long = "type", value_name = "TYPE")]
+    pub(super) kind: Option<String>,
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Harvest {
+    /// The sources to harvest [default: all]
+    #[arg(value_name = "NAME")]
+    pub(super) names: Vec<String>,
+    /// Read every record again, not only those that changed
+    #[arg(long)]
+    pub(super) full: bool,
+    /// Delete what is gone even if a source lists under 60% of the records held
+    #[arg(long)]
+    pub(super) allow_shrink: bool,
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Search {
+    /// Words that must all occur; double quotes make a phrase
+    pub(super) text: Vec<String>,
+    /// A box that records must intersect
+    #[arg(long, value_name = "WEST,SOUTH,EAST,NORTH", allow_hyphen_values = true)]
+    pub(super) bbox: Option<BoundingBox>,
+    /// The start of a period that the temporal extent must overlap
+    #[arg(long, value_name = "DATE", value_parser = date)]
+    pub(super) start: Option<Date>,
+    /// Its end
+    #[arg(long, value_name = "DATE", value_parser = date)]
+    pub(super) end: Option<Date>,
+    /// Only records of this source; may be repeated
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub(super) source: Vec<String>,
+    /// Print the records in this format, not as a list
+    #[arg(long, value_parser = writable_format)]
+    pub(super) format: Option<Format>,
+    /// How many records to print
+    #[arg(long, default_value_t = 20)]
+    pub(super) limit: usize,
+    /// How many to pass over first
+    #[arg(long, default_value_t = 0)]
+    pub(super) offset: usize,
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Convert {
+    /// Files or folders, in any format that is read
+    #[arg(value_name = "FILE", required = true)]
+    pub(super) files: Vec<String>,
+    #[arg(long, value_name = "FORMAT", value_parser = writable_format, help = format_help())]
+    pub(super) to: Format,
+    /// Write a file for each input into this folder, not all to standard output
+    #[arg(long, value_name = "DIR")]
+    pub(super) out: Option<PathBuf>,
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Status {
+    /// Print everything as JSON
+    #[arg(long)]
+    pub(super) json: bool,
+    /// Also list what was mended or left out in records that were read
+    #[arg(long)]
+    pub(super) warnings: bool,
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Export {
+    #[arg(long, value_name = "FORMAT", value_parser = writable_format, help = format_help())]
+    pub(super) to: Format,
+    /// Only records of this source
+    #[arg(long, value_name = "NAME")]
+    pub(super) source: Option<String>,
+    /// Write a file for each record into this folder, not all to standard output
+    #[arg(long, value_name = "DIR")]
+    pub(super) out: Option<PathBuf>,
+}
+
+fn format_help() -> String {
+    let writable: Vec<_> =
+        Format::ALL.iter().filter(|format| format.is_writable()).map(|format| format.name()).collect();
+    format!("One of: {}", writable.join(", "))
+}
+
+fn writable_format(name: &str) -> Result<Format, String> {
+    let format = name.parse().ok().filter(|format: &Format| format.is_writable());
+    format.ok_or_else(|| format!("it is not a format that is written. {}", format_help()))
+}
+
+fn date(written: &str) -> Result<Date, &'static str> {
+    Date::parse(written).ok_or("it is not a date such as 2009, 2009-05 or 2009-05-31")
+}

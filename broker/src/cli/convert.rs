@@ -1,0 +1,187 @@
+//! Runs the crosswalks on files. Output is always written from the model, never copied.
+
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use async_trait::async_trait;
+use isobroker_accessors::{Http, Location, Protocols, Source};
+use isobroker_model::Record;
+use isobroker_model::formats::{Format, ListWriter, Origin};
+use isobroker_model::seams::{AccessError, Event, Harvest, Listing, Mode};
+use parking_lot::Mutex;
+
+use super::terminal::{counted, note};
+use super::{CliError, args, naming};
+use crate::config::Config;
+
+pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Convert) -> Result<(), CliError> {
+    let locations =
+        args.files.iter().map(|written| naming::location(written)).collect::<Result<Vec<_>, _>>()?;
+    let mut output = Output { format: args.to, folder: None, names: HashSet::new(), open: None };
+    match &args.out {
+        Some(folder) => output.folder = Some(output_folder(folder, &locations)?),
+        None => output.open = Some((ListWriter::new(args.to), BufWriter::new(Box::new(io::stdout())))),
+    }
+    let mut mode = Mode::default();
+    mode.full = true;
+    let converter = Converter {
+        mode,
+        state: Mutex::new(State { output, input: Input::default(), converted: 0, failed: 0, broken: None }),
+    };
+    let http = Http::new(config.limits);
+    for (written, location) in args.files.into_iter().zip(locations) {
+        let is_file = matches!(&location, Location::Path(path) if !path.is_dir());
+        let source = Source::new(naming::source_name(&location), location);
+        let shown =
+            if matches!(source.location, Location::Url(_)) { source.location.to_string() } else { written };
+        converter.state.lock().input =
+            Input { shown, is_file, source: source.name.clone(), ..Input::default() };
+        let listed = async {
+            (protocols.detect(&source, &http).await?.open)(&source, &http)?.harvest(&converter).await
+        }
+        .await;
+        let mut state = converter.state.lock();
+        match (state.broken.take(), listed) {
+            (Some(error), _) => return Err(error.into()),
+            (None, Ok(Listing::Incomplete(reason))) => state.fail("", reason),
+            (None, Err(error)) => state.fail("", error),
+            (None, Ok(_)) => {}
+        }
+    }
+    let mut state = converter.state.into_inner();
+    if state.converted > 0 || state.failed == 0 {
+        state.output.close()?;
+    }
+    match state.failed {
+        0 => Ok(()),
+        failed => Err(CliError::Failed(format!(
+            "{} converted, {failed} failed",
+            counted(state.converted, "record")
+        ))),
+    }
+}
+
+/// Creates the folder, unless writing there could overwrite an input.
+fn output_folder(folder: &Path, inputs: &[Location]) -> Result<PathBuf, CliError> {
+    let real = fs::create_dir_all(folder)
+        .and_then(|()| folder.canonicalize())
+        .map_err(|error| CliError::at(folder, error))?;
+    match inputs.iter().any(|input| matches!(input, Location::Path(path) if real.starts_with(path) || path.parent() == Some(&real))) {
+        true => Err(CliError::WrongCall(format!("--out {} holds input files; choose another folder", folder.display()))),
+        false => Ok(real),
+    }
+}
+
+struct Output {
+    format: Format,
+    folder: Option<PathBuf>,
+    names: HashSet<String>,
+    open: Option<(ListWriter, BufWriter<Box<dyn Write + Send>>)>,
+}
+
+impl Output {
+    fn write(&mut self, item: &str, record: &Record) -> io::Result<()> {
+        if let (None, Some(folder)) = (&self.open, &self.folder) {
+            let stem = Path::new(item).file_stem().unwrap_or("record".as_ref()).to_string_lossy();
+            let stem = naming::free(&stem, |stem| self.names.insert(stem.to_lowercase()));
+            let file = File::create(folder.join(format!("{stem}.{}", self.format.extension())))?;
+            self.open = Some((ListWriter::new(self.format), BufWriter::new(Box::new(file))));
+        }
+        self.open.as_mut().map_or(Ok(()), |(list, out)| out.write_all(list.push(record, None).as_bytes()))
+    }
+
+    fn close(&mut self) -> io::Result<()> {
+        self.open.take().map_or(Ok(()), |(list, mut out)| {
+            out.write_all(list.finish().as_bytes()).and_then(|()| out.flush())
+        })
+    }
+}
+
+#[derive(Default)]
+struct Input {
+    shown: String,
+    is_file: bool,
+    source: String,
+    /// How many documents the current item has had.
+    position: u64,
+}
+
+struct State {
+    output: Output,
+    input: Input,
+    converted: u64,
+    failed: u64,
+    /// Why the output can take no more.
+    broken: Option<io::Error>,
+}
+
+impl State {
+    fn place(&self, item: &str) -> String {
+        let Input { shown, is_file, .. } = &self.input;
+        if *is_file || item.is_empty() {
+            shown.clone()
+        } else {
+            format!("{}/{item}", shown.trim_end_matches('/'))
+        }
+    }
+
+    fn fail(&mut self, item: &str, cause: impl std::fmt::Display) {
+        self.failed += 1;
+        note(format_args!("error: {}: {cause}", self.place(item)));
+    }
+
+    fn take(&mut self, event: Event) -> io::Result<()> {
+        match event {
+            Event::Document { item, document, .. } => {
+                let mut origin = Origin::new(&self.input.source, &item);
+                origin.position = self.input.position;
+                self.input.position += 1;
+                match document.read(&origin) {
+                    Ok(mapped) => {
+                        let (place, identifier) = (self.place(&item), &mapped.record.identifier);
+                        mapped.warnings.iter().for_each(|warning| {
+                            note(format_args!("warning: {place}: record {identifier}: {warning}"))
+                        });
+                        self.converted += 1;
+                        self.output.write(&item, &mapped.record)?;
+                    }
+                    Err(fault) => self.fail(&item, fault),
+                }
+            }
+            Event::Unreadable { item, fault } => self.fail(&item, fault),
+            Event::Finished { .. } => {
+                self.input.position = 0;
+                if self.output.folder.is_some() {
+                    self.output.close()?;
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// Stands in for the harvest driver, so that files are found and read just as in a harvest.
+struct Converter {
+    mode: Mode,
+    state: Mutex<State>,
+}
+
+#[async_trait]
+impl Harvest for Converter {
+    fn mode(&self) -> &Mode {
+        &self.mode
+    }
+
+    async fn stamps(&self, items: &[String]) -> Result<Vec<Option<String>>, AccessError> {
+        Ok(vec![None; items.len()])
+    }
+
+    async fn send(&self, events: Vec<Event>) -> Result<(), AccessError> {
+        let mut state = self.state.lock();
+        state.broken = events.into_iter().try_for_each(|event| state.take(event)).err();
+        if state.broken.is_some() { Err(AccessError::Stopped) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,43 @@
+use std::io::ErrorKind;
+use std::process::ExitCode;
+
+use isobroker_model::seams::{AccessError, CatalogError, StoreError};
+
+use super::terminal::note;
+use crate::config::ConfigError;
+use crate::engine::EngineError;
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum CliError {
+    #[error("{0}")]
+    WrongCall(String),
+    #[error(transparent)]
+    Config(#[from] ConfigError),
+    #[error("{0}")]
+    Failed(String),
+    #[error(transparent)]
+    Engine(#[from] EngineError),
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    #[error(transparent)]
+    Catalog(#[from] CatalogError),
+    #[error(transparent)]
+    Access(#[from] AccessError),
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+}
+
+impl CliError {
+    pub(super) fn at(path: &std::path::Path, error: std::io::Error) -> Self {
+        Self::Failed(format!("{}: {error}", path.display()))
+    }
+
+    pub(super) fn report(self) -> ExitCode {
+        // The reader of a pipe, such as `head`, has seen enough.
+        if matches!(&self, Self::Io(error) if error.kind() == ErrorKind::BrokenPipe) {
+            return ExitCode::SUCCESS;
+        }
+        note(format_args!("error: {self}"));
+        ExitCode::from(if matches!(self, Self::WrongCall(_) | Self::Config(_)) { 2 } else { 1 })
+    }
+}

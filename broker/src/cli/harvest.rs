@@ -1,0 +1,150 @@
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures_util::future::join_all;
+use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
+use isobroker_accessors::{Protocols, Source};
+use isobroker_model::seams::{Counts, Outcome, RunReport, Severity, Store};
+use tokio::sync::watch;
+
+use super::terminal::{counted, note, say};
+use super::{CliError, args, close, open_to_read, open_to_write, stop_signal};
+use crate::config::Config;
+use crate::engine::{DataFolder, Engine, EngineError};
+use crate::harvest::handover::{self, Reply, Request, Ticket};
+use crate::harvest::{Harvester, Options, Progress};
+
+/// Of a source's rejected records; `status` lists them all.
+const REJECTIONS_SHOWN: usize = 10;
+
+pub(super) enum Turn {
+    /// No one else has the data folder, so the work is ours to do.
+    Ours(Engine),
+    Answered(Reply),
+}
+
+impl From<Reply> for CliError {
+    fn from(reply: Reply) -> Self {
+        match reply {
+            Reply::WrongCall(message) => Self::WrongCall(message),
+            Reply::Failed(message) => Self::Failed(message),
+            other => Self::Failed(format!("the server gave an unexpected reply: {other:?}")),
+        }
+    }
+}
+
+/// Waits until a server has done the work, or whoever has the data folder has let go of it.
+pub(super) async fn open_or_hand_over(config: &Config, request: &Request) -> Result<Turn, CliError> {
+    let mut ticket = None;
+    let mut has_told = false;
+    loop {
+        if let Some(reply) = ticket.as_ref().map(Ticket::reply).transpose()?.flatten() {
+            return Ok(Turn::Answered(reply));
+        }
+        match open_to_write(config).await {
+            Err(EngineError::InUse(_)) => {}
+            opened => return Ok(Turn::Ours(opened?)),
+        }
+        if !std::mem::replace(&mut has_told, true) {
+            note("Another isobroker has the data folder open: handing the work to it, or waiting for it.");
+        }
+        if ticket.is_none() {
+            ticket = Ticket::leave(&config.data_dir, request)
+                .map_err(|error| CliError::at(&config.data_dir, error))?;
+        }
+        tokio::time::sleep(handover::POLL).await;
+    }
+}
+
+pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Harvest) -> Result<(), CliError> {
+    let options = Options { full: args.full, allow_shrink: args.allow_shrink };
+    let sources: Vec<_> = config.sources.iter().map(|scheduled| scheduled.source.clone()).collect();
+    let selected = handover::select(sources.clone(), &args.names).map_err(CliError::WrongCall);
+    // A server may know sources that the config does not; without one, a wrong call creates nothing.
+    if !DataFolder::new(&config.data_dir).has_catalogue() && selected.is_err() {
+        return selected.map(drop);
+    }
+    match open_or_hand_over(config, &Request::Harvest { names: args.names, sources, options }).await? {
+        Turn::Answered(Reply::Harvested(reports)) => print(&open_to_read(config).await?, &reports).await,
+        Turn::Answered(other) => Err(other.into()),
+        Turn::Ours(engine) => {
+            let harvester =
+                Arc::new(Harvester::new(Arc::new(engine.clone()), protocols.clone(), config.limits));
+            let (stop, stoppable) = (stop_signal()?, Arc::clone(&harvester));
+            tokio::spawn(async move {
+                stop.await;
+                stoppable.stop();
+            });
+            let bars = MultiProgress::new();
+            let reports = join_all(
+                selected?.into_iter().map(|source| run_with_bar(&harvester, source, options, &bars)),
+            )
+            .await;
+            let printed = print(&engine, &reports).await;
+            close(engine).await?;
+            printed
+        }
+    }
+}
+
+async fn run_with_bar(
+    harvester: &Harvester,
+    source: Source,
+    options: Options,
+    bars: &MultiProgress,
+) -> (String, RunReport) {
+    let style = |template| {
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner())
+    };
+    let bar = bars.add(
+        ProgressBar::no_length()
+            .with_prefix(source.name.clone())
+            .with_style(style("{spinner} {prefix} {human_pos} records")),
+    );
+    bar.enable_steady_tick(Duration::from_millis(120));
+    let (progress, mut changes) = watch::channel(Progress::default());
+    let show = async {
+        while changes.changed().await.is_ok() {
+            let Progress { counts: Counts { added, updated, unchanged, failed, .. }, expected } =
+                *changes.borrow();
+            if let Some(expected) = expected {
+                bar.set_style(style("{spinner} {prefix} {wide_bar} {human_pos}/{human_len} records"));
+                bar.set_length(expected);
+            }
+            bar.set_position(added + updated + unchanged + failed);
+        }
+    };
+    let source = &source;
+    let (report, ()) = tokio::join!(async move { harvester.run(source, options, &progress).await }, show);
+    bar.finish_and_clear();
+    (source.name.clone(), report)
+}
+
+async fn print(store: &Engine, reports: &[(String, RunReport)]) -> Result<(), CliError> {
+    for (name, report) in reports {
+        say(format_args!("{name}: {}", report.counts))?;
+        if report.counts.failed > 0 {
+            let rejected: Vec<_> = store
+                .findings(name)
+                .await?
+                .into_iter()
+                .filter(|it| it.severity == Severity::Rejected)
+                .collect();
+            rejected
+                .iter()
+                .take(REJECTIONS_SHOWN)
+                .for_each(|it| note(format_args!("{name}: rejected {}: {}", it.item, it.message)));
+            if rejected.len() > REJECTIONS_SHOWN {
+                note(format_args!(
+                    "{name}: and {} more; `isobroker status` lists them",
+                    rejected.len() - REJECTIONS_SHOWN
+                ));
+            }
+        }
+        report.error.iter().for_each(|error| note(format_args!("{name}: {error}")));
+    }
+    match reports.iter().filter(|(_, report)| report.outcome != Outcome::Succeeded).count() {
+        0 => Ok(()),
+        failed => Err(CliError::Failed(format!("{} failed", counted(failed as u64, "source")))),
+    }
+}

@@ -1,0 +1,121 @@
+use isobroker_model::seams::{Clash, Finding, Severity, SourceIdentity, SourceStatus, Store};
+use jiff::Timestamp;
+use serde::Serialize;
+
+use super::terminal::{counted, emit, say};
+use super::{CliError, args, open_to_read};
+use crate::config::Config;
+use crate::engine::EngineError;
+use crate::telemetry::outcome_name;
+
+#[derive(Default, Serialize)]
+struct Report {
+    sources: Vec<SourceReport>,
+    clashes: Vec<Clash>,
+}
+
+#[derive(Serialize)]
+struct SourceReport {
+    #[serde(flatten)]
+    status: SourceStatus,
+    /// Whether the config file has it.
+    configured: bool,
+    rejected: Vec<Finding>,
+    warnings: Vec<Finding>,
+}
+
+pub(super) async fn run(config: &Config, args: args::Status) -> Result<(), CliError> {
+    let report = gather(config).await?;
+    if args.json {
+        return Ok(emit(&(serde_json::to_string_pretty(&report).map_err(std::io::Error::from)? + "\n"))?);
+    }
+    if report.sources.is_empty() {
+        say("There is no source yet; add one with `isobroker add URL`.")?;
+    }
+    report.sources.iter().try_for_each(|source| print_source(source, args.warnings))?;
+    for Clash { identifier, copies } in &report.clashes {
+        let places: Vec<_> = copies.iter().map(|(source, item)| format!("{source} ({item})")).collect();
+        say(format_args!("clash: {identifier} is served from {}", places.join(", and also held from ")))?;
+    }
+    Ok(())
+}
+
+async fn gather(config: &Config) -> Result<Report, CliError> {
+    let mut report = Report::default();
+    match open_to_read(config).await {
+        Err(EngineError::Missing(_)) => {}
+        opened => {
+            let engine = opened?;
+            for status in engine.sources().await? {
+                let (rejected, warnings) = engine
+                    .findings(&status.source.name)
+                    .await?
+                    .into_iter()
+                    .partition(|it| it.severity == Severity::Rejected);
+                report.sources.push(SourceReport {
+                    configured: config.source(&status.source.name).is_some(),
+                    status,
+                    rejected,
+                    warnings,
+                });
+            }
+            report.clashes = engine.clashes().await?;
+        }
+    }
+    for source in config.sources.iter().map(|scheduled| &scheduled.source) {
+        if report.sources.iter().all(|known| known.status.source.name != source.name) {
+            let kind = source.kind.clone().unwrap_or_else(|| "unknown".to_owned());
+            let source = SourceIdentity {
+                name: source.name.clone(),
+                location: source.location.to_string(),
+                kind,
+                settings: String::new(),
+            };
+            let status = SourceStatus { source, records: 0, last_success: None, runs: Vec::new() };
+            report.sources.push(SourceReport {
+                status,
+                configured: true,
+                rejected: Vec::new(),
+                warnings: Vec::new(),
+            });
+        }
+    }
+    Ok(report)
+}
+
+fn print_source(
+    SourceReport { status, configured, rejected, warnings }: &SourceReport,
+    with_warnings: bool,
+) -> std::io::Result<()> {
+    let time = |time: Timestamp| time.strftime("%F %T UTC").to_string();
+    let SourceIdentity { name, location, kind, .. } = &status.source;
+    say(format_args!("{name} ({kind}{}): {location}", if *configured { "" } else { ", not in the config" }))?;
+    let freshness = status
+        .last_success
+        .map_or_else(|| "never harvested in full".to_owned(), |at| format!("up to date as of {}", time(at)));
+    say(format_args!("  {}, {freshness}", counted(status.records, "record")))?;
+    if let Some(run) = status.runs.first() {
+        say(format_args!(
+            "  last run: {}, started {}: {}",
+            outcome_name(run.outcome),
+            time(run.started),
+            run.counts
+        ))?;
+        run.error.iter().try_for_each(|error| say(format_args!("    {error}")))?;
+    }
+    rejected.iter().try_for_each(|it| say(format_args!("  rejected {}: {}", it.item, it.message)))?;
+    match with_warnings {
+        true => warnings.iter().try_for_each(|it| {
+            say(format_args!(
+                "  warning {}: record {}: {}",
+                it.item,
+                it.identifier.as_deref().unwrap_or_default(),
+                it.message
+            ))
+        }),
+        false if warnings.is_empty() => Ok(()),
+        false => {
+            say(format_args!("  {}; list them with --warnings", counted(warnings.len() as u64, "warning")))
+        }
+    }
+}

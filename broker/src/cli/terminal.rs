@@ -1,0 +1,29 @@
+//! Printing. Harvested text must not reach the terminal as control codes.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+fn harmless(line: impl Display) -> String {
+    line.to_string().replace(char::is_control, " ")
+}
+
+/// A line of the result, on standard output.
+pub(super) fn say(line: impl Display) -> io::Result<()> {
+    writeln!(io::stdout(), "{}", harmless(line))
+}
+
+/// A remark, on standard error.
+pub(super) fn note(line: impl Display) {
+    // There is nowhere to report a failure to report.
+    let _ = writeln!(io::stderr(), "{}", harmless(line));
+}
+
+/// A piece of a document, on standard output.
+pub(super) fn emit(text: &str) -> io::Result<()> {
+    io::stdout().write_all(text.as_bytes())
+}
+
+/// "1 record", "2 records".
+pub(super) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,46 @@
+use std::path::{Path, PathBuf};
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ConfigError {
+    #[error("{path}: {cause}")]
+    File { path: PathBuf, cause: String },
+    #[error("{path}, line {line}: {cause}")]
+    Line { path: PathBuf, line: usize, cause: String },
+    #[error("the variable {name}: {cause}")]
+    Variable { name: String, cause: String },
+}
+
+impl ConfigError {
+    pub(super) fn at(path: &Path, text: &str, offset: usize, cause: String) -> Self {
+        let line = text.bytes().take(offset).filter(|byte| *byte == b'\n').count() + 1;
+        Self::Line { path: path.to_owned(), line, cause }
+    }
+
+    /// The line itself is not shown: it may hold a password.
+    pub(super) fn toml(path: &Path, text: &str, error: &toml::de::Error) -> Self {
+        let offset = error.span().map_or(0, |span| span.start);
+        let line = text
+            .get(..offset)
+            .and_then(|before| text[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next());
+        let hint = match line.unwrap_or_default() {
+            line if line.contains(['\u{201c}', '\u{201d}']) => "; use straight quotes (\")",
+            line if line.contains('\\') => "; put a Windows path in single quotes",
+            line if line.trim() == "[source]" => "; write [[source]]",
+            _ => "",
+        };
+        Self::at(path, text, offset, format!("{}{hint}", reworded(error.message())))
+    }
+}
+
+/// Turns serde's list of expected fields into a suggestion.
+pub(super) fn reworded(message: &str) -> String {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    match quoted
+        .next()
+        .filter(|_| message.starts_with("unknown field"))
+        .map(|key| (key, super::nearest(key, quoted)))
+    {
+        Some((key, Some(nearest))) => format!("unknown key `{key}`; did you mean `{nearest}`?"),
+        _ => message.trim().replace("missing field", "missing key"),
+    }
+}

@@ -1,0 +1,141 @@
+//! The config file, and the variables that override it.
+
+pub(crate) mod edit;
+mod environment;
+mod error;
+mod file;
+mod values;
+
+use std::path::{Path, PathBuf};
+
+pub(crate) use error::ConfigError;
+use file::{File, SourceTable};
+use isobroker_accessors::{Location, Protocols, Source};
+use isobroker_model::Limits;
+use isobroker_profilers::ServiceInfo;
+pub(crate) use values::{BaseUrl, Listen, Name};
+
+use crate::harvest::Schedule;
+
+/// Past this, walking a document could overflow a thread's stack.
+const DEEPEST_NESTING: usize = 512;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Config {
+    /// Where the file is, or would be.
+    pub(crate) path: PathBuf,
+    pub(crate) listen: Listen,
+    pub(crate) base_url: Option<BaseUrl>,
+    pub(crate) data_dir: PathBuf,
+    pub(crate) service: ServiceInfo,
+    pub(crate) limits: Limits,
+    pub(crate) sources: Vec<ScheduledSource>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ScheduledSource {
+    pub(crate) source: Source,
+    pub(crate) schedule: Schedule,
+}
+
+impl Config {
+    /// Reads the file. One that does not exist gives the defaults.
+    pub(crate) fn load(path: &Path, protocols: &Protocols) -> Result<Self, ConfigError> {
+        Self::parse(path, &read_text(path)?, protocols)
+    }
+
+    pub(crate) fn parse(path: &Path, text: &str, protocols: &Protocols) -> Result<Self, ConfigError> {
+        let mut file: File = toml::from_str(text).map_err(|error| ConfigError::toml(path, text, &error))?;
+        environment::apply(&mut file, text)?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let mut sources: Vec<ScheduledSource> = Vec::new();
+        for table in file.source {
+            let start = table.span().start;
+            let at_table = |cause: String| ConfigError::at(path, text, start, cause);
+            let scheduled = table.into_inner().resolve(folder, protocols).map_err(at_table)?;
+            if sources.iter().any(|earlier| earlier.source.name == scheduled.source.name) {
+                return Err(at_table(format!("there are two sources named `{}`", scheduled.source.name)));
+            }
+            sources.push(scheduled);
+        }
+        check(&file.service, file.limits)
+            .map_err(|cause| ConfigError::File { path: path.to_owned(), cause })?;
+        let (server, service, limits) = (file.server, file.service, file.limits);
+        let data_dir = folder.join(server.data_dir);
+        Ok(Self {
+            path: path.to_owned(),
+            listen: server.listen,
+            base_url: server.base_url,
+            data_dir,
+            service,
+            limits,
+            sources,
+        })
+    }
+
+    pub(crate) fn source(&self, name: &str) -> Option<&Source> {
+        self.sources.iter().map(|scheduled| &scheduled.source).find(|source| source.name == name)
+    }
+}
+
+/// The text of the file in whatever encoding it was saved, or `""` if there is none.
+fn read_text(path: &Path) -> Result<String, ConfigError> {
+    match std::fs::read(path).and_then(|bytes| isobroker_model::decode_text(&bytes)) {
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(String::new()),
+        read => read.map_err(|error| ConfigError::File { path: path.to_owned(), cause: error.to_string() }),
+    }
+}
+
+fn check(service: &ServiceInfo, limits: Limits) -> Result<(), String> {
+    let sizes = [limits.request_bytes, limits.record_bytes, limits.document_bytes, limits.search_seconds];
+    let depths = [limits.document_depth, limits.filter_depth];
+    if service.languages.is_empty() {
+        Err("`languages` needs at least one language".to_owned())
+    } else if sizes.contains(&0) || depths.contains(&0) || limits.page_size == 0 || limits.filter_terms == 0 {
+        Err("every key of [limits] must be at least 1".to_owned())
+    } else if depths.iter().any(|depth| *depth > DEEPEST_NESTING) {
+        Err(format!("`document_depth` and `filter_depth` can be at most {DEEPEST_NESTING}"))
+    } else {
+        Ok(())
+    }
+}
+
+impl SourceTable {
+    fn resolve(self, folder: &Path, protocols: &Protocols) -> Result<ScheduledSource, String> {
+        let name = self.name.0;
+        let about = |cause: String| format!("source `{name}`: {cause}");
+        let location = Location::parse(&self.url, folder)
+            .map_err(|error| about(format!("`url` cannot be used: {error}")))?;
+        let schedule = match (self.every, self.cron) {
+            (Some(_), Some(_)) => return Err(about("give `every` or `cron`, not both".to_owned())),
+            (Some(every), None) => Schedule::Every(every.0),
+            (None, Some(cron)) => Schedule::Cron(cron.0),
+            (None, None) => Schedule::default(),
+        };
+        if !self.mode.as_deref().is_none_or(|mode| mode.eq_ignore_ascii_case("harvest")) {
+            return Err(about("`mode` must be \"harvest\"; this version has no live sources".to_owned()));
+        }
+        let kind = self.kind.map(|kind| known_type(&kind, protocols).map_err(about)).transpose()?;
+        let mut source = Source::new(name, location);
+        source.kind = kind;
+        source.timeout = self.timeout.map_or(source.timeout, |timeout| timeout.0);
+        source.page_size = self.page_size.map(usize::from);
+        source.sets = self.sets.0;
+        source.format = self.format;
+        Ok(ScheduledSource { source, schedule })
+    }
+}
+
+/// The registered spelling of a source type.
+pub(crate) fn known_type(written: &str, protocols: &Protocols) -> Result<String, String> {
+    let found = protocols.get(written.trim()).map(|protocol| protocol.name.to_owned());
+    found.ok_or_else(|| {
+        format!("`{written}` is not a type of source; the types are {}", protocols.names().join(", "))
+    })
+}
+
+/// The candidate that is nearest in spelling.
+pub(crate) fn nearest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let likeness = |candidate: &str| strsim::jaro_winkler(&written.to_lowercase(), candidate);
+    candidates.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+}

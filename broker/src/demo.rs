@@ -1,0 +1,40 @@
+//! The sample catalogue in the binary.
+
+use std::path::Path;
+use std::{fs, io};
+
+use isobroker_accessors::{Location, Source};
+
+macro_rules! files {
+    ($($path:literal),* $(,)?) => { &[$(($path, include_str!(concat!("../demo/", $path)))),*] };
+}
+
+/// Each folder is a source.
+const FILES: &[(&str, &str)] = files![
+    "iso19139/alpine-land-cover.xml",
+    "iso19139/land-cover-view-service.xml",
+    "iso19139/pacific-chlorophyll.xml",
+    "iso19115-3/baltic-sea-ice.xml",
+    "csw-record/search-results.xml",
+    "oai-dc/list-records.xml",
+];
+
+pub(crate) const TITLE: &str = "isobroker demo (sample data)";
+pub(crate) const SUMMARY: &str =
+    "Made-up sample records, in one source for each format that isobroker reads.";
+
+/// Writes the sample files into a folder, and returns their sources.
+pub(crate) fn unpack(folder: &Path) -> io::Result<Vec<Source>> {
+    let mut sources = Vec::new();
+    for (path, content) in FILES {
+        let format = path.split('/').next().unwrap_or_default();
+        fs::create_dir_all(folder.join(format))?;
+        fs::write(folder.join(path), content)?;
+        sources.push(Source::new(
+            format!("demo-{format}"),
+            Location::Path(std::path::absolute(folder.join(format))?),
+        ));
+    }
+    sources.dedup();
+    Ok(sources)
+}

@@ -1,0 +1,59 @@
+use std::sync::Arc;
+use std::time::Instant;
+
+use async_trait::async_trait;
+use isobroker_model::query::Query;
+use isobroker_model::seams::{Catalog, CatalogError, Change, ChangeQuery, Entry, Page};
+use rusqlite::Connection;
+
+use super::database::{bodies, entries};
+use super::index::Deadline;
+use super::{Engine, EngineError, Shared};
+
+impl Engine {
+    async fn query<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Shared, &Connection) -> Result<T, EngineError> + Send + 'static,
+    ) -> Result<T, CatalogError> {
+        // The thread holds the turn, because it runs on when the client has gone.
+        let turn = Arc::clone(&self.0.searches).acquire_owned().await;
+        let result = self.blocking(move |shared| {
+            let _turn = turn;
+            shared.readers.with(|database| work(shared, database))
+        });
+        result.await.map_err(|error| match error {
+            EngineError::TimedOut => CatalogError::TimedOut(self.0.limits.search_seconds),
+            other => CatalogError::Engine(other.into()),
+        })
+    }
+}
+
+#[async_trait]
+impl Catalog for Engine {
+    async fn search(&self, query: Query) -> Result<Page, CatalogError> {
+        self.query(move |shared, database| {
+            let snapshot = Arc::clone(&shared.snapshot.read());
+            let deadline = Deadline(Instant::now().checked_add(shared.limits.search_time()));
+            let found = snapshot.search(&query, deadline, |body| bodies::record(database, body))?;
+            let mut page = Page::default();
+            (page.total, page.facets) = (found.total, found.facets);
+            for body in found.bodies {
+                page.entries.extend(bodies::entry(database, body, query.with_originals)?);
+            }
+            Ok(page)
+        })
+        .await
+    }
+
+    async fn get(&self, identifiers: Vec<String>) -> Result<Vec<Entry>, CatalogError> {
+        self.query(move |_, database| {
+            let found = identifiers.iter().map(|identifier| entries::get(database, identifier));
+            found.filter_map(Result::transpose).collect()
+        })
+        .await
+    }
+
+    async fn changes(&self, query: ChangeQuery) -> Result<Vec<Change>, CatalogError> {
+        self.query(move |_, database| entries::changes(database, &query)).await
+    }
+}

@@ -1,0 +1,66 @@
+//! Maps stored originals again when the crosswalks have changed.
+
+use rusqlite::{Connection, OptionalExtension, params};
+
+use super::bodies::{self, Body};
+use super::{BodyId, entries};
+use crate::engine::EngineError;
+
+const COPIES_PER_TRANSACTION: u32 = 2000;
+
+/// If it is cut short it starts over, and passes quickly over what is done.
+pub(in crate::engine) fn to_version(database: &mut Connection, version: u32) -> Result<(), EngineError> {
+    let stored = database
+        .query_row("SELECT value FROM settings WHERE name = 'crosswalk'", [], |row| row.get::<_, u32>(0))
+        .optional()?;
+    if stored == Some(version) {
+        return Ok(());
+    }
+    if stored.is_some() {
+        tracing::info!("the crosswalks have changed; mapping the stored originals again");
+    }
+    let mut after = 0;
+    loop {
+        let transaction = database.transaction()?;
+        let copies = transaction
+            .prepare("SELECT id, entry, body FROM copies WHERE id > ? ORDER BY id LIMIT ?")?
+            .query_map(params![after, COPIES_PER_TRANSACTION], |row| <(u64, u64, BodyId)>::try_from(row))?
+            .collect::<Result<Vec<_>, _>>()?;
+        let Some(&(last, ..)) = copies.last() else {
+            transaction.execute("REPLACE INTO settings VALUES ('crosswalk', ?)", [version])?;
+            return Ok(transaction.commit()?);
+        };
+        after = last;
+        copies.into_iter().try_for_each(|(copy, entry, body)| remap(&transaction, copy, entry, body))?;
+        transaction.commit()?;
+    }
+}
+
+fn remap(database: &Connection, copy: u64, entry: u64, body: BodyId) -> Result<(), EngineError> {
+    let Some((record, Some(original))) =
+        bodies::entry(database, body, true)?.map(|it| (it.record, it.original))
+    else {
+        return Ok(());
+    };
+    match original.read_again(&record) {
+        Ok(mapped) if mapped.record == record => Ok(()),
+        Ok(mapped) => {
+            let stored = Body::encode(&mapped.record, &mapped.original)?.insert(database)?;
+            let modified = mapped.record.modified.map(|date| date.first_ms());
+            database.execute(
+                "UPDATE copies SET body = ?, modified = ? WHERE id = ?",
+                params![stored, modified, copy],
+            )?;
+            entries::settle(database, entry)?;
+            bodies::retire(database, body)
+        }
+        Err(fault) => {
+            tracing::warn!(
+                source = record.provenance.source,
+                record = record.identifier,
+                "kept as it was mapped before: {fault}"
+            );
+            Ok(())
+        }
+    }
+}

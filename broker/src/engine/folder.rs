@@ -1,0 +1,38 @@
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+
+use super::EngineError;
+
+/// What lies where in a data folder.
+pub(crate) struct DataFolder(PathBuf);
+
+impl DataFolder {
+    pub(crate) fn new(path: &Path) -> Self {
+        Self(path.to_owned())
+    }
+
+    pub(super) fn database(&self) -> PathBuf {
+        self.0.join("catalogue.sqlite")
+    }
+
+    pub(super) fn index(&self) -> PathBuf {
+        self.0.join("index")
+    }
+
+    pub(crate) fn has_catalogue(&self) -> bool {
+        self.database().is_file()
+    }
+
+    /// Becomes the one writer for as long as the file is open. The system frees the lock of a process that dies.
+    pub(super) fn lock(&self) -> Result<File, EngineError> {
+        let path = self.0.join("lock");
+        let opened =
+            fs::create_dir_all(&self.0).and_then(|()| File::options().append(true).create(true).open(&path));
+        let file = opened.map_err(|error| EngineError::at(&self.0, error))?;
+        match file.try_lock() {
+            Ok(()) => Ok(file),
+            Err(TryLockError::WouldBlock) => Err(EngineError::InUse(self.0.clone())),
+            Err(TryLockError::Error(error)) => Err(EngineError::at(path, error)),
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! The search index: tantivy for words and columns, rstar for boxes.
+//!
+//! A filter is evaluated to a set of documents per segment. What the index cannot decide is checked
+//! against the record itself, so the answers are those of `Filter::matches`.
+
+mod column;
+mod document;
+mod evaluate;
+mod facets;
+mod footprints;
+mod indexer;
+mod order;
+mod ranking;
+mod schema;
+mod snapshot;
+mod terms;
+mod tokenizer;
+mod words;
+
+use std::fs;
+use std::path::Path;
+use std::time::Instant;
+
+pub(super) use document::IndexDocument;
+pub(super) use indexer::Indexer;
+use indexer::Progress;
+use schema::FIELDS;
+pub(super) use snapshot::Snapshot;
+use tantivy::ReloadPolicy;
+
+use super::EngineError;
+
+pub(super) struct Index(tantivy::Index);
+
+impl Index {
+    /// Fails unless the index is of this catalogue and of today's layout.
+    pub(super) fn open(path: &Path, catalogue: &str) -> Result<Self, EngineError> {
+        let index = Self::with_tokenizers(tantivy::Index::open_in_dir(path)?);
+        let progress = Progress::of(&index.0)?;
+        let fits = progress.catalogue == catalogue
+            && progress.layout == schema::LAYOUT
+            && index.0.schema() == FIELDS.schema;
+        if fits { Ok(index) } else { Err(EngineError::StaleIndex) }
+    }
+
+    /// Replaces whatever is there by an empty index.
+    pub(super) fn create(path: &Path, catalogue: &str) -> Result<Self, EngineError> {
+        let emptied = if path.exists() { fs::remove_dir_all(path) } else { Ok(()) };
+        emptied.and_then(|()| fs::create_dir_all(path)).map_err(|error| EngineError::at(path, error))?;
+        let index = Self::with_tokenizers(tantivy::Index::create_in_dir(path, FIELDS.schema.clone())?);
+        Indexer::initialise(&index.0, catalogue)?;
+        Ok(index)
+    }
+
+    fn with_tokenizers(index: tantivy::Index) -> Self {
+        index.tokenizers().register(tokenizer::NAME, tokenizer::WordTokenizer::default());
+        Self(index)
+    }
+
+    pub(super) fn indexer(&self) -> Result<Indexer, EngineError> {
+        Indexer::open(&self.0)
+    }
+
+    /// The last commit. What `previous` has loaded of a segment is shared.
+    pub(super) fn snapshot(&self, previous: Option<&Snapshot>) -> Result<Snapshot, EngineError> {
+        let sequence = Progress::of(&self.0)?.sequence;
+        let reader: tantivy::IndexReader =
+            self.0.reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?;
+        Snapshot::new(&reader.searcher(), sequence, previous)
+    }
+}
+
+/// When a search must give up; `None` for never.
+#[derive(Clone, Copy)]
+pub(super) struct Deadline(pub(super) Option<Instant>);
+
+impl Deadline {
+    fn check(self) -> Result<(), EngineError> {
+        if self.0.is_some_and(|deadline| Instant::now() > deadline) {
+            Err(EngineError::TimedOut)
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! Sorting. Each document has a rank under each property, so that sorting compares only integers.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use fixedbitset::FixedBitSet;
+use isobroker_model::query::Property;
+
+use super::snapshot::Segment;
+use crate::engine::EngineError;
+
+const NO_VALUE: u32 = u32::MAX;
+
+/// For each segment and document, the place of its first value among all values of the property.
+pub(super) struct Ranks(Vec<Vec<u32>>);
+
+impl Ranks {
+    pub(super) fn new(segments: &[Segment], property: Property) -> Result<Self, EngineError> {
+        let columns =
+            segments.iter().map(|segment| segment.column(property)).collect::<Result<Vec<_>, _>>()?;
+        let mut term_ranks = vec![Vec::new(); columns.len()];
+        let head = |segment: usize, ordinal: usize| {
+            let terms = &columns[segment].terms;
+            (ordinal < terms.len()).then(|| Reverse((terms.get(ordinal), segment)))
+        };
+        let mut heads: BinaryHeap<_> = (0..columns.len()).filter_map(|segment| head(segment, 0)).collect();
+        let (mut rank, mut previous) = (0, None);
+        while let Some(Reverse((term, segment))) = heads.pop() {
+            rank += u32::from(previous.replace(term) != Some(term));
+            term_ranks[segment].push(rank);
+            heads.extend(head(segment, term_ranks[segment].len()));
+        }
+        let by_document = segments.iter().zip(columns).zip(term_ranks).map(|((segment, column), ranks)| {
+            let rank = |document| {
+                column.ordinals(document).first().map_or(NO_VALUE, |ordinal| ranks[*ordinal as usize])
+            };
+            (0..segment.reader.max_doc() as usize).map(rank).collect()
+        });
+        Ok(Self(by_document.collect()))
+    }
+
+    /// A number that is lower for documents that come earlier.
+    pub(super) fn key(&self, segment: usize, document: usize, descending: bool) -> u32 {
+        match self.0[segment][document] {
+            rank if descending && rank != NO_VALUE => NO_VALUE - 1 - rank,
+            rank => rank,
+        }
+    }
+}
+
+/// The segment and document of the matches at `offset..offset + limit` in the order of their keys.
+pub(super) fn page<K: Ord + Clone>(
+    matches: &[FixedBitSet],
+    offset: usize,
+    limit: usize,
+    key: impl Fn(usize, usize) -> K,
+) -> Vec<(usize, usize)> {
+    let end = offset.saturating_add(limit);
+    let mut best: Vec<(K, u32, u32)> = Vec::new();
+    // Once `end` better ones are known, most documents are passed over with one comparison.
+    let mut bar: Option<K> = None;
+    for (segment, documents) in matches.iter().enumerate() {
+        for document in documents.ones() {
+            let key = key(segment, document);
+            if bar.as_ref().is_some_and(|bar| key >= *bar) {
+                continue;
+            }
+            best.push((key, segment as u32, document as u32));
+            if best.len() > end.saturating_mul(2).saturating_add(64) {
+                bar = Some(best.select_nth_unstable(end).1.0.clone());
+                best.truncate(end);
+            }
+        }
+    }
+    for (bound, keeps_front) in [(end, true), (offset, false)] {
+        if bound < best.len() {
+            best.select_nth_unstable(bound);
+        }
+        let back = best.split_off(bound.min(best.len()));
+        best = if keeps_front { best } else { back };
+    }
+    best.sort_unstable();
+    best.into_iter().map(|(_, segment, document)| (segment as usize, document as usize)).collect()
+}

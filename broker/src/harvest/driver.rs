@@ -1,0 +1,217 @@
+//! One run of one source. This is the only place that decides to delete.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use isobroker_accessors::{Http, Protocol, Protocols, Source};
+use isobroker_model::Limits;
+use isobroker_model::seams::{
+    AccessError, Counts, Listing, Outcome, Run, RunReport, SourceIdentity, Store, StoreError, Sweep, Write,
+};
+use jiff::Timestamp;
+use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
+use tokio::sync::{OwnedMutexGuard, watch};
+
+use super::pipeline;
+
+/// A complete listing with less than this share of the records held deletes nothing by itself.
+const LEAST_PERCENT: u64 = 60;
+/// The type on record for a source that has never answered.
+const UNDETECTED: &str = "unknown";
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Options {
+    pub(crate) full: bool,
+    pub(crate) allow_shrink: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Progress {
+    pub(crate) counts: Counts,
+    pub(crate) expected: Option<u64>,
+}
+
+pub(crate) struct Harvester {
+    store: Arc<dyn Store>,
+    protocols: Protocols,
+    http: Http,
+    /// Two runs of one source must not overlap.
+    turns: Mutex<HashMap<String, Arc<tokio::sync::Mutex<()>>>>,
+    stopping: watch::Sender<bool>,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error(transparent)]
+    Access(#[from] AccessError),
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    #[error("the listing is incomplete, so nothing was deleted: {0}")]
+    Incomplete(String),
+    #[error(
+        "it lists only {listed} of the {held} records held, so nothing was deleted; if that is right, harvest with --allow-shrink"
+    )]
+    Shrunk { listed: u64, held: u64 },
+}
+
+impl Harvester {
+    pub(crate) fn new(store: Arc<dyn Store>, protocols: Protocols, limits: Limits) -> Self {
+        Self {
+            store,
+            protocols,
+            http: Http::new(limits),
+            turns: Mutex::default(),
+            stopping: watch::Sender::new(false),
+        }
+    }
+
+    /// Ends every run as interrupted, once what it has fetched is stored.
+    pub(crate) fn stop(&self) {
+        self.stopping.send_replace(true);
+    }
+
+    pub(crate) async fn stopped(&self) {
+        // It cannot fail while `self` holds the sender.
+        let _ = self.stopping.subscribe().wait_for(|stopping| *stopping).await;
+    }
+
+    async fn unless_stopped<T>(
+        &self,
+        work: impl Future<Output = Result<T, AccessError>>,
+    ) -> Result<T, AccessError> {
+        tokio::select! {
+            biased;
+            () = self.stopped() => Err(AccessError::Stopped),
+            result = work => result,
+        }
+    }
+
+    async fn turn(&self, source: &str) -> OwnedMutexGuard<()> {
+        let turn = Arc::clone(self.turns.lock().entry(source.to_owned()).or_default());
+        turn.lock_owned().await
+    }
+
+    /// Deletes a source and its records, after any run of it has ended.
+    pub(crate) async fn remove(&self, name: &str) -> Result<Option<u64>, StoreError> {
+        let _turn = self.turn(name).await;
+        self.store.remove_source(name).await
+    }
+
+    pub(crate) async fn run(
+        &self,
+        source: &Source,
+        options: Options,
+        progress: &watch::Sender<Progress>,
+    ) -> RunReport {
+        let _turn = self.turn(&source.name).await;
+        let mut report = RunReport {
+            outcome: Outcome::Running,
+            started: Timestamp::now(),
+            finished: None,
+            counts: Counts::default(),
+            error: None,
+        };
+        if let Err(error) = self.run_and_record(source, options, progress, &mut report).await {
+            conclude(&mut report, Some(&error.into()));
+        }
+        crate::telemetry::record_harvest(&source.name, &report);
+        report
+    }
+
+    async fn run_and_record(
+        &self,
+        source: &Source,
+        options: Options,
+        progress: &watch::Sender<Progress>,
+        report: &mut RunReport,
+    ) -> Result<(), StoreError> {
+        let location = source.location.to_string();
+        let protocol = self.protocol(source, &location).await?;
+        let kind = protocol.as_ref().map_or(UNDETECTED, |protocol| protocol.name).to_owned();
+        let identity =
+            SourceIdentity { name: source.name.clone(), location, kind, settings: source.selection() };
+        let run = self.store.begin(&identity, options.full).await?;
+        let result = async {
+            let accessor = (protocol?.open)(source, &self.http)?;
+            let (feed, stored) = pipeline::new(&*self.store, &run, progress);
+            let listed = async move { self.unless_stopped(accessor.harvest(&feed)).await };
+            let (listing, stored) = tokio::join!(listed, stored);
+            report.counts = progress.borrow().counts;
+            // A checkpoint that has led nowhere would make every later run fail at the same place.
+            if !stored?.made_checkpoint
+                && !matches!(listing, Err(AccessError::Stopped))
+                && run.mode.checkpoint.is_some()
+            {
+                self.store.write(&run, vec![Write::Checkpoint(None)]).await?;
+            }
+            self.delete_what_is_gone(&run, listing?, options, &mut report.counts).await
+        };
+        let result = result.await;
+        conclude(report, result.as_ref().err());
+        self.store.finish(&run, report, result.unwrap_or_default()).await
+    }
+
+    /// A type that was detected once is kept: a server's error page must not pass for a folder.
+    async fn protocol(
+        &self,
+        source: &Source,
+        location: &str,
+    ) -> Result<Result<Protocol, AccessError>, StoreError> {
+        let mut kind = source.kind.clone();
+        if kind.is_none() {
+            let stored = self
+                .store
+                .sources()
+                .await?
+                .into_iter()
+                .filter(|status| status.records > 0)
+                .map(|status| status.source);
+            kind = stored
+                .filter(|it| it.name == source.name && it.location == location)
+                .map(|it| it.kind)
+                .next();
+        }
+        Ok(match kind.and_then(|kind| self.protocols.get(&kind)) {
+            Some(protocol) => Ok(protocol),
+            None => self.unless_stopped(self.protocols.detect(source, &self.http)).await,
+        })
+    }
+
+    /// Returns the cursor for the next run.
+    async fn delete_what_is_gone(
+        &self,
+        run: &Run,
+        listing: Listing,
+        options: Options,
+        counts: &mut Counts,
+    ) -> Result<Option<String>, Failure> {
+        let (sweep, cursor) = match listing {
+            Listing::Complete { cursor } => (Sweep::Unlisted, cursor),
+            Listing::Changes { cursor } => (Sweep::Superseded, cursor),
+            Listing::Incomplete(reason) => return Err(Failure::Incomplete(reason)),
+            other => return Err(Failure::Incomplete(format!("{other:?}"))),
+        };
+        let left = self.store.count(run, sweep).await?.left;
+        // What the source itself declares deleted is no sign of a fault.
+        let listed = left + self.store.count(run, Sweep::Withdrawn).await?.swept;
+        if listed * 100 < run.held * LEAST_PERCENT && !options.allow_shrink {
+            return Err(Failure::Shrunk { listed, held: run.held });
+        }
+        counts.deleted = self.store.sweep(run, sweep).await?;
+        if sweep == Sweep::Superseded {
+            counts.unchanged = left.saturating_sub(counts.added + counts.updated);
+        }
+        Ok(cursor)
+    }
+}
+
+fn conclude(report: &mut RunReport, failure: Option<&Failure>) {
+    report.finished = Some(Timestamp::now());
+    report.error = failure.map(Failure::to_string);
+    report.outcome = match failure {
+        None => Outcome::Succeeded,
+        Some(Failure::Access(AccessError::Stopped)) => Outcome::Interrupted,
+        Some(_) => Outcome::Failed,
+    };
+}

@@ -1,0 +1,9 @@
+//! The harvest driver, when it runs, and how another process asks for it.
+
+mod driver;
+pub(crate) mod handover;
+mod pipeline;
+mod schedule;
+
+pub(crate) use driver::{Harvester, Options, Progress};
+pub(crate) use schedule::{Schedule, Scheduler};

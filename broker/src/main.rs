@@ -1,0 +1,7 @@
+// Harvesting allocates on one thread and frees on another, which the system allocator does slowly.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    isobroker::Broker::default().main()
+}

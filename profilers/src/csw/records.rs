@@ -1,0 +1,94 @@
+//! GetRecords and GetRecordById.
+
+use isobroker_model::Date;
+use isobroker_model::formats::{Detail, Format, write_record};
+use isobroker_model::query::Query;
+use isobroker_model::seams::Entry;
+use isobroker_model::uri::valid_iri;
+use isobroker_model::xml::{XmlWriter, ns};
+
+use super::VERSION;
+use super::exception::Exception;
+use super::request::{ELEMENT_SETS, GetRecordById, GetRecords, Output, ResultType};
+use crate::Site;
+use crate::http::{LIGHT_PAGE, compute};
+
+pub(super) async fn get_records(
+    site: &Site,
+    request: GetRecords,
+    mut xml: XmlWriter,
+) -> Result<XmlWriter, Exception> {
+    let GetRecords { output, result_type, start_position, max_records, filter, sort, request_id } = request;
+    let mut query = Query::new(filter);
+    query.sort = sort;
+    query.offset = usize::try_from(start_position - 1).unwrap_or(usize::MAX);
+    query.limit = if result_type == ResultType::Hits {
+        0
+    } else {
+        max_records.min(site.limits.page_size as u64) as usize
+    };
+    query.with_originals = output.detail == Detail::Full || output.format.is_none();
+    let page = site.catalog.search(query).await?;
+
+    let returned = page.entries.len() as u64;
+    let next = Some(start_position.saturating_add(returned)).filter(|next| *next <= page.total).unwrap_or(0);
+    let write = move || {
+        xml.tag("csw:GetRecordsResponse").declare(&["csw"]).attr("version", VERSION).with(|xml| {
+            xml.each("csw:RequestId", request_id.as_deref().map(valid_iri));
+            xml.tag("csw:SearchStatus").attr("timestamp", Date::from(jiff::Timestamp::now())).empty();
+            xml.tag("csw:SearchResults")
+                .attr("numberOfRecordsMatched", page.total)
+                .attr("numberOfRecordsReturned", returned)
+                .attr("nextRecord", next)
+                .attr_if(
+                    "recordSchema",
+                    output.format.map(|format| if format == Format::Iso19139 { ns::GMD } else { ns::CSW }),
+                )
+                .attr("elementSet", ELEMENT_SETS[output.detail as usize])
+                .with(|xml| write_entries(xml, &page.entries, &output));
+        });
+        xml
+    };
+    Ok(compute(returned as usize > LIGHT_PAGE, write).await)
+}
+
+pub(super) async fn get_by_id(
+    site: &Site,
+    request: GetRecordById,
+    mut xml: XmlWriter,
+) -> Result<XmlWriter, Exception> {
+    let GetRecordById { output, mut identifiers } = request;
+    let mut seen = std::collections::HashSet::new();
+    identifiers.retain(|identifier| seen.insert(identifier.clone()));
+    // There is no next page to point to. One more is let through for the whole of a list with commas.
+    if identifiers.len() > site.limits.page_size.saturating_add(1) {
+        return Err(Exception::invalid(
+            "Id",
+            format_args!("there are more identifiers than the limit page_size ({})", site.limits.page_size),
+        ));
+    }
+    let entries = site.catalog.get(identifiers).await?;
+    let is_heavy = entries.len() > LIGHT_PAGE;
+    let write = move || {
+        xml.tag("csw:GetRecordByIdResponse")
+            .declare(&["csw"])
+            .with(|xml| write_entries(xml, &entries, &output));
+        xml
+    };
+    Ok(compute(is_heavy, write).await)
+}
+
+fn write_entries(xml: &mut XmlWriter, entries: &[Entry], output: &Output) {
+    for Entry { record, original, .. } in entries {
+        match (output.format, original) {
+            (None, Some(original)) => original.write_untouched(xml),
+            (format, _) => write_record(
+                xml,
+                record,
+                original.as_ref(),
+                format.unwrap_or(Format::Iso19139),
+                output.detail,
+            ),
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! What the profilers share in handling HTTP.
+
+use axum::body::{Body, Bytes};
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use isobroker_model::Limits;
+use isobroker_model::seams::CatalogError;
+
+/// Writing more records than this takes long enough to hold up other requests.
+pub(crate) const LIGHT_PAGE: usize = 20;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum BodyError {
+    #[error("the request is larger than the limit request_bytes ({0})")]
+    TooLarge(u64),
+    #[error("the request broke off")]
+    Broken,
+}
+
+impl BodyError {
+    pub(crate) fn status(&self) -> StatusCode {
+        match self {
+            Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::Broken => StatusCode::BAD_REQUEST,
+        }
+    }
+}
+
+pub(crate) async fn read_body(body: Body, limits: Limits) -> Result<Bytes, BodyError> {
+    let most = usize::try_from(limits.request_bytes).unwrap_or(usize::MAX);
+    axum::body::to_bytes(body, most).await.map_err(|error| {
+        match error.into_inner().is::<http_body_util::LengthLimitError>() {
+            true => BodyError::TooLarge(limits.request_bytes),
+            false => BodyError::Broken,
+        }
+    })
+}
+
+pub(crate) fn content_type(headers: &HeaderMap) -> &str {
+    headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default()
+}
+
+/// Runs heavy work off the async threads. For light work the hand-over would cost more than the work.
+pub(crate) async fn compute<T: Send + 'static>(
+    is_heavy: bool,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> T {
+    if !is_heavy {
+        return work();
+    }
+    match tokio::task::spawn_blocking(work).await.map_err(tokio::task::JoinError::try_into_panic) {
+        Ok(result) => result,
+        Err(Ok(panic)) => std::panic::resume_unwind(panic),
+        // The runtime is shutting down, and will drop this request.
+        Err(Err(_)) => std::future::pending().await,
+    }
+}
+
+pub(crate) fn reply(status: StatusCode, media_type: &str, body: String) -> Response {
+    (status, [(header::CONTENT_TYPE, format!("{media_type}; charset=UTF-8"))], body).into_response()
+}
+
+/// The status and the words for a failed search. The cause of an engine failure goes to the log only.
+pub(crate) fn catalog_failure(error: &CatalogError) -> (StatusCode, String) {
+    if let CatalogError::TimedOut(_) = error {
+        return (StatusCode::SERVICE_UNAVAILABLE, error.to_string());
+    }
+    tracing::error!("{error}");
+    (StatusCode::INTERNAL_SERVER_ERROR, "the catalogue cannot be read; the server's log says why".to_owned())
+}

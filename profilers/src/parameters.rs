@@ -1,0 +1,43 @@
+/// The parameters of a query string or a form. Names are compared without case.
+#[derive(Debug)]
+pub(crate) struct Parameters(Vec<(String, String)>);
+
+impl Parameters {
+    pub(crate) fn parse(encoded: &[u8]) -> Self {
+        let decode = |text: &[u8]| {
+            let spaced: Vec<_> = text.iter().map(|byte| if *byte == b'+' { b' ' } else { *byte }).collect();
+            // Older clients send Latin-1.
+            String::from_utf8(percent_encoding::percent_decode(&spaced).collect())
+                .unwrap_or_else(|error| error.into_bytes().into_iter().map(char::from).collect())
+        };
+        let pairs = encoded.split(|byte| *byte == b'&').filter(|pair| !pair.is_empty()).map(|pair| {
+            let mut halves = pair.splitn(2, |byte| *byte == b'=').map(decode);
+            (halves.next().unwrap_or_default(), halves.next().unwrap_or_default())
+        });
+        Self(pairs.collect())
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The first value, trimmed. A blank one counts as absent.
+    pub(crate) fn get(&self, name: &str) -> Option<&str> {
+        self.0
+            .iter()
+            .filter(|(key, _)| key.eq_ignore_ascii_case(name))
+            .map(|(_, value)| value.trim())
+            .find(|value| !value.is_empty())
+    }
+
+    /// The items of a comma-separated value.
+    pub(crate) fn list(&self, name: &str) -> Vec<String> {
+        self.get(name)
+            .unwrap_or_default()
+            .split(',')
+            .map(str::trim)
+            .filter(|item| !item.is_empty())
+            .map(str::to_owned)
+            .collect()
+    }
+}
