@@ -101,7 +101,7 @@ async fn negotiate(
         match records.page(&dialect, 1, size).await {
             // Some servers match nothing under one type name, and everything under the other.
             Ok(page) if page.received == 0 && page.total.unwrap_or(0) == 0 => {
-                drop(empty.get_or_insert((dialect, Some(page))))
+                empty = empty.or(Some((dialect, Some(page))));
             }
             Ok(page) => return Ok((dialect, Some(page))),
             Err(error @ AccessError::Source { .. }) if is_hopeless(&error) => {

@@ -106,10 +106,14 @@ impl Document {
     /// Detects the format and maps the document into the model.
     pub fn read(mut self, origin: &Origin<'_>) -> Result<Mapped, Unreadable> {
         let mut warnings = Vec::new();
-        let read = self.fragment.parse(|root| read_root(root, &mut warnings));
+        let has_header = self.header.is_some();
+        let read = self.fragment.parse(|root| {
+            let is_hollow = !has_header && root.text_pieces().next().is_none();
+            (!is_hollow).then(|| read_root(root, &mut warnings))
+        });
         let (mut record, format) = match read {
             Ok(Some(read)) => read,
-            Ok(None) => return Err(self.unreadable("it has no identifier, title or abstract".to_owned())),
+            Ok(None) => return Err(self.unreadable("it is an empty record".to_owned())),
             Err(error) => return Err(self.unreadable(error.to_string())),
         };
         record.provenance.source = origin.source.to_owned();
@@ -152,8 +156,8 @@ impl Document {
     }
 }
 
-/// The record with the identifier that the document states, if any. `None` if it is hollow.
-pub(super) fn read_root(root: Element<'_>, warnings: &mut Vec<String>) -> Option<(Record, Format)> {
+/// The record with the identifier that the document states, if any.
+pub(super) fn read_root(root: Element<'_>, warnings: &mut Vec<String>) -> (Record, Format) {
     let (mut record, format) = if iso::is_root(root.name()) {
         let modern = root.namespace().contains("19115/-3");
         (iso::read(root, warnings), if modern { Format::Iso19115_3 } else { Format::Iso19139 })
@@ -161,12 +165,12 @@ pub(super) fn read_root(root: Element<'_>, warnings: &mut Vec<String>) -> Option
         let csw = root.namespace().starts_with(ns::CSW.trim_end_matches("/2.0.2"));
         (dublin_core::read(root, csw, warnings), if csw { Format::CswRecord } else { Format::OaiDc })
     };
-    if record.identifier.is_empty() && record.title.is_empty() && record.summary.is_empty() {
-        return None;
+    if record.title.is_empty() {
+        warnings.push("it has no title".to_owned());
     }
     record.drop_repeats();
     record.other_text = other_text(root, &record);
-    Some((record, format))
+    (record, format)
 }
 
 /// The pieces of the document's text that a search of the model would miss.

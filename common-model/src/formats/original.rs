@@ -32,8 +32,7 @@ impl Original {
     pub fn read_again(self, earlier: &Record) -> Result<Mapped, Unreadable> {
         let mut warnings = Vec::new();
         let read = self.fragment().parse(|root| document::read_root(root, &mut warnings));
-        let (mut record, _) =
-            read.map_err(Unreadable::because)?.ok_or_else(|| Unreadable::because("it is empty"))?;
+        let (mut record, _) = read.map_err(Unreadable::because)?;
         record.identifier.clone_from(&earlier.identifier);
         record.provenance.clone_from(&earlier.provenance);
         record.modified = record.modified.or(earlier.modified);

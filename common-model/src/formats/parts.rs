@@ -188,7 +188,10 @@ impl<R: Read> Parts<R> {
             }
             ("ListIdentifiers", "header") => return Ok(Some(Part::Header(self.small(header)?))),
             ("record", "header") => self.record = Some((self.small(header)?, depth - 1, false)),
-            ("record", "about") => drop(self.splitter.capture()?),
+            // These may hold Dublin Core that describes no record.
+            ("record", "about") | ("set", "setDescription") | ("Identify", "description") => {
+                drop(self.splitter.capture()?)
+            }
             ("SearchResults" | "GetRecordByIdResponse" | "metadata", _)
                 if parent != "metadata" || self.record.is_some() =>
             {

@@ -22,7 +22,7 @@ const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "frid
 
 /// The date, and whether all of the text was understood.
 pub(super) fn read(written: &str) -> Option<(Date, bool)> {
-    let mut cursor = Cursor(written.trim());
+    let mut cursor = Cursor(written.trim().trim_start_matches(['(', '[']).trim_end_matches([')', ']']));
     let Some(mut date) = cursor.attempt(year_first).or_else(|| cursor.attempt(year_last)) else {
         return lone_year(written).map(|date| (date, false));
     };

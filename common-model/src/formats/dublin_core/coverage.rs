@@ -44,7 +44,8 @@ pub(super) fn read_text(text: &str, record: &mut Record, warnings: &mut Vec<Stri
 }
 
 /// A date, or two with `/`, `-` or `to` between them. `..` is an open end.
-fn interval(text: &str) -> Option<(Option<Date>, Option<Date>)> {
+pub(super) fn interval(text: &str) -> Option<(Option<Date>, Option<Date>)> {
+    let text = text.trim_matches(['(', ')', '[', ']']);
     if let Some(date) = Date::parse(text) {
         return Some((Some(date), Some(date)));
     }

@@ -121,7 +121,14 @@ impl Term<'_> {
             "contributor" => record.parties.push(self.party(Role::Contributor)),
             "publisher" => record.parties.push(self.party(Role::Publisher)),
             "rightsholder" => record.parties.push(self.party(Role::RightsHolder)),
-            "date" => record.dates.extend(event(None)),
+            // The end of an embargo is not a date of the resource.
+            "date" if self.value.starts_with("info:") => {}
+            "date" => match coverage::interval(self.value) {
+                Some((Some(start), end)) if end != Some(start) => {
+                    record.dates.push(Event { kind: None, date: start })
+                }
+                _ => record.dates.extend(event(None)),
+            },
             "created" => record.dates.extend(event(Some(DateKind::Creation))),
             "issued" | "available" => record.dates.extend(event(Some(DateKind::Publication))),
             "modified" if from_csw => {

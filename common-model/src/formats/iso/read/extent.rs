@@ -39,7 +39,7 @@ impl Reader<'_> {
 
     fn bounding_box(&mut self, element: Element<'_>) -> Option<BoundingBox> {
         let written = EDGES.map(|edge| element.string(edge).unwrap_or_default());
-        match written.each_ref().map(|edge| number(edge)) {
+        match written.each_ref().map(|edge| degrees(edge)) {
             [Some(west), Some(south), Some(east), Some(north)] => {
                 BoundingBox::salvage([west, south, east, north], self.warnings)
             }
@@ -65,6 +65,16 @@ impl Reader<'_> {
         let (start, end) = (read(end("beginPosition", "begin")), read(end("endPosition", "end")));
         Period::checked(start, end, self.warnings)
     }
+}
+
+/// A number, perhaps with a degree sign or a hemisphere after it.
+fn degrees(written: &str) -> Option<f64> {
+    number(written).or_else(|| {
+        let (digits, unit) = written.split_at(written.rfind(|c: char| c.is_ascii_digit())? + 1);
+        let unit = unit.trim_start_matches([' ', '°']).to_ascii_lowercase();
+        let is_negative = ["w", "west", "s", "south"].contains(&unit.as_str());
+        number(digits).map(|value| if is_negative { -value.abs() } else { value })
+    })
 }
 
 /// Providers get the axis order of polygons wrong so often that the record's boxes decide it.

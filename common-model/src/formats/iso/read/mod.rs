@@ -66,8 +66,5 @@ impl Reader<'_> {
             .objects("referenceSystemInfo")
             .filter_map(|system| self.identifier(system.object("referenceSystemIdentifier")?))
             .collect();
-        if root.child("identificationInfo").is_none() {
-            self.warnings.push("it has no identificationInfo, and so no title".to_owned());
-        }
     }
 }
