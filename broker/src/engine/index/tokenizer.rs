@@ -11,9 +11,10 @@ pub(super) const PRESENT: &str = "\u{1}";
 pub(super) const OVERLONG: &str = "\u{2}";
 const LONGEST_WORD: usize = 512;
 
-pub(super) const AFTER_SPACE: u32 = 1;
-pub(super) const AFTER_PUNCTUATION: u32 = 2;
-const AFTER_OTHER_TEXT: u32 = 3;
+// Any two steps add up to more than a step over punctuation, so no word can hide in one.
+pub(super) const AFTER_SPACE: u32 = 2;
+pub(super) const AFTER_PUNCTUATION: u32 = 3;
+const AFTER_OTHER_TEXT: u32 = 4;
 
 pub(super) fn step(separator: &str) -> u32 {
     match separator {

@@ -1,0 +1,109 @@
+use std::fs;
+use std::path::Path;
+
+use isobroker_model::query::{Filter, Property};
+use isobroker_model::seams::{Catalog, ChangeQuery, Outcome, Store};
+use isobroker_model::{Date, Limits};
+use rusqlite::Connection;
+
+use super::{Engine, begin_and_write, harvest, titled, titles};
+use crate::engine::EngineError;
+
+fn open(folder: &Path) -> Engine {
+    Engine::open(folder, Limits::default()).unwrap()
+}
+
+fn sql(folder: &Path, statement: &str) {
+    Connection::open(folder.join("catalogue.sqlite")).unwrap().execute_batch(statement).unwrap();
+}
+
+#[tokio::test]
+async fn what_the_index_missed_in_a_crash_is_replayed() {
+    let folder = tempfile::tempdir().unwrap();
+    let engine = open(folder.path());
+    harvest(&engine, "one", &[titled("a", "old")]).await;
+    begin_and_write(&engine, "one", &[titled("a", "new"), titled("b", "added")]).await;
+    drop(engine);
+
+    let engine = open(folder.path());
+    assert_eq!(titles(&engine, Filter::All).await, ["new", "added"]);
+    assert_eq!(engine.sources().await.unwrap()[0].runs[0].outcome, Outcome::Interrupted);
+}
+
+#[tokio::test]
+async fn a_lost_damaged_or_foreign_index_is_rebuilt() {
+    let damages: [fn(&Path); 3] = [
+        |folder| fs::remove_dir_all(folder.join("index")).unwrap(),
+        |folder| fs::write(folder.join("index/meta.json"), "{").unwrap(),
+        |folder| sql(folder, "UPDATE settings SET value = 'another' WHERE name = 'catalogue'"),
+    ];
+    for damage in damages {
+        let folder = tempfile::tempdir().unwrap();
+        harvest(&open(folder.path()), "one", &[titled("a", "kept")]).await;
+        damage(folder.path());
+        assert_eq!(titles(&open(folder.path()), Filter::is(Property::Title, "kept")).await, ["kept"]);
+    }
+}
+
+#[tokio::test]
+async fn data_of_a_newer_format_is_refused_untouched() {
+    let folder = tempfile::tempdir().unwrap();
+    harvest(&open(folder.path()), "one", &[titled("a", "kept")]).await;
+    sql(folder.path(), "PRAGMA user_version = 999");
+    let before = fs::read(folder.path().join("catalogue.sqlite")).unwrap();
+    assert!(matches!(
+        Engine::open(folder.path(), Limits::default()),
+        Err(EngineError::NewerFormat { found: 999, .. })
+    ));
+    assert_eq!(fs::read(folder.path().join("catalogue.sqlite")).unwrap(), before);
+}
+
+#[tokio::test]
+async fn records_are_mapped_again_when_the_crosswalks_change() {
+    let folder = tempfile::tempdir().unwrap();
+    harvest(&open(folder.path()), "one", &[titled("a", "as an older crosswalk read it")]).await;
+    sql(folder.path(), "UPDATE settings SET value = 0 WHERE name = 'crosswalk'");
+    assert!(
+        titles(&open(folder.path()), Filter::is(Property::Identifier, "a")).await[0].starts_with("original")
+    );
+}
+
+#[tokio::test]
+async fn the_newest_copy_is_served_and_a_tombstone_follows_the_last() {
+    let folder = tempfile::tempdir().unwrap();
+    let engine = open(folder.path());
+    let dated = |title: &str| {
+        let mut record = titled("a", title);
+        record.modified = Date::parse(title);
+        [record]
+    };
+    harvest(&engine, "new", &dated("2020")).await;
+    harvest(&engine, "old", &dated("2010")).await;
+    assert_eq!(titles(&engine, Filter::All).await, ["2020"]);
+    assert_eq!(engine.clashes().await.unwrap()[0].copies.len(), 2);
+
+    harvest(&engine, "new", &[]).await;
+    assert_eq!(titles(&engine, Filter::All).await, ["2010"]);
+    engine.remove_source("old").await.unwrap();
+    let last_change = async || engine.changes(ChangeQuery::after(0, 10)).await.unwrap().remove(0);
+    let tombstone = last_change().await;
+    assert!(tombstone.entry.is_none());
+
+    harvest(&engine, "new", &dated("2021")).await;
+    let returned = last_change().await;
+    assert!(returned.entry.is_some() && returned.sequence > tombstone.sequence);
+    let database = Connection::open(folder.path().join("catalogue.sqlite")).unwrap();
+    assert_eq!(database.query_row("SELECT count(*) FROM bodies", [], |row| row.get::<_, u32>(0)).unwrap(), 1);
+}
+
+#[tokio::test]
+async fn there_is_one_writer_and_any_number_of_readers() {
+    let folder = tempfile::tempdir().unwrap();
+    let writer = open(folder.path());
+    harvest(&writer, "one", &[titled("a", "kept")]).await;
+    assert!(matches!(Engine::open(folder.path(), Limits::default()), Err(EngineError::InUse(_))));
+    assert_eq!(
+        titles(&Engine::open_to_read(folder.path(), Limits::default()).unwrap(), Filter::All).await,
+        ["kept"]
+    );
+}

@@ -1,0 +1,12 @@
+//! Tests of the model through its public interface, in one binary.
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
+
+mod dublin_core;
+mod envelopes;
+mod filters;
+mod iso_reading;
+mod iso_writing;
+mod messy_xml;
+mod patterns;
+mod random;
+mod support;
