@@ -1,5 +1,5 @@
 //! Pages through a catalogue. `nextRecord` is wrong on too many servers, so only the records that
-//! arrive move the position, and only the matched count ends the list.
+//! arrive move the position, and the matched count ends the list if there is one.
 
 use isobroker_model::formats::Detail;
 use isobroker_model::seams::{AccessError, Event, Harvest, Listing};
@@ -25,11 +25,14 @@ pub(super) async fn harvest(
     let mut stride = 1;
     let (mut barren, mut reported) = (0, 0);
     let mut last_failure = None;
+    let mut has_hole = false;
     loop {
         let page = match fetched.take() {
             Some(page) => Ok(page),
             None => records.page(&dialect, position, size).await,
         };
+        let is_past_count = total.is_some_and(|total| position > total);
+        let mut was_full = false;
         match page {
             Ok(page) => {
                 // A deletion during the harvest lowers the count and makes us skip a live record.
@@ -37,9 +40,12 @@ pub(super) async fn harvest(
                     total = page.total;
                     harvest.send(total.map(Event::Expected).into_iter().collect()).await?;
                 }
-                if page.received == 0 && total.is_none() {
+                let promises_more = page.next_record.is_some_and(|next| next > position);
+                if page.received == 0 && total.is_none() && !promises_more {
                     break;
                 }
+                has_hole |= page.received == 0 && total.is_none() && barren % 2 == 1;
+                was_full = page.received >= size as u64;
                 stride = stride.max(page.received);
                 // An empty page is asked for twice before it is passed over.
                 position += if page.received == 0 && barren % 2 == 1 {
@@ -49,7 +55,9 @@ pub(super) async fn harvest(
                 };
                 size = (size * 2).min(page_size);
             }
-            Err(error) if is_hopeless(&error) => return Err(error),
+            // Many servers refuse a position past the end.
+            Err(AccessError::Source { .. }) if is_past_count && Some(reported) <= total => break,
+            Err(error) if is_past_count || is_hopeless(&error) => return Err(error),
             Err(_) if size > 1 => {
                 size /= 2;
                 continue;
@@ -64,7 +72,9 @@ pub(super) async fn harvest(
         }
         barren = if records.count() > reported { 0 } else { barren + 1 };
         reported = records.count();
-        if total.is_some_and(|total| position > total) || barren >= MOST_BARREN_PAGES {
+        // Some servers cap their count, or count only the page, so a full page is never taken for the last.
+        let may_go_on = was_full && barren == 0;
+        if (total.is_some_and(|total| position > total) && !may_go_on) || barren >= MOST_BARREN_PAGES {
             break;
         }
     }
@@ -77,6 +87,9 @@ pub(super) async fn harvest(
         None if barren >= MOST_BARREN_PAGES => {
             Listing::Incomplete(format!("the server gives no count and does not end its list{last_failure}"))
         }
+        _ if total != Some(reported) && (has_hole || records.any_unidentified()) => Listing::Incomplete(
+            format!("the server gives no true count, and some records could not be identified{last_failure}"),
+        ),
         _ => Listing::Complete { cursor: Some(dialect.schema) },
     })
 }

@@ -22,12 +22,14 @@ const ZONE_MARGIN_MS: i64 = 12 * 3_600_000;
 pub(super) struct PageSummary {
     pub(super) total: Option<u64>,
     pub(super) received: u64,
+    pub(super) next_record: Option<u64>,
 }
 
 /// A record in a reply.
 struct Sighting {
     identifier: Option<String>,
     stamp: Option<String>,
+    fault: Option<Unreadable>,
 }
 
 #[derive(Default)]
@@ -36,6 +38,8 @@ struct State {
     done: HashSet<u128>,
     /// The items that are listed and must be fetched, with the stamp that they were listed with.
     wanted: HashMap<String, Option<String>>,
+    /// Something could not be read that may be any of the records that we hold.
+    any_unidentified: bool,
 }
 
 /// Reports each record of a catalogue once, however often pages repeat it.
@@ -66,6 +70,10 @@ impl<'a> Records<'a> {
         lock(&self.state).done.len() as u64
     }
 
+    pub(super) fn any_unidentified(&self) -> bool {
+        lock(&self.state).any_unidentified
+    }
+
     pub(super) async fn page(
         &self,
         dialect: &Dialect,
@@ -81,7 +89,7 @@ impl<'a> Records<'a> {
             listed => listed?,
         };
         let any_anonymous = listed.iter().any(|sighting| sighting.identifier.is_none());
-        self.report_unchanged(listed).await?;
+        self.report_unchanged(dialect, listed).await?;
 
         // Each way of fetching may fail or leave records out; the next then tries for the rest.
         if !any_anonymous && self.wanted().len() as u64 * 2 <= summary.received {
@@ -114,6 +122,7 @@ impl<'a> Records<'a> {
         if let Some(identifier) = listed.unwrap_or_default().pop().and_then(|sighting| sighting.identifier) {
             return self.give_up(identifier, cause).await;
         }
+        lock(&self.state).any_unidentified = true;
         self.harvest
             .send(unreadable(format!("the record at position {position}"), Unreadable::because(cause)).into())
             .await
@@ -135,9 +144,9 @@ impl<'a> Records<'a> {
         wanted
     }
 
-    async fn report_unchanged(&self, listed: Vec<Sighting>) -> Result<(), AccessError> {
+    async fn report_unchanged(&self, dialect: &Dialect, listed: Vec<Sighting>) -> Result<(), AccessError> {
         let (items, stamps): (Vec<_>, Vec<_>) =
-            listed.into_iter().filter_map(|it| Some((it.identifier?, it.stamp))).unzip();
+            listed.into_iter().filter_map(|it| Some((it.identifier?, in_schema(it.stamp, dialect)))).unzip();
         let known = self.harvest.stamps(&items).await?;
         let mut events = Vec::new();
         for ((item, stamp), known) in items.into_iter().zip(stamps).zip(known) {
@@ -173,22 +182,22 @@ impl<'a> Records<'a> {
     async fn take(&self, dialect: &Dialect, request: &Request) -> Result<PageSummary, AccessError> {
         let context = (dialect.clone(), Arc::clone(&self.state));
         let taken = self.read(request, context, |(dialect, state), part, outbox| {
-            let Sighting { identifier, stamp } = sight(&part);
+            let Sighting { identifier, stamp, fault } = sight(&part);
             let url =
                 identifier.as_ref().map(|identifier| without_credentials(&dialect.link(identifier)).into());
-            let item = match (identifier, &part) {
-                (Some(identifier), _) => identifier,
-                (None, Part::Document(document)) => {
+            let item = match (identifier, fault, &part) {
+                (Some(identifier), ..) => identifier,
+                // It cannot count as listed: it may be any of the records that we hold.
+                (None, Some(fault), _) => {
+                    lock(state).any_unidentified = true;
+                    return outbox.extend(unreadable("a record without identifier".to_owned(), fault));
+                }
+                (None, None, Part::Document(document)) => {
                     format!("a record without identifier, {:x}", document.digest())
                 }
-                // It cannot count as listed: it may be any of the records that we hold.
-                (None, Part::Unreadable(fault)) => {
-                    return outbox
-                        .extend(unreadable("a record without identifier".to_owned(), fault.clone()));
-                }
-                (None, _) => return,
+                (None, None, _) => return,
             };
-            let stamp = lock(state).wanted.remove(&item).unwrap_or(stamp);
+            let stamp = lock(state).wanted.remove(&item).unwrap_or_else(|| in_schema(stamp, dialect));
             let is_new = lock(state).settle(&item);
             if let (true, Part::Document(document)) = (is_new, part) {
                 outbox.extend([
@@ -215,21 +224,35 @@ impl<'a> Records<'a> {
                 visit(&mut context, part, outbox);
                 outbox.is_open()
             });
-            envelope.map(|envelope| (PageSummary { total: envelope.total, received }, context))
+            envelope.map(|envelope| {
+                (PageSummary { total: envelope.total, received, next_record: envelope.next_record }, context)
+            })
         });
         read.await?.map_err(|cause| AccessError::at(request.shown(), cause))
     }
 }
 
 fn sight(part: &Part) -> Sighting {
-    let Part::Document(document) = part else { return Sighting { identifier: None, stamp: None } };
+    let document = match part {
+        Part::Document(document) => document,
+        Part::Unreadable(fault) => {
+            return Sighting { identifier: None, stamp: None, fault: Some(fault.clone()) };
+        }
+        _ => return Sighting { identifier: None, stamp: None, fault: None },
+    };
     match document.clone().read(&Origin::new("", "")) {
         Ok(mapped) => Sighting {
             stamp: stamp(&mapped.record),
             identifier: mapped.stated_identifier().map(str::to_owned),
+            fault: None,
         },
-        Err(fault) => Sighting { identifier: fault.identifier, stamp: None },
+        Err(fault) => Sighting { identifier: fault.identifier.clone(), stamp: None, fault: Some(fault) },
     }
+}
+
+/// A record held as Dublin Core is fetched again once the server gives ISO, though it has not changed.
+fn in_schema(stamp: Option<String>, dialect: &Dialect) -> Option<String> {
+    stamp.map(|stamp| format!("{:x}", xxh3_64(format!("{stamp} {}", dialect.schema).as_bytes())))
 }
 
 /// What a summary shows of a change. A record without a date, or dated today, could change unseen.
