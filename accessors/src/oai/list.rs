@@ -12,9 +12,9 @@ use crate::Request;
 use crate::http::without_credentials;
 use crate::outbox::{pump, unreadable};
 
-/// The records that this run has reported, with their datestamps.
+/// The records that this run has reported, with their datestamps and whether they are live.
 #[derive(Default)]
-pub(super) struct Reported(HashMap<u128, Option<i64>>);
+pub(super) struct Reported(HashMap<u128, (Option<i64>, bool)>);
 
 impl Reported {
     pub(super) fn has(&self, identifier: &str) -> bool {
@@ -22,9 +22,15 @@ impl Reported {
     }
 
     /// Whether this is news: a record can come twice, and the second time it may have changed.
+    /// A deletion must be newer to count: a record that moves between sets is deleted from one only.
     fn add(&mut self, header: &Header) -> bool {
-        let version = header.datestamp.map(|date| date.first_ms()).filter(|_| !header.deleted);
-        self.0.insert(xxh3_128(header.identifier.as_bytes()), version) != Some(version)
+        let key = xxh3_128(header.identifier.as_bytes());
+        let version = (header.datestamp.map(|date| date.first_ms()), !header.deleted);
+        let is_news = self.0.get(&key).is_none_or(|known| version > *known);
+        if is_news {
+            self.0.insert(key, version);
+        }
+        is_news
     }
 }
 
@@ -35,9 +41,22 @@ pub(super) fn stamp(header: &Header) -> Option<String> {
 #[derive(Default)]
 pub(super) struct Page {
     pub(super) envelope: Envelope,
-    pub(super) received: u64,
+    /// A hash for each record or header, by which repeats are told.
+    pub(super) received: Vec<u128>,
+    /// Something could not be read that may be any of the records that we hold.
+    pub(super) any_unidentified: bool,
     /// The headers of live records that came without metadata.
     pub(super) headers: Vec<Header>,
+}
+
+fn identifier(part: &Part) -> Option<&str> {
+    let identifier = match part {
+        Part::Header(header) => &header.identifier,
+        Part::Document(document) => &document.header()?.identifier,
+        Part::Unreadable(fault) => fault.identifier.as_ref()?,
+        _ => return None,
+    };
+    Some(identifier.as_str()).filter(|identifier| !identifier.is_empty())
 }
 
 /// Reports the records and deletions in the reply to one request.
@@ -55,7 +74,12 @@ pub(super) async fn read(
     let work = pump(harvest, move |outbox| {
         let mut page = Page::default();
         let envelope = reply.read_parts(|part| {
-            page.received += 1;
+            let identifier = identifier(&part);
+            page.any_unidentified |= identifier.is_none();
+            page.received.push(match (identifier, &part) {
+                (None, Part::Document(document)) => xxh3_128(format!("{:x}", document.digest()).as_bytes()),
+                _ => xxh3_128(identifier.unwrap_or_default().as_bytes()),
+            });
             match part {
                 Part::Header(header) if !header.deleted => page.headers.push(header),
                 Part::Header(header) if taken.add(&header) => {

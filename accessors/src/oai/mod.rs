@@ -3,6 +3,7 @@
 mod list;
 mod repository;
 mod run;
+mod tally;
 
 use async_trait::async_trait;
 use isobroker_model::seams::{AccessError, Accessor, Harvest, Listing};

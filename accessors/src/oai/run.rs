@@ -1,7 +1,5 @@
 //! One harvest of a repository.
 
-use std::collections::HashSet;
-
 use isobroker_model::formats::{Header, Unreadable};
 use isobroker_model::seams::{AccessError, Event, Harvest, Listing};
 use isobroker_model::{Date, Precision};
@@ -11,12 +9,11 @@ use serde::{Deserialize, Serialize};
 use super::Oai;
 use super::list::{self, Page, Reported};
 use super::repository::{DUBLIN_CORE, Identity, error_code, is_refusal};
+use super::tally::Tally;
 use crate::outbox::unreadable;
 
 /// How often a list is begun again after its token has expired.
 const RESTARTS: u32 = 2;
-/// Fresh tokens with nothing behind them would otherwise never end.
-const MOST_EMPTY_PAGES: u32 = 1000;
 
 /// Kept between runs as the cursor, and within a run as the checkpoint.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -29,6 +26,15 @@ struct Position {
     began: Option<Date>,
     set: usize,
     token: Option<String>,
+    /// How many distinct records the list gave before `token`, and the size that it announced.
+    received: u64,
+    announced: Option<u64>,
+    /// Records may have been missed, so none that is unlisted may be deleted.
+    fell_short: bool,
+    /// Some records did not arrive, so the next run must ask for the same period.
+    must_repeat: bool,
+    /// Dublin Core was on offer beside `prefix`.
+    has_fallback: bool,
 }
 
 impl Position {
@@ -55,8 +61,6 @@ struct Run<'a> {
     /// The format of records that do not exist in the richest one.
     fallback: Option<&'static str>,
     reported: Reported,
-    /// A list ended before the size that it announced.
-    fell_short: bool,
 }
 
 pub(super) async fn harvest(oai: &Oai, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
@@ -72,13 +76,13 @@ pub(super) async fn harvest(oai: &Oai, harvest: &dyn Harvest) -> Result<Listing,
         .or(earlier.as_ref().map(|it| &it.prefix))
         .map_or(DUBLIN_CORE, String::as_str)
         .to_owned();
-    let fallback =
-        (prefix != DUBLIN_CORE && offered.iter().any(|it| it == DUBLIN_CORE)).then_some(DUBLIN_CORE);
-    let position =
+    let mut position =
         earlier.filter(|it| it.prefix == prefix).unwrap_or(Position { prefix, ..Position::default() });
-    Run { oai, harvest, identity, position, fallback, reported: Reported::default(), fell_short: false }
-        .run()
-        .await
+    if !offered.is_empty() {
+        position.has_fallback = position.prefix != DUBLIN_CORE && offered.iter().any(|it| it == DUBLIN_CORE);
+    }
+    let fallback = position.has_fallback.then_some(DUBLIN_CORE);
+    Run { oai, harvest, identity, position, fallback, reported: Reported::default() }.run().await
 }
 
 /// Some repositories answer little but ListRecords; that is enough.
@@ -114,16 +118,15 @@ impl Run<'_> {
                         since.filter(|_| !wants_all_headers),
                     )
                     .await;
-                saw_all &= unless_refused(listed)?.is_some() || since.is_none();
+                // Only a repository that lacks the verb cannot have given us records by it before.
+                let lacks_verb = listed.as_ref().is_err_and(|error| error_code(error) == Some("badVerb"));
+                saw_all &= unless_refused(listed)?.is_some() || (since.is_none() && lacks_verb);
             }
         }
-        let since = if self.fell_short { since } else { self.position.began };
-        let cursor = Some(Position { prefix, since, ..Position::default() }.written());
-        Ok(if saw_all && !self.fell_short {
-            Listing::Complete { cursor }
-        } else {
-            Listing::Changes { cursor }
-        })
+        let Position { began, fell_short, must_repeat, has_fallback, .. } = self.position;
+        let since = if must_repeat { since } else { began };
+        let cursor = Some(Position { prefix, since, has_fallback, ..Position::default() }.written());
+        Ok(if saw_all && !fell_short { Listing::Complete { cursor } } else { Listing::Changes { cursor } })
     }
 
     /// Follows one list to its end.
@@ -136,10 +139,11 @@ impl Run<'_> {
     ) -> Result<(), AccessError> {
         let name = if verb == Verb::Records { "ListRecords" } else { "ListIdentifiers" };
         let mut token = self.position.token.take();
-        // Only a list that was seen from its start can be checked against its size.
-        let mut received = token.is_none().then_some(0);
-        let mut tokens = HashSet::new();
-        let (mut restarts, mut empty_pages) = (0, 0);
+        let mut tally = match token {
+            Some(_) => Tally::resumed(self.position.received, self.position.announced),
+            None => Tally::default(),
+        };
+        let mut restarts = 0;
         loop {
             let from = since.and_then(|since| self.datestamp(since));
             let parameters = match &token {
@@ -154,8 +158,7 @@ impl Run<'_> {
                 match list::read(&self.oai.repository, url, prefix, &mut self.reported, self.harvest).await {
                     Err(error) if error_code(&error) == Some("badResumptionToken") && restarts < RESTARTS => {
                         restarts += 1;
-                        (token, received) = (None, Some(0));
-                        tokens.clear();
+                        (token, tally) = (None, Tally::default());
                         continue;
                     }
                     // It says that it knows seconds, and does not.
@@ -174,15 +177,15 @@ impl Run<'_> {
                     }
                     page => page?,
                 };
-            let Page { envelope, received: count, headers } = page;
+            let Page { envelope, received, any_unidentified, headers } = page;
             if !envelope.is_list {
                 return Err(self.broken(format!("the answer to {name} is not a list")));
             }
             self.position.began = self.position.began.or(envelope.response_date);
             self.complete(headers).await?;
-            received = received.map(|sum| sum + count);
-            empty_pages = if count == 0 { empty_pages + 1 } else { 0 };
-            let short = received.zip(envelope.total).is_some_and(|(received, total)| received < total);
+            self.position.fell_short |= any_unidentified;
+            tally.add_page(received, envelope.total);
+            let short = tally.is_short();
             // pycsw ends a list with the token `0`.
             token = envelope.resumption_token.filter(|token| token != "0" || short);
             let Some(next) = &token else {
@@ -191,12 +194,12 @@ impl Run<'_> {
                         "{name} ended before the size that it announced; nothing unlisted is deleted"
                     );
                 }
-                self.fell_short |= short;
+                self.position.fell_short |= short;
+                self.position.must_repeat |= short;
                 return Ok(());
             };
-            if !tokens.insert(xxhash_rust::xxh3::xxh3_128(next.as_bytes())) || empty_pages > MOST_EMPTY_PAGES
-            {
-                let has_all = !short && envelope.total.is_some() && received.is_some();
+            if tally.is_going_round(next) {
+                let has_all = !short && tally.announced.is_some();
                 return if has_all {
                     Ok(())
                 } else {
@@ -204,6 +207,7 @@ impl Run<'_> {
                 };
             }
             if verb == Verb::Records {
+                (self.position.received, self.position.announced) = (tally.received(), tally.announced);
                 let checkpoint =
                     Event::Checkpoint(Position { token: token.clone(), ..self.position.clone() }.written());
                 self.harvest
@@ -259,6 +263,7 @@ impl Run<'_> {
                 // A passing failure must not replace a rich record by Dublin Core.
                 Err(error @ AccessError::Source { .. }) => {
                     cause = error.to_string();
+                    self.position.must_repeat = true;
                     break;
                 }
                 Err(error) => return Err(error),
