@@ -60,8 +60,8 @@ pub struct Fetcher {
 impl Fetcher {
     pub(super) fn new(http: Http, url: &Url, timeout: Duration) -> Self {
         let decode = |text| percent_decode_str(text).decode_utf8_lossy().into_owned();
-        let credentials =
-            (!url.username().is_empty()).then(|| (decode(url.username()), url.password().map(decode)));
+        let credentials = (!url.username().is_empty() || url.password().is_some())
+            .then(|| (decode(url.username()), url.password().map(decode)));
         let mut home = url.clone();
         // These fail only for URLs that cannot have credentials.
         let _ = (home.set_username(""), home.set_password(None));

@@ -24,6 +24,14 @@ pub(super) fn is_cut_short(page: &str) -> bool {
     generated && !["</html>", "</body>", "</pre>", "</table>", "</ul>"].iter().any(|end| page.contains(end))
 }
 
+/// Whether the page calls itself the listing of a folder, as even that of an empty one does.
+pub(super) fn is_index(page: &str) -> bool {
+    let page = page.to_ascii_lowercase();
+    ["index of", "parent directory", "directory listing", "href=\"../\""]
+        .iter()
+        .any(|sign| page.contains(sign))
+}
+
 /// The folder in which a listing at this URL lies.
 pub(super) fn folder_of(page: &Url) -> Url {
     let mut folder = page.clone();

@@ -37,7 +37,7 @@ impl Walk {
         while let Some(entry) = (files.len() < FILES_AT_A_TIME).then(|| self.entries.next()).flatten() {
             match entry {
                 Ok(entry) if entry.file_type().is_dir() => {
-                    if entry.depth() > 0 && entry.file_name().to_string_lossy().starts_with('.') {
+                    if entry.depth() > 0 && is_hidden(entry.path()) {
                         self.entries.skip_current_dir();
                     }
                 }
@@ -45,10 +45,13 @@ impl Walk {
                 Ok(_) => {}
                 // A link back to a folder above adds nothing.
                 Err(error) if error.loop_ancestor().is_some() => {}
-                // A dangling link to a file is reported when it is opened.
+                Err(error) if error.depth() > 0 && error.path().is_some_and(is_hidden) => {}
+                // A dangling link to metadata is reported when it is opened. Any other may have been a folder.
                 Err(error) => {
-                    match error.path().filter(|path| path.is_symlink() && path.extension().is_some()) {
-                        Some(link) => files.extend(self.found(link)),
+                    let link =
+                        error.path().filter(|path| path.is_symlink()).and_then(|link| self.found(link));
+                    match link.filter(|link| link.file.promise == Promise::Metadata) {
+                        Some(link) => files.push(link),
                         None => self.gap = Some(error.to_string()),
                     }
                 }
@@ -69,6 +72,10 @@ impl Walk {
         let stamp = fs::metadata(path).ok().as_ref().and_then(stamp);
         Some(Found { path: path.to_owned(), file: File { item, promise, stamp, url: None } })
     }
+}
+
+fn is_hidden(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'))
 }
 
 /// File times can be as coarse as two seconds, so a file that changed just now gets no stamp.

@@ -18,6 +18,8 @@ use crate::{Fetcher, Reply, Request};
 const DEEPEST: usize = 32;
 const LARGEST_LISTING: u64 = 256 << 20;
 const FILES_AT_A_TIME: usize = 256;
+/// The stamp of a subfolder that listed something.
+const HAD_ENTRIES: &str = "had entries";
 
 pub(super) struct WebFolder {
     pub(super) fetcher: Fetcher,
@@ -28,6 +30,11 @@ struct Linked {
     url: Url,
     item: String,
     promise: Promise,
+}
+
+struct Page {
+    links: Vec<Url>,
+    is_index: bool,
 }
 
 /// What is left to do in a crawl.
@@ -129,7 +136,7 @@ impl WebFolder {
     async fn crawl(&self, first: Reply, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
         let mut crawl =
             Crawl { root: links::folder_of(&first.url), visited: HashSet::new(), folders: Vec::new() };
-        let mut listed = Ok(listing(first).await?);
+        let mut listed = Ok(listing(first).await?.links);
         let mut gap = None;
         loop {
             let mut files = crawl.take(listed.unwrap_or_else(|error: AccessError| {
@@ -155,11 +162,17 @@ impl WebFolder {
                     "{folder} is over {DEEPEST} folders deep; a folder may link to itself"
                 )));
             }
-            listed = self.subfolder(&crawl.root, folder).await;
+            listed = self.subfolder(&crawl.root, folder, harvest).await;
         }
     }
 
-    async fn subfolder(&self, root: &Url, folder: Url) -> Result<Vec<Url>, AccessError> {
+    async fn subfolder(
+        &self,
+        root: &Url,
+        folder: Url,
+        harvest: &dyn Harvest,
+    ) -> Result<Vec<Url>, AccessError> {
+        let item = format!("{}/", links::path_below(root, &folder).unwrap_or_default().trim_end_matches('/'));
         let request = Request::get(folder);
         let reply = self.fetch(&request).await?;
         // A login page or the front page in its place must not pass for an empty folder.
@@ -168,7 +181,23 @@ impl WebFolder {
         {
             return Err(AccessError::at(request.shown(), "the answer is not the listing of that folder"));
         }
-        listing(reply).await
+        let here = links::folder_of(&reply.url);
+        let page = listing(reply).await?;
+        let has_entries =
+            page.links.iter().any(|link| links::path_below(&here, link).is_some_and(|path| !path.is_empty()));
+        // Nor must an error page that is sent as a success.
+        if !has_entries
+            && !page.is_index
+            && harvest.stamps(std::slice::from_ref(&item)).await?.pop().flatten().is_some()
+        {
+            let cause =
+                "it listed files before and is now another page; if that is right, harvest with --full";
+            return Err(AccessError::at(request.shown(), cause));
+        }
+        harvest
+            .send(vec![Event::Finished { item, stamp: has_entries.then(|| HAD_ENTRIES.to_owned()) }])
+            .await?;
+        Ok(page.links)
     }
 }
 
@@ -177,7 +206,7 @@ fn is_gone(error: &AccessError) -> bool {
     matches!(cause.downcast_ref(), Some(crate::FetchError::Status(404 | 410)))
 }
 
-async fn listing(reply: Reply) -> Result<Vec<Url>, AccessError> {
+async fn listing(reply: Reply) -> Result<Page, AccessError> {
     let shown = without_credentials(&reply.url);
     let read = move || -> Result<_, Cause> {
         let mut bytes = Vec::new();
@@ -188,7 +217,7 @@ async fn listing(reply: Reply) -> Result<Vec<Url>, AccessError> {
         if links::is_cut_short(&page) {
             Err("the listing is cut short".into())
         } else {
-            Ok(links::links(&page, &reply.url))
+            Ok(Page { links: links::links(&page, &reply.url), is_index: links::is_index(&page) })
         }
     };
     blocking(read).await?.map_err(|cause| AccessError::at(shown, cause))
@@ -220,7 +249,7 @@ impl Accessor for WebFolder {
         }
         let mut crawl =
             Crawl { root: links::folder_of(&reply.url), visited: HashSet::new(), folders: Vec::new() };
-        match (crawl.take(listing(reply).await?).len(), crawl.folders.len()) {
+        match (crawl.take(listing(reply).await?.links).len(), crawl.folders.len()) {
             (0, 0) => Err(AccessError::at(
                 request.shown(),
                 "the page links to no metadata file or folder below itself",
