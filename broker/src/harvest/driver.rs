@@ -138,11 +138,15 @@ impl Harvester {
             let listed = async move { self.unless_stopped(accessor.harvest(&feed)).await };
             let (listing, stored) = tokio::join!(listed, stored);
             report.counts = progress.borrow().counts;
-            // A checkpoint that has led nowhere would make every later run fail at the same place.
-            if !stored?.made_checkpoint
-                && !matches!(listing, Err(AccessError::Stopped))
-                && run.mode.checkpoint.is_some()
-            {
+            let made_checkpoint = stored?.made_checkpoint;
+            let can_resume = match listing {
+                // If a finished listing is refused, the next run must not delete by it.
+                Ok(_) => false,
+                Err(AccessError::Stopped) => true,
+                // A checkpoint that has led nowhere would make every later run fail at the same place.
+                Err(_) => made_checkpoint,
+            };
+            if !can_resume && (made_checkpoint || run.mode.checkpoint.is_some()) {
                 self.store.write(&run, vec![Write::Checkpoint(None)]).await?;
             }
             self.delete_what_is_gone(&run, listing?, options, &mut report.counts).await

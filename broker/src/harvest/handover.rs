@@ -56,16 +56,22 @@ pub(crate) fn give_to_owner_of(owned: &fs::Metadata, file: &fs::File) {
 }
 
 /// Writes a file that appears whole, and that only its owner can read: a URL may hold a password.
-fn write(path: &Path, content: &impl Serialize) -> io::Result<()> {
+/// It is locked for as long as the returned handle lives.
+fn write(path: &Path, content: &impl Serialize) -> io::Result<fs::File> {
     let folder = path.parent().unwrap_or(path);
     let mut file = tempfile::NamedTempFile::new_in(folder)?;
     file.write_all(&serde_json::to_vec(content)?)?;
     give_to_owner_of(&fs::metadata(folder)?, file.as_file());
-    file.persist(path).map(drop).map_err(|error| error.error)
+    file.as_file().lock_shared()?;
+    file.persist(path).map_err(|error| error.error)
 }
 
 /// A request that has been left for a server. It is withdrawn when dropped.
-pub(crate) struct Ticket(PathBuf);
+pub(crate) struct Ticket {
+    path: PathBuf,
+    /// Shows that the caller is still waiting.
+    _lock: fs::File,
+}
 
 impl Ticket {
     /// `None` when no server has ever used the folder.
@@ -74,12 +80,12 @@ impl Ticket {
         let path = folder.join(format!("{}-{}", jiff::Timestamp::now().as_nanosecond(), std::process::id()));
         folder
             .is_dir()
-            .then(|| write(&path.with_extension(REQUEST), request).map(|()| Self(path)))
+            .then(|| write(&path.with_extension(REQUEST), request).map(|lock| Self { path, _lock: lock }))
             .transpose()
     }
 
     pub(crate) fn reply(&self) -> io::Result<Option<Reply>> {
-        match fs::read(self.0.with_extension(REPLY)) {
+        match fs::read(self.path.with_extension(REPLY)) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
             read => Ok(Some(serde_json::from_slice(&read?)?)),
         }
@@ -90,7 +96,7 @@ impl Drop for Ticket {
     fn drop(&mut self) {
         [REQUEST, REPLY]
             .into_iter()
-            .for_each(|extension| drop(fs::remove_file(self.0.with_extension(extension))));
+            .for_each(|extension| drop(fs::remove_file(self.path.with_extension(extension))));
     }
 }
 
@@ -129,8 +135,10 @@ fn take_requests(folder: &Path) -> Vec<(PathBuf, io::Result<Request>)> {
     let requests = paths
         .filter(|path| path.extension().is_some_and(|extension| extension == REQUEST))
         .filter_map(|path| {
+            // What a killed command left behind must not delete anything, perhaps days later.
+            let is_abandoned = fs::File::open(&path).is_ok_and(|file| file.try_lock().is_ok());
             let request = fs::read(&path).and_then(|bytes| Ok(serde_json::from_slice(&bytes)?));
-            fs::remove_file(&path).ok().map(|()| (path, request))
+            fs::remove_file(&path).ok().filter(|()| !is_abandoned).map(|()| (path, request))
         });
     requests.collect()
 }
