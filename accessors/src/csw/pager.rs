@@ -25,7 +25,7 @@ pub(super) async fn harvest(
     let mut stride = 1;
     let (mut barren, mut reported) = (0, 0);
     let mut last_failure = None;
-    let mut has_hole = false;
+    let (mut has_hole, mut has_shifted) = (false, false);
     loop {
         let page = match fetched.take() {
             Some(page) => Ok(page),
@@ -35,7 +35,9 @@ pub(super) async fn harvest(
         let mut was_full = false;
         match page {
             Ok(page) => {
-                // A deletion during the harvest lowers the count and makes us skip a live record.
+                // A deletion during the harvest lowers the count and makes us skip a live record,
+                // even if a later addition evens the count out.
+                has_shifted |= page.received > 0 && page.total.is_some() && page.total < total;
                 if page.total > total {
                     total = page.total;
                     harvest.send(total.map(Event::Expected).into_iter().collect()).await?;
@@ -84,6 +86,9 @@ pub(super) async fn harvest(
         Some(total) if reported < total => Listing::Incomplete(format!(
             "the server matches {total} records and gave {reported} distinct ones{last_failure}"
         )),
+        Some(total) if reported == total && has_shifted => {
+            Listing::Incomplete("records were deleted while it was being listed".to_owned())
+        }
         None if barren >= MOST_BARREN_PAGES => {
             Listing::Incomplete(format!("the server gives no count and does not end its list{last_failure}"))
         }

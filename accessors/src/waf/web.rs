@@ -98,6 +98,10 @@ impl WebFolder {
         stamp: Option<String>,
         harvest: &dyn Harvest,
     ) -> Result<Option<Url>, AccessError> {
+        // What was a folder is held to the tests for one, whatever it answers now.
+        if linked.promise == Promise::Unknown && had_entries(&format!("{}/", linked.item), harvest).await? {
+            return Ok(Some(linked.url));
+        }
         match self.fetch(&Request::get(linked.url.clone()).unless_stamped(stamp)).await {
             Ok(reply)
                 if reply.url.path().ends_with('/')
@@ -186,10 +190,7 @@ impl WebFolder {
         let has_entries =
             page.links.iter().any(|link| links::path_below(&here, link).is_some_and(|path| !path.is_empty()));
         // Nor must an error page that is sent as a success.
-        if !has_entries
-            && !page.is_index
-            && harvest.stamps(std::slice::from_ref(&item)).await?.pop().flatten().is_some()
-        {
+        if !has_entries && !page.is_index && had_entries(&item, harvest).await? {
             let cause =
                 "it listed files before and is now another page; if that is right, harvest with --full";
             return Err(AccessError::at(request.shown(), cause));
@@ -199,6 +200,10 @@ impl WebFolder {
             .await?;
         Ok(page.links)
     }
+}
+
+async fn had_entries(folder: &str, harvest: &dyn Harvest) -> Result<bool, AccessError> {
+    Ok(harvest.stamps(&[folder.to_owned()]).await?.pop().flatten().is_some())
 }
 
 fn is_gone(error: &AccessError) -> bool {
