@@ -1,6 +1,6 @@
 //! One run of one source. This is the only place that decides to delete.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use isobroker_accessors::{Http, Protocol, Protocols, Source};
@@ -39,6 +39,8 @@ pub(crate) struct Harvester {
     /// Two runs of one source must not overlap.
     turns: Mutex<HashMap<String, Arc<tokio::sync::Mutex<()>>>>,
     stopping: watch::Sender<bool>,
+    /// The sources that are being removed, whose runs need not go on.
+    leaving: watch::Sender<HashSet<String>>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -63,6 +65,7 @@ impl Harvester {
             http: Http::new(limits),
             turns: Mutex::default(),
             stopping: watch::Sender::new(false),
+            leaving: watch::Sender::default(),
         }
     }
 
@@ -78,11 +81,14 @@ impl Harvester {
 
     async fn unless_stopped<T>(
         &self,
+        source: &Source,
         work: impl Future<Output = Result<T, AccessError>>,
     ) -> Result<T, AccessError> {
+        let mut leaving = self.leaving.subscribe();
         tokio::select! {
             biased;
             () = self.stopped() => Err(AccessError::Stopped),
+            _ = leaving.wait_for(|names| names.contains(&source.name)) => Err(AccessError::Stopped),
             result = work => result,
         }
     }
@@ -92,9 +98,16 @@ impl Harvester {
         turn.lock_owned().await
     }
 
-    /// Deletes a source and its records, after any run of it has ended.
-    pub(crate) async fn remove(&self, name: &str) -> Result<Option<u64>, StoreError> {
+    /// Interrupts the runs of a source, and deletes it and its records once it is `unscheduled`.
+    pub(crate) async fn remove(
+        &self,
+        name: &str,
+        unscheduled: impl Future<Output = ()>,
+    ) -> Result<Option<u64>, StoreError> {
+        self.leaving.send_if_modified(|names| names.insert(name.to_owned()));
+        unscheduled.await;
         let _turn = self.turn(name).await;
+        self.leaving.send_if_modified(|names| names.remove(name));
         self.store.remove_source(name).await
     }
 
@@ -135,7 +148,7 @@ impl Harvester {
         let result = async {
             let accessor = (protocol?.open)(source, &self.http)?;
             let (feed, stored) = pipeline::new(&*self.store, &run, progress);
-            let listed = async move { self.unless_stopped(accessor.harvest(&feed)).await };
+            let listed = async move { self.unless_stopped(source, accessor.harvest(&feed)).await };
             let (listing, stored) = tokio::join!(listed, stored);
             report.counts = progress.borrow().counts;
             let made_checkpoint = stored?.made_checkpoint;
@@ -178,7 +191,7 @@ impl Harvester {
         }
         Ok(match kind.and_then(|kind| self.protocols.get(&kind)) {
             Some(protocol) => Ok(protocol),
-            None => self.unless_stopped(self.protocols.detect(source, &self.http)).await,
+            None => self.unless_stopped(source, self.protocols.detect(source, &self.http)).await,
         })
     }
 

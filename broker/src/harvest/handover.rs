@@ -145,14 +145,11 @@ fn take_requests(folder: &Path) -> Vec<(PathBuf, io::Result<Request>)> {
 
 async fn answer(scheduler: &Scheduler, request: Request) -> Reply {
     match request {
-        Request::Remove(name) => {
-            scheduler.unschedule(&name).await;
-            scheduler
-                .harvester()
-                .remove(&name)
-                .await
-                .map_or_else(|error| Reply::Failed(error.to_string()), Reply::Removed)
-        }
+        Request::Remove(name) => scheduler
+            .harvester()
+            .remove(&name, scheduler.unschedule(&name))
+            .await
+            .map_or_else(|error| Reply::Failed(error.to_string()), Reply::Removed),
         Request::Harvest { names, mut sources, options } => {
             let own: Vec<_> = scheduler
                 .sources()
