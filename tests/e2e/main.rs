@@ -1,0 +1,14 @@
+//! End-to-end tests of the real binary. They reach nothing but servers of their own on the loopback interface.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod commands;
+mod config;
+mod csw_accessor;
+mod csw_profiler;
+mod guards;
+mod harvest;
+mod oai_accessor;
+mod serve;
+mod support;
+mod waf_accessor;

@@ -1,0 +1,59 @@
+//! A running `isobroker serve`.
+
+use super::broker::{Output, Process};
+use super::client::{self, Response};
+use super::{wait_until, xml};
+
+/// It is killed when dropped.
+pub(crate) struct Server {
+    process: Process,
+    /// Host and port.
+    pub(crate) address: String,
+}
+
+impl Server {
+    pub(super) fn of(mut process: Process) -> Self {
+        let mut address = None;
+        wait_until("the server prints its address", || {
+            let output = process.output();
+            assert_eq!(output.code, None, "the server ended: {}", output.stderr);
+            let rest = output.stdout.split_once("listening on http://").map(|(_, rest)| rest);
+            address = rest.and_then(|rest| rest.split_once('\n')).map(|(address, _)| address.to_owned());
+            address.is_some()
+        });
+        Self { process, address: address.unwrap() }
+    }
+
+    pub(crate) fn get(&self, target: &str) -> Response {
+        self.request("GET", target, &[], "")
+    }
+
+    pub(crate) fn post_xml(&self, target: &str, body: &str) -> Response {
+        self.request("POST", target, &[("Content-Type", "application/xml")], body)
+    }
+
+    pub(crate) fn request(
+        &self,
+        method: &str,
+        target: &str,
+        headers: &[(&str, &str)],
+        body: &str,
+    ) -> Response {
+        client::send(&self.address, method, target, headers, body)
+    }
+
+    pub(crate) fn records(&self) -> usize {
+        let hits = self.get("/csw?service=CSW&version=2.0.2&request=GetRecords&typeNames=csw:Record");
+        xml::attribute(&hits.body, "SearchResults", "numberOfRecordsMatched").parse().unwrap()
+    }
+
+    /// Sources are harvested in the background.
+    #[track_caller]
+    pub(crate) fn wait_for_records(&self, count: usize) {
+        wait_until(&format!("{count} records are served"), || self.records() == count);
+    }
+
+    pub(crate) fn terminate(self) -> Output {
+        self.process.terminate()
+    }
+}
