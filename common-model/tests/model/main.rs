@@ -6,6 +6,7 @@ mod envelopes;
 mod filters;
 mod iso_reading;
 mod iso_writing;
+mod manual;
 mod messy_xml;
 mod patterns;
 mod random;

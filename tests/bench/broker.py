@@ -1,0 +1,54 @@
+"""Runs the binary under measurement."""
+
+import http.client
+import os
+import re
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    peak_megabytes: float
+    output: str
+
+
+def run(binary: Path, folder: Path, *arguments: str) -> Cost:
+    started = time.perf_counter()
+    with subprocess.Popen([binary, *arguments], cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+        output = process.stdout.read() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    if status != 0:
+        raise SystemExit(f"isobroker {' '.join(arguments)} failed")
+    return Cost(time.perf_counter() - started, usage.ru_maxrss / 1024, output)
+
+
+@dataclass(frozen=True)
+class Server:
+    pid: int
+    port: int
+
+    def connect(self) -> http.client.HTTPConnection:
+        return http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
+
+    def resident_megabytes(self) -> float:
+        return int(Path(f"/proc/{self.pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 2**20
+
+
+@contextmanager
+def serving(binary: Path, folder: Path) -> Iterator[Server]:
+    """Serves the folder's data without its config, so that no harvest runs beside the queries."""
+    command = [str(binary), "serve", "--listen", "127.0.0.1:0", "--config", os.devnull, "--data-dir", "data"]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+        try:
+            address = re.search(r"127\.0\.0\.1:(\d+)", process.stdout.readline() if process.stdout else "")
+            if not address:
+                raise SystemExit("isobroker serve did not start")
+            yield Server(process.pid, int(address[1]))
+        finally:
+            process.terminate()

@@ -1,0 +1,152 @@
+"""A seeded catalogue of made-up ISO 19139 records, about 7 KB each."""
+
+import itertools
+import random
+import uuid
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+VOCABULARY_SIZE = 30_000
+FILES_PER_FOLDER = 1000
+SYLLABLES = [first + second for first in "bcdfghklmnprstvz" for second in ("a", "e", "i", "o", "u", "an", "er")]
+TOPICS = ["biota", "elevation", "environment", "farming", "inlandWaters", "oceans", "society", "transportation"]
+CODE_LISTS = "http://standards.iso.org/iso/19139/resources/gmxCodelists.xml"
+
+Box = tuple[float, float, float, float]
+"""West, south, east, north."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    identifier: str
+    title: str
+    abstract: str
+    keywords: list[str]
+    lineage: str
+    organisation: str
+    topic: str
+    year: int
+    box: Box
+
+    def words(self) -> str:
+        """All text that is drawn from the vocabulary."""
+        return " ".join([self.title, self.abstract, *self.keywords, self.lineage]).lower()
+
+
+def vocabulary() -> list[str]:
+    """Pronounceable words, commonest first."""
+    rng = random.Random(1)
+    words: dict[str, None] = {}
+    while len(words) < VOCABULARY_SIZE:
+        words["".join(rng.choices(SYLLABLES, k=rng.randint(2, 4)))] = None
+    return list(words)
+
+
+def random_box(rng: random.Random, sizes: list[float]) -> Box:
+    width = rng.choice(sizes) * rng.uniform(0.5, 1)
+    west, south = rng.uniform(-180, 180 - width), rng.uniform(-85, 85 - width / 2)
+    return round(west, 2), round(south, 2), round(west + width, 2), round(south + width / 2, 2)
+
+
+def samples(count: int) -> Iterator[Sample]:
+    """The same records at every call, with words drawn by Zipf's law."""
+    rng, words = random.Random(2), vocabulary()
+    weights = list(itertools.accumulate(1 / rank for rank in range(1, len(words) + 1)))
+
+    def draw(least: int, most: int) -> list[str]:
+        return rng.choices(words, cum_weights=weights, k=rng.randint(least, most))
+
+    for _ in range(count):
+        yield Sample(
+            identifier=str(uuid.UUID(int=rng.getrandbits(128), version=4)),
+            title=" ".join(draw(4, 9)).capitalize(),
+            abstract=" ".join(draw(50, 130)).capitalize(),
+            keywords=draw(3, 7),
+            lineage=" ".join(draw(10, 30)).capitalize(),
+            organisation=f"Sample Agency {rng.randrange(500)}",
+            topic=rng.choice(TOPICS),
+            year=rng.randint(1990, 2020),
+            box=random_box(rng, [0.1, 0.1, 0.5, 2, 2, 10, 40, 200]),
+        )
+
+
+def _nest(path: str, inner: object) -> str:
+    names = [name if ":" in name else f"gmd:{name}" for name in path.split("/")]
+    return "".join(f"<{name}>" for name in names) + str(inner) + "".join(f"</{name}>" for name in names[::-1]) + "\n"
+
+
+def _string(path: str, value: str) -> str:
+    return _nest(f"{path}/gco:CharacterString", value)
+
+
+def _code(path: str, kind: str, value: str) -> str:
+    return _nest(path, f'<gmd:{kind} codeList="{CODE_LISTS}#{kind}" codeListValue="{value}">{value}</gmd:{kind}>')
+
+
+def _party(path: str, organisation: str, role: str) -> str:
+    address = _string("contactInfo/CI_Contact/address/CI_Address/electronicMailAddress", "desk@example.org")
+    details = _string("organisationName", organisation) + address + _code("role", "CI_RoleCode", role)
+    return _nest(f"{path}/CI_ResponsibleParty", details)
+
+
+def to_iso(sample: Sample) -> str:
+    west, south, east, north = sample.box
+    edges = {
+        "westBoundLongitude": west,
+        "eastBoundLongitude": east,
+        "southBoundLatitude": south,
+        "northBoundLatitude": north,
+    }
+    box = "".join(_nest(f"{name}/gco:Decimal", value) for name, value in edges.items())
+    ends = _nest("gml:beginPosition", f"{sample.year}-01-01") + _nest("gml:endPosition", f"{sample.year + 2}-12-31")
+    period = f'<gml:TimePeriod gml:id="t{sample.identifier}">{ends}</gml:TimePeriod>'
+    date = _nest("date/gco:Date", f"{sample.year + 3}-02-01") + _code("dateType", "CI_DateTypeCode", "publication")
+    citation = [
+        _string("title", sample.title),
+        _nest("date/CI_Date", date),
+        _string("identifier/MD_Identifier/code", f"https://example.org/id/{sample.identifier}"),
+    ]
+    extent = [
+        _nest("geographicElement/EX_GeographicBoundingBox", box),
+        _nest("temporalElement/EX_TemporalExtent/extent", period),
+    ]
+    identification = [
+        _nest("citation/CI_Citation", "".join(citation)),
+        _string("abstract", sample.abstract),
+        _party("pointOfContact", sample.organisation, "originator"),
+        _nest("descriptiveKeywords/MD_Keywords", "".join(_string("keyword", word) for word in sample.keywords)),
+        _string("resourceConstraints/MD_Constraints/useLimitation", "Sample data"),
+        _code("language", "LanguageCode", "eng"),
+        _nest("topicCategory/MD_TopicCategoryCode", sample.topic),
+        _nest("extent/EX_Extent", "".join(extent)),
+    ]
+    link = "transferOptions/MD_DigitalTransferOptions/onLine/CI_OnlineResource/linkage/URL"
+    scope = _code("scope/DQ_Scope/level", "MD_ScopeCode", "dataset")
+    top = [
+        _string("fileIdentifier", sample.identifier),
+        _code("language", "LanguageCode", "eng"),
+        _code("hierarchyLevel", "MD_ScopeCode", "dataset"),
+        _party("contact", sample.organisation, "pointOfContact"),
+        _nest("dateStamp/gco:Date", f"{sample.year + 4}-03-01"),
+        _nest("identificationInfo/MD_DataIdentification", "".join(identification)),
+        _nest(f"distributionInfo/MD_Distribution/{link}", f"https://example.org/data/{sample.identifier}.zip"),
+        _nest("dataQualityInfo/DQ_DataQuality", scope + _string("lineage/LI_Lineage/statement", sample.lineage)),
+    ]
+    return (
+        '<?xml version="1.0" encoding="UTF-8"?>\n<gmd:MD_Metadata xmlns:gmd="http://www.isotc211.org/2005/gmd"'
+        ' xmlns:gco="http://www.isotc211.org/2005/gco" xmlns:gml="http://www.opengis.net/gml/3.2">\n'
+        f"{''.join(top)}</gmd:MD_Metadata>\n"
+    )
+
+
+def write(folder: Path, count: int) -> None:
+    """Writes the catalogue, unless an earlier call has."""
+    done = folder / ".complete"
+    if done.exists():
+        return
+    for number, sample in enumerate(samples(count)):
+        subfolder = folder / f"{number // FILES_PER_FOLDER:04}"
+        subfolder.mkdir(parents=True, exist_ok=True)
+        (subfolder / f"{sample.identifier}.xml").write_text(to_iso(sample), encoding="utf-8")
+    done.touch()

@@ -1,0 +1,74 @@
+"""CSW requests with varying values, and their answers by a plain scan."""
+
+import random
+from dataclasses import dataclass
+
+import catalogue
+from catalogue import Box, Sample
+
+
+@dataclass(frozen=True)
+class Question:
+    word: str | None = None
+    box: Box | None = None
+    by_title: bool = False
+    full_iso: bool = False
+    start: int = 1
+    size: int = 10
+
+    def request(self) -> bytes:
+        tests = []
+        if self.word:
+            tests.append(
+                '<ogc:PropertyIsLike wildCard="%" singleChar="_" escapeChar="\\">'
+                f"<ogc:PropertyName>csw:AnyText</ogc:PropertyName><ogc:Literal>%{self.word}%</ogc:Literal>"
+                "</ogc:PropertyIsLike>"
+            )
+        if self.box:
+            west, south, east, north = self.box
+            tests.append(
+                "<ogc:BBOX><ogc:PropertyName>ows:BoundingBox</ogc:PropertyName><gml:Envelope>"
+                f"<gml:lowerCorner>{south} {west}</gml:lowerCorner><gml:upperCorner>{north} {east}</gml:upperCorner>"
+                "</gml:Envelope></ogc:BBOX>"
+            )
+        test = f"<ogc:And>{''.join(tests)}</ogc:And>" if len(tests) > 1 else "".join(tests)
+        constraint = f'<csw:Constraint version="1.1.0"><ogc:Filter>{test}</ogc:Filter></csw:Constraint>' if test else ""
+        order = "<ogc:SortBy><ogc:SortProperty><ogc:PropertyName>dc:title</ogc:PropertyName></ogc:SortProperty></ogc:SortBy>"
+        schema = "http://www.isotc211.org/2005/gmd" if self.full_iso else "http://www.opengis.net/cat/csw/2.0.2"
+        return (
+            '<csw:GetRecords xmlns:csw="http://www.opengis.net/cat/csw/2.0.2" xmlns:ogc="http://www.opengis.net/ogc"'
+            ' xmlns:gml="http://www.opengis.net/gml" service="CSW" version="2.0.2" resultType="results"'
+            f' outputSchema="{schema}" startPosition="{self.start}" maxRecords="{self.size}">'
+            '<csw:Query typeNames="csw:Record">'
+            f"<csw:ElementSetName>{'full' if self.full_iso else 'summary'}</csw:ElementSetName>"
+            f"{constraint}{order if self.by_title else ''}</csw:Query></csw:GetRecords>"
+        ).encode()
+
+    def scan(self, samples: list[tuple[Sample, str]]) -> tuple[int, list[str]]:
+        """The count, and the identifiers of the page, from samples beside their words."""
+        found = [sample for sample, words in samples if not self.word or self.word in words]
+        if self.box:
+            west, south, east, north = self.box
+            found = [s for s in found if s.box[0] <= east and s.box[2] >= west and s.box[1] <= north and s.box[3] >= south]
+        found.sort(key=lambda sample: (sample.title.lower() if self.by_title else "", sample.identifier))
+        return len(found), [sample.identifier for sample in found[self.start - 1 :][: self.size]]
+
+
+def workloads(records: int, each: int) -> dict[str, list[Question]]:
+    rng = random.Random(3)
+    # Shorter words also occur inside the fixed text of every record, which the scan does not look at.
+    words = [word for word in catalogue.vocabulary()[:3000] if len(word) >= 7]
+
+    def box() -> Box:
+        return catalogue.random_box(rng, [2, 10, 40])
+
+    return {
+        "AnyText Like %word%, 10 summaries": [Question(word=rng.choice(words)) for _ in range(each)],
+        "BBOX, 10 summaries": [Question(box=box()) for _ in range(each)],
+        "Like and BBOX, by title, 10 full ISO": [
+            Question(word=rng.choice(words), box=box(), by_title=True, full_iso=True) for _ in range(each)
+        ],
+        "100 full ISO from deep in the list": [
+            Question(full_iso=True, start=rng.randint(records // 2, records), size=100) for _ in range(each)
+        ],
+    }
