@@ -1,0 +1,1 @@
+"""What the tests share: the broker, its peers, and independent readings of files."""
