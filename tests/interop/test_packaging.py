@@ -1,0 +1,78 @@
+"""Both ways of installing give a binary that needs nothing from the source tree."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+from owslib.csw import CatalogueServiceWeb
+
+from support.broker import Broker
+from support.prerequisites import PROJECT, TARGET, existing, program
+
+
+def cargo(*args: str | Path, cwd: Path) -> None:
+    # The project's target folder has the dependencies built already. A packaged crate has lost the
+    # workspace's profile, and would build them all again with debug information.
+    env = {**os.environ, "CARGO_TARGET_DIR": str(TARGET), "CARGO_PROFILE_DEV_DEBUG": "false"}
+    done = subprocess.run([program("cargo"), *args], cwd=cwd, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def demo_titles(binary: Path, folder: Path) -> list[str]:
+    folder.mkdir()
+    with Broker(binary, folder).serve("--demo") as url:
+        client = CatalogueServiceWeb(f"{url}/csw")
+        client.getrecords2(maxrecords=1000)
+    return sorted(record.title for record in client.records.values())
+
+
+def assert_serves_the_demo(folder: Path) -> None:
+    titles = demo_titles(folder / "root/bin/isobroker", folder / "elsewhere")
+    assert len(titles) >= sum(path.is_file() for path in (PROJECT / "broker/demo").rglob("*"))
+    assert any("chlorophyll" in title.lower() for title in titles)
+
+
+def test_install_from_a_git_url(tmp_path: Path) -> None:
+    """This installs the last commit, whatever the work tree holds."""
+    existing(PROJECT / ".git")
+    commit = subprocess.check_output([program("git"), "rev-parse", "HEAD"], cwd=PROJECT, text=True).strip()
+    # Not --offline, under which cargo refuses to clone even a local repository.
+    source = ("--git", PROJECT.as_uri(), "--rev", commit)
+    cargo("install", "--debug", "--locked", "--root", "root", *source, "isobroker", cwd=tmp_path)
+
+    assert_serves_the_demo(tmp_path)
+
+
+def test_install_from_the_packaged_crates(tmp_path: Path) -> None:
+    packages = tmp_path / "packages"
+    options = ("--locked", "--offline", "--no-verify", "--allow-dirty", "--target-dir", packages)
+    cargo("package", "--workspace", *options, cwd=PROJECT)
+    unpacked = tmp_path / "unpacked"
+    unpacked.mkdir()
+    crates = {}
+    for archive in (packages / "package").glob("*.crate"):
+        # With the archive's fixed file times, cargo could take an earlier build for fresh.
+        subprocess.run([program("tar"), "--extract", "--touch", "--file", archive], cwd=unpacked, check=True)
+        crates[archive.stem.rsplit("-", 1)[0]] = unpacked / archive.stem
+    main = crates.pop("isobroker")
+    patches = [
+        f"--config=patch.crates-io.{name}.path={json.dumps(str(path))}" for name, path in crates.items()
+    ]
+    # The packaged lock file takes the siblings from the registry. This changes only their entries.
+    cargo("update", "--offline", "--workspace", *patches, cwd=main)
+    cargo(
+        "install",
+        "--debug",
+        "--locked",
+        "--offline",
+        "--root",
+        "root",
+        "--path",
+        main,
+        *patches,
+        cwd=tmp_path,
+    )
+    unpacked.rename(tmp_path / "out-of-reach")
+
+    assert_serves_the_demo(tmp_path)
