@@ -2,21 +2,49 @@
 
 import json
 import os
+import shutil
 import subprocess
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
+import pytest
 from owslib.csw import CatalogueServiceWeb
 
 from support.broker import Broker
 from support.prerequisites import PROJECT, TARGET, existing, program
 
 
-def cargo(*args: str | Path, cwd: Path) -> None:
-    # The project's target folder has the dependencies built already. A packaged crate has lost the
-    # workspace's profile, and would build them all again with debug information.
-    env = {**os.environ, "CARGO_TARGET_DIR": str(TARGET), "CARGO_PROFILE_DEV_DEBUG": "false"}
+@pytest.fixture
+def target() -> Iterator[Path]:
+    """A target folder that has the project's dependencies built, and none of its own crates.
+
+    In the project's own folder, cargo takes any earlier build for that of a git checkout.
+    """
+    TARGET.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="packaging-", dir=TARGET) as scratch:
+        for part, copy in (("deps", os.link), ("build", shutil.copy2), (".fingerprint", shutil.copy2)):
+            if (TARGET / "debug" / part).exists():
+                shutil.copytree(
+                    TARGET / "debug" / part,
+                    Path(scratch, "debug", part),
+                    ignore=shutil.ignore_patterns("*isobroker*"),
+                    copy_function=copy,
+                )
+        yield Path(scratch)
+
+
+def cargo(*args: str | Path, cwd: Path) -> str:
+    # A packaged crate has lost the workspace's profile, and would build every dependency again.
+    env = {**os.environ, "CARGO_PROFILE_DEV_DEBUG": "false", "CARGO_TERM_COLOR": "never"}
     done = subprocess.run([program("cargo"), *args], cwd=cwd, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+    return done.stderr
+
+
+def install(*source: str | Path, target: Path, cwd: Path) -> None:
+    log = cargo("install", "--debug", "--locked", "--root", "root", "--target-dir", target, *source, cwd=cwd)
+    assert "Compiling isobroker v" in log
 
 
 def demo_titles(binary: Path, folder: Path) -> list[str]:
@@ -33,18 +61,17 @@ def assert_serves_the_demo(folder: Path) -> None:
     assert any("chlorophyll" in title.lower() for title in titles)
 
 
-def test_install_from_a_git_url(tmp_path: Path) -> None:
+def test_install_from_a_git_url(tmp_path: Path, target: Path) -> None:
     """This installs the last commit, whatever the work tree holds."""
     existing(PROJECT / ".git")
     commit = subprocess.check_output([program("git"), "rev-parse", "HEAD"], cwd=PROJECT, text=True).strip()
     # Not --offline, under which cargo refuses to clone even a local repository.
-    source = ("--git", PROJECT.as_uri(), "--rev", commit)
-    cargo("install", "--debug", "--locked", "--root", "root", *source, "isobroker", cwd=tmp_path)
+    install("--git", PROJECT.as_uri(), "--rev", commit, "isobroker", target=target, cwd=tmp_path)
 
     assert_serves_the_demo(tmp_path)
 
 
-def test_install_from_the_packaged_crates(tmp_path: Path) -> None:
+def test_install_from_the_packaged_crates(tmp_path: Path, target: Path) -> None:
     packages = tmp_path / "packages"
     options = ("--locked", "--offline", "--no-verify", "--allow-dirty", "--target-dir", packages)
     cargo("package", "--workspace", *options, cwd=PROJECT)
@@ -52,8 +79,7 @@ def test_install_from_the_packaged_crates(tmp_path: Path) -> None:
     unpacked.mkdir()
     crates = {}
     for archive in (packages / "package").glob("*.crate"):
-        # With the archive's fixed file times, cargo could take an earlier build for fresh.
-        subprocess.run([program("tar"), "--extract", "--touch", "--file", archive], cwd=unpacked, check=True)
+        subprocess.run([program("tar"), "--extract", "--file", archive], cwd=unpacked, check=True)
         crates[archive.stem.rsplit("-", 1)[0]] = unpacked / archive.stem
     main = crates.pop("isobroker")
     patches = [
@@ -61,18 +87,7 @@ def test_install_from_the_packaged_crates(tmp_path: Path) -> None:
     ]
     # The packaged lock file takes the siblings from the registry. This changes only their entries.
     cargo("update", "--offline", "--workspace", *patches, cwd=main)
-    cargo(
-        "install",
-        "--debug",
-        "--locked",
-        "--offline",
-        "--root",
-        "root",
-        "--path",
-        main,
-        *patches,
-        cwd=tmp_path,
-    )
+    install("--offline", "--path", main, *patches, target=target, cwd=tmp_path)
     unpacked.rename(tmp_path / "out-of-reach")
 
     assert_serves_the_demo(tmp_path)
