@@ -152,7 +152,8 @@ def test_paging_gives_each_record_once(client: CatalogueServiceWeb, every_file: 
 
     found: list[str] = []
     for position in range(1, total + 1, 97):
-        client.getrecords2(outputschema=schema, esn="full", startposition=position, maxrecords=97)
+        # Not full: from a page that has both roots, OWSLib takes gmd:MD_Metadata and drops gmi:MI_Metadata.
+        client.getrecords2(outputschema=schema, esn="summary", startposition=position, maxrecords=97)
         found += client.records
         assert client.results["matches"] == total
         assert client.results["nextrecord"] == (position + 97 if position + 97 <= total else 0)
