@@ -44,7 +44,9 @@ class Server:
 def serving(binary: Path, folder: Path) -> Iterator[Server]:
     """Serves the folder's data without its config, so that no harvest runs beside the queries."""
     command = [str(binary), "serve", "--listen", "127.0.0.1:0", "--config", os.devnull, "--data-dir", "data"]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+    with subprocess.Popen(
+        command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as process:
         try:
             address = re.search(r"127\.0\.0\.1:(\d+)", process.stdout.readline() if process.stdout else "")
             if not address:

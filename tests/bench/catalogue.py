@@ -9,8 +9,19 @@ from pathlib import Path
 
 VOCABULARY_SIZE = 30_000
 FILES_PER_FOLDER = 1000
-SYLLABLES = [first + second for first in "bcdfghklmnprstvz" for second in ("a", "e", "i", "o", "u", "an", "er")]
-TOPICS = ["biota", "elevation", "environment", "farming", "inlandWaters", "oceans", "society", "transportation"]
+SYLLABLES = [
+    first + second for first in "bcdfghklmnprstvz" for second in ("a", "e", "i", "o", "u", "an", "er")
+]
+TOPICS = [
+    "biota",
+    "elevation",
+    "environment",
+    "farming",
+    "inlandWaters",
+    "oceans",
+    "society",
+    "transportation",
+]
 CODE_LISTS = "http://standards.iso.org/iso/19139/resources/gmxCodelists.xml"
 
 Box = tuple[float, float, float, float]
@@ -73,7 +84,12 @@ def samples(count: int) -> Iterator[Sample]:
 
 def _nest(path: str, inner: object) -> str:
     names = [name if ":" in name else f"gmd:{name}" for name in path.split("/")]
-    return "".join(f"<{name}>" for name in names) + str(inner) + "".join(f"</{name}>" for name in names[::-1]) + "\n"
+    return (
+        "".join(f"<{name}>" for name in names)
+        + str(inner)
+        + "".join(f"</{name}>" for name in names[::-1])
+        + "\n"
+    )
 
 
 def _string(path: str, value: str) -> str:
@@ -81,7 +97,9 @@ def _string(path: str, value: str) -> str:
 
 
 def _code(path: str, kind: str, value: str) -> str:
-    return _nest(path, f'<gmd:{kind} codeList="{CODE_LISTS}#{kind}" codeListValue="{value}">{value}</gmd:{kind}>')
+    return _nest(
+        path, f'<gmd:{kind} codeList="{CODE_LISTS}#{kind}" codeListValue="{value}">{value}</gmd:{kind}>'
+    )
 
 
 def _party(path: str, organisation: str, role: str) -> str:
@@ -99,9 +117,13 @@ def to_iso(sample: Sample) -> str:
         "northBoundLatitude": north,
     }
     box = "".join(_nest(f"{name}/gco:Decimal", value) for name, value in edges.items())
-    ends = _nest("gml:beginPosition", f"{sample.year}-01-01") + _nest("gml:endPosition", f"{sample.year + 2}-12-31")
+    ends = _nest("gml:beginPosition", f"{sample.year}-01-01") + _nest(
+        "gml:endPosition", f"{sample.year + 2}-12-31"
+    )
     period = f'<gml:TimePeriod gml:id="t{sample.identifier}">{ends}</gml:TimePeriod>'
-    date = _nest("date/gco:Date", f"{sample.year + 3}-02-01") + _code("dateType", "CI_DateTypeCode", "publication")
+    date = _nest("date/gco:Date", f"{sample.year + 3}-02-01") + _code(
+        "dateType", "CI_DateTypeCode", "publication"
+    )
     citation = [
         _string("title", sample.title),
         _nest("date/CI_Date", date),
@@ -115,7 +137,9 @@ def to_iso(sample: Sample) -> str:
         _nest("citation/CI_Citation", "".join(citation)),
         _string("abstract", sample.abstract),
         _party("pointOfContact", sample.organisation, "originator"),
-        _nest("descriptiveKeywords/MD_Keywords", "".join(_string("keyword", word) for word in sample.keywords)),
+        _nest(
+            "descriptiveKeywords/MD_Keywords", "".join(_string("keyword", word) for word in sample.keywords)
+        ),
         _string("resourceConstraints/MD_Constraints/useLimitation", "Sample data"),
         _code("language", "LanguageCode", "eng"),
         _nest("topicCategory/MD_TopicCategoryCode", sample.topic),
@@ -130,8 +154,12 @@ def to_iso(sample: Sample) -> str:
         _party("contact", sample.organisation, "pointOfContact"),
         _nest("dateStamp/gco:Date", f"{sample.year + 4}-03-01"),
         _nest("identificationInfo/MD_DataIdentification", "".join(identification)),
-        _nest(f"distributionInfo/MD_Distribution/{link}", f"https://example.org/data/{sample.identifier}.zip"),
-        _nest("dataQualityInfo/DQ_DataQuality", scope + _string("lineage/LI_Lineage/statement", sample.lineage)),
+        _nest(
+            f"distributionInfo/MD_Distribution/{link}", f"https://example.org/data/{sample.identifier}.zip"
+        ),
+        _nest(
+            "dataQualityInfo/DQ_DataQuality", scope + _string("lineage/LI_Lineage/statement", sample.lineage)
+        ),
     ]
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n<gmd:MD_Metadata xmlns:gmd="http://www.isotc211.org/2005/gmd"'

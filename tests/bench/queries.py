@@ -32,9 +32,15 @@ class Question:
                 "</gml:Envelope></ogc:BBOX>"
             )
         test = f"<ogc:And>{''.join(tests)}</ogc:And>" if len(tests) > 1 else "".join(tests)
-        constraint = f'<csw:Constraint version="1.1.0"><ogc:Filter>{test}</ogc:Filter></csw:Constraint>' if test else ""
+        constraint = (
+            f'<csw:Constraint version="1.1.0"><ogc:Filter>{test}</ogc:Filter></csw:Constraint>'
+            if test
+            else ""
+        )
         order = "<ogc:SortBy><ogc:SortProperty><ogc:PropertyName>dc:title</ogc:PropertyName></ogc:SortProperty></ogc:SortBy>"
-        schema = "http://www.isotc211.org/2005/gmd" if self.full_iso else "http://www.opengis.net/cat/csw/2.0.2"
+        schema = (
+            "http://www.isotc211.org/2005/gmd" if self.full_iso else "http://www.opengis.net/cat/csw/2.0.2"
+        )
         return (
             '<csw:GetRecords xmlns:csw="http://www.opengis.net/cat/csw/2.0.2" xmlns:ogc="http://www.opengis.net/ogc"'
             ' xmlns:gml="http://www.opengis.net/gml" service="CSW" version="2.0.2" resultType="results"'
@@ -49,7 +55,11 @@ class Question:
         found = [sample for sample, words in samples if not self.word or self.word in words]
         if self.box:
             west, south, east, north = self.box
-            found = [s for s in found if s.box[0] <= east and s.box[2] >= west and s.box[1] <= north and s.box[3] >= south]
+            found = [
+                s
+                for s in found
+                if s.box[0] <= east and s.box[2] >= west and s.box[1] <= north and s.box[3] >= south
+            ]
         found.sort(key=lambda sample: (sample.title.lower() if self.by_title else "", sample.identifier))
         return len(found), [sample.identifier for sample in found[self.start - 1 :][: self.size]]
 

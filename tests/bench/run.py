@@ -29,7 +29,9 @@ def measure_load(binary: Path, work: Path, folder: Path, records: int) -> None:
     if f"{records} added" not in load.output or f"{records} unchanged" not in again.output:
         raise SystemExit(f"records were lost: {load.output}{again.output}")
     print(f"Input: {records} records of {megabytes(folder) * 1024 / records:.1f} KB")
-    print(f"Load: {load.seconds:.1f} s, {records / load.seconds:.0f} records/s, {load.peak_megabytes:.0f} MB at peak")
+    print(
+        f"Load: {load.seconds:.1f} s, {records / load.seconds:.0f} records/s, {load.peak_megabytes:.0f} MB at peak"
+    )
     print(f"Harvest with nothing changed: {again.seconds:.1f} s")
     print(f"Disk: {megabytes(work / 'data'):.0f} MB")
 
@@ -49,7 +51,9 @@ def measure_queries(server: broker.Server, records: int) -> None:
             if f'numberOfRecordsMatched="{count}"' not in reply or IDENTIFIER.findall(reply) != identifiers:
                 raise SystemExit(f"wrong answer to {question}")
         slow = statistics.quantiles(times, n=20)[-1]
-        print(f"{name}: median {statistics.median(times):.2f} ms, 95% under {slow:.2f} ms, first {times[0]:.0f} ms")
+        print(
+            f"{name}: median {statistics.median(times):.2f} ms, 95% under {slow:.2f} ms, first {times[0]:.0f} ms"
+        )
     print(f"Resident while serving: {server.resident_megabytes():.0f} MB")
 
 

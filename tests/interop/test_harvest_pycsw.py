@@ -35,23 +35,15 @@ def test_changes_upstream_arrive_by_csw(broker: Broker, pycsw: Pycsw) -> None:
     assert titles(broker.export("csw-record")) == held | {EDITED: "Revised"}
 
 
-def test_one_page_arrives_by_oai_pmh_and_stays(broker: Broker, pycsw: Pycsw) -> None:
-    """pycsw's ListIdentifiers gives every header the first record's identifier, so it shows no changes."""
-    held = fill(pycsw, 8)
+def test_records_arrive_by_oai_pmh_and_stay(broker: Broker, pycsw: Pycsw) -> None:
+    """pycsw wants a metadataPrefix beside its tokens, and gives every header of a page the same identifier."""
+    held = fill(pycsw, 25)
     broker.run("add", pycsw.oai_url, "--name", "peer")
 
-    assert broker.harvest() == {"peer": Run(added=8)}
+    assert broker.harvest() == {"peer": Run(added=25)}
     assert broker.sources()["peer"]["type"] == "oai-pmh"
-    broker.harvest()
+    assert broker.harvest() == {"peer": Run(unchanged=25)}
     assert titles(broker.export("csw-record")) == held
-
-
-def test_a_part_of_the_oai_pmh_list_does_not_pass_for_the_whole(broker: Broker, pycsw: Pycsw) -> None:
-    """pycsw refuses its own resumption token unless a metadataPrefix comes too, which OAI-PMH forbids."""
-    fill(pycsw, 25)
-    broker.configure("peer", pycsw.oai_url, type="oai-pmh")
-
-    assert broker.harvest()["peer"] in (Run(added=25), Run(added=10, outcome="failed"))
 
 
 def test_real_records_arrive_as_iso(broker: Broker, pycsw: Pycsw, corpus: Path) -> None:

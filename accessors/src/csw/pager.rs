@@ -92,9 +92,11 @@ pub(super) async fn harvest(
         None if barren >= MOST_BARREN_PAGES => {
             Listing::Incomplete(format!("the server gives no count and does not end its list{last_failure}"))
         }
-        _ if total != Some(reported) && (has_hole || records.any_unidentified()) => Listing::Incomplete(
-            format!("the server gives no true count, and some records could not be identified{last_failure}"),
-        ),
+        _ if (total != Some(reported) || reported == 0) && (has_hole || records.any_unidentified()) => {
+            Listing::Incomplete(format!(
+                "the server gives no true count, and some records could not be identified{last_failure}"
+            ))
+        }
         _ => Listing::Complete { cursor: Some(dialect.schema) },
     })
 }

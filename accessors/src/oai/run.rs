@@ -61,6 +61,10 @@ struct Run<'a> {
     /// The format of records that do not exist in the richest one.
     fallback: Option<&'static str>,
     reported: Reported,
+    /// Its tokens are mere positions, and need the prefix beside them, as pycsw's do.
+    has_bare_tokens: bool,
+    /// A list of headers named one record several times in a page, as pycsw's does.
+    has_bad_headers: bool,
 }
 
 pub(super) async fn harvest(oai: &Oai, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
@@ -82,7 +86,18 @@ pub(super) async fn harvest(oai: &Oai, harvest: &dyn Harvest) -> Result<Listing,
         position.has_fallback = position.prefix != DUBLIN_CORE && offered.iter().any(|it| it == DUBLIN_CORE);
     }
     let fallback = position.has_fallback.then_some(DUBLIN_CORE);
-    Run { oai, harvest, identity, position, fallback, reported: Reported::default() }.run().await
+    Run {
+        oai,
+        harvest,
+        identity,
+        position,
+        fallback,
+        reported: Reported::default(),
+        has_bare_tokens: false,
+        has_bad_headers: false,
+    }
+    .run()
+    .await
 }
 
 /// Some repositories answer little but ListRecords; that is enough.
@@ -100,9 +115,16 @@ impl Run<'_> {
         } else {
             self.oai.sets.iter().map(|set| Some(set.as_str())).collect()
         };
-        let (prefix, since) = (self.position.prefix.clone(), self.position.since);
+        let (prefix, mut since) = (self.position.prefix.clone(), self.position.since);
         while let Some(set) = sets.get(self.position.set) {
-            self.list(Verb::Records, &prefix, *set, since).await?;
+            match self.list(Verb::Records, &prefix, *set, since).await {
+                // Its tokens do not carry `from`, so only the whole list can be paged.
+                Err(_) if self.has_bare_tokens && since.is_some() => {
+                    (since, self.position.since, self.position.set) = (None, None, 0);
+                    continue;
+                }
+                listed => listed?,
+            }
             self.position.set += 1;
         }
         // The headers show what the records do not: silent deletions, and records that lack the richest format.
@@ -121,6 +143,9 @@ impl Run<'_> {
                 // Only a repository that lacks the verb cannot have given us records by it before.
                 let lacks_verb = listed.as_ref().is_err_and(|error| error_code(error) == Some("badVerb"));
                 saw_all &= unless_refused(listed)?.is_some() || (since.is_none() && lacks_verb);
+                if self.has_bad_headers && wants_all_headers {
+                    self.list(Verb::Records, &prefix, set, None).await?;
+                }
             }
         }
         let Position { began, fell_short, must_repeat, has_fallback, .. } = self.position;
@@ -147,6 +172,9 @@ impl Run<'_> {
         loop {
             let from = since.and_then(|since| self.datestamp(since));
             let parameters = match &token {
+                Some(token) if self.has_bare_tokens => {
+                    vec![("resumptionToken", token.as_str()), ("metadataPrefix", prefix)]
+                }
                 Some(token) => vec![("resumptionToken", token.as_str())],
                 None => [("metadataPrefix", Some(prefix)), ("set", set), ("from", from.as_deref())]
                     .into_iter()
@@ -171,6 +199,18 @@ impl Run<'_> {
                         self.identity.knows_seconds = false;
                         continue;
                     }
+                    Err(error)
+                        if error_code(&error) == Some("badArgument")
+                            && token.is_some()
+                            && !self.has_bare_tokens
+                            && set.is_none() =>
+                    {
+                        self.has_bare_tokens = true;
+                        if since.is_some() {
+                            return Err(self.broken(format!("the list broke off: {error}")));
+                        }
+                        continue;
+                    }
                     // Past its first page a refusal is a failure, and no sign that the verb is missing.
                     Err(error) if token.is_some() => {
                         return Err(self.broken(format!("the list broke off: {error}")));
@@ -182,6 +222,10 @@ impl Run<'_> {
                 return Err(self.broken(format!("the answer to {name} is not a list")));
             }
             self.position.began = self.position.began.or(envelope.response_date);
+            if headers.len() > 1 && headers.iter().all(|header| header.identifier == headers[0].identifier) {
+                self.has_bad_headers = true;
+                return Ok(());
+            }
             self.complete(headers).await?;
             self.position.fell_short |= any_unidentified;
             tally.add_page(received, envelope.total);
