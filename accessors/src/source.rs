@@ -79,6 +79,8 @@ pub struct Source {
     pub sets: Vec<String>,
     /// The `metadataPrefix` or `outputSchema` to ask for, in place of the richest.
     pub format: Option<String>,
+    /// Of a local folder, only these files, in this order; none means all.
+    pub files: Vec<PathBuf>,
 }
 
 impl Source {
@@ -92,6 +94,7 @@ impl Source {
             page_size: None,
             sets: Vec::new(),
             format: None,
+            files: Vec::new(),
         }
     }
 

@@ -51,7 +51,7 @@ pub(super) struct Page {
 
 fn identifier(part: &Part) -> Option<&str> {
     let identifier = match part {
-        Part::Header(header) => &header.identifier,
+        Part::Header(header) | Part::Context(header) => &header.identifier,
         Part::Document(document) => &document.header()?.identifier,
         Part::Unreadable(fault) => fault.identifier.as_ref()?,
         _ => return None,
@@ -84,6 +84,9 @@ pub(super) async fn read(
                 Part::Header(header) if !header.deleted => page.headers.push(header),
                 Part::Header(header) if taken.add(&header) => {
                     outbox.push(Event::Deleted { item: header.identifier })
+                }
+                Part::Context(header) if taken.add(&header) => {
+                    outbox.push(Event::Finished { stamp: stamp(&header), item: header.identifier });
                 }
                 Part::Document(document) => {
                     match document.header().filter(|header| !header.identifier.is_empty()).cloned() {

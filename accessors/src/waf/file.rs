@@ -7,6 +7,7 @@ use isobroker_model::formats::{Part, Parts, ReadError, Unreadable};
 use isobroker_model::seams::Event;
 use isobroker_model::xml::XmlError;
 
+use super::linker::Linker;
 use crate::outbox::{Outbox, unreadable};
 
 /// What a file's name promises.
@@ -40,32 +41,42 @@ pub(super) struct File {
     pub(super) promise: Promise,
     pub(super) stamp: Option<String>,
     pub(super) url: Option<String>,
+    /// It held CERIF when it was last read, and is not known to have changed since.
+    pub(super) is_held: bool,
 }
 
 impl File {
-    pub(super) fn read(self, content: impl Read, limits: Limits, outbox: &mut Outbox) {
-        let Self { item, promise, stamp, url } = self;
+    pub(super) fn read(self, content: impl Read, limits: Limits, linker: &Linker, outbox: &mut Outbox) {
+        let mut linked = None;
         let read = Parts::new(content, limits).and_then(|parts| {
-            for part in parts {
+            for part in parts.leaving_links() {
+                let item = self.item.clone();
                 match part? {
                     _ if !outbox.is_open() => break,
                     Part::Document(document) => {
-                        outbox.push(Event::Document { item: item.clone(), document, url: url.clone() })
+                        outbox.push(Event::Document { item, document, url: self.url.clone() })
                     }
-                    Part::Unreadable(fault) => outbox.push(Event::Unreadable { item: item.clone(), fault }),
+                    Part::Unreadable(fault) => outbox.push(Event::Unreadable { item, fault }),
+                    Part::Tables(tables) => linked = Some(tables),
                     _ => {}
                 }
             }
             Ok(())
         });
-        match read {
-            Ok(()) => outbox.push(Event::Finished { item, stamp }),
-            Err(ReadError::WebPage | ReadError::Xml(XmlError::NotXml(_) | XmlError::Empty))
-                if promise == Promise::Unknown =>
+        match (read, linked) {
+            (Ok(()), Some(tables)) => linker.add(self, tables, limits, outbox),
+            (Ok(()), None) => outbox.push(Event::Finished { item: self.item, stamp: self.stamp }),
+            (Err(ReadError::WebPage | ReadError::Xml(XmlError::NotXml(_) | XmlError::Empty)), _)
+                if self.promise == Promise::Unknown =>
             {
-                outbox.push(Event::Unchanged { item });
+                outbox.push(Event::Unchanged { item: self.item });
             }
-            Err(error) => outbox.extend(unreadable(item, Unreadable::because(error))),
+            (Err(error), _) => {
+                if !matches!(error, ReadError::UnknownFormat(_) | ReadError::Fault(_)) {
+                    linker.note_gap();
+                }
+                outbox.extend(unreadable(self.item, Unreadable::because(error)));
+            }
         }
     }
 }

@@ -9,12 +9,15 @@ use isobroker_model::seams::{AccessError, Accessor, Event, Harvest, Listing};
 use walkdir::WalkDir;
 
 use super::file::{self, File, Promise};
+use super::linker::{Known, Linker};
 use crate::outbox::{Outbox, blocking, pump, unreadable};
 
 const FILES_AT_A_TIME: usize = 2048;
 
 pub(super) struct LocalFolder {
     pub(super) root: PathBuf,
+    /// None means all.
+    pub(super) files: Vec<PathBuf>,
     pub(super) limits: Limits,
 }
 
@@ -27,6 +30,8 @@ struct Found {
 struct Walk {
     root: PathBuf,
     entries: walkdir::IntoIter,
+    /// Whether the files were named one by one, and so are all meant to be metadata.
+    is_chosen: bool,
     /// Why a part of the folder could not be listed.
     gap: Option<String>,
 }
@@ -65,12 +70,12 @@ impl Walk {
         let (item, promise) = match path.strip_prefix(&self.root).ok().filter(|_| path != self.root) {
             Some(relative) => (
                 relative.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/"),
-                file::promise(&name)?,
+                if self.is_chosen { Promise::Metadata } else { file::promise(&name)? },
             ),
             None => (name.into_owned(), Promise::Metadata),
         };
         let stamp = fs::metadata(path).ok().as_ref().and_then(stamp);
-        Some(Found { path: path.to_owned(), file: File { item, promise, stamp, url: None } })
+        Some(Found { path: path.to_owned(), file: File { item, promise, stamp, url: None, is_held: false } })
     }
 }
 
@@ -99,10 +104,42 @@ fn stamp(metadata: &Metadata) -> Option<String> {
     })
 }
 
-fn read(found: Found, limits: Limits, outbox: &mut Outbox) {
+fn read(found: Found, limits: Limits, linker: &Linker, outbox: &mut Outbox) {
     match fs::File::open(&found.path) {
-        Ok(content) => found.file.read(content, limits, outbox),
-        Err(error) => outbox.extend(unreadable(found.file.item, Unreadable::because(error))),
+        Ok(content) => found.file.read(content, limits, linker, outbox),
+        Err(error) => {
+            linker.note_gap();
+            outbox.extend(unreadable(found.file.item, Unreadable::because(error)));
+        }
+    }
+}
+
+impl LocalFolder {
+    /// Reads the files that changed. Returns the unchanged ones that hold CERIF.
+    async fn read_changed(
+        &self,
+        files: Vec<Found>,
+        linker: &Linker,
+        harvest: &dyn Harvest,
+    ) -> Result<Vec<Found>, AccessError> {
+        let items: Vec<_> = files.iter().map(|found| found.file.item.clone()).collect();
+        let known = harvest.stamps(&items).await?;
+        let (limits, linker) = (self.limits, linker.clone());
+        pump(harvest, move |outbox| {
+            let mut waiting = Vec::new();
+            for (mut found, known) in files.into_iter().zip(known.into_iter().map(Known::from)) {
+                let is_same = known.stamp.is_some() && known.stamp == found.file.stamp;
+                found.file.is_held = known.is_linked && (is_same || known.stamp.is_none());
+                match is_same {
+                    _ if !outbox.is_open() => break,
+                    true if known.is_linked => waiting.push(found),
+                    true => outbox.push(Event::Unchanged { item: found.file.item }),
+                    false => read(found, limits, &linker, outbox),
+                }
+            }
+            waiting
+        })
+        .await
     }
 }
 
@@ -111,29 +148,30 @@ impl Accessor for LocalFolder {
     async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
         tokio::fs::metadata(&self.root).await.map_err(|error| AccessError::at(self.root.display(), error))?;
         let entries = WalkDir::new(&self.root).follow_links(true).into_iter();
-        let mut walk = Walk { root: self.root.clone(), entries, gap: None };
-        loop {
+        let mut walk =
+            Walk { root: self.root.clone(), entries, is_chosen: !self.files.is_empty(), gap: None };
+        let linker = Linker::default();
+        let chosen = self.files.iter().filter_map(|path| walk.found(path)).collect();
+        let mut waiting = self.read_changed(chosen, &linker, harvest).await?;
+        while !walk.is_chosen {
             let files;
             (files, walk) = blocking(move || (walk.next_files(), walk)).await?;
             if files.is_empty() {
-                return Ok(walk.gap.map_or(Listing::Complete { cursor: None }, Listing::Incomplete));
+                break;
             }
-            let items: Vec<_> = files.iter().map(|found| found.file.item.clone()).collect();
-            let known = harvest.stamps(&items).await?;
-            let limits = self.limits;
+            waiting.extend(self.read_changed(files, &linker, harvest).await?);
+        }
+        if !linker
+            .is_settled(waiting.iter().map(|found| (&found.file.item, &found.file.stamp)), harvest)
+            .await?
+        {
+            let (limits, linker) = (self.limits, linker.clone());
             pump(harvest, move |outbox| {
-                for (found, known) in files.into_iter().zip(known) {
-                    match known {
-                        _ if !outbox.is_open() => break,
-                        Some(_) if known == found.file.stamp => {
-                            outbox.push(Event::Unchanged { item: found.file.item })
-                        }
-                        _ => read(found, limits, outbox),
-                    }
-                }
+                waiting.into_iter().for_each(|found| read(found, limits, &linker, outbox))
             })
             .await?;
         }
+        linker.finish(walk.gap, harvest).await
     }
 
     async fn probe(&self) -> Result<String, AccessError> {

@@ -1,6 +1,7 @@
 //! Folders of metadata files, on the web or on this machine, and single files.
 
 mod file;
+mod linker;
 mod links;
 mod local;
 mod web;
@@ -11,7 +12,11 @@ use crate::{Http, Location, Source};
 
 pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {
     Ok(match &source.location {
-        Location::Path(root) => Box::new(local::LocalFolder { root: root.clone(), limits: http.limits() }),
+        Location::Path(root) => Box::new(local::LocalFolder {
+            root: root.clone(),
+            files: source.files.clone(),
+            limits: http.limits(),
+        }),
         Location::Url(_) => {
             Box::new(web::WebFolder { fetcher: http.fetcher(source)?, limits: http.limits() })
         }

@@ -1,5 +1,6 @@
 use std::collections::HashSet;
 use std::io::Read;
+use std::sync::{Mutex, PoisonError};
 
 use async_trait::async_trait;
 use futures_util::{StreamExt, TryStreamExt, stream};
@@ -9,6 +10,7 @@ use isobroker_model::{Limits, decode_text};
 use url::Url;
 
 use super::file::{self, File, Promise};
+use super::linker::{Known, Linker};
 use super::links;
 use crate::http::{PER_HOST, without_credentials};
 use crate::outbox::{blocking, pump, unreadable};
@@ -24,6 +26,15 @@ const HAD_ENTRIES: &str = "had entries";
 pub(super) struct WebFolder {
     pub(super) fetcher: Fetcher,
     pub(super) limits: Limits,
+}
+
+/// One harvest of a web folder.
+struct Visit<'a> {
+    folder: &'a WebFolder,
+    harvest: &'a dyn Harvest,
+    linker: Linker,
+    /// The unchanged files that hold CERIF, with their stamps.
+    waiting: Mutex<Vec<(Linked, Option<String>)>>,
 }
 
 struct Linked {
@@ -82,27 +93,29 @@ impl WebFolder {
         });
         reply.map_err(|error| AccessError::at(request.shown(), error))
     }
+}
+
+impl Visit<'_> {
+    async fn fetch(&self, request: &Request) -> Result<Reply, AccessError> {
+        self.folder.fetch(request).await
+    }
 
     /// Reads the files that changed. Returns the links that turned out to be folders.
-    async fn read_files(&self, files: Vec<Linked>, harvest: &dyn Harvest) -> Result<Vec<Url>, AccessError> {
+    async fn read_files(&self, files: Vec<Linked>) -> Result<Vec<Url>, AccessError> {
         let items: Vec<_> = files.iter().map(|file| file.item.clone()).collect();
-        let stamps = harvest.stamps(&items).await?;
+        let stamps = self.harvest.stamps(&items).await?;
         let reads = stream::iter(files.into_iter().zip(stamps))
-            .map(|(file, stamp)| self.read_file(file, stamp, harvest));
+            .map(|(file, stamp)| self.read_file(file, stamp.into()));
         reads.buffer_unordered(PER_HOST).try_filter_map(|folder| async { Ok(folder) }).try_collect().await
     }
 
-    async fn read_file(
-        &self,
-        linked: Linked,
-        stamp: Option<String>,
-        harvest: &dyn Harvest,
-    ) -> Result<Option<Url>, AccessError> {
+    async fn read_file(&self, linked: Linked, known: Known) -> Result<Option<Url>, AccessError> {
+        let harvest = self.harvest;
         // What was a folder is held to the tests for one, whatever it answers now.
         if linked.promise == Promise::Unknown && had_entries(&format!("{}/", linked.item), harvest).await? {
             return Ok(Some(linked.url));
         }
-        match self.fetch(&Request::get(linked.url.clone()).unless_stamped(stamp)).await {
+        match self.fetch(&Request::get(linked.url.clone()).unless_stamped(known.stamp.clone())).await {
             Ok(reply)
                 if reply.url.path().ends_with('/')
                     && links::is_web_page(reply.body.head())
@@ -110,34 +123,55 @@ impl WebFolder {
             {
                 return Ok(Some(reply.url));
             }
-            Ok(reply) => self.read_reply(linked, reply, harvest).await?,
+            Ok(reply) => self.read_reply(linked, known, reply).await?,
             // It may be a folder, whose files would then be missed.
             Err(error) if linked.promise == Promise::Unknown && !is_gone(&error) => {
                 return Ok(Some(linked.url));
             }
             Err(AccessError::Source { cause, .. }) => {
-                harvest.send(unreadable(linked.item, Unreadable::because(cause)).into()).await?
+                self.linker.note_gap();
+                harvest.send(unreadable(linked.item, Unreadable::because(cause)).into()).await?;
             }
             Err(error) => return Err(error),
         }
         Ok(None)
     }
 
-    async fn read_reply(
-        &self,
-        Linked { url, item, promise }: Linked,
-        reply: Reply,
-        harvest: &dyn Harvest,
-    ) -> Result<(), AccessError> {
-        if reply.status == 304 {
-            return harvest.send(vec![Event::Unchanged { item }]).await;
+    async fn read_reply(&self, linked: Linked, known: Known, reply: Reply) -> Result<(), AccessError> {
+        match reply.status {
+            304 if known.is_linked => {
+                self.waiting.lock().unwrap_or_else(PoisonError::into_inner).push((linked, known.stamp))
+            }
+            304 => self.harvest.send(vec![Event::Unchanged { item: linked.item }]).await?,
+            _ => {
+                let (url, is_held) =
+                    (Some(without_credentials(&linked.url).into()), known.is_linked && known.stamp.is_none());
+                let file =
+                    File { item: linked.item, promise: linked.promise, stamp: reply.stamp(), url, is_held };
+                let (limits, linker) = (self.folder.limits, self.linker.clone());
+                pump(self.harvest, move |outbox| file.read(reply.body, limits, &linker, outbox)).await?;
+            }
         }
-        let file = File { item, promise, stamp: reply.stamp(), url: Some(without_credentials(&url).into()) };
-        let limits = self.limits;
-        pump(harvest, move |outbox| file.read(reply.body, limits, outbox)).await
+        Ok(())
     }
 
-    async fn crawl(&self, first: Reply, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
+    /// Joins the CERIF files, and ends the listing.
+    async fn finish(self, gap: Option<String>) -> Result<Listing, AccessError> {
+        let waiting = std::mem::take(&mut *self.waiting.lock().unwrap_or_else(PoisonError::into_inner));
+        if !self
+            .linker
+            .is_settled(waiting.iter().map(|(linked, stamp)| (&linked.item, stamp)), self.harvest)
+            .await?
+        {
+            let reads = stream::iter(waiting)
+                .map(|(linked, _)| self.read_file(linked, Known { stamp: None, is_linked: true }));
+            reads.buffer_unordered(PER_HOST).try_collect::<Vec<_>>().await?;
+        }
+        self.linker.finish(gap, self.harvest).await
+    }
+
+    /// Returns why a part of the folder could not be listed, if so.
+    async fn crawl(&self, first: Reply) -> Result<Option<String>, AccessError> {
         let mut crawl =
             Crawl { root: links::folder_of(&first.url), visited: HashSet::new(), folders: Vec::new() };
         let mut listed = Ok(listing(first).await?.links);
@@ -149,33 +183,26 @@ impl WebFolder {
             }));
             while !files.is_empty() {
                 let some = files.split_off(files.len().saturating_sub(FILES_AT_A_TIME));
-                let (folders, unknown): (Vec<_>, Vec<_>) = self
-                    .read_files(some, harvest)
-                    .await?
-                    .into_iter()
-                    .partition(|url| url.path().ends_with('/'));
+                let (folders, unknown): (Vec<_>, Vec<_>) =
+                    self.read_files(some).await?.into_iter().partition(|url| url.path().ends_with('/'));
                 crawl.take(folders);
                 crawl.folders.extend(unknown);
             }
             let Some(folder) = crawl.folders.pop() else {
-                return Ok(gap.map_or(Listing::Complete { cursor: None }, Listing::Incomplete));
+                return Ok(gap);
             };
             if links::path_below(&crawl.root, &folder).is_some_and(|path| path.matches('/').count() > DEEPEST)
             {
-                return Ok(Listing::Incomplete(format!(
+                return Ok(Some(format!(
                     "{folder} is over {DEEPEST} folders deep; a folder may link to itself"
                 )));
             }
-            listed = self.subfolder(&crawl.root, folder, harvest).await;
+            listed = self.subfolder(&crawl.root, folder).await;
         }
     }
 
-    async fn subfolder(
-        &self,
-        root: &Url,
-        folder: Url,
-        harvest: &dyn Harvest,
-    ) -> Result<Vec<Url>, AccessError> {
+    async fn subfolder(&self, root: &Url, folder: Url) -> Result<Vec<Url>, AccessError> {
+        let harvest = self.harvest;
         let item = format!("{}/", links::path_below(root, &folder).unwrap_or_default().trim_end_matches('/'));
         let request = Request::get(folder);
         let reply = self.fetch(&request).await?;
@@ -234,13 +261,18 @@ impl Accessor for WebFolder {
         let url = self.fetcher.home().clone();
         // If the source is a single file, this is its item.
         let item = url.path().rsplit('/').next().unwrap_or_default().to_owned();
-        let stamp = harvest.stamps(std::slice::from_ref(&item)).await?.pop().flatten();
-        let reply = self.fetch(&Request::get(url.clone()).unless_stamped(stamp)).await?;
-        if links::is_web_page(reply.body.head()) && file::promise(&item) != Some(Promise::Metadata) {
-            return self.crawl(reply, harvest).await;
-        }
-        self.read_reply(Linked { url, item, promise: Promise::Metadata }, reply, harvest).await?;
-        Ok(Listing::Complete { cursor: None })
+        let known = Known::from(harvest.stamps(std::slice::from_ref(&item)).await?.pop().flatten());
+        let reply = self.fetch(&Request::get(url.clone()).unless_stamped(known.stamp.clone())).await?;
+        let visit = Visit { folder: self, harvest, linker: Linker::default(), waiting: Mutex::default() };
+        let gap =
+            match links::is_web_page(reply.body.head()) && file::promise(&item) != Some(Promise::Metadata) {
+                true => visit.crawl(reply).await?,
+                false => visit
+                    .read_reply(Linked { url, item, promise: Promise::Metadata }, known, reply)
+                    .await
+                    .map(|()| None)?,
+            };
+        visit.finish(gap).await
     }
 
     async fn probe(&self) -> Result<String, AccessError> {

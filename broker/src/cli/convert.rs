@@ -31,13 +31,8 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Conv
         state: Mutex::new(State { output, input: Input::default(), converted: 0, failed: 0, broken: None }),
     };
     let http = Http::new(config.limits);
-    for (written, location) in args.files.into_iter().zip(locations) {
-        let is_file = matches!(&location, Location::Path(path) if !path.is_dir());
-        let source = Source::new(naming::source_name(&location), location);
-        let shown =
-            if matches!(source.location, Location::Url(_)) { source.location.to_string() } else { written };
-        converter.state.lock().input =
-            Input { shown, is_file, source: source.name.clone(), ..Input::default() };
+    for (input, source) in inputs(args.files, locations) {
+        converter.state.lock().input = input;
         let listed = async {
             (protocols.detect(&source, &http).await?.open)(&source, &http)?.harvest(&converter).await
         }
@@ -61,6 +56,32 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Conv
             counted(state.converted, "record")
         ))),
     }
+}
+
+/// Files of one folder that are named in a row are one source, so that their links resolve.
+fn inputs(written: Vec<String>, locations: Vec<Location>) -> Vec<(Input, Source)> {
+    let mut inputs: Vec<(Input, Source)> = Vec::new();
+    for (written, location) in written.into_iter().zip(locations) {
+        let (shown, location, file) = match location {
+            Location::Path(path) if !path.is_dir() => {
+                let folder = |path: &Path| path.parent().unwrap_or(path).to_owned();
+                (folder(Path::new(&written)).display().to_string(), Location::Path(folder(&path)), Some(path))
+            }
+            Location::Path(_) => (written, location, None),
+            Location::Url(_) => (location.to_string(), location, None),
+        };
+        match inputs.last_mut() {
+            Some((_, last)) if file.is_some() && !last.files.is_empty() && last.location == location => {
+                last.files.extend(file)
+            }
+            _ => {
+                let mut source = Source::new(naming::source_name(&location), location);
+                source.files.extend(file);
+                inputs.push((Input { shown, source: source.name.clone(), position: 0 }, source));
+            }
+        }
+    }
+    inputs
 }
 
 /// Creates the folder, unless writing there could overwrite an input.
@@ -102,7 +123,6 @@ impl Output {
 #[derive(Default)]
 struct Input {
     shown: String,
-    is_file: bool,
     source: String,
     /// How many documents the current item has had.
     position: u64,
@@ -119,12 +139,8 @@ struct State {
 
 impl State {
     fn place(&self, item: &str) -> String {
-        let Input { shown, is_file, .. } = &self.input;
-        if *is_file || item.is_empty() {
-            shown.clone()
-        } else {
-            format!("{}/{item}", shown.trim_end_matches('/'))
-        }
+        let parts = [self.input.shown.trim_end_matches('/'), item];
+        parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("/")
     }
 
     fn fail(&mut self, item: &str, cause: impl std::fmt::Display) {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use super::{Format, Header, Original, dublin_core, iso};
+use super::{Format, Header, Original, cerif, derived_id, dublin_core, iso, openaire};
 use crate::query::text::one_line;
 use crate::xml::{Element, Fragment, ns};
 use crate::{Record, is_global_identifier};
@@ -80,7 +80,7 @@ impl fmt::Display for Unreadable {
 impl std::error::Error for Unreadable {}
 
 pub(super) fn is_record_root(name: &str, namespace: &str) -> bool {
-    iso::is_root(name) || dublin_core::is_root(name, namespace)
+    iso::is_root(name) || dublin_core::is_root(name, namespace) || openaire::is_root(name, namespace)
 }
 
 impl Document {
@@ -111,7 +111,7 @@ impl Document {
             let is_hollow = !has_header && root.text_pieces().next().is_none();
             (!is_hollow).then(|| read_root(root, &mut warnings))
         });
-        let (mut record, format) = match read {
+        let (mut record, format, has_file_identifier) = match read {
             Ok(Some(read)) => read,
             Ok(None) => return Err(self.unreadable("it is an empty record".to_owned())),
             Err(error) => return Err(self.unreadable(error.to_string())),
@@ -119,7 +119,7 @@ impl Document {
         record.provenance.source = origin.source.to_owned();
         record.provenance.format = Some(format);
         record.modified = record.modified.or(self.header.as_ref().and_then(|header| header.datestamp));
-        let is_anonymous = !self.identify(&mut record, format, origin);
+        let is_anonymous = !self.identify(&mut record, has_file_identifier, origin);
         if is_anonymous {
             warnings.push("it has no identifier; one was derived from where it was found".to_owned());
         }
@@ -130,19 +130,15 @@ impl Document {
     }
 
     /// Applies the rules of identity: see `docs/formats.md`. Returns whether the origin states an identifier.
-    fn identify(&self, record: &mut Record, format: Format, origin: &Origin<'_>) -> bool {
+    fn identify(&self, record: &mut Record, has_file_identifier: bool, origin: &Origin<'_>) -> bool {
         let own = Some(one_line(&record.identifier).into_owned()).filter(|own| !own.is_empty());
         let header = self.header.as_ref().map(|header| one_line(&header.identifier).into_owned());
         let header = header.filter(|header| !header.is_empty());
-        let is_iso = matches!(format, Format::Iso19139 | Format::Iso19115_3);
         record.identifier = match (&own, &header) {
-            (Some(own), _) if is_iso => own.clone(),
+            (Some(own), _) if has_file_identifier => own.clone(),
             (_, Some(given)) | (Some(given), None) if is_global_identifier(given) => given.clone(),
             (_, Some(local)) | (Some(local), None) => format!("{}:{local}", origin.source),
-            (None, None) => {
-                let place = format!("{}\n{}\n{}", origin.source, origin.item, origin.position);
-                uuid::Uuid::new_v5(&uuid::Uuid::NAMESPACE_URL, place.as_bytes()).to_string()
-            }
+            (None, None) => derived_id(&format!("{}\n{}\n{}", origin.source, origin.item, origin.position)),
         };
         let stated = header.or(own);
         record.provenance.origin_identifier = stated.clone().filter(|stated| *stated != record.identifier);
@@ -156,32 +152,42 @@ impl Document {
     }
 }
 
-/// The record with the identifier that the document states, if any.
-pub(super) fn read_root(root: Element<'_>, warnings: &mut Vec<String>) -> (Record, Format) {
-    let (mut record, format) = if iso::is_root(root.name()) {
-        let modern = root.namespace().contains("19115/-3");
-        (iso::read(root, warnings), if modern { Format::Iso19115_3 } else { Format::Iso19139 })
+/// The record with the identifier that the document states, if any; and whether that is an ISO
+/// file identifier, which is kept as it is.
+pub(super) fn read_root(root: Element<'_>, warnings: &mut Vec<String>) -> (Record, Format, bool) {
+    let (name, namespace) = (root.name(), root.namespace());
+    let (mut record, format, has_file_identifier) = if iso::is_root(name) {
+        let format = if namespace.contains("19115/-3") { Format::Iso19115_3 } else { Format::Iso19139 };
+        (iso::read(root, warnings), format, true)
+    } else if name == cerif::ROOT {
+        let (record, has_file_identifier) = cerif::read(root, warnings);
+        (record, Format::Cerif, has_file_identifier)
+    } else if openaire::is_root(name, namespace) {
+        (openaire::read(root, warnings), Format::CerifOpenAire, false)
     } else {
-        let csw = root.namespace().starts_with(ns::CSW.trim_end_matches("/2.0.2"));
-        (dublin_core::read(root, csw, warnings), if csw { Format::CswRecord } else { Format::OaiDc })
+        let csw = namespace.starts_with(ns::CSW.trim_end_matches("/2.0.2"));
+        (dublin_core::read(root, csw, warnings), if csw { Format::CswRecord } else { Format::OaiDc }, false)
     };
     if record.title.is_empty() {
         warnings.push("it has no title".to_owned());
     }
     record.drop_repeats();
-    record.other_text = other_text(root, &record);
-    (record, format)
+    record.other_text = match format {
+        Format::Cerif => other_text(cerif::wording(root), &record),
+        _ => other_text(root.text_pieces(), &record),
+    };
+    (record, format, has_file_identifier)
 }
 
 /// The pieces of the document's text that a search of the model would miss.
-fn other_text(root: Element<'_>, record: &Record) -> Vec<String> {
+fn other_text<'a>(pieces: impl Iterator<Item = &'a str>, record: &'a Record) -> Vec<String> {
     let mut known = HashSet::with_capacity(128);
     crate::query::for_each_text(record, |_, text| {
         known.insert(text);
     });
     // Coordinates, sizes and dates are found by other means, and would swell the index.
     let is_wordy = |piece: &&str| piece.chars().any(|c| c.is_alphabetic() && !"TZEe".contains(c));
-    root.text_pieces().filter(is_wordy).filter(|piece| known.insert(piece)).map(str::to_owned).collect()
+    pieces.filter(is_wordy).filter(|piece| known.insert(piece)).map(str::to_owned).collect()
 }
 
 /// The identifier of a record that cannot be parsed, so that the copy we hold can be kept.

@@ -18,6 +18,14 @@ pub enum Format {
     CswRecord,
     /// Dublin Core as `oai_dc:dc`.
     OaiDc,
+    /// CERIF 1.6; 1.5 is read too.
+    Cerif,
+    /// The OpenAIRE CRIS profile of CERIF.
+    CerifOpenAire,
+    /// Atom with GeoRSS. Written only.
+    Atom,
+    /// Written only.
+    GeoJson,
 }
 
 /// How much of a record is written: CSW's element sets.
@@ -29,7 +37,16 @@ pub enum Detail {
 }
 
 impl Format {
-    pub const ALL: &[Self] = &[Self::Iso19139, Self::Iso19115_3, Self::CswRecord, Self::OaiDc];
+    pub const ALL: &[Self] = &[
+        Self::Iso19139,
+        Self::Iso19115_3,
+        Self::CswRecord,
+        Self::OaiDc,
+        Self::Cerif,
+        Self::CerifOpenAire,
+        Self::Atom,
+        Self::GeoJson,
+    ];
 
     /// The name in commands and requests.
     pub fn name(self) -> &'static str {
@@ -38,15 +55,31 @@ impl Format {
             Self::Iso19115_3 => "iso19115-3",
             Self::CswRecord => "csw-record",
             Self::OaiDc => "oai-dc",
+            Self::Cerif => "cerif",
+            Self::CerifOpenAire => "cerif-openaire",
+            Self::Atom => "atom",
+            Self::GeoJson => "geojson",
         }
     }
 
     pub fn media_type(self) -> &'static str {
-        "application/xml"
+        match self {
+            Self::Atom => "application/atom+xml",
+            Self::GeoJson => "application/geo+json",
+            _ => "application/xml",
+        }
     }
 
     pub fn extension(self) -> &'static str {
-        "xml"
+        match self {
+            Self::Atom => "atom",
+            Self::GeoJson => "geojson",
+            _ => "xml",
+        }
+    }
+
+    pub fn is_xml(self) -> bool {
+        self.media_type().ends_with("xml")
     }
 
     pub fn is_writable(self) -> bool {
@@ -63,6 +96,8 @@ impl Format {
             () if namespace.contains("19115/-3/md") => Some(Self::Iso19115_3),
             () if is(ns::CSW) => Some(Self::CswRecord),
             () if is(ns::OAI_DC) => Some(Self::OaiDc),
+            () if is("urn:xmlns:org:eurocris:cerif-1.") => Some(Self::Cerif),
+            () if is("https://www.openaire.eu/cerif-profile/1.") => Some(Self::CerifOpenAire),
             () => None,
         }
     }
@@ -73,6 +108,9 @@ impl Format {
             // Servers convert 19139 originals to 19115-3 far more loosely than the other way.
             Self::Iso19139 => 9,
             Self::Iso19115_3 => 8,
+            Self::Cerif => 7,
+            Self::CerifOpenAire => 6,
+            Self::Atom | Self::GeoJson => 0,
             Self::CswRecord => 2,
             Self::OaiDc => 1,
         }

@@ -12,23 +12,49 @@
 //! assert_eq!((record.identifier.as_str(), record.title.as_str()), ("survey:a1", "Soils"));
 //! ```
 
+mod atom;
+mod cerif;
 mod document;
 mod dublin_core;
 mod format;
+mod geojson;
 pub(crate) mod gml;
 mod iso;
+mod list;
+mod openaire;
 mod original;
 mod output;
 mod parts;
+pub(crate) mod wkt;
 
+pub use cerif::{Extract, Extracts, Tables};
 pub use document::{Document, Mapped, Origin, Unreadable};
 pub use format::{Detail, Format, UnknownFormat};
+pub use list::{ListInfo, ListWriter, Paging, WebLink};
 pub use original::Original;
-pub use output::{ListWriter, write_record};
+pub use output::write_record;
 pub use parts::{Envelope, Header, Part, Parts, ReadError, ServiceFault};
 
 /// Raised whenever a reader would map some original differently, so that stored records are mapped again.
 pub const CROSSWALK_VERSION: u32 = 1;
+
+/// A UUID that is the same for the same text.
+fn derived_id(text: &str) -> String {
+    uuid::Uuid::new_v5(&uuid::Uuid::NAMESPACE_URL, text.as_bytes()).to_string()
+}
+
+/// A record's identifier as an absolute IRI, for the formats that demand one.
+fn record_iri(identifier: &str) -> String {
+    let doi = crate::Identifier::new(identifier).doi().filter(|doi| *doi == identifier).is_some();
+    match uuid::Uuid::try_parse(identifier) {
+        Ok(_) if identifier.len() == 36 => format!("urn:uuid:{identifier}"),
+        _ if doi => crate::uri::valid_iri(&format!("https://doi.org/{identifier}")),
+        _ if crate::is_global_identifier(identifier) && identifier.contains(':') => {
+            crate::uri::valid_iri(identifier)
+        }
+        _ => format!("urn:isobroker:{}", crate::uri::encode_component(identifier)),
+    }
+}
 
 /// A number as people write it: with a decimal comma, or the typographic minus.
 pub(crate) fn number(written: &str) -> Option<f64> {

@@ -32,7 +32,7 @@ impl Original {
     pub fn read_again(self, earlier: &Record) -> Result<Mapped, Unreadable> {
         let mut warnings = Vec::new();
         let read = self.fragment().parse(|root| document::read_root(root, &mut warnings));
-        let (mut record, _) = read.map_err(Unreadable::because)?;
+        let (mut record, ..) = read.map_err(Unreadable::because)?;
         record.identifier.clone_from(&earlier.identifier);
         record.provenance.clone_from(&earlier.provenance);
         record.modified = record.modified.or(earlier.modified);
@@ -40,7 +40,7 @@ impl Original {
     }
 
     fn fragment(&self) -> Fragment {
-        Fragment::new(self.text.clone(), 1, None, usize::MAX)
+        Fragment::trusted(self.text.clone())
     }
 
     /// Writes the original exactly as it is held.
@@ -92,7 +92,7 @@ impl Original {
         let before_first_child = first_child.range().start..first_child.range().start;
         let mut identifier = XmlWriter::fragment();
         match (self.format, root.namespace(), root.name()) {
-            (Format::OaiDc, ns::OAI_DC, "dc") => Some(Vec::new()),
+            (Format::OaiDc, ns::OAI_DC, "dc") | (Format::CerifOpenAire, ns::OPENAIRE, _) => Some(Vec::new()),
             (Format::CswRecord, ns::CSW, "Record") if states("identifier") => Some(Vec::new()),
             (Format::CswRecord, ns::CSW, "Record") => {
                 identifier.tag("dc:identifier").declare(&["dc"]).text(&record.identifier);

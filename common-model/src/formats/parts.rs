@@ -4,7 +4,7 @@
 use std::fmt;
 use std::io::Read;
 
-use super::{Document, Unreadable, document};
+use super::{Document, Extracts, Tables, Unreadable, cerif, document, openaire};
 use crate::xml::{Element, Splitter, Step, XmlError, ns};
 use crate::{Date, Limits};
 
@@ -67,6 +67,10 @@ pub enum Part {
     Document(Document),
     /// An OAI-PMH header that comes without metadata: a deletion, or a line of `ListIdentifiers`.
     Header(Header),
+    /// An OAI-PMH record that describes no resource, such as a person of a CRIS.
+    Context(Header),
+    /// CERIF whose links are left to the caller. See [`Parts::leaving_links`].
+    Tables(Tables),
     /// Something that should be a record and cannot be read. Its neighbours are not affected.
     Unreadable(Unreadable),
 }
@@ -99,6 +103,10 @@ pub struct Parts<R> {
     /// The header of the open OAI-PMH record, with that record's depth and whether it gave a part.
     record: Option<(Header, usize, bool)>,
     stranger: Option<Stranger>,
+    /// The rows of the open `CERIF` element, with its depth.
+    tables: Option<(Tables, usize)>,
+    extracts: Option<Extracts>,
+    leaves_links: bool,
     at_first_child: bool,
     any_part: bool,
     ended: bool,
@@ -112,10 +120,18 @@ impl<R: Read> Parts<R> {
             root: None,
             record: None,
             stranger: None,
+            tables: None,
+            extracts: None,
+            leaves_links: false,
             at_first_child: false,
             any_part: false,
             ended: false,
         })
+    }
+
+    /// Yields a CERIF document as [`Part::Tables`], to be joined with others by [`Extracts`].
+    pub fn leaving_links(self) -> Self {
+        Self { leaves_links: true, ..self }
     }
 
     pub fn envelope(&self) -> &Envelope {
@@ -124,6 +140,9 @@ impl<R: Read> Parts<R> {
 
     fn advance(&mut self) -> Result<Option<Part>, ReadError> {
         loop {
+            if let Some(extract) = self.extracts.as_mut().and_then(Iterator::next) {
+                return Ok(Some(Part::Document(extract.document)));
+            }
             let step = self.splitter.next()?;
             let first_child = std::mem::take(&mut self.at_first_child);
             let part = match step {
@@ -143,6 +162,10 @@ impl<R: Read> Parts<R> {
 
     fn entered(&mut self, first_child: bool) -> Result<Option<Part>, ReadError> {
         let (depth, line) = (self.splitter.depth(), self.splitter.line());
+        if let Some((tables, _)) = &mut self.tables {
+            let added = self.splitter.capture()?.and_then(|mut row| row.parse(|row| tables.add(row)));
+            return Ok(added.err().map(|error| self.unreadable(line, error.to_string())));
+        }
         let namespace = self.splitter.namespace();
         let (name, parent) = (self.splitter.name(), self.splitter.ancestor(1));
         let shown = || match namespace.as_str() {
@@ -161,6 +184,16 @@ impl<R: Read> Parts<R> {
                 Ok(fragment) => Part::Document(Document::new(fragment, header)),
                 Err(error) => self.unreadable(line, error.to_string()),
             }));
+        }
+        if name == cerif::ROOT {
+            (self.tables, self.stranger, self.envelope.is_list) =
+                (Some((Tables::default(), depth)), None, true);
+            return Ok(None);
+        }
+        if openaire::is_context(name, &namespace) {
+            self.envelope.is_list = true;
+            drop(self.splitter.capture()?);
+            return Ok(self.record.as_ref().map(|(header, ..)| Part::Context(header.clone())));
         }
         self.root.get_or_insert_with(shown);
         let count = |name| self.splitter.attribute(name)?.parse().ok();
@@ -205,6 +238,14 @@ impl<R: Read> Parts<R> {
 
     fn left(&mut self) -> Option<Part> {
         let depth = self.splitter.depth();
+        if let Some((tables, _)) = self.tables.take_if(|(_, own_depth)| depth < *own_depth) {
+            let header = self.record.as_ref().map(|(header, ..)| header.clone());
+            if self.leaves_links && depth == 0 {
+                return Some(Part::Tables(tables));
+            }
+            let first = self.extracts.insert(Extracts::new(vec![tables]).with_header(header.clone())).next();
+            return first.map(|extract| Part::Document(extract.document)).or(header.map(Part::Context));
+        }
         if let Some(stranger) = self.stranger.take_if(|stranger| depth < stranger.depth) {
             return Some(
                 self.unreadable(stranger.line, format!("{} is not a format that is read", stranger.name)),

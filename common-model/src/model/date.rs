@@ -87,6 +87,22 @@ impl Date {
         self.precision > Precision::Day
     }
 
+    /// The first second of the interval, for formats that demand a time.
+    pub(crate) fn first_second(self) -> Self {
+        Self { precision: self.precision.max(Precision::Second), ..self }
+    }
+
+    /// The last second of the interval.
+    pub(crate) fn last_second(self) -> Self {
+        let day = match self.precision {
+            Precision::Year => self.start.date().last_of_year(),
+            Precision::Month => self.start.date().last_of_month(),
+            Precision::Day => self.start.date(),
+            _ => return self,
+        };
+        Self { start: day.at(23, 59, 59, 0), precision: Precision::Second, ..self }
+    }
+
     /// The same date without what is finer than `precision`.
     pub fn truncated(self, precision: Precision) -> Self {
         if precision >= self.precision {

@@ -73,6 +73,22 @@ impl BoundingBox {
         std::iter::once(first).chain(split.then_some(Self { west: -180.0, ..*self }))
     }
 
+    /// The box as a polygon, or without width or height as a line or a point. It must not cross the antimeridian.
+    pub(crate) fn shape(&self) -> Shape {
+        let Self { west, south, east, north } = *self;
+        match (west == east, south == north) {
+            (true, true) => Shape::Point([west, south]),
+            (false, false) => Shape::Polygon(vec![vec![
+                [west, south],
+                [east, south],
+                [east, north],
+                [west, north],
+                [west, south],
+            ]]),
+            _ => Shape::Line(vec![[west, south], [east, north]]),
+        }
+    }
+
     /// Whether the boxes share a point.
     pub fn intersects(&self, other: &Self) -> bool {
         self.south <= other.north

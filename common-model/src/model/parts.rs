@@ -135,6 +135,14 @@ impl Link {
     pub fn to(url: impl Into<String>) -> Self {
         Self { url: url.into(), ..Self::default() }
     }
+
+    /// Whether the link leads straight to the data.
+    pub fn is_download(&self) -> bool {
+        let by_protocol = || {
+            self.protocol.as_ref().is_some_and(|protocol| protocol.to_ascii_uppercase().contains("DOWNLOAD"))
+        };
+        self.function.as_ref().map_or_else(by_protocol, |function| *function == LinkFunction::Download)
+    }
 }
 
 model_struct! {
@@ -220,5 +228,18 @@ model_struct! {
         issn: Option<String>,
         /// A ready-made reference.
         citation: Option<String>,
+    }
+}
+
+impl Bibliographic {
+    /// The first page and the last.
+    pub(crate) fn page_range(&self) -> (Option<&str>, Option<&str>) {
+        let mut pages = self
+            .pages
+            .iter()
+            .flat_map(|pages| pages.split(['-', '\u{2013}']))
+            .map(str::trim)
+            .filter(|page| !page.is_empty());
+        (pages.next(), pages.next())
     }
 }

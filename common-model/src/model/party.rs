@@ -47,6 +47,22 @@ impl Person {
         Self { name: name.into(), ..Self::default() }
     }
 
+    pub(crate) fn from_parts(given_names: Option<String>, family_name: Option<String>) -> Self {
+        let name = given_names.iter().chain(&family_name).map(String::as_str).collect::<Vec<_>>().join(" ");
+        Self { name, given_names, family_name, ..Self::default() }
+    }
+
+    /// The given names and the family name. A name that came whole is split only at a comma.
+    pub fn name_parts(&self) -> (Option<&str>, &str) {
+        match (&self.family_name, self.name.split_once(", ")) {
+            (Some(family), _) => (self.given_names.as_deref(), family),
+            (None, Some((family, given))) if !given.contains(',') && !family.is_empty() => {
+                (Some(given), family)
+            }
+            (None, _) => (None, &self.name),
+        }
+    }
+
     /// Keeps an identifier as the ORCID if it is one, else as the URI.
     pub(crate) fn identify(&mut self, identifier: &str) {
         let bare = identifier.trim_end_matches('/').rsplit('/').next().unwrap_or_default();

@@ -57,7 +57,11 @@ impl Text {
     pub(crate) fn append(&mut self, language: Option<Language>, value: &str) {
         let value = value.trim();
         match self.0.iter_mut().find(|version| version.language == language) {
-            Some(version) if !value.is_empty() && !version.value.ends_with(value) => {
+            Some(version)
+                if !value.is_empty()
+                    && !version.value.split("\n\n").any(|known| known == value)
+                    && !version.value.ends_with(value) =>
+            {
                 version.value.push_str("\n\n");
                 version.value.push_str(value);
             }

@@ -25,6 +25,8 @@ pub enum SpatialRelation {
     Crosses,
     /// At most this many metres apart, on the sphere.
     Near(f64),
+    /// No part of the record is further from the region than this many metres.
+    WhollyNear(f64),
 }
 
 /// A region, and how records must lie to it.
@@ -74,7 +76,9 @@ impl SpatialTest {
         let bounds =
             self.region.boxes.iter().copied().chain(self.region.shapes.iter().filter_map(Shape::envelope));
         match self.relation {
-            SpatialRelation::Near(metres) => bounds.map(|bounds| widened(bounds, metres)).collect(),
+            SpatialRelation::Near(metres) | SpatialRelation::WhollyNear(metres) => {
+                bounds.map(|bounds| widened(bounds, metres)).collect()
+            }
             _ => bounds.collect(),
         }
     }
@@ -140,8 +144,11 @@ impl SpatialTest {
                 alike_meet && !all_covered(own, region) && !all_covered(region, own)
             }
             SpatialRelation::Near(metres) => {
-                any_pair(&|a, b| a.intersects(b) || gap(a, b).min(gap(b, a)) <= metres)
+                any_pair(&|a, b| a.intersects(b) || gaps(a, b).chain(gaps(b, a)).any(|gap| gap <= metres))
             }
+            SpatialRelation::WhollyNear(metres) => own.iter().all(|part| {
+                region.iter().any(|other| gaps(&in_short_arcs(part), other).all(|gap| gap <= metres))
+            }),
         }
     }
 }
@@ -152,24 +159,28 @@ fn all_covered(inner: &[Geometry], outer: &[Geometry]) -> bool {
         .all(|inner| outer.iter().any(|outer| outer.intersects(inner) && outer.relate(inner).is_covers()))
 }
 
-/// The least distance in metres from a corner of `from` to `to`.
-fn gap(from: &Geometry, to: &Geometry) -> f64 {
-    use geo::{CoordsIter, Densify, Euclidean};
-    // An edge is straight in degrees, which only a short great-circle arc comes close to.
+/// An edge is straight in degrees, which only a short great-circle arc comes close to.
+fn in_short_arcs(geometry: &Geometry) -> Geometry {
+    use geo::{Densify, Euclidean};
     const LONGEST_ARC_DEGREES: f64 = 1.0;
-    let outline = match to {
+    match geometry {
         Geometry::Polygon(polygon) => Geometry::Polygon(Euclidean.densify(polygon, LONGEST_ARC_DEGREES)),
         Geometry::LineString(line) => Geometry::LineString(Euclidean.densify(line, LONGEST_ARC_DEGREES)),
         other => other.clone(),
-    };
-    let distance = |corner: Point| match outline.haversine_closest_point(&corner) {
+    }
+}
+
+/// The distance in metres from each corner of `from` to `to`.
+fn gaps<'a>(from: &'a Geometry, to: &Geometry) -> impl Iterator<Item = f64> + use<'a> {
+    use geo::CoordsIter;
+    let outline = in_short_arcs(to);
+    from.coords_iter().map(Point::from).map(move |corner| match outline.haversine_closest_point(&corner) {
         Closest::Intersection(_) => 0.0,
         Closest::SinglePoint(nearest) => Haversine.distance(corner, nearest),
         Closest::Indeterminate => {
             outline.coords_iter().map(|it| Haversine.distance(corner, it.into())).fold(f64::MAX, f64::min)
         }
-    };
-    from.coords_iter().map(|corner| distance(corner.into())).fold(f64::MAX, f64::min)
+    })
 }
 
 fn widened(bounds: BoundingBox, metres: f64) -> BoundingBox {
@@ -210,13 +221,6 @@ fn shape_parts(shape: &Shape) -> Vec<Geometry> {
     pieces.collect()
 }
 
-/// A box without width or height is a line or a point, and is related as one.
 fn box_parts(boxes: &[BoundingBox]) -> impl Iterator<Item = Geometry> {
-    boxes.iter().flat_map(BoundingBox::halves).map(|BoundingBox { west, south, east, north }| {
-        match (west == east, south == north) {
-            (true, true) => Point::new(west, south).into(),
-            (false, false) => Rect::new((west, south), (east, north)).to_polygon().into(),
-            _ => LineString::from(vec![(west, south), (east, north)]).into(),
-        }
-    })
+    boxes.iter().flat_map(BoundingBox::halves).map(|half| geometry(&half.shape()))
 }

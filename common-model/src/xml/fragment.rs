@@ -20,6 +20,11 @@ impl Fragment {
         Self { text, line, warnings: warning.into_iter().collect(), most_depth }
     }
 
+    /// Text that we wrote or have parsed before.
+    pub(crate) fn trusted(text: String) -> Self {
+        Self::new(text, 1, None, usize::MAX)
+    }
+
     /// The root element of a document in any encoding.
     pub fn from_reader(input: impl Read, limits: Limits) -> Result<Self, XmlError> {
         let mut splitter = Splitter::new(input, limits)?;

@@ -9,10 +9,13 @@ macro_rules! namespaces {
 
 namespaces! {
     APISO "apiso" "http://www.opengis.net/cat/csw/apiso/1.0"
+    ATOM "atom" "http://www.w3.org/2005/Atom"
+    CERIF "cerif" "urn:xmlns:org:eurocris:cerif-1.6-2"
     CSW "csw" "http://www.opengis.net/cat/csw/2.0.2"
     DC "dc" "http://purl.org/dc/elements/1.1/"
     DCT "dct" "http://purl.org/dc/terms/"
     GCO "gco" "http://www.isotc211.org/2005/gco"
+    GEORSS "georss" "http://www.georss.org/georss"
     GMD "gmd" "http://www.isotc211.org/2005/gmd"
     GMI "gmi" "http://www.isotc211.org/2005/gmi"
     GML "gml" "http://www.opengis.net/gml/3.2"
@@ -22,6 +25,8 @@ namespaces! {
     OAI "oai" "http://www.openarchives.org/OAI/2.0/"
     OAI_DC "oai_dc" "http://www.openarchives.org/OAI/2.0/oai_dc/"
     OGC "ogc" "http://www.opengis.net/ogc"
+    OPENAIRE "openaire" "https://www.openaire.eu/cerif-profile/1.2/"
+    OPENSEARCH "os" "http://a9.com/-/spec/opensearch/1.1/"
     OWS "ows" "http://www.opengis.net/ows"
     SRV "srv" "http://www.isotc211.org/2005/srv"
     XLINK "xlink" "http://www.w3.org/1999/xlink"

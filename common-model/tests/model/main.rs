@@ -1,6 +1,7 @@
 //! Tests of the model through its public interface, in one binary.
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
 
+mod cerif;
 mod dublin_core;
 mod envelopes;
 mod filters;
@@ -8,6 +9,7 @@ mod iso_reading;
 mod iso_writing;
 mod manual;
 mod messy_xml;
+mod openaire;
 mod patterns;
 mod random;
 mod support;

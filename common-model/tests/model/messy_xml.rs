@@ -138,7 +138,8 @@ fn damage_gives_an_error_or_well_formed_output_and_never_a_panic() {
     let mut records_read = 0;
     for seed in 0..1500 {
         let mut random = Random::new(seed);
-        let writable: Vec<_> = Format::ALL.iter().filter(|format| format.is_writable()).collect();
+        let writable: Vec<_> =
+            Format::ALL.iter().filter(|format| format.is_writable() && format.is_xml()).collect();
         let mut bytes =
             write(&random.record(), None, *writable[seed as usize % writable.len()], Detail::Full)
                 .into_bytes();

@@ -14,7 +14,7 @@ pub(crate) fn read_with(bytes: impl AsRef<[u8]>, limits: Limits) -> Vec<Result<M
         }
         Ok(Part::Unreadable(fault)) => Err(fault.to_string()),
         Ok(Part::Header(header)) => Err(format!("header {}, deleted: {}", header.identifier, header.deleted)),
-        Ok(other) => panic!("unexpected {other:?}"),
+        Ok(other) => Err(format!("{other:?}")),
         Err(error) => Err(error.to_string()),
     });
     read.collect()

@@ -126,7 +126,9 @@ impl Random {
 
     fn filter(&mut self, depth: u8) -> Filter {
         use Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
-        use SpatialRelation::{Contains, Crosses, Equals, Intersects, Near, Overlaps, Touches, Within};
+        use SpatialRelation::{
+            Contains, Crosses, Equals, Intersects, Near, Overlaps, Touches, WhollyNear, Within,
+        };
         let comparison = self.pick(&[Less, LessOrEqual, Equal, GreaterOrEqual, Greater]);
         let time = self.pick(&[
             Property::Modified,
@@ -164,6 +166,7 @@ impl Random {
                     Touches,
                     Crosses,
                     Near(2e6),
+                    WhollyNear(6e6),
                 ]);
                 SpatialTest::new(relation, self.footprint()).map(Filter::Spatial)
             }

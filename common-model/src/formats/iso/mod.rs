@@ -18,3 +18,13 @@ pub(super) fn is_root(name: &str) -> bool {
         class.len() >= 2 && class.bytes().all(|byte| byte.is_ascii_uppercase() || byte == b'_')
     })
 }
+
+/// The `MD_CharacterSetCode` for a name such as `UTF-8` or `ISO-8859-1`.
+pub(super) fn character_set(name: &str) -> String {
+    match name.to_ascii_lowercase().replace(['-', ' '], "") {
+        lower if lower.starts_with("utf") => lower,
+        lower => {
+            lower.strip_prefix("iso8859").map_or_else(|| name.to_owned(), |part| format!("8859part{part}"))
+        }
+    }
+}

@@ -60,17 +60,11 @@ impl Reader<'_> {
     /// `CI_ResponsibleParty` of ISO 19139.
     fn classic_party(&self, element: Element<'_>) -> Party {
         // The Swiss profile splits the name.
-        let (given_names, family_name) =
-            (element.string("individualFirstName"), element.string("individualLastName"));
         let split = || {
-            let name =
-                given_names.iter().chain(&family_name).map(String::as_str).collect::<Vec<_>>().join(" ");
-            non_default(Person {
-                name,
-                given_names: given_names.clone(),
-                family_name: family_name.clone(),
-                ..Person::default()
-            })
+            non_default(Person::from_parts(
+                element.string("individualFirstName"),
+                element.string("individualLastName"),
+            ))
         };
         let mut party = Party {
             person: self.person(element, "individualName").or_else(split),

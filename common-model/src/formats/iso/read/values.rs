@@ -80,12 +80,9 @@ pub(super) trait Iso<'a>: Copy {
     }
 
     fn character_sets(self) -> impl Iterator<Item = String> {
-        self.codes("characterSet").chain(self.codes("characterEncoding")).map(|name| {
-            match name.to_ascii_lowercase().replace(['-', ' '], "") {
-                lower if lower.starts_with("utf") => lower,
-                lower => lower.strip_prefix("iso8859").map_or(name, |part| format!("8859part{part}")),
-            }
-        })
+        self.codes("characterSet")
+            .chain(self.codes("characterEncoding"))
+            .map(|name| crate::formats::iso::character_set(&name))
     }
 }
 

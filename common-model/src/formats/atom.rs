@@ -1,0 +1,91 @@
+//! [Atom](https://www.rfc-editor.org/rfc/rfc4287) with GeoRSS and OpenSearch's response elements. Written only.
+
+use super::{ListInfo, WebLink, record_iri};
+use crate::uri::{is_web_url, valid_iri};
+use crate::xml::{XmlWriter, ns};
+use crate::{BoundingBox, Date, Language, Party, Record, Role};
+
+const PREFIXES: [&str; 3] = ["dc", "georss", "os"];
+
+pub(super) fn start_feed(xml: &mut XmlWriter, info: &ListInfo) {
+    xml.tag("feed").attr("xmlns", ns::ATOM).declare(&PREFIXES).open();
+    let own = info.links.iter().find(|link| link.rel == "self").map(|link| valid_iri(&link.href));
+    xml.tag("id").text(own.unwrap_or_else(|| record_iri(&info.title)));
+    xml.tag("title").text(&info.title);
+    xml.tag("updated").text(Date::from(jiff::Timestamp::now()));
+    xml.tag("author").with(|xml| xml.tag("name").text(&info.title));
+    info.links.iter().for_each(|link| write_link(xml, link));
+    if let Some(paging) = &info.paging {
+        xml.tag("os:totalResults").text(paging.total);
+        xml.tag("os:startIndex").text(paging.start);
+        xml.tag("os:itemsPerPage").text(paging.size);
+        let query =
+            xml.tag("os:Query").attr("role", "request").attr_if("searchTerms", paging.search_terms.as_ref());
+        query.attr("startIndex", paging.start).attr("count", paging.size).empty();
+    }
+}
+
+fn write_link(xml: &mut XmlWriter, link: &WebLink) {
+    let tag = xml.tag("link").attr("rel", link.rel).attr("href", valid_iri(&link.href));
+    tag.attr_if("type", link.media_type.as_ref()).attr_if("title", link.title.as_ref()).empty();
+}
+
+pub(super) fn write_entry(xml: &mut XmlWriter, record: &Record, links: &[WebLink], stands_alone: bool) {
+    let tag = xml.tag("entry");
+    let tag = if stands_alone { tag.attr("xmlns", ns::ATOM).declare(&PREFIXES) } else { tag };
+    tag.attr_if("xml:lang", record.language.as_ref().map(Language::tag)).with(|xml| {
+        xml.tag("id").text(record_iri(&record.identifier));
+        xml.tag("title").text(record.title.as_str());
+        // Atom demands a time, so where the origin gives none it is that of the copy.
+        let updated =
+            record.modified.or(record.provenance.retrieved).unwrap_or_else(|| jiff::Timestamp::now().into());
+        xml.tag("updated").text(rfc3339(updated));
+        xml.each("published", record.reference_date().map(rfc3339));
+        let mut authors: Vec<_> = record.parties_where(Role::is_creator).filter_map(Party::name).collect();
+        crate::model::dedup(&mut authors);
+        authors.into_iter().for_each(|name| xml.tag("author").with(|xml| xml.tag("name").text(name)));
+        // An entry needs content or an alternate link.
+        match links.iter().any(|link| link.rel == "alternate") {
+            true => xml.each("summary", record.summary.original()),
+            false => xml.tag("content").text(record.summary.as_str()),
+        }
+        for keyword in &record.keywords {
+            let scheme = keyword.thesaurus.as_ref().and_then(|thesaurus| thesaurus.uri.as_deref());
+            xml.tag("category")
+                .attr("term", keyword.text.as_str())
+                .attr_if("scheme", scheme.map(valid_iri))
+                .empty();
+        }
+        record.topics.iter().for_each(|topic| xml.tag("category").attr("term", topic.code()).empty());
+        links.iter().chain(&own_links(record)).for_each(|link| write_link(xml, link));
+        xml.each("rights", record.constraints.conditions().next().map(|condition| condition.label()));
+        xml.tag("dc:identifier").text(&record.identifier);
+        xml.each("dc:type", record.resource_type.as_ref().map(|kind| kind.code()));
+        xml.each("dc:source", Some(&record.provenance.source).filter(|source| !source.is_empty()));
+        // The Time extension leaves an open end empty.
+        xml.each("dc:date", record.periods.iter().map(|period| period.to_string().replace("..", "")));
+        for BoundingBox { west, south, east, north } in record.footprint.bounds() {
+            xml.tag("georss:box").text(format_args!("{south} {west} {north} {east}"));
+        }
+    });
+}
+
+/// The record's own links that are safe to offer.
+pub(super) fn own_links(record: &Record) -> Vec<WebLink> {
+    let links =
+        record.links.iter().map(|link| (if link.is_download() { "enclosure" } else { "related" }, link));
+    let links = links
+        .chain(record.thumbnails.iter().map(|link| ("icon", link)))
+        .filter(|(_, link)| is_web_url(&link.url));
+    let links = links.map(|(rel, link)| WebLink {
+        media_type: link.format.clone().filter(|format| format.contains('/')),
+        title: link.name.original().or(link.description.original()).map(str::to_owned),
+        ..WebLink::new(rel, &link.url)
+    });
+    links.chain(record.provenance.url.iter().map(|url| WebLink::new("via", url))).collect()
+}
+
+fn rfc3339(date: Date) -> Date {
+    jiff::Timestamp::from_millisecond(date.first_ms().max(-62_135_596_800_000))
+        .map_or(date.first_second(), Date::from)
+}
