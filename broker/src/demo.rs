@@ -17,6 +17,9 @@ const FILES: &[(&str, &str)] = files![
     "iso19115-3/baltic-sea-ice.xml",
     "csw-record/search-results.xml",
     "oai-dc/list-records.xml",
+    "cerif/organisations.xml",
+    "cerif/products.xml",
+    "cerif-openaire/product.xml",
 ];
 
 pub(crate) const TITLE: &str = "isobroker demo (sample data)";

@@ -8,6 +8,8 @@ use isobroker_model::seams::CatalogError;
 
 /// Writing more records than this takes long enough to hold up other requests.
 pub(crate) const LIGHT_PAGE: usize = 20;
+/// So does reading a request that is larger than this.
+pub(crate) const LIGHT_REQUEST_BYTES: usize = 4096;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum BodyError {

@@ -4,6 +4,7 @@
 mod csw;
 mod http;
 mod landing;
+mod opensearch;
 mod parameters;
 mod profiler;
 mod site;

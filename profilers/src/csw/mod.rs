@@ -19,13 +19,12 @@ use exception::Exception;
 use isobroker_model::xml::{Fragment, XmlWriter};
 use request::Request;
 
-use crate::http::{compute, content_type, read_body, reply};
+use crate::http::{LIGHT_REQUEST_BYTES, compute, content_type, read_body, reply};
 use crate::parameters::Parameters;
 use crate::{Endpoint, Profiler, Site};
 
 const PATH: &str = "/csw";
 const VERSION: &str = "2.0.2";
-const LIGHT_REQUEST_BYTES: usize = 4096;
 
 pub(crate) struct Csw;
 

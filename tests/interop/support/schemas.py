@@ -8,6 +8,8 @@ from pathlib import Path
 
 CSW_ISO = "csw-iso.xsd"
 OAI_DC = "oai-pmh-dc.xsd"
+CERIF = "cerif/CERIF_1.6_2.xsd"
+OPENAIRE = "openaire-cris/oai-pmh-1.2.xsd"
 
 
 @dataclass(frozen=True)

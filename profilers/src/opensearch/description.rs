@@ -1,0 +1,78 @@
+//! The description document.
+
+use isobroker_model::xml::{XmlWriter, ns};
+
+use super::search::{PARAMETERS, RELATIONS};
+use super::{DESCRIPTION_PATH, DESCRIPTION_TYPE, FORMATS, PATH};
+use crate::Site;
+
+const NAMESPACES: [(&str, &str); 5] = [
+    ("xmlns", ns::OPENSEARCH),
+    ("xmlns:geo", "http://a9.com/-/opensearch/extensions/geo/1.0/"),
+    ("xmlns:time", "http://a9.com/-/opensearch/extensions/time/1.0/"),
+    ("xmlns:parameters", "http://a9.com/-/spec/opensearch/extensions/parameters/1.0/"),
+    ("xmlns:broker", "urn:isobroker:opensearch"),
+];
+
+pub(super) fn write(site: &Site, base: &str) -> String {
+    let service = &site.service;
+    // The standard limits the length of these.
+    let cut = |text: &str, most: usize| text.chars().take(most).collect::<String>();
+    let mut xml = XmlWriter::document().indented();
+    NAMESPACES
+        .into_iter()
+        .fold(xml.tag("OpenSearchDescription"), |tag, (name, uri)| tag.attr(name, uri))
+        .with(|xml| {
+            xml.tag("ShortName").text(cut(&service.title, 16).trim_end());
+            xml.tag("LongName").text(cut(&service.title, 48));
+            xml.tag("Description").text(cut(&service.summary, 1024));
+            xml.tag("Tags").text(cut(
+                &["catalogue".to_owned()]
+                    .iter()
+                    .chain(&service.keywords)
+                    .cloned()
+                    .collect::<Vec<_>>()
+                    .join(" "),
+                256,
+            ));
+            xml.each("Contact", &service.contact_email);
+            let placeholders: String =
+                PARAMETERS.iter().map(|(name, place, _)| format!("{name}={{{place}?}}&")).collect();
+            for (format, media_type) in FORMATS {
+                let url =
+                    xml.tag("Url").attr("type", media_type).attr("rel", "results").attr("indexOffset", 1);
+                url.attr("template", format_args!("{base}{PATH}?{placeholders}format={format}"))
+                    .with(|xml| parameters(xml, site));
+            }
+            xml.tag("Url")
+                .attr("type", DESCRIPTION_TYPE)
+                .attr("rel", "self")
+                .attr("template", format_args!("{base}{DESCRIPTION_PATH}"))
+                .empty();
+            xml.tag("Query").attr("role", "example").attr("geo:box", "-180,-90,180,90").empty();
+            xml.each("Attribution", service.organisation.as_deref().map(|name| cut(name, 256)));
+            xml.tag("SyndicationRight").text("open");
+            xml.tag("Language").text("*");
+            xml.tag("InputEncoding").text("UTF-8");
+            xml.tag("OutputEncoding").text("UTF-8");
+        });
+    xml.finish()
+}
+
+fn parameters(xml: &mut XmlWriter, site: &Site) {
+    for (name, place, meaning) in PARAMETERS {
+        let tag = xml
+            .tag("parameters:Parameter")
+            .attr("name", name)
+            .attr("value", format_args!("{{{place}}}"))
+            .attr("title", meaning)
+            .attr("minimum", 0);
+        match name {
+            "relation" => tag.with(|xml| {
+                RELATIONS.iter().for_each(|it| xml.tag("parameters:Option").attr("value", it).empty())
+            }),
+            "count" => tag.attr("maxInclusive", site.limits.page_size).empty(),
+            _ => tag.empty(),
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! [OpenSearch 1.1](https://github.com/dewitt/opensearch) with the Geo and Time extensions (OGC 10-032).
+
+mod description;
+mod results;
+mod search;
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::{RawQuery, State};
+use axum::http::{HeaderMap, StatusCode};
+use axum::response::Response;
+use axum::routing::get;
+use isobroker_model::formats::Format;
+use search::Search;
+
+use crate::http::{LIGHT_PAGE, LIGHT_REQUEST_BYTES, catalog_failure, compute, reply};
+use crate::parameters::Parameters;
+use crate::{Endpoint, Profiler, Site};
+
+const PATH: &str = "/opensearch";
+const DESCRIPTION_PATH: &str = "/opensearch/description.xml";
+const DESCRIPTION_TYPE: &str = "application/opensearchdescription+xml";
+
+/// The formats of a reply. A client picks its template by media type, so each has its own.
+const FORMATS: [(Format, &str); 7] = [
+    (Format::Atom, "application/atom+xml"),
+    (Format::Cerif, "application/cerif+xml"),
+    (Format::CerifOpenAire, "application/cerif-openaire+xml"),
+    (Format::GeoJson, "application/geo+json"),
+    (Format::Iso19139, "application/vnd.iso.19139+xml"),
+    (Format::CswRecord, "application/xml"),
+    (Format::OaiDc, "application/dc+xml"),
+];
+
+pub(crate) struct OpenSearch;
+
+impl Profiler for OpenSearch {
+    fn endpoints(&self) -> Vec<Endpoint> {
+        vec![
+            Endpoint { name: "OpenSearch", example: DESCRIPTION_PATH },
+            Endpoint { name: "CERIF", example: "/opensearch?format=cerif" },
+        ]
+    }
+
+    fn routes(&self, site: Arc<Site>) -> Router {
+        Router::new().route(PATH, get(search)).route(DESCRIPTION_PATH, get(describe)).with_state(site)
+    }
+}
+
+async fn describe(State(site): State<Arc<Site>>, headers: HeaderMap) -> Response {
+    reply(StatusCode::OK, DESCRIPTION_TYPE, description::write(&site, &site.base_url.of(&headers)))
+}
+
+async fn search(State(site): State<Arc<Site>>, RawQuery(query): RawQuery, headers: HeaderMap) -> Response {
+    let (query, limits) = (query.unwrap_or_default(), site.limits);
+    let read = compute(query.len() > LIGHT_REQUEST_BYTES, move || {
+        Search::read(Parameters::parse(query.as_bytes()), limits)
+    });
+    let search = match read.await {
+        Ok(search) => search,
+        Err(error) => return reply(StatusCode::BAD_REQUEST, "text/plain", format!("{error}\n")),
+    };
+    match site.catalog.search(search.query.clone()).await {
+        Ok(page) => {
+            let base = site.base_url.of(&headers);
+            compute(page.entries.len() > LIGHT_PAGE, move || results::reply(&site, &base, &search, &page))
+                .await
+        }
+        Err(error) => {
+            let (status, text) = catalog_failure(&error);
+            reply(status, "text/plain", text + "\n")
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! A page of results. Totals and paging go into headers too, since CERIF has no place for them.
+
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::Response;
+use isobroker_model::Record;
+use isobroker_model::formats::{ListInfo, ListWriter, Paging, WebLink};
+use isobroker_model::seams::Page;
+use isobroker_model::uri::{encode_component, valid_iri};
+use isobroker_model::xml::ns;
+
+use super::search::Search;
+use super::{DESCRIPTION_PATH, DESCRIPTION_TYPE, FORMATS, PATH};
+use crate::Site;
+
+/// Proxies refuse long headers; with a large geometry, the links to other pages would be one.
+const LONGEST_LINK_HEADER: usize = 3000;
+
+pub(super) fn reply(site: &Site, base: &str, search: &Search, page: &Page) -> Response {
+    let (format, media_type) = search.format;
+    let mut paging = Paging::default();
+    (paging.total, paging.start) = (page.total, (search.query.offset as u64).saturating_add(1));
+    (paging.size, paging.returned) = (search.query.limit, page.entries.len());
+    paging.search_terms = search.parameters.get("q").map(str::to_owned);
+    let links = page_links(base, search, &paging);
+    let counts = [
+        ("x-total-count", paging.total),
+        ("x-start-index", paging.start),
+        ("x-items-per-page", paging.size as u64),
+    ];
+
+    let mut info = ListInfo::default();
+    (info.title, info.links, info.paging) = (site.service.title.clone(), links.clone(), Some(paging));
+    let mut list = ListWriter::with_info(format, info);
+    let mut body = String::new();
+    for entry in &page.entries {
+        body += &list.push_linked(&entry.record, entry.original.as_ref(), &record_links(base, &entry.record));
+    }
+    let mut response = crate::http::reply(StatusCode::OK, media_type, body + &list.finish());
+    let headers = response.headers_mut();
+    counts.into_iter().for_each(|(name, count)| drop(headers.insert(name, count.into())));
+    let header_of = |wanted: fn(&&WebLink) -> bool| {
+        links
+            .iter()
+            .filter(wanted)
+            .map(|link| format!("<{}>; rel=\"{}\"", valid_iri(&link.href), link.rel))
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    let all = Some(header_of(|_| true)).filter(|all| all.len() <= LONGEST_LINK_HEADER);
+    let link = all.unwrap_or_else(|| header_of(|link| matches!(link.rel, "next" | "search")));
+    headers.extend(HeaderValue::try_from(link).ok().map(|link| (header::LINK, link)));
+    response
+}
+
+fn page_links(base: &str, search: &Search, paging: &Paging) -> Vec<WebLink> {
+    let is_paging = |name: &str| {
+        ["startIndex", "startPage", "count"].iter().any(|known| known.eq_ignore_ascii_case(name))
+    };
+    let kept = search.parameters.pairs().filter(|(name, _)| !is_paging(name));
+    let kept: String = kept
+        .map(|(name, value)| format!("{}={}&", encode_component(name), encode_component(value)))
+        .collect();
+    let (start, size, total) = (paging.start, paging.size as u64, paging.total);
+    let next = start.saturating_add(size);
+    let pages = [
+        ("self", Some(start)),
+        ("first", Some(1)),
+        ("previous", (start > 1 && size > 0).then(|| start.min(total + 1).saturating_sub(size).max(1))),
+        ("next", (size > 0 && next <= total).then_some(next)),
+        ("last", (size > 0 && start <= total).then(|| start + (total - start) / size * size)),
+    ];
+    let pages = pages.into_iter().filter_map(|(rel, start)| {
+        Some(
+            WebLink::new(rel, format!("{base}{PATH}?{kept}startIndex={}&count={size}", start?))
+                .of_type(search.format.1),
+        )
+    });
+    pages
+        .chain([WebLink::new("search", format!("{base}{DESCRIPTION_PATH}")).of_type(DESCRIPTION_TYPE)])
+        .collect()
+}
+
+fn record_links(base: &str, record: &Record) -> Vec<WebLink> {
+    let identifier = encode_component(&record.identifier);
+    let by_id = "service=CSW&version=2.0.2&request=GetRecordById&elementSetName=full";
+    let (cerif, cerif_type) = FORMATS[1];
+    vec![
+        WebLink::new(
+            "alternate",
+            format!("{base}/csw?{by_id}&outputSchema={}&id={identifier}", encode_component(ns::GMD)),
+        )
+        .of_type("application/xml"),
+        WebLink::new("alternate", format!("{base}{PATH}?uid={identifier}&format={cerif}"))
+            .of_type(cerif_type),
+    ]
+}

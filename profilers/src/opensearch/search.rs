@@ -1,0 +1,272 @@
+//! The parameters of a search.
+
+use std::fmt::Display;
+
+use isobroker_model::formats::Format;
+use isobroker_model::query::{
+    Comparison, Filter, Keywords, Pattern, Property, Query, SortKey, SpatialRelation, SpatialTest, Wildcards,
+};
+use isobroker_model::{BoundingBox, Date, Footprint, Limits, Period, Shape};
+
+use super::FORMATS;
+use crate::parameters::Parameters;
+
+/// A parameter: its name, its place in a template, and what it means.
+pub(super) const PARAMETERS: [(&str, &str, &str); 16] = [
+    ("q", "searchTerms", "Words that must all occur; double quotes make a phrase"),
+    ("bbox", "geo:box", "west,south,east,north in degrees"),
+    ("geometry", "geo:geometry", "Well-known text, longitude first"),
+    ("lat", "geo:lat", "The latitude of a point"),
+    ("lon", "geo:lon", "The longitude of a point"),
+    ("radius", "geo:radius", "Metres around the point or the geometry"),
+    ("relation", "geo:relation", "How the area must lie to a record"),
+    ("start", "time:start", "The start of a period that the temporal extent must overlap"),
+    ("end", "time:end", "Its end"),
+    ("source", "broker:source", "Names of sources, with commas between them"),
+    ("organisation", "broker:organisation", "Words in the name of a responsible organisation"),
+    ("type", "broker:type", "Resource types such as dataset or publication, with commas between them"),
+    ("uid", "geo:uid", "The identifier of a record or of its resource"),
+    ("sort", "broker:sort", "Properties such as title or modified; a leading minus reverses one"),
+    ("startIndex", "startIndex", "The position of the first result, from 1"),
+    ("count", "count", "How many results"),
+];
+pub(super) const RELATIONS: [&str; 5] = ["intersects", "contains", "disjoint", "within", "covers"];
+/// Other spellings, and what clients add of their own accord.
+const ALSO_KNOWN: [&str; 10] = [
+    "format",
+    "startPage",
+    "organization",
+    "identifier",
+    "id",
+    "sortby",
+    "language",
+    "inputEncoding",
+    "outputEncoding",
+    "_",
+];
+
+#[derive(Debug, thiserror::Error)]
+#[error("The parameter `{name}` {problem}.")]
+pub(super) struct BadParameter {
+    name: String,
+    problem: String,
+}
+
+fn bad(name: &str, problem: impl Display) -> BadParameter {
+    BadParameter { name: name.to_owned(), problem: problem.to_string() }
+}
+
+fn wrong(name: &str, cause: impl Display) -> BadParameter {
+    bad(name, format_args!("is wrong: {cause}"))
+}
+
+pub(super) struct Search {
+    pub(super) query: Query,
+    pub(super) format: (Format, &'static str),
+    pub(super) parameters: Parameters,
+}
+
+impl Search {
+    pub(super) fn read(mut parameters: Parameters, limits: Limits) -> Result<Self, BadParameter> {
+        // A client may leave the optional parts of a template as they stand.
+        parameters
+            .retain(|_, value| !(value.is_empty() || (value.starts_with('{') && value.ends_with("?}"))));
+        check_names(&parameters)?;
+        let format = match parameters.get("format") {
+            None => FORMATS[0],
+            Some(name) => {
+                let wanted =
+                    if name.eq_ignore_ascii_case("json") { Some(Format::GeoJson) } else { name.parse().ok() };
+                let found = FORMATS.into_iter().find(|(format, media_type)| {
+                    Some(*format) == wanted || *media_type == name.replace(' ', "+")
+                });
+                found.ok_or_else(|| {
+                    bad(
+                        "format",
+                        format_args!(
+                            "must be one of: {}",
+                            FORMATS.map(|(format, _)| format.name()).join(", ")
+                        ),
+                    )
+                })?
+            }
+        };
+        let mut filters =
+            [words(&parameters, limits)?, area(&parameters, limits)?, period(&parameters)?].concat();
+        filters.extend(fields(&parameters)?);
+        let mut query = Query::new(Filter::And(filters));
+        query.sort = sort(&parameters)?;
+        query.limit = whole_number(&parameters, "count", 0)?.unwrap_or(query.limit).min(limits.page_size);
+        let by_page =
+            whole_number(&parameters, "startPage", 1)?.map(|page| (page - 1).saturating_mul(query.limit));
+        query.offset =
+            whole_number(&parameters, "startIndex", 1)?.map(|index| index - 1).or(by_page).unwrap_or(0);
+        query.with_originals = !matches!(format.0, Format::Atom | Format::GeoJson | Format::Cerif);
+        Ok(Self { query, format, parameters })
+    }
+}
+
+/// A misspelt name would otherwise quietly widen the search.
+fn check_names(parameters: &Parameters) -> Result<(), BadParameter> {
+    let known = || PARAMETERS.iter().map(|(name, ..)| *name);
+    let is_known = |name: &&str| {
+        name.starts_with("utm_") || known().chain(ALSO_KNOWN).any(|known| known.eq_ignore_ascii_case(name))
+    };
+    match parameters.pairs().map(|(name, _)| name).find(|name| !is_known(name)) {
+        Some(name) => Err(bad(
+            name,
+            format_args!(
+                "is not known; the parameters are {}, format",
+                known().collect::<Vec<_>>().join(", ")
+            ),
+        )),
+        None => Ok(()),
+    }
+}
+
+fn whole_number(parameters: &Parameters, name: &str, least: usize) -> Result<Option<usize>, BadParameter> {
+    let parse = |written: &str| {
+        let number =
+            written.bytes().all(|byte| byte.is_ascii_digit()).then(|| written.parse().unwrap_or(usize::MAX));
+        number
+            .filter(|number| *number >= least)
+            .ok_or_else(|| bad(name, format_args!("must be a whole number from {least}")))
+    };
+    parameters.get(name).map(parse).transpose()
+}
+
+fn words(parameters: &Parameters, limits: Limits) -> Result<Vec<Filter>, BadParameter> {
+    let keywords = Keywords::parse(&parameters.all("q").collect::<Vec<_>>().join(" "));
+    match keywords.terms().len() > limits.filter_terms {
+        true => Err(bad(
+            "q",
+            format_args!("has more words than the limit filter_terms ({})", limits.filter_terms),
+        )),
+        false => Ok(vec![Filter::Keywords(keywords)]),
+    }
+}
+
+fn area(parameters: &Parameters, limits: Limits) -> Result<Vec<Filter>, BadParameter> {
+    let number = |name: &str, least: f64, most: f64| {
+        let parse = |written: &str| written.parse().ok().filter(|number| (least..=most).contains(number));
+        parameters
+            .get(name)
+            .map(|written| {
+                parse(written)
+                    .ok_or_else(|| bad(name, format_args!("must be a number from {least} to {most}")))
+            })
+            .transpose()
+    };
+    let mut areas: Vec<(&str, Footprint)> = Vec::new();
+    if let Some(written) = parameters.get("bbox") {
+        areas.push(("bbox", written.parse::<BoundingBox>().map_err(|cause| wrong("bbox", cause))?.into()));
+    }
+    if let Some(written) = parameters.get("geometry") {
+        if written.matches(',').count() >= limits.filter_terms {
+            return Err(bad(
+                "geometry",
+                format_args!("has more corners than the limit filter_terms ({})", limits.filter_terms),
+            ));
+        }
+        areas.push(("geometry", Footprint::from_wkt(written).map_err(|cause| wrong("geometry", cause))?));
+    }
+    match (number("lon", -180.0, 180.0)?, number("lat", -90.0, 90.0)?) {
+        (Some(longitude), Some(latitude)) => {
+            areas.push(("lat", vec![Shape::Point([longitude, latitude])].into()))
+        }
+        (Some(_), None) => return Err(bad("lat", "is needed beside `lon`")),
+        (None, Some(_)) => return Err(bad("lon", "is needed beside `lat`")),
+        (None, None) => {}
+    }
+    let radius = number("radius", 0.0, 1e8)?;
+    if radius.is_some() && areas.iter().all(|(name, _)| *name == "bbox") {
+        return Err(bad("radius", "needs `lat` and `lon`, or `geometry`"));
+    }
+    let relation = parameters.get("relation").unwrap_or(RELATIONS[0]).to_ascii_lowercase();
+    let filter = |(name, area): (&str, Footprint)| {
+        let test = match (relation.as_str(), radius.filter(|_| name != "bbox")) {
+            ("intersects" | "overlaps" | "disjoint", None) => SpatialRelation::Intersects,
+            ("intersects" | "overlaps" | "disjoint", Some(metres)) => SpatialRelation::Near(metres),
+            // In the Geo extension it is the area that contains the record.
+            ("contains" | "within", None) => SpatialRelation::Within,
+            ("contains" | "within", Some(metres)) => SpatialRelation::WhollyNear(metres),
+            (_, None) => SpatialRelation::Contains,
+            (_, Some(_)) => return Err(bad("relation", "cannot be `covers` with a radius")),
+        };
+        let test = SpatialTest::new(test, area).map_err(|cause| wrong(name, cause))?;
+        Ok(if relation == "disjoint" { Filter::apart(test) } else { Filter::Spatial(test) })
+    };
+    match RELATIONS.contains(&relation.as_str()) || relation == "overlaps" {
+        true => areas.into_iter().map(filter).collect(),
+        false => Err(bad("relation", format_args!("must be one of: {}", RELATIONS.join(", ")))),
+    }
+}
+
+fn period(parameters: &Parameters) -> Result<Vec<Filter>, BadParameter> {
+    let date = |name| {
+        // A plus that was not escaped arrives as a space.
+        let parse = |written: &str| Date::parse(written).or_else(|| Date::parse(&written.replace(' ', "+")));
+        let wrong = || bad(name, "must be a date such as 2009, 2009-05-31 or 2009-05-31T12:00:00Z");
+        parameters
+            .get(name)
+            .filter(|written| *written != "..")
+            .map(|written| parse(written).ok_or_else(wrong))
+            .transpose()
+    };
+    match Period::new(date("start")?, date("end")?) {
+        period if period == Period::default() => Ok(Vec::new()),
+        period if period.first_ms() > period.last_ms() => Err(bad("start", "is after `end`")),
+        period => Ok(vec![Filter::overlapping(period)]),
+    }
+}
+
+fn fields(parameters: &Parameters) -> Result<Vec<Filter>, BadParameter> {
+    let any_of = |filters: Vec<Filter>| (!filters.is_empty()).then_some(Filter::Or(filters));
+    let listed = |name, property| {
+        let values = parameters.all(name).flat_map(|list| list.split(','));
+        values
+            .map(|value| Filter::compare(property, Comparison::Equal, value, false))
+            .collect::<Result<_, _>>()
+            .map_err(|cause| wrong(name, cause))
+    };
+    let organisations = parameters.all("organisation").chain(parameters.all("organization")).map(|words| {
+        // A control character is the one wildcard that no name holds.
+        let pattern = Pattern::new(&format!("\0{words}\0"), Wildcards { any: Some('\0'), ..Wildcards::NONE });
+        Filter::like(Property::OrganisationName, pattern).map_err(|cause| wrong("organisation", cause))
+    });
+    let identifiers = ["uid", "identifier", "id"].into_iter().flat_map(|name| parameters.all(name));
+    let identifiers = identifiers.flat_map(|value| {
+        [Property::Identifier, Property::ResourceIdentifier].map(|it| Filter::is(it, value))
+    });
+    let groups = [
+        listed("source", Property::Source)?,
+        listed("type", Property::Type)?,
+        organisations.collect::<Result<_, _>>()?,
+        identifiers.collect(),
+    ];
+    Ok(groups.into_iter().filter_map(any_of).collect())
+}
+
+/// `title,-modified`, or `title:asc,modified:desc`.
+fn sort(parameters: &Parameters) -> Result<Vec<SortKey>, BadParameter> {
+    let keys = [parameters.list("sort"), parameters.list("sortby")]
+        .concat()
+        .into_iter()
+        .map(|key| key.to_ascii_lowercase());
+    let keys = keys.filter(|key| key != "relevance").map(|key| {
+        let (name, descending) = match key.rsplit_once(':') {
+            Some((name, "desc" | "d")) => (name, true),
+            Some((name, "asc" | "a")) => (name, false),
+            _ => (key.trim_start_matches(['-', '+']), key.starts_with('-')),
+        };
+        let name = match name {
+            "source" => Property::Source.name(),
+            "start" => Property::TemporalBegin.name(),
+            "end" => Property::TemporalEnd.name(),
+            "organisation" => Property::OrganisationName.name(),
+            other => other,
+        };
+        SortKey::named(name, descending).map_err(|cause| wrong("sort", cause))
+    });
+    keys.collect()
+}
