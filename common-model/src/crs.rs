@@ -32,8 +32,8 @@ impl Crs {
         }
         let code = lower.rsplit([':', '/', '#']).next().and_then(|code| code.trim().parse::<u32>().ok());
         let code = code.filter(|_| lower.contains("epsg")).ok_or_else(unknown)?;
-        // `EPSG:4326` and `epsg.xml#4326` date from before the authority's axis order was followed.
-        let authority_order = lower.starts_with("urn:") || lower.contains("/def/crs/");
+        // The short form `EPSG:4326` dates from before the authority's axis order was followed.
+        let authority_order = lower.starts_with("urn:") || lower.contains("://");
         let (definition, north_first) = match code {
             4326 | 4258 | 4269 | 4283 | 4979 => {
                 return Ok(Self { north_first: authority_order, ..Self::LATITUDE_FIRST });

@@ -4,6 +4,7 @@
 mod crs;
 mod decode;
 pub mod formats;
+pub mod inspire;
 mod limits;
 mod model;
 pub mod query;

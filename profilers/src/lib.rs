@@ -1,13 +1,17 @@
 //! The outbound interfaces of isobroker. Each module implements [`Profiler`] over a
 //! [`Catalog`](isobroker_model::seams::Catalog), and has one line in [`Profilers`].
 
+mod admin;
 mod csw;
 mod http;
 mod landing;
 mod opensearch;
 mod parameters;
 mod profiler;
+mod service_info;
 mod site;
 
+pub use admin::Admin;
 pub use profiler::{Endpoint, Profiler, Profilers};
-pub use site::{BaseUrl, ServiceInfo, Site};
+pub use service_info::{ServiceInfo, Translation};
+pub use site::{BaseUrl, Site};

@@ -4,8 +4,9 @@ use std::sync::Arc;
 use axum::http::uri::Authority;
 use axum::http::{HeaderMap, header};
 use isobroker_model::seams::Catalog;
-use isobroker_model::{Language, Limits};
-use serde::Deserialize;
+use isobroker_model::{Date, Limits};
+
+use crate::{Admin, ServiceInfo};
 
 /// What every profiler is given.
 #[non_exhaustive]
@@ -14,46 +15,14 @@ pub struct Site {
     pub service: ServiceInfo,
     pub base_url: BaseUrl,
     pub limits: Limits,
+    /// `None` until an admin token is set; nothing can be written without it.
+    pub admin: Option<Admin>,
+    pub(crate) started: Date,
 }
 
 impl Site {
     pub fn new(catalog: Arc<dyn Catalog>, service: ServiceInfo, base_url: BaseUrl, limits: Limits) -> Self {
-        Self { catalog, service, base_url, limits }
-    }
-}
-
-/// How the catalogue describes itself. Field names are the keys of `[service]` in the config.
-#[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct ServiceInfo {
-    pub title: String,
-    #[serde(rename = "abstract")]
-    pub summary: String,
-    pub keywords: Vec<String>,
-    /// Who runs it.
-    pub organisation: Option<String>,
-    pub contact_name: Option<String>,
-    pub contact_email: Option<String>,
-    pub fees: Option<String>,
-    pub access_constraints: Option<String>,
-    /// The first is the default.
-    pub languages: Vec<Language>,
-}
-
-impl Default for ServiceInfo {
-    fn default() -> Self {
-        Self {
-            title: "isobroker catalogue".to_owned(),
-            summary: "Metadata from several catalogues, searchable as one.".to_owned(),
-            keywords: Vec::new(),
-            organisation: None,
-            contact_name: None,
-            contact_email: None,
-            fees: None,
-            access_constraints: None,
-            languages: vec![Language::ENGLISH],
-        }
+        Self { catalog, service, base_url, limits, admin: None, started: jiff::Timestamp::now().into() }
     }
 }
 

@@ -36,6 +36,8 @@ pub(super) enum Command {
     Convert(Convert),
     /// Show the sources, their last runs, and the records that were rejected
     Status(Status),
+    /// Check the config, and that each source answers
+    Check(Check),
     /// Write the whole catalogue in one format
     Export(Export),
 }
@@ -128,6 +130,16 @@ pub(super) struct Status {
     /// Also list what was mended or left out in records that were read
     #[arg(long)]
     pub(super) warnings: bool,
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Check {
+    /// Instead, list for each source the mandatory INSPIRE elements that its records lack
+    #[arg(long)]
+    pub(super) inspire: bool,
+    /// Print everything as JSON
+    #[arg(long)]
+    pub(super) json: bool,
 }
 
 #[derive(Debug, clap::Args)]

@@ -2,7 +2,7 @@ use std::collections::HashSet;
 use std::fs;
 
 use isobroker_model::formats::ListWriter;
-use isobroker_model::seams::{Catalog, ChangeQuery};
+use isobroker_model::seams::{Catalog, ChangeQuery, Entry};
 
 use super::terminal::{counted, emit, note};
 use super::{CliError, args, naming, open_to_read, search};
@@ -16,35 +16,43 @@ pub(super) async fn run(config: &Config, args: args::Export) -> Result<(), CliEr
     args.out
         .iter()
         .try_for_each(|folder| fs::create_dir_all(folder).map_err(|error| CliError::at(folder, error)))?;
-    let mut query = ChangeQuery::after(0, RECORDS_AT_A_TIME);
-    query.source = args.source;
     let mut list = ListWriter::new(args.to);
     let mut file_names = HashSet::new();
     let mut count = 0;
-    loop {
-        let changes = engine.changes(query.clone()).await?;
-        let Some(last) = changes.last() else { break };
-        query.after = last.sequence;
-        for entry in changes.into_iter().filter_map(|change| change.entry) {
-            count += 1;
-            let Some(folder) = &args.out else {
-                emit(&list.push(&entry.record, entry.original.as_ref()))?;
-                continue;
-            };
-            // Some file systems ignore case.
-            let stem = Some(naming::plain(&entry.record.identifier)).filter(|stem| !stem.is_empty());
-            let stem = naming::free(stem.as_deref().unwrap_or("record"), |stem| {
-                file_names.insert(stem.to_lowercase())
-            });
-            let path = folder.join(format!("{stem}.{}", args.to.extension()));
-            let mut single = ListWriter::new(args.to);
-            let text = single.push(&entry.record, entry.original.as_ref()) + &single.finish();
-            fs::write(&path, text).map_err(|error| CliError::at(&path, error))?;
-        }
-    }
+    for_each_entry(&engine, args.source, |entry| {
+        count += 1;
+        let Some(folder) = &args.out else {
+            return Ok(emit(&list.push(&entry.record, entry.original.as_ref()))?);
+        };
+        // Some file systems ignore case.
+        let stem = Some(naming::plain(&entry.record.identifier)).filter(|stem| !stem.is_empty());
+        let stem =
+            naming::free(stem.as_deref().unwrap_or("record"), |stem| file_names.insert(stem.to_lowercase()));
+        let path = folder.join(format!("{stem}.{}", args.to.extension()));
+        let mut single = ListWriter::new(args.to);
+        let text = single.push(&entry.record, entry.original.as_ref()) + &single.finish();
+        fs::write(&path, text).map_err(|error| CliError::at(&path, error))
+    })
+    .await?;
     if args.out.is_none() {
         emit(&list.finish())?;
     }
     note(format_args!("Exported {}.", counted(count, "record")));
     Ok(())
+}
+
+/// Visits every record that is served, or those of one source.
+pub(super) async fn for_each_entry(
+    catalog: &dyn Catalog,
+    source: Option<String>,
+    mut visit: impl FnMut(Entry) -> Result<(), CliError>,
+) -> Result<(), CliError> {
+    let mut query = ChangeQuery::after(0, RECORDS_AT_A_TIME);
+    query.source = source;
+    loop {
+        let changes = catalog.changes(query.clone()).await?;
+        let Some(last) = changes.last() else { return Ok(()) };
+        query.after = last.sequence;
+        changes.into_iter().filter_map(|change| change.entry).try_for_each(&mut visit)?;
+    }
 }

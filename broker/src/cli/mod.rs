@@ -1,6 +1,7 @@
 //! The commands.
 
 mod args;
+mod check;
 mod convert;
 mod error;
 mod export;
@@ -72,6 +73,7 @@ impl Broker {
             Command::Search(search) => search::run(&config, search).await,
             Command::Convert(convert) => convert::run(&self.protocols, &config, convert).await,
             Command::Status(status) => status::run(&config, status).await,
+            Command::Check(check) => check::run(&self.protocols, &config, check).await,
             Command::Export(export) => export::run(&config, export).await,
         }
     }

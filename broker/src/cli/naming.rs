@@ -26,7 +26,9 @@ pub(super) fn source_name(location: &Location) -> String {
             .to_string_lossy(),
         Location::Url(url) => url.host_str().unwrap_or_default().trim_start_matches("www.").into(),
     };
-    Some(plain(&fold(&name))).filter(|name| !name.is_empty()).unwrap_or_else(|| "source".to_owned())
+    Some(plain(&fold(&name)))
+        .filter(|name| name.parse::<Name>().is_ok())
+        .unwrap_or_else(|| "source".to_owned())
 }
 
 /// The text in the characters that are safe in a name.

@@ -1,16 +1,16 @@
 use std::sync::Arc;
 
 use axum::http::HeaderMap;
-use isobroker_accessors::{Location, Source};
+use isobroker_accessors::{Http, Location, Source};
 use isobroker_model::seams::{SourceStatus, Store};
-use isobroker_profilers::{BaseUrl, ServiceInfo, Site};
+use isobroker_profilers::{Admin, BaseUrl, ServiceInfo, Site};
 use tokio::net::TcpListener;
 
 use super::terminal::{counted, note, say};
 use super::{Broker, CliError, args, naming, open_to_write, stop_signal};
 use crate::config::{Config, ScheduledSource};
 use crate::engine::{Engine, EngineError};
-use crate::harvest::{Harvester, Options, Schedule, Scheduler, handover};
+use crate::harvest::{Harvester, Options, OwnSource, PUBLISHED, Schedule, Scheduler, handover};
 use crate::{demo, server};
 
 /// `status` and `search` hold the data folder for a moment, so it is asked for this often.
@@ -51,7 +51,14 @@ pub(super) async fn run(
     };
     // A closed standard output is no reason not to serve.
     let _ = announce(broker, &config, &base_url, listener.local_addr()?, &stored);
-    let site = Site::new(Arc::new(engine.clone()), config.service, base_url, config.limits);
+    let mut site = Site::new(Arc::new(engine.clone()), config.service, base_url, config.limits);
+    let own = OwnSource::new(
+        Arc::clone(&site.catalog),
+        Arc::new(engine.clone()),
+        broker.protocols.clone(),
+        Http::new(config.limits),
+    );
+    site.admin = Admin::new(&std::env::var("ISOBROKER_ADMIN_TOKEN").unwrap_or_default(), Arc::new(own));
     let routes = server::routes(&broker.profilers, site, Arc::new(engine));
     let scheduler = Arc::new(Scheduler::start(harvester, config.sources));
     let stop = async {
@@ -134,9 +141,9 @@ fn announce(
             "There is no source yet. Try `isobroker serve --demo`, `isobroker serve URL` or `isobroker add URL`.",
         );
     }
-    for status in
-        stored.iter().filter(|status| status.records > 0 && config.source(&status.source.name).is_none())
-    {
+    for status in stored.iter().filter(|status| {
+        status.records > 0 && status.source.name != PUBLISHED && config.source(&status.source.name).is_none()
+    }) {
         let name = &status.source.name;
         note(format_args!(
             "Also serving {} of the earlier source `{name}`; `isobroker remove {name}` deletes them.",

@@ -2,7 +2,7 @@ use isobroker_model::seams::{Clash, Finding, Severity, SourceIdentity, SourceSta
 use jiff::Timestamp;
 use serde::Serialize;
 
-use super::terminal::{counted, emit, say};
+use super::terminal::{counted, emit_json, say};
 use super::{CliError, args, open_to_read};
 use crate::config::Config;
 use crate::engine::EngineError;
@@ -27,7 +27,7 @@ struct SourceReport {
 pub(super) async fn run(config: &Config, args: args::Status) -> Result<(), CliError> {
     let report = gather(config).await?;
     if args.json {
-        return Ok(emit(&(serde_json::to_string_pretty(&report).map_err(std::io::Error::from)? + "\n"))?);
+        return Ok(emit_json(&report)?);
     }
     if report.sources.is_empty() {
         say("There is no source yet; add one with `isobroker add URL`.")?;
@@ -89,7 +89,10 @@ fn print_source(
 ) -> std::io::Result<()> {
     let time = |time: Timestamp| time.strftime("%F %T UTC").to_string();
     let SourceIdentity { name, location, kind, .. } = &status.source;
-    say(format_args!("{name} ({kind}{}): {location}", if *configured { "" } else { ", not in the config" }))?;
+    say(format_args!(
+        "{name} ({kind}{}): {location}",
+        if *configured || name == crate::harvest::PUBLISHED { "" } else { ", not in the config" }
+    ))?;
     let freshness = status
         .last_success
         .map_or_else(|| "never harvested in full".to_owned(), |at| format!("up to date as of {}", time(at)));

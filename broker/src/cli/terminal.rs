@@ -23,6 +23,10 @@ pub(super) fn emit(text: &str) -> io::Result<()> {
     io::stdout().write_all(text.as_bytes())
 }
 
+pub(super) fn emit_json(value: &impl serde::Serialize) -> io::Result<()> {
+    emit(&(serde_json::to_string_pretty(value)? + "\n"))
+}
+
 /// "1 record", "2 records".
 pub(super) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

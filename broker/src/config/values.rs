@@ -31,6 +31,9 @@ impl FromStr for Name {
 
     fn from_str(name: &str) -> Result<Self, String> {
         match name.starts_with(|c: char| c.is_ascii_alphanumeric()) && name.chars().all(Self::is_allowed) {
+            true if name == crate::harvest::PUBLISHED => {
+                Err(format!("the name `{name}` is kept for records that come by transaction"))
+            }
             true => Ok(Self(name.to_owned())),
             false => Err(format!(
                 "`{name}` cannot name a source; start with a letter or digit, and use only a-z, A-Z, 0-9, `-`, `_` and `.`"

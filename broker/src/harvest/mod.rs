@@ -3,7 +3,9 @@
 mod driver;
 pub(crate) mod handover;
 mod pipeline;
+mod publisher;
 mod schedule;
 
 pub(crate) use driver::{Harvester, Options, Progress};
+pub(crate) use publisher::{OwnSource, PUBLISHED};
 pub(crate) use schedule::{Schedule, Scheduler};

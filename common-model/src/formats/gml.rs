@@ -48,6 +48,11 @@ pub(crate) fn envelope(element: Element<'_>) -> Result<[Corner; 2], String> {
     corners(element)?.try_into().map_err(|_| "a box needs two corners of two numbers each".to_owned())
 }
 
+/// Whether a ring ends where it starts. One that cannot be read is left for [`shapes`] to report.
+pub(crate) fn is_closed(ring: Element<'_>) -> bool {
+    corners(ring).map_or(true, |corners| corners.first() == corners.last())
+}
+
 /// Every position in an element, without heights.
 fn corners(geometry: Element<'_>) -> Result<Vec<Corner>, String> {
     let parse = |written: &str| number(written).ok_or_else(|| format!("`{written}` is not a number"));

@@ -32,7 +32,7 @@ pub use document::{Document, Mapped, Origin, Unreadable};
 pub use format::{Detail, Format, UnknownFormat};
 pub use list::{ListInfo, ListWriter, Paging, WebLink};
 pub use original::Original;
-pub use output::write_record;
+pub use output::{write_elements, write_record};
 pub use parts::{Envelope, Header, Part, Parts, ReadError, ServiceFault};
 
 /// Raised whenever a reader would map some original differently, so that stored records are mapped again.

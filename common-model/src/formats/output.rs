@@ -2,7 +2,22 @@
 
 use super::{Detail, Format, Original, atom, cerif, dublin_core, iso, openaire};
 use crate::Record;
-use crate::xml::XmlWriter;
+use crate::xml::{Fragment, XmlWriter};
+
+/// Writes a `csw:Record` that has only the elements with these names, such as `dc:title`.
+pub fn write_elements(xml: &mut XmlWriter, record: &Record, names: &[String]) {
+    let mut full = XmlWriter::fragment();
+    dublin_core::write_csw(&mut full, record, Detail::Full);
+    let text = full.finish();
+    xml.tag("csw:Record").declare(&dublin_core::CSW_PREFIXES).with(|xml| {
+        // What we have just written is well-formed.
+        let _ = Fragment::trusted(text.clone()).parse(|root| {
+            let wanted =
+                root.children().filter(|child| names.iter().any(|name| name == child.qualified_name()));
+            wanted.for_each(|child| xml.verbatim(&text[child.range()]));
+        });
+    });
+}
 
 /// Writes a record as one XML element that declares its own namespaces.
 ///

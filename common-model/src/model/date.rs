@@ -88,7 +88,7 @@ impl Date {
     }
 
     /// The first second of the interval, for formats that demand a time.
-    pub(crate) fn first_second(self) -> Self {
+    pub fn first_second(self) -> Self {
         Self { precision: self.precision.max(Precision::Second), ..self }
     }
 

@@ -2,7 +2,7 @@ use std::cell::OnceCell;
 
 use super::property_values::any_text;
 use super::{Comparison, Keywords, Kind, Literal, Pattern, Property, SpatialTest, Test, Wildcards};
-use crate::{Date, Language, Period, Record};
+use crate::{Date, Language, Limits, Period, Record};
 
 /// Why a filter cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -16,6 +16,41 @@ pub enum FilterError {
     TooDeep(usize),
     #[error("the filter has more terms than the limit filter_terms ({0})")]
     TooManyTerms(usize),
+}
+
+impl FilterError {
+    pub(super) fn invalid(cause: impl Into<String>) -> Self {
+        Self::Invalid(cause.into())
+    }
+}
+
+/// What a parser may still spend of the limits.
+pub(super) struct Budget {
+    limits: Limits,
+    terms: usize,
+}
+
+impl Budget {
+    pub(super) fn new(limits: Limits) -> Self {
+        Self { limits, terms: 0 }
+    }
+
+    pub(super) fn spend(&mut self, terms: usize) -> Result<(), FilterError> {
+        self.terms += terms;
+        if self.terms > self.limits.filter_terms {
+            Err(FilterError::TooManyTerms(self.limits.filter_terms))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn check_depth(&self, depth: usize) -> Result<(), FilterError> {
+        if depth > self.limits.filter_depth {
+            Err(FilterError::TooDeep(self.limits.filter_depth))
+        } else {
+            Ok(())
+        }
+    }
 }
 
 /// A condition on records.

@@ -2,10 +2,13 @@
 //!
 //! [`Filter::matches`] defines what a filter means. An engine must give the same answers.
 
+pub mod cql;
 mod filter;
+mod geometry;
 mod keywords;
 pub mod ogc_filter;
 mod pattern;
+mod prefixes;
 mod property;
 mod property_values;
 mod request;
@@ -16,6 +19,7 @@ mod value;
 pub use filter::{Filter, FilterError};
 pub use keywords::{Keywords, Term, Weight, for_each_stem, stems};
 pub use pattern::{Pattern, Piece, Wildcards};
+pub use prefixes::Prefixes;
 pub use property::{Group, Kind, Property};
 pub use property_values::for_each_text;
 pub use request::{FacetRequest, Query, SortKey};

@@ -108,6 +108,7 @@ properties! {
     Date Date Other ["Date", "dc:date"] "Any date of the resource, else Modified"
     Rights Text Other ["Rights", "dc:rights"] "All constraints and conditions"
     TemporalExtent Date Other ["TemporalExtent", "dct:temporal"] "Each period as a whole; equality is overlap"
+    Area Number Other ["Area"] "The size of the boxes in square degrees; sorting by BoundingBox sorts by this"
     Source Text Other ["CatalogueSource"] "The name of the source that the record is served from"
 }
 

@@ -148,6 +148,13 @@ impl Property {
                 out.strings(access());
                 out.statements(constraints.access_notes.iter().chain(constraints.conditions()));
             }
+            Self::Area => {
+                let halves = record.footprint.bounds().into_iter().flat_map(|bounds| bounds.halves());
+                let area = halves
+                    .map(|it| (it.east - it.west) * (it.north - it.south))
+                    .reduce(|sum, area| sum + area);
+                area.into_iter().for_each(|area| (out.visit)(Value::Number(area)));
+            }
             Self::Source => out.strings([&record.provenance.source]),
         }
     }

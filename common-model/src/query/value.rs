@@ -132,6 +132,8 @@ pub enum Test {
     /// Both bounds are included.
     Between(Literal, Literal),
     Like(Pattern),
+    /// All of a time lies within these milliseconds.
+    During(std::ops::RangeInclusive<i64>),
     /// There is a value.
     Present,
 }
@@ -143,6 +145,10 @@ impl Test {
             (Self::Between(low, high), _) => {
                 Comparison::GreaterOrEqual.holds(value, low) && Comparison::LessOrEqual.holds(value, high)
             }
+            (Self::During(period), Value::Time { first, last, .. }) => {
+                period.contains(&first) && period.contains(&last)
+            }
+            (Self::During(_), _) => false,
             (_, Value::Time { text: "", .. }) => false,
             (Self::Present, _) => true,
             (Self::Like(pattern), Value::Text { folded, .. }) => pattern.matches_whole(folded),

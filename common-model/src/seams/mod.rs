@@ -2,10 +2,12 @@
 
 mod accessor;
 mod catalog;
+mod publisher;
 mod store;
 
 pub use accessor::{AccessError, Accessor, Event, Harvest, Listing, Mode};
 pub use catalog::{Catalog, CatalogError, Change, ChangeQuery, Entry, Facet, FacetValue, Page};
+pub use publisher::{Action, PublishError, Published, Publisher};
 pub use store::{
     Clash, Counts, Finding, Outcome, Run, RunReport, Severity, SourceIdentity, SourceStatus, Store,
     StoreError, Sweep, SweepCount, Write,

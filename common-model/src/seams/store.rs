@@ -90,6 +90,8 @@ pub enum Write {
     Listed { item: String },
     /// The source has deleted the item.
     Withdraw { item: String },
+    /// The operator deletes the item, with no sweep to wait for.
+    Delete { item: String },
     /// Where to resume; `None` to start the next run afresh.
     Checkpoint(Option<String>),
 }

@@ -1,5 +1,7 @@
 use std::borrow::Cow;
 
+use super::{Fragment, XmlWriter};
+
 /// An element of a parsed [`Fragment`](super::Fragment).
 ///
 /// Look-ups go by local name: real documents put the right names in the wrong namespaces.
@@ -19,6 +21,49 @@ impl<'a> Element<'a> {
     /// The namespace that a prefix has here.
     pub fn resolve_prefix(self, prefix: Option<&str>) -> Option<&'a str> {
         self.0.lookup_namespace_uri(prefix)
+    }
+
+    /// Each prefix that is in force here, `""` for the default, with its namespace.
+    pub(crate) fn namespaces(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.0.namespaces().map(|namespace| (namespace.name().unwrap_or_default(), namespace.uri()))
+    }
+
+    /// The element as a document of its own, with the namespaces that it inherits.
+    pub fn detached(self) -> Fragment {
+        let mut text = self.0.document().input_text()[self.range()].to_owned();
+        let tag = quick_xml::Reader::from_str(&text)
+            .read_event()
+            .ok()
+            .map(|event| event.to_string())
+            .unwrap_or_default();
+        let inherited = self.namespaces().filter_map(|(prefix, uri)| {
+            let key = if prefix.is_empty() { "xmlns".to_owned() } else { format!("xmlns:{prefix}") };
+            let is_own = quick_xml::events::attributes::Attributes::new(&tag, self.qualified_name().len())
+                .flatten()
+                .any(|it| it.key.into_inner() == key);
+            let is_used = prefix.is_empty() || text.contains(&format!("{prefix}:"));
+            (is_used && !is_own).then(|| format!(" {key}=\"{}\"", quick_xml::escape::escape(uri)))
+        });
+        let inherited: String = inherited.collect();
+        text.insert_str(1 + self.qualified_name().len(), &inherited);
+        Fragment::trusted(text)
+    }
+
+    /// Copies the element into another document.
+    pub fn write(self, xml: &mut XmlWriter) {
+        xml.verbatim(self.detached().as_str());
+    }
+
+    /// The name with its prefix, as it is written.
+    pub fn qualified_name(self) -> &'a str {
+        let tag = &self.0.document().input_text()[self.range().start + 1..];
+        tag.split(|c: char| c.is_whitespace() || c == '/' || c == '>').next().unwrap_or_default()
+    }
+
+    /// Each attribute with its name as it is written.
+    pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        let text = self.0.document().input_text();
+        self.0.attributes().map(move |attribute| (&text[attribute.range_qname()], attribute.value()))
     }
 
     pub fn parent(self) -> Option<Self> {

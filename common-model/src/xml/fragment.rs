@@ -20,8 +20,8 @@ impl Fragment {
         Self { text, line, warnings: warning.into_iter().collect(), most_depth }
     }
 
-    /// Text that we wrote or have parsed before.
-    pub(crate) fn trusted(text: String) -> Self {
+    /// Text that we wrote or have parsed before, and so is within the limits.
+    pub fn trusted(text: String) -> Self {
         Self::new(text, 1, None, usize::MAX)
     }
 

@@ -7,7 +7,7 @@ use isobroker_model::{BoundingBox, Date, Language, Limits, Period, Record};
 pub(crate) fn parse(operator: &str) -> Result<Filter, FilterError> {
     let mut xml =
         Fragment::from_reader(format!("<Filter>{operator}</Filter>").as_bytes(), Limits::default()).unwrap();
-    xml.parse(|root| ogc_filter::read(root, Limits::default())).unwrap()
+    xml.parse(|root| ogc_filter::read(root, &Default::default(), Limits::default())).unwrap()
 }
 
 fn operator(name: &str, attributes: &str, property: &str, literal: &str) -> String {

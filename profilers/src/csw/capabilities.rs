@@ -1,13 +1,16 @@
 //! GetCapabilities.
 
+use isobroker_model::Language;
 use isobroker_model::query::{Group, Property};
 use isobroker_model::uri::valid_iri;
 use isobroker_model::xml::{XmlWriter, ns};
 
-use super::VERSION;
+use super::describe::SCHEMA_LANGUAGES;
+use super::output::{self, ELEMENT_SETS};
 use super::request::{
-    ELEMENT_SETS, GetCapabilities, OPERATIONS, OUTPUT_FORMATS, OUTPUT_SCHEMAS, RESULT_TYPES, TYPE_NAMES,
+    CONSTRAINT_LANGUAGES, GetCapabilities, OUTPUT_FORMATS, READING, RESULT_TYPES, TYPE_NAMES, WRITING,
 };
+use super::{PATH, VERSION, inspire};
 use crate::{ServiceInfo, Site};
 
 const GEOMETRIES: [&str; 4] = ["gml:Envelope", "gml:Point", "gml:LineString", "gml:Polygon"];
@@ -36,7 +39,8 @@ const COMPARISONS: [&str; 9] = [
     "NullCheck",
 ];
 
-pub(super) fn write(xml: &mut XmlWriter, site: &Site, endpoint: &str, request: &GetCapabilities) {
+pub(super) fn write(xml: &mut XmlWriter, site: &Site, base: &str, request: &GetCapabilities) {
+    let language = site.service.language(request.language.as_deref());
     let wanted = |section: &str| {
         request.sections.is_empty()
             || request
@@ -48,23 +52,27 @@ pub(super) fn write(xml: &mut XmlWriter, site: &Site, endpoint: &str, request: &
         xml.tag("csw:Capabilities").declare(&["csw", "ows", "ogc", "xlink", "gmd", "apiso", "dc", "dct"]);
     root.attr("xmlns:gml", ns::GML_311).attr("version", VERSION).with(|xml| {
         if wanted("ServiceIdentification") {
-            identification(xml, &site.service);
+            identification(xml, &site.service, language);
         }
         if wanted("ServiceProvider") {
             provider(xml, &site.service);
         }
         if wanted("OperationsMetadata") {
-            xml.tag("ows:OperationsMetadata").with(|xml| operations(xml, site, endpoint));
+            xml.tag("ows:OperationsMetadata").with(|xml| {
+                operations(xml, site, &format!("{base}{PATH}"));
+                inspire::extended_capabilities(xml, site, base, language);
+            });
         }
         // The schema demands this section, whichever were asked for.
         xml.tag("ogc:Filter_Capabilities").with(filter_capabilities);
     });
 }
 
-fn identification(xml: &mut XmlWriter, service: &ServiceInfo) {
+fn identification(xml: &mut XmlWriter, service: &ServiceInfo, language: Language) {
+    let (title, summary) = service.title_and_summary(language);
     xml.tag("ows:ServiceIdentification").with(|xml| {
-        xml.tag("ows:Title").text(&service.title);
-        xml.tag("ows:Abstract").text(&service.summary);
+        xml.tag("ows:Title").text(title);
+        xml.tag("ows:Abstract").text(summary);
         if !service.keywords.is_empty() {
             xml.tag("ows:Keywords").with(|xml| xml.each("ows:Keyword", &service.keywords));
         }
@@ -77,7 +85,7 @@ fn identification(xml: &mut XmlWriter, service: &ServiceInfo) {
 
 fn provider(xml: &mut XmlWriter, service: &ServiceInfo) {
     xml.tag("ows:ServiceProvider").with(|xml| {
-        xml.tag("ows:ProviderName").text(service.organisation.as_ref().unwrap_or(&service.title));
+        xml.tag("ows:ProviderName").text(service.provider());
         xml.tag("ows:ServiceContact").with(|xml| {
             xml.each("ows:IndividualName", &service.contact_name);
             xml.nest(&["ows:ContactInfo", "ows:Address"], |xml| {
@@ -98,10 +106,12 @@ fn domain(
 }
 
 fn operations(xml: &mut XmlWriter, site: &Site, endpoint: &str) {
-    for operation in OPERATIONS {
+    for operation in READING.into_iter().chain(WRITING.into_iter().filter(|_| site.admin.is_some())) {
         xml.tag("ows:Operation").attr("name", operation).with(|xml| {
             xml.nest(&["ows:DCP", "ows:HTTP"], |xml| {
-                for method in ["ows:Get", "ows:Post"] {
+                for method in
+                    ["ows:Get", "ows:Post"].into_iter().skip(usize::from(operation == "Transaction"))
+                {
                     xml.tag(method)
                         .attr("xlink:type", "simple")
                         .attr("xlink:href", valid_iri(endpoint))
@@ -111,8 +121,15 @@ fn operations(xml: &mut XmlWriter, site: &Site, endpoint: &str) {
             for (name, values) in parameters(operation) {
                 domain(xml, "ows:Parameter", name, values);
             }
-            if operation == "GetRecords" {
-                queryables(xml);
+            match operation {
+                "GetRecords" => queryables(xml),
+                "GetDomain" => {
+                    let names = READING.into_iter().flat_map(|operation| {
+                        parameters(operation).into_iter().map(move |(name, _)| format!("{operation}.{name}"))
+                    });
+                    domain(xml, "ows:Parameter", "ParameterName", names);
+                }
+                _ => {}
             }
         });
     }
@@ -120,30 +137,38 @@ fn operations(xml: &mut XmlWriter, site: &Site, endpoint: &str) {
     domain(xml, "ows:Parameter", "version", [VERSION]);
     domain(xml, "ows:Constraint", "IsoProfiles", [ns::GMD]);
     domain(xml, "ows:Constraint", "MaxRecordDefault", [site.limits.page_size]);
-    domain(xml, "ows:Constraint", "PostEncoding", ["XML"]);
+    domain(xml, "ows:Constraint", "PostEncoding", ["XML", "SOAP"]);
 }
 
 /// The parameters of an operation that take one of a few values.
-fn parameters(operation: &str) -> Vec<(&'static str, &'static [&'static str])> {
-    let output: [(_, &[_]); 3] = [
-        ("outputFormat", &OUTPUT_FORMATS),
-        ("outputSchema", &OUTPUT_SCHEMAS),
-        ("ElementSetName", &ELEMENT_SETS),
+pub(super) fn parameters(operation: &str) -> Vec<(&'static str, Vec<&'static str>)> {
+    let formats = ("outputFormat", OUTPUT_FORMATS.to_vec());
+    let output = vec![
+        formats.clone(),
+        ("outputSchema", output::schemas().to_vec()),
+        ("ElementSetName", ELEMENT_SETS.to_vec()),
     ];
-    match operation {
-        "GetCapabilities" => vec![(
+    let readable = vec![ns::GMD, ns::GMI, ns::CSW, ns::OAI_DC, ns::CERIF, ns::OPENAIRE];
+    match operation.to_ascii_lowercase().as_str() {
+        "getcapabilities" => vec![(
             "sections",
-            &["ServiceIdentification", "ServiceProvider", "OperationsMetadata", "Filter_Capabilities"],
+            vec!["ServiceIdentification", "ServiceProvider", "OperationsMetadata", "Filter_Capabilities"],
         )],
-        "GetRecords" => {
-            let query: [(_, &[_]); 3] = [
-                ("typeNames", &TYPE_NAMES),
-                ("resultType", &RESULT_TYPES),
-                ("CONSTRAINTLANGUAGE", &["FILTER"]),
+        "describerecord" => {
+            vec![("typeName", TYPE_NAMES.to_vec()), formats, ("schemaLanguage", SCHEMA_LANGUAGES.to_vec())]
+        }
+        "getrecords" => {
+            let query = vec![
+                ("typeNames", TYPE_NAMES.to_vec()),
+                ("resultType", RESULT_TYPES.to_vec()),
+                ("CONSTRAINTLANGUAGE", CONSTRAINT_LANGUAGES.to_vec()),
             ];
             [query, output].concat()
         }
-        _ => output.to_vec(),
+        "getrecordbyid" => output,
+        "transaction" => vec![("TransactionSchemas", readable)],
+        "harvest" => vec![("ResourceType", readable)],
+        _ => Vec::new(),
     }
 }
 

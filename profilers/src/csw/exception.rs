@@ -13,7 +13,7 @@ use crate::http::BodyError;
 pub(super) struct Exception {
     code: &'static str,
     locator: Option<String>,
-    text: String,
+    pub(super) text: String,
     /// 200 for a faulty request: CSW 2.0.2 sets no status, and its clients read the report only then.
     pub(super) status: StatusCode,
 }

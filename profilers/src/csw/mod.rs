@@ -1,8 +1,14 @@
-//! [CSW 2.0.2](https://www.ogc.org/standards/cat/) with the ISO application profile.
+//! [CSW 2.0.2](https://www.ogc.org/standards/cat/) with the ISO application profile, as an INSPIRE discovery service.
 
 mod capabilities;
+mod describe;
+mod domain;
+mod encoding;
 mod exception;
+mod inspire;
 mod kvp;
+mod output;
+mod publication;
 mod records;
 mod request;
 mod xml_request;
@@ -10,11 +16,13 @@ mod xml_request;
 use std::sync::Arc;
 
 use axum::Router;
+use axum::body::Body;
 use axum::extract::{Request as HttpRequest, State};
 use axum::http::request::Parts;
-use axum::http::{Method, StatusCode};
+use axum::http::{HeaderMap, Method, StatusCode};
 use axum::response::Response;
 use axum::routing::get;
+use encoding::Encoding;
 use exception::Exception;
 use isobroker_model::xml::{Fragment, XmlWriter};
 use request::Request;
@@ -24,6 +32,7 @@ use crate::parameters::Parameters;
 use crate::{Endpoint, Profiler, Site};
 
 const PATH: &str = "/csw";
+const METADATA_PATH: &str = "/csw/metadata.xml";
 const VERSION: &str = "2.0.2";
 
 pub(crate) struct Csw;
@@ -34,42 +43,59 @@ impl Profiler for Csw {
     }
 
     fn routes(&self, site: Arc<Site>) -> Router {
+        let own_record = async |State(site): State<Arc<Site>>, headers: HeaderMap| {
+            reply(
+                StatusCode::OK,
+                "application/xml",
+                inspire::service_record(&site, &site.base_url.of(&headers)),
+            )
+        };
+        let service = get(serve).post(serve);
         Router::new()
-            .route(PATH, get(serve).post(serve))
-            .route("/csw/", get(serve).post(serve))
+            .route(PATH, service.clone())
+            .route("/csw/", service)
+            .route(METADATA_PATH, get(own_record))
             .with_state(site)
     }
 }
 
 async fn serve(State(site): State<Arc<Site>>, request: HttpRequest) -> Response {
     let (head, body) = request.into_parts();
-    let answered = async {
-        let request = read(&site, &head, body).await?;
-        answer(&site, &head, request, XmlWriter::document()).await
-    };
-    let (status, xml) = match answered.await {
-        Ok(xml) => (StatusCode::OK, xml),
-        Err(exception) => {
-            let mut xml = XmlWriter::document();
-            exception.write(&mut xml);
-            (exception.status, xml)
-        }
-    };
-    reply(status, "application/xml", xml.finish())
+    let (encoding, request) = read(&site, &head, body).await;
+    let answered = async { answer(&site, &head, request?, encoding.start()).await };
+    encoding.finish(answered.await).await
 }
 
-async fn read(site: &Site, head: &Parts, body: axum::body::Body) -> Result<Request, Exception> {
-    let limits = site.limits;
+async fn read(site: &Arc<Site>, head: &Parts, body: Body) -> (Encoding, Result<Request, Exception>) {
+    let is_soap = content_type(&head.headers).starts_with(encoding::SOAP_TYPE);
+    let mut encoding = if is_soap { Encoding::Soap } else { Encoding::Xml };
+    let body = match if head.method == Method::POST {
+        read_body(body, site.limits).await
+    } else {
+        Ok(Default::default())
+    } {
+        Ok(body) => body,
+        Err(error) => return (encoding, Err(error.into())),
+    };
     let query = head.uri.query().unwrap_or_default().as_bytes().to_vec();
-    let body = if head.method == Method::POST { read_body(body, limits).await? } else { Default::default() };
     // curl and others label XML as a form unless told otherwise.
     let is_form = content_type(&head.headers).starts_with("application/x-www-form-urlencoded")
         && body.first().is_some_and(u8::is_ascii_alphabetic);
+    let context = request::Context { limits: site.limits, access: publication::access(site, &head.headers) };
     compute(query.len() + body.len() > LIGHT_REQUEST_BYTES, move || {
-        if is_form || body.is_empty() {
-            return kvp::read(&Parameters::parse(&[&body[..], b"&", &query].concat()), limits);
-        }
-        Fragment::from_reader(&body[..], limits)?.parse(|root| xml_request::read(root, limits))?
+        let request = match is_form || body.is_empty() {
+            true => {
+                kvp::read(&Parameters::parse(&[&body[..], b"&", &query].concat()), context, &mut encoding)
+            }
+            false => Fragment::from_reader(&body[..], context.limits)
+                .and_then(|mut xml| {
+                    xml.parse(|root| {
+                        xml_request::read(root, &Parameters::parse(&query), context, &mut encoding)
+                    })
+                })
+                .unwrap_or_else(|error| Err(error.into())),
+        };
+        (encoding, request)
     })
     .await
 }
@@ -82,15 +108,15 @@ async fn answer(
 ) -> Result<XmlWriter, Exception> {
     match request {
         Request::GetCapabilities(request) => {
-            capabilities::write(
-                &mut xml,
-                site,
-                &format!("{}{PATH}", site.base_url.of(&head.headers)),
-                &request,
-            );
-            Ok(xml)
+            capabilities::write(&mut xml, site, &site.base_url.of(&head.headers), &request)
         }
-        Request::GetRecords(request) => records::get_records(site, *request, xml).await,
-        Request::GetRecordById(request) => records::get_by_id(site, request, xml).await,
+        Request::DescribeRecord(types) => describe::write(&mut xml, &types),
+        Request::GetDomain(domains) => domain::write(&mut xml, site, &domains).await?,
+        Request::Validate(echo) => records::acknowledge(&mut xml, echo)?,
+        Request::GetRecords(request) => return records::get_records(site, *request, xml).await,
+        Request::GetRecordById(request) => return records::get_by_id(site, request, xml).await,
+        Request::GetRepositoryItem(identifier) => records::get_original(&mut xml, site, identifier).await?,
+        Request::Publish(request) => publication::answer(&mut xml, site, &head.headers, request).await?,
     }
+    Ok(xml)
 }

@@ -1,15 +1,13 @@
 //! GetRecords and GetRecordById.
 
 use isobroker_model::Date;
-use isobroker_model::formats::{Detail, Format, write_record};
 use isobroker_model::query::Query;
-use isobroker_model::seams::Entry;
 use isobroker_model::uri::valid_iri;
-use isobroker_model::xml::{XmlWriter, ns};
+use isobroker_model::xml::{Fragment, XmlWriter};
 
 use super::VERSION;
 use super::exception::Exception;
-use super::request::{ELEMENT_SETS, GetRecordById, GetRecords, Output, ResultType};
+use super::request::{GetRecordById, GetRecords};
 use crate::Site;
 use crate::http::{LIGHT_PAGE, compute};
 
@@ -18,16 +16,12 @@ pub(super) async fn get_records(
     request: GetRecords,
     mut xml: XmlWriter,
 ) -> Result<XmlWriter, Exception> {
-    let GetRecords { output, result_type, start_position, max_records, filter, sort, request_id } = request;
+    let GetRecords { output, only_count, start_position, max_records, filter, sort, request_id } = request;
     let mut query = Query::new(filter);
     query.sort = sort;
     query.offset = usize::try_from(start_position - 1).unwrap_or(usize::MAX);
-    query.limit = if result_type == ResultType::Hits {
-        0
-    } else {
-        max_records.min(site.limits.page_size as u64) as usize
-    };
-    query.with_originals = output.detail == Detail::Full || output.format.is_none();
+    query.limit = if only_count { 0 } else { max_records.min(site.limits.page_size as u64) as usize };
+    query.with_originals = output.needs_originals();
     let page = site.catalog.search(query).await?;
 
     let returned = page.entries.len() as u64;
@@ -40,12 +34,9 @@ pub(super) async fn get_records(
                 .attr("numberOfRecordsMatched", page.total)
                 .attr("numberOfRecordsReturned", returned)
                 .attr("nextRecord", next)
-                .attr_if(
-                    "recordSchema",
-                    output.format.map(|format| if format == Format::Iso19139 { ns::GMD } else { ns::CSW }),
-                )
-                .attr("elementSet", ELEMENT_SETS[output.detail as usize])
-                .with(|xml| write_entries(xml, &page.entries, &output));
+                .attr_if("recordSchema", output.schema())
+                .attr_if("elementSet", output.element_set())
+                .with(|xml| output.write(xml, &page.entries));
         });
         xml
     };
@@ -70,25 +61,33 @@ pub(super) async fn get_by_id(
     let entries = site.catalog.get(identifiers).await?;
     let is_heavy = entries.len() > LIGHT_PAGE;
     let write = move || {
-        xml.tag("csw:GetRecordByIdResponse")
-            .declare(&["csw"])
-            .with(|xml| write_entries(xml, &entries, &output));
+        xml.tag("csw:GetRecordByIdResponse").declare(&["csw"]).with(|xml| output.write(xml, &entries));
         xml
     };
     Ok(compute(is_heavy, write).await)
 }
 
-fn write_entries(xml: &mut XmlWriter, entries: &[Entry], output: &Output) {
-    for Entry { record, original, .. } in entries {
-        match (output.format, original) {
-            (None, Some(original)) => original.write_untouched(xml),
-            (format, _) => write_record(
-                xml,
-                record,
-                original.as_ref(),
-                format.unwrap_or(Format::Iso19139),
-                output.detail,
-            ),
-        }
-    }
+pub(super) async fn get_original(
+    xml: &mut XmlWriter,
+    site: &Site,
+    identifier: String,
+) -> Result<(), Exception> {
+    let original = site.catalog.get(vec![identifier.clone()]).await?.pop().and_then(|entry| entry.original);
+    original
+        .ok_or_else(|| {
+            Exception::new("NotFound", Some("id"), format_args!("there is no record `{identifier}`"))
+        })?
+        .write_untouched(xml);
+    Ok(())
+}
+
+pub(super) fn acknowledge(xml: &mut XmlWriter, mut request: Fragment) -> Result<(), Exception> {
+    Ok(request.parse(|request| {
+        xml.tag("csw:Acknowledgement")
+            .declare(&["csw"])
+            .attr("timeStamp", Date::from(jiff::Timestamp::now()))
+            .with(|xml| {
+                xml.tag("csw:EchoedRequest").with(|xml| request.write(xml));
+            });
+    })?)
 }

@@ -1,39 +1,57 @@
 //! Requests, and the checks that they get however they were encoded.
 
-use isobroker_model::formats::{Detail, Format};
-use isobroker_model::query::{Filter, SortKey};
-use isobroker_model::xml::ns;
+use isobroker_model::Limits;
+use isobroker_model::query::{Filter, Prefixes, SortKey};
+use isobroker_model::xml::{Fragment, ns};
 
 use super::VERSION;
+use super::describe::RecordType;
+use super::domain::Domain;
+use super::encoding::{Encoding, JSON_TYPE};
 use super::exception::Exception;
+use super::output::Output;
+use super::publication::{Access, Publish};
 
-pub(super) const OPERATIONS: [&str; 3] = ["GetCapabilities", "GetRecords", "GetRecordById"];
+pub(super) const READING: [&str; 6] =
+    ["GetCapabilities", "DescribeRecord", "GetDomain", "GetRecords", "GetRecordById", "GetRepositoryItem"];
+pub(super) const WRITING: [&str; 2] = ["Transaction", "Harvest"];
 pub(super) const TYPE_NAMES: [&str; 2] = ["csw:Record", "gmd:MD_Metadata"];
-pub(super) const OUTPUT_SCHEMAS: [&str; 3] = [ns::CSW, ns::GMD, OWN_SCHEMA];
-pub(super) const OUTPUT_FORMATS: [&str; 2] = ["application/xml", "text/xml"];
-pub(super) const ELEMENT_SETS: [&str; 3] = ["brief", "summary", "full"];
-pub(super) const RESULT_TYPES: [&str; 2] = ["hits", "results"];
-/// GeoNetwork's word for "each record in the format that it came in".
-const OWN_SCHEMA: &str = "own";
+pub(super) const OUTPUT_FORMATS: [&str; 3] = ["application/xml", "text/xml", JSON_TYPE];
+pub(super) const RESULT_TYPES: [&str; 3] = ["hits", "results", "validate"];
+pub(super) const CONSTRAINT_LANGUAGES: [&str; 2] = ["FILTER", "CQL_TEXT"];
+
+/// What reading a request depends on.
+#[derive(Clone, Copy)]
+pub(super) struct Context {
+    pub(super) limits: Limits,
+    pub(super) access: Access,
+}
 
 #[derive(Debug)]
-#[allow(clippy::enum_variant_names, reason = "they are the names of the operations")]
 pub(super) enum Request {
     GetCapabilities(GetCapabilities),
+    DescribeRecord(Vec<RecordType>),
+    GetDomain(Vec<Domain>),
     GetRecords(Box<GetRecords>),
+    /// A sound GetRecords that is only to be echoed.
+    Validate(Fragment),
     GetRecordById(GetRecordById),
+    /// pycsw's request for a record's original.
+    GetRepositoryItem(String),
+    Publish(Publish),
 }
 
 #[derive(Debug, Default)]
 pub(super) struct GetCapabilities {
     /// None means all.
     pub(super) sections: Vec<String>,
+    pub(super) language: Option<String>,
 }
 
 #[derive(Debug)]
 pub(super) struct GetRecords {
     pub(super) output: Output,
-    pub(super) result_type: ResultType,
+    pub(super) only_count: bool,
     pub(super) start_position: u64,
     pub(super) max_records: u64,
     pub(super) filter: Filter,
@@ -45,20 +63,6 @@ pub(super) struct GetRecords {
 pub(super) struct GetRecordById {
     pub(super) output: Output,
     pub(super) identifiers: Vec<String>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum ResultType {
-    Hits,
-    Results,
-}
-
-/// How records are to be written.
-#[derive(Clone, Debug)]
-pub(super) struct Output {
-    /// `None` for the originals.
-    pub(super) format: Option<Format>,
-    pub(super) detail: Detail,
 }
 
 /// Looks up a parameter by its name in the standard.
@@ -75,16 +79,52 @@ pub(super) fn choice(get: Lookup<'_>, parameter: &str, allowed: &[&str]) -> Resu
     get(parameter).map(place).transpose()
 }
 
-/// The operation's own spelling.
-pub(super) fn operation(name: &str) -> Result<&'static str, Exception> {
-    OPERATIONS
-        .into_iter()
-        .find(|known| known.eq_ignore_ascii_case(name))
-        .ok_or_else(|| Exception::unsupported(name))
+/// The operation's own spelling, once what all operations share has been checked.
+pub(super) fn operation(
+    name: &str,
+    get: Lookup<'_>,
+    context: Context,
+    encoding: &mut Encoding,
+) -> Result<&'static str, Exception> {
+    let mut known = READING.into_iter().chain(WRITING);
+    let operation =
+        known.find(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| Exception::unsupported(name))?;
+    if WRITING.contains(&operation) {
+        context.access.check(operation)?;
+    }
+    if operation != "GetCapabilities" {
+        choice(get, "version", &[VERSION])?;
+        choice(get, "outputFormat", &OUTPUT_FORMATS)?;
+    }
+    if *encoding == Encoding::Xml
+        && get("outputFormat").is_some_and(|format| format.eq_ignore_ascii_case(JSON_TYPE))
+    {
+        *encoding = Encoding::Json;
+    }
+    match get("ResponseHandler") {
+        Some(_) => Err(Exception::invalid(
+            "ResponseHandler",
+            "this catalogue answers at once; leave ResponseHandler out",
+        )),
+        None => Ok(operation),
+    }
+}
+
+/// The type that a name stands for, if it is one of ours.
+pub(super) fn record_type(name: &str, prefixes: &Prefixes) -> Option<RecordType> {
+    match prefixes.resolve(name) {
+        (Some(ns::CSW) | None, "Record") => Some(RecordType::DublinCore),
+        (Some(ns::GMD | ns::GMI) | None, "MD_Metadata" | "MI_Metadata") => Some(RecordType::Iso),
+        _ => None,
+    }
 }
 
 impl GetCapabilities {
-    pub(super) fn new(accepted_versions: &[String], sections: Vec<String>) -> Result<Self, Exception> {
+    pub(super) fn read(
+        accepted_versions: &[String],
+        sections: Vec<String>,
+        language: Option<&str>,
+    ) -> Result<Request, Exception> {
         if !accepted_versions.is_empty() && !accepted_versions.iter().any(|version| version == VERSION) {
             let text = format!(
                 "this catalogue speaks CSW {VERSION}, which is not among: {}",
@@ -92,63 +132,68 @@ impl GetCapabilities {
             );
             return Err(Exception::new("VersionNegotiationFailed", Some("acceptVersions"), text));
         }
-        Ok(Self { sections })
+        Ok(Request::GetCapabilities(Self { sections, language: language.map(str::to_owned) }))
     }
 }
 
-impl Output {
-    pub(super) fn read(get: Lookup<'_>) -> Result<Self, Exception> {
-        choice(get, "outputFormat", &OUTPUT_FORMATS)?;
-        let format = match get("outputSchema").as_deref() {
-            None | Some("csw:Record" | "OGCCORE") => Some(Format::CswRecord),
-            Some("csw:IsoRecord" | ns::GMI) => Some(Format::Iso19139),
-            Some(_) => choice(get, "outputSchema", &OUTPUT_SCHEMAS)?
-                .and_then(|place| Format::of_namespace(OUTPUT_SCHEMAS[place])),
-        };
-        let detail = choice(get, "ElementSetName", &ELEMENT_SETS)?
-            .map(|place| [Detail::Brief, Detail::Summary, Detail::Full][place]);
-        Ok(Self { format, detail: detail.unwrap_or(Detail::Summary) })
-    }
+/// The parts of GetRecords that each encoding writes in its own way.
+pub(super) struct QueryParts {
+    pub(super) prefixes: Prefixes,
+    pub(super) element_names: Vec<String>,
+    pub(super) filter: Filter,
+    pub(super) sort: Vec<SortKey>,
 }
 
 impl GetRecords {
-    pub(super) fn read(get: Lookup<'_>, filter: Filter, sort: Vec<SortKey>) -> Result<Self, Exception> {
+    pub(super) fn read(
+        get: Lookup<'_>,
+        parts: QueryParts,
+        echo: impl FnOnce() -> Fragment,
+    ) -> Result<Request, Exception> {
+        let QueryParts { prefixes, element_names, filter, sort } = parts;
         let type_names = get("typeNames").ok_or_else(|| Exception::missing("typeNames"))?;
         // Every record can be served as either type, so the name selects nothing.
-        for name in type_names.split([',', ' ', '\n', '\t']).filter(|name| !name.is_empty()) {
-            if !["Record", "MD_Metadata", "MI_Metadata"].contains(&name.rsplit(':').next().unwrap_or(name)) {
-                return Err(Exception::not_one_of("typeNames", name, &TYPE_NAMES));
-            }
+        let mut names = type_names.split([',', ' ', '\n', '\t']).filter(|name| !name.is_empty());
+        if let Some(unknown) = names.find(|name| record_type(name, &prefixes).is_none()) {
+            return Err(Exception::not_one_of("typeNames", unknown, &TYPE_NAMES));
         }
-        let number = |parameter: &str, least: u64, default: u64| {
+        let number = |parameter: &str, default: u64| {
             let Some(written) = get(parameter) else { return Ok(default) };
-            let digits = written.trim_start_matches('+');
-            let number =
-                digits.bytes().all(|byte| byte.is_ascii_digit()).then(|| digits.parse().unwrap_or(u64::MAX));
-            let text = format!("{parameter} is `{written}`; it must be a whole number from {least}");
-            number
-                .filter(|number| *number >= least && !digits.is_empty())
+            let digits = Some(written.trim_start_matches('+'))
+                .filter(|it| !it.is_empty() && it.bytes().all(|byte| byte.is_ascii_digit()));
+            let text = format!("{parameter} is `{written}`; it must be a whole number, and not negative");
+            digits
+                .map(|digits| digits.parse().unwrap_or(u64::MAX))
                 .ok_or_else(|| Exception::invalid(parameter, text))
         };
-        Ok(Self {
-            output: Output::read(get)?,
-            result_type: choice(get, "resultType", &RESULT_TYPES)?
-                .map_or(ResultType::Hits, |place| [ResultType::Hits, ResultType::Results][place]),
+        let result_type =
+            choice(get, "resultType", &RESULT_TYPES)?.map_or("hits", |place| RESULT_TYPES[place]);
+        let request = Self {
+            output: Output::read(get, &element_names, &prefixes)?,
+            only_count: result_type == "hits",
             // OWSLib and others count from 0 for the first page.
-            start_position: number("startPosition", 0, 1)?.max(1),
-            max_records: number("maxRecords", 0, 10)?,
+            start_position: number("startPosition", 1)?.max(1),
+            max_records: number("maxRecords", 10)?,
             filter,
             sort,
             request_id: get("requestId"),
+        };
+        Ok(if result_type == "validate" {
+            Request::Validate(echo())
+        } else {
+            Request::GetRecords(Box::new(request))
         })
     }
 }
 
 impl GetRecordById {
-    pub(super) fn read(get: Lookup<'_>, identifiers: Vec<String>) -> Result<Self, Exception> {
+    pub(super) fn read(get: Lookup<'_>, identifiers: Vec<String>) -> Result<Request, Exception> {
         if identifiers.is_empty() {
             return Err(Exception::missing("Id"));
         }
-        Ok(Self { output: Output::read(get)?, identifiers })
+        Ok(Request::GetRecordById(Self {
+            output: Output::read(get, &[], &Prefixes::default())?,
+            identifiers,
+        }))
     }
 }

@@ -5,7 +5,7 @@ use isobroker_model::seams::{Counts, Run, Write};
 use rusqlite::{Connection, params};
 
 use super::bodies::{self, Body};
-use super::{BodyId, entries, runs};
+use super::{BodyId, entries, runs, sweep};
 use crate::engine::EngineError;
 
 /// More would only repeat the point.
@@ -92,6 +92,10 @@ impl<'a> Batch<'a> {
                     "UPDATE items SET withdrawn = 1, stamp = NULL WHERE source = ? AND name = ?",
                     params![self.source, item],
                 )?;
+            }
+            (Write::Delete { item }, _) => {
+                self.item = None;
+                self.counts.deleted += sweep::remove_item(self.database, self.source, item)?;
             }
             (Write::Checkpoint(checkpoint), _) => {
                 self.execute(

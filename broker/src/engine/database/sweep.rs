@@ -56,6 +56,12 @@ pub(in crate::engine) fn remove_source(
     Ok(Some(removed))
 }
 
+pub(super) fn remove_item(database: &Connection, source: u64, name: &str) -> Result<u64, EngineError> {
+    let mut select = database.prepare_cached("SELECT id FROM items WHERE source = ? AND name = ?")?;
+    let item = select.query_row(rusqlite::params![source, name], |row| row.get::<_, u64>(0)).optional()?;
+    item.map(|item| format!("items.id = {item}")).map_or(Ok(0), |only| delete(database, source, &only, &only))
+}
+
 /// Returns how many records the source no longer has any copy of.
 fn delete(database: &Connection, source: u64, items: &str, copies: &str) -> Result<u64, EngineError> {
     let mut select = database

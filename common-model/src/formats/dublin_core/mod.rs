@@ -9,6 +9,8 @@ pub(super) use write::{write_csw, write_oai};
 
 use crate::xml::ns;
 
+pub(super) const CSW_PREFIXES: [&str; 4] = ["csw", "dc", "dct", "ows"];
+
 pub(super) fn is_root(name: &str, namespace: &str) -> bool {
     match name {
         "Record" | "SummaryRecord" | "BriefRecord" => namespace.contains("opengis.net/cat/csw"),

@@ -13,7 +13,7 @@ pub(in crate::formats) fn write_csw(xml: &mut XmlWriter, record: &Record, detail
         Detail::Summary => "csw:SummaryRecord",
         Detail::Full => "csw:Record",
     };
-    xml.tag(name).declare(&["csw", "dc", "dct", "ows"]).with(|xml| {
+    xml.tag(name).declare(&super::CSW_PREFIXES).with(|xml| {
         xml.tag("dc:identifier").text(&record.identifier);
         xml.tag("dc:title").text(record.title.as_str());
         xml.each("dc:type", type_term(record));

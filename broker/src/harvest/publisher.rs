@@ -1,0 +1,291 @@
+//! Records that are handed to the broker. They are a source of their own, in which each is its own item.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use async_trait::async_trait;
+use isobroker_accessors::{Http, Location, Protocols, Source};
+use isobroker_model::Date;
+use isobroker_model::formats::{Document, Mapped, Origin};
+use isobroker_model::query::{Filter, Property, Query};
+use isobroker_model::seams::{
+    AccessError, Action, Catalog, Cause, Event, Harvest, Listing, Mode, Outcome, PublishError, Published,
+    Publisher, RunReport, SourceIdentity, Store, Write,
+};
+use jiff::Timestamp;
+
+/// The name of the source, and its type.
+pub(crate) const PUBLISHED: &str = "published";
+/// One fetch is one transaction, and so is held in memory.
+const MOST_FETCHED_BYTES: usize = 128 << 20;
+const MATCHES_AT_A_TIME: usize = 1000;
+
+#[derive(Clone)]
+pub(crate) struct OwnSource {
+    catalog: Arc<dyn Catalog>,
+    store: Arc<dyn Store>,
+    protocols: Protocols,
+    http: Http,
+    /// A transaction checks and then writes, so two must not overlap.
+    turn: Arc<tokio::sync::Mutex<()>>,
+}
+
+/// What a step does with a document, by whether its record is held.
+#[derive(Clone, Copy, PartialEq)]
+enum Intent {
+    Insert,
+    Replace,
+    Either,
+}
+
+enum Step {
+    Put(Intent, Box<Mapped>),
+    Delete(Filter),
+}
+
+/// What a transaction has done so far, by identifier; `None` is deleted.
+type Pending = HashMap<String, Option<Box<Mapped>>>;
+
+fn refused(action: usize, cause: impl ToString) -> PublishError {
+    PublishError::Refused { action, cause: cause.to_string() }
+}
+
+fn failed(cause: impl Into<Cause>) -> PublishError {
+    PublishError::Failed(cause.into())
+}
+
+impl OwnSource {
+    pub(crate) fn new(
+        catalog: Arc<dyn Catalog>,
+        store: Arc<dyn Store>,
+        protocols: Protocols,
+        http: Http,
+    ) -> Self {
+        Self { catalog, store, protocols, http, turn: Arc::default() }
+    }
+
+    /// Runs in a task of its own, so that a client that hangs up cannot leave it half done.
+    async fn apply(
+        &self,
+        read: impl FnOnce() -> Result<Vec<Step>, PublishError> + Send + 'static,
+    ) -> Result<Published, PublishError> {
+        let steps = tokio::task::spawn_blocking(read).await.map_err(failed)??;
+        let this = self.clone();
+        let task = tokio::spawn(async move {
+            let _turn = this.turn.lock().await;
+            let (mut pending, mut published) = (Pending::new(), Published::default());
+            for (place, step) in steps.into_iter().enumerate() {
+                match step {
+                    Step::Put(intent, mapped) => {
+                        this.put(place, intent, mapped, &mut pending, &mut published).await?
+                    }
+                    Step::Delete(filter) => {
+                        published.deleted += this.delete(place, filter, &mut pending).await?
+                    }
+                }
+            }
+            this.commit(pending).await.map(|()| published).map_err(failed)
+        });
+        task.await.map_err(failed)?
+    }
+
+    async fn put(
+        &self,
+        place: usize,
+        intent: Intent,
+        mapped: Box<Mapped>,
+        pending: &mut Pending,
+        published: &mut Published,
+    ) -> Result<(), PublishError> {
+        let identifier = mapped.record.identifier.clone();
+        let holder = match pending.get(&identifier) {
+            Some(earlier) => earlier.as_ref().map(|_| PUBLISHED.to_owned()),
+            None => self
+                .catalog
+                .get(vec![identifier.clone()])
+                .await
+                .map_err(failed)?
+                .pop()
+                .map(|held| held.record.provenance.source),
+        };
+        match (holder.as_deref(), intent) {
+            (None, Intent::Replace) => {
+                return Err(refused(place, format_args!("there is no record `{identifier}` to replace")));
+            }
+            (None, _) => published.inserted.push((place, mapped.record.clone())),
+            (Some(PUBLISHED), Intent::Insert) => {
+                return Err(refused(place, format_args!("there is already a record `{identifier}`")));
+            }
+            (Some(PUBLISHED), _) => published.updated += 1,
+            (Some(source), _) => {
+                return Err(refused(
+                    place,
+                    format_args!(
+                        "the record `{identifier}` is harvested from `{source}`, and can be changed only there"
+                    ),
+                ));
+            }
+        }
+        pending.insert(identifier, Some(mapped));
+        Ok(())
+    }
+
+    async fn delete(&self, place: usize, filter: Filter, pending: &mut Pending) -> Result<u64, PublishError> {
+        let own = Filter::is(Property::Source, PUBLISHED);
+        let mut doomed: Vec<_> = pending
+            .values()
+            .flatten()
+            .filter(|it| filter.matches(&it.record))
+            .map(|it| it.record.identifier.clone())
+            .collect();
+        let mut query = Query::new(Filter::And(vec![own.clone(), filter.clone()]));
+        query.limit = MATCHES_AT_A_TIME;
+        loop {
+            let page = self.catalog.search(query.clone()).await.map_err(failed)?;
+            doomed.extend(
+                page.entries
+                    .into_iter()
+                    .map(|entry| entry.record.identifier)
+                    .filter(|it| !pending.contains_key(it)),
+            );
+            query.offset += query.limit;
+            if query.offset as u64 >= page.total {
+                break;
+            }
+        }
+        if doomed.is_empty()
+            && self.catalog.search(Query::new(Filter::And(vec![!own, filter]))).await.map_err(failed)?.total
+                > 0
+        {
+            return Err(refused(
+                place,
+                "it matches only harvested records, which can be deleted only at their source",
+            ));
+        }
+        let count = doomed.len() as u64;
+        pending.extend(doomed.into_iter().map(|identifier| (identifier, None)));
+        Ok(count)
+    }
+
+    async fn commit(&self, pending: Pending) -> Result<(), isobroker_model::seams::StoreError> {
+        let (started, name) = (Timestamp::now(), PUBLISHED.to_owned());
+        let source = SourceIdentity {
+            kind: name.clone(),
+            name,
+            location: "CSW transactions".to_owned(),
+            settings: String::new(),
+        };
+        let run = self.store.begin(&source, false).await?;
+        let writes =
+            pending.into_iter().zip(1..).flat_map(|((item, mapped), nth)| match (mapped, run.reading(nth)) {
+                (Some(mapped), reading) => vec![
+                    Write::Put { item: item.clone(), reading, mapped },
+                    Write::Finish { item, reading, whole: true, stamp: None },
+                ],
+                (None, _) => vec![Write::Delete { item }],
+            });
+        let written = self.store.write(&run, writes.collect()).await;
+        let report = RunReport {
+            outcome: if written.is_ok() { Outcome::Succeeded } else { Outcome::Failed },
+            started,
+            finished: Some(Timestamp::now()),
+            counts: written.as_ref().copied().unwrap_or_default(),
+            error: written.as_ref().err().map(ToString::to_string),
+        };
+        written.and(self.store.finish(&run, &report, None).await)
+    }
+}
+
+fn map(place: usize, intent: Intent, document: Document, url: Option<String>) -> Result<Step, PublishError> {
+    // A record without an identifier is named after its content.
+    let item = format!("{:x}", document.digest());
+    let mut mapped = document.read(&Origin::new(PUBLISHED, &item)).map_err(|fault| refused(place, fault))?;
+    let record = &mut mapped.record;
+    // A record that was fetched from here and edited has our prefix already.
+    if let Some(ours) =
+        record.provenance.origin_identifier.take_if(|stated| stated.starts_with(&format!("{PUBLISHED}:")))
+    {
+        record.identifier = ours;
+    }
+    (record.provenance.url, record.provenance.retrieved) = (url, Some(Date::from(Timestamp::now())));
+    Ok(Step::Put(intent, Box::new(mapped)))
+}
+
+#[async_trait]
+impl Publisher for OwnSource {
+    async fn transact(&self, actions: Vec<Action>) -> Result<Published, PublishError> {
+        let step = |(place, action)| match action {
+            Action::Insert(document) => map(place, Intent::Insert, document, None),
+            Action::Replace(document) => map(place, Intent::Replace, document, None),
+            Action::Delete(filter) => Ok(Step::Delete(filter)),
+            _ => Err(refused(place, "this action is not supported")),
+        };
+        self.apply(move || actions.into_iter().enumerate().map(step).collect()).await
+    }
+
+    async fn fetch(&self, url: &str) -> Result<Published, PublishError> {
+        let Ok(location @ Location::Url(_)) = Location::parse(url, Path::new("")) else {
+            return Err(refused(0, "the source must be an http or https URL"));
+        };
+        let source = Source::new(PUBLISHED, location);
+        let mut collector = Collector::default();
+        collector.mode.full = true;
+        let listed = async {
+            (self.protocols.detect(&source, &self.http).await?.open)(&source, &self.http)?
+                .harvest(&collector)
+                .await
+        };
+        if let Listing::Incomplete(reason) = listed.await.map_err(|error| refused(0, error))? {
+            return Err(refused(0, reason));
+        }
+        let documents = collector.found.into_inner().0;
+        self.apply(move || {
+            documents.into_iter().map(|(document, url)| map(0, Intent::Either, document, url)).collect()
+        })
+        .await
+    }
+}
+
+type Fetched = Vec<(Document, Option<String>)>;
+
+/// Gathers the documents of one fetch, with their size.
+#[derive(Default)]
+struct Collector {
+    mode: Mode,
+    found: parking_lot::Mutex<(Fetched, usize)>,
+}
+
+#[async_trait]
+impl Harvest for Collector {
+    fn mode(&self) -> &Mode {
+        &self.mode
+    }
+
+    async fn stamps(&self, items: &[String]) -> Result<Vec<Option<String>>, AccessError> {
+        Ok(vec![None; items.len()])
+    }
+
+    async fn send(&self, events: Vec<Event>) -> Result<(), AccessError> {
+        let (documents, bytes) = &mut *self.found.lock();
+        for event in events {
+            match event {
+                Event::Document { item, .. } if *bytes > MOST_FETCHED_BYTES => {
+                    return Err(AccessError::at(
+                        item,
+                        format!(
+                            "the source has over {MOST_FETCHED_BYTES} bytes of records; add it to the config instead"
+                        ),
+                    ));
+                }
+                Event::Document { document, url, .. } => {
+                    *bytes += document.size();
+                    documents.push((document, url));
+                }
+                Event::Unreadable { item, fault } => return Err(AccessError::at(item, fault)),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,108 @@
+//! How records are to be written: `outputSchema`, `ElementSetName` and `ElementName`.
+
+use isobroker_model::formats::{Detail, Format, write_elements, write_record};
+use isobroker_model::query::{Prefixes, Property};
+use isobroker_model::seams::Entry;
+use isobroker_model::xml::{XmlWriter, ns};
+
+use super::exception::Exception;
+use super::request::{Lookup, choice};
+
+/// `own` is GeoNetwork's word for "each record in the format that it came in".
+const SCHEMAS: [(&str, Option<Format>); 7] = [
+    (ns::CSW, Some(Format::CswRecord)),
+    (ns::GMD, Some(Format::Iso19139)),
+    (ns::ATOM, Some(Format::Atom)),
+    (ns::CERIF, Some(Format::Cerif)),
+    (ns::OPENAIRE, Some(Format::CerifOpenAire)),
+    (ns::OAI_DC, Some(Format::OaiDc)),
+    ("own", None),
+];
+pub(super) const ELEMENT_SETS: [&str; 3] = ["brief", "summary", "full"];
+/// What a `csw:Record` of ours can hold beyond the queryable properties.
+const OTHER_ELEMENTS: [&str; 2] = ["dct:references", "dc:coverage"];
+const IN_BRIEF_RECORDS: [Property; 4] =
+    [Property::Identifier, Property::Title, Property::Type, Property::BoundingBox];
+
+pub(super) fn schemas() -> [&'static str; SCHEMAS.len()] {
+    SCHEMAS.map(|(name, _)| name)
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Output {
+    /// `None` for the originals.
+    format: Option<Format>,
+    detail: Detail,
+    /// The elements of `csw:Record` that were asked for by name.
+    elements: Option<Vec<String>>,
+}
+
+impl Output {
+    pub(super) fn read(
+        get: Lookup<'_>,
+        element_names: &[String],
+        prefixes: &Prefixes,
+    ) -> Result<Self, Exception> {
+        let format = match get("outputSchema").as_deref() {
+            None | Some("csw:Record" | "OGCCORE") => Some(Format::CswRecord),
+            Some("csw:IsoRecord" | ns::GMI) => Some(Format::Iso19139),
+            Some(_) => choice(get, "outputSchema", &schemas())?.and_then(|place| SCHEMAS[place].1),
+        };
+        let set = choice(get, "ElementSetName", &ELEMENT_SETS)?
+            .map(|place| [Detail::Brief, Detail::Summary, Detail::Full][place]);
+        if element_names.is_empty() {
+            return Ok(Self { format, detail: set.unwrap_or(Detail::Summary), elements: None });
+        }
+        if set.is_some() {
+            return Err(Exception::invalid("ElementName", "give ElementName or ElementSetName, not both"));
+        }
+        let (mut elements, mut detail) = (Vec::new(), Detail::Brief);
+        for written in element_names {
+            let (name, property) = (prefixes.conventional_name(written), prefixes.property(written).ok());
+            let is_iso_path = format == Some(Format::Iso19139) && written.contains("MD_Metadata/");
+            if property.is_none() && !OTHER_ELEMENTS.contains(&name.as_str()) && !is_iso_path {
+                return Err(Exception::invalid(
+                    "ElementName",
+                    format_args!("`{written}` is not an element of a record"),
+                ));
+            }
+            elements.extend(
+                property.iter().flat_map(|it| it.names()).map(|name| (*name).to_owned()).chain([name]),
+            );
+            // An ISO record with only some of its elements would not be valid, so it gets the least set that has them.
+            detail =
+                if property.is_some_and(|it| IN_BRIEF_RECORDS.contains(&it)) { detail } else { Detail::Full };
+        }
+        elements.sort_unstable();
+        elements.dedup();
+        Ok(Self { format, detail, elements: Some(elements).filter(|_| format == Some(Format::CswRecord)) })
+    }
+
+    pub(super) fn needs_originals(&self) -> bool {
+        self.format.is_none() || (self.detail == Detail::Full && self.elements.is_none())
+    }
+
+    pub(super) fn schema(&self) -> Option<&'static str> {
+        SCHEMAS.iter().find(|(_, format)| format.is_some() && *format == self.format).map(|(name, _)| *name)
+    }
+
+    pub(super) fn element_set(&self) -> Option<&'static str> {
+        self.elements.is_none().then(|| ELEMENT_SETS[self.detail as usize])
+    }
+
+    pub(super) fn write(&self, xml: &mut XmlWriter, entries: &[Entry]) {
+        for Entry { record, original, .. } in entries {
+            match (self.format, original, &self.elements) {
+                (_, _, Some(elements)) => write_elements(xml, record, elements),
+                (None, Some(original), _) => original.write_untouched(xml),
+                (format, ..) => write_record(
+                    xml,
+                    record,
+                    original.as_ref(),
+                    format.unwrap_or(Format::Iso19139),
+                    self.detail,
+                ),
+            }
+        }
+    }
+}
