@@ -7,7 +7,7 @@ use isobroker_model::formats::{Part, Parts, ReadError, Unreadable};
 use isobroker_model::seams::Event;
 use isobroker_model::xml::XmlError;
 
-use super::linker::Linker;
+use super::linker::{History, Linker};
 use crate::outbox::{Outbox, unreadable};
 
 /// What a file's name promises.
@@ -41,13 +41,12 @@ pub(super) struct File {
     pub(super) promise: Promise,
     pub(super) stamp: Option<String>,
     pub(super) url: Option<String>,
-    /// It held CERIF when it was last read, and is not known to have changed since.
-    pub(super) is_held: bool,
+    pub(super) history: History,
 }
 
 impl File {
     pub(super) fn read(self, content: impl Read, limits: Limits, linker: &Linker, outbox: &mut Outbox) {
-        let mut linked = None;
+        let (mut linked, mut is_whole) = (None, true);
         let read = Parts::new(content, limits).and_then(|parts| {
             for part in parts.leaving_links() {
                 let item = self.item.clone();
@@ -56,13 +55,19 @@ impl File {
                     Part::Document(document) => {
                         outbox.push(Event::Document { item, document, url: self.url.clone() })
                     }
-                    Part::Unreadable(fault) => outbox.push(Event::Unreadable { item, fault }),
+                    Part::Unreadable(fault) => {
+                        is_whole = false;
+                        outbox.push(Event::Unreadable { item, fault });
+                    }
                     Part::Tables(tables) => linked = Some(tables),
                     _ => {}
                 }
             }
             Ok(())
         });
+        if read.is_err() || !is_whole {
+            linker.note_failure(&self.item, self.history);
+        }
         match (read, linked) {
             (Ok(()), Some(tables)) => linker.add(self, tables, limits, outbox),
             (Ok(()), None) => outbox.push(Event::Finished { item: self.item, stamp: self.stamp }),
@@ -71,12 +76,7 @@ impl File {
             {
                 outbox.push(Event::Unchanged { item: self.item });
             }
-            (Err(error), _) => {
-                if !matches!(error, ReadError::UnknownFormat(_) | ReadError::Fault(_)) {
-                    linker.note_gap();
-                }
-                outbox.extend(unreadable(self.item, Unreadable::because(error)));
-            }
+            (Err(error), _) => outbox.extend(unreadable(self.item, Unreadable::because(error))),
         }
     }
 }

@@ -9,7 +9,7 @@ use isobroker_model::seams::{AccessError, Accessor, Event, Harvest, Listing};
 use walkdir::WalkDir;
 
 use super::file::{self, File, Promise};
-use super::linker::{Known, Linker};
+use super::linker::{History, Known, Linker};
 use crate::outbox::{Outbox, blocking, pump, unreadable};
 
 const FILES_AT_A_TIME: usize = 2048;
@@ -75,7 +75,10 @@ impl Walk {
             None => (name.into_owned(), Promise::Metadata),
         };
         let stamp = fs::metadata(path).ok().as_ref().and_then(stamp);
-        Some(Found { path: path.to_owned(), file: File { item, promise, stamp, url: None, is_held: false } })
+        Some(Found {
+            path: path.to_owned(),
+            file: File { item, promise, stamp, url: None, history: History::NoCerif },
+        })
     }
 }
 
@@ -108,7 +111,7 @@ fn read(found: Found, limits: Limits, linker: &Linker, outbox: &mut Outbox) {
     match fs::File::open(&found.path) {
         Ok(content) => found.file.read(content, limits, linker, outbox),
         Err(error) => {
-            linker.note_gap();
+            linker.note_failure(&found.file.item, found.file.history);
             outbox.extend(unreadable(found.file.item, Unreadable::because(error)));
         }
     }
@@ -129,10 +132,13 @@ impl LocalFolder {
             let mut waiting = Vec::new();
             for (mut found, known) in files.into_iter().zip(known.into_iter().map(Known::from)) {
                 let is_same = known.stamp.is_some() && known.stamp == found.file.stamp;
-                found.file.is_held = known.is_linked && (is_same || known.stamp.is_none());
+                found.file.history = known.history;
                 match is_same {
                     _ if !outbox.is_open() => break,
-                    true if known.is_linked => waiting.push(found),
+                    true if known.history == History::Cerif => {
+                        found.file.history = History::SameCerif;
+                        waiting.push(found);
+                    }
                     true => outbox.push(Event::Unchanged { item: found.file.item }),
                     false => read(found, limits, &linker, outbox),
                 }

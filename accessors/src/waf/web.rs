@@ -10,7 +10,7 @@ use isobroker_model::{Limits, decode_text};
 use url::Url;
 
 use super::file::{self, File, Promise};
-use super::linker::{Known, Linker};
+use super::linker::{History, Known, Linker};
 use super::links;
 use crate::http::{PER_HOST, without_credentials};
 use crate::outbox::{blocking, pump, unreadable};
@@ -129,7 +129,7 @@ impl Visit<'_> {
                 return Ok(Some(linked.url));
             }
             Err(AccessError::Source { cause, .. }) => {
-                self.linker.note_gap();
+                self.linker.note_failure(&linked.item, known.history);
                 harvest.send(unreadable(linked.item, Unreadable::because(cause)).into()).await?;
             }
             Err(error) => return Err(error),
@@ -139,15 +139,14 @@ impl Visit<'_> {
 
     async fn read_reply(&self, linked: Linked, known: Known, reply: Reply) -> Result<(), AccessError> {
         match reply.status {
-            304 if known.is_linked => {
+            304 if known.history == History::Cerif => {
                 self.waiting.lock().unwrap_or_else(PoisonError::into_inner).push((linked, known.stamp))
             }
             304 => self.harvest.send(vec![Event::Unchanged { item: linked.item }]).await?,
             _ => {
-                let (url, is_held) =
-                    (Some(without_credentials(&linked.url).into()), known.is_linked && known.stamp.is_none());
+                let (url, history) = (Some(without_credentials(&linked.url).into()), known.history);
                 let file =
-                    File { item: linked.item, promise: linked.promise, stamp: reply.stamp(), url, is_held };
+                    File { item: linked.item, promise: linked.promise, stamp: reply.stamp(), url, history };
                 let (limits, linker) = (self.folder.limits, self.linker.clone());
                 pump(self.harvest, move |outbox| file.read(reply.body, limits, &linker, outbox)).await?;
             }
@@ -163,8 +162,9 @@ impl Visit<'_> {
             .is_settled(waiting.iter().map(|(linked, stamp)| (&linked.item, stamp)), self.harvest)
             .await?
         {
-            let reads = stream::iter(waiting)
-                .map(|(linked, _)| self.read_file(linked, Known { stamp: None, is_linked: true }));
+            let reads = stream::iter(waiting).map(|(linked, _)| {
+                self.read_file(linked, Known { stamp: None, history: History::SameCerif })
+            });
             reads.buffer_unordered(PER_HOST).try_collect::<Vec<_>>().await?;
         }
         self.linker.finish(gap, self.harvest).await
