@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod cerif;
 mod commands;
 mod config;
 mod csw_accessor;
@@ -9,6 +10,7 @@ mod csw_profiler;
 mod guards;
 mod harvest;
 mod oai_accessor;
+mod opensearch;
 mod serve;
 mod support;
 mod waf_accessor;

@@ -23,7 +23,7 @@ pub(super) const PARAMETERS: [(&str, &str, &str); 16] = [
     ("start", "time:start", "The start of a period that the temporal extent must overlap"),
     ("end", "time:end", "Its end"),
     ("source", "broker:source", "Names of sources, with commas between them"),
-    ("organisation", "broker:organisation", "Words in the name of a responsible organisation"),
+    ("organisation", "broker:organisation", "A part of the name of a responsible organisation"),
     ("type", "broker:type", "Resource types such as dataset or publication, with commas between them"),
     ("uid", "geo:uid", "The identifier of a record or of its resource"),
     ("sort", "broker:sort", "Properties such as title or modified; a leading minus reverses one"),
@@ -31,6 +31,7 @@ pub(super) const PARAMETERS: [(&str, &str, &str); 16] = [
     ("count", "count", "How many results"),
 ];
 pub(super) const RELATIONS: [&str; 5] = ["intersects", "contains", "disjoint", "within", "covers"];
+const REPEATABLE: [&str; 5] = ["q", "source", "type", "organisation", "uid"];
 /// Other spellings, and what clients add of their own accord.
 const ALSO_KNOWN: [&str; 10] = [
     "format",
@@ -72,6 +73,7 @@ impl Search {
         parameters
             .retain(|_, value| !(value.is_empty() || (value.starts_with('{') && value.ends_with("?}"))));
         check_names(&parameters)?;
+        check_repeats(&parameters)?;
         let format = match parameters.get("format") {
             None => FORMATS[0],
             Some(name) => {
@@ -122,6 +124,16 @@ fn check_names(parameters: &Parameters) -> Result<(), BadParameter> {
         )),
         None => Ok(()),
     }
+}
+
+/// So would a second value that is not used.
+fn check_repeats(parameters: &Parameters) -> Result<(), BadParameter> {
+    let mut names = PARAMETERS.iter().map(|(name, ..)| *name).chain(["format", "startPage", "sortby"]);
+    let is_ambiguous = |name: &&str| {
+        let first = parameters.get(name);
+        !REPEATABLE.contains(name) && parameters.all(name).any(|value| Some(value) != first)
+    };
+    names.find(is_ambiguous).map_or(Ok(()), |name| Err(bad(name, "is given twice")))
 }
 
 fn whole_number(parameters: &Parameters, name: &str, least: usize) -> Result<Option<usize>, BadParameter> {
@@ -223,7 +235,11 @@ fn period(parameters: &Parameters) -> Result<Vec<Filter>, BadParameter> {
 fn fields(parameters: &Parameters) -> Result<Vec<Filter>, BadParameter> {
     let any_of = |filters: Vec<Filter>| (!filters.is_empty()).then_some(Filter::Or(filters));
     let listed = |name, property| {
-        let values = parameters.all(name).flat_map(|list| list.split(','));
+        let values = parameters
+            .all(name)
+            .flat_map(|list| list.split(','))
+            .map(str::trim)
+            .filter(|value| !value.is_empty());
         values
             .map(|value| Filter::compare(property, Comparison::Equal, value, false))
             .collect::<Result<_, _>>()
