@@ -71,6 +71,28 @@ fn records_in_one_document_stay_apart_and_share_their_organisations() {
     assert_eq!(again, records.iter().map(carried).collect::<Vec<_>>());
 }
 
+#[test]
+fn copies_of_one_record_are_all_written() {
+    let copies = vec![Random::new(1).record(); 5];
+    assert_eq!(read_all(list(&copies)).len(), copies.len());
+}
+
+#[test]
+fn a_cited_party_and_a_translation_into_the_records_own_language_are_kept() {
+    let mut record = Random::new(1).record();
+    (record.language, record.title) = (Some(isobroker_model::Language::ENGLISH), "Lakes".into());
+    record.title.add(record.language, "Lakes and ponds");
+    let mut party = Party::default();
+    (party.role, party.organisation) =
+        (Some(Role::Publisher), Some(isobroker_model::Organisation::named("Example Survey")));
+    let mut conformity = isobroker_model::Conformity::default();
+    (conformity.specification.title, conformity.specification.parties) = ("Sample rules".into(), vec![party]);
+    record.conformity = vec![conformity];
+
+    let again = read(write(&record, None, Format::Cerif, Detail::Full)).record;
+    assert_eq!((again.title, again.conformity), (record.title, record.conformity));
+}
+
 fn cerif(rows: &str) -> String {
     format!(r#"<CERIF xmlns="urn:xmlns:org:eurocris:cerif-1.5-1">{rows}</CERIF>"#)
 }

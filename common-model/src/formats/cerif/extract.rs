@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use super::graph::{Entity, Graph, Link};
-use super::vocabulary::{CITATION, ENTITY_SCHEME, MEASUREMENT_SCHEME};
+use super::vocabulary::{CITATION, ENTITY_SCHEME, MEASUREMENT_SCHEME, ROLE_SCHEME};
 use super::{ROOT, ResultKind, Tables, read};
 use crate::formats::{Document, Header};
 use crate::xml::{Fragment, XmlWriter, ns};
@@ -99,6 +99,10 @@ fn describing_links(entity: Entity<'_>) -> Vec<Link<'_>> {
         let is_ours =
             |link: &Link<'_>| link.value("cfClassSchemeId") == Some(MEASUREMENT_SCHEME) && link.is_outgoing();
         links.extend(entity.links_to("Meas").into_iter().filter(is_ours));
+    }
+    if entity.kind() == "cfMeas" {
+        let parties = [entity.links_to("OrgUnit"), entity.links_to("Pers")].concat();
+        links.extend(parties.into_iter().filter(|link| link.value("cfClassSchemeId") == Some(ROLE_SCHEME)));
     }
     links
 }

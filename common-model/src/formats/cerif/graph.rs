@@ -106,8 +106,12 @@ impl Graph {
     }
 
     fn ends(&self, file: usize, row: &Row) -> Vec<usize> {
-        let mut ends: Vec<_> =
-            row.fields.iter().filter_map(|field| self.find(file, field.target()?.0, &field.value)).collect();
+        let mut ends: Vec<_> = row
+            .fields
+            .iter()
+            .filter(|field| !row.only_leads_to(field))
+            .filter_map(|field| self.find(file, field.target()?.0, &field.value))
+            .collect();
         if let Some(id) = row.value("cfInstId").filter(|_| *row.table == *FEDERATED_ID && ends.is_empty()) {
             ends.extend(IDENTIFIED.iter().find_map(|kind| self.find(file, kind, id)));
         }

@@ -2,7 +2,7 @@
 
 use crate::{
     BoundingBox, Citation, Conformity, CoupledResource, DataFormat, Date, DateKind, Event, Identifier,
-    Keyword, Licence, Link, LinkFunction, Period, Record, Relation, RelationKind, Resolution, Text,
+    Keyword, Licence, Link, LinkFunction, Party, Period, Record, Relation, RelationKind, Resolution, Text,
 };
 
 pub(super) const CONFORMITY: &str = "conformity";
@@ -24,6 +24,8 @@ pub(super) struct Measurement {
     pub(super) qualifiers: Vec<(String, String)>,
     /// `cfMeas_Meas`.
     pub(super) parts: Vec<Measurement>,
+    /// `cfOrgUnit_Meas` and `cfPers_Meas`: who answers for a cited document.
+    pub(super) parties: Vec<Party>,
 }
 
 impl Measurement {
@@ -78,9 +80,12 @@ impl Measurement {
     }
 
     fn of_citation(name: &str, citation: &Citation) -> Self {
-        Self::described(name, &citation.title, citation.uri.as_ref())
-            .and(citation.dates.iter().map(Self::of_event))
-            .and(citation.identifiers.iter().map(|identifier| Self::of_identifier("identifier", identifier)))
+        Self {
+            parties: citation.parties.clone(),
+            ..Self::described(name, &citation.title, citation.uri.as_ref())
+        }
+        .and(citation.dates.iter().map(Self::of_event))
+        .and(citation.identifiers.iter().map(|identifier| Self::of_identifier("identifier", identifier)))
     }
 
     fn citation(&self) -> Citation {
@@ -89,7 +94,7 @@ impl Measurement {
             uri: self.uri.clone(),
             dates: self.parts("date").filter_map(Self::event).collect(),
             identifiers: self.parts("identifier").filter_map(Self::identifier).collect(),
-            parties: Vec::new(),
+            parties: self.parties.clone(),
         }
     }
 

@@ -1,5 +1,6 @@
 //! CERIF XML, flat or nested, as flat rows.
 
+use super::vocabulary::{MEASUREMENT_SCHEME, ROLE_SCHEME};
 use crate::Language;
 use crate::xml::{Element, XmlWriter};
 
@@ -39,6 +40,16 @@ impl Row {
 
     pub(super) fn is_link(&self) -> bool {
         is_link(&self.table)
+    }
+
+    /// Whether a link is never followed back from this end. Thousands of records may share a thesaurus
+    /// or a publisher, and reading one must not walk the links of all the others.
+    pub(super) fn only_leads_to(&self, end: &Field) -> bool {
+        match self.table.ends_with("_Meas").then(|| self.value("cfClassSchemeId")).flatten() {
+            Some(MEASUREMENT_SCHEME) => matches!(&*end.name, "cfMeasId" | "cfMeasId2"),
+            Some(ROLE_SCHEME) => matches!(&*end.name, "cfOrgUnitId" | "cfPersId"),
+            _ => false,
+        }
     }
 
     /// The entity that a row other than a link describes: `cfResProd` for `cfResProdName` too.

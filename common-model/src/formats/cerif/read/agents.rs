@@ -27,16 +27,24 @@ impl Stated<'_> {
 }
 
 impl Reader<'_> {
-    pub(super) fn parties(&mut self, result: Entity<'_>, record: &mut Record) {
-        let mut links = [result.links_to("OrgUnit"), result.links_to("Pers")].concat();
+    fn stated<'g>(&self, entity: Entity<'g>) -> Vec<Stated<'g>> {
+        let mut links = [entity.links_to("OrgUnit"), entity.links_to("Pers")].concat();
         links.sort_by_key(|link| link.index);
         put_in_stated_order(&mut links);
-        let stated: Vec<_> = links
+        links
             .into_iter()
             .filter_map(|link| {
                 Some(Stated { link, agent: link.target()?, term: self.term(link).unwrap_or_default() })
             })
-            .collect();
+            .collect()
+    }
+
+    pub(super) fn cited_parties(&mut self, measurement: Entity<'_>) -> Vec<Party> {
+        self.joined(self.stated(measurement).iter().collect())
+    }
+
+    pub(super) fn parties(&mut self, result: Entity<'_>, record: &mut Record) {
+        let stated = self.stated(result);
         if self.is_ours {
             let contacts: Vec<_> = stated.iter().filter(|it| it.scheme() == terms::CONTACT_SCHEME).collect();
             let in_both: HashSet<_> =
@@ -186,8 +194,11 @@ impl Reader<'_> {
             }
         }
         crate::model::dedup(&mut party.emails);
-        let positions = agent.links_to("Meas").into_iter().filter_map(|link| self.measurement(link, 0));
-        positions.filter(|it| it.name == POSITION).for_each(|position| party.position = position.description);
+        let positions =
+            agent.links_to("Meas").into_iter().filter(|link| link.value("cfClassId") == Some(POSITION));
+        positions
+            .filter_map(Link::target)
+            .for_each(|position| party.position = self.text(position, "cfDescr"));
     }
 }
 

@@ -30,7 +30,7 @@ impl Reader<'_> {
         }
     }
 
-    pub(super) fn measurement(&mut self, link: Link<'_>, depth: usize) -> Option<Measurement> {
+    fn measurement(&mut self, link: Link<'_>, depth: usize) -> Option<Measurement> {
         let entity = link.target()?;
         let named = |known: &&str| entity.fields("cfName").any(|name| name.value.eq_ignore_ascii_case(known));
         let name = if is_ours(link) {
@@ -54,6 +54,7 @@ impl Reader<'_> {
             uri: entity.value("cfURI").map(str::to_owned),
             description: self.text(entity, "cfDescr"),
             qualifiers,
+            parties: if is_ours(link) { self.cited_parties(entity) } else { Vec::new() },
             parts: parts.take(MOST_PARTS).filter_map(|part| self.measurement(part, depth + 1)).collect(),
         })
     }

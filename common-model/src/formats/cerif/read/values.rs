@@ -17,9 +17,13 @@ impl Reader<'_> {
     pub(super) fn each_text<'g>(&self, entity: Entity<'g>, name: &'g str) -> Vec<Text> {
         let mut fields: Vec<_> = entity.fields(name).collect();
         fields.sort_by_key(|field| field.is_translation);
+        let mut has_own_language = false;
         let texts = fields.into_iter().map(|field| {
+            // ISO may have a translation into the record's own language, beside the original.
+            let is_plain = field.language == self.language && !(self.is_ours && has_own_language);
+            has_own_language |= is_plain;
             let mut text = Text::default();
-            text.add(field.language.filter(|language| Some(*language) != self.language), &field.value);
+            text.add(field.language.filter(|_| !is_plain), &field.value);
             text
         });
         let mut texts = texts.collect();

@@ -12,12 +12,15 @@ use crate::{Address, Date, Organisation, Party, Person, Role};
 /// A party's entities, by table and id: its organisation, then its person.
 type Agents = Vec<(&'static str, String)>;
 
+fn role(party: &Party) -> String {
+    party.role.as_ref().map_or(terms::UNKNOWN_ROLE, Role::code).to_owned()
+}
+
 impl Builder<'_> {
     pub(super) fn parties(&mut self, result: &mut Entity) {
         let record = self.record;
         let parties: Vec<_> = record.parties.iter().map(|party| (party, self.agents(party))).collect();
         let contacts: Vec<_> = record.contacts.iter().map(|party| (party, self.agents(party))).collect();
-        let role = |party: &Party| party.role.as_ref().map_or(terms::UNKNOWN_ROLE, Role::code).to_owned();
         let mut link = |(table, id): &(&str, String), class, mut after: Vec<_>, order: Option<usize>| {
             after.extend(
                 order
@@ -64,6 +67,14 @@ impl Builder<'_> {
             for class in [Class::new(terms::LINK_SCHEME, term), Class::standard(term)] {
                 link(organisation, class, vec![("cfStartDate", date.to_string())], None);
             }
+        }
+    }
+
+    /// Links a measurement that cites a document to one of those who answer for that.
+    pub(super) fn cite_party(&mut self, measurement: &mut Entity, party: &Party) {
+        for (table, id) in self.agents(party) {
+            let class = Class::new(terms::ROLE_SCHEME, &role(party));
+            measurement.link(&format!("{table}_Meas"), &format!("{table}Id"), &id, class, Vec::new());
         }
     }
 

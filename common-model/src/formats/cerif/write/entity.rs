@@ -59,7 +59,7 @@ impl Entity {
         self.values.extend(value.map(|value| (name, value.to_string())));
     }
 
-    /// CERIF has one value for each language, and wants a language even where none is known.
+    /// CERIF has one original and one translation for each language, and wants a language even where none is known.
     pub(super) fn text(&mut self, name: &'static str, text: &Text) {
         let start = self.texts.len();
         for (index, version) in text.versions().iter().enumerate() {
@@ -67,7 +67,7 @@ impl Entity {
                 .language
                 .or(self.language)
                 .map_or_else(|| "und".to_owned(), |language| language.tag().to_owned());
-            if self.texts[start..].iter().all(|(_, known, ..)| *known != tag) {
+            if self.texts[start..].iter().all(|(_, known, is_original, _)| *known != tag || *is_original) {
                 self.texts.push((name, tag, index == 0, version.value.clone()));
             }
         }

@@ -67,6 +67,7 @@ impl Builder<'_> {
             entity.classify(Class::new(&format!("{}{scheme}", terms::OWN_PREFIX), term));
         }
         measurement.parts.iter().for_each(|part| self.measure(&mut entity, part));
+        measurement.parties.iter().for_each(|party| self.cite_party(&mut entity, party));
         let (field, id) = match owner.table {
             "cfMeas" => ("cfMeasId2", self.keep_shared(entity)),
             "cfPers" | "cfOrgUnit" => ("cfMeasId", self.keep_shared(entity)),
@@ -92,10 +93,16 @@ fn result_id(record: &Record, is_free: impl Fn(&str) -> bool) -> String {
         .into_iter()
         .chain([record.identifier.as_str()])
         .filter(|id| id.len() <= LONGEST_ID && is_free(id));
-    usable.next().map_or_else(
-        || derived_id(&serde_json::json!([record.identifier, record.title, record.modified]).to_string()),
-        str::to_owned,
-    )
+    if let Some(id) = usable.next() {
+        return id.to_owned();
+    }
+    let mut id =
+        derived_id(&serde_json::json!([record.identifier, record.title, record.modified]).to_string());
+    // Files that are converted together may agree even in these.
+    while !is_free(&id) {
+        id = derived_id(&id);
+    }
+    id
 }
 
 pub(super) fn federated_ids(entity: &mut Entity, identifiers: &[Identifier]) {
