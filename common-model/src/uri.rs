@@ -71,3 +71,17 @@ pub fn is_web_url(text: &str) -> bool {
         |scheme: &str| text.get(..scheme.len()).is_some_and(|start| start.eq_ignore_ascii_case(scheme));
     ["http://", "https://", "ftp://", "ftps://"].into_iter().any(starts)
 }
+
+/// The text as a valid IRI, if it has a scheme and is no script.
+pub fn absolute_iri(text: &str) -> Option<String> {
+    let iri = valid_iri(text);
+    let scheme = iri[..sound_head(&iri)?].split(':').next()?;
+    let is_script = ["javascript", "vbscript", "data"].iter().any(|barred| scheme.eq_ignore_ascii_case(barred));
+    // A single letter is a Windows drive.
+    (scheme.len() > 1 && !is_script).then_some(iri)
+}
+
+/// The same in ASCII.
+pub fn absolute_uri(text: &str) -> Option<String> {
+    Some(utf8_percent_encode(&absolute_iri(text)?, percent_encoding::CONTROLS).to_string())
+}

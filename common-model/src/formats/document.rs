@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use super::{Format, Header, Original, cerif, derived_id, dublin_core, iso, openaire};
+use super::{Format, Header, Original, bibtex, cerif, datacite, dcat, derived_id, dublin_core, iso, library, openaire};
 use crate::query::text::one_line;
 use crate::xml::{Element, Fragment, ns};
 use crate::{Record, is_global_identifier};
@@ -11,8 +11,32 @@ use crate::{Record, is_global_identifier};
 /// One record in whatever format it came.
 #[derive(Clone, Debug)]
 pub struct Document {
-    fragment: Fragment,
+    content: Content,
     header: Option<Header>,
+}
+
+#[derive(Clone, Debug)]
+enum Content {
+    Xml(Fragment),
+    Text(Excerpt),
+}
+
+/// One record, cut out of a file that is not XML so that it stands alone.
+#[derive(Clone, Debug)]
+pub(super) struct Excerpt {
+    /// The format of the file. An excerpt of any RDF is in N-Triples.
+    pub(super) format: Format,
+    pub(super) text: String,
+    pub(super) line: usize,
+    /// What the file calls it.
+    pub(super) name: Option<String>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl From<Excerpt> for Document {
+    fn from(excerpt: Excerpt) -> Self {
+        Self { content: Content::Text(excerpt), header: None }
+    }
 }
 
 /// Where a document was found. It completes identifiers that are local or missing.
@@ -80,12 +104,36 @@ impl fmt::Display for Unreadable {
 impl std::error::Error for Unreadable {}
 
 pub(super) fn is_record_root(name: &str, namespace: &str) -> bool {
-    iso::is_root(name) || dublin_core::is_root(name, namespace) || openaire::is_root(name, namespace)
+    iso::is_root(name) || dublin_core::is_root(name, namespace) || openaire::is_root(name, namespace) || datacite::is_root(name, namespace) || library::format_of(name, namespace).is_some()
 }
 
 impl Document {
     pub(super) fn new(fragment: Fragment, header: Option<Header>) -> Self {
-        Self { fragment, header }
+        Self { content: Content::Xml(fragment), header }
+    }
+
+    pub(super) fn with_header(self, header: Option<Header>) -> Self {
+        Self { header, ..self }
+    }
+
+    fn text(&self) -> &str {
+        match &self.content {
+            Content::Xml(fragment) => fragment.as_str(),
+            Content::Text(excerpt) => &excerpt.text,
+        }
+    }
+
+    /// Whether it is an entry of a DCAT catalogue.
+    pub fn is_dcat(&self) -> bool {
+        matches!(&self.content, Content::Text(excerpt) if excerpt.format != Format::BibTex)
+    }
+
+    /// What a DCAT catalogue or a bibliography calls it: its identifier, else its title.
+    pub fn name(&self) -> Option<&str> {
+        match &self.content {
+            Content::Xml(_) => None,
+            Content::Text(excerpt) => excerpt.name.as_deref(),
+        }
     }
 
     /// The OAI-PMH header that came with the document.
@@ -95,27 +143,29 @@ impl Document {
 
     /// Its size in bytes.
     pub fn size(&self) -> usize {
-        self.fragment.as_str().len()
+        self.text().len()
     }
 
     /// A hash of its content.
     pub fn digest(&self) -> u128 {
-        xxhash_rust::xxh3::xxh3_128(self.fragment.as_str().as_bytes())
+        xxhash_rust::xxh3::xxh3_128(self.text().as_bytes())
     }
 
     /// Detects the format and maps the document into the model.
     pub fn read(mut self, origin: &Origin<'_>) -> Result<Mapped, Unreadable> {
         let mut warnings = Vec::new();
         let has_header = self.header.is_some();
-        let read = self.fragment.parse(|root| {
-            let is_hollow = !has_header && root.text_pieces().next().is_none();
-            (!is_hollow).then(|| read_root(root, &mut warnings))
-        });
-        let (mut record, format, has_file_identifier) = match read {
-            Ok(Some(read)) => read,
-            Ok(None) => return Err(self.unreadable("it is an empty record".to_owned())),
-            Err(error) => return Err(self.unreadable(error.to_string())),
+        let read = match &mut self.content {
+            Content::Xml(fragment) => {
+                let parsed = fragment.parse(|root| {
+                    let is_hollow = !has_header && root.text_pieces().next().is_none();
+                    (!is_hollow).then(|| read_root(root, &mut warnings))
+                });
+                parsed.map_err(|error| error.to_string()).and_then(|read| read.ok_or_else(|| "it is an empty record".to_owned()))
+            }
+            Content::Text(excerpt) => read_text(excerpt.format, &excerpt.text, &mut warnings).map(|record| (record, excerpt.format, false)),
         };
+        let (mut record, format, has_file_identifier) = read.map_err(|cause| self.unreadable(cause))?;
         record.provenance.source = origin.source.to_owned();
         record.provenance.format = Some(format);
         record.modified = record.modified.or(self.header.as_ref().and_then(|header| header.datestamp));
@@ -123,7 +173,11 @@ impl Document {
         if is_anonymous {
             warnings.push("it has no identifier; one was derived from where it was found".to_owned());
         }
-        let (text, mut mended) = self.fragment.into_parts();
+        let (text, mut mended) = match self.content {
+            Content::Xml(fragment) => fragment.into_parts(),
+            Content::Text(excerpt) => (excerpt.text, excerpt.warnings),
+        };
+        let format = if format.is_rdf() { Format::NTriples } else { format };
         mended.append(&mut warnings);
         crate::model::dedup(&mut mended);
         Ok(Mapped { record, original: Original::new(format, text), warnings: mended, is_anonymous })
@@ -147,8 +201,11 @@ impl Document {
 
     fn unreadable(&self, cause: String) -> Unreadable {
         let header = self.header.as_ref().map(|header| header.identifier.clone());
-        let identifier = header.or_else(|| apparent_identifier(self.fragment.as_str()));
-        Unreadable { identifier, line: self.fragment.line(), cause }
+        let (own, line) = match &self.content {
+            Content::Xml(fragment) => (apparent_identifier(fragment.as_str()), fragment.line()),
+            Content::Text(excerpt) => (excerpt.name.clone(), excerpt.line),
+        };
+        Unreadable { identifier: header.or(own), line, cause }
     }
 }
 
@@ -164,19 +221,40 @@ pub(super) fn read_root(root: Element<'_>, warnings: &mut Vec<String>) -> (Recor
         (record, Format::Cerif, has_file_identifier)
     } else if openaire::is_root(name, namespace) {
         (openaire::read(root, warnings), Format::CerifOpenAire, false)
+    } else if datacite::is_root(name, namespace) {
+        (datacite::read(root, warnings), Format::DataCite, false)
+    } else if let Some(format) = library::format_of(name, namespace) {
+        (library::read(root, format, warnings), format, false)
     } else {
         let csw = namespace.starts_with(ns::CSW.trim_end_matches("/2.0.2"));
         (dublin_core::read(root, csw, warnings), if csw { Format::CswRecord } else { Format::OaiDc }, false)
     };
-    if record.title.is_empty() {
-        warnings.push("it has no title".to_owned());
-    }
-    record.drop_repeats();
+    tidy(&mut record, warnings);
     record.other_text = match format {
         Format::Cerif => other_text(cerif::wording(root), &record),
         _ => other_text(root.text_pieces(), &record),
     };
     (record, format, has_file_identifier)
+}
+
+/// Maps the text of an [`Excerpt`].
+pub(super) fn read_text(format: Format, text: &str, warnings: &mut Vec<String>) -> Result<Record, String> {
+    let mut record = match format {
+        Format::BibTex => bibtex::read(text, warnings)?,
+        Format::DcatJson => dcat::read_json(text, warnings)?,
+        _ => dcat::read_triples(text, warnings)?,
+    };
+    tidy(&mut record, warnings);
+    let pieces = std::mem::take(&mut record.other_text);
+    record.other_text = other_text(pieces.iter().map(String::as_str), &record);
+    Ok(record)
+}
+
+fn tidy(record: &mut Record, warnings: &mut Vec<String>) {
+    if record.title.is_empty() {
+        warnings.push("it has no title".to_owned());
+    }
+    record.drop_repeats();
 }
 
 /// The pieces of the document's text that a search of the model would miss.

@@ -26,6 +26,21 @@ pub enum Format {
     Atom,
     /// Written only.
     GeoJson,
+    /// DCAT as `data.json`.
+    DcatJson,
+    /// DCAT as Turtle. The other RDF syntaxes follow.
+    Turtle,
+    RdfXml,
+    NTriples,
+    NQuads,
+    JsonLd,
+    BibTex,
+    /// DataCite kernel 2 to 4. Read only.
+    DataCite,
+    /// Read only.
+    Mods,
+    /// Read only.
+    MarcXml,
 }
 
 /// How much of a record is written: CSW's element sets.
@@ -45,7 +60,7 @@ impl Format {
         Self::Cerif,
         Self::CerifOpenAire,
         Self::Atom,
-        Self::GeoJson,
+        Self::GeoJson, Self::DcatJson, Self::Turtle, Self::RdfXml, Self::NTriples, Self::NQuads, Self::JsonLd, Self::BibTex, Self::DataCite, Self::Mods, Self::MarcXml,
     ];
 
     /// The name in commands and requests.
@@ -59,6 +74,7 @@ impl Format {
             Self::CerifOpenAire => "cerif-openaire",
             Self::Atom => "atom",
             Self::GeoJson => "geojson",
+            Self::DcatJson => "dcat-json", Self::Turtle => "turtle", Self::RdfXml => "rdfxml", Self::NTriples => "ntriples", Self::NQuads => "nquads", Self::JsonLd => "jsonld", Self::BibTex => "bibtex", Self::DataCite => "datacite", Self::Mods => "mods", Self::MarcXml => "marcxml",
         }
     }
 
@@ -66,7 +82,8 @@ impl Format {
         match self {
             Self::Atom => "application/atom+xml",
             Self::GeoJson => "application/geo+json",
-            _ => "application/xml",
+            Self::DcatJson => "application/json", Self::Turtle => "text/turtle", Self::RdfXml => "application/rdf+xml", Self::NTriples => "application/n-triples", Self::NQuads => "application/n-quads", Self::JsonLd => "application/ld+json", Self::BibTex => "application/x-bibtex",
+ _ => "application/xml",
         }
     }
 
@@ -74,7 +91,8 @@ impl Format {
         match self {
             Self::Atom => "atom",
             Self::GeoJson => "geojson",
-            _ => "xml",
+            Self::DcatJson => "json", Self::Turtle => "ttl", Self::RdfXml => "rdf", Self::NTriples => "nt", Self::NQuads => "nq", Self::JsonLd => "jsonld", Self::BibTex => "bib",
+ _ => "xml",
         }
     }
 
@@ -82,8 +100,12 @@ impl Format {
         self.media_type().ends_with("xml")
     }
 
+    pub fn is_rdf(self) -> bool {
+        matches!(self, Self::Turtle | Self::RdfXml | Self::NTriples | Self::NQuads | Self::JsonLd)
+    }
+
     pub fn is_writable(self) -> bool {
-        self != Self::Iso19115_3
+        !matches!(self, Self::Iso19115_3 | Self::DataCite | Self::Mods | Self::MarcXml)
     }
 
     /// The format that a server means by a namespace or a schema location.
@@ -98,6 +120,10 @@ impl Format {
             () if is(ns::OAI_DC) => Some(Self::OaiDc),
             () if is("urn:xmlns:org:eurocris:cerif-1.") => Some(Self::Cerif),
             () if is("https://www.openaire.eu/cerif-profile/1.") => Some(Self::CerifOpenAire),
+            () if namespace.contains("datacite.org/") => Some(Self::DataCite),
+            () if is("http://www.w3.org/ns/dcat") => Some(Self::RdfXml),
+            () if is("http://www.loc.gov/mods") => Some(Self::Mods),
+            () if is("http://www.loc.gov/MARC21/slim") => Some(Self::MarcXml),
             () => None,
         }
     }
@@ -110,9 +136,13 @@ impl Format {
             Self::Iso19115_3 => 8,
             Self::Cerif => 7,
             Self::CerifOpenAire => 6,
-            Self::Atom | Self::GeoJson => 0,
-            Self::CswRecord => 2,
-            Self::OaiDc => 1,
+            Self::DataCite => 5,
+            Self::RdfXml => 4,
+            Self::CswRecord => 3,
+            // The repository's own reduction to Dublin Core knows its data better than ours.
+            Self::OaiDc => 2,
+            Self::Mods | Self::MarcXml => 1,
+            _ => 0,
         }
     }
 }

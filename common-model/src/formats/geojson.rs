@@ -1,4 +1,4 @@
-//! [GeoJSON](https://www.rfc-editor.org/rfc/rfc7946), with the properties of OGC API Records. Written only.
+//! [GeoJSON](https://www.rfc-editor.org/rfc/rfc7946), with the properties of OGC API Records. Records are only written.
 
 use serde_json::{Map, Value, json};
 
@@ -23,7 +23,7 @@ pub(super) fn start_collection(info: &ListInfo) -> String {
 }
 
 /// An object without the members that are null or empty.
-fn object<const N: usize>(members: [(&str, Value); N]) -> Value {
+pub(super) fn object<const N: usize>(members: [(&str, Value); N]) -> Value {
     let is_set = |value: &Value| !value.is_null() && value.as_array().is_none_or(|items| !items.is_empty());
     members
         .into_iter()

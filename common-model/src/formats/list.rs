@@ -1,6 +1,7 @@
 //! Any number of records out, as one document.
 
-use super::{Detail, Format, Original, atom, cerif, geojson, record_iri, write_record};
+use super::rdf::Uris;
+use super::{Detail, Format, Original, atom, bibtex, cerif, dcat, geojson, record_iri, write_record};
 use crate::xml::{XmlWriter, ns};
 use crate::{Date, Record};
 
@@ -11,6 +12,12 @@ const CSW_WRAPPER: &str = "csw:GetRecordByIdResponse";
 #[non_exhaustive]
 pub struct ListInfo {
     pub title: String,
+    pub summary: Option<String>,
+    pub publisher: Option<String>,
+    /// What resources are called in DCAT.
+    pub uris: Uris,
+    /// Whether `data.json` is a bare list, with no catalogue object around it.
+    pub is_bare: bool,
     pub links: Vec<WebLink>,
     /// `None` for a file, which is indented, and in which a single record stands alone.
     pub paging: Option<Paging>,
@@ -18,7 +25,7 @@ pub struct ListInfo {
 
 impl Default for ListInfo {
     fn default() -> Self {
-        Self { title: "isobroker".to_owned(), links: Vec::new(), paging: None }
+        Self { title: "isobroker".to_owned(), summary: None, publisher: None, uris: Uris::default(), is_bare: false, links: Vec::new(), paging: None }
     }
 }
 
@@ -66,6 +73,8 @@ pub struct ListWriter {
     /// What is written, in the formats that are not XML.
     text: String,
     cerif: Option<cerif::Writer>,
+    catalogue: Option<dcat::RdfCatalogue>,
+    keys: bibtex::Keys,
     /// Held back until it is known whether others follow.
     first: Option<(Record, Option<Original>)>,
     is_open: bool,
@@ -79,12 +88,12 @@ impl ListWriter {
     }
 
     pub fn with_info(format: Format, info: ListInfo) -> Self {
-        let xml = match (format.is_xml(), &info.paging) {
+        let xml = match (format.is_xml() && !format.is_rdf(), &info.paging) {
             (false, _) => XmlWriter::fragment(),
             (true, Some(_)) => XmlWriter::document(),
             (true, None) => XmlWriter::document().indented(),
         };
-        Self { format, info, xml, text: String::new(), cerif: None, first: None, is_open: false, count: 0 }
+        Self { format, info, xml, text: String::new(), cerif: None, catalogue: None, keys: bibtex::Keys::default(), first: None, is_open: false, count: 0 }
     }
 
     /// Adds a record, and returns the next piece of the document.
@@ -117,11 +126,16 @@ impl ListWriter {
             return self.xml.finish();
         }
         self.open();
+        if let Some(catalogue) = self.catalogue {
+            return self.text + &catalogue.finish();
+        }
         let xml = &mut self.xml;
         match (self.format, self.cerif.take()) {
+            (Format::BibTex, _) => {}
+            (Format::DcatJson, _) if self.info.is_bare => self.text.push_str("\n]\n"),
             (_, Some(cerif)) => cerif.finish(xml),
             (Format::Atom, _) => xml.close("feed"),
-            (Format::GeoJson, _) => self.text.push_str("\n]}\n"),
+            (Format::GeoJson | Format::DcatJson, _) => self.text.push_str("\n]}\n"),
             (Format::CerifOpenAire, _) => {
                 if self.count == 0 {
                     xml.tag("error").attr("code", "noRecordsMatch").empty()
@@ -143,6 +157,9 @@ impl ListWriter {
         match self.format {
             Format::Cerif => self.cerif = Some(cerif::Writer::start(xml, &self.info.title)),
             Format::Atom => atom::start_feed(xml, &self.info),
+            Format::BibTex => {}
+            Format::DcatJson => self.text = dcat::start_json(&self.info),
+            format if format.is_rdf() => self.text = self.catalogue.insert(dcat::RdfCatalogue::new(format, &self.info)).start(&self.info),
             Format::GeoJson => self.text = geojson::start_collection(&self.info),
             Format::CerifOpenAire => {
                 xml.tag("OAI-PMH").attr("xmlns", ns::OAI).open();
@@ -157,12 +174,18 @@ impl ListWriter {
 
     fn write(&mut self, record: &Record, original: Option<&Original>, links: &[WebLink]) {
         self.count += 1;
+        if let Some(catalogue) = &mut self.catalogue {
+            return self.text.push_str(&catalogue.push(record, &self.info.uris));
+        }
+        let separator = if self.count > 1 { ",\n" } else { "\n" };
         let xml = &mut self.xml;
         match (self.format, &mut self.cerif) {
             (_, Some(cerif)) => cerif.push(xml, record),
             (Format::Atom, _) => atom::write_entry(xml, record, links, false),
+            (Format::BibTex, _) => self.text.push_str(&bibtex::write(record, &mut self.keys)),
+            (Format::DcatJson, _) => self.text.extend([separator, &dcat::dataset(record, &self.info.uris).to_string()]),
             (Format::GeoJson, _) => self.text.extend([
-                if self.count > 1 { ",\n" } else { "\n" },
+                separator,
                 &geojson::feature(record, links).to_string(),
             ]),
             (Format::CerifOpenAire, _) => {

@@ -13,26 +13,35 @@
 //! ```
 
 mod atom;
+mod bibtex;
 mod cerif;
+mod datacite;
+mod dcat;
 mod document;
 mod dublin_core;
 mod format;
 mod geojson;
+mod geometry_text;
 pub(crate) mod gml;
 mod iso;
+mod json_scanner;
+mod library;
 mod list;
 mod openaire;
 mod original;
 mod output;
 mod parts;
+pub mod rdf;
+mod syntax;
 pub(crate) mod wkt;
+mod xml_parts;
 
 pub use cerif::{Extract, Extracts, Tables};
 pub use document::{Document, Mapped, Origin, Unreadable};
 pub use format::{Detail, Format, UnknownFormat};
 pub use list::{ListInfo, ListWriter, Paging, WebLink};
 pub use original::Original;
-pub use output::{write_elements, write_record};
+pub use output::{write_dcat, write_elements, write_record};
 pub use parts::{Envelope, Header, Part, Parts, ReadError, ServiceFault};
 
 /// Raised whenever a reader would map some original differently, so that stored records are mapped again.
@@ -54,6 +63,12 @@ fn record_iri(identifier: &str) -> String {
         }
         _ => format!("urn:isobroker:{}", crate::uri::encode_component(identifier)),
     }
+}
+
+/// The text without the characters that XML cannot carry, so that it can be written in any format.
+fn printable(text: &str) -> std::borrow::Cow<'_, str> {
+    let is_barred = |c: char| (c < ' ' && !"\t\n\r".contains(c)) || c == '\u{fffe}' || c == '\u{ffff}';
+    if text.contains(is_barred) { text.replace(is_barred, " ").into() } else { text.into() }
 }
 
 /// A number as people write it: with a decimal comma, or the typographic minus.

@@ -31,8 +31,10 @@ impl Original {
     /// Maps the original with today's crosswalk. Identity and provenance stay those of `earlier`.
     pub fn read_again(self, earlier: &Record) -> Result<Mapped, Unreadable> {
         let mut warnings = Vec::new();
-        let read = self.fragment().parse(|root| document::read_root(root, &mut warnings));
-        let (mut record, ..) = read.map_err(Unreadable::because)?;
+        let mut record = match self.format.is_xml() {
+            true => self.fragment().parse(|root| document::read_root(root, &mut warnings).0).map_err(Unreadable::because)?,
+            false => document::read_text(self.format, &self.text, &mut warnings).map_err(Unreadable::because)?,
+        };
         record.identifier.clone_from(&earlier.identifier);
         record.provenance.clone_from(&earlier.provenance);
         record.modified = record.modified.or(earlier.modified);
@@ -43,7 +45,7 @@ impl Original {
         Fragment::trusted(self.text.clone())
     }
 
-    /// Writes the original exactly as it is held.
+    /// Writes the original exactly as it is held. Its format must be [XML](Format::is_xml).
     pub fn write_untouched(&self, xml: &mut XmlWriter) {
         xml.verbatim(&self.text);
     }

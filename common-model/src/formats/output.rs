@@ -1,5 +1,6 @@
 //! One record out.
 
+use super::rdf::{self, RdfWriter, Uris};
 use super::{Detail, Format, Original, atom, cerif, dublin_core, iso, openaire};
 use crate::Record;
 use crate::xml::{Fragment, XmlWriter};
@@ -17,6 +18,13 @@ pub fn write_elements(xml: &mut XmlWriter, record: &Record, names: &[String]) {
             wanted.for_each(|child| xml.verbatim(&text[child.range()]));
         });
     });
+}
+
+/// Writes a record as DCAT, in one `rdf:RDF` element.
+pub fn write_dcat(xml: &mut XmlWriter, record: &Record, uris: &Uris) {
+    let mut writer = RdfWriter::new(Format::RdfXml);
+    let text = writer.push(&rdf::describe_as_dcat(record, uris), None) + &writer.finish();
+    xml.verbatim(text.split_once("?>").map_or(text.as_str(), |(_, element)| element).trim());
 }
 
 /// Writes a record as one XML element that declares its own namespaces.
@@ -43,6 +51,7 @@ pub fn write_record(
             writer.finish(xml);
         }
         Format::CerifOpenAire => openaire::write(xml, record),
+        Format::RdfXml => write_dcat(xml, record, &Uris::default()),
         Format::Atom => atom::write_entry(xml, record, &[], true),
         _ => iso::write(xml, record, detail),
     }

@@ -1,11 +1,13 @@
-//! Finds the records in a document: a single one, or those in a CSW reply, an OAI-PMH reply or
-//! any other wrapper.
+//! Finds the records in a document, whatever its syntax.
 
 use std::fmt;
-use std::io::Read;
+use std::io::{BufRead, Read};
 
-use super::{Document, Extracts, Tables, Unreadable, cerif, document, openaire};
-use crate::xml::{Element, Splitter, Step, XmlError, ns};
+use super::syntax::Syntax;
+use super::xml_parts::XmlParts;
+use super::{Document, Format, Tables, Unreadable, bibtex, dcat, rdf};
+use crate::decode::Decoded;
+use crate::xml::{Element, XmlError};
 use crate::{Date, Limits};
 
 /// Why the rest of a document cannot be read.
@@ -20,6 +22,10 @@ pub enum ReadError {
     UnknownFormat(String),
     #[error("the server reports {0}")]
     Fault(ServiceFault),
+    #[error("it is not valid {syntax}: {cause}")]
+    Syntax { syntax: &'static str, cause: String },
+    #[error("it is {0} that describes no dataset, service or catalogue")]
+    NoCatalogue(&'static str),
 }
 
 /// An OWS exception, a SOAP fault or an OAI-PMH error.
@@ -86,199 +92,88 @@ pub struct Envelope {
     pub next_record: Option<u64>,
     pub resumption_token: Option<String>,
     pub response_date: Option<Date>,
+    /// Whether it is a page of a Hydra collection, which has a link if another page follows.
+    pub is_hydra: bool,
+    pub next_page: Option<String>,
 }
 
-/// An element that stands where a record should, in which none has been found yet.
-struct Stranger {
-    depth: usize,
-    line: usize,
-    name: String,
+enum Reader<R> {
+    Xml(Box<XmlParts<R>>),
+    Json(Box<dcat::JsonParts<Decoded<R>>>),
+    /// Turtle and BibTeX, in which an early record may refer to the end of the file.
+    Unread(Syntax, Box<Decoded<R>>),
+    Read(Box<dyn Iterator<Item = Part> + Send>),
 }
 
 /// The parts of a document, read as a stream. After an error there are no more.
 pub struct Parts<R> {
-    splitter: Splitter<R>,
+    reader: Reader<R>,
     envelope: Envelope,
-    root: Option<String>,
-    /// The header of the open OAI-PMH record, with that record's depth and whether it gave a part.
-    record: Option<(Header, usize, bool)>,
-    stranger: Option<Stranger>,
-    /// The rows of the open `CERIF` element, with its depth.
-    tables: Option<(Tables, usize)>,
-    extracts: Option<Extracts>,
-    leaves_links: bool,
-    at_first_child: bool,
-    any_part: bool,
+    base: Option<String>,
+    limits: Limits,
     ended: bool,
 }
 
 impl<R: Read> Parts<R> {
     pub fn new(input: R, limits: Limits) -> Result<Self, ReadError> {
-        Ok(Self {
-            splitter: Splitter::new(input, limits)?,
-            envelope: Envelope::default(),
-            root: None,
-            record: None,
-            stranger: None,
-            tables: None,
-            extracts: None,
-            leaves_links: false,
-            at_first_child: false,
-            any_part: false,
-            ended: false,
-        })
+        let mut input = Decoded::new(input).map_err(XmlError::from)?;
+        let reader = match Syntax::of(input.fill_buf().map_err(XmlError::from)?) {
+            Syntax::Xml => Reader::Xml(Box::new(XmlParts::new(input, limits))),
+            Syntax::Json => Reader::Json(Box::new(dcat::JsonParts::new(input, limits))),
+            other => Reader::Unread(other, Box::new(input)),
+        };
+        Ok(Self { reader, envelope: Envelope::default(), base: None, limits, ended: false })
     }
 
-    /// Yields a CERIF document as [`Part::Tables`], to be joined with others by [`Extracts`].
-    pub fn leaving_links(self) -> Self {
-        Self { leaves_links: true, ..self }
+    /// Yields a CERIF document as [`Part::Tables`], to be joined with others by [`Extracts`](super::Extracts).
+    pub fn leaving_links(mut self) -> Self {
+        if let Reader::Xml(xml) = &mut self.reader {
+            xml.leaves_links = true;
+        }
+        self
+    }
+
+    /// Says where the document is, so that relative IRIs in RDF can be resolved.
+    pub fn at(mut self, url: Option<&str>) -> Self {
+        self.base = url.map(str::to_owned);
+        if let Reader::Xml(xml) = &mut self.reader {
+            xml.base.clone_from(&self.base);
+        }
+        self
     }
 
     pub fn envelope(&self) -> &Envelope {
-        &self.envelope
+        match &self.reader {
+            Reader::Xml(xml) => &xml.envelope,
+            _ => &self.envelope,
+        }
     }
 
     fn advance(&mut self) -> Result<Option<Part>, ReadError> {
-        loop {
-            if let Some(extract) = self.extracts.as_mut().and_then(Iterator::next) {
-                return Ok(Some(Part::Document(extract.document)));
+        let base = self.base.as_deref();
+        let parts: Box<dyn Iterator<Item = Part> + Send> = match &mut self.reader {
+            Reader::Xml(xml) => return xml.advance(),
+            Reader::Json(json) => return json.advance(&mut self.envelope, base),
+            Reader::Read(parts) => return Ok(parts.next()),
+            Reader::Unread(syntax, input) => {
+                let mut text = String::new();
+                input.by_ref().take(self.limits.document_bytes).read_to_string(&mut text).map_err(XmlError::from)?;
+                if !input.fill_buf().map_err(XmlError::from)?.is_empty() {
+                    let cause = format!("it is larger than the limit document_bytes ({})", self.limits.document_bytes);
+                    return Err(XmlError::Io(std::io::Error::other(cause)).into());
+                }
+                let text = text.trim_start_matches('\u{feff}');
+                match syntax {
+                    Syntax::BibTex => Box::new(bibtex::parts(text, self.limits)),
+                    _ => {
+                        let graph = rdf::read_turtle(text, base)?;
+                        Box::new(dcat::Resources::of(graph, Format::Turtle, &mut self.envelope)?.map(Part::Document))
+                    }
+                }
             }
-            let step = self.splitter.next()?;
-            let first_child = std::mem::take(&mut self.at_first_child);
-            let part = match step {
-                Step::Open => self.entered(first_child)?,
-                Step::Close => self.left(),
-                Step::End if self.any_part || self.envelope.is_list => return Ok(None),
-                Step::End => return Err(ReadError::UnknownFormat(self.root.take().unwrap_or_default())),
-            };
-            if part.is_some() {
-                self.any_part = true;
-                self.stranger = None;
-                self.record.iter_mut().for_each(|(_, _, gave_part)| *gave_part = true);
-                return Ok(part);
-            }
-        }
-    }
-
-    fn entered(&mut self, first_child: bool) -> Result<Option<Part>, ReadError> {
-        let (depth, line) = (self.splitter.depth(), self.splitter.line());
-        if let Some((tables, _)) = &mut self.tables {
-            let added = self.splitter.capture()?.and_then(|mut row| row.parse(|row| tables.add(row)));
-            return Ok(added.err().map(|error| self.unreadable(line, error.to_string())));
-        }
-        let namespace = self.splitter.namespace();
-        let (name, parent) = (self.splitter.name(), self.splitter.ancestor(1));
-        let shown = || match namespace.as_str() {
-            "" => format!("<{name}>"),
-            _ => format!("<{name}> in {namespace}"),
         };
-        // A container of any name is Dublin Core if it opens with a Dublin Core element.
-        let in_place_of_record = depth == 2 || self.stranger.as_ref().is_some_and(|it| it.depth + 1 == depth);
-        let dublin_core =
-            first_child && in_place_of_record && [ns::DC, ns::DCT].contains(&namespace.as_str());
-        if dublin_core || document::is_record_root(name, &namespace) {
-            let captured =
-                if dublin_core { self.splitter.capture_parent()? } else { self.splitter.capture()? };
-            let header = self.record.as_ref().map(|(header, ..)| header.clone());
-            return Ok(Some(match captured {
-                Ok(fragment) => Part::Document(Document::new(fragment, header)),
-                Err(error) => self.unreadable(line, error.to_string()),
-            }));
-        }
-        if name == cerif::ROOT {
-            (self.tables, self.stranger, self.envelope.is_list) =
-                (Some((Tables::default(), depth)), None, true);
-            return Ok(None);
-        }
-        if openaire::is_context(name, &namespace) {
-            self.envelope.is_list = true;
-            drop(self.splitter.capture()?);
-            return Ok(self.record.as_ref().map(|(header, ..)| Part::Context(header.clone())));
-        }
-        self.root.get_or_insert_with(shown);
-        let count = |name| self.splitter.attribute(name)?.parse().ok();
-        match (parent, name) {
-            _ if self.stranger.is_some() => self.at_first_child = true,
-            ("", _) if name.eq_ignore_ascii_case("html") => return Err(ReadError::WebPage),
-            ("" | "Body", "ExceptionReport" | "ServiceExceptionReport")
-            | ("Body", "Fault")
-            | ("OAI-PMH", "error") => match self.small(ServiceFault::of)? {
-                Some(fault) if fault.code != "noRecordsMatch" => return Err(ReadError::Fault(fault)),
-                _ => self.envelope.is_list = true,
-            },
-            (_, "SearchResults") => {
-                self.envelope.total = count("numberOfRecordsMatched");
-                self.envelope.next_record = count("nextRecord");
-                self.envelope.is_list = true;
-            }
-            (_, "GetRecordByIdResponse" | "ListRecords" | "ListIdentifiers") => self.envelope.is_list = true,
-            ("OAI-PMH", "responseDate") => {
-                self.envelope.response_date = self.small(|it| Date::parse(&it.text()?))?
-            }
-            ("ListRecords" | "ListIdentifiers" | "OAI-PMH", "resumptionToken") => {
-                self.envelope.total = count("completeListSize");
-                self.envelope.resumption_token = self.small(|token| token.text().map(String::from))?;
-            }
-            ("ListIdentifiers", "header") => return Ok(Some(Part::Header(self.small(header)?))),
-            ("record", "header") => self.record = Some((self.small(header)?, depth - 1, false)),
-            // These may hold Dublin Core that describes no record.
-            ("record", "about") | ("set", "setDescription") | ("Identify", "description") => {
-                drop(self.splitter.capture()?)
-            }
-            ("SearchResults" | "GetRecordByIdResponse" | "metadata", _)
-                if parent != "metadata" || self.record.is_some() =>
-            {
-                self.stranger = Some(Stranger { depth, line, name: shown() });
-                self.at_first_child = true;
-            }
-            _ => self.at_first_child = true,
-        }
-        Ok(None)
-    }
-
-    fn left(&mut self) -> Option<Part> {
-        let depth = self.splitter.depth();
-        if let Some((tables, _)) = self.tables.take_if(|(_, own_depth)| depth < *own_depth) {
-            let header = self.record.as_ref().map(|(header, ..)| header.clone());
-            if self.leaves_links && depth == 0 {
-                return Some(Part::Tables(tables));
-            }
-            let first = self.extracts.insert(Extracts::new(vec![tables]).with_header(header.clone())).next();
-            return first.map(|extract| Part::Document(extract.document)).or(header.map(Part::Context));
-        }
-        if let Some(stranger) = self.stranger.take_if(|stranger| depth < stranger.depth) {
-            return Some(
-                self.unreadable(stranger.line, format!("{} is not a format that is read", stranger.name)),
-            );
-        }
-        let (header, _, gave_part) = self.record.take_if(|(_, record_depth, _)| depth < *record_depth)?;
-        match (gave_part, header.deleted) {
-            (true, _) => None,
-            (false, true) => Some(Part::Header(header)),
-            (false, false) => Some(Part::Unreadable(Unreadable {
-                identifier: Some(header.identifier),
-                line: self.splitter.line(),
-                cause: "it has a header and no metadata".to_owned(),
-            })),
-        }
-    }
-
-    fn unreadable(&self, line: usize, cause: String) -> Part {
-        let identifier = self.record.as_ref().map(|(header, ..)| header.identifier.clone());
-        Part::Unreadable(Unreadable { identifier, line, cause })
-    }
-
-    /// Reads an element of the envelope whole.
-    fn small<T>(&mut self, read: impl FnOnce(Element<'_>) -> T) -> Result<T, XmlError> {
-        self.splitter.capture()??.parse(read)
-    }
-}
-
-fn header(element: Element<'_>) -> Header {
-    Header {
-        identifier: element.text_of("identifier").unwrap_or_default(),
-        datestamp: element.text_of("datestamp").and_then(|date| Date::parse(&date)),
-        deleted: element.attribute("status").is_some_and(|status| status.eq_ignore_ascii_case("deleted")),
+        self.reader = Reader::Read(parts);
+        self.advance()
     }
 }
 

@@ -91,10 +91,14 @@ impl Language {
         std::str::from_utf8(&self.0).unwrap_or("und")
     }
 
+    /// The ISO 639-2/T code.
+    pub(crate) fn terminology_code(&self) -> &str {
+        BIBLIOGRAPHIC.iter().find(|(b, _)| *b == self.code()).map_or(self.code(), |(_, t)| t)
+    }
+
     /// The BCP 47 tag: two letters where the language has them.
     pub fn tag(&self) -> &str {
-        let code = self.code();
-        let code = BIBLIOGRAPHIC.iter().find(|(b, _)| *b == code).map_or(code, |(_, t)| t);
+        let code = self.terminology_code();
         isolang::Language::from_639_3(code).and_then(|known| known.to_639_1()).unwrap_or(code)
     }
 }

@@ -30,6 +30,7 @@ namespaces! {
     OPENAIRE "openaire" "https://www.openaire.eu/cerif-profile/1.2/"
     OPENSEARCH "os" "http://a9.com/-/spec/opensearch/1.1/"
     OWS "ows" "http://www.opengis.net/ows"
+    RDF "rdf" "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
     SOAP "soap" "http://www.w3.org/2003/05/soap-envelope"
     SRV "srv" "http://www.isotc211.org/2005/srv"
     XLINK "xlink" "http://www.w3.org/1999/xlink"

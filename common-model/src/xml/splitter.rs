@@ -41,12 +41,16 @@ pub(crate) struct Splitter<R> {
 
 impl<R: Read> Splitter<R> {
     pub(crate) fn new(input: R, limits: Limits) -> Result<Self, XmlError> {
-        let mut reader = quick_xml::Reader::from_reader(Budgeted { inner: Decoded::new(input)?, left: 0 });
+        Ok(Self::over(Decoded::new(input)?, limits))
+    }
+
+    pub(crate) fn over(input: Decoded<R>, limits: Limits) -> Self {
+        let mut reader = quick_xml::Reader::from_reader(Budgeted { inner: input, left: 0 });
         let config = reader.config_mut();
         config.allow_dangling_amp = true;
         config.allow_unmatched_ends = true;
         config.check_end_names = false;
-        Ok(Self {
+        Self {
             reader,
             buffer: Vec::new(),
             open: Vec::new(),
@@ -56,7 +60,9 @@ impl<R: Read> Splitter<R> {
             line: 1,
             entities: Entities::default(),
             limits,
-        })
+        }
+
+        
     }
 
     /// How many elements are open.
@@ -144,6 +150,14 @@ impl<R: Read> Splitter<R> {
     /// The outer error ends the document. The inner one spoils only this element.
     pub(crate) fn capture(&mut self) -> Result<Result<Fragment, XmlError>, XmlError> {
         self.capture_from(self.open.len().saturating_sub(1))
+    }
+
+    /// Captures an element that may be larger than one record.
+    pub(crate) fn capture_up_to(&mut self, bytes: u64) -> Result<Result<Fragment, XmlError>, XmlError> {
+        let usual = std::mem::replace(&mut self.limits.record_bytes, bytes);
+        let captured = self.capture();
+        self.limits.record_bytes = usual;
+        captured
     }
 
     /// Cuts out the parent of the element just entered, which must be its first child.

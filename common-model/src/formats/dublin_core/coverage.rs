@@ -18,7 +18,7 @@ const EDGE_NAMES: [[&str; 4]; 5] = [
 ];
 
 /// Reads `dc:coverage`, `dct:spatial` or `dct:temporal`.
-pub(super) fn read_text(text: &str, record: &mut Record, warnings: &mut Vec<String>) {
+pub(in crate::formats) fn read_text(text: &str, record: &mut Record, warnings: &mut Vec<String>) {
     let pairs = text.split(';').flat_map(|part| part.split(", ")).flat_map(|part| part.split(" * "));
     let labelled: HashMap<_, _> = pairs
         .filter_map(|pair| pair.split_once('=').or_else(|| pair.split_once(':')))
@@ -44,7 +44,7 @@ pub(super) fn read_text(text: &str, record: &mut Record, warnings: &mut Vec<Stri
 }
 
 /// A date, or two with `/`, `-` or `to` between them. `..` is an open end.
-pub(super) fn interval(text: &str) -> Option<(Option<Date>, Option<Date>)> {
+pub(in crate::formats) fn interval(text: &str) -> Option<(Option<Date>, Option<Date>)> {
     let text = text.trim_matches(['(', ')', '[', ']']);
     if let Some(date) = Date::parse(text) {
         return Some((Some(date), Some(date)));

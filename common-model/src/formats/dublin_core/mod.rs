@@ -1,10 +1,10 @@
 //! Dublin Core, plain or qualified, as `csw:Record` and `oai_dc:dc`.
 
-mod coverage;
+pub(super) mod coverage;
 mod read;
 mod write;
 
-pub(super) use read::read;
+pub(super) use read::{party, read, read_terms, resource_type};
 pub(super) use write::{write_csw, write_oai};
 
 use crate::xml::ns;

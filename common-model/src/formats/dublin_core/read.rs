@@ -29,7 +29,7 @@ pub(in crate::formats) fn read(root: Element<'_>, from_csw: bool, warnings: &mut
             _ => {
                 let Some(value) = element.text() else { continue };
                 let language = language_of(element).filter(|language| Some(*language) != record.language);
-                let term = Term { element, name: &name, value: &value, language };
+                let term = Term { element: Some(element), name: &name, value: &value, language };
                 match term.name {
                     "identifier" => {
                         identifiers.push((element.attribute("scheme").unwrap_or_default(), value.to_string()))
@@ -39,6 +39,23 @@ pub(in crate::formats) fn read(root: Element<'_>, from_csw: bool, warnings: &mut
             }
         }
     }
+    complete(record, identifiers, from_csw)
+}
+
+/// Reads values that another format has reduced to the names of Dublin Core elements, in lower case.
+pub(in crate::formats) fn read_terms(terms: &[(&str, String)], warnings: &mut Vec<String>) -> Record {
+    let mut record = Record::default();
+    let mut identifiers = Vec::new();
+    for (name, value) in terms.iter().filter(|(_, value)| !value.is_empty()) {
+        match *name {
+            "identifier" => identifiers.push(("", value.clone())),
+            _ => Term { element: None, name, value, language: None }.read(&mut record, false, warnings),
+        }
+    }
+    complete(record, identifiers, false)
+}
+
+fn complete(mut record: Record, identifiers: Vec<(&str, String)>, from_csw: bool) -> Record {
     identify(&mut record, identifiers, from_csw);
     record.title = std::mem::take(&mut record.title).on_one_line();
     record.language = record.language.or(record.resource_languages.first().copied());
@@ -67,7 +84,7 @@ fn identify(record: &mut Record, mut identifiers: Vec<(&str, String)>, from_csw:
 }
 
 /// The type that a DCMI, OpenAIRE or home-grown term stands for.
-fn resource_type(term: &str) -> ResourceType {
+pub(in crate::formats) fn resource_type(term: &str) -> ResourceType {
     const PUBLICATIONS: [&str; 10] = [
         "article",
         "book",
@@ -94,7 +111,7 @@ fn resource_type(term: &str) -> ResourceType {
 
 /// One Dublin Core element that has a value.
 struct Term<'a> {
-    element: Element<'a>,
+    element: Option<Element<'a>>,
     /// The local name, in lower case.
     name: &'a str,
     value: &'a str,
@@ -102,6 +119,10 @@ struct Term<'a> {
 }
 
 impl Term<'_> {
+    fn attribute(&self, name: &str) -> Option<&str> {
+        self.element?.attribute(name)
+    }
+
     fn text(&self) -> Text {
         let mut text = Text::default();
         text.add(self.language, self.value);
@@ -158,7 +179,7 @@ impl Term<'_> {
     }
 
     fn subject(&self, record: &mut Record) {
-        let scheme = self.element.attribute("scheme");
+        let scheme = self.attribute("scheme");
         let topic = TopicCategory::parse(self.value);
         // Only in ISO's own spelling, or so labelled, is a word such as "Health" the ISO category.
         if topic.is_listed()
@@ -176,16 +197,9 @@ impl Term<'_> {
     }
 
     fn party(&self, role: Role) -> Party {
-        let name = self.text().on_one_line();
-        let mut party = Party::default();
-        if role == Role::Publisher || names_organisation(name.as_str()) {
-            party.organisation = Some(Organisation::named(name));
-        } else {
-            let mut person = Person::named(name.as_str());
-            self.element.attribute("id").inspect(|id| person.identify(id));
-            party.person = Some(person);
-        }
-        Party { role: Some(role), ..party }
+        let mut party = party(role, self.text().on_one_line());
+        party.person.as_mut().zip(self.attribute("id")).into_iter().for_each(|(person, id)| person.identify(id));
+        party
     }
 
     fn rights(&self, record: &mut Record) {
@@ -204,7 +218,7 @@ impl Term<'_> {
     }
 
     fn link(&self, record: &mut Record) {
-        let attribute = |name| self.element.attribute(name).filter(|value| *value != "None");
+        let attribute = |name| self.attribute(name).filter(|value| *value != "None");
         let protocol = attribute("protocol").or_else(|| attribute("scheme")).map(str::to_owned);
         let is_preview = protocol
             .iter()
@@ -227,6 +241,17 @@ impl Term<'_> {
         };
         Relation { kind, initiative: None, target }
     }
+}
+
+/// A party of which only the name says whether it is a person.
+pub(in crate::formats) fn party(role: Role, name: Text) -> Party {
+    let mut party = Party::default();
+    if role == Role::Publisher || names_organisation(name.as_str()) {
+        party.organisation = Some(Organisation::named(name));
+    } else {
+        party.person = Some(Person::named(name.as_str()));
+    }
+    Party { role: Some(role), ..party }
 }
 
 /// Dublin Core does not say whether a creator is a person. These stems, and acronyms, say it is not.

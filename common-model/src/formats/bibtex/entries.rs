@@ -1,0 +1,203 @@
+//! The syntax of a `.bib` file.
+
+use std::collections::HashMap;
+use std::fmt;
+
+use crate::Limits;
+use crate::formats::Unreadable;
+
+/// An entry, with its values still in LaTeX.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Entry {
+    /// In lower case, like the names of the fields.
+    pub(super) kind: String,
+    pub(super) key: String,
+    pub(super) fields: Vec<(String, String)>,
+    pub(super) line: usize,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Entry {
+    pub(super) fn field(&self, name: &str) -> Option<&str> {
+        self.fields.iter().find(|(own, value)| own == name && !value.trim().is_empty()).map(|(_, value)| value.as_str())
+    }
+}
+
+impl fmt::Display for Entry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "@{}{{{},", self.kind, self.key)?;
+        self.fields.iter().try_for_each(|(name, value)| writeln!(f, "  {name} = {{{value}}},"))?;
+        writeln!(f, "}}")
+    }
+}
+
+/// The entries of a file. After a bad one, reading goes on at the next line that starts with `@`.
+pub(super) struct Entries<'a> {
+    rest: &'a str,
+    line: usize,
+    macros: HashMap<String, String>,
+    /// How much more the macros may expand to; they can double at each definition.
+    expansion_left: usize,
+    most_bytes: u64,
+}
+
+impl<'a> Entries<'a> {
+    pub(super) fn new(text: &'a str, limits: Limits) -> Self {
+        Self { rest: text, line: 1, macros: HashMap::new(), expansion_left: text.len().saturating_mul(16).max(1 << 20), most_bytes: limits.record_bytes }
+    }
+
+    fn take(&mut self, length: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(length);
+        self.line += taken.matches(if taken.contains('\n') { '\n' } else { '\r' }).count();
+        self.rest = rest;
+        taken
+    }
+
+    fn take_until(&mut self, ends: impl Fn(char) -> bool) -> &'a str {
+        self.take(self.rest.find(ends).unwrap_or(self.rest.len()))
+    }
+
+    fn skip_blanks(&mut self) {
+        self.take_until(|c| !c.is_whitespace());
+        while self.rest.starts_with('%') {
+            self.take_until(|c| c == '\n' || c == '\r');
+            self.take_until(|c| !c.is_whitespace());
+        }
+    }
+
+    fn eat(&mut self, wanted: char) -> bool {
+        self.skip_blanks();
+        self.rest.starts_with(wanted) && !self.take(wanted.len_utf8()).is_empty()
+    }
+
+    /// The text up to the delimiter that closes the one just read.
+    fn delimited(&mut self, close: u8) -> Result<&'a str, String> {
+        let bytes = self.rest.as_bytes();
+        let mut depth = 0_usize;
+        for (at, byte) in bytes.iter().enumerate() {
+            let is_escaped = at > 0 && bytes[at - 1] == b'\\';
+            match *byte {
+                byte if byte == close && depth == 0 && !(is_escaped && byte == b'"') => {
+                    let value = self.take(at);
+                    self.take(1);
+                    return Ok(value);
+                }
+                b'{' => depth += 1,
+                b'}' if depth == 0 => break,
+                b'}' => depth -= 1,
+                b'\n' if opens_entry(&self.rest[at + 1..]) => break,
+                _ => {}
+            }
+        }
+        Err("its braces or quotes do not match".to_owned())
+    }
+
+    fn value(&mut self, warnings: &mut Vec<String>) -> Result<String, String> {
+        let mut value = String::new();
+        loop {
+            if self.eat('{') {
+                value += self.delimited(b'}')?;
+            } else if self.eat('"') {
+                value += self.delimited(b'"')?;
+            } else {
+                let word = self.take_until(|c| ",#{})\n\r".contains(c)).trim();
+                let known = self.macros.get(&word.to_lowercase());
+                let is_plain = word.is_empty() || word.starts_with(|c: char| c.is_ascii_digit()) || super::read::month(word).is_some();
+                if known.is_none() && !is_plain {
+                    warnings.push(format!("the macro `{word}` is not defined and was read as text"));
+                }
+                let expanded = known.map_or(word, String::as_str);
+                self.expansion_left = self.expansion_left.checked_sub(expanded.len()).ok_or("its macros expand past the limit on expansion")?;
+                value += expanded;
+            }
+            if !self.eat('#') {
+                return Ok(value);
+            }
+        }
+    }
+
+    fn fields(&mut self, entry: &mut Entry, close: char) -> Result<(), String> {
+        let start = self.rest.len();
+        loop {
+            while self.eat(',') {}
+            if self.eat(close) {
+                return Ok(());
+            }
+            let name = self.take_until(|c| "={}\",@".contains(c)).trim().to_lowercase();
+            if name.is_empty() || !self.eat('=') {
+                return Err(match name.split_whitespace().next() {
+                    Some(name) => format!("`=` is missing after `{}`", name.chars().take(40).collect::<String>()),
+                    None => "it is not closed, or its braces do not match".to_owned(),
+                });
+            }
+            let value = self.value(&mut entry.warnings).map_err(|cause| format!("in `{name}`, {cause}"))?;
+            if (start - self.rest.len()) as u64 > self.most_bytes {
+                return Err(format!("it is larger than the limit record_bytes ({})", self.most_bytes));
+            }
+            entry.fields.push((name, value.replace("\r\n", "\n").replace('\r', "\n")));
+        }
+    }
+
+    fn key(&mut self, close: char) -> String {
+        self.skip_blanks();
+        let end = self.rest.find([',', '\n', '\r', close]).unwrap_or(self.rest.len());
+        let is_field = self.rest[..end].split_once('=').is_some_and(|(name, value)| name.ends_with(' ') || value.trim_start().starts_with(['{', '"']));
+        if is_field { String::new() } else { self.take(end).trim().to_owned() }
+    }
+}
+
+/// Whether a line starts as an entry does.
+fn opens_entry(line: &str) -> bool {
+    let rest = line.trim_start_matches([' ', '\t']).strip_prefix('@').unwrap_or_default();
+    let after = rest.trim_start_matches(|c: char| c.is_ascii_alphabetic() || c == '_');
+    after.len() < rest.len() && after.trim_start_matches(' ').starts_with('{')
+}
+
+impl Iterator for Entries<'_> {
+    type Item = Result<Entry, Unreadable>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            self.take_until(|c| c == '@' || c == '%');
+            self.skip_blanks();
+            if self.rest.is_empty() {
+                return None;
+            }
+            if !self.eat('@') {
+                continue;
+            }
+            let mut entry = Entry { line: self.line, ..Entry::default() };
+            entry.kind = self.take_until(|c| !c.is_ascii_alphanumeric() && !"_- ".contains(c)).replace(' ', "").to_lowercase();
+            let close = match () {
+                () if self.eat('{') => '}',
+                () if !entry.kind.is_empty() && self.eat('(') => ')',
+                () => continue,
+            };
+            let start = (self.rest, self.line);
+            let read = match entry.kind.as_str() {
+                "comment" | "preamble" => {
+                    drop(self.delimited(close as u8));
+                    continue;
+                }
+                "string" => self.fields(&mut entry, close),
+                _ => {
+                    entry.key = self.key(close);
+                    self.fields(&mut entry, close)
+                }
+            };
+            match read {
+                Ok(()) if entry.kind == "string" => self.macros.extend(entry.fields),
+                Ok(()) => return Some(Ok(entry)),
+                Err(cause) => {
+                    let cause = format!("line {}: {cause}", self.line);
+                    (self.rest, self.line) = start;
+                    while !self.rest.is_empty() && !opens_entry(self.rest) {
+                        self.take_until(|c| c == '\n' || c == '\r');
+                        self.take_until(|c| !c.is_whitespace());
+                    }
+                    return Some(Err(Unreadable { identifier: Some(entry.key).filter(|key| !key.is_empty()), line: entry.line, cause }));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! Finds the datasets in JSON, as a stream. Each is cut out unparsed, so that a broken one fails alone.
+
+use std::io::BufRead;
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::{Node, Resources, local_name};
+use crate::Limits;
+use crate::formats::document::Excerpt;
+use crate::formats::json_scanner::Scanner;
+use crate::formats::{Envelope, Format, Part, ReadError, Unreadable, rdf};
+
+/// The members of a catalogue object that list its resources.
+const LISTS: [&str; 4] = ["dataset", "datasets", "service", "datasetSeries"];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Start,
+    /// Among the members of the root object.
+    Members,
+    /// In a list of datasets, which may be the root.
+    List { is_root: bool },
+    End,
+}
+
+pub(in crate::formats) struct JsonParts<R> {
+    scanner: Scanner<R>,
+    limits: Limits,
+    place: Place,
+    /// The members of the root object that are no list of datasets.
+    members: Vec<String>,
+    /// The key of the open list, and those of its items that only JSON-LD processing can read.
+    linked: (String, Vec<String>),
+    any_dataset: bool,
+    resources: Option<Resources>,
+}
+
+/// What tells a dataset from another, read without building the rest.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Names {
+    #[serde(alias = "dct:identifier", alias = "Identifier")]
+    identifier: Value,
+    id: Value,
+    #[serde(rename = "@id")]
+    iri: Value,
+    #[serde(alias = "Title")]
+    title: Value,
+    #[serde(alias = "Description")]
+    description: Option<serde::de::IgnoredAny>,
+    #[serde(rename = "@graph")]
+    graph: Option<serde::de::IgnoredAny>,
+}
+
+impl<R: BufRead> JsonParts<R> {
+    pub(in crate::formats) fn new(input: R, limits: Limits) -> Self {
+        Self { scanner: Scanner::new(input, limits), limits, place: Place::Start, members: Vec::new(), linked: Default::default(), any_dataset: false, resources: None }
+    }
+
+    pub(in crate::formats) fn advance(&mut self, envelope: &mut Envelope, base: Option<&str>) -> Result<Option<Part>, ReadError> {
+        loop {
+            let part = match self.place {
+                Place::Start => {
+                    self.place = if self.scanner.eat(b'[')? { Place::List { is_root: true } } else { Place::Members };
+                    envelope.is_list = self.place != Place::Members || !self.scanner.eat(b'{')?;
+                    None
+                }
+                Place::Members | Place::List { .. } if self.scanner.eat(b',')? => None,
+                Place::Members if self.scanner.eat(b'}')? => self.finish(format!("{{{}}}", self.members.join(",")), envelope, base)?,
+                Place::Members => self.member(envelope).map(|()| None)?,
+                Place::List { is_root } if self.scanner.eat(b']')? => {
+                    let (key, items) = std::mem::take(&mut self.linked);
+                    self.place = Place::Members;
+                    if is_root {
+                        self.finish(format!("[{}]", items.join(",")), envelope, base)?
+                    } else {
+                        self.members.extend((!items.is_empty()).then(|| format!("{key}:[{}]", items.join(","))));
+                        None
+                    }
+                }
+                Place::List { .. } => self.item()?,
+                Place::End => return Ok(self.resources.as_mut().and_then(Iterator::next).map(Part::Document)),
+            };
+            if part.is_some() {
+                return Ok(part);
+            }
+        }
+    }
+
+    fn member(&mut self, envelope: &mut Envelope) -> Result<(), ReadError> {
+        let key = self.scanner.value(self.limits.record_bytes)?.map_err(|cause| self.scanner.fault(cause))?;
+        if !key.starts_with('"') || !self.scanner.eat(b':')? {
+            return Err(self.scanner.fault("a key and a colon should be here"));
+        }
+        let name = local_name(key.trim_matches('"'));
+        if LISTS.iter().any(|list| list.eq_ignore_ascii_case(name)) && self.scanner.eat(b'[')? {
+            (self.place, self.linked.0, envelope.is_list) = (Place::List { is_root: false }, key, true);
+            return Ok(());
+        }
+        let value = self.scanner.value(self.limits.document_bytes)?.map_err(|cause| self.scanner.fault(cause))?;
+        self.members.push(format!("{key}:{value}"));
+        Ok(())
+    }
+
+    fn item(&mut self) -> Result<Option<Part>, ReadError> {
+        let line = self.scanner.line();
+        let unreadable = |identifier, cause| Ok(Some(Part::Unreadable(Unreadable { identifier, line, cause })));
+        let text = match self.scanner.value(self.limits.record_bytes)? {
+            Ok(text) if text == "null" => return Ok(None),
+            Ok(text) => text,
+            Err(cause) => return unreadable(None, cause),
+        };
+        if !text.starts_with('{') && self.place != (Place::List { is_root: false }) {
+            return unreadable(None, "it is not a JSON object".to_owned());
+        }
+        let names = match text.starts_with('{').then(|| names(&text)) {
+            Some(Ok(names)) => names,
+            Some(Err(cause)) => return unreadable(apparent_identifier(&text), format!("it is not valid JSON: {cause}")),
+            None => Names { iri: text.as_str().into(), ..Names::default() },
+        };
+        let is_plain = !names.title.is_null() || names.description.is_some() || !names.identifier.is_null() && names.iri.is_null();
+        if !is_plain && (!names.iri.is_null() || names.graph.is_some() || text.contains("\"@")) {
+            self.linked.1.push(text);
+            return Ok(None);
+        }
+        self.any_dataset = true;
+        Ok(Some(self.document(text, line, &names)))
+    }
+
+    fn document(&mut self, text: String, line: usize, names: &Names) -> Part {
+        let name = [&names.identifier, &names.id, &names.iri, &names.title].into_iter().find_map(|value| Node::of_json(value).value);
+        let warnings = self.scanner.take_warning().into_iter().collect();
+        Part::Document(Excerpt { format: Format::DcatJson, text, line, name, warnings }.into())
+    }
+
+    /// Reads what was not streamed: paging links, a lone dataset, or JSON-LD.
+    fn finish(&mut self, rest: String, envelope: &mut Envelope, base: Option<&str>) -> Result<Option<Part>, ReadError> {
+        self.place = Place::End;
+        self.members = Vec::new();
+        let is_linked = ["\"@context\"", "\"@graph\"", "\"@id\"", "\"@type\""].iter().any(|key| rest.contains(key));
+        let own = if rest.starts_with('{') && !rest.contains("\"@graph\"") { serde_json::from_str(&rest).unwrap_or_default() } else { Value::Null };
+        let node = Node::of_json(&own);
+        let next = node.first(&["next", "nextpage"]).or_else(|| node.all(&["view"]).find_map(|view| view.first(&["next"])));
+        envelope.next_page = next.map(str::to_owned);
+        let is_dataset = node.first(&["title"]).is_some() && node.first(&["identifier", "id"]).is_some() && !node.has_type(&["Catalog"]);
+        if !envelope.is_list && is_dataset && own.get("@context").is_none_or(Value::is_string) {
+            return Ok(Some(self.document(rest.clone(), 1, &names(&rest).unwrap_or_default())));
+        }
+        let read = || rdf::read_json_ld(&rest, base);
+        match is_linked.then(read).map(|graph| Resources::of(graph?, Format::JsonLd, envelope)) {
+            Some(Ok(resources)) => self.resources = Some(resources),
+            // The catalogue's own description need not be sound for its datasets to count.
+            Some(Err(_)) if self.any_dataset => {}
+            Some(Err(error)) => return Err(error),
+            None if envelope.is_list => {}
+            None => return Err(ReadError::NoCatalogue("JSON")),
+        }
+        Ok(None)
+    }
+}
+
+fn names(text: &str) -> Result<Names, serde_json::Error> {
+    // A key that is given twice fails the first way only.
+    serde_json::from_str(text).or_else(|_| serde_json::from_str::<Value>(text).map(|value| Names::deserialize(value).unwrap_or_default()))
+}
+
+/// The identifier of a dataset that cannot be parsed, so that the copy we hold can be kept.
+fn apparent_identifier(text: &str) -> Option<String> {
+    let value = text.split_once("\"identifier\"")?.1.trim_start().strip_prefix(':')?;
+    String::deserialize(&mut serde_json::Deserializer::from_str(value)).ok()
+}

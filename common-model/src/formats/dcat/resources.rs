@@ -1,0 +1,124 @@
+//! Cuts a graph into one description for each dataset, series or service.
+
+use std::collections::{HashMap, HashSet, VecDeque};
+use std::fmt::Write;
+
+use oxrdf::{NamedNode, Term};
+
+use super::local_name;
+use super::node::DEEPEST;
+use crate::formats::document::Excerpt;
+use crate::formats::rdf::{Graph, TermId};
+use crate::formats::{Document, Envelope, Format, ReadError};
+
+const RESOURCE_CLASSES: [&str; 4] = ["Dataset", "DataService", "DatasetSeries", "Resource"];
+const CATALOGUE_CLASSES: [&str; 2] = ["Catalog", "Catalogue"];
+/// These lead from what a record cites to much that has nothing to do with it.
+const NOT_FOLLOWED: [&str; 8] = ["broader", "narrower", "related", "hasTopConcept", "knows", "member", "publications", "aggregates"];
+
+pub(in crate::formats) struct Resources {
+    graph: Graph,
+    format: Format,
+    left: std::vec::IntoIter<TermId>,
+    /// Resources and catalogues, at which the description of another ends.
+    bounds: HashSet<TermId>,
+    catalogue_records: HashMap<TermId, TermId>,
+    is_topic_of: TermId,
+}
+
+impl Resources {
+    pub(in crate::formats) fn of(mut graph: Graph, format: Format, envelope: &mut Envelope) -> Result<Self, ReadError> {
+        let is_topic_of = graph.intern(NamedNode::new_unchecked("http://xmlns.com/foaf/0.1/isPrimaryTopicOf").into());
+        let (mut resources, mut catalogues, mut topics) = (Vec::new(), HashSet::new(), Vec::new());
+        for (subject, predicate, object) in graph.triples() {
+            let (iri, value) = (graph.text(predicate), graph.text(object));
+            let is_dcat = |iri: &str| iri.contains("/ns/dcat") || iri.contains("//schema.org/");
+            match local_name(iri) {
+                "type" if predicate_is_type(iri) && is_dcat(value) && RESOURCE_CLASSES.contains(&local_name(value)) => resources.push(subject),
+                "type" if predicate_is_type(iri) && is_dcat(value) && CATALOGUE_CLASSES.contains(&local_name(value)) => drop(catalogues.insert(subject)),
+                "dataset" if is_dcat(iri) => resources.push(object),
+                "primaryTopic" => topics.push((object, subject)),
+                name if iri.contains("/hydra/") || is_dcat(iri) && name.starts_with("next") && value.contains("page") => {
+                    envelope.is_hydra = true;
+                    match name {
+                        "next" | "nextPage" => envelope.next_page = Some(value.to_owned()),
+                        "totalItems" => envelope.total = value.parse().ok(),
+                        _ => {}
+                    }
+                }
+                _ => {}
+            }
+        }
+        let mut bounds = catalogues.clone();
+        // One that is only named, or only typed, is described elsewhere.
+        resources.retain(|resource| graph.about(*resource).iter().any(|(predicate, _)| !predicate_is_type(graph.text(*predicate))) && bounds.insert(*resource));
+        if bounds.is_empty() && !envelope.is_hydra {
+            return Err(ReadError::NoCatalogue("RDF"));
+        }
+        envelope.is_list = true;
+        let catalogue_records = topics.into_iter().filter(|(_, record)| !bounds.contains(record)).collect();
+        Ok(Self { graph, format, left: resources.into_iter(), bounds, catalogue_records, is_topic_of })
+    }
+
+    /// The statements about a node, in an order that does not depend on that of the file.
+    fn statements(&self, subject: TermId, root: TermId) -> Vec<(TermId, TermId)> {
+        let graph = &self.graph;
+        let wanted = |(predicate, _): &(TermId, TermId)| match local_name(graph.text(*predicate)) {
+            _ if subject == root => true,
+            name if self.bounds.contains(&subject) => name == "identifier" || name == "title",
+            name => !NOT_FOLLOWED.contains(&name),
+        };
+        let mut statements: Vec<_> = graph.about(subject).iter().copied().filter(wanted).collect();
+        statements.extend(self.catalogue_records.get(&subject).filter(|_| subject == root).map(|record| (self.is_topic_of, *record)));
+        statements.sort_by_cached_key(|(predicate, object)| {
+            let mut content: Vec<_> = match graph.term(*object) {
+                // Where a file puts creators and titles in an order, it means it.
+                _ if ["creator", "title"].contains(&local_name(graph.text(*predicate))) => Vec::new(),
+                Term::BlankNode(_) => graph.about(*object).iter().take(32).map(|(_, inner)| graph.text(*inner)).collect(),
+                _ => vec![graph.text(*object)],
+            };
+            content.sort_unstable();
+            (graph.text(*predicate), content)
+        });
+        statements.dedup();
+        statements
+    }
+
+    fn describe(&self, root: TermId) -> String {
+        let mut numbers = HashMap::from([(root, 0)]);
+        let mut queue = VecDeque::from([(root, 0)]);
+        let mut text = String::new();
+        while let Some((subject, depth)) = queue.pop_front() {
+            for (predicate, object) in self.statements(subject, root) {
+                let next = numbers.len();
+                if *numbers.entry(object).or_insert(next) == next && depth < DEEPEST {
+                    queue.push_back((object, depth + 1));
+                }
+                for id in [subject, predicate, object] {
+                    // Writing to a string cannot fail.
+                    let _ = match self.graph.term(id) {
+                        Term::BlankNode(_) => write!(text, "_:b{} ", numbers.get(&id).unwrap_or(&0)),
+                        term => write!(text, "{term} "),
+                    };
+                }
+                text.push_str(".\n");
+            }
+        }
+        text
+    }
+}
+
+fn predicate_is_type(iri: &str) -> bool {
+    iri == oxrdf::vocab::rdf::TYPE.as_str()
+}
+
+impl Iterator for Resources {
+    type Item = Document;
+
+    fn next(&mut self) -> Option<Document> {
+        let (root, graph) = (self.left.next()?, &self.graph);
+        let value = |name| graph.about(root).iter().filter(|(predicate, _)| local_name(graph.text(*predicate)) == name).map(|(_, object)| graph.text(*object)).filter(|text| !text.is_empty()).min();
+        let name = Some(graph.text(root)).filter(|iri| !iri.is_empty()).or_else(|| value("identifier")).or_else(|| value("title"));
+        Some(Excerpt { format: self.format, text: self.describe(root), line: 0, name: name.map(str::to_owned), warnings: Vec::new() }.into())
+    }
+}

@@ -1,0 +1,128 @@
+//! Cuts JSON values out of a stream without parsing them, and mends what hand-written files get wrong.
+
+use std::fmt::Display;
+use std::io::BufRead;
+
+use super::ReadError;
+use crate::Limits;
+use crate::xml::XmlError;
+
+pub(super) struct Scanner<R> {
+    input: R,
+    most_depth: usize,
+    line: usize,
+    warning: Option<&'static str>,
+}
+
+/// A value being copied, without the white space between its tokens.
+#[derive(Default)]
+struct Cutting {
+    bytes: Vec<u8>,
+    depth: usize,
+    deepest: usize,
+    in_string: bool,
+    is_escaped: bool,
+    warning: Option<&'static str>,
+}
+
+impl Cutting {
+    /// Takes a byte. If the value ends, says whether the byte was part of it.
+    fn push(&mut self, byte: u8) -> Option<bool> {
+        match byte {
+            _ if std::mem::take(&mut self.is_escaped) => {
+                if !b"\"\\/bfnrtu".contains(&byte) {
+                    self.warning = Some("a backslash that escapes nothing was kept");
+                    self.bytes.push(b'\\');
+                    return self.push(byte);
+                }
+            }
+            b'\\' if self.in_string => self.is_escaped = true,
+            b'"' => self.in_string = !self.in_string,
+            ..0x20 if self.in_string => {
+                self.warning = Some("a text holds a line break or a control character that is not escaped");
+                self.bytes.extend(format!("\\u{byte:04x}").bytes());
+                return None;
+            }
+            _ if self.in_string => {}
+            b',' | b':' | b'}' | b']' if self.depth == 0 => return Some(false),
+            b'{' | b'[' => {
+                self.depth += 1;
+                self.deepest = self.deepest.max(self.depth);
+            }
+            b'}' | b']' => {
+                self.depth -= 1;
+                self.bytes.pop_if(|last| *last == b',').inspect(|_| self.warning = Some("a comma before a closing bracket was left out"));
+            }
+            _ if byte.is_ascii_whitespace() => return None,
+            _ => {}
+        }
+        self.bytes.push(byte);
+        (self.depth == 0 && !self.in_string && matches!(byte, b'"' | b'}' | b']')).then_some(true)
+    }
+}
+
+impl<R: BufRead> Scanner<R> {
+    pub(super) fn new(input: R, limits: Limits) -> Self {
+        Self { input, most_depth: limits.document_depth, line: 1, warning: None }
+    }
+
+    pub(super) fn line(&self) -> usize {
+        self.line
+    }
+
+    /// What was mended in the last value.
+    pub(super) fn take_warning(&mut self) -> Option<String> {
+        self.warning.take().map(str::to_owned)
+    }
+
+    pub(super) fn fault(&self, cause: impl Display) -> ReadError {
+        ReadError::Syntax { syntax: "JSON", cause: format!("line {}: {cause}", self.line) }
+    }
+
+    /// Passes over the next token if it is this one.
+    pub(super) fn eat(&mut self, wanted: u8) -> Result<bool, ReadError> {
+        loop {
+            let Some(&byte) = self.input.fill_buf().map_err(XmlError::from)?.first() else {
+                return Err(self.fault("it is cut short"));
+            };
+            // Outside a string, other than ASCII can only be a byte-order mark.
+            if byte != wanted && byte.is_ascii() && !byte.is_ascii_whitespace() {
+                return Ok(false);
+            }
+            self.line += usize::from(byte == b'\n');
+            self.input.consume(1);
+            if byte == wanted {
+                return Ok(true);
+            }
+        }
+    }
+
+    /// The next value, or the limit that it is past.
+    pub(super) fn value(&mut self, most_bytes: u64) -> Result<Result<String, String>, ReadError> {
+        let (mut copy, mut is_too_large) = (Cutting::default(), false);
+        loop {
+            let chunk = self.input.fill_buf().map_err(XmlError::from)?;
+            if chunk.is_empty() {
+                return Err(self.fault("it is cut short"));
+            }
+            let end = chunk.iter().enumerate().find_map(|(at, byte)| Some(at + usize::from(copy.push(*byte)?)));
+            let used = end.unwrap_or(chunk.len());
+            self.line += memchr::memchr_iter(b'\n', &chunk[..used]).count();
+            self.input.consume(used);
+            if copy.bytes.len() as u64 > most_bytes {
+                is_too_large = true;
+                copy.bytes.clear();
+            }
+            if end.is_some() {
+                break;
+            }
+        }
+        self.warning = copy.warning;
+        Ok(match String::from_utf8(copy.bytes) {
+            _ if is_too_large => Err(XmlError::TooLarge(most_bytes).to_string()),
+            _ if copy.deepest > self.most_depth => Err(XmlError::TooDeep(self.most_depth).to_string()),
+            Ok(text) if !text.is_empty() => Ok(text),
+            _ => return Err(self.fault("a value should be here")),
+        })
+    }
+}

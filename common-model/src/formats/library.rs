@@ -1,0 +1,151 @@
+//! [MODS](https://www.loc.gov/standards/mods/) and [MARCXML](https://www.loc.gov/standards/marcxml/),
+//! to the depth of Dublin Core.
+
+use super::{Format, dublin_core};
+use crate::Record;
+use crate::xml::Element;
+
+type Terms = Vec<(&'static str, String)>;
+
+pub(super) fn format_of(name: &str, namespace: &str) -> Option<Format> {
+    match name {
+        "mods" if namespace.is_empty() || namespace.contains("loc.gov/mods") => Some(Format::Mods),
+        "record" if namespace.contains("MARC21/slim") || namespace.contains("marcxchange") => Some(Format::MarcXml),
+        _ => None,
+    }
+}
+
+pub(super) fn read(root: Element<'_>, format: Format, warnings: &mut Vec<String>) -> Record {
+    let terms = if format == Format::Mods { mods(root) } else { marc(root) };
+    dublin_core::read_terms(&terms, warnings)
+}
+
+fn joined<'a>(elements: impl Iterator<Item = Element<'a>>, separator: &str) -> String {
+    elements.filter_map(Element::text).collect::<Vec<_>>().join(separator)
+}
+
+fn mods_title(info: Element<'_>) -> String {
+    let main = joined(info.all("nonSort").chain(info.all("title")), " ");
+    [Some(main), info.text_of("subTitle")].into_iter().flatten().collect::<Vec<_>>().join(": ")
+}
+
+fn mods_name(name: Element<'_>) -> String {
+    let parts = |kind: Option<&'static str>| name.all("namePart").filter(move |part| part.attribute("type") == kind);
+    let whole = joined(parts(None).chain(parts(Some("family"))).chain(parts(Some("given"))), ", ");
+    if whole.is_empty() { name.text_of("displayForm").unwrap_or_default() } else { whole }
+}
+
+fn mods(root: Element<'_>) -> Terms {
+    let mut terms = Terms::new();
+    for element in root.children() {
+        let text = || element.text().unwrap_or_default().into_owned();
+        let mut each = |names: &[(&str, &'static str)]| {
+            for inner in element.descendants() {
+                let term = names.iter().find(|(name, _)| *name == inner.name());
+                terms.extend(term.zip(inner.text()).map(|((_, term), text)| (*term, text.into_owned())));
+            }
+        };
+        match element.name() {
+            "originInfo" => each(&[("publisher", "publisher"), ("dateIssued", "issued"), ("dateCreated", "created"), ("dateModified", "modified"), ("dateOther", "date")]),
+            "subject" => each(&[("topic", "subject"), ("namePart", "subject"), ("geographic", "spatial"), ("temporal", "temporal"), ("country", "spatial"), ("state", "spatial"), ("city", "spatial")]),
+            "language" => each(&[("languageTerm", "language")]),
+            "physicalDescription" => each(&[("internetMediaType", "format"), ("form", "format")]),
+            "location" => each(&[("url", "identifier")]),
+            "recordInfo" => each(&[("recordIdentifier", "identifier")]),
+            "titleInfo" if element.attribute("type").is_some() && root.all("titleInfo").any(|it| it.attribute("type").is_none()) => terms.push(("alternative", mods_title(element))),
+            "titleInfo" => terms.push(("title", mods_title(element))),
+            "name" => {
+                let role = joined(element.descendants().filter(|it| it.name() == "roleTerm"), " ").to_lowercase();
+                let made_it = role.is_empty() || ["aut", "cre", "ctg", "cartograph", "pht", "photograph"].iter().any(|stem| role.contains(stem));
+                terms.push((if made_it { "creator" } else { "contributor" }, mods_name(element)));
+            }
+            "abstract" | "tableOfContents" => terms.push(("description", text())),
+            "typeOfResource" | "genre" => terms.push(("type", text())),
+            "classification" => terms.push(("subject", text())),
+            "identifier" => terms.push(("identifier", text())),
+            "accessCondition" => terms.push(("rights", text())),
+            "relatedItem" => terms.extend(element.child("titleInfo").map(mods_title).or_else(|| element.text_of("identifier")).map(|name| ("relation", name))),
+            _ => {}
+        }
+    }
+    terms
+}
+
+/// Tags, the subfields that are joined, and the term that they give.
+const MARC_FIELDS: [(&[&str], &str, &str); 17] = [
+    (&["245"], "abnp", "title"),
+    (&["246"], "ab", "alternative"),
+    (&["100", "110", "111"], "ab", "creator"),
+    (&["260", "264"], "b", "publisher"),
+    (&["260", "264", "269"], "c", "issued"),
+    (&["773"], "y", "date"),
+    (&["520"], "ab", "description"),
+    (&["600", "610", "611", "630", "650", "653", "695"], "a", "subject"),
+    (&["651", "522"], "a", "spatial"),
+    (&["041"], "a", "language"),
+    (&["020", "022", "024"], "a", "identifier"),
+    (&["856"], "u", "identifier"),
+    (&["856"], "q", "format"),
+    (&["655"], "a", "type"),
+    (&["506"], "a", "accessrights"),
+    (&["540"], "a", "rights"),
+    (&["773", "787"], "tp", "relation"),
+];
+
+fn marc(root: Element<'_>) -> Terms {
+    let control = |tag| root.all("controlfield").find(|field| field.attribute("tag") == Some(tag)).map(Element::raw_text);
+    let mut terms: Terms = control("001").map(|number| ("identifier", number.trim().to_owned())).into_iter().collect();
+    for field in root.all("datafield") {
+        let tag = field.attribute("tag").unwrap_or_default();
+        let value = |codes: &str| {
+            let wanted = field.all("subfield").filter(|it| it.attribute("code").is_some_and(|code| codes.contains(code)));
+            without_punctuation(&joined(wanted, " ")).to_owned()
+        };
+        terms.extend(MARC_FIELDS.iter().filter(|(tags, ..)| tags.contains(&tag)).map(|(_, codes, term)| (*term, value(codes))));
+        match tag {
+            "700" | "710" | "711" | "720" => {
+                let role = value("e4").to_lowercase();
+                terms.push((if role.is_empty() || role.contains("aut") { "creator" } else { "contributor" }, value("ab")));
+            }
+            "034" => {
+                if let [Some(west), Some(east), Some(north), Some(south)] = ["d", "e", "f", "g"].map(|code| degrees(&value(code))) {
+                    terms.push(("spatial", format!("west={west}; south={south}; east={east}; north={north}")));
+                }
+            }
+            _ => {}
+        }
+    }
+    let fixed = control("008").unwrap_or_default();
+    if !terms.iter().any(|(term, value)| *term == "issued" && !value.is_empty()) {
+        terms.extend(fixed.get(7..11).filter(|year| year.parse::<u16>().is_ok()).map(|year| ("issued", year.to_owned())));
+    }
+    terms.extend(fixed.get(35..38).map(|language| ("language", language.to_owned())));
+    let kind = match root.child("leader").and_then(|leader| leader.raw_text().chars().nth(6)) {
+        Some('a' | 't') => "text",
+        Some('e' | 'f') => "map",
+        Some('k') => "image",
+        Some('m') => "software",
+        _ => "",
+    };
+    terms.push(("type", kind.to_owned()));
+    terms
+}
+
+/// Cataloguers end a subfield with the punctuation that leads to the next. The dot of an initial stays.
+fn without_punctuation(text: &str) -> &str {
+    let text = text.trim_end_matches([' ', '/', ':', ';', ',', '=']);
+    let ends_in_word = |rest: &&str| rest.chars().rev().take_while(|c| c.is_alphanumeric() || "])".contains(*c)).count() > 2;
+    text.strip_suffix('.').filter(ends_in_word).unwrap_or(text)
+}
+
+/// A coordinate of field 034: `W0793000`, `N045.5` or a signed number.
+fn degrees(written: &str) -> Option<f64> {
+    let digits = written.trim_start_matches(['N', 'S', 'E', 'W', '+', '-']);
+    let part = |range: std::ops::Range<usize>| digits.get(range)?.parse::<f64>().ok();
+    let size = match digits.find('.').unwrap_or(digits.len()) {
+        7 => part(0..3)? + part(3..5)? / 60.0 + part(5..digits.len())? / 3600.0,
+        5 => part(0..3)? + part(3..digits.len())? / 60.0,
+        _ => super::number(digits)?,
+    };
+    Some(if written.starts_with(['S', 'W', '-']) { -size } else { size })
+}

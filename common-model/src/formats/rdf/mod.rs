@@ -1,0 +1,19 @@
+//! Records as RDF, and RDF's syntaxes. `docs/linked-data.md` lists the vocabulary.
+
+mod agents;
+mod describe;
+mod identity;
+mod parse;
+mod resource;
+mod statements;
+mod uris;
+mod vocabulary;
+mod writer;
+
+pub use describe::{describe, describe_as_dcat, describe_set};
+pub use identity::{Mention, known_as, links_to, mentions};
+pub(super) use parse::{Graph, TermId, read_json_ld, read_turtle, read_xml};
+pub use statements::Statements;
+pub use uris::{Kind, Uris};
+pub use vocabulary::{OWN_TERMS, PREFIXES, abbreviate, expand};
+pub use writer::RdfWriter;

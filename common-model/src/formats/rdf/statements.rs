@@ -1,0 +1,117 @@
+//! Builds triples that every syntax can carry, whatever the harvested text holds.
+
+use oxrdf::{Literal, NamedNode, NamedOrBlankNode, Term, Triple};
+
+use super::expand;
+use crate::formats::{Paging, WebLink, printable};
+use crate::uri::absolute_iri;
+use crate::{Date, Language, Precision, Text};
+
+/// Triples in the making. Subjects are valid IRIs; predicates and classes may be prefixed names.
+#[derive(Debug, Default)]
+pub struct Statements {
+    triples: Vec<Triple>,
+    /// The language of a text that names none.
+    pub(super) language: Option<Language>,
+}
+
+pub(super) fn subject_of(triple: &Triple) -> &str {
+    match &triple.subject {
+        NamedOrBlankNode::NamedNode(iri) => iri.as_str(),
+        NamedOrBlankNode::BlankNode(blank) => blank.as_str(),
+    }
+}
+
+impl Statements {
+    pub fn into_triples(self) -> Vec<Triple> {
+        self.triples
+    }
+
+    fn add(&mut self, subject: &str, predicate: &str, object: impl Into<Term>) {
+        self.triples.push(Triple::new(NamedNode::new_unchecked(subject), NamedNode::new_unchecked(expand(predicate)), object));
+    }
+
+    /// Links to an IRI that is known to be valid.
+    pub fn own(&mut self, subject: &str, predicate: &str, iri: &str) {
+        self.add(subject, predicate, NamedNode::new_unchecked(iri));
+    }
+
+    /// Links to a harvested address, if it can be made an IRI.
+    pub fn link(&mut self, subject: &str, predicate: &str, address: &str) {
+        if let Some(iri) = absolute_iri(address).and_then(|iri| NamedNode::new(iri).ok()) {
+            self.add(subject, predicate, iri);
+        }
+    }
+
+    /// Links to a term of a vocabulary.
+    pub fn term(&mut self, subject: &str, predicate: &str, name: &str) {
+        self.add(subject, predicate, NamedNode::new_unchecked(expand(name)));
+    }
+
+    pub fn class(&mut self, subject: &str, class: &str) {
+        self.term(subject, "rdf:type", class);
+    }
+
+    /// Links to a new part of the subject, and returns its IRI. Unlike a blank node, that can be looked up.
+    pub fn part(&mut self, subject: &str, predicate: &str, name: impl std::fmt::Display, class: &str) -> String {
+        let part = part_of(subject, name);
+        self.own(subject, predicate, &part);
+        self.class(&part, class);
+        part
+    }
+
+    pub fn text(&mut self, subject: &str, predicate: &str, text: &str) {
+        if !text.is_empty() {
+            self.add(subject, predicate, Literal::new_simple_literal(printable(text)));
+        }
+    }
+
+    pub(super) fn text_if(&mut self, subject: &str, predicate: &str, text: &Option<String>) {
+        self.text(subject, predicate, text.as_deref().unwrap_or_default());
+    }
+
+    /// Each version of a text, with its language.
+    pub(super) fn texts(&mut self, subject: &str, predicate: &str, text: &Text) {
+        for version in text.versions() {
+            let value = printable(&version.value);
+            match version.language.or(self.language) {
+                Some(language) => self.add(subject, predicate, Literal::new_language_tagged_literal_unchecked(value, language.tag())),
+                None => self.add(subject, predicate, Literal::new_simple_literal(value)),
+            }
+        }
+    }
+
+    pub fn typed(&mut self, subject: &str, predicate: &str, value: impl ToString, datatype: &str) {
+        self.add(subject, predicate, Literal::new_typed_literal(value.to_string(), NamedNode::new_unchecked(expand(datatype))));
+    }
+
+    pub fn date(&mut self, subject: &str, predicate: &str, date: Option<Date>) {
+        let Some(date) = date else { return };
+        let datatype = match date.precision() {
+            Precision::Year => "xsd:gYear",
+            Precision::Month => "xsd:gYearMonth",
+            Precision::Day => "xsd:date",
+            _ => "xsd:dateTime",
+        };
+        self.typed(subject, predicate, date, datatype);
+    }
+
+    /// Hydra's description of a page, in today's terms and in the older ones that CKAN reads.
+    pub fn paging(&mut self, collection: &str, page: &str, paging: &Paging, links: &[WebLink]) {
+        let page = crate::uri::valid_iri(page);
+        self.class(collection, "hydra:Collection");
+        self.typed(collection, "hydra:totalItems", paging.total, "xsd:integer");
+        self.own(collection, "hydra:view", &page);
+        self.class(&page, "hydra:PartialCollectionView");
+        self.class(&page, "hydra:PagedCollection");
+        self.typed(&page, "hydra:itemsPerPage", paging.size, "xsd:integer");
+        for link in links.iter().filter(|link| ["first", "previous", "next", "last"].contains(&link.rel)) {
+            self.link(&page, &format!("hydra:{}", link.rel), &link.href);
+            self.text(&page, &format!("hydra:{}Page", link.rel), &link.href);
+        }
+    }
+}
+
+pub(super) fn part_of(subject: &str, name: impl std::fmt::Display) -> String {
+    format!("{subject}{}{name}", if subject.contains('#') { '-' } else { '#' })
+}

@@ -1,0 +1,111 @@
+//! What things are called in RDF.
+
+use std::collections::HashMap;
+
+use crate::formats::record_iri;
+use crate::uri::encode_component;
+
+/// What has a URI below `/resource`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    Item,
+    Set,
+    Person,
+    Organization,
+    Project,
+}
+
+impl Kind {
+    pub const ALL: [Self; 5] = [Self::Item, Self::Set, Self::Person, Self::Organization, Self::Project];
+
+    /// Its segment in a path.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Item => "item",
+            Self::Set => "set",
+            Self::Person => "person",
+            Self::Organization => "organization",
+            Self::Project => "project",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|kind| kind.name() == name)
+    }
+}
+
+/// Gives things their URIs: below a base URL, or without one as URNs.
+#[derive(Clone, Debug, Default)]
+pub struct Uris {
+    base: Option<String>,
+    /// The identifiers of the records that other records refer to, by [name](super::links_to).
+    targets: HashMap<String, String>,
+}
+
+impl Uris {
+    /// `base` has no final slash.
+    pub fn below(base: &str) -> Self {
+        Self { base: Some(crate::uri::valid_iri(base)), targets: HashMap::new() }
+    }
+
+    /// The same, knowing which record each of these [names](super::links_to) stands for.
+    pub fn with_targets(&self, targets: HashMap<String, String>) -> Self {
+        Self { base: self.base.clone(), targets }
+    }
+
+    pub fn base(&self) -> Option<&str> {
+        self.base.as_deref()
+    }
+
+    pub(in crate::formats) fn resolved(&self, name: &str) -> Option<&str> {
+        self.targets.get(&super::identity::normal_name(name)).map(String::as_str)
+    }
+
+    /// The address of a thing below `route`: `resource`, `page` or `data`.
+    pub fn at(&self, route: &str, kind: Kind, id: &str) -> String {
+        // Clients would take these for steps of the path.
+        let id = if id.bytes().all(|byte| byte == b'.') { format!("{id}...").into() } else { encode_component(id) };
+        match &self.base {
+            Some(base) => [base, "/", route, "/", kind.name(), "/", &id].concat(),
+            None => format!("urn:isobroker:{}:{id}", kind.name()),
+        }
+    }
+
+    /// The id that a segment of a path stands for.
+    pub fn id_of(segment: &str) -> String {
+        let id = percent_encoding::percent_decode_str(segment).decode_utf8_lossy();
+        id.strip_suffix("...").filter(|_| id.bytes().all(|byte| byte == b'.')).unwrap_or(&id).to_owned()
+    }
+
+    pub fn of(&self, kind: Kind, id: &str) -> String {
+        self.at("resource", kind, id)
+    }
+
+    pub fn item(&self, identifier: &str) -> String {
+        match &self.base {
+            Some(_) => self.of(Kind::Item, identifier),
+            None => record_iri(identifier),
+        }
+    }
+
+    /// The thing that an IRI of ours names, or names a part of.
+    pub fn thing(&self, iri: &str) -> Option<(Kind, String)> {
+        let path = iri.strip_prefix(self.base()?)?.strip_prefix("/resource/")?;
+        let (kind, id) = path.split('#').next()?.split_once('/')?;
+        Some((Kind::named(kind)?, Self::id_of(id)))
+    }
+
+    pub fn catalogue(&self) -> String {
+        self.base().map_or_else(|| "urn:isobroker:catalogue".to_owned(), |base| format!("{base}/#catalogue"))
+    }
+
+    pub fn source_graph(&self, source: &str) -> String {
+        format!("{}/graph/source/{}", self.base().unwrap_or("urn:isobroker:"), encode_component(source))
+    }
+
+    /// One of [our own terms](super::OWN_TERMS).
+    pub fn term(&self, name: &str) -> String {
+        format!("{}/vocabulary#{name}", self.base().unwrap_or("urn:isobroker:"))
+    }
+}

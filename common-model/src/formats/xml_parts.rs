@@ -1,0 +1,207 @@
+//! Finds the records in XML: a single one, or those in a CSW reply, an OAI-PMH reply or any other wrapper.
+
+use std::io::Read;
+
+use super::{Document, Envelope, Extracts, Format, Header, Part, ReadError, ServiceFault, Tables, Unreadable, cerif, dcat, document, openaire, rdf};
+use crate::decode::Decoded;
+use crate::xml::{Element, Splitter, Step, XmlError, ns};
+use crate::{Date, Limits};
+
+/// An element that stands where a record should, in which none has been found yet.
+struct Stranger {
+    depth: usize,
+    line: usize,
+    name: String,
+}
+
+pub(super) struct XmlParts<R> {
+    splitter: Splitter<R>,
+    pub(super) envelope: Envelope,
+    root: Option<String>,
+    /// The header of the open OAI-PMH record, with that record's depth and whether it gave a part.
+    record: Option<(Header, usize, bool)>,
+    stranger: Option<Stranger>,
+    /// The rows of the open `CERIF` element, with its depth.
+    tables: Option<(Tables, usize)>,
+    extracts: Option<Extracts>,
+    /// What is left of the last RDF graph.
+    resources: Option<dcat::Resources>,
+    pub(super) leaves_links: bool,
+    pub(super) base: Option<String>,
+    limits: Limits,
+    at_first_child: bool,
+    any_part: bool,
+}
+
+impl<R: Read> XmlParts<R> {
+    pub(super) fn new(input: Decoded<R>, limits: Limits) -> Self {
+        Self { splitter: Splitter::over(input, limits), envelope: Envelope::default(), root: None, record: None, stranger: None, tables: None, extracts: None, resources: None, leaves_links: false, base: None, limits, at_first_child: false, any_part: false }
+    }
+
+    pub(super) fn advance(&mut self) -> Result<Option<Part>, ReadError> {
+        loop {
+            if let Some(extract) = self.extracts.as_mut().and_then(Iterator::next) {
+                return Ok(Some(Part::Document(extract.document)));
+            }
+            if let Some(document) = self.resources.as_mut().and_then(Iterator::next) {
+                return Ok(Some(Part::Document(document)));
+            }
+            let step = self.splitter.next()?;
+            let first_child = std::mem::take(&mut self.at_first_child);
+            let part = match step {
+                Step::Open => self.entered(first_child)?,
+                Step::Close => self.left(),
+                Step::End if self.any_part || self.envelope.is_list => return Ok(None),
+                Step::End => return Err(ReadError::UnknownFormat(self.root.take().unwrap_or_default())),
+            };
+            if part.is_some() {
+                self.any_part = true;
+                self.stranger = None;
+                self.record.iter_mut().for_each(|(_, _, gave_part)| *gave_part = true);
+                return Ok(part);
+            }
+        }
+    }
+
+    fn entered(&mut self, first_child: bool) -> Result<Option<Part>, ReadError> {
+        let (depth, line) = (self.splitter.depth(), self.splitter.line());
+        if let Some((tables, _)) = &mut self.tables {
+            let added = self.splitter.capture()?.and_then(|mut row| row.parse(|row| tables.add(row)));
+            return Ok(added.err().map(|error| self.unreadable(line, error.to_string())));
+        }
+        let namespace = self.splitter.namespace();
+        let (name, parent) = (self.splitter.name(), self.splitter.ancestor(1));
+        let shown = || match namespace.as_str() {
+            "" => format!("<{name}>"),
+            _ => format!("<{name}> in {namespace}"),
+        };
+        // A container of any name is Dublin Core if it opens with a Dublin Core element.
+        let in_place_of_record = depth == 2 || self.stranger.as_ref().is_some_and(|it| it.depth + 1 == depth);
+        let dublin_core =
+            first_child && in_place_of_record && [ns::DC, ns::DCT].contains(&namespace.as_str());
+        if dublin_core || document::is_record_root(name, &namespace) {
+            let captured =
+                if dublin_core { self.splitter.capture_parent()? } else { self.splitter.capture()? };
+            let header = self.record.as_ref().map(|(header, ..)| header.clone());
+            return Ok(Some(match captured {
+                Ok(fragment) => Part::Document(Document::new(fragment, header)),
+                Err(error) => self.unreadable(line, error.to_string()),
+            }));
+        }
+        if name == "RDF" && namespace == ns::RDF && (depth == 1 || self.record.is_some()) {
+            return self.graph(line, depth == 1);
+        }
+        if name == cerif::ROOT {
+            (self.tables, self.stranger, self.envelope.is_list) =
+                (Some((Tables::default(), depth)), None, true);
+            return Ok(None);
+        }
+        if openaire::is_context(name, &namespace) {
+            self.envelope.is_list = true;
+            drop(self.splitter.capture()?);
+            return Ok(self.record.as_ref().map(|(header, ..)| Part::Context(header.clone())));
+        }
+        self.root.get_or_insert_with(shown);
+        let count = |name| self.splitter.attribute(name)?.parse().ok();
+        match (parent, name) {
+            _ if self.stranger.is_some() => self.at_first_child = true,
+            ("", _) if name.eq_ignore_ascii_case("html") => return Err(ReadError::WebPage),
+            ("" | "Body", "ExceptionReport" | "ServiceExceptionReport")
+            | ("Body", "Fault")
+            | ("OAI-PMH", "error") => match self.small(ServiceFault::of)? {
+                Some(fault) if fault.code != "noRecordsMatch" => return Err(ReadError::Fault(fault)),
+                _ => self.envelope.is_list = true,
+            },
+            (_, "SearchResults") => {
+                self.envelope.total = count("numberOfRecordsMatched");
+                self.envelope.next_record = count("nextRecord");
+                self.envelope.is_list = true;
+            }
+            (_, "GetRecordByIdResponse" | "ListRecords" | "ListIdentifiers") => self.envelope.is_list = true,
+            ("OAI-PMH", "responseDate") => {
+                self.envelope.response_date = self.small(|it| Date::parse(&it.text()?))?
+            }
+            ("ListRecords" | "ListIdentifiers" | "OAI-PMH", "resumptionToken") => {
+                self.envelope.total = count("completeListSize");
+                self.envelope.resumption_token = self.small(|token| token.text().map(String::from))?;
+            }
+            ("ListIdentifiers", "header") => return Ok(Some(Part::Header(self.small(header)?))),
+            ("record", "header") => self.record = Some((self.small(header)?, depth - 1, false)),
+            // These may hold Dublin Core that describes no record.
+            ("record", "about") | ("set", "setDescription") | ("Identify", "description") => {
+                drop(self.splitter.capture()?)
+            }
+            ("SearchResults" | "GetRecordByIdResponse" | "metadata", _)
+                if parent != "metadata" || self.record.is_some() =>
+            {
+                self.stranger = Some(Stranger { depth, line, name: shown() });
+                self.at_first_child = true;
+            }
+            _ => self.at_first_child = true,
+        }
+        Ok(None)
+    }
+
+    /// Reads an `rdf:RDF` element: a whole catalogue, or the metadata of one OAI-PMH record.
+    fn graph(&mut self, line: usize, is_whole: bool) -> Result<Option<Part>, ReadError> {
+        let most = if is_whole { self.limits.document_bytes } else { self.limits.record_bytes };
+        let captured = self.splitter.capture_up_to(most)?.map_err(ReadError::from);
+        let read = captured.and_then(|fragment| rdf::read_xml(fragment, self.base.as_deref())).and_then(|graph| dcat::Resources::of(graph, Format::RdfXml, &mut self.envelope));
+        let mut resources = match read {
+            Ok(resources) => resources,
+            Err(error) if is_whole => return Err(error),
+            Err(error) => return Ok(Some(self.unreadable(line, error.to_string()))),
+        };
+        let first = resources.next();
+        // A header names one record; what else the graph describes is its context.
+        self.resources = is_whole.then_some(resources);
+        let header = self.record.as_ref().map(|(header, ..)| header.clone());
+        Ok(first.map(|document| Part::Document(document.with_header(header))))
+    }
+
+    fn left(&mut self) -> Option<Part> {
+        let depth = self.splitter.depth();
+        if let Some((tables, _)) = self.tables.take_if(|(_, own_depth)| depth < *own_depth) {
+            let header = self.record.as_ref().map(|(header, ..)| header.clone());
+            if self.leaves_links && depth == 0 {
+                return Some(Part::Tables(tables));
+            }
+            let first = self.extracts.insert(Extracts::new(vec![tables]).with_header(header.clone())).next();
+            return first.map(|extract| Part::Document(extract.document)).or(header.map(Part::Context));
+        }
+        if let Some(stranger) = self.stranger.take_if(|stranger| depth < stranger.depth) {
+            return Some(
+                self.unreadable(stranger.line, format!("{} is not a format that is read", stranger.name)),
+            );
+        }
+        let (header, _, gave_part) = self.record.take_if(|(_, record_depth, _)| depth < *record_depth)?;
+        match (gave_part, header.deleted) {
+            (true, _) => None,
+            (false, true) => Some(Part::Header(header)),
+            (false, false) => Some(Part::Unreadable(Unreadable {
+                identifier: Some(header.identifier),
+                line: self.splitter.line(),
+                cause: "it has a header and no metadata".to_owned(),
+            })),
+        }
+    }
+
+    fn unreadable(&self, line: usize, cause: String) -> Part {
+        let identifier = self.record.as_ref().map(|(header, ..)| header.identifier.clone());
+        Part::Unreadable(Unreadable { identifier, line, cause })
+    }
+
+    /// Reads an element of the envelope whole.
+    fn small<T>(&mut self, read: impl FnOnce(Element<'_>) -> T) -> Result<T, XmlError> {
+        self.splitter.capture()??.parse(read)
+    }
+}
+
+fn header(element: Element<'_>) -> Header {
+    Header {
+        identifier: element.text_of("identifier").unwrap_or_default(),
+        datestamp: element.text_of("datestamp").and_then(|date| Date::parse(&date)),
+        deleted: element.attribute("status").is_some_and(|status| status.eq_ignore_ascii_case("deleted")),
+    }
+}
+
