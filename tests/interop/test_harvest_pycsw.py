@@ -36,7 +36,7 @@ def test_changes_upstream_arrive_by_csw(broker: Broker, pycsw: Pycsw) -> None:
 
 
 def test_records_arrive_by_oai_pmh_and_stay(broker: Broker, pycsw: Pycsw) -> None:
-    """pycsw wants a metadataPrefix beside its tokens, and gives every header of a page the same identifier."""
+    """pycsw wants a metadataPrefix beside its tokens, and gives all headers of a page one identifier."""
     held = fill(pycsw, 25)
     broker.run("add", pycsw.oai_url, "--name", "peer")
 
