@@ -147,16 +147,24 @@ def to_iso(sample: Sample) -> str:
     ]
     link = "transferOptions/MD_DigitalTransferOptions/onLine/CI_OnlineResource/linkage/URL"
     scope = _code("scope/DQ_Scope/level", "MD_ScopeCode", "dataset")
+    data_format = _string("name", "GeoPackage") + _string("version", "1.3")
+    distribution = [
+        _nest("distributionFormat/MD_Format", data_format),
+        _nest(link, f"https://example.org/data/{sample.identifier}.zip"),
+    ]
+    system = "referenceSystemInfo/MD_ReferenceSystem/referenceSystemIdentifier/RS_Identifier/code"
     top = [
         _string("fileIdentifier", sample.identifier),
         _code("language", "LanguageCode", "eng"),
+        _code("characterSet", "MD_CharacterSetCode", "utf8"),
         _code("hierarchyLevel", "MD_ScopeCode", "dataset"),
         _party("contact", sample.organisation, "pointOfContact"),
         _nest("dateStamp/gco:Date", f"{sample.year + 4}-03-01"),
+        _string("metadataStandardName", "ISO 19115"),
+        _string("metadataStandardVersion", "2003/Cor.1:2006"),
+        _string(system, "http://www.opengis.net/def/crs/EPSG/0/4326"),
         _nest("identificationInfo/MD_DataIdentification", "".join(identification)),
-        _nest(
-            f"distributionInfo/MD_Distribution/{link}", f"https://example.org/data/{sample.identifier}.zip"
-        ),
+        _nest("distributionInfo/MD_Distribution", "".join(distribution)),
         _nest(
             "dataQualityInfo/DQ_DataQuality", scope + _string("lineage/LI_Lineage/statement", sample.lineage)
         ),
@@ -169,12 +177,12 @@ def to_iso(sample: Sample) -> str:
 
 
 def write(folder: Path, count: int) -> None:
-    """Writes the catalogue, unless an earlier call has."""
-    done = folder / ".complete"
-    if done.exists():
+    """Writes the catalogue, unless an earlier call has written the same records."""
+    done, first = folder / ".complete", to_iso(next(samples(1)))
+    if done.exists() and done.read_text(encoding="utf-8") == first:
         return
     for number, sample in enumerate(samples(count)):
         subfolder = folder / f"{number // FILES_PER_FOLDER:04}"
         subfolder.mkdir(parents=True, exist_ok=True)
         (subfolder / f"{sample.identifier}.xml").write_text(to_iso(sample), encoding="utf-8")
-    done.touch()
+    done.write_text(first, encoding="utf-8")

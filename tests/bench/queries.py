@@ -28,7 +28,8 @@ class Question:
             west, south, east, north = self.box
             tests.append(
                 "<ogc:BBOX><ogc:PropertyName>ows:BoundingBox</ogc:PropertyName><gml:Envelope>"
-                f"<gml:lowerCorner>{south} {west}</gml:lowerCorner><gml:upperCorner>{north} {east}</gml:upperCorner>"
+                f"<gml:lowerCorner>{south} {west}</gml:lowerCorner>"
+                f"<gml:upperCorner>{north} {east}</gml:upperCorner>"
                 "</gml:Envelope></ogc:BBOX>"
             )
         test = f"<ogc:And>{''.join(tests)}</ogc:And>" if len(tests) > 1 else "".join(tests)
@@ -37,7 +38,10 @@ class Question:
             if test
             else ""
         )
-        order = "<ogc:SortBy><ogc:SortProperty><ogc:PropertyName>dc:title</ogc:PropertyName></ogc:SortProperty></ogc:SortBy>"
+        order = (
+            "<ogc:SortBy><ogc:SortProperty><ogc:PropertyName>dc:title</ogc:PropertyName>"
+            "</ogc:SortProperty></ogc:SortBy>"
+        )
         schema = (
             "http://www.isotc211.org/2005/gmd" if self.full_iso else "http://www.opengis.net/cat/csw/2.0.2"
         )
@@ -64,8 +68,8 @@ class Question:
         return len(found), [sample.identifier for sample in found[self.start - 1 :][: self.size]]
 
 
-def workloads(records: int, each: int) -> dict[str, list[Question]]:
-    rng = random.Random(3)
+def workloads(records: int, each: int, seed: int = 3) -> dict[str, list[Question]]:
+    rng = random.Random(seed)
     # Shorter words also occur inside the fixed text of every record, which the scan does not look at.
     words = [word for word in catalogue.vocabulary()[:3000] if len(word) >= 7]
 

@@ -1,4 +1,4 @@
-"""Loads a generated catalogue, times CSW queries on it, and checks the answers against a plain scan."""
+"""Loads a generated catalogue, checks and times CSW queries on it, and runs the capacity test."""
 
 import argparse
 import re
@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 import broker
+import capacity
 import catalogue
 import queries
 
@@ -30,7 +31,8 @@ def measure_load(binary: Path, work: Path, folder: Path, records: int) -> None:
         raise SystemExit(f"records were lost: {load.output}{again.output}")
     print(f"Input: {records} records of {megabytes(folder) * 1024 / records:.1f} KB")
     print(
-        f"Load: {load.seconds:.1f} s, {records / load.seconds:.0f} records/s, {load.peak_megabytes:.0f} MB at peak"
+        f"Load: {load.seconds:.1f} s, {records / load.seconds:.0f} records/s, "
+        f"{load.peak_megabytes:.0f} MB at peak"
     )
     print(f"Harvest with nothing changed: {again.seconds:.1f} s")
     print(f"Disk: {megabytes(work / 'data'):.0f} MB")
@@ -52,7 +54,8 @@ def measure_queries(server: broker.Server, records: int) -> None:
                 raise SystemExit(f"wrong answer to {question}")
         slow = statistics.quantiles(times, n=20)[-1]
         print(
-            f"{name}: median {statistics.median(times):.2f} ms, 95% under {slow:.2f} ms, first {times[0]:.0f} ms"
+            f"{name}: median {statistics.median(times):.2f} ms, 95% under {slow:.2f} ms, "
+            f"first {times[0]:.0f} ms"
         )
     print(f"Resident while serving: {server.resident_megabytes():.0f} MB")
 
@@ -68,6 +71,7 @@ def main() -> None:
     measure_load(binary, options.work, folder, options.records)
     with broker.serving(binary, options.work) as server:
         measure_queries(server, options.records)
+        capacity.measure(server, options.records)
 
 
 if __name__ == "__main__":
