@@ -28,6 +28,18 @@ fn errors_name_the_line_and_the_nearest_key() {
 }
 
 #[test]
+fn errors_name_what_came_along_with_pasted_text() {
+    insta::assert_snapshot!(
+        error_for("[service]\ntitle\u{a0}= 'Maps'"),
+        @"error: isobroker.toml, line 2: it has a no-break or invisible space (U+00A0); type a plain space in its place"
+    );
+    assert_has(&error_for("[service]\ntitle = 'Maps'\u{200b}"), "(U+200B)");
+    assert_has(&error_for("[service]\ntitel = 'Our\u{a0}maps' # a\u{a0}note"), "did you mean `title`?");
+    assert_has(&error_for("[service]\ntitle = \u{2018}Maps\u{2019}"), "use straight quotes");
+    assert_has(&error_for("```toml\n[service]\n```"), "remove the ``` lines");
+}
+
+#[test]
 fn add_and_remove_keep_comments() {
     let before = "# Our catalogue\n[service]\ntitle = \"Example Survey\" # on the front page\n";
     let broker = Broker::new();

@@ -22,14 +22,40 @@ impl ConfigError {
         let line = text
             .get(..offset)
             .and_then(|before| text[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next());
-        let hint = match line.unwrap_or_default() {
-            line if line.contains(['\u{201c}', '\u{201d}']) => "; use straight quotes (\")",
+        let line = line.unwrap_or_default();
+        if let Some(space) = odd_space_between_values(line) {
+            let cause = format!(
+                "it has a no-break or invisible space (U+{:04X}); type a plain space in its place",
+                u32::from(space)
+            );
+            return Self::at(path, text, offset, cause);
+        }
+        let hint = match line {
+            line if line.starts_with("```") => "; remove the ``` lines around the text",
+            line if line.contains(['\u{201c}', '\u{201d}', '\u{2018}']) => "; use straight quotes (\")",
             line if line.contains('\\') => "; put a Windows path in single quotes",
             line if line.trim() == "[source]" => "; write [[source]]",
             _ => "",
         };
         Self::at(path, text, offset, format!("{}{hint}", reworded(error.message())))
     }
+}
+
+/// A space such as web pages leave in copied text. TOML takes one only in quotes or in a comment.
+fn odd_space_between_values(line: &str) -> Option<char> {
+    let (mut quote, mut chars) = (None, line.chars());
+    while let Some(c) = chars.next() {
+        match (quote, c) {
+            (Some('"'), '\\') => _ = chars.next(),
+            (Some(open), _) => quote = (c != open).then_some(open),
+            (None, '"' | '\'') => quote = Some(c),
+            (None, '#') => break,
+            (None, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}') => return Some(c),
+            (None, _) if c.is_whitespace() && !c.is_ascii() => return Some(c),
+            (None, _) => {}
+        }
+    }
+    None
 }
 
 /// Turns serde's list of expected fields into a suggestion.
