@@ -5,7 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::UNIX_EPOCH;
 
 use crate::support::records::oai_reply;
-use crate::support::{Broker, Mock, Reply, Request, assert_has, xml};
+use crate::support::{Broker, Mock, Output, Reply, Request, assert_has, xml};
 
 const OPENAIRE: &str = "https://www.openaire.eu/cerif-profile/1.2/";
 const SURVEY: &str = "Example Survey";
@@ -64,12 +64,16 @@ impl Cris {
     }
 
     fn harvest(&self) -> String {
+        self.run(&["harvest"]).counts()
+    }
+
+    fn run(&self, arguments: &[&str]) -> Output {
         let files = self.files.clone();
         self.web.iter().for_each(|mock| {
             let files = files.clone();
             mock.answer(move |request| serve(&files, request));
         });
-        self.broker.run(&["harvest"]).counts()
+        self.broker.run(arguments)
     }
 
     fn organisations(&self) -> Vec<String> {
@@ -149,6 +153,44 @@ fn a_file_that_cannot_be_read_leaves_products_as_they_were() {
             cris.remove("units.xml");
             assert_eq!(cris.harvest(), "1 updated, 1 unchanged");
         }
+    }
+}
+
+/// The link in the file of the products, and in that of the organisation.
+fn with_the_link_in_either_file() -> impl Iterator<Item = (Cris, String)> {
+    let with_link = organisation(SURVEY).replace("</CERIF>", &format!("{LINK}</CERIF>"));
+    [(products(), organisation(SURVEY)), (cerif(PRODUCTS), with_link)]
+        .into_iter()
+        .flat_map(|(products, units)| Cris::both(&products, &units).map(|cris| (cris, units.clone())))
+}
+
+#[test]
+fn a_full_harvest_keeps_what_is_in_a_file_that_cannot_be_read() {
+    for (mut cris, units) in with_the_link_in_either_file() {
+        cris.put("units.xml", None);
+        assert_eq!(cris.run(&["harvest", "--full"]).counts(), "2 unchanged, 1 failed");
+        assert_eq!(cris.harvest(), "2 unchanged, 1 failed");
+        assert_eq!(cris.organisations(), [SURVEY]);
+
+        cris.put("units.xml", Some(&units.replace(SURVEY, "Example Institute")));
+        assert_eq!(cris.harvest(), "1 updated, 1 unchanged");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_file_that_first_fails_in_an_incomplete_listing_is_still_missed_afterwards() {
+    for (mut cris, _) in with_the_link_in_either_file() {
+        let subfolder = cris.broker.path("cris/more");
+        std::os::unix::fs::symlink("nowhere", &subfolder).unwrap();
+        cris.files.push(("more/", None));
+        cris.put("units.xml", None);
+        cris.run(&["harvest"]).exits(1).says("more");
+
+        std::fs::remove_file(subfolder).unwrap();
+        cris.files.retain(|(name, _)| *name != "more/");
+        assert_eq!(cris.harvest(), "2 unchanged, 1 failed");
+        assert_eq!(cris.organisations(), [SURVEY]);
     }
 }
 

@@ -66,7 +66,7 @@ impl File {
             Ok(())
         });
         if read.is_err() || !is_whole {
-            linker.note_failure(&self.item, self.history);
+            linker.note_failure(self.history);
         }
         match (read, linked) {
             (Ok(()), Some(tables)) => linker.add(self, tables, limits, outbox),

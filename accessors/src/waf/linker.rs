@@ -3,7 +3,6 @@
 //! When none has changed, none is read. When one has, all are, so that a change to an organisation's
 //! file reaches its products.
 
-use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use isobroker_model::Limits;
@@ -28,19 +27,35 @@ pub(super) enum History {
 }
 
 /// What the store knows of a file.
+#[derive(Default)]
 pub(super) struct Known {
+    /// While the file has this stamp, it need not be read.
     pub(super) stamp: Option<String>,
-    pub(super) history: History,
+    /// The stamp that it had when it was last read whole, if it held CERIF then. It may be empty.
+    cerif_stamp: Option<String>,
 }
 
-impl From<Option<String>> for Known {
-    fn from(stored: Option<String>) -> Self {
-        match stored.as_ref().and_then(|stored| stored.strip_prefix(MARK)) {
-            Some(stamp) => Self {
-                stamp: Some(stamp.to_owned()).filter(|stamp| !stamp.is_empty()),
-                history: History::Cerif,
-            },
-            None => Self { stamp: stored, history: History::NoCerif },
+impl Known {
+    pub(super) async fn of(items: &[String], harvest: &dyn Harvest) -> Result<Vec<Self>, AccessError> {
+        let (stamps, last_stamps) = (harvest.stamps(items).await?, harvest.last_stamps(items).await?);
+        let known = stamps.into_iter().zip(last_stamps).map(|(stamp, last)| Self {
+            stamp: stamp.map(|it| it.trim_start_matches(MARK).to_owned()).filter(|it| !it.is_empty()),
+            cerif_stamp: last.and_then(|last| last.strip_prefix(MARK).map(str::to_owned)),
+        });
+        Ok(known.collect())
+    }
+
+    /// For a file of CERIF that has this stamp still, and must be read all the same.
+    pub(super) fn to_read_again(stamp: Option<String>) -> Self {
+        Self { stamp: None, cerif_stamp: Some(stamp.unwrap_or_default()) }
+    }
+
+    /// `now` is the stamp that the file has in this run.
+    pub(super) fn history(&self, now: Option<&str>) -> History {
+        match self.cerif_stamp.as_deref() {
+            None => History::NoCerif,
+            then if then == now => History::SameCerif,
+            Some(_) => History::Cerif,
         }
     }
 }
@@ -50,8 +65,6 @@ impl From<Option<String>> for Known {
 struct Cursor {
     /// Of the files, if the records show all that they say.
     fingerprint: Option<String>,
-    /// The CERIF files that cannot be read. Their stamps, which marked them as CERIF, are gone.
-    lost: BTreeSet<String>,
 }
 
 impl Cursor {
@@ -67,8 +80,8 @@ pub(super) struct Linker(Arc<Mutex<State>>);
 struct State {
     files: Vec<(File, Tables)>,
     bytes: u64,
-    /// The files that could not be read whole.
-    failed: Vec<(String, History)>,
+    /// Whether a file of CERIF could not be read whole.
+    any_lost: bool,
     /// The fingerprint of the files, if none of them had to be read.
     settled: Option<String>,
 }
@@ -87,8 +100,8 @@ impl Linker {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn note_failure(&self, item: &str, history: History) {
-        self.state().failed.push((item.to_owned(), history));
+    pub(super) fn note_failure(&self, history: History) {
+        self.state().any_lost |= history != History::NoCerif;
     }
 
     pub(super) fn add(&self, file: File, tables: Tables, limits: Limits, outbox: &mut Outbox) {
@@ -97,7 +110,7 @@ impl Linker {
             state.bytes += tables.size() as u64;
             return state.files.push((file, tables));
         }
-        state.failed.push((file.item.clone(), History::Cerif));
+        state.any_lost = true;
         drop(state);
         let cause = format!(
             "the folder's CERIF files together are larger than the limit document_bytes ({})",
@@ -130,20 +143,14 @@ impl Linker {
         gap: Option<String>,
         harvest: &dyn Harvest,
     ) -> Result<Listing, AccessError> {
-        let State { mut files, failed, settled, .. } = std::mem::take(&mut *self.state());
-        let lost_before = Cursor::of(harvest).lost;
-        let lost: BTreeSet<_> = failed
-            .into_iter()
-            .filter(|(item, history)| *history != History::NoCerif || lost_before.contains(item))
-            .map(|(item, _)| item)
-            .collect();
-        let has_gap = !lost.is_empty() || gap.is_some();
+        let State { mut files, any_lost, settled, .. } = std::mem::take(&mut *self.state());
+        let has_gap = any_lost || gap.is_some();
         // The order decides between two files that describe one entity, so it must not depend on the network.
         files.sort_by(|(a, _), (b, _)| a.item.cmp(&b.item));
         let now =
             settled.unwrap_or_else(|| fingerprint(files.iter().map(|(file, _)| (&file.item, &file.stamp))));
         let any_kept = pump(harvest, move |outbox| report(files, has_gap, outbox)).await?;
-        let cursor = Cursor { fingerprint: (!any_kept).then_some(now), lost };
+        let cursor = Cursor { fingerprint: (!any_kept).then_some(now) };
         Ok(gap.map_or(Listing::Complete { cursor: serde_json::to_string(&cursor).ok() }, Listing::Incomplete))
     }
 }

@@ -111,7 +111,7 @@ fn read(found: Found, limits: Limits, linker: &Linker, outbox: &mut Outbox) {
     match fs::File::open(&found.path) {
         Ok(content) => found.file.read(content, limits, linker, outbox),
         Err(error) => {
-            linker.note_failure(&found.file.item, found.file.history);
+            linker.note_failure(found.file.history);
             outbox.extend(unreadable(found.file.item, Unreadable::because(error)));
         }
     }
@@ -126,19 +126,16 @@ impl LocalFolder {
         harvest: &dyn Harvest,
     ) -> Result<Vec<Found>, AccessError> {
         let items: Vec<_> = files.iter().map(|found| found.file.item.clone()).collect();
-        let known = harvest.stamps(&items).await?;
+        let known = Known::of(&items, harvest).await?;
         let (limits, linker) = (self.limits, linker.clone());
         pump(harvest, move |outbox| {
             let mut waiting = Vec::new();
-            for (mut found, known) in files.into_iter().zip(known.into_iter().map(Known::from)) {
+            for (mut found, known) in files.into_iter().zip(known) {
                 let is_same = known.stamp.is_some() && known.stamp == found.file.stamp;
-                found.file.history = known.history;
+                found.file.history = known.history(found.file.stamp.as_deref());
                 match is_same {
                     _ if !outbox.is_open() => break,
-                    true if known.history == History::Cerif => {
-                        found.file.history = History::SameCerif;
-                        waiting.push(found);
-                    }
+                    true if found.file.history == History::SameCerif => waiting.push(found),
                     true => outbox.push(Event::Unchanged { item: found.file.item }),
                     false => read(found, limits, &linker, outbox),
                 }

@@ -103,9 +103,9 @@ impl Visit<'_> {
     /// Reads the files that changed. Returns the links that turned out to be folders.
     async fn read_files(&self, files: Vec<Linked>) -> Result<Vec<Url>, AccessError> {
         let items: Vec<_> = files.iter().map(|file| file.item.clone()).collect();
-        let stamps = self.harvest.stamps(&items).await?;
-        let reads = stream::iter(files.into_iter().zip(stamps))
-            .map(|(file, stamp)| self.read_file(file, stamp.into()));
+        let known = Known::of(&items, self.harvest).await?;
+        let reads =
+            stream::iter(files.into_iter().zip(known)).map(|(file, known)| self.read_file(file, known));
         reads.buffer_unordered(PER_HOST).try_filter_map(|folder| async { Ok(folder) }).try_collect().await
     }
 
@@ -129,7 +129,7 @@ impl Visit<'_> {
                 return Ok(Some(linked.url));
             }
             Err(AccessError::Source { cause, .. }) => {
-                self.linker.note_failure(&linked.item, known.history);
+                self.linker.note_failure(known.history(None));
                 harvest.send(unreadable(linked.item, Unreadable::because(cause)).into()).await?;
             }
             Err(error) => return Err(error),
@@ -139,14 +139,14 @@ impl Visit<'_> {
 
     async fn read_reply(&self, linked: Linked, known: Known, reply: Reply) -> Result<(), AccessError> {
         match reply.status {
-            304 if known.history == History::Cerif => {
+            304 if known.history(None) == History::Cerif => {
                 self.waiting.lock().unwrap_or_else(PoisonError::into_inner).push((linked, known.stamp))
             }
             304 => self.harvest.send(vec![Event::Unchanged { item: linked.item }]).await?,
             _ => {
-                let (url, history) = (Some(without_credentials(&linked.url).into()), known.history);
-                let file =
-                    File { item: linked.item, promise: linked.promise, stamp: reply.stamp(), url, history };
+                let (url, stamp) = (Some(without_credentials(&linked.url).into()), reply.stamp());
+                let history = known.history(stamp.as_deref());
+                let file = File { item: linked.item, promise: linked.promise, stamp, url, history };
                 let (limits, linker) = (self.folder.limits, self.linker.clone());
                 pump(self.harvest, move |outbox| file.read(reply.body, limits, &linker, outbox)).await?;
             }
@@ -162,9 +162,8 @@ impl Visit<'_> {
             .is_settled(waiting.iter().map(|(linked, stamp)| (&linked.item, stamp)), self.harvest)
             .await?
         {
-            let reads = stream::iter(waiting).map(|(linked, _)| {
-                self.read_file(linked, Known { stamp: None, history: History::SameCerif })
-            });
+            let reads = stream::iter(waiting)
+                .map(|(linked, stamp)| self.read_file(linked, Known::to_read_again(stamp)));
             reads.buffer_unordered(PER_HOST).try_collect::<Vec<_>>().await?;
         }
         self.linker.finish(gap, self.harvest).await
@@ -261,7 +260,7 @@ impl Accessor for WebFolder {
         let url = self.fetcher.home().clone();
         // If the source is a single file, this is its item.
         let item = url.path().rsplit('/').next().unwrap_or_default().to_owned();
-        let known = Known::from(harvest.stamps(std::slice::from_ref(&item)).await?.pop().flatten());
+        let known = Known::of(std::slice::from_ref(&item), harvest).await?.pop().unwrap_or_default();
         let reply = self.fetch(&Request::get(url.clone()).unless_stamped(known.stamp.clone())).await?;
         let visit = Visit { folder: self, harvest, linker: Linker::default(), waiting: Mutex::default() };
         let gap =

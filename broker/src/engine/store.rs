@@ -91,6 +91,11 @@ impl Store for Engine {
         self.reading(move |database| runs::stamps(database, &source, &items)).await
     }
 
+    async fn last_stamps(&self, run: &Run, items: &[String]) -> Result<Vec<Option<String>>, StoreError> {
+        let (source, items) = (run.source.clone(), items.to_vec());
+        self.reading(move |database| runs::last_stamps(database, &source, &items)).await
+    }
+
     async fn write(&self, run: &Run, writes: Vec<Write>) -> Result<Counts, StoreError> {
         let run = run.clone();
         Ok(self.blocking(move |shared| shared.write(&run, writes)).await?)

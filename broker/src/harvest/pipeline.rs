@@ -40,6 +40,13 @@ impl Harvest for Feed<'_> {
         self.store.stamps(self.run, items).await.map_err(|error| AccessError::at(&self.run.source, error))
     }
 
+    async fn last_stamps(&self, items: &[String]) -> Result<Vec<Option<String>>, AccessError> {
+        self.store
+            .last_stamps(self.run, items)
+            .await
+            .map_err(|error| AccessError::at(&self.run.source, error))
+    }
+
     async fn send(&self, events: Vec<Event>) -> Result<(), AccessError> {
         if events.is_empty() {
             return Ok(());

@@ -24,6 +24,12 @@ pub trait Harvest: Send + Sync {
     /// For each item, the stamp that it had when it was last read whole. In a full harvest there are none.
     async fn stamps(&self, items: &[String]) -> Result<Vec<Option<String>>, AccessError>;
 
+    /// For each item, the last stamp that it had, even in a full harvest or after a failed reading.
+    /// It tells what the item was, and is no reason to skip it.
+    async fn last_stamps(&self, items: &[String]) -> Result<Vec<Option<String>>, AccessError> {
+        self.stamps(items).await
+    }
+
     /// Hands over events, in order. It waits while the store is behind, which bounds the memory used.
     async fn send(&self, events: Vec<Event>) -> Result<(), AccessError>;
 }

@@ -16,6 +16,9 @@ pub trait Store: Send + Sync {
     /// See [`Harvest::stamps`](super::Harvest::stamps).
     async fn stamps(&self, run: &Run, items: &[String]) -> Result<Vec<Option<String>>, StoreError>;
 
+    /// See [`Harvest::last_stamps`](super::Harvest::last_stamps).
+    async fn last_stamps(&self, run: &Run, items: &[String]) -> Result<Vec<Option<String>>, StoreError>;
+
     /// Applies the writes in order: all of them durably, or none.
     async fn write(&self, run: &Run, writes: Vec<Write>) -> Result<Counts, StoreError>;
 

@@ -11,7 +11,7 @@ pub(crate) mod xml;
 
 use std::time::{Duration, Instant};
 
-pub(crate) use broker::Broker;
+pub(crate) use broker::{Broker, Output};
 pub(crate) use mock::{Mock, Reply, Request};
 pub(crate) use server::Server;
 

@@ -69,7 +69,8 @@ impl<'a> Batch<'a> {
                 let item = self.open(item)?;
                 self.item = None;
                 self.execute(
-                    "UPDATE items SET stamp = ?, reading = iif(?, ?, reading) WHERE id = ?",
+                    "UPDATE items SET stamp = ?1, last_stamp = coalesce(?1, last_stamp),
+                     reading = iif(?2, ?3, reading) WHERE id = ?4",
                     params![stamp, whole, reading, item],
                 )?;
                 self.execute("DELETE FROM findings WHERE item = ? AND reading < ?", [item, *reading])?;

@@ -41,6 +41,9 @@ pub(in crate::engine) fn begin(
         database.execute("UPDATE items SET stamp = NULL WHERE source = ?", [id])?;
         database.execute("UPDATE sources SET cursor = NULL, checkpoint = NULL WHERE id = ?", [id])?;
     }
+    if is_changed || held == 0 {
+        database.execute("UPDATE items SET last_stamp = NULL WHERE source = ?", [id])?;
+    }
 
     let report = RunReport {
         outcome: Outcome::Running,
@@ -72,8 +75,25 @@ pub(in crate::engine) fn stamps(
     source: &str,
     items: &[String],
 ) -> Result<Vec<Option<String>>, EngineError> {
+    of_each_item(database, "SELECT stamp FROM items WHERE source = ? AND name = ?", source, items)
+}
+
+pub(in crate::engine) fn last_stamps(
+    database: &Connection,
+    source: &str,
+    items: &[String],
+) -> Result<Vec<Option<String>>, EngineError> {
+    of_each_item(database, "SELECT last_stamp FROM items WHERE source = ? AND name = ?", source, items)
+}
+
+fn of_each_item(
+    database: &Connection,
+    sql: &str,
+    source: &str,
+    items: &[String],
+) -> Result<Vec<Option<String>>, EngineError> {
     let source = source_id(database, source)?;
-    let mut select = database.prepare_cached("SELECT stamp FROM items WHERE source = ? AND name = ?")?;
+    let mut select = database.prepare_cached(sql)?;
     items
         .iter()
         .map(|item| Ok(select.query_row(params![source, item], |row| row.get(0)).optional()?.flatten()))

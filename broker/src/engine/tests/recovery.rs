@@ -46,6 +46,21 @@ async fn a_lost_damaged_or_foreign_index_is_rebuilt() {
 }
 
 #[tokio::test]
+async fn data_of_the_first_format_is_migrated() {
+    let folder = tempfile::tempdir().unwrap();
+    harvest(&open(folder.path()), "one", &[titled("a", "kept")]).await;
+    sql(
+        folder.path(),
+        "ALTER TABLE items DROP last_stamp; UPDATE items SET stamp = 'v1'; PRAGMA user_version = 1",
+    );
+
+    let engine = open(folder.path());
+    assert_eq!(titles(&engine, Filter::All).await, ["kept"]);
+    let run = begin_and_write(&engine, "one", &[]).await;
+    assert_eq!(engine.last_stamps(&run, &["a".to_owned()]).await.unwrap(), [Some("v1".to_owned())]);
+}
+
+#[tokio::test]
 async fn data_of_a_newer_format_is_refused_untouched() {
     let folder = tempfile::tempdir().unwrap();
     harvest(&open(folder.path()), "one", &[titled("a", "kept")]).await;
