@@ -15,7 +15,7 @@ const METRES_PER_DEGREE: f64 = 111_195.0;
 #[non_exhaustive]
 pub enum SpatialRelation {
     Intersects,
-    /// The record lies within the region.
+    /// The record lies within the region, and not just on its boundary.
     Within,
     /// The record contains the region.
     Contains,
@@ -107,14 +107,20 @@ impl SpatialTest {
         let all_covered = |inner: &[BoundingBox], outer: &[BoundingBox]| {
             inner.iter().all(|inner| outer.iter().any(|outer| outer.covers(inner)))
         };
+        // Only a point or a line can lie wholly on a boundary.
+        let is_inside = |inner: &[BoundingBox], outer: &[BoundingBox]| {
+            all_covered(inner, outer)
+                && (inner.iter().any(|it| it.south < it.north && it.west != it.east)
+                    || self.accepts_parts(&box_parts(boxes).collect::<Vec<_>>()))
+        };
         match self.relation {
             _ if boxes.is_empty() => false,
             _ if !self.region.shapes.is_empty() => self.accepts_parts(&box_parts(boxes).collect::<Vec<_>>()),
             SpatialRelation::Intersects => {
                 boxes.iter().any(|own| region.iter().any(|other| own.intersects(other)))
             }
-            SpatialRelation::Within => all_covered(boxes, region),
-            SpatialRelation::Contains => all_covered(region, boxes),
+            SpatialRelation::Within => is_inside(boxes, region),
+            SpatialRelation::Contains => is_inside(region, boxes),
             SpatialRelation::Equals => all_covered(boxes, region) && all_covered(region, boxes),
             _ => self.accepts_parts(&box_parts(boxes).collect::<Vec<_>>()),
         }
@@ -129,8 +135,10 @@ impl SpatialTest {
         match self.relation {
             _ if own.is_empty() => false,
             SpatialRelation::Intersects => any_pair(&|a, b| a.intersects(b)),
-            SpatialRelation::Within => all_covered(own, region),
-            SpatialRelation::Contains => all_covered(region, own),
+            SpatialRelation::Within => all_covered(own, region) && (is_on_map_edge(own) || interiors_meet()),
+            SpatialRelation::Contains => {
+                all_covered(region, own) && (is_on_map_edge(region) || interiors_meet())
+            }
             SpatialRelation::Equals => all_covered(own, region) && all_covered(region, own),
             SpatialRelation::Touches => any_pair(&|a, b| a.intersects(b)) && !interiors_meet(),
             SpatialRelation::Crosses => any_pair(&|a, b| a.relate(b).is_crosses()),
@@ -157,6 +165,14 @@ fn all_covered(inner: &[Geometry], outer: &[Geometry]) -> bool {
     inner
         .iter()
         .all(|inner| outer.iter().any(|outer| outer.intersects(inner) && outer.relate(inner).is_covers()))
+}
+
+/// The poles and the antimeridian bound the plane, but not the Earth.
+fn is_on_map_edge(parts: &[Geometry]) -> bool {
+    use geo::CoordsIter;
+    parts.iter().any(|part| {
+        part.coords_iter().all(|it| it.x.abs() == 180.0) || part.coords_iter().all(|it| it.y.abs() == 90.0)
+    })
 }
 
 /// An edge is straight in degrees, which only a short great-circle arc comes close to.

@@ -2,6 +2,7 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "a test fails by panicking")]
 
 mod cerif;
+mod cql;
 mod dublin_core;
 mod envelopes;
 mod filters;

@@ -30,7 +30,7 @@ pub(super) fn read(
         return GetCapabilities::read(
             &parameters.list("acceptVersions"),
             parameters.list("sections"),
-            language(parameters),
+            parameters.get("language"),
         );
     }
     required("version")?;
@@ -50,7 +50,7 @@ pub(super) fn read(
             GetRecords::read(
                 get,
                 QueryParts { prefixes, element_names: parameters.list("elementName"), filter, sort },
-                || echo(get),
+                || echo(get, context.limits),
             )
         }
         "GetRecordById" => {
@@ -63,11 +63,6 @@ pub(super) fn read(
         "Harvest" => publication::read_harvest(get),
         _ => Err(Exception::invalid("request", "a Transaction must be sent as XML, by POST")),
     }
-}
-
-/// INSPIRE's parameter, or pycsw's name for it.
-pub(super) fn language(parameters: &Parameters) -> Option<&str> {
-    parameters.get("language").or_else(|| parameters.get("lang"))
 }
 
 fn constraint(get: Lookup<'_>, prefixes: &Prefixes, limits: Limits) -> Result<Filter, Exception> {
@@ -105,7 +100,7 @@ fn sort(parameters: &Parameters, prefixes: &Prefixes) -> Result<Vec<SortKey>, Ex
 }
 
 /// An echo must be XML, so the request is put into that form.
-fn echo(get: Lookup<'_>) -> Fragment {
+fn echo(get: Lookup<'_>, limits: Limits) -> Fragment {
     let mut xml = XmlWriter::fragment();
     let root =
         xml.tag("csw:GetRecords").declare(&["csw", "gmd"]).attr("service", "CSW").attr("version", VERSION);
@@ -114,10 +109,14 @@ fn echo(get: Lookup<'_>) -> Fragment {
         xml.tag("csw:Query").attr("typeNames", TYPE_NAMES[usize::from(is_iso)]).with(|xml| {
             xml.tag("csw:ElementSetName")
                 .text(get("elementSetName").unwrap_or_else(|| "summary".to_owned()).to_lowercase());
-            if let Some(cql) = get("constraint").filter(|constraint| !constraint.starts_with('<')) {
-                xml.tag("csw:Constraint")
-                    .attr("version", "1.1.0")
-                    .with(|xml| xml.tag("csw:CqlText").text(cql));
+            if let Some(constraint) = get("constraint") {
+                xml.tag("csw:Constraint").attr("version", "1.1.0").with(|xml| {
+                    let as_filter = Fragment::from_reader(constraint.as_bytes(), limits)
+                        .and_then(|mut filter| filter.parse(|root| root.write(xml)));
+                    if as_filter.is_err() {
+                        xml.tag("csw:CqlText").text(&constraint);
+                    }
+                });
             }
         });
     });

@@ -130,7 +130,7 @@ impl GetCapabilities {
                 "this catalogue speaks CSW {VERSION}, which is not among: {}",
                 accepted_versions.join(", ")
             );
-            return Err(Exception::new("VersionNegotiationFailed", Some("acceptVersions"), text));
+            return Err(Exception::new("VersionNegotiationFailed", None, text));
         }
         Ok(Request::GetCapabilities(Self { sections, language: language.map(str::to_owned) }))
     }

@@ -10,7 +10,7 @@ use super::exception::Exception;
 use super::request::{
     self, Context, GetCapabilities, GetRecordById, GetRecords, QueryParts, Request, choice,
 };
-use super::{describe, domain, kvp, publication};
+use super::{describe, domain, publication};
 use crate::parameters::Parameters;
 
 const IN_QUERY: [&str; 4] = ["ElementSetName", "ElementName", "Constraint", "SortBy"];
@@ -48,7 +48,7 @@ pub(super) fn read(
             GetCapabilities::read(
                 &list("AcceptVersions"),
                 list("Sections"),
-                root.attribute("language").or(kvp::language(parameters)),
+                root.attribute("language").or(parameters.get("language")),
             )
         }
         "DescribeRecord" => describe::read(
