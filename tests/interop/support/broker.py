@@ -62,11 +62,11 @@ class Broker:
         return self.run("export", "--to", to).stdout
 
     @contextmanager
-    def serve(self, *args: str | Path) -> Iterator[str]:
+    def serve(self, *args: str | Path, **variables: str) -> Iterator[str]:
         """Yields the base URL as soon as the server listens."""
         port = processes.free_port()
         command = [self.binary, "serve", "--listen", f"127.0.0.1:{port}", *args]
-        with processes.server(command, port, self.folder, _environment()) as url:
+        with processes.server(command, port, self.folder, _environment() | variables) as url:
             yield url
 
     def wait_for_harvests(self, count: int) -> None:
