@@ -220,6 +220,10 @@ impl<R: Read> Parts<R> {
                 self.envelope.resumption_token = self.small(|token| token.text().map(String::from))?;
             }
             ("ListIdentifiers", "header") => return Ok(Some(Part::Header(self.small(header)?))),
+            // pycsw wraps each header of that list in a record.
+            ("record", "header") if self.splitter.ancestor(2) == "ListIdentifiers" => {
+                return Ok(Some(Part::Header(self.small(header)?)));
+            }
             ("record", "header") => self.record = Some((self.small(header)?, depth - 1, false)),
             // These may hold Dublin Core that describes no record.
             ("record", "about") | ("set", "setDescription") | ("Identify", "description") => {
