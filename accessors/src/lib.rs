@@ -1,7 +1,9 @@
 //! The inbound protocols of isobroker. Each module implements
 //! [`Accessor`](isobroker_model::seams::Accessor) and has one line in [`Protocols`].
 
+mod bibtex;
 mod csw;
+mod dcat;
 mod http;
 mod oai;
 mod outbox;

@@ -1,6 +1,6 @@
 use isobroker_model::seams::{AccessError, Accessor};
 
-use crate::{FetchError, Http, Location, Source, csw, oai, waf};
+use crate::{FetchError, Http, Location, Source, bibtex, csw, dcat, oai, waf};
 
 type Open = fn(&Source, &Http) -> Result<Box<dyn Accessor>, AccessError>;
 
@@ -24,6 +24,8 @@ impl Default for Protocols {
         Self(vec![
             Protocol { name: "csw", hint: Some("csw"), open: csw::open },
             Protocol { name: "oai-pmh", hint: Some("oai"), open: oai::open },
+            Protocol { name: "bibtex", hint: Some(".bib"), open: bibtex::open },
+            Protocol { name: "dcat", hint: Some(".json"), open: dcat::open },
             // Last, because nearly any address can pass for a folder or a file.
             Protocol { name: "waf", hint: None, open: waf::open },
         ])

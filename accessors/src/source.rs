@@ -98,6 +98,16 @@ impl Source {
         }
     }
 
+    /// Whether it states this type, or its file name has one of these endings.
+    pub(crate) fn is_named_as(&self, kind: &str, extensions: &[&str]) -> bool {
+        let path = match &self.location {
+            Location::Path(path) => path.to_string_lossy().to_lowercase(),
+            Location::Url(url) => url.path().to_lowercase(),
+        };
+        self.kind.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(kind))
+            || extensions.iter().any(|end| path.ends_with(end))
+    }
+
     /// The settings that decide which records are harvested, and in what form.
     pub fn selection(&self) -> String {
         serde_json::json!([self.sets, self.format]).to_string()

@@ -20,6 +20,11 @@ const FILES: &[(&str, &str)] = files![
     "cerif/organisations.xml",
     "cerif/products.xml",
     "cerif-openaire/product.xml",
+    "datacite/glacier-survey.xml",
+    "dcat-json/data.json",
+    "dcat-rdf/catalogue.ttl",
+    "bibtex/papers.bib",
+    "library/catalogue.xml",
 ];
 
 pub(crate) const TITLE: &str = "isobroker demo (sample data)";

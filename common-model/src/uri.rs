@@ -76,7 +76,8 @@ pub fn is_web_url(text: &str) -> bool {
 pub fn absolute_iri(text: &str) -> Option<String> {
     let iri = valid_iri(text);
     let scheme = iri[..sound_head(&iri)?].split(':').next()?;
-    let is_script = ["javascript", "vbscript", "data"].iter().any(|barred| scheme.eq_ignore_ascii_case(barred));
+    let is_script =
+        ["javascript", "vbscript", "data"].iter().any(|barred| scheme.eq_ignore_ascii_case(barred));
     // A single letter is a Windows drive.
     (scheme.len() > 1 && !is_script).then_some(iri)
 }

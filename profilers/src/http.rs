@@ -70,3 +70,13 @@ pub(crate) fn catalog_failure(error: &CatalogError) -> (StatusCode, String) {
     tracing::error!("{error}");
     (StatusCode::INTERNAL_SERVER_ERROR, "the catalogue cannot be read; the server's log says why".to_owned())
 }
+
+/// A failed search, in plain text.
+pub(crate) fn failure(error: &CatalogError) -> Response {
+    let (status, text) = catalog_failure(error);
+    refusal(status, text)
+}
+
+pub(crate) fn refusal(status: StatusCode, cause: impl std::fmt::Display) -> Response {
+    reply(status, "text/plain", format!("{cause}\n"))
+}

@@ -3,13 +3,17 @@
 
 mod admin;
 mod csw;
+mod dcat;
 mod http;
 mod landing;
+mod oai;
 mod opensearch;
 mod parameters;
 mod profiler;
 mod service_info;
 mod site;
+mod stream;
+mod targets;
 
 pub use admin::Admin;
 pub use profiler::{Endpoint, Profiler, Profilers};

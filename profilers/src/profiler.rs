@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use axum::Router;
 
-use crate::{Site, csw, landing, opensearch};
+use crate::{Site, csw, dcat, landing, oai, opensearch};
 
 /// An interface through which the catalogue is served.
 pub trait Profiler: Send + Sync {
@@ -26,7 +26,12 @@ pub struct Profilers(Vec<Box<dyn Profiler>>);
 
 impl Default for Profilers {
     fn default() -> Self {
-        Self(vec![Box::new(csw::Csw), Box::new(opensearch::OpenSearch)])
+        Self(vec![
+            Box::new(csw::Csw),
+            Box::new(opensearch::OpenSearch),
+            Box::new(oai::OaiPmh),
+            Box::new(dcat::Dcat),
+        ])
     }
 }
 

@@ -3,7 +3,9 @@ use std::sync::Arc;
 
 use axum::http::uri::Authority;
 use axum::http::{HeaderMap, header};
-use isobroker_model::seams::Catalog;
+use isobroker_model::formats::rdf::Uris;
+use isobroker_model::formats::{Format, ListInfo};
+use isobroker_model::seams::{Catalog, CatalogError, Entry};
 use isobroker_model::{Date, Limits};
 
 use crate::{Admin, ServiceInfo};
@@ -23,6 +25,22 @@ pub struct Site {
 impl Site {
     pub fn new(catalog: Arc<dyn Catalog>, service: ServiceInfo, base_url: BaseUrl, limits: Limits) -> Self {
         Self { catalog, service, base_url, limits, admin: None, started: jiff::Timestamp::now().into() }
+    }
+
+    /// What a list of these records says of the catalogue.
+    pub(crate) async fn list_info(
+        &self,
+        format: Format,
+        base: &str,
+        entries: &[Entry],
+    ) -> Result<ListInfo, CatalogError> {
+        let mut info = ListInfo::default();
+        (info.title, info.summary) = (self.service.title.clone(), Some(self.service.summary.clone()));
+        (info.publisher, info.uris) = (self.service.organisation.clone(), Uris::below(base));
+        if format.is_rdf() || format == Format::DcatJson {
+            info.uris = crate::targets::resolve(&*self.catalog, &info.uris, entries).await?;
+        }
+        Ok(info)
     }
 }
 

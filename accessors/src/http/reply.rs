@@ -78,7 +78,8 @@ impl Reply {
     pub(crate) fn read_parts(self, mut visit: impl FnMut(Part) -> bool) -> Result<Envelope, Cause> {
         let failure = self.failure();
         let read = || {
-            let mut parts = Parts::new(self.body, self.limits)?;
+            let mut parts =
+                Parts::new(self.body, self.limits)?.at(Some(super::without_credentials(&self.url).as_str()));
             while parts.next().transpose()?.is_some_and(&mut visit) {}
             Ok(parts.envelope().clone())
         };

@@ -30,7 +30,8 @@ pub(super) fn promise(name: &str) -> Option<Promise> {
         && extension.bytes().all(|byte| byte.is_ascii_alphanumeric())
         && extension.bytes().any(|byte| byte.is_ascii_alphabetic());
     match extension.as_str() {
-        "xml" | "gmd" | "cerif" => Some(Promise::Metadata),
+        "xml" | "gmd" | "cerif" | "json" | "jsonld" | "rdf" | "ttl" | "n3" | "nt" | "nq" | "bib"
+        | "bibtex" | "mods" | "marcxml" => Some(Promise::Metadata),
         _ if is_extension => None,
         _ => Some(Promise::Unknown),
     }
@@ -48,7 +49,7 @@ impl File {
     pub(super) fn read(self, content: impl Read, limits: Limits, linker: &Linker, outbox: &mut Outbox) {
         let (mut linked, mut is_whole) = (None, true);
         let read = Parts::new(content, limits).and_then(|parts| {
-            for part in parts.leaving_links() {
+            for part in parts.at(self.url.as_deref()).leaving_links() {
                 let item = self.item.clone();
                 match part? {
                     _ if !outbox.is_open() => break,

@@ -3,11 +3,11 @@ use std::time::Instant;
 
 use async_trait::async_trait;
 use isobroker_model::query::Query;
-use isobroker_model::seams::{Catalog, CatalogError, Change, ChangeQuery, Entry, Page};
+use isobroker_model::seams::{Catalog, CatalogError, Change, ChangeQuery, Entry, Page, Scan};
 use rusqlite::Connection;
 
-use super::database::{bodies, entries};
-use super::index::Deadline;
+use super::database::{BodyId, bodies, entries};
+use super::index::{Deadline, Snapshot};
 use super::{Engine, EngineError, Shared};
 
 impl Engine {
@@ -54,6 +54,58 @@ impl Catalog for Engine {
     }
 
     async fn changes(&self, query: ChangeQuery) -> Result<Vec<Change>, CatalogError> {
-        self.query(move |_, database| entries::changes(database, &query)).await
+        self.query(move |shared, database| {
+            // The view of the database begins at its first statement, after this wait.
+            drop(shared.committing.read());
+            entries::changes(database, &query)
+        })
+        .await
+    }
+
+    async fn scan(&self, mut query: Query) -> Result<Box<dyn Scan>, CatalogError> {
+        (query.offset, query.limit) = (0, usize::MAX);
+        let engine = self.clone();
+        self.query(move |shared, database| {
+            let snapshot = Arc::clone(&shared.snapshot.read());
+            let deadline = Deadline(Instant::now().checked_add(shared.limits.search_time()));
+            let bodies = snapshot.search(&query, deadline, |body| bodies::record(database, body))?.bodies;
+            Ok(
+                Box::new(Results {
+                    engine,
+                    bodies,
+                    with_originals: query.with_originals,
+                    _snapshot: snapshot,
+                }) as _,
+            )
+        })
+        .await
+    }
+}
+
+struct Results {
+    engine: Engine,
+    bodies: Vec<BodyId>,
+    with_originals: bool,
+    /// While it lives, its records are not purged.
+    _snapshot: Arc<Snapshot>,
+}
+
+#[async_trait]
+impl Scan for Results {
+    fn total(&self) -> usize {
+        self.bodies.len()
+    }
+
+    async fn entries(&self, positions: std::ops::Range<usize>) -> Result<Vec<Entry>, CatalogError> {
+        let wanted: Vec<_> = self.bodies.iter().take(positions.end).skip(positions.start).copied().collect();
+        let with_originals = self.with_originals;
+        self.engine
+            .query(move |_, database| {
+                wanted
+                    .into_iter()
+                    .filter_map(|body| bodies::entry(database, body, with_originals).transpose())
+                    .collect()
+            })
+            .await
     }
 }

@@ -34,6 +34,8 @@ struct Shared {
     snapshot: RwLock<Arc<Snapshot>>,
     /// `None` when another process writes.
     writer: Mutex<Option<Writer>>,
+    /// See [`Writer::committing`].
+    committing: Arc<RwLock<()>>,
     /// More searches at once than this would only share the same cores and take more memory.
     searches: Arc<Semaphore>,
     limits: Limits,
@@ -80,6 +82,7 @@ impl Engine {
         Self(Arc::new(Shared {
             readers: Readers::new(folder.database()),
             snapshot: RwLock::new(snapshot),
+            committing: writer.as_ref().map(|writer| Arc::clone(&writer.committing)).unwrap_or_default(),
             writer: Mutex::new(writer),
             searches: Arc::new(Semaphore::new(cores * 8)),
             limits,

@@ -6,6 +6,7 @@ use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 use isobroker_model::formats::CROSSWALK_VERSION;
+use parking_lot::RwLock;
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 
 use super::database::{self, BodyId, bodies, entries, remap, runs};
@@ -23,6 +24,8 @@ pub(super) struct Writer {
     /// The snapshots that searches may still be reading.
     published: Vec<Weak<Snapshot>>,
     published_at: Instant,
+    /// Held during a transaction, whose changes are dated before they can be read.
+    pub(super) committing: Arc<RwLock<()>>,
     _lock: File,
 }
 
@@ -51,6 +54,7 @@ impl Writer {
             indexer: None,
             published: Vec::new(),
             published_at: Instant::now(),
+            committing: Arc::default(),
             _lock: lock,
         })
     }
@@ -60,6 +64,7 @@ impl Writer {
         &mut self,
         work: impl FnOnce(&Transaction<'_>) -> Result<T, EngineError>,
     ) -> Result<T, EngineError> {
+        let _committing = self.committing.write();
         let transaction = self.database.transaction_with_behavior(TransactionBehavior::Immediate)?;
         let result = work(&transaction)?;
         transaction.commit()?;

@@ -3,7 +3,9 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use super::{Format, Header, Original, bibtex, cerif, datacite, dcat, derived_id, dublin_core, iso, library, openaire};
+use super::{
+    Format, Header, Original, bibtex, cerif, datacite, dcat, derived_id, dublin_core, iso, library, openaire,
+};
 use crate::query::text::one_line;
 use crate::xml::{Element, Fragment, ns};
 use crate::{Record, is_global_identifier};
@@ -104,7 +106,11 @@ impl fmt::Display for Unreadable {
 impl std::error::Error for Unreadable {}
 
 pub(super) fn is_record_root(name: &str, namespace: &str) -> bool {
-    iso::is_root(name) || dublin_core::is_root(name, namespace) || openaire::is_root(name, namespace) || datacite::is_root(name, namespace) || library::format_of(name, namespace).is_some()
+    iso::is_root(name)
+        || dublin_core::is_root(name, namespace)
+        || openaire::is_root(name, namespace)
+        || datacite::is_root(name, namespace)
+        || library::format_of(name, namespace).is_some()
 }
 
 impl Document {
@@ -161,9 +167,12 @@ impl Document {
                     let is_hollow = !has_header && root.text_pieces().next().is_none();
                     (!is_hollow).then(|| read_root(root, &mut warnings))
                 });
-                parsed.map_err(|error| error.to_string()).and_then(|read| read.ok_or_else(|| "it is an empty record".to_owned()))
+                parsed
+                    .map_err(|error| error.to_string())
+                    .and_then(|read| read.ok_or_else(|| "it is an empty record".to_owned()))
             }
-            Content::Text(excerpt) => read_text(excerpt.format, &excerpt.text, &mut warnings).map(|record| (record, excerpt.format, false)),
+            Content::Text(excerpt) => read_text(excerpt.format, &excerpt.text, &mut warnings)
+                .map(|record| (record, excerpt.format, false)),
         };
         let (mut record, format, has_file_identifier) = read.map_err(|cause| self.unreadable(cause))?;
         record.provenance.source = origin.source.to_owned();
@@ -223,7 +232,9 @@ pub(super) fn read_root(root: Element<'_>, warnings: &mut Vec<String>) -> (Recor
         (openaire::read(root, warnings), Format::CerifOpenAire, false)
     } else if datacite::is_root(name, namespace) {
         (datacite::read(root, warnings), Format::DataCite, false)
-    } else if let Some(format) = library::format_of(name, namespace) {
+    } else if let Some(format) =
+        library::format_of(name, namespace).or(root.child("datafield").map(|_| Format::MarcXml))
+    {
         (library::read(root, format, warnings), format, false)
     } else {
         let csw = namespace.starts_with(ns::CSW.trim_end_matches("/2.0.2"));

@@ -60,7 +60,17 @@ impl Format {
         Self::Cerif,
         Self::CerifOpenAire,
         Self::Atom,
-        Self::GeoJson, Self::DcatJson, Self::Turtle, Self::RdfXml, Self::NTriples, Self::NQuads, Self::JsonLd, Self::BibTex, Self::DataCite, Self::Mods, Self::MarcXml,
+        Self::GeoJson,
+        Self::DcatJson,
+        Self::Turtle,
+        Self::RdfXml,
+        Self::NTriples,
+        Self::NQuads,
+        Self::JsonLd,
+        Self::BibTex,
+        Self::DataCite,
+        Self::Mods,
+        Self::MarcXml,
     ];
 
     /// The name in commands and requests.
@@ -74,7 +84,16 @@ impl Format {
             Self::CerifOpenAire => "cerif-openaire",
             Self::Atom => "atom",
             Self::GeoJson => "geojson",
-            Self::DcatJson => "dcat-json", Self::Turtle => "turtle", Self::RdfXml => "rdfxml", Self::NTriples => "ntriples", Self::NQuads => "nquads", Self::JsonLd => "jsonld", Self::BibTex => "bibtex", Self::DataCite => "datacite", Self::Mods => "mods", Self::MarcXml => "marcxml",
+            Self::DcatJson => "dcat-json",
+            Self::Turtle => "turtle",
+            Self::RdfXml => "rdfxml",
+            Self::NTriples => "ntriples",
+            Self::NQuads => "nquads",
+            Self::JsonLd => "jsonld",
+            Self::BibTex => "bibtex",
+            Self::DataCite => "datacite",
+            Self::Mods => "mods",
+            Self::MarcXml => "marcxml",
         }
     }
 
@@ -82,8 +101,14 @@ impl Format {
         match self {
             Self::Atom => "application/atom+xml",
             Self::GeoJson => "application/geo+json",
-            Self::DcatJson => "application/json", Self::Turtle => "text/turtle", Self::RdfXml => "application/rdf+xml", Self::NTriples => "application/n-triples", Self::NQuads => "application/n-quads", Self::JsonLd => "application/ld+json", Self::BibTex => "application/x-bibtex",
- _ => "application/xml",
+            Self::DcatJson => "application/json",
+            Self::Turtle => "text/turtle",
+            Self::RdfXml => "application/rdf+xml",
+            Self::NTriples => "application/n-triples",
+            Self::NQuads => "application/n-quads",
+            Self::JsonLd => "application/ld+json",
+            Self::BibTex => "application/x-bibtex",
+            _ => "application/xml",
         }
     }
 
@@ -91,8 +116,14 @@ impl Format {
         match self {
             Self::Atom => "atom",
             Self::GeoJson => "geojson",
-            Self::DcatJson => "json", Self::Turtle => "ttl", Self::RdfXml => "rdf", Self::NTriples => "nt", Self::NQuads => "nq", Self::JsonLd => "jsonld", Self::BibTex => "bib",
- _ => "xml",
+            Self::DcatJson => "json",
+            Self::Turtle => "ttl",
+            Self::RdfXml => "rdf",
+            Self::NTriples => "nt",
+            Self::NQuads => "nq",
+            Self::JsonLd => "jsonld",
+            Self::BibTex => "bib",
+            _ => "xml",
         }
     }
 

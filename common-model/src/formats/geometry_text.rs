@@ -10,23 +10,38 @@ use crate::{BoundingBox, Footprint, Limits, Position, Shape};
 /// Whether the text is an attempt at a geometry, and so no name of a place.
 pub(super) fn is_meant_as_one(text: &str) -> bool {
     let word = text.split(['(', ' ']).next().unwrap_or_default().to_ascii_uppercase();
-    let is_wkt = text.contains('(') && ["POINT", "LINESTRING", "POLYGON"].contains(&word.trim_start_matches("MULTI"));
+    let is_wkt =
+        text.contains('(') && ["POINT", "LINESTRING", "POLYGON"].contains(&word.trim_start_matches("MULTI"));
     is_wkt || text.starts_with(['{', '[', '<']) || text.contains(',') && !text.contains(char::is_alphabetic)
 }
 
 pub(super) fn read(text: &str, warnings: &mut Vec<String>) -> Option<Footprint> {
-    let numbers = |separator: char| text.trim_matches(['[', ']']).split(separator).filter(|it| !it.is_empty()).map(number).collect::<Option<Vec<_>>>();
-    let shapes = match (numbers(',').or_else(|| numbers(' ')).as_deref(), text.strip_prefix('<').and_then(|it| it.split_once('>'))) {
-        (Some(&[west, south, east, north]), _) => return BoundingBox::salvage([west, south, east, north], warnings).map(Footprint::from),
+    let numbers = |separator: char| {
+        text.trim_matches(['[', ']'])
+            .split(separator)
+            .filter(|it| !it.is_empty())
+            .map(number)
+            .collect::<Option<Vec<_>>>()
+    };
+    let shapes = match (
+        numbers(',').or_else(|| numbers(' ')).as_deref(),
+        text.strip_prefix('<').and_then(|it| it.split_once('>')),
+    ) {
+        (Some(&[west, south, east, north]), _) => {
+            return BoundingBox::salvage([west, south, east, north], warnings).map(Footprint::from);
+        }
         // Project Open Data gives a point with its latitude first; a first number past 90 cannot be that.
-        (Some(&[first, second]), _) if text.contains(',') => vec![Shape::Point(if first.abs() > 90.0 { [first, second] } else { [second, first] })],
+        (Some(&[first, second]), _) if text.contains(',') => {
+            vec![Shape::Point(if first.abs() > 90.0 { [first, second] } else { [second, first] })]
+        }
         (_, Some((crs, wkt))) if crs.starts_with("http") => wkt::shapes(wkt, &Crs::named(crs).ok()?).ok()?,
         (_, Some(_)) => return of_gml(text, warnings),
         _ if text.starts_with('{') => {
             let value: Value = serde_json::from_str(text).ok()?;
             if value["type"].as_str().is_some_and(|kind| kind.eq_ignore_ascii_case("envelope")) {
                 let [[west, north], [east, south]] = path(&value["coordinates"])?.try_into().ok()?;
-                return BoundingBox::salvage([west, south.min(north), east, north.max(south)], warnings).map(Footprint::from);
+                return BoundingBox::salvage([west, south.min(north), east, north.max(south)], warnings)
+                    .map(Footprint::from);
             }
             of_geojson(&value)?
         }
@@ -34,7 +49,8 @@ pub(super) fn read(text: &str, warnings: &mut Vec<String>) -> Option<Footprint> 
     };
     let boxes: Vec<_> = shapes.iter().map(Shape::envelope).collect::<Option<_>>()?;
     let is_box = |shape: &Shape| {
-        let along_axes = shape.outline().windows(2).all(|edge| edge[0][0] == edge[1][0] || edge[0][1] == edge[1][1]);
+        let along_axes =
+            shape.outline().windows(2).all(|edge| edge[0][0] == edge[1][0] || edge[0][1] == edge[1][1]);
         shape.corner_count() <= 5 && along_axes
     };
     match shapes.iter().all(is_box) {
@@ -47,7 +63,12 @@ pub(super) fn read(text: &str, warnings: &mut Vec<String>) -> Option<Footprint> 
 /// A box across the antimeridian is written as its two halves.
 fn rejoined(boxes: Vec<BoundingBox>) -> Vec<BoundingBox> {
     match boxes.as_slice() {
-        [first, second] if first.east == 180.0 && second.west == -180.0 && (first.south, first.north) == (second.south, second.north) && first.west > second.east => {
+        [first, second]
+            if first.east == 180.0
+                && second.west == -180.0
+                && (first.south, first.north) == (second.south, second.north)
+                && first.west > second.east =>
+        {
             vec![BoundingBox { east: second.east, ..*first }]
         }
         _ => boxes,
@@ -55,13 +76,15 @@ fn rejoined(boxes: Vec<BoundingBox>) -> Vec<BoundingBox> {
 }
 
 fn around(boxes: &[BoundingBox]) -> Option<BoundingBox> {
-    let corners = boxes.iter().flat_map(BoundingBox::halves).flat_map(|it| [[it.west, it.south], [it.east, it.north]]);
+    let corners =
+        boxes.iter().flat_map(BoundingBox::halves).flat_map(|it| [[it.west, it.south], [it.east, it.north]]);
     Shape::Line(corners.collect()).envelope()
 }
 
 fn of_gml(text: &str, warnings: &mut Vec<String>) -> Option<Footprint> {
     let read = Fragment::from_reader(text.as_bytes(), Limits::default()).ok()?.parse(|root| {
-        let crs = root.attribute("srsName").map_or(Some(Crs::LONGITUDE_FIRST), |name| Crs::named(name).ok())?;
+        let crs =
+            root.attribute("srsName").map_or(Some(Crs::LONGITUDE_FIRST), |name| Crs::named(name).ok())?;
         let [lower, upper] = gml::envelope(root).ok()?;
         crs.edges(lower, upper)
     });

@@ -29,12 +29,13 @@ impl Cutting {
     /// Takes a byte. If the value ends, says whether the byte was part of it.
     fn push(&mut self, byte: u8) -> Option<bool> {
         match byte {
+            b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't' | b'u' if self.is_escaped => {
+                self.is_escaped = false
+            }
             _ if std::mem::take(&mut self.is_escaped) => {
-                if !b"\"\\/bfnrtu".contains(&byte) {
-                    self.warning = Some("a backslash that escapes nothing was kept");
-                    self.bytes.push(b'\\');
-                    return self.push(byte);
-                }
+                self.warning = Some("a backslash that escapes nothing was kept");
+                self.bytes.push(b'\\');
+                return self.push(byte);
             }
             b'\\' if self.in_string => self.is_escaped = true,
             b'"' => self.in_string = !self.in_string,
@@ -51,7 +52,9 @@ impl Cutting {
             }
             b'}' | b']' => {
                 self.depth -= 1;
-                self.bytes.pop_if(|last| *last == b',').inspect(|_| self.warning = Some("a comma before a closing bracket was left out"));
+                self.bytes
+                    .pop_if(|last| *last == b',')
+                    .inspect(|_| self.warning = Some("a comma before a closing bracket was left out"));
             }
             _ if byte.is_ascii_whitespace() => return None,
             _ => {}
@@ -105,7 +108,8 @@ impl<R: BufRead> Scanner<R> {
             if chunk.is_empty() {
                 return Err(self.fault("it is cut short"));
             }
-            let end = chunk.iter().enumerate().find_map(|(at, byte)| Some(at + usize::from(copy.push(*byte)?)));
+            let end =
+                chunk.iter().enumerate().find_map(|(at, byte)| Some(at + usize::from(copy.push(*byte)?)));
             let used = end.unwrap_or(chunk.len());
             self.line += memchr::memchr_iter(b'\n', &chunk[..used]).count();
             self.input.consume(used);

@@ -10,7 +10,9 @@ type Terms = Vec<(&'static str, String)>;
 pub(super) fn format_of(name: &str, namespace: &str) -> Option<Format> {
     match name {
         "mods" if namespace.is_empty() || namespace.contains("loc.gov/mods") => Some(Format::Mods),
-        "record" if namespace.contains("MARC21/slim") || namespace.contains("marcxchange") => Some(Format::MarcXml),
+        "record" if namespace.contains("MARC21/slim") || namespace.contains("marcxchange") => {
+            Some(Format::MarcXml)
+        }
         _ => None,
     }
 }
@@ -30,7 +32,8 @@ fn mods_title(info: Element<'_>) -> String {
 }
 
 fn mods_name(name: Element<'_>) -> String {
-    let parts = |kind: Option<&'static str>| name.all("namePart").filter(move |part| part.attribute("type") == kind);
+    let parts =
+        |kind: Option<&'static str>| name.all("namePart").filter(move |part| part.attribute("type") == kind);
     let whole = joined(parts(None).chain(parts(Some("family"))).chain(parts(Some("given"))), ", ");
     if whole.is_empty() { name.text_of("displayForm").unwrap_or_default() } else { whole }
 }
@@ -46,17 +49,40 @@ fn mods(root: Element<'_>) -> Terms {
             }
         };
         match element.name() {
-            "originInfo" => each(&[("publisher", "publisher"), ("dateIssued", "issued"), ("dateCreated", "created"), ("dateModified", "modified"), ("dateOther", "date")]),
-            "subject" => each(&[("topic", "subject"), ("namePart", "subject"), ("geographic", "spatial"), ("temporal", "temporal"), ("country", "spatial"), ("state", "spatial"), ("city", "spatial")]),
+            "originInfo" => each(&[
+                ("publisher", "publisher"),
+                ("dateIssued", "issued"),
+                ("dateCreated", "created"),
+                ("dateModified", "modified"),
+                ("dateOther", "date"),
+            ]),
+            "subject" => each(&[
+                ("topic", "subject"),
+                ("namePart", "subject"),
+                ("geographic", "spatial"),
+                ("temporal", "temporal"),
+                ("country", "spatial"),
+                ("state", "spatial"),
+                ("city", "spatial"),
+            ]),
             "language" => each(&[("languageTerm", "language")]),
             "physicalDescription" => each(&[("internetMediaType", "format"), ("form", "format")]),
             "location" => each(&[("url", "identifier")]),
             "recordInfo" => each(&[("recordIdentifier", "identifier")]),
-            "titleInfo" if element.attribute("type").is_some() && root.all("titleInfo").any(|it| it.attribute("type").is_none()) => terms.push(("alternative", mods_title(element))),
+            "titleInfo"
+                if element.attribute("type").is_some()
+                    && root.all("titleInfo").any(|it| it.attribute("type").is_none()) =>
+            {
+                terms.push(("alternative", mods_title(element)))
+            }
             "titleInfo" => terms.push(("title", mods_title(element))),
             "name" => {
-                let role = joined(element.descendants().filter(|it| it.name() == "roleTerm"), " ").to_lowercase();
-                let made_it = role.is_empty() || ["aut", "cre", "ctg", "cartograph", "pht", "photograph"].iter().any(|stem| role.contains(stem));
+                let role =
+                    joined(element.descendants().filter(|it| it.name() == "roleTerm"), " ").to_lowercase();
+                let made_it = role.is_empty()
+                    || ["aut", "cre", "ctg", "cartograph", "pht", "photograph"]
+                        .iter()
+                        .any(|stem| role.contains(stem));
                 terms.push((if made_it { "creator" } else { "contributor" }, mods_name(element)));
             }
             "abstract" | "tableOfContents" => terms.push(("description", text())),
@@ -64,7 +90,13 @@ fn mods(root: Element<'_>) -> Terms {
             "classification" => terms.push(("subject", text())),
             "identifier" => terms.push(("identifier", text())),
             "accessCondition" => terms.push(("rights", text())),
-            "relatedItem" => terms.extend(element.child("titleInfo").map(mods_title).or_else(|| element.text_of("identifier")).map(|name| ("relation", name))),
+            "relatedItem" => terms.extend(
+                element
+                    .child("titleInfo")
+                    .map(mods_title)
+                    .or_else(|| element.text_of("identifier"))
+                    .map(|name| ("relation", name)),
+            ),
             _ => {}
         }
     }
@@ -93,23 +125,39 @@ const MARC_FIELDS: [(&[&str], &str, &str); 17] = [
 ];
 
 fn marc(root: Element<'_>) -> Terms {
-    let control = |tag| root.all("controlfield").find(|field| field.attribute("tag") == Some(tag)).map(Element::raw_text);
-    let mut terms: Terms = control("001").map(|number| ("identifier", number.trim().to_owned())).into_iter().collect();
+    let control = |tag| {
+        root.all("controlfield").find(|field| field.attribute("tag") == Some(tag)).map(Element::raw_text)
+    };
+    let mut terms: Terms =
+        control("001").map(|number| ("identifier", number.trim().to_owned())).into_iter().collect();
     for field in root.all("datafield") {
         let tag = field.attribute("tag").unwrap_or_default();
         let value = |codes: &str| {
-            let wanted = field.all("subfield").filter(|it| it.attribute("code").is_some_and(|code| codes.contains(code)));
+            let wanted = field
+                .all("subfield")
+                .filter(|it| it.attribute("code").is_some_and(|code| codes.contains(code)));
             without_punctuation(&joined(wanted, " ")).to_owned()
         };
-        terms.extend(MARC_FIELDS.iter().filter(|(tags, ..)| tags.contains(&tag)).map(|(_, codes, term)| (*term, value(codes))));
+        terms.extend(
+            MARC_FIELDS
+                .iter()
+                .filter(|(tags, ..)| tags.contains(&tag))
+                .map(|(_, codes, term)| (*term, value(codes))),
+        );
         match tag {
             "700" | "710" | "711" | "720" => {
                 let role = value("e4").to_lowercase();
-                terms.push((if role.is_empty() || role.contains("aut") { "creator" } else { "contributor" }, value("ab")));
+                terms.push((
+                    if role.is_empty() || role.contains("aut") { "creator" } else { "contributor" },
+                    value("ab"),
+                ));
             }
             "034" => {
-                if let [Some(west), Some(east), Some(north), Some(south)] = ["d", "e", "f", "g"].map(|code| degrees(&value(code))) {
-                    terms.push(("spatial", format!("west={west}; south={south}; east={east}; north={north}")));
+                if let [Some(west), Some(east), Some(north), Some(south)] =
+                    ["d", "e", "f", "g"].map(|code| degrees(&value(code)))
+                {
+                    terms
+                        .push(("spatial", format!("west={west}; south={south}; east={east}; north={north}")));
                 }
             }
             _ => {}
@@ -117,7 +165,12 @@ fn marc(root: Element<'_>) -> Terms {
     }
     let fixed = control("008").unwrap_or_default();
     if !terms.iter().any(|(term, value)| *term == "issued" && !value.is_empty()) {
-        terms.extend(fixed.get(7..11).filter(|year| year.parse::<u16>().is_ok()).map(|year| ("issued", year.to_owned())));
+        terms.extend(
+            fixed
+                .get(7..11)
+                .filter(|year| year.parse::<u16>().is_ok())
+                .map(|year| ("issued", year.to_owned())),
+        );
     }
     terms.extend(fixed.get(35..38).map(|language| ("language", language.to_owned())));
     let kind = match root.child("leader").and_then(|leader| leader.raw_text().chars().nth(6)) {
@@ -134,7 +187,8 @@ fn marc(root: Element<'_>) -> Terms {
 /// Cataloguers end a subfield with the punctuation that leads to the next. The dot of an initial stays.
 fn without_punctuation(text: &str) -> &str {
     let text = text.trim_end_matches([' ', '/', ':', ';', ',', '=']);
-    let ends_in_word = |rest: &&str| rest.chars().rev().take_while(|c| c.is_alphanumeric() || "])".contains(*c)).count() > 2;
+    let ends_in_word =
+        |rest: &&str| rest.chars().rev().take_while(|c| c.is_alphanumeric() || "])".contains(*c)).count() > 2;
     text.strip_suffix('.').filter(ends_in_word).unwrap_or(text)
 }
 

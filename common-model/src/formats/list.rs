@@ -25,7 +25,15 @@ pub struct ListInfo {
 
 impl Default for ListInfo {
     fn default() -> Self {
-        Self { title: "isobroker".to_owned(), summary: None, publisher: None, uris: Uris::default(), is_bare: false, links: Vec::new(), paging: None }
+        Self {
+            title: "isobroker".to_owned(),
+            summary: None,
+            publisher: None,
+            uris: Uris::default(),
+            is_bare: false,
+            links: Vec::new(),
+            paging: None,
+        }
     }
 }
 
@@ -93,7 +101,23 @@ impl ListWriter {
             (true, Some(_)) => XmlWriter::document(),
             (true, None) => XmlWriter::document().indented(),
         };
-        Self { format, info, xml, text: String::new(), cerif: None, catalogue: None, keys: bibtex::Keys::default(), first: None, is_open: false, count: 0 }
+        Self {
+            format,
+            info,
+            xml,
+            text: String::new(),
+            cerif: None,
+            catalogue: None,
+            keys: bibtex::Keys::default(),
+            first: None,
+            is_open: false,
+            count: 0,
+        }
+    }
+
+    /// Replaces what resources are called, for the records that follow.
+    pub fn set_uris(&mut self, uris: Uris) {
+        self.info.uris = uris;
     }
 
     /// Adds a record, and returns the next piece of the document.
@@ -159,7 +183,10 @@ impl ListWriter {
             Format::Atom => atom::start_feed(xml, &self.info),
             Format::BibTex => {}
             Format::DcatJson => self.text = dcat::start_json(&self.info),
-            format if format.is_rdf() => self.text = self.catalogue.insert(dcat::RdfCatalogue::new(format, &self.info)).start(&self.info),
+            format if format.is_rdf() => {
+                self.text =
+                    self.catalogue.insert(dcat::RdfCatalogue::new(format, &self.info)).start(&self.info)
+            }
             Format::GeoJson => self.text = geojson::start_collection(&self.info),
             Format::CerifOpenAire => {
                 xml.tag("OAI-PMH").attr("xmlns", ns::OAI).open();
@@ -183,11 +210,12 @@ impl ListWriter {
             (_, Some(cerif)) => cerif.push(xml, record),
             (Format::Atom, _) => atom::write_entry(xml, record, links, false),
             (Format::BibTex, _) => self.text.push_str(&bibtex::write(record, &mut self.keys)),
-            (Format::DcatJson, _) => self.text.extend([separator, &dcat::dataset(record, &self.info.uris).to_string()]),
-            (Format::GeoJson, _) => self.text.extend([
-                separator,
-                &geojson::feature(record, links).to_string(),
-            ]),
+            (Format::DcatJson, _) => {
+                self.text.extend([separator, &dcat::dataset(record, &self.info.uris).to_string()])
+            }
+            (Format::GeoJson, _) => {
+                self.text.extend([separator, &geojson::feature(record, links).to_string()])
+            }
             (Format::CerifOpenAire, _) => {
                 if self.count == 1 {
                     xml.tag("ListRecords").open();

@@ -32,8 +32,13 @@ impl Original {
     pub fn read_again(self, earlier: &Record) -> Result<Mapped, Unreadable> {
         let mut warnings = Vec::new();
         let mut record = match self.format.is_xml() {
-            true => self.fragment().parse(|root| document::read_root(root, &mut warnings).0).map_err(Unreadable::because)?,
-            false => document::read_text(self.format, &self.text, &mut warnings).map_err(Unreadable::because)?,
+            true => self
+                .fragment()
+                .parse(|root| document::read_root(root, &mut warnings).0)
+                .map_err(Unreadable::because)?,
+            false => {
+                document::read_text(self.format, &self.text, &mut warnings).map_err(Unreadable::because)?
+            }
         };
         record.identifier.clone_from(&earlier.identifier);
         record.provenance.clone_from(&earlier.provenance);

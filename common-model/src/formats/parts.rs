@@ -92,6 +92,7 @@ pub struct Envelope {
     pub next_record: Option<u64>,
     pub resumption_token: Option<String>,
     pub response_date: Option<Date>,
+    pub is_dcat: bool,
     /// Whether it is a page of a Hydra collection, which has a link if another page follows.
     pub is_hydra: bool,
     pub next_page: Option<String>,
@@ -153,13 +154,23 @@ impl<R: Read> Parts<R> {
         let base = self.base.as_deref();
         let parts: Box<dyn Iterator<Item = Part> + Send> = match &mut self.reader {
             Reader::Xml(xml) => return xml.advance(),
-            Reader::Json(json) => return json.advance(&mut self.envelope, base),
+            Reader::Json(json) => {
+                self.envelope.is_dcat = true;
+                return json.advance(&mut self.envelope, base);
+            }
             Reader::Read(parts) => return Ok(parts.next()),
             Reader::Unread(syntax, input) => {
                 let mut text = String::new();
-                input.by_ref().take(self.limits.document_bytes).read_to_string(&mut text).map_err(XmlError::from)?;
+                input
+                    .by_ref()
+                    .take(self.limits.document_bytes)
+                    .read_to_string(&mut text)
+                    .map_err(XmlError::from)?;
                 if !input.fill_buf().map_err(XmlError::from)?.is_empty() {
-                    let cause = format!("it is larger than the limit document_bytes ({})", self.limits.document_bytes);
+                    let cause = format!(
+                        "it is larger than the limit document_bytes ({})",
+                        self.limits.document_bytes
+                    );
                     return Err(XmlError::Io(std::io::Error::other(cause)).into());
                 }
                 let text = text.trim_start_matches('\u{feff}');
@@ -167,7 +178,7 @@ impl<R: Read> Parts<R> {
                     Syntax::BibTex => Box::new(bibtex::parts(text, self.limits)),
                     _ => {
                         let graph = rdf::read_turtle(text, base)?;
-                        Box::new(dcat::Resources::of(graph, Format::Turtle, &mut self.envelope)?.map(Part::Document))
+                        Box::new(dcat::Resources::of(graph, Format::Turtle, &mut self.envelope)?)
                     }
                 }
             }

@@ -62,7 +62,8 @@ fn convert(geometry: &Wkt<f64>, crs: &Crs) -> Option<Vec<Shape>> {
 /// One shape as itself, and several as a multi-polygon or a collection.
 pub(crate) fn write(shapes: &[Shape]) -> String {
     let list = |items: Vec<String>| format!("({})", items.join(","));
-    let path = |positions: &[crate::Position]| list(positions.iter().map(|[x, y]| format!("{x} {y}")).collect());
+    let path =
+        |positions: &[crate::Position]| list(positions.iter().map(|[x, y]| format!("{x} {y}")).collect());
     let parts = shapes.iter().map(|shape| match shape {
         Shape::Point(_) => ("POINT", path(shape.outline())),
         Shape::Line(positions) => ("LINESTRING", path(positions)),
@@ -71,7 +72,12 @@ pub(crate) fn write(shapes: &[Shape]) -> String {
     let parts: Vec<_> = parts.collect();
     match parts.as_slice() {
         [(kind, body)] => format!("{kind}{body}"),
-        [(first, _), ..] if parts.iter().all(|(kind, _)| kind == first) => format!("MULTI{first}{}", list(parts.iter().map(|(_, body)| body.clone()).collect())),
-        _ => format!("GEOMETRYCOLLECTION{}", list(parts.iter().map(|(kind, body)| format!("{kind}{body}")).collect())),
+        [(first, _), ..] if parts.iter().all(|(kind, _)| kind == first) => {
+            format!("MULTI{first}{}", list(parts.iter().map(|(_, body)| body.clone()).collect()))
+        }
+        _ => format!(
+            "GEOMETRYCOLLECTION{}",
+            list(parts.iter().map(|(kind, body)| format!("{kind}{body}")).collect())
+        ),
     }
 }

@@ -2,7 +2,10 @@
 
 use std::io::Read;
 
-use super::{Document, Envelope, Extracts, Format, Header, Part, ReadError, ServiceFault, Tables, Unreadable, cerif, dcat, document, openaire, rdf};
+use super::{
+    Document, Envelope, Extracts, Format, Header, Part, ReadError, ServiceFault, Tables, Unreadable, cerif,
+    dcat, document, openaire, rdf,
+};
 use crate::decode::Decoded;
 use crate::xml::{Element, Splitter, Step, XmlError, ns};
 use crate::{Date, Limits};
@@ -35,7 +38,21 @@ pub(super) struct XmlParts<R> {
 
 impl<R: Read> XmlParts<R> {
     pub(super) fn new(input: Decoded<R>, limits: Limits) -> Self {
-        Self { splitter: Splitter::over(input, limits), envelope: Envelope::default(), root: None, record: None, stranger: None, tables: None, extracts: None, resources: None, leaves_links: false, base: None, limits, at_first_child: false, any_part: false }
+        Self {
+            splitter: Splitter::over(input, limits),
+            envelope: Envelope::default(),
+            root: None,
+            record: None,
+            stranger: None,
+            tables: None,
+            extracts: None,
+            resources: None,
+            leaves_links: false,
+            base: None,
+            limits,
+            at_first_child: false,
+            any_part: false,
+        }
     }
 
     pub(super) fn advance(&mut self) -> Result<Option<Part>, ReadError> {
@@ -43,8 +60,8 @@ impl<R: Read> XmlParts<R> {
             if let Some(extract) = self.extracts.as_mut().and_then(Iterator::next) {
                 return Ok(Some(Part::Document(extract.document)));
             }
-            if let Some(document) = self.resources.as_mut().and_then(Iterator::next) {
-                return Ok(Some(Part::Document(document)));
+            if let Some(part) = self.resources.as_mut().and_then(Iterator::next) {
+                return Ok(Some(part));
             }
             let step = self.splitter.next()?;
             let first_child = std::mem::take(&mut self.at_first_child);
@@ -79,7 +96,8 @@ impl<R: Read> XmlParts<R> {
         let in_place_of_record = depth == 2 || self.stranger.as_ref().is_some_and(|it| it.depth + 1 == depth);
         let dublin_core =
             first_child && in_place_of_record && [ns::DC, ns::DCT].contains(&namespace.as_str());
-        if dublin_core || document::is_record_root(name, &namespace) {
+        let is_bare_marc = (parent, name, namespace.as_str()) == ("collection", "record", "");
+        if dublin_core || is_bare_marc || document::is_record_root(name, &namespace) {
             let captured =
                 if dublin_core { self.splitter.capture_parent()? } else { self.splitter.capture()? };
             let header = self.record.as_ref().map(|(header, ..)| header.clone());
@@ -88,7 +106,10 @@ impl<R: Read> XmlParts<R> {
                 Err(error) => self.unreadable(line, error.to_string()),
             }));
         }
-        if name == "RDF" && namespace == ns::RDF && (depth == 1 || self.record.is_some()) {
+        if name == "RDF"
+            && namespace == ns::RDF
+            && (depth == 1 || self.record.is_some() || self.envelope.is_list)
+        {
             return self.graph(line, depth == 1);
         }
         if name == cerif::ROOT {
@@ -149,8 +170,16 @@ impl<R: Read> XmlParts<R> {
     /// Reads an `rdf:RDF` element: a whole catalogue, or the metadata of one OAI-PMH record.
     fn graph(&mut self, line: usize, is_whole: bool) -> Result<Option<Part>, ReadError> {
         let most = if is_whole { self.limits.document_bytes } else { self.limits.record_bytes };
+        let mut inner = Envelope::default();
         let captured = self.splitter.capture_up_to(most)?.map_err(ReadError::from);
-        let read = captured.and_then(|fragment| rdf::read_xml(fragment, self.base.as_deref())).and_then(|graph| dcat::Resources::of(graph, Format::RdfXml, &mut self.envelope));
+        let read =
+            captured.and_then(|fragment| rdf::read_xml(fragment, self.base.as_deref())).and_then(|graph| {
+                dcat::Resources::of(
+                    graph,
+                    Format::RdfXml,
+                    if is_whole { &mut self.envelope } else { &mut inner },
+                )
+            });
         let mut resources = match read {
             Ok(resources) => resources,
             Err(error) if is_whole => return Err(error),
@@ -158,9 +187,12 @@ impl<R: Read> XmlParts<R> {
         };
         let first = resources.next();
         // A header names one record; what else the graph describes is its context.
-        self.resources = is_whole.then_some(resources);
+        self.resources = self.record.is_none().then_some(resources);
         let header = self.record.as_ref().map(|(header, ..)| header.clone());
-        Ok(first.map(|document| Part::Document(document.with_header(header))))
+        Ok(first.map(|part| match part {
+            Part::Document(document) => Part::Document(document.with_header(header)),
+            other => other,
+        }))
     }
 
     fn left(&mut self) -> Option<Part> {
@@ -208,4 +240,3 @@ fn header(element: Element<'_>) -> Header {
         deleted: element.attribute("status").is_some_and(|status| status.eq_ignore_ascii_case("deleted")),
     }
 }
-

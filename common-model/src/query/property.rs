@@ -109,6 +109,11 @@ properties! {
     Rights Text Other ["Rights", "dc:rights"] "All constraints and conditions"
     TemporalExtent Date Other ["TemporalExtent", "dct:temporal"] "Each period as a whole; equality is overlap"
     Area Number Other ["Area"] "The size of the boxes in square degrees; sorting by BoundingBox sorts by this"
+    KnownAs Text Other ["KnownAs"] "Every name by which another record may refer to it, in lower case"
+    LinksTo Text Other ["LinksTo"] "The names by which it refers to other records, in lower case"
+    PersonKey Text Other ["PersonKey"] "For each person, a key that starts with their Linked Data id and a slash"
+    OrganisationKey Text Other ["OrganisationKey"] "The same for each organisation"
+    ProjectKey Text Other ["ProjectKey"] "The same for each project"
     Source Text Other ["CatalogueSource"] "The name of the source that the record is served from"
 }
 

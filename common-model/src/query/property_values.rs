@@ -2,6 +2,7 @@
 
 use super::text::{fold_into, one_line};
 use super::{Property, Value};
+use crate::formats::rdf;
 use crate::{CoupledResource, Date, DateKind, Licence, Record, Resolution, Role, Text};
 
 /// Hands values on to a visitor in the form in which they are compared.
@@ -154,6 +155,17 @@ impl Property {
                     .map(|it| (it.east - it.west) * (it.north - it.south))
                     .reduce(|sum, area| sum + area);
                 area.into_iter().for_each(|area| (out.visit)(Value::Number(area)));
+            }
+            Self::KnownAs => out.strings(rdf::known_as(record)),
+            Self::LinksTo => out.strings(rdf::links_to(record)),
+            Self::PersonKey => {
+                out.strings(rdf::mentions(record, rdf::Kind::Person).into_iter().map(String::from))
+            }
+            Self::OrganisationKey => {
+                out.strings(rdf::mentions(record, rdf::Kind::Organization).into_iter().map(String::from))
+            }
+            Self::ProjectKey => {
+                out.strings(rdf::mentions(record, rdf::Kind::Project).into_iter().map(String::from))
             }
             Self::Source => out.strings([&record.provenance.source]),
         }

@@ -11,10 +11,15 @@ use crate::query::{FacetRequest, Filter, Property, Query};
 pub trait Catalog: Send + Sync {
     async fn search(&self, query: Query) -> Result<Page, CatalogError>;
 
+    /// All results of a query, whatever its offset and limit, as they are now.
+    async fn scan(&self, query: Query) -> Result<Box<dyn Scan>, CatalogError>;
+
     /// The records with these identifiers, in that order. Unknown ones are left out.
     async fn get(&self, identifiers: Vec<String>) -> Result<Vec<Entry>, CatalogError>;
 
     /// The last change of each record, deleted ones included, oldest first.
+    ///
+    /// Times never fall as the sequence rises, and a change that is dated before the call is in the answer.
     async fn changes(&self, query: ChangeQuery) -> Result<Vec<Change>, CatalogError>;
 
     /// The distinct values of a property, commonest first.
@@ -23,6 +28,15 @@ pub trait Catalog: Send + Sync {
             Query { limit: 0, facets: vec![FacetRequest { property, limit }], ..Query::new(Filter::All) };
         Ok(self.search(query).await?.facets.into_iter().flat_map(|facet| facet.values).collect())
     }
+}
+
+/// The results of a query, which later changes do not disturb.
+#[async_trait]
+pub trait Scan: Send + Sync {
+    fn total(&self) -> usize;
+
+    /// The results at these positions, from 0.
+    async fn entries(&self, positions: std::ops::Range<usize>) -> Result<Vec<Entry>, CatalogError>;
 }
 
 /// A record as it is served.
@@ -71,11 +85,27 @@ pub struct ChangeQuery {
     pub after: u64,
     pub limit: usize,
     pub source: Option<String>,
+    /// Only the change of this record.
+    pub identifier: Option<String>,
+    /// Only changes at or after this time.
+    pub from: Option<Timestamp>,
+    /// Only changes at or before this time.
+    pub until: Option<Timestamp>,
+    /// Whether changes come with their records.
+    pub with_entries: bool,
 }
 
 impl ChangeQuery {
     pub fn after(sequence: u64, limit: usize) -> Self {
-        Self { after: sequence, limit, source: None }
+        Self {
+            after: sequence,
+            limit,
+            source: None,
+            identifier: None,
+            from: None,
+            until: None,
+            with_entries: true,
+        }
     }
 }
 
@@ -87,7 +117,8 @@ pub struct Change {
     pub at: Timestamp,
     pub identifier: String,
     pub source: String,
-    /// `None` for a tombstone.
+    pub is_deletion: bool,
+    /// `None` for a deletion, and when it was not asked for.
     pub entry: Option<Entry>,
 }
 

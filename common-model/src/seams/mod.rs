@@ -6,7 +6,7 @@ mod publisher;
 mod store;
 
 pub use accessor::{AccessError, Accessor, Event, Harvest, Listing, Mode};
-pub use catalog::{Catalog, CatalogError, Change, ChangeQuery, Entry, Facet, FacetValue, Page};
+pub use catalog::{Catalog, CatalogError, Change, ChangeQuery, Entry, Facet, FacetValue, Page, Scan};
 pub use publisher::{Action, PublishError, Published, Publisher};
 pub use store::{
     Clash, Counts, Finding, Outcome, Run, RunReport, Severity, SourceIdentity, SourceStatus, Store,

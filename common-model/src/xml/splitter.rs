@@ -61,8 +61,6 @@ impl<R: Read> Splitter<R> {
             entities: Entities::default(),
             limits,
         }
-
-        
     }
 
     /// How many elements are open.

@@ -94,7 +94,7 @@ impl Output {
         for Entry { record, original, .. } in entries {
             match (self.format, original, &self.elements) {
                 (_, _, Some(elements)) => write_elements(xml, record, elements),
-                (None, Some(original), _) => original.write_untouched(xml),
+                (None, Some(original), _) if original.format().is_xml() => original.write_untouched(xml),
                 (format, ..) => write_record(
                     xml,
                     record,

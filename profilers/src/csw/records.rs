@@ -1,6 +1,7 @@
 //! GetRecords and GetRecordById.
 
 use isobroker_model::Date;
+use isobroker_model::formats::{Detail, Format, write_record};
 use isobroker_model::query::Query;
 use isobroker_model::uri::valid_iri;
 use isobroker_model::xml::{Fragment, XmlWriter};
@@ -72,12 +73,13 @@ pub(super) async fn get_original(
     site: &Site,
     identifier: String,
 ) -> Result<(), Exception> {
-    let original = site.catalog.get(vec![identifier.clone()]).await?.pop().and_then(|entry| entry.original);
-    original
-        .ok_or_else(|| {
-            Exception::new("NotFound", Some("id"), format_args!("there is no record `{identifier}`"))
-        })?
-        .write_untouched(xml);
+    let entry = site.catalog.get(vec![identifier.clone()]).await?.pop().ok_or_else(|| {
+        Exception::new("NotFound", Some("id"), format_args!("there is no record `{identifier}`"))
+    })?;
+    match entry.original.filter(|original| original.format().is_xml()) {
+        Some(original) => original.write_untouched(xml),
+        None => write_record(xml, &entry.record, None, Format::Iso19139, Detail::Full),
+    }
     Ok(())
 }
 

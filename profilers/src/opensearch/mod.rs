@@ -14,7 +14,7 @@ use axum::routing::get;
 use isobroker_model::formats::Format;
 use search::Search;
 
-use crate::http::{LIGHT_PAGE, LIGHT_REQUEST_BYTES, catalog_failure, compute, reply};
+use crate::http::{LIGHT_PAGE, LIGHT_REQUEST_BYTES, compute, failure, reply};
 use crate::parameters::Parameters;
 use crate::{Endpoint, Profiler, Site};
 
@@ -23,7 +23,7 @@ const DESCRIPTION_PATH: &str = "/opensearch/description.xml";
 const DESCRIPTION_TYPE: &str = "application/opensearchdescription+xml";
 
 /// The formats of a reply. A client picks its template by media type, so each has its own.
-const FORMATS: [(Format, &str); 7] = [
+const FORMATS: [(Format, &str); 12] = [
     (Format::Atom, "application/atom+xml"),
     (Format::Cerif, "application/cerif+xml"),
     (Format::CerifOpenAire, "application/cerif-openaire+xml"),
@@ -31,6 +31,11 @@ const FORMATS: [(Format, &str); 7] = [
     (Format::Iso19139, "application/vnd.iso.19139+xml"),
     (Format::CswRecord, "application/xml"),
     (Format::OaiDc, "application/dc+xml"),
+    (Format::BibTex, "application/x-bibtex"),
+    (Format::DcatJson, "application/json"),
+    (Format::Turtle, "text/turtle"),
+    (Format::RdfXml, "application/rdf+xml"),
+    (Format::JsonLd, "application/ld+json"),
 ];
 
 pub(crate) struct OpenSearch;
@@ -61,15 +66,17 @@ async fn search(State(site): State<Arc<Site>>, RawQuery(query): RawQuery, header
         Ok(search) => search,
         Err(error) => return reply(StatusCode::BAD_REQUEST, "text/plain", format!("{error}\n")),
     };
-    match site.catalog.search(search.query.clone()).await {
-        Ok(page) => {
-            let base = site.base_url.of(&headers);
-            compute(page.entries.len() > LIGHT_PAGE, move || results::reply(&site, &base, &search, &page))
+    let base = site.base_url.of(&headers);
+    let found = async {
+        let page = site.catalog.search(search.query.clone()).await?;
+        let info = site.list_info(search.format.0, &base, &page.entries).await?;
+        Ok((page, info))
+    };
+    match found.await {
+        Ok((page, info)) => {
+            compute(page.entries.len() > LIGHT_PAGE, move || results::reply(info, &base, &search, &page))
                 .await
         }
-        Err(error) => {
-            let (status, text) = catalog_failure(&error);
-            reply(status, "text/plain", text + "\n")
-        }
+        Err(error) => failure(&error),
     }
 }

@@ -10,12 +10,11 @@ use isobroker_model::xml::ns;
 
 use super::search::Search;
 use super::{DESCRIPTION_PATH, DESCRIPTION_TYPE, FORMATS, PATH};
-use crate::Site;
 
 /// Proxies refuse long headers; with a large geometry, the links to other pages would be one.
 const LONGEST_LINK_HEADER: usize = 3000;
 
-pub(super) fn reply(site: &Site, base: &str, search: &Search, page: &Page) -> Response {
+pub(super) fn reply(mut info: ListInfo, base: &str, search: &Search, page: &Page) -> Response {
     let (format, media_type) = search.format;
     let mut paging = Paging::default();
     (paging.total, paging.start) = (page.total, (search.query.offset as u64).saturating_add(1));
@@ -28,8 +27,7 @@ pub(super) fn reply(site: &Site, base: &str, search: &Search, page: &Page) -> Re
         ("x-items-per-page", paging.size as u64),
     ];
 
-    let mut info = ListInfo::default();
-    (info.title, info.links, info.paging) = (site.service.title.clone(), links.clone(), Some(paging));
+    (info.links, info.paging) = (links.clone(), Some(paging));
     let mut list = ListWriter::with_info(format, info);
     let mut body = String::new();
     for entry in &page.entries {

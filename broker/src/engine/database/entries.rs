@@ -40,7 +40,7 @@ pub(super) fn create(
     Ok(insert.insert(params![
         identifier,
         last_sequence(database)? + 1,
-        Timestamp::now().as_millisecond(),
+        change_time(database)?,
         source,
         body
     ])? as u64)
@@ -59,13 +59,7 @@ pub(super) fn settle(database: &Connection, entry: u64) -> Result<(), EngineErro
     let mut update = database.prepare_cached(
         "UPDATE entries SET body = ?2, source = coalesce(?3, source), sequence = ?4, changed = ?5 WHERE id = ?1 AND body IS NOT ?2",
     )?;
-    update.execute(params![
-        entry,
-        body,
-        source,
-        last_sequence(database)? + 1,
-        Timestamp::now().as_millisecond()
-    ])?;
+    update.execute(params![entry, body, source, last_sequence(database)? + 1, change_time(database)?])?;
     Ok(())
 }
 
@@ -89,28 +83,56 @@ pub(in crate::engine) fn get(database: &Connection, identifier: &str) -> Result<
     body.map_or(Ok(None), |body| bodies::entry(database, body, true))
 }
 
+/// The time of a change. Even if the clock is set back, it is not before that of the last one.
+fn change_time(database: &Connection) -> Result<i64, EngineError> {
+    let mut select = database.prepare_cached("SELECT changed FROM entries ORDER BY sequence DESC LIMIT 1")?;
+    let last = select.query_row([], |row| row.get(0)).optional()?;
+    Ok(Timestamp::now().as_millisecond().max(last.unwrap_or(0)))
+}
+
+/// The highest sequence number up to which all changes are before a time.
+fn sequence_before(database: &Connection, millisecond: i64) -> Result<u64, EngineError> {
+    let mut select = database
+        .prepare_cached("SELECT changed FROM entries WHERE sequence >= ? ORDER BY sequence LIMIT 1")?;
+    let (mut low, mut high) = (0, last_sequence(database)?);
+    while low < high {
+        let middle = high - (high - low) / 2;
+        match select.query_row([middle], |row| row.get::<_, i64>(0))? < millisecond {
+            true => low = middle,
+            false => high = middle - 1,
+        }
+    }
+    Ok(low)
+}
+
 pub(in crate::engine) fn changes(
     database: &Connection,
     query: &ChangeQuery,
 ) -> Result<Vec<Change>, EngineError> {
-    let mut select = database.prepare_cached(
-        "SELECT sequence, changed, identifier, source, body FROM entries
-         WHERE sequence > ?1 AND (?2 IS NULL OR source = ?2) ORDER BY sequence LIMIT ?3",
-    )?;
     let bounded = |number: u64| i64::try_from(number).unwrap_or(i64::MAX);
-    let changes = select.query_and_then(
-        params![bounded(query.after), query.source, bounded(query.limit as u64)],
-        |row| {
-            Ok(Change {
-                sequence: row.get(0)?,
-                at: Timestamp::from_millisecond(row.get(1)?).unwrap_or_default(),
-                identifier: row.get(2)?,
-                source: row.get(3)?,
-                entry: row
-                    .get::<_, Option<BodyId>>(4)?
-                    .map_or(Ok(None), |body| bodies::entry(database, body, true))?,
-            })
-        },
-    );
+    let first =
+        query.from.map_or(Ok(0), |from| sequence_before(database, from.as_millisecond()))?.max(query.after);
+    let last =
+        query.until.map_or(Ok(u64::MAX), |until| sequence_before(database, until.as_millisecond() + 1))?;
+    let mut select = database.prepare_cached(&format!(
+        "SELECT sequence, changed, identifier, source, body FROM entries
+         WHERE sequence > ?1 AND sequence <= ?2 AND (?3 IS NULL OR source = ?3) AND {} ORDER BY sequence LIMIT ?5",
+        if query.identifier.is_some() { "identifier = ?4" } else { "?4 IS NULL" }
+    ))?;
+    let parameters =
+        params![bounded(first), bounded(last), query.source, query.identifier, bounded(query.limit as u64)];
+    let changes = select.query_and_then(parameters, |row| {
+        let body = row.get::<_, Option<BodyId>>(4)?;
+        Ok(Change {
+            sequence: row.get(0)?,
+            at: Timestamp::from_millisecond(row.get(1)?).unwrap_or_default(),
+            identifier: row.get(2)?,
+            source: row.get(3)?,
+            is_deletion: body.is_none(),
+            entry: body
+                .filter(|_| query.with_entries)
+                .map_or(Ok(None), |body| bodies::entry(database, body, true))?,
+        })
+    });
     changes?.collect()
 }

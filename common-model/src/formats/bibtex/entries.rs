@@ -19,7 +19,10 @@ pub(super) struct Entry {
 
 impl Entry {
     pub(super) fn field(&self, name: &str) -> Option<&str> {
-        self.fields.iter().find(|(own, value)| own == name && !value.trim().is_empty()).map(|(_, value)| value.as_str())
+        self.fields
+            .iter()
+            .find(|(own, value)| own == name && !value.trim().is_empty())
+            .map(|(_, value)| value.as_str())
     }
 }
 
@@ -43,7 +46,13 @@ pub(super) struct Entries<'a> {
 
 impl<'a> Entries<'a> {
     pub(super) fn new(text: &'a str, limits: Limits) -> Self {
-        Self { rest: text, line: 1, macros: HashMap::new(), expansion_left: text.len().saturating_mul(16).max(1 << 20), most_bytes: limits.record_bytes }
+        Self {
+            rest: text,
+            line: 1,
+            macros: HashMap::new(),
+            expansion_left: text.len().saturating_mul(16).max(1 << 20),
+            most_bytes: limits.record_bytes,
+        }
     }
 
     fn take(&mut self, length: usize) -> &'a str {
@@ -102,12 +111,17 @@ impl<'a> Entries<'a> {
             } else {
                 let word = self.take_until(|c| ",#{})\n\r".contains(c)).trim();
                 let known = self.macros.get(&word.to_lowercase());
-                let is_plain = word.is_empty() || word.starts_with(|c: char| c.is_ascii_digit()) || super::read::month(word).is_some();
+                let is_plain = word.is_empty()
+                    || word.starts_with(|c: char| c.is_ascii_digit())
+                    || super::read::month(word).is_some();
                 if known.is_none() && !is_plain {
                     warnings.push(format!("the macro `{word}` is not defined and was read as text"));
                 }
                 let expanded = known.map_or(word, String::as_str);
-                self.expansion_left = self.expansion_left.checked_sub(expanded.len()).ok_or("its macros expand past the limit on expansion")?;
+                self.expansion_left = self
+                    .expansion_left
+                    .checked_sub(expanded.len())
+                    .ok_or("its macros expand past the limit on expansion")?;
                 value += expanded;
             }
             if !self.eat('#') {
@@ -126,7 +140,9 @@ impl<'a> Entries<'a> {
             let name = self.take_until(|c| "={}\",@".contains(c)).trim().to_lowercase();
             if name.is_empty() || !self.eat('=') {
                 return Err(match name.split_whitespace().next() {
-                    Some(name) => format!("`=` is missing after `{}`", name.chars().take(40).collect::<String>()),
+                    Some(name) => {
+                        format!("`=` is missing after `{}`", name.chars().take(40).collect::<String>())
+                    }
                     None => "it is not closed, or its braces do not match".to_owned(),
                 });
             }
@@ -141,7 +157,9 @@ impl<'a> Entries<'a> {
     fn key(&mut self, close: char) -> String {
         self.skip_blanks();
         let end = self.rest.find([',', '\n', '\r', close]).unwrap_or(self.rest.len());
-        let is_field = self.rest[..end].split_once('=').is_some_and(|(name, value)| name.ends_with(' ') || value.trim_start().starts_with(['{', '"']));
+        let is_field = self.rest[..end]
+            .split_once('=')
+            .is_some_and(|(name, value)| name.ends_with(' ') || value.trim_start().starts_with(['{', '"']));
         if is_field { String::new() } else { self.take(end).trim().to_owned() }
     }
 }
@@ -167,7 +185,10 @@ impl Iterator for Entries<'_> {
                 continue;
             }
             let mut entry = Entry { line: self.line, ..Entry::default() };
-            entry.kind = self.take_until(|c| !c.is_ascii_alphanumeric() && !"_- ".contains(c)).replace(' ', "").to_lowercase();
+            entry.kind = self
+                .take_until(|c| !c.is_ascii_alphanumeric() && !"_- ".contains(c))
+                .replace(' ', "")
+                .to_lowercase();
             let close = match () {
                 () if self.eat('{') => '}',
                 () if !entry.kind.is_empty() && self.eat('(') => ')',
@@ -195,7 +216,11 @@ impl Iterator for Entries<'_> {
                         self.take_until(|c| c == '\n' || c == '\r');
                         self.take_until(|c| !c.is_whitespace());
                     }
-                    return Some(Err(Unreadable { identifier: Some(entry.key).filter(|key| !key.is_empty()), line: entry.line, cause }));
+                    return Some(Err(Unreadable {
+                        identifier: Some(entry.key).filter(|key| !key.is_empty()),
+                        line: entry.line,
+                        cause,
+                    }));
                 }
             }
         }

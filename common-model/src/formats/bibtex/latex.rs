@@ -5,8 +5,22 @@ use unicode_normalization::UnicodeNormalization;
 use crate::formats::printable;
 
 const ACCENTS: [(&str, char); 16] = [
-    ("`", '\u{300}'), ("'", '\u{301}'), ("^", '\u{302}'), ("~", '\u{303}'), ("=", '\u{304}'), ("u", '\u{306}'), (".", '\u{307}'), ("\"", '\u{308}'),
-    ("r", '\u{30a}'), ("H", '\u{30b}'), ("v", '\u{30c}'), ("d", '\u{323}'), ("c", '\u{327}'), ("k", '\u{328}'), ("b", '\u{331}'), ("t", '\u{361}'),
+    ("`", '\u{300}'),
+    ("'", '\u{301}'),
+    ("^", '\u{302}'),
+    ("~", '\u{303}'),
+    ("=", '\u{304}'),
+    ("u", '\u{306}'),
+    (".", '\u{307}'),
+    ("\"", '\u{308}'),
+    ("r", '\u{30a}'),
+    ("H", '\u{30b}'),
+    ("v", '\u{30c}'),
+    ("d", '\u{323}'),
+    ("c", '\u{327}'),
+    ("k", '\u{328}'),
+    ("b", '\u{331}'),
+    ("t", '\u{361}'),
 ];
 
 /// Commands, each followed by its text. The `text` that many begin with is left off.
@@ -22,12 +36,17 @@ const SYMBOLS: &str = "i ı j ȷ l ł L Ł o ø O Ø aa å AA Å ae æ AE Æ oe 
     asciitilde ~ asciicircum ^ asciigrave ` TeX TeX LaTeX LaTeX BibTeX BibTeX log log";
 
 /// Commands that only change how the text after them looks.
-const STYLES: [&str; 19] = ["em", "it", "bf", "rm", "sc", "sf", "sl", "tt", "cal", "itshape", "bfseries", "scshape", "upshape", "relax", "protect", "small", "left", "right", "unskip"];
+const STYLES: [&str; 19] = [
+    "em", "it", "bf", "rm", "sc", "sf", "sl", "tt", "cal", "itshape", "bfseries", "scshape", "upshape",
+    "relax", "protect", "small", "left", "right", "unskip",
+];
 
 fn symbol(command: &str) -> Option<&'static str> {
     let wanted = command.strip_prefix("text").unwrap_or(command);
     let mut words = SYMBOLS.split_whitespace();
-    std::iter::from_fn(|| words.next().zip(words.next())).find(|(name, _)| *name == wanted).map(|(_, text)| text)
+    std::iter::from_fn(|| words.next().zip(words.next()))
+        .find(|(name, _)| *name == wanted)
+        .map(|(_, text)| text)
 }
 
 /// The text on one line, without markup.
@@ -38,7 +57,9 @@ pub(super) fn to_text(latex: &str) -> String {
     // A lone dollar sign is money.
     let has_math = (latex.matches('$').count() - latex.matches("\\$").count()).is_multiple_of(2);
     while let Some(first) = rest.chars().next() {
-        let ligature = [("---", "—"), ("--", "–"), ("``", "“"), ("''", "”")].into_iter().find(|(typed, _)| rest.starts_with(typed));
+        let ligature = [("---", "—"), ("--", "–"), ("``", "“"), ("''", "”")]
+            .into_iter()
+            .find(|(typed, _)| rest.starts_with(typed));
         let (plain, after) = rest.split_at(ligature.map_or(first.len_utf8(), |(typed, _)| typed.len()));
         rest = after;
         let piece = match first {
@@ -72,7 +93,8 @@ pub(super) fn to_text(latex: &str) -> String {
 /// Reads the command after a backslash, and gives its text.
 fn command<'a>(rest: &mut &'a str, accents: &mut Vec<char>) -> &'a str {
     let letters = rest.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(rest.len());
-    let (name, after) = rest.split_at(if letters > 0 { letters } else { rest.chars().next().map_or(0, char::len_utf8) });
+    let (name, after) =
+        rest.split_at(if letters > 0 { letters } else { rest.chars().next().map_or(0, char::len_utf8) });
     *rest = after;
     if let Some((_, mark)) = ACCENTS.iter().find(|(accent, _)| *accent == name) {
         if after.starts_with("{}") && letters == 0 {
@@ -106,7 +128,12 @@ fn command<'a>(rest: &mut &'a str, accents: &mut Vec<char>) -> &'a str {
 
 /// A URL or a DOI, in which only the escapes are markup.
 pub(super) fn to_verbatim(latex: &str) -> String {
-    let plain = latex.replace("\\url", "").replace("\\textasciitilde", "~").replace("\\textunderscore", "_").replace("\\textless", "<").replace("\\textgreater", ">");
+    let plain = latex
+        .replace("\\url", "")
+        .replace("\\textasciitilde", "~")
+        .replace("\\textunderscore", "_")
+        .replace("\\textless", "<")
+        .replace("\\textgreater", ">");
     printable(&plain).replace(['\\', '{', '}'], "").trim().to_owned()
 }
 

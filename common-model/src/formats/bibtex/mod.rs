@@ -44,13 +44,31 @@ const GENRES: [(&str, &str); 21] = [
 
 /// What an entry takes from the one that it names in `crossref`.
 const INHERITED: [&str; 18] = [
-    "booktitle", "editor", "year", "month", "date", "publisher", "address", "location", "series", "volume", "number", "isbn", "issn", "journal", "journaltitle", "organization", "edition", "language",
+    "booktitle",
+    "editor",
+    "year",
+    "month",
+    "date",
+    "publisher",
+    "address",
+    "location",
+    "series",
+    "volume",
+    "number",
+    "isbn",
+    "issn",
+    "journal",
+    "journaltitle",
+    "organization",
+    "edition",
+    "language",
 ];
 
 /// The entries of a file, each with its macros and its `crossref` resolved, and a key of its own.
 pub(super) fn parts(text: &str, limits: Limits) -> impl Iterator<Item = Part> + use<> {
     let read: Vec<_> = Entries::new(text, limits).collect();
-    let by_key: HashMap<_, _> = read.iter().rev().flatten().map(|entry| (entry.key.to_lowercase(), entry)).collect();
+    let by_key: HashMap<_, _> =
+        read.iter().rev().flatten().map(|entry| (entry.key.to_lowercase(), entry)).collect();
     let mut keys = Keys::default();
     let mut seen = HashSet::new();
     let mut parts = Vec::with_capacity(read.len());
@@ -66,12 +84,17 @@ pub(super) fn parts(text: &str, limits: Limits) -> impl Iterator<Item = Part> + 
         if !entry.key.is_empty() && seen.insert(xxhash_rust::xxh3::xxh3_128(entry.to_string().as_bytes())) {
             let free = keys.free(&entry.key);
             if free != entry.key {
-                entry.warnings.push(format!("line {}: the key `{}` is repeated; this entry is `{free}`", entry.line, entry.key));
+                entry.warnings.push(format!(
+                    "line {}: the key `{}` is repeated; this entry is `{free}`",
+                    entry.line, entry.key
+                ));
                 entry.key = free;
             }
         }
         let (text, name) = (entry.to_string(), Some(entry.key).filter(|key| !key.is_empty()));
-        parts.push(Part::Document(Excerpt { format: Format::BibTex, text, line: entry.line, name, warnings: entry.warnings }.into()));
+        parts.push(Part::Document(
+            Excerpt { format: Format::BibTex, text, line: entry.line, name, warnings: entry.warnings }.into(),
+        ));
     }
     parts.into_iter()
 }

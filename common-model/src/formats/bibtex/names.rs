@@ -16,11 +16,17 @@ fn split_outside(latex: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> 
 /// What is inside, if one pair of braces encloses everything.
 fn enclosed(latex: &str) -> Option<&str> {
     let inner = latex.strip_prefix('{')?.strip_suffix('}')?;
-    inner.chars().try_fold(0_usize, |depth, c| (depth + usize::from(c == '{')).checked_sub(usize::from(c == '}'))).map(|_| inner)
+    inner
+        .chars()
+        .try_fold(0_usize, |depth, c| (depth + usize::from(c == '{')).checked_sub(usize::from(c == '}')))
+        .map(|_| inner)
 }
 
 fn words(latex: &str) -> Vec<&str> {
-    split_outside(latex, |c| c.is_whitespace() || c == '~').into_iter().filter(|word| !word.is_empty()).collect()
+    split_outside(latex, |c| c.is_whitespace() || c == '~')
+        .into_iter()
+        .filter(|word| !word.is_empty())
+        .collect()
 }
 
 /// The parties in order. With `marked`, each comes with the letters by which Scopus points to affiliations.
@@ -28,7 +34,9 @@ pub(super) fn parties(list: &str, marked: bool) -> Vec<(Party, Vec<String>)> {
     let list = if marked { list.replace(" , ", " and ") } else { list.to_owned() };
     let words = words(&list);
     let names = words.split(|word| word.eq_ignore_ascii_case("and")).map(|words| words.join(" "));
-    let names = names.filter(|name| !matches!(name.to_lowercase().as_str(), "" | "others" | "{others}" | "et al." | "et al"));
+    let names = names.filter(|name| {
+        !matches!(name.to_lowercase().as_str(), "" | "others" | "{others}" | "et al." | "et al")
+    });
     let read = |name: String| {
         let (name, marks) = if marked { without_marks(&name) } else { (name.as_str(), Vec::new()) };
         Some((party(name.trim_matches([',', ' ']))?, marks))
@@ -50,9 +58,18 @@ fn party(name: &str) -> Option<Party> {
         return Some(Party { organisation: Some(Organisation::named(text(name)?)), ..Party::default() });
     }
     let parts = split_outside(name, |c| c == ',');
-    let labelled = |label: &str| parts.iter().find_map(|part| part.strip_prefix(label)?.trim_start().strip_prefix('=')).unwrap_or_default();
+    let labelled = |label: &str| {
+        parts
+            .iter()
+            .find_map(|part| part.strip_prefix(label)?.trim_start().strip_prefix('='))
+            .unwrap_or_default()
+    };
     let (given, family, suffix) = match parts.as_slice() {
-        _ if !labelled("family").is_empty() => (labelled("given").to_owned(), format!("{} {}", labelled("prefix"), labelled("family")), labelled("suffix")),
+        _ if !labelled("family").is_empty() => (
+            labelled("given").to_owned(),
+            format!("{} {}", labelled("prefix"), labelled("family")),
+            labelled("suffix"),
+        ),
         [whole] => {
             let (given, family) = given_first(whole);
             (given, family, "")
@@ -77,7 +94,9 @@ fn is_suffix(part: &str) -> bool {
 /// The given names and the family name, which starts at the first particle in lower case, else at the last word.
 fn given_first(name: &str) -> (String, String) {
     let words = words(name);
-    let is_particle = |word: &&str| (!word.starts_with('{') || word.starts_with("{\\")) && to_text(word).starts_with(char::is_lowercase);
+    let is_particle = |word: &&str| {
+        (!word.starts_with('{') || word.starts_with("{\\")) && to_text(word).starts_with(char::is_lowercase)
+    };
     let last = words.len().saturating_sub(1);
     let (given, family) = words.split_at(words.iter().position(is_particle).unwrap_or(last));
     (given.join(" "), family.join(" "))

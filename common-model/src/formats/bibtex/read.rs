@@ -6,17 +6,37 @@ use super::{GENRES, affiliations, names};
 use crate::formats::dublin_core::{self, coverage};
 use crate::query::text::fold;
 use crate::uri::is_web_url;
-use crate::{Bibliographic, BoundingBox, Date, DateKind, Event, Identifier, Keyword, Language, Licence, Limits, Link, LinkFunction, Party, Record, ResourceType, Role};
+use crate::{
+    Bibliographic, BoundingBox, Date, DateKind, Event, Identifier, Keyword, Language, Licence, Limits, Link,
+    LinkFunction, Party, Record, ResourceType, Role,
+};
 
 /// Fields whose words say nothing of the work itself.
-const UNSEARCHED: [&str; 13] = ["author", "editor", "references", "cited-references", "file", "timestamp", "biburl", "bibsource", "owner", "groups", "crossref", "url", "affiliation"];
+const UNSEARCHED: [&str; 13] = [
+    "author",
+    "editor",
+    "references",
+    "cited-references",
+    "file",
+    "timestamp",
+    "biburl",
+    "bibsource",
+    "owner",
+    "groups",
+    "crossref",
+    "url",
+    "affiliation",
+];
 
 pub(in crate::formats) fn read(text: &str, warnings: &mut Vec<String>) -> Result<Record, String> {
     let limits = Limits { record_bytes: u64::MAX, ..Limits::default() };
     let entry = Entries::new(text, limits).next().ok_or("it is no entry")?.map_err(|fault| fault.cause)?;
-    let first = |names: &[&str]| names.iter().filter_map(|name| entry.field(name)).map(to_text).find(|text| !text.is_empty());
+    let first = |names: &[&str]| {
+        names.iter().filter_map(|name| entry.field(name)).map(to_text).find(|text| !text.is_empty())
+    };
     let doi = doi(&entry);
-    let title = [first(&["title"]), first(&["subtitle"])].into_iter().flatten().collect::<Vec<_>>().join(": ");
+    let title =
+        [first(&["title"]), first(&["subtitle"])].into_iter().flatten().collect::<Vec<_>>().join(": ");
     let genre = GENRES.iter().find(|(kind, _)| *kind == entry.kind).map(|(_, genre)| (*genre).to_owned());
     let mut record = Record {
         identifier: if entry.key.is_empty() { doi.clone().unwrap_or_default() } else { entry.key.clone() },
@@ -27,18 +47,36 @@ pub(in crate::formats) fn read(text: &str, warnings: &mut Vec<String>) -> Result
             _ => ResourceType::Publication,
         }),
         type_terms: genre.iter().cloned().collect(),
-        title: Some(title).filter(|title| !title.is_empty()).or_else(|| first(&["booktitle"]).filter(|_| !entry.kind.starts_with("in"))).unwrap_or_default().into(),
+        title: Some(title)
+            .filter(|title| !title.is_empty())
+            .or_else(|| first(&["booktitle"]).filter(|_| !entry.kind.starts_with("in")))
+            .unwrap_or_default()
+            .into(),
         alternate_titles: first(&["shorttitle"]).into_iter().map(Into::into).collect(),
         summary: first(&["abstract", "abstractnote"]).unwrap_or_default().into(),
         edition: first(&["edition", "version"]),
         parties: parties(&entry),
         keywords: keywords(&entry),
-        resource_languages: first(&["language", "langid"]).and_then(|name| language(&name)).into_iter().collect(),
-        dates: date(&entry, warnings).map(|date| Event { kind: Some(DateKind::Publication), date }).into_iter().collect(),
-        other_text: entry.fields.iter().filter(|(name, _)| !UNSEARCHED.contains(&name.as_str())).map(|(_, value)| to_text(value)).collect(),
+        resource_languages: first(&["language", "langid"])
+            .and_then(|name| language(&name))
+            .into_iter()
+            .collect(),
+        dates: date(&entry, warnings)
+            .map(|date| Event { kind: Some(DateKind::Publication), date })
+            .into_iter()
+            .collect(),
+        other_text: entry
+            .fields
+            .iter()
+            .filter(|(name, _)| !UNSEARCHED.contains(&name.as_str()))
+            .map(|(_, value)| to_text(value))
+            .collect(),
         ..Record::default()
     };
-    record.parties.extend(first(&["publisher", "school", "institution", "organization"]).map(|name| dublin_core::party(Role::Publisher, name.into())));
+    record.parties.extend(
+        first(&["publisher", "school", "institution", "organization"])
+            .map(|name| dublin_core::party(Role::Publisher, name.into())),
+    );
     record.bibliographic = crate::model::non_default(Bibliographic {
         genre,
         container: first(&["journal", "journaltitle", "booktitle", "maintitle", "eventtitle"]),
@@ -50,15 +88,29 @@ pub(in crate::formats) fn read(text: &str, warnings: &mut Vec<String>) -> Result
         issn: first(&["issn", "eissn"]),
         citation: None,
     });
-    record.constraints.usage_notes.extend(first(&["copyright", "license", "rights"]).map(|text| Licence { text: text.into(), uri: None }));
-    record.footprint.boxes.extend(entry.field("bbox").and_then(|written| written.parse::<BoundingBox>().ok()));
-    let is_address = |name: &str| name.starts_with("url") || ["ee", "link", "howpublished", "pdf"].contains(&name);
-    let addresses = entry.fields.iter().filter(|(name, _)| is_address(name)).map(|(_, value)| to_verbatim(value));
-    let mut addresses: Vec<_> = addresses.flat_map(|text| text.split_whitespace().filter(|word| is_web_url(word)).map(str::to_owned).collect::<Vec<_>>()).collect();
+    record.constraints.usage_notes.extend(
+        first(&["copyright", "license", "rights"]).map(|text| Licence { text: text.into(), uri: None }),
+    );
+    record
+        .footprint
+        .boxes
+        .extend(entry.field("bbox").and_then(|written| written.parse::<BoundingBox>().ok()));
+    let is_address =
+        |name: &str| name.starts_with("url") || ["ee", "link", "howpublished", "pdf"].contains(&name);
+    let addresses =
+        entry.fields.iter().filter(|(name, _)| is_address(name)).map(|(_, value)| to_verbatim(value));
+    let mut addresses: Vec<_> = addresses
+        .flat_map(|text| {
+            text.split_whitespace().filter(|word| is_web_url(word)).map(str::to_owned).collect::<Vec<_>>()
+        })
+        .collect();
     if addresses.is_empty() {
         addresses.extend(doi.iter().map(|doi| format!("https://doi.org/{doi}")));
     }
-    record.links = addresses.into_iter().map(|url| Link { function: Some(LinkFunction::Information), ..Link::to(url) }).collect();
+    record.links = addresses
+        .into_iter()
+        .map(|url| Link { function: Some(LinkFunction::Information), ..Link::to(url) })
+        .collect();
     record.resource_identifiers.extend(doi.map(Identifier::new));
     Ok(record)
 }
@@ -72,20 +124,31 @@ fn language(name: &str) -> Option<Language> {
 }
 
 fn parties(entry: &Entry) -> Vec<Party> {
-    let is_scopus = entry.field("source").is_some_and(|source| source.contains("Scopus")) || entry.field("url").is_some_and(|url| url.contains("scopus.com"));
+    let is_scopus = entry.field("source").is_some_and(|source| source.contains("Scopus"))
+        || entry.field("url").is_some_and(|url| url.contains("scopus.com"));
     let mut authors = names::parties(entry.field("author").unwrap_or_default(), is_scopus);
     let places = entry.field("affiliation").or_else(|| entry.field("affiliations"));
     let untied = places.map(|places| affiliations::tie(places, &mut authors)).unwrap_or_default();
     let identifiers = to_text(entry.field("orcid-numbers").unwrap_or_default());
     for (name, orcid) in orcids(&identifiers) {
-        let mut people = authors.iter_mut().filter_map(|(author, _)| author.person.as_mut()).filter(|person| fold(person.name_parts().1) == fold(name));
+        let mut people = authors
+            .iter_mut()
+            .filter_map(|(author, _)| author.person.as_mut())
+            .filter(|person| fold(person.name_parts().1) == fold(name));
         if let (Some(only), None) = (people.next(), people.next()) {
             only.identify(orcid);
         }
     }
-    let in_role = |role: Role| move |(party, _): (Party, Vec<String>)| Party { role: Some(role.clone()), ..party };
-    let editors = names::parties(entry.field("editor").unwrap_or_default(), false).into_iter().map(in_role(Role::Editor));
-    let places = untied.into_iter().map(|place| Party { role: Some(Role::Collaborator), organisation: Some(place), ..Party::default() });
+    let in_role =
+        |role: Role| move |(party, _): (Party, Vec<String>)| Party { role: Some(role.clone()), ..party };
+    let editors = names::parties(entry.field("editor").unwrap_or_default(), false)
+        .into_iter()
+        .map(in_role(Role::Editor));
+    let places = untied.into_iter().map(|place| Party {
+        role: Some(Role::Collaborator),
+        organisation: Some(place),
+        ..Party::default()
+    });
     authors.into_iter().map(in_role(Role::Author)).chain(editors).chain(places).collect()
 }
 
@@ -93,7 +156,9 @@ fn parties(entry: &Entry) -> Vec<Party> {
 fn orcids(mut text: &str) -> Vec<(&str, &str)> {
     const LENGTH: usize = 19;
     let mut found = Vec::new();
-    while let Some((name, (orcid, rest))) = text.split_once('/').and_then(|(name, rest)| Some((name, rest.split_at_checked(LENGTH)?))) {
+    while let Some((name, (orcid, rest))) =
+        text.split_once('/').and_then(|(name, rest)| Some((name, rest.split_at_checked(LENGTH)?)))
+    {
         found.push((name.split(',').next().unwrap_or_default().trim_matches([' ', ';']), orcid));
         text = rest;
     }
@@ -101,8 +166,12 @@ fn orcids(mut text: &str) -> Vec<(&str, &str)> {
 }
 
 fn keywords(entry: &Entry) -> Vec<Keyword> {
-    let fields = entry.fields.iter().filter(|(name, _)| ["keywords", "keyword", "author_keywords", "keywords-plus"].contains(&name.as_str()));
-    let split = |text: String| text.split(if text.contains(';') { ';' } else { ',' }).map(Keyword::new).collect::<Vec<_>>();
+    let fields = entry.fields.iter().filter(|(name, _)| {
+        ["keywords", "keyword", "author_keywords", "keywords-plus"].contains(&name.as_str())
+    });
+    let split = |text: String| {
+        text.split(if text.contains(';') { ';' } else { ',' }).map(Keyword::new).collect::<Vec<_>>()
+    };
     fields.flat_map(|(_, value)| split(to_text(value))).filter(|keyword| !keyword.text.is_empty()).collect()
 }
 
@@ -110,31 +179,56 @@ fn keywords(entry: &Entry) -> Vec<Keyword> {
 fn doi(entry: &Entry) -> Option<String> {
     let in_text = |text: String| {
         let text = percent_encoding::percent_decode_str(&text).decode_utf8_lossy();
-        let candidates = text.match_indices("10.").filter(|(at, _)| !text[..*at].ends_with(|c: char| c.is_ascii_digit() || c == '.'));
+        let candidates = text
+            .match_indices("10.")
+            .filter(|(at, _)| !text[..*at].ends_with(|c: char| c.is_ascii_digit() || c == '.'));
         candidates.take(8).find_map(|(at, _)| {
-            let written = text[at..].split([' ', '\n', '&', '?', '"']).next()?.trim_end_matches(['.', ',', ';']).trim_end_matches(".pdf");
-            let written = ["/abstract", "/full"].iter().fold(written, |written, page| written.trim_end_matches(page));
+            let written = text[at..]
+                .split([' ', '\n', '&', '?', '"'])
+                .next()?
+                .trim_end_matches(['.', ',', ';'])
+                .trim_end_matches(".pdf");
+            let written =
+                ["/abstract", "/full"].iter().fold(written, |written, page| written.trim_end_matches(page));
             Identifier::new(written).doi().map(str::to_owned)
         })
     };
     // A note may cite another work, so there it counts only on its own or under its label.
-    let note = entry.field("note").filter(|note| note.trim().starts_with("10.") || note.to_lowercase().trim().starts_with("doi"));
-    let links = ["url", "ee", "url_article", "link", "howpublished", "eprint"].into_iter().filter_map(|name| entry.field(name));
-    entry.field("doi").into_iter().chain(note).chain(links).chain([entry.key.as_str()]).map(to_verbatim).find_map(in_text)
+    let note = entry
+        .field("note")
+        .filter(|note| note.trim().starts_with("10.") || note.to_lowercase().trim().starts_with("doi"));
+    let links = ["url", "ee", "url_article", "link", "howpublished", "eprint"]
+        .into_iter()
+        .filter_map(|name| entry.field(name));
+    entry
+        .field("doi")
+        .into_iter()
+        .chain(note)
+        .chain(links)
+        .chain([entry.key.as_str()])
+        .map(to_verbatim)
+        .find_map(in_text)
 }
 
 /// The number of the month that a text starts with.
 pub(super) fn month(written: &str) -> Option<usize> {
-    const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+    const MONTHS: [&str; 12] =
+        ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
     let lower = written.to_lowercase();
-    let named = lower.split(|c: char| !c.is_alphabetic()).find_map(|word| MONTHS.iter().position(|month| word.starts_with(month)));
-    named.map(|index| index + 1).or_else(|| lower.split(['-', '–', '/']).next()?.trim().parse().ok().filter(|number| (1..=12).contains(number)))
+    let named = lower
+        .split(|c: char| !c.is_alphabetic())
+        .find_map(|word| MONTHS.iter().position(|month| word.starts_with(month)));
+    named.map(|index| index + 1).or_else(|| {
+        lower.split(['-', '–', '/']).next()?.trim().parse().ok().filter(|number| (1..=12).contains(number))
+    })
 }
 
 fn date(entry: &Entry, warnings: &mut Vec<String>) -> Option<Date> {
     let whole = |written: &str, warnings: &mut Vec<String>| {
         let written = to_text(written);
-        coverage::interval(&written).and_then(|(start, end)| start.or(end)).or_else(|| Date::salvage(&written, warnings))
+        coverage::interval(&written)
+            .and_then(|(start, end)| start.or(end))
+            .or_else(|| Date::salvage(&written, warnings))
     };
     if let Some(date) = entry.field("date").and_then(|written| whole(written, warnings)) {
         return Some(date);
@@ -142,7 +236,8 @@ fn date(entry: &Entry, warnings: &mut Vec<String>) -> Option<Date> {
     let year = whole(entry.field("year")?, warnings)?;
     let written = to_text(entry.field("month").unwrap_or_default());
     let Some(month) = month(&written) else { return Some(year) };
-    let beside_name = written.split_whitespace().find(|word| word.len() <= 2 && *word != written).map(str::to_owned);
+    let beside_name =
+        written.split_whitespace().find(|word| word.len() <= 2 && *word != written).map(str::to_owned);
     let day = entry.field("day").map(to_text).or(beside_name);
     let with_day = day.and_then(|day| Date::parse(&format!("{year}-{month:02}-{day}")));
     with_day.or_else(|| Date::parse(&format!("{year}-{month:02}"))).or(Some(year))

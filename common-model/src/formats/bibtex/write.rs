@@ -30,14 +30,28 @@ impl Keys {
 }
 
 fn name(party: &Party) -> Option<String> {
-    let guarded = |part: &str| match part.contains(',') || part.split_whitespace().any(|word| word.eq_ignore_ascii_case("and")) {
+    let guarded = |part: &str| match part.contains(',')
+        || part.split_whitespace().any(|word| word.eq_ignore_ascii_case("and"))
+    {
         true => format!("{{{}}}", escape(part)),
         false => escape(part),
     };
-    match party.person.as_ref().filter(|person| !person.name.is_empty()).map(|person| (person, person.name_parts())) {
+    match party
+        .person
+        .as_ref()
+        .filter(|person| !person.name.is_empty())
+        .map(|person| (person, person.name_parts()))
+    {
         Some((person, (Some(given), family))) => {
             let suffix = person.name.strip_prefix(&format!("{given} {family}, "));
-            Some([Some(family), suffix, Some(given)].into_iter().flatten().map(guarded).collect::<Vec<_>>().join(", "))
+            Some(
+                [Some(family), suffix, Some(given)]
+                    .into_iter()
+                    .flatten()
+                    .map(guarded)
+                    .collect::<Vec<_>>()
+                    .join(", "),
+            )
         }
         Some((_, (None, whole))) => Some(guarded(whole)),
         None => party.name().map(|name| format!("{{{}}}", escape(name))),
@@ -46,9 +60,11 @@ fn name(party: &Party) -> Option<String> {
 
 /// Author, year and the first long word of the title, so that a key stays the same between searches.
 fn key(record: &Record) -> String {
-    let plain = |text: &str| fold(text).chars().filter(char::is_ascii_alphanumeric).take(24).collect::<String>();
+    let plain =
+        |text: &str| fold(text).chars().filter(char::is_ascii_alphanumeric).take(24).collect::<String>();
     let creator = record.parties_where(Role::is_creator).next();
-    let author = creator.and_then(|party| party.person.as_ref().map(|person| person.name_parts().1).or_else(|| party.name()));
+    let author = creator
+        .and_then(|party| party.person.as_ref().map(|person| person.name_parts().1).or_else(|| party.name()));
     let year = record.reference_date().map(|date| date.year().to_string());
     let word = record.title.as_str().split_whitespace().map(plain).find(|word| word.len() > 3);
     let key: String = [author.map(plain), year, word].into_iter().flatten().collect();
@@ -57,7 +73,11 @@ fn key(record: &Record) -> String {
 
 pub(in crate::formats) fn write(record: &Record, keys: &mut Keys) -> String {
     let place = record.bibliographic.clone().unwrap_or_default();
-    let by_genre = place.genre.iter().chain(&record.type_terms).find_map(|own| GENRES.iter().find(|(_, genre)| own.eq_ignore_ascii_case(genre)));
+    let by_genre = place
+        .genre
+        .iter()
+        .chain(&record.type_terms)
+        .find_map(|own| GENRES.iter().find(|(_, genre)| own.eq_ignore_ascii_case(genre)));
     let kind = match (&record.resource_type, by_genre) {
         (_, Some((kind, _))) => kind,
         (Some(ResourceType::Dataset | ResourceType::Series), _) => "dataset",
@@ -65,7 +85,9 @@ pub(in crate::formats) fn write(record: &Record, keys: &mut Keys) -> String {
         (Some(ResourceType::Patent), _) => "patent",
         _ => "misc",
     };
-    let names = |test: fn(&Role) -> bool| Some(record.parties_where(test).filter_map(name).collect::<Vec<_>>().join(" and "));
+    let names = |test: fn(&Role) -> bool| {
+        Some(record.parties_where(test).filter_map(name).collect::<Vec<_>>().join(" and "))
+    };
     let text = |text: Option<&str>| text.map(escape);
     let date = record.reference_date();
     let publisher = match kind {
@@ -83,24 +105,59 @@ pub(in crate::formats) fn write(record: &Record, keys: &mut Keys) -> String {
         ("series", text(place.series.as_deref())),
         ("volume", text(place.volume.as_deref())),
         ("number", text(place.issue.as_deref())),
-        ("pages", place.pages.as_ref().map(|pages| pages.split('-').filter(|page| !page.is_empty()).map(escape).collect::<Vec<_>>().join("--"))),
+        (
+            "pages",
+            place.pages.as_ref().map(|pages| {
+                pages.split('-').filter(|page| !page.is_empty()).map(escape).collect::<Vec<_>>().join("--")
+            }),
+        ),
         ("edition", text(record.edition.as_deref())),
         (publisher, text(record.parties_where(|role| *role == Role::Publisher).find_map(Party::name))),
         ("year", date.map(|date| date.year().to_string())),
-        ("date", date.filter(|date| date.precision() > Precision::Year).map(|date| date.truncated(Precision::Day).to_string())),
+        (
+            "date",
+            date.filter(|date| date.precision() > Precision::Year)
+                .map(|date| date.truncated(Precision::Day).to_string()),
+        ),
         ("isbn", text(place.isbn.as_deref())),
         ("issn", text(place.issn.as_deref())),
-        ("doi", doi.map(|doi| doi.replace('\\', "%5C").replace('{', "%7B").replace('}', "%7D").replace(char::is_whitespace, ""))),
-        ("url", record.links.iter().find(|link| crate::uri::is_web_url(&link.url)).map(|link| valid_iri(&link.url))),
+        (
+            "doi",
+            doi.map(|doi| {
+                doi.replace('\\', "%5C")
+                    .replace('{', "%7B")
+                    .replace('}', "%7D")
+                    .replace(char::is_whitespace, "")
+            }),
+        ),
+        (
+            "url",
+            record
+                .links
+                .iter()
+                .find(|link| crate::uri::is_web_url(&link.url))
+                .map(|link| valid_iri(&link.url)),
+        ),
         ("keywords", Some(keywords(record))),
         ("abstract", text(record.summary.original())),
-        ("bbox", record.footprint.bounds().first().map(|it| format!("{},{},{},{}", it.west, it.south, it.east, it.north))),
+        (
+            "bbox",
+            record
+                .footprint
+                .bounds()
+                .first()
+                .map(|it| format!("{},{},{},{}", it.west, it.south, it.east, it.north)),
+        ),
     ];
-    let fields = fields.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value.filter(|value| !value.is_empty())?))).collect();
+    let fields = fields
+        .into_iter()
+        .filter_map(|(name, value)| Some((name.to_owned(), value.filter(|value| !value.is_empty())?)))
+        .collect();
     format!("{}\n", Entry { kind: kind.to_owned(), key: keys.free(&key(record)), fields, ..Entry::default() })
 }
 
 fn keywords(record: &Record) -> String {
-    let words: Vec<_> = record.keywords.iter().filter_map(|keyword| keyword.text.original()).map(escape).collect();
+    let words: Vec<_> =
+        record.keywords.iter().filter_map(|keyword| keyword.text.original()).map(escape).collect();
     words.join(if words.iter().any(|word| word.contains(',')) { "; " } else { ", " })
 }

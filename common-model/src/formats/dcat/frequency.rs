@@ -17,7 +17,9 @@ const FREQUENCIES: [(&str, &str, &str); 11] = [
 
 fn row(written: &str) -> Option<&'static (&'static str, &'static str, &'static str)> {
     let name = if written.starts_with("R/") { written } else { super::local_name(written) };
-    FREQUENCIES.iter().find(|(iso, eu, pod)| [iso, eu, pod].iter().any(|known| !name.is_empty() && known.eq_ignore_ascii_case(name)))
+    FREQUENCIES.iter().find(|(iso, eu, pod)| {
+        [iso, eu, pod].iter().any(|known| !name.is_empty() && known.eq_ignore_ascii_case(name))
+    })
 }
 
 pub(super) fn iso_code(written: &str) -> String {
@@ -29,6 +31,8 @@ pub(in crate::formats) fn authority_uri(code: &str) -> Option<String> {
 }
 
 pub(super) fn repeating_duration(code: &str) -> Option<&str> {
-    let is_duration = code.strip_prefix("R/P").is_some_and(|rest| rest.len() <= 4 && rest.trim_end_matches(['Y', 'M', 'W', 'D']).parse::<u8>().is_ok());
+    let is_duration = code.strip_prefix("R/P").is_some_and(|rest| {
+        rest.len() <= 4 && rest.trim_end_matches(['Y', 'M', 'W', 'D']).parse::<u8>().is_ok()
+    });
     row(code).map(|(.., pod)| *pod).filter(|pod| !pod.is_empty()).or(is_duration.then_some(code))
 }

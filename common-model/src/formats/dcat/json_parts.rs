@@ -20,7 +20,9 @@ enum Place {
     /// Among the members of the root object.
     Members,
     /// In a list of datasets, which may be the root.
-    List { is_root: bool },
+    List {
+        is_root: bool,
+    },
     End,
 }
 
@@ -55,19 +57,34 @@ struct Names {
 
 impl<R: BufRead> JsonParts<R> {
     pub(in crate::formats) fn new(input: R, limits: Limits) -> Self {
-        Self { scanner: Scanner::new(input, limits), limits, place: Place::Start, members: Vec::new(), linked: Default::default(), any_dataset: false, resources: None }
+        Self {
+            scanner: Scanner::new(input, limits),
+            limits,
+            place: Place::Start,
+            members: Vec::new(),
+            linked: Default::default(),
+            any_dataset: false,
+            resources: None,
+        }
     }
 
-    pub(in crate::formats) fn advance(&mut self, envelope: &mut Envelope, base: Option<&str>) -> Result<Option<Part>, ReadError> {
+    pub(in crate::formats) fn advance(
+        &mut self,
+        envelope: &mut Envelope,
+        base: Option<&str>,
+    ) -> Result<Option<Part>, ReadError> {
         loop {
             let part = match self.place {
                 Place::Start => {
-                    self.place = if self.scanner.eat(b'[')? { Place::List { is_root: true } } else { Place::Members };
+                    self.place =
+                        if self.scanner.eat(b'[')? { Place::List { is_root: true } } else { Place::Members };
                     envelope.is_list = self.place != Place::Members || !self.scanner.eat(b'{')?;
                     None
                 }
                 Place::Members | Place::List { .. } if self.scanner.eat(b',')? => None,
-                Place::Members if self.scanner.eat(b'}')? => self.finish(format!("{{{}}}", self.members.join(",")), envelope, base)?,
+                Place::Members if self.scanner.eat(b'}')? => {
+                    self.finish(format!("{{{}}}", self.members.join(",")), envelope, base)?
+                }
                 Place::Members => self.member(envelope).map(|()| None)?,
                 Place::List { is_root } if self.scanner.eat(b']')? => {
                     let (key, items) = std::mem::take(&mut self.linked);
@@ -75,12 +92,15 @@ impl<R: BufRead> JsonParts<R> {
                     if is_root {
                         self.finish(format!("[{}]", items.join(",")), envelope, base)?
                     } else {
-                        self.members.extend((!items.is_empty()).then(|| format!("{key}:[{}]", items.join(","))));
+                        self.members
+                            .extend((!items.is_empty()).then(|| format!("{key}:[{}]", items.join(","))));
                         None
                     }
                 }
                 Place::List { .. } => self.item()?,
-                Place::End => return Ok(self.resources.as_mut().and_then(Iterator::next).map(Part::Document)),
+                Place::End => {
+                    return Ok(self.resources.as_mut().and_then(Iterator::next));
+                }
             };
             if part.is_some() {
                 return Ok(part);
@@ -98,14 +118,16 @@ impl<R: BufRead> JsonParts<R> {
             (self.place, self.linked.0, envelope.is_list) = (Place::List { is_root: false }, key, true);
             return Ok(());
         }
-        let value = self.scanner.value(self.limits.document_bytes)?.map_err(|cause| self.scanner.fault(cause))?;
+        let value =
+            self.scanner.value(self.limits.document_bytes)?.map_err(|cause| self.scanner.fault(cause))?;
         self.members.push(format!("{key}:{value}"));
         Ok(())
     }
 
     fn item(&mut self) -> Result<Option<Part>, ReadError> {
         let line = self.scanner.line();
-        let unreadable = |identifier, cause| Ok(Some(Part::Unreadable(Unreadable { identifier, line, cause })));
+        let unreadable =
+            |identifier, cause| Ok(Some(Part::Unreadable(Unreadable { identifier, line, cause })));
         let text = match self.scanner.value(self.limits.record_bytes)? {
             Ok(text) if text == "null" => return Ok(None),
             Ok(text) => text,
@@ -116,10 +138,14 @@ impl<R: BufRead> JsonParts<R> {
         }
         let names = match text.starts_with('{').then(|| names(&text)) {
             Some(Ok(names)) => names,
-            Some(Err(cause)) => return unreadable(apparent_identifier(&text), format!("it is not valid JSON: {cause}")),
+            Some(Err(cause)) => {
+                return unreadable(apparent_identifier(&text), format!("it is not valid JSON: {cause}"));
+            }
             None => Names { iri: text.as_str().into(), ..Names::default() },
         };
-        let is_plain = !names.title.is_null() || names.description.is_some() || !names.identifier.is_null() && names.iri.is_null();
+        let is_plain = !names.title.is_null()
+            || names.description.is_some()
+            || !names.identifier.is_null() && names.iri.is_null();
         if !is_plain && (!names.iri.is_null() || names.graph.is_some() || text.contains("\"@")) {
             self.linked.1.push(text);
             return Ok(None);
@@ -129,21 +155,37 @@ impl<R: BufRead> JsonParts<R> {
     }
 
     fn document(&mut self, text: String, line: usize, names: &Names) -> Part {
-        let name = [&names.identifier, &names.id, &names.iri, &names.title].into_iter().find_map(|value| Node::of_json(value).value);
+        let name = [&names.identifier, &names.id, &names.iri, &names.title]
+            .into_iter()
+            .find_map(|value| Node::of_json(value).value);
         let warnings = self.scanner.take_warning().into_iter().collect();
         Part::Document(Excerpt { format: Format::DcatJson, text, line, name, warnings }.into())
     }
 
     /// Reads what was not streamed: paging links, a lone dataset, or JSON-LD.
-    fn finish(&mut self, rest: String, envelope: &mut Envelope, base: Option<&str>) -> Result<Option<Part>, ReadError> {
+    fn finish(
+        &mut self,
+        rest: String,
+        envelope: &mut Envelope,
+        base: Option<&str>,
+    ) -> Result<Option<Part>, ReadError> {
         self.place = Place::End;
         self.members = Vec::new();
-        let is_linked = ["\"@context\"", "\"@graph\"", "\"@id\"", "\"@type\""].iter().any(|key| rest.contains(key));
-        let own = if rest.starts_with('{') && !rest.contains("\"@graph\"") { serde_json::from_str(&rest).unwrap_or_default() } else { Value::Null };
+        let is_linked =
+            ["\"@context\"", "\"@graph\"", "\"@id\"", "\"@type\""].iter().any(|key| rest.contains(key));
+        let own = if rest.starts_with('{') && !rest.contains("\"@graph\"") {
+            serde_json::from_str(&rest).unwrap_or_default()
+        } else {
+            Value::Null
+        };
         let node = Node::of_json(&own);
-        let next = node.first(&["next", "nextpage"]).or_else(|| node.all(&["view"]).find_map(|view| view.first(&["next"])));
+        let next = node
+            .first(&["next", "nextpage"])
+            .or_else(|| node.all(&["view"]).find_map(|view| view.first(&["next"])));
         envelope.next_page = next.map(str::to_owned);
-        let is_dataset = node.first(&["title"]).is_some() && node.first(&["identifier", "id"]).is_some() && !node.has_type(&["Catalog"]);
+        let is_dataset = node.first(&["title"]).is_some()
+            && node.first(&["identifier", "id"]).is_some()
+            && !node.has_type(&["Catalog"]);
         if !envelope.is_list && is_dataset && own.get("@context").is_none_or(Value::is_string) {
             return Ok(Some(self.document(rest.clone(), 1, &names(&rest).unwrap_or_default())));
         }
@@ -162,7 +204,9 @@ impl<R: BufRead> JsonParts<R> {
 
 fn names(text: &str) -> Result<Names, serde_json::Error> {
     // A key that is given twice fails the first way only.
-    serde_json::from_str(text).or_else(|_| serde_json::from_str::<Value>(text).map(|value| Names::deserialize(value).unwrap_or_default()))
+    serde_json::from_str(text).or_else(|_| {
+        serde_json::from_str::<Value>(text).map(|value| Names::deserialize(value).unwrap_or_default())
+    })
 }
 
 /// The identifier of a dataset that cannot be parsed, so that the copy we hold can be kept.

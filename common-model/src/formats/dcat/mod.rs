@@ -19,7 +19,8 @@ pub(super) use write_rdf::RdfCatalogue;
 use crate::Record;
 
 pub(super) fn read_json(text: &str, warnings: &mut Vec<String>) -> Result<Record, String> {
-    let value: serde_json::Value = serde_json::from_str(text).map_err(|cause| format!("it is not valid JSON: {cause}"))?;
+    let value: serde_json::Value =
+        serde_json::from_str(text).map_err(|cause| format!("it is not valid JSON: {cause}"))?;
     let node = Node::of_json(&value);
     if node.fields.is_empty() {
         return Err("it is an empty record".to_owned());

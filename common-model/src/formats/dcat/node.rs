@@ -32,12 +32,21 @@ impl Node {
     pub(super) fn of_json(value: &Value) -> Self {
         let members = match value {
             Value::String(text) => return Self::literal(text, None),
-            Value::Object(members) if !["coordinates", "geometries", "features"].iter().any(|name| members.contains_key(*name)) => members,
+            Value::Object(members)
+                if !["coordinates", "geometries", "features"]
+                    .iter()
+                    .any(|name| members.contains_key(*name)) =>
+            {
+                members
+            }
             Value::Null => return Self::default(),
             other => return Self::literal(&other.to_string(), None),
         };
         let own = members.get("@value").or_else(|| members.get("@id")).map(Self::of_json).unwrap_or_default();
-        let mut node = Self { language: members.get("@language").and_then(Value::as_str).and_then(Language::parse), ..own };
+        let mut node = Self {
+            language: members.get("@language").and_then(Value::as_str).and_then(Language::parse),
+            ..own
+        };
         for (key, value) in members.iter().filter(|(key, _)| !key.starts_with('@') || *key == "@type") {
             node.add_json(&local_name(key).to_lowercase(), value);
         }
@@ -48,12 +57,19 @@ impl Node {
         let is_translated = ["title", "description", "keyword", "name", "preflabel"].contains(&name);
         match value {
             // A bare list of numbers is a box.
-            Value::Array(items) if name != "spatial" || !items.iter().all(Value::is_number) => items.iter().for_each(|item| self.add_json(name, item)),
-            Value::Object(versions) if is_translated && versions.keys().all(|tag| tag.len() <= 5 && Language::parse(tag).is_some()) => {
+            Value::Array(items) if name != "spatial" || !items.iter().all(Value::is_number) => {
+                items.iter().for_each(|item| self.add_json(name, item))
+            }
+            Value::Object(versions)
+                if is_translated
+                    && versions.keys().all(|tag| tag.len() <= 5 && Language::parse(tag).is_some()) =>
+            {
                 for (tag, version) in versions {
                     let start = self.fields.len();
                     self.add_json(name, version);
-                    self.fields[start..].iter_mut().for_each(|(_, node)| node.language = Language::parse(tag));
+                    self.fields[start..]
+                        .iter_mut()
+                        .for_each(|(_, node)| node.language = Language::parse(tag));
                 }
             }
             _ => self.add(name.to_owned(), Self::of_json(value)),
@@ -69,13 +85,16 @@ impl Node {
     pub(super) fn of_triples(triples: &[Triple]) -> Self {
         let mut by_subject: HashMap<_, Vec<_>> = HashMap::new();
         triples.iter().for_each(|triple| by_subject.entry(triple.subject.as_ref()).or_default().push(triple));
-        let mut unfolding = Unfolding { by_subject, path: Vec::new(), nodes_left: triples.len() * NODES_PER_TRIPLE };
+        let mut unfolding =
+            Unfolding { by_subject, path: Vec::new(), nodes_left: triples.len() * NODES_PER_TRIPLE };
         triples.first().map(|first| unfolding.resource(first.subject.as_ref())).unwrap_or_default()
     }
 
     /// The fields with these names, in the order of the names.
     pub(super) fn all<'a>(&'a self, names: &'a [&'a str]) -> impl Iterator<Item = &'a Node> {
-        names.iter().flat_map(|name| self.fields.iter().filter(move |(own, _)| own == name).map(|(_, node)| node))
+        names
+            .iter()
+            .flat_map(|name| self.fields.iter().filter(move |(own, _)| own == name).map(|(_, node)| node))
     }
 
     pub(super) fn values<'a>(&'a self, names: &'a [&'a str]) -> impl Iterator<Item = &'a str> {
@@ -88,16 +107,25 @@ impl Node {
 
     /// The value, if it is an IRI that means something outside its file.
     pub(super) fn iri(&self) -> Option<&str> {
-        self.value.as_deref().filter(|value| crate::is_global_identifier(value) && value.contains(':') && !value.starts_with("file:"))
+        self.value.as_deref().filter(|value| {
+            crate::is_global_identifier(value) && value.contains(':') && !value.starts_with("file:")
+        })
     }
 
     /// The first of these fields that is there, in all its languages. `own` is that of the record.
     pub(super) fn text(&self, names: &[&str], own: Option<Language>) -> Text {
         let mut text = Text::default();
         for name in names {
-            let mut versions: Vec<_> = self.fields.iter().filter(|(it, _)| it == name).map(|(_, node)| (node.language.filter(|it| Some(*it) != own), node)).collect();
+            let mut versions: Vec<_> = self
+                .fields
+                .iter()
+                .filter(|(it, _)| it == name)
+                .map(|(_, node)| (node.language.filter(|it| Some(*it) != own), node))
+                .collect();
             versions.sort_by_key(|(language, _)| language.is_some());
-            versions.into_iter().for_each(|(language, node)| text.append(language, node.value.as_deref().unwrap_or_default()));
+            versions.into_iter().for_each(|(language, node)| {
+                text.append(language, node.value.as_deref().unwrap_or_default())
+            });
             if !text.is_empty() {
                 break;
             }
@@ -109,13 +137,17 @@ impl Node {
     pub(super) fn label(&self, own: Option<Language>) -> Text {
         self.text(&["name", "fn", "preflabel", "label", "title", "value", "description"], own).or_else(|| {
             let mut text = Text::default();
-            self.value.as_deref().filter(|value| self.iri().is_none() && !value.starts_with("file:")).inspect(|value| text.add(self.language.filter(|it| Some(*it) != own), value));
+            self.value
+                .as_deref()
+                .filter(|value| self.iri().is_none() && !value.starts_with("file:"))
+                .inspect(|value| text.add(self.language.filter(|it| Some(*it) != own), value));
             text
         })
     }
 
     pub(super) fn has_type(&self, names: &[&str]) -> bool {
-        self.values(&["@type"]).any(|class| names.iter().any(|name| local_name(class).eq_ignore_ascii_case(name)))
+        self.values(&["@type"])
+            .any(|class| names.iter().any(|name| local_name(class).eq_ignore_ascii_case(name)))
     }
 
     /// Every literal of the tree, but for geometries.

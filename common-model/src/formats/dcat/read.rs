@@ -6,7 +6,11 @@ use crate::formats::dublin_core::{self, coverage};
 use crate::formats::{geometry_text, number};
 use crate::model::non_default;
 use crate::uri::is_web_url;
-use crate::{Bibliographic, Citation, Conformity, CoupledResource, DataFormat, Date, DateKind, Event, Identifier, Keyword, Language, Licence, Link, LinkFunction, Operation, Party, Period, Record, Relation, RelationKind, Resolution, ResourceType, Restriction, Role, Service, Text, TopicCategory, is_global_identifier};
+use crate::{
+    Bibliographic, Citation, Conformity, CoupledResource, DataFormat, Date, DateKind, Event, Identifier,
+    Keyword, Language, Licence, Link, LinkFunction, Operation, Party, Period, Record, Relation, RelationKind,
+    Resolution, ResourceType, Restriction, Role, Service, Text, TopicCategory, is_global_identifier,
+};
 
 const ROLES: [(&str, Role); 13] = [
     ("creator", Role::Originator),
@@ -35,10 +39,21 @@ const RELATIONS: [(&str, Option<RelationKind>); 6] = [
 
 pub(super) fn read(node: &Node, is_rdf: bool, warnings: &mut Vec<String>) -> Record {
     let entry = node.all(&["isprimarytopicof"]).next();
-    let resource_languages: Vec<_> = node.values(&["language", "inlanguage"]).flat_map(|list| list.split(',')).filter_map(Language::parse).collect();
+    let resource_languages: Vec<_> = node
+        .values(&["language", "inlanguage"])
+        .flat_map(|list| list.split(','))
+        .filter_map(Language::parse)
+        .collect();
     let titled: Vec<_> = node.all(&["title", "name"]).map(|title| title.language).collect();
-    let stated = entry.into_iter().flat_map(|it| it.values(&["language"])).filter_map(Language::parse).chain(resource_languages.iter().copied());
-    let language = stated.into_iter().find(|it| titled.contains(&Some(*it)) || titled.contains(&None)).or(titled.first().copied().flatten().filter(|_| !titled.contains(&None)));
+    let stated = entry
+        .into_iter()
+        .flat_map(|it| it.values(&["language"]))
+        .filter_map(Language::parse)
+        .chain(resource_languages.iter().copied());
+    let language = stated
+        .into_iter()
+        .find(|it| titled.contains(&Some(*it)) || titled.contains(&None))
+        .or(titled.first().copied().flatten().filter(|_| !titled.contains(&None)));
     let mut reader = Reader { node, language, warnings };
     let mut record = Record {
         language,
@@ -49,8 +64,16 @@ pub(super) fn read(node: &Node, is_rdf: bool, warnings: &mut Vec<String>) -> Rec
         edition: node.first(&["version", "versioninfo"]).map(str::to_owned),
         update_frequency: node.first(&["accrualperiodicity", "frequency"]).map(frequency::iso_code),
         parent: node.all(&["ispartof", "inseries"]).find_map(name_of),
-        resolutions: node.values(&["spatialresolutioninmeters"]).filter_map(number).map(|value| Resolution::Distance { value, unit: "m".to_owned() }).collect(),
-        contacts: entry.iter().flat_map(|it| it.all(&["contactpoint"])).filter_map(|it| party(it, Role::PointOfContact, language)).collect(),
+        resolutions: node
+            .values(&["spatialresolutioninmeters"])
+            .filter_map(number)
+            .map(|value| Resolution::Distance { value, unit: "m".to_owned() })
+            .collect(),
+        contacts: entry
+            .iter()
+            .flat_map(|it| it.all(&["contactpoint"]))
+            .filter_map(|it| party(it, Role::PointOfContact, language))
+            .collect(),
         ..Record::default()
     };
     reader.identify(&mut record, entry, is_rdf);
@@ -68,7 +91,12 @@ pub(super) fn read(node: &Node, is_rdf: bool, warnings: &mut Vec<String>) -> Rec
 
 /// What another resource is called here.
 fn name_of(node: &Node) -> Option<String> {
-    node.values(&["identifier"]).find(|it| is_global_identifier(it)).or(node.iri()).or(node.first(&["identifier"])).or(node.value.as_deref()).map(str::to_owned)
+    node.values(&["identifier"])
+        .find(|it| is_global_identifier(it))
+        .or(node.iri())
+        .or(node.first(&["identifier"]))
+        .or(node.value.as_deref())
+        .map(str::to_owned)
 }
 
 struct Reader<'a> {
@@ -79,7 +107,11 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn identify(&self, record: &mut Record, entry: Option<&Node>, is_rdf: bool) {
-        let stated: Vec<_> = self.node.all(&["identifier", "id"]).filter_map(|it| it.first(&["notation", "value"]).or(it.value.as_deref())).collect();
+        let stated: Vec<_> = self
+            .node
+            .all(&["identifier", "id"])
+            .filter_map(|it| it.first(&["notation", "value"]).or(it.value.as_deref()))
+            .collect();
         let of_entry = entry.and_then(|it| it.first(&["identifier"]));
         let global = of_entry.into_iter().chain(stated.iter().copied()).find(|it| is_global_identifier(it));
         let own = match is_rdf {
@@ -94,7 +126,11 @@ impl Reader<'_> {
     fn kind(&self, record: &mut Record) {
         let node = self.node;
         record.type_terms = node.values(&["type"]).map(str::to_owned).collect();
-        let stated = record.type_terms.iter().map(|term| dublin_core::resource_type(term)).find(ResourceType::is_listed);
+        let stated = record
+            .type_terms
+            .iter()
+            .map(|term| dublin_core::resource_type(term))
+            .find(ResourceType::is_listed);
         record.resource_type = Some(match () {
             () if node.has_type(&["DataService"]) => ResourceType::Service,
             () if node.has_type(&["DatasetSeries"]) => ResourceType::Series,
@@ -102,14 +138,25 @@ impl Reader<'_> {
             () => stated.unwrap_or(ResourceType::Dataset),
         });
         let owned = |names: &[&str]| node.first(names).map(str::to_owned);
-        record.bibliographic = non_default(Bibliographic { volume: owned(&["volume"]), issue: owned(&["issue"]), pages: owned(&["pages"]), ..Bibliographic::default() });
+        record.bibliographic = non_default(Bibliographic {
+            volume: owned(&["volume"]),
+            issue: owned(&["issue"]),
+            pages: owned(&["pages"]),
+            ..Bibliographic::default()
+        });
         if record.resource_type == Some(ResourceType::Service) {
             let endpoints: Vec<_> = node.values(&["endpointurl"]).map(Link::to).collect();
             record.links.extend(endpoints.iter().cloned());
             record.service = Some(Service {
                 kind: node.first(&["servicetype", "type"]).map(|kind| local_name(kind).to_owned()),
-                operations: (!endpoints.is_empty()).then(|| Operation { endpoints, ..Operation::default() }).into_iter().collect(),
-                operates_on: node.all(&["servesdataset"]).map(|it| CoupledResource { identifier: name_of(it), ..CoupledResource::default() }).collect(),
+                operations: (!endpoints.is_empty())
+                    .then(|| Operation { endpoints, ..Operation::default() })
+                    .into_iter()
+                    .collect(),
+                operates_on: node
+                    .all(&["servesdataset"])
+                    .map(|it| CoupledResource { identifier: name_of(it), ..CoupledResource::default() })
+                    .collect(),
                 ..Service::default()
             });
         }
@@ -124,32 +171,51 @@ impl Reader<'_> {
         for (names, kind) in kinds {
             for written in self.node.values(names) {
                 // Project Open Data says so that a dataset changes all the time.
-                if written.starts_with("R/P") || written.starts_with('P') && written.parse::<jiff::Span>().is_ok() {
+                if written.starts_with("R/P")
+                    || written.starts_with('P') && written.parse::<jiff::Span>().is_ok()
+                {
                     self.warnings.push(format!("`{written}` is a duration, not a date; it was read as how often the dataset is updated"));
-                    record.update_frequency.get_or_insert_with(|| frequency::iso_code(&format!("R/{}", written.trim_start_matches("R/"))));
+                    record.update_frequency.get_or_insert_with(|| {
+                        frequency::iso_code(&format!("R/{}", written.trim_start_matches("R/")))
+                    });
                     continue;
                 }
-                record.dates.extend(Date::salvage(written, self.warnings).map(|date| Event { kind: Some(kind.clone()), date }));
+                record.dates.extend(
+                    Date::salvage(written, self.warnings)
+                        .map(|date| Event { kind: Some(kind.clone()), date }),
+                );
             }
         }
-        record.dates.extend(self.node.values(&["date"]).filter_map(Date::parse).map(|date| Event { kind: None, date }));
+        record.dates.extend(
+            self.node.values(&["date"]).filter_map(Date::parse).map(|date| Event { kind: None, date }),
+        );
         let of_entry = entry.and_then(|it| Date::parse(it.first(&["modified"])?));
         record.modified = of_entry.or_else(|| record.dates_of(DateKind::Revision).max_by_key(Date::first_ms));
     }
 
     fn parties(&self, record: &mut Record) {
         for (name, role) in ROLES {
-            record.parties.extend(self.node.all(&[name]).filter_map(|it| party(it, role.clone(), self.language)));
+            record
+                .parties
+                .extend(self.node.all(&[name]).filter_map(|it| party(it, role.clone(), self.language)));
         }
         for attribution in self.node.all(&["qualifiedattribution"]) {
-            let role = attribution.first(&["hadrole", "type"]).map_or(Role::Contributor, |role| Role::parse(local_name(role)));
-            record.parties.extend(attribution.all(&["agent"]).filter_map(|it| party(it, role.clone(), self.language)));
+            let role = attribution
+                .first(&["hadrole", "type"])
+                .map_or(Role::Contributor, |role| Role::parse(local_name(role)));
+            record
+                .parties
+                .extend(attribution.all(&["agent"]).filter_map(|it| party(it, role.clone(), self.language)));
         }
         // Project Open Data 1.0 has the contact's address beside its name.
         if let Some(email) = self.node.first(&["mbox"]).map(address) {
             match record.parties.iter_mut().find(|party| party.role == Some(Role::PointOfContact)) {
                 Some(contact) => contact.emails.push(email),
-                None => record.parties.push(Party { role: Some(Role::PointOfContact), emails: vec![email], ..Party::default() }),
+                None => record.parties.push(Party {
+                    role: Some(Role::PointOfContact),
+                    emails: vec![email],
+                    ..Party::default()
+                }),
             }
         }
     }
@@ -159,30 +225,46 @@ impl Reader<'_> {
         for word in &words {
             let text = word.label(self.language).on_one_line();
             match text.versions() {
-                [only] if words.len() == 1 && only.language.is_none() => record.keywords.extend(only.value.split([',', ';']).map(Keyword::new)),
+                [only] if words.len() == 1 && only.language.is_none() => {
+                    record.keywords.extend(only.value.split([',', ';']).map(Keyword::new))
+                }
                 _ => record.keywords.push(Keyword::new(text)),
             }
         }
         for theme in self.node.all(&["theme", "subject", "supertheme"]) {
             let code = theme.iri().map(local_name).unwrap_or_default();
-            if theme.iri().is_some_and(|iri| iri.contains("TopicCategory")) && TopicCategory::parse(code).is_listed() {
+            if theme.iri().is_some_and(|iri| iri.contains("TopicCategory"))
+                && TopicCategory::parse(code).is_listed()
+            {
                 record.topics.push(TopicCategory::parse(code));
                 continue;
             }
-            let thesaurus = theme.all(&["inscheme"]).next().map(|it| Citation { title: it.label(self.language), uri: it.iri().map(str::to_owned), ..Citation::default() });
+            let thesaurus = theme.all(&["inscheme"]).next().map(|it| Citation {
+                title: it.label(self.language),
+                uri: it.iri().map(str::to_owned),
+                ..Citation::default()
+            });
             let text = theme.label(self.language).on_one_line().or_else(|| code.into());
-            record.keywords.push(Keyword { text, uri: theme.iri().map(str::to_owned), kind: Some("theme".to_owned()), thesaurus });
+            record.keywords.push(Keyword {
+                text,
+                uri: theme.iri().map(str::to_owned),
+                kind: Some("theme".to_owned()),
+                thesaurus,
+            });
         }
         record.keywords.retain(|keyword| !keyword.text.is_empty());
     }
 
     fn extent(&mut self, record: &mut Record) {
         for place in self.node.all(&["spatial", "geographicalcoverage", "spatialcoverage"]) {
-            let inner = place.all(&["geometry", "geo"]).flat_map(|it| it.values(&["aswkt", "asgeojson", "asgml"]));
+            let inner =
+                place.all(&["geometry", "geo"]).flat_map(|it| it.values(&["aswkt", "asgeojson", "asgml"]));
             let literal = place.value.as_deref().filter(|_| place.iri().is_none() && place.fields.is_empty());
             let (mut unread, mut is_located) = (Vec::new(), false);
             // The same geometry often comes in several encodings.
-            for written in place.values(&["bbox", "geometry", "aswkt", "centroid"]).chain(inner).chain(literal) {
+            for written in
+                place.values(&["bbox", "geometry", "aswkt", "centroid"]).chain(inner).chain(literal)
+            {
                 match geometry_text::read(written, self.warnings) {
                     Some(footprint) => {
                         record.footprint.boxes.extend(footprint.bounds());
@@ -194,12 +276,21 @@ impl Reader<'_> {
                 }
             }
             match literal {
-                Some(text) if !is_located && !geometry_text::is_meant_as_one(text) => coverage::read_text(text, record, self.warnings),
-                _ if !is_located && !unread.is_empty() => self.warnings.push(format!("the geometry `{}` cannot be read and was left out", unread[0].chars().take(60).collect::<String>())),
+                Some(text) if !is_located && !geometry_text::is_meant_as_one(text) => {
+                    coverage::read_text(text, record, self.warnings)
+                }
+                _ if !is_located && !unread.is_empty() => self.warnings.push(format!(
+                    "the geometry `{}` cannot be read and was left out",
+                    unread[0].chars().take(60).collect::<String>()
+                )),
                 Some(_) => {}
                 None => {
                     let uri = place.iri().filter(|_| !is_located).map(str::to_owned);
-                    let code = place.text(&["preflabel", "label", "name"], self.language).original().map(str::to_owned).or(uri.clone());
+                    let code = place
+                        .text(&["preflabel", "label", "name"], self.language)
+                        .original()
+                        .map(str::to_owned)
+                        .or(uri.clone());
                     record.places.extend(code.map(|code| Identifier { uri, ..Identifier::new(code) }));
                 }
             }
@@ -207,14 +298,24 @@ impl Reader<'_> {
         for period in self.node.all(&["temporal", "temporalcoverage"]) {
             let mut end = |names: &[&str]| {
                 let end = period.all(names).next()?;
-                Date::salvage(end.fields.iter().find(|(name, _)| name.starts_with("inxsd")).map_or(end, |(_, instant)| instant).value.as_deref()?, self.warnings)
+                Date::salvage(
+                    end.fields
+                        .iter()
+                        .find(|(name, _)| name.starts_with("inxsd"))
+                        .map_or(end, |(_, instant)| instant)
+                        .value
+                        .as_deref()?,
+                    self.warnings,
+                )
             };
             let ends = (end(&["startdate", "start", "hasbeginning"]), end(&["enddate", "end", "hasend"]));
             let (start, finish) = match period.value.as_deref().filter(|_| period.fields.is_empty()) {
-                Some(written) => coverage::interval(period.iri().map_or(written, local_name)).unwrap_or_else(|| {
-                    self.warnings.push(format!("`{written}` is not a period and was left out"));
-                    (None, None)
-                }),
+                Some(written) => {
+                    coverage::interval(period.iri().map_or(written, local_name)).unwrap_or_else(|| {
+                        self.warnings.push(format!("`{written}` is not a period and was left out"));
+                        (None, None)
+                    })
+                }
                 None => ends,
             };
             record.periods.extend(Period::checked(start, finish, self.warnings));
@@ -230,9 +331,16 @@ impl Reader<'_> {
     fn rights(&self, node: &Node, record: &mut Record) {
         let constraints = &mut record.constraints;
         constraints.usage_notes.extend(node.all(&["license", "licence"]).filter_map(|it| self.licence(it)));
-        constraints.limitations.extend(node.all(&["rights", "accesslevelcomment"]).filter_map(|it| self.licence(it)));
+        constraints
+            .limitations
+            .extend(node.all(&["rights", "accesslevelcomment"]).filter_map(|it| self.licence(it)));
         for level in node.all(&["accesslevel", "accessrights"]) {
-            match level.value.as_deref().map(|it| local_name(it).to_lowercase().replace(['-', '_'], " ")).as_deref() {
+            match level
+                .value
+                .as_deref()
+                .map(|it| local_name(it).to_lowercase().replace(['-', '_'], " "))
+                .as_deref()
+            {
                 Some("public") => constraints.access.push(Restriction::Unrestricted),
                 Some("restricted" | "restricted public") => constraints.access.push(Restriction::Restricted),
                 Some("non public") => {
@@ -245,16 +353,41 @@ impl Reader<'_> {
     }
 
     fn links(&self, record: &mut Record) {
-        let pages = self.node.values(&["landingpage", "page", "homepage", "url", "describedby", "datadictionary", "endpointdescription"]);
-        record.links.extend(pages.filter(|url| is_web_url(url)).map(|url| Link { function: Some(LinkFunction::Information), ..Link::to(url) }));
+        let pages = self.node.values(&[
+            "landingpage",
+            "page",
+            "homepage",
+            "url",
+            "describedby",
+            "datadictionary",
+            "endpointdescription",
+        ]);
+        record.links.extend(
+            pages
+                .filter(|url| is_web_url(url))
+                .map(|url| Link { function: Some(LinkFunction::Information), ..Link::to(url) }),
+        );
         record.links.extend(self.node.values(&["webservice"]).map(Link::to));
         record.thumbnails.extend(self.node.values(&["thumbnail"]).map(Link::to));
         // In Project Open Data 1.0 a dataset may be its own distribution.
-        for (distribution, is_own) in self.node.all(&["distribution"]).map(|it| (it, false)).chain([(self.node, true)]) {
-            let format = distribution.all(&["mediatype", "format", "encodingformat"]).find_map(|it| format_name(it, self.language));
-            record.formats.extend(distribution.all(&["format", "mediatype"]).filter_map(|it| format_name(it, self.language)).take(1).map(DataFormat::named));
+        for (distribution, is_own) in
+            self.node.all(&["distribution"]).map(|it| (it, false)).chain([(self.node, true)])
+        {
+            let format = distribution
+                .all(&["mediatype", "format", "encodingformat"])
+                .find_map(|it| format_name(it, self.language));
+            record.formats.extend(
+                distribution
+                    .all(&["format", "mediatype"])
+                    .filter_map(|it| format_name(it, self.language))
+                    .take(1)
+                    .map(DataFormat::named),
+            );
             let downloads: Vec<_> = distribution.values(&["downloadurl", "contenturl"]).collect();
-            let accesses = distribution.values(&["accessurl"]).filter(|url| !downloads.contains(url)).map(|url| (url, None));
+            let accesses = distribution
+                .values(&["accessurl"])
+                .filter(|url| !downloads.contains(url))
+                .map(|url| (url, None));
             let mut link = Link { format, ..Link::default() };
             if !is_own {
                 self.rights(distribution, record);
@@ -263,18 +396,30 @@ impl Reader<'_> {
                 link.licence = distribution.all(&["license"]).find_map(|it| self.licence(it));
             }
             let addresses = downloads.iter().map(|url| (*url, Some(LinkFunction::Download))).chain(accesses);
-            record.links.extend(addresses.map(|(url, function)| Link { url: url.to_owned(), function, ..link.clone() }));
+            record.links.extend(addresses.map(|(url, function)| Link {
+                url: url.to_owned(),
+                function,
+                ..link.clone()
+            }));
         }
     }
 
     fn relations(&self, record: &mut Record) {
         let cite = |node: &Node| {
             let title = node.label(self.language);
-            let identifiers = name_of(node).filter(|name| name != title.as_str()).map(Identifier::new).into_iter().collect();
+            let identifiers = name_of(node)
+                .filter(|name| name != title.as_str())
+                .map(Identifier::new)
+                .into_iter()
+                .collect();
             Citation { title, identifiers, ..Citation::default() }
         };
         for (name, kind) in RELATIONS {
-            record.relations.extend(self.node.all(&[name]).map(|it| Relation { kind: kind.clone(), initiative: None, target: cite(it) }));
+            record.relations.extend(self.node.all(&[name]).map(|it| Relation {
+                kind: kind.clone(),
+                initiative: None,
+                target: cite(it),
+            }));
         }
         record.publications.extend(self.node.all(&["isreferencedby"]).map(cite));
         self.node.all(&["provenance"]).for_each(|it| record.lineage.append_text(&it.label(self.language)));
@@ -283,8 +428,13 @@ impl Reader<'_> {
                 Some(iri) if iri.contains("/def/crs/") => record.reference_systems.push(Identifier::new(iri)),
                 iri => {
                     let title = standard.label(self.language).or_else(|| iri.unwrap_or_default().into());
-                    let specification = Citation { title, uri: iri.map(str::to_owned), ..Citation::default() };
-                    record.conformity.push(Conformity { specification, pass: Some(true), explanation: Text::default() });
+                    let specification =
+                        Citation { title, uri: iri.map(str::to_owned), ..Citation::default() };
+                    record.conformity.push(Conformity {
+                        specification,
+                        pass: Some(true),
+                        explanation: Text::default(),
+                    });
                 }
             }
         }
@@ -292,7 +442,10 @@ impl Reader<'_> {
 }
 
 fn format_name(node: &Node, language: Option<Language>) -> Option<String> {
-    let of_iri = || node.iri().map(|iri| iri.split_once("media-types/").map_or_else(|| local_name(iri), |(_, name)| name).to_owned());
+    let of_iri = || {
+        node.iri().map(|iri| {
+            iri.split_once("media-types/").map_or_else(|| local_name(iri), |(_, name)| name).to_owned()
+        })
+    };
     node.label(language).original().map(str::to_owned).or_else(of_iri).filter(|name| !name.is_empty())
 }
-

@@ -14,22 +14,32 @@ pub(super) fn party(node: &Node, role: Role, language: Option<Language>) -> Opti
     let name = node.label(language).on_one_line();
     let owned = |node: &Node, names: &[&str]| node.first(names).map(str::to_owned);
     let mut party = match () {
-        () if name.is_empty() && employer.is_empty() && !node.fields.iter().any(|(name, _)| name.contains("mail") || name == "mbox") => {
+        () if name.is_empty()
+            && employer.is_empty()
+            && !node.fields.iter().any(|(name, _)| name.contains("mail") || name == "mbox") =>
+        {
             let iri = node.iri()?;
-            Party { organisation: Some(Organisation::named(local_name(iri.trim_end_matches('/')))), ..Party::default() }
+            Party {
+                organisation: Some(Organisation::named(local_name(iri.trim_end_matches('/')))),
+                ..Party::default()
+            }
         }
         () if name.is_empty() || name == employer => Party::default(),
         () if node.has_type(&["Person", "Individual"]) => {
             let parts = Person::from_parts(owned(node, &["givenname"]), owned(node, &["familyname"]));
             Party { person: Some(Person { name: name.as_str().to_owned(), ..parts }), ..Party::default() }
         }
-        () if node.has_type(&["Organization", "Organisation"]) => Party { organisation: Some(Organisation::named(name)), ..Party::default() },
+        () if node.has_type(&["Organization", "Organisation"]) => {
+            Party { organisation: Some(Organisation::named(name)), ..Party::default() }
+        }
         () => dublin_core::party(role.clone(), name),
     };
     if !employer.is_empty() {
         party.organisation.get_or_insert_with(|| Organisation::named(employer));
     }
-    for identifier in node.values(&["sameas", "identifier"]).chain(node.iri().filter(|iri| !iri.contains('#'))) {
+    for identifier in
+        node.values(&["sameas", "identifier"]).chain(node.iri().filter(|iri| !iri.contains('#')))
+    {
         match (&mut party.person, &mut party.organisation) {
             (Some(person), _) => person.identify(identifier),
             (_, Some(organisation)) => organisation.identify(identifier),
@@ -37,8 +47,13 @@ pub(super) fn party(node: &Node, role: Role, language: Option<Language>) -> Opti
         }
     }
     let reachable = |it: &Node| it.first(&["hasvalue"]).or(it.value.as_deref()).map(address);
-    party.emails = node.all(&["hasemail", "mbox", "email"]).filter_map(reachable).filter(|it| !it.is_empty()).collect();
-    party.phones = node.all(&["hastelephone", "phone"]).filter_map(reachable).map(|it| it.trim_start_matches("tel:").to_owned()).collect();
+    party.emails =
+        node.all(&["hasemail", "mbox", "email"]).filter_map(reachable).filter(|it| !it.is_empty()).collect();
+    party.phones = node
+        .all(&["hastelephone", "phone"])
+        .filter_map(reachable)
+        .map(|it| it.trim_start_matches("tel:").to_owned())
+        .collect();
     party.url = owned(node, &["homepage", "hasurl", "workplacehomepage"]);
     if let Some(it) = node.all(&["hasaddress", "address"]).next() {
         party.address = Address {

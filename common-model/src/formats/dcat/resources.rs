@@ -9,12 +9,13 @@ use super::local_name;
 use super::node::DEEPEST;
 use crate::formats::document::Excerpt;
 use crate::formats::rdf::{Graph, TermId};
-use crate::formats::{Document, Envelope, Format, ReadError};
+use crate::formats::{Envelope, Format, Part, ReadError, Unreadable};
 
 const RESOURCE_CLASSES: [&str; 4] = ["Dataset", "DataService", "DatasetSeries", "Resource"];
 const CATALOGUE_CLASSES: [&str; 2] = ["Catalog", "Catalogue"];
 /// These lead from what a record cites to much that has nothing to do with it.
-const NOT_FOLLOWED: [&str; 8] = ["broader", "narrower", "related", "hasTopConcept", "knows", "member", "publications", "aggregates"];
+const NOT_FOLLOWED: [&str; 8] =
+    ["broader", "narrower", "related", "hasTopConcept", "knows", "member", "publications", "aggregates"];
 
 pub(in crate::formats) struct Resources {
     graph: Graph,
@@ -27,18 +28,37 @@ pub(in crate::formats) struct Resources {
 }
 
 impl Resources {
-    pub(in crate::formats) fn of(mut graph: Graph, format: Format, envelope: &mut Envelope) -> Result<Self, ReadError> {
-        let is_topic_of = graph.intern(NamedNode::new_unchecked("http://xmlns.com/foaf/0.1/isPrimaryTopicOf").into());
+    pub(in crate::formats) fn of(
+        mut graph: Graph,
+        format: Format,
+        envelope: &mut Envelope,
+    ) -> Result<Self, ReadError> {
+        let is_topic_of =
+            graph.intern(NamedNode::new_unchecked("http://xmlns.com/foaf/0.1/isPrimaryTopicOf").into());
         let (mut resources, mut catalogues, mut topics) = (Vec::new(), HashSet::new(), Vec::new());
         for (subject, predicate, object) in graph.triples() {
             let (iri, value) = (graph.text(predicate), graph.text(object));
             let is_dcat = |iri: &str| iri.contains("/ns/dcat") || iri.contains("//schema.org/");
             match local_name(iri) {
-                "type" if predicate_is_type(iri) && is_dcat(value) && RESOURCE_CLASSES.contains(&local_name(value)) => resources.push(subject),
-                "type" if predicate_is_type(iri) && is_dcat(value) && CATALOGUE_CLASSES.contains(&local_name(value)) => drop(catalogues.insert(subject)),
+                "type"
+                    if predicate_is_type(iri)
+                        && is_dcat(value)
+                        && RESOURCE_CLASSES.contains(&local_name(value)) =>
+                {
+                    resources.push(subject)
+                }
+                "type"
+                    if predicate_is_type(iri)
+                        && is_dcat(value)
+                        && CATALOGUE_CLASSES.contains(&local_name(value)) =>
+                {
+                    catalogues.extend([subject])
+                }
                 "dataset" if is_dcat(iri) => resources.push(object),
                 "primaryTopic" => topics.push((object, subject)),
-                name if iri.contains("/hydra/") || is_dcat(iri) && name.starts_with("next") && value.contains("page") => {
+                name if iri.contains("/hydra/")
+                    || is_dcat(iri) && name.starts_with("next") && value.contains("page") =>
+                {
                     envelope.is_hydra = true;
                     match name {
                         "next" | "nextPage" => envelope.next_page = Some(value.to_owned()),
@@ -51,11 +71,18 @@ impl Resources {
         }
         let mut bounds = catalogues.clone();
         // One that is only named, or only typed, is described elsewhere.
-        resources.retain(|resource| graph.about(*resource).iter().any(|(predicate, _)| !predicate_is_type(graph.text(*predicate))) && bounds.insert(*resource));
+        resources.retain(|resource| {
+            graph.about(*resource).iter().any(|(predicate, _)| !predicate_is_type(graph.text(*predicate)))
+                && bounds.insert(*resource)
+        });
+        graph.faults.reverse();
+        if let Some(first) = graph.faults.pop_if(|_| resources.is_empty()) {
+            return Err(first);
+        }
         if bounds.is_empty() && !envelope.is_hydra {
             return Err(ReadError::NoCatalogue("RDF"));
         }
-        envelope.is_list = true;
+        (envelope.is_list, envelope.is_dcat) = (true, true);
         let catalogue_records = topics.into_iter().filter(|(_, record)| !bounds.contains(record)).collect();
         Ok(Self { graph, format, left: resources.into_iter(), bounds, catalogue_records, is_topic_of })
     }
@@ -69,12 +96,19 @@ impl Resources {
             name => !NOT_FOLLOWED.contains(&name),
         };
         let mut statements: Vec<_> = graph.about(subject).iter().copied().filter(wanted).collect();
-        statements.extend(self.catalogue_records.get(&subject).filter(|_| subject == root).map(|record| (self.is_topic_of, *record)));
+        statements.extend(
+            self.catalogue_records
+                .get(&subject)
+                .filter(|_| subject == root)
+                .map(|record| (self.is_topic_of, *record)),
+        );
         statements.sort_by_cached_key(|(predicate, object)| {
             let mut content: Vec<_> = match graph.term(*object) {
                 // Where a file puts creators and titles in an order, it means it.
                 _ if ["creator", "title"].contains(&local_name(graph.text(*predicate))) => Vec::new(),
-                Term::BlankNode(_) => graph.about(*object).iter().take(32).map(|(_, inner)| graph.text(*inner)).collect(),
+                Term::BlankNode(_) => {
+                    graph.about(*object).iter().take(32).map(|(_, inner)| graph.text(*inner)).collect()
+                }
                 _ => vec![graph.text(*object)],
             };
             content.sort_unstable();
@@ -113,12 +147,30 @@ fn predicate_is_type(iri: &str) -> bool {
 }
 
 impl Iterator for Resources {
-    type Item = Document;
+    type Item = Part;
 
-    fn next(&mut self) -> Option<Document> {
-        let (root, graph) = (self.left.next()?, &self.graph);
-        let value = |name| graph.about(root).iter().filter(|(predicate, _)| local_name(graph.text(*predicate)) == name).map(|(_, object)| graph.text(*object)).filter(|text| !text.is_empty()).min();
-        let name = Some(graph.text(root)).filter(|iri| !iri.is_empty()).or_else(|| value("identifier")).or_else(|| value("title"));
-        Some(Excerpt { format: self.format, text: self.describe(root), line: 0, name: name.map(str::to_owned), warnings: Vec::new() }.into())
+    /// The resources, then what could not be parsed. Nothing says which resource that belonged to.
+    fn next(&mut self) -> Option<Part> {
+        let Some(root) = self.left.next() else {
+            return self.graph.faults.pop().map(|fault| Part::Unreadable(Unreadable::because(fault)));
+        };
+        let graph = &self.graph;
+        let value = |name| {
+            graph
+                .about(root)
+                .iter()
+                .filter(|(predicate, _)| local_name(graph.text(*predicate)) == name)
+                .map(|(_, object)| graph.text(*object))
+                .filter(|text| !text.is_empty())
+                .min()
+        };
+        let name = Some(graph.text(root))
+            .filter(|iri| !iri.is_empty())
+            .or_else(|| value("identifier"))
+            .or_else(|| value("title"));
+        let (text, name) = (self.describe(root), name.map(str::to_owned));
+        Some(Part::Document(
+            Excerpt { format: self.format, text, line: 0, name, warnings: Vec::new() }.into(),
+        ))
     }
 }

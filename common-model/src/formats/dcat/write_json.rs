@@ -18,7 +18,12 @@ pub(in crate::formats) fn start_json(info: &ListInfo) -> String {
     }
     let mut head = object([
         ("@context", json!(format!("{SCHEMA}/catalog.jsonld"))),
-        ("@id", json!(info.links.iter().find(|link| link.rel == "self").and_then(|link| absolute_uri(&link.href)))),
+        (
+            "@id",
+            json!(
+                info.links.iter().find(|link| link.rel == "self").and_then(|link| absolute_uri(&link.href))
+            ),
+        ),
         ("@type", json!("dcat:Catalog")),
         ("conformsTo", json!(SCHEMA)),
         ("describedBy", json!(format!("{SCHEMA}/catalog.json"))),
@@ -39,9 +44,18 @@ pub(in crate::formats) fn dataset(record: &Record, uris: &Uris) -> Value {
     let page = record.links.iter().find(is_page);
     let distributions = record.links.iter().filter(|link| Some(*link) != page).filter_map(distribution);
     let constraints = &record.constraints;
-    let licence = constraints.conditions().filter_map(|it| it.uri.as_deref().or(it.text.original())).find(|it| is_web_url(it) && !it.contains(' '));
-    let rights = constraints.access_notes.iter().chain(constraints.conditions()).filter_map(|it| it.text.original()).find(|it| it.chars().count() <= 255);
-    let (themes, words): (Vec<_>, Vec<_>) = record.keywords.iter().partition(|it| it.kind.as_deref() == Some("theme") && it.thesaurus.is_none());
+    let licence = constraints
+        .conditions()
+        .filter_map(|it| it.uri.as_deref().or(it.text.original()))
+        .find(|it| is_web_url(it) && !it.contains(' '));
+    let rights = constraints
+        .access_notes
+        .iter()
+        .chain(constraints.conditions())
+        .filter_map(|it| it.text.original())
+        .find(|it| it.chars().count() <= 255);
+    let (themes, words): (Vec<_>, Vec<_>) =
+        record.keywords.iter().partition(|it| it.kind.as_deref() == Some("theme") && it.thesaurus.is_none());
     let mut related = Vec::new();
     record.for_each_related(|name| related.extend(absolute_uri(name).filter(|uri| is_web_url(uri))));
     let bounds = record.footprint.bounds();
@@ -55,21 +69,65 @@ pub(in crate::formats) fn dataset(record: &Record, uris: &Uris) -> Value {
         ("title", json!(record.title.original())),
         ("description", json!(record.summary.original())),
         ("keyword", distinct(words.iter().filter_map(|it| it.text.original()))),
-        ("theme", distinct(themes.iter().filter_map(|it| it.text.original()).chain(record.topics.iter().map(|it| it.code())))),
-        ("issued", json!(record.dates_of(DateKind::Publication).next().or(record.reference_date().filter(|_| record.dates_of(DateKind::Revision).next().is_none())))),
+        (
+            "theme",
+            distinct(
+                themes
+                    .iter()
+                    .filter_map(|it| it.text.original())
+                    .chain(record.topics.iter().map(|it| it.code())),
+            ),
+        ),
+        (
+            "issued",
+            json!(record.dates_of(DateKind::Publication).next().or(
+                record.reference_date().filter(|_| record.dates_of(DateKind::Revision).next().is_none())
+            )),
+        ),
         ("modified", json!(record.modified)),
-        ("publisher", json!(publisher(record).map(|name| json!({ "@type": "org:Organization", "name": name })))),
-        ("creator", distinct(record.parties_where(Role::is_creator).filter_map(Party::name).map(|name| json!({ "name": name })))),
+        (
+            "publisher",
+            json!(publisher(record).map(|name| json!({ "@type": "org:Organization", "name": name }))),
+        ),
+        (
+            "creator",
+            distinct(
+                record
+                    .parties_where(Role::is_creator)
+                    .filter_map(Party::name)
+                    .map(|name| json!({ "name": name })),
+            ),
+        ),
         ("contactPoint", json!(contact(record))),
         ("accessLevel", json!(access_level(record))),
         ("license", json!(licence.and_then(absolute_uri))),
         ("rights", json!(rights)),
-        ("spatial", json!(spatial.as_deref().or(record.places.first().map(|place| place.code.as_str())).filter(|it| !it.is_empty()))),
+        (
+            "spatial",
+            json!(
+                spatial
+                    .as_deref()
+                    .or(record.places.first().map(|place| place.code.as_str()))
+                    .filter(|it| !it.is_empty())
+            ),
+        ),
         ("temporal", json!(period.map(|(start, end)| interval(start, end)))),
-        ("accrualPeriodicity", json!(record.update_frequency.as_deref().and_then(frequency::repeating_duration))),
+        (
+            "accrualPeriodicity",
+            json!(record.update_frequency.as_deref().and_then(frequency::repeating_duration)),
+        ),
         ("language", distinct(record.resource_languages.iter().map(|language| language.tag()))),
         ("landingPage", json!(page.and_then(|link| absolute_uri(&link.url)))),
-        ("isPartOf", json!(record.parent.as_deref().map(|name| uris.resolved(name).unwrap_or(name)).filter(|it| !it.is_empty()))),
+        (
+            "isPartOf",
+            json!(
+                record
+                    .parent
+                    .as_deref()
+                    .map(|name| uris.resolved(name).unwrap_or(name))
+                    .filter(|it| !it.is_empty())
+            ),
+        ),
         ("references", distinct(related.into_iter())),
         ("distribution", distributions.collect()),
     ])
@@ -77,9 +135,13 @@ pub(in crate::formats) fn dataset(record: &Record, uris: &Uris) -> Value {
 
 /// The schema's pattern wants both ends in one form.
 fn interval(start: Date, end: Date) -> String {
-    match start.precision() == end.precision() || !start.has_time() && !end.has_time() && start.precision() > end.precision() {
+    match start.precision() == end.precision()
+        || !start.has_time() && !end.has_time() && start.precision() > end.precision()
+    {
         true => format!("{start}/{end}"),
-        false if start.has_time() || end.has_time() => format!("{}/{}", start.first_second(), end.last_second()),
+        false if start.has_time() || end.has_time() => {
+            format!("{}/{}", start.first_second(), end.last_second())
+        }
         false => {
             let day = |date: Date| date.truncated(crate::Precision::Day);
             format!("{}/{}", day(start.first_second()), day(end.last_second()))
@@ -89,19 +151,37 @@ fn interval(start: Date, end: Date) -> String {
 
 /// The publisher, else the organisation that is next most answerable for making the resource available.
 fn publisher(record: &Record) -> Option<&str> {
-    let roles = [Role::Distributor, Role::ResourceProvider, Role::Owner, Role::Custodian, Role::Originator, Role::PointOfContact];
-    let others = roles.iter().flat_map(|wanted| record.all_parties().filter(move |party| party.role.as_ref() == Some(wanted)));
+    let roles = [
+        Role::Distributor,
+        Role::ResourceProvider,
+        Role::Owner,
+        Role::Custodian,
+        Role::Originator,
+        Role::PointOfContact,
+    ];
+    let others = roles
+        .iter()
+        .flat_map(|wanted| record.all_parties().filter(move |party| party.role.as_ref() == Some(wanted)));
     let organisation = |party: &'_ Party| party.organisation.as_ref().is_some_and(|it| !it.name.is_empty());
-    let party = record.parties_where(|role| *role == Role::Publisher).find(|it| it.name().is_some()).or_else(|| others.into_iter().find(|it| organisation(it)))?;
+    let party = record
+        .parties_where(|role| *role == Role::Publisher)
+        .find(|it| it.name().is_some())
+        .or_else(|| others.into_iter().find(|it| organisation(it)))?;
     party.organisation.as_ref().and_then(|it| it.name.original()).or_else(|| party.name())
 }
 
 fn contact(record: &Record) -> Option<Value> {
     let stated = record.parties_where(|role| *role == Role::PointOfContact).chain(&record.contacts);
-    let party = stated.chain(record.parties.iter().filter(|party| !party.emails.is_empty())).find(|party| party.name().is_some())?;
+    let party = stated
+        .chain(record.parties.iter().filter(|party| !party.emails.is_empty()))
+        .find(|party| party.name().is_some())?;
     let is_plain = |email: &&String| {
-        let only = |part: &str, signs: &str| !part.is_empty() && part.chars().all(|c| c.is_ascii_alphanumeric() || signs.contains(c));
-        email.split_once('@').is_some_and(|(user, host)| only(user, "_~!$&'()*+,;=:.-") && only(host, "_.-") && host.trim_matches('.').contains('.'))
+        let only = |part: &str, signs: &str| {
+            !part.is_empty() && part.chars().all(|c| c.is_ascii_alphanumeric() || signs.contains(c))
+        };
+        email.split_once('@').is_some_and(|(user, host)| {
+            only(user, "_~!$&'()*+,;=:.-") && only(host, "_.-") && host.trim_matches('.').contains('.')
+        })
     };
     let email = party.emails.iter().find(is_plain).map(|email| format!("mailto:{email}"));
     Some(object([("@type", json!("vcard:Contact")), ("fn", json!(party.name())), ("hasEmail", json!(email))]))
@@ -109,29 +189,53 @@ fn contact(record: &Record) -> Option<Value> {
 
 fn access_level(record: &Record) -> Option<&'static str> {
     let constraints = &record.constraints;
-    let notes: String = constraints.access_notes.iter().flat_map(|it| it.text.values().chain(it.uri.as_deref())).collect::<Vec<_>>().join(" ").to_lowercase();
+    let notes: String = constraints
+        .access_notes
+        .iter()
+        .flat_map(|it| it.text.values().chain(it.uri.as_deref()))
+        .collect::<Vec<_>>()
+        .join(" ")
+        .to_lowercase();
     let says = |words: &[&str]| words.iter().any(|word| notes.contains(word));
-    let is_classified = constraints.classifications.iter().any(|class| !class.eq_ignore_ascii_case("unclassified"));
+    let is_classified =
+        constraints.classifications.iter().any(|class| !class.eq_ignore_ascii_case("unclassified"));
     let is_paper = matches!(record.resource_type, Some(ResourceType::Publication | ResourceType::Text));
     match () {
         () if says(&["non-public", "closedaccess"]) => Some("non-public"),
-        () if is_classified || constraints.access.contains(&Restriction::Restricted) || says(&["restrictedaccess", "embargo", "article13"]) => Some("restricted public"),
-        () if constraints.access.contains(&Restriction::Unrestricted) || says(&["nolimitations", "no limitation", "no restriction", "openaccess", "open access"]) => Some("public"),
+        () if is_classified
+            || constraints.access.contains(&Restriction::Restricted)
+            || says(&["restrictedaccess", "embargo", "article13"]) =>
+        {
+            Some("restricted public")
+        }
+        () if constraints.access.contains(&Restriction::Unrestricted)
+            || says(&["nolimitations", "no limitation", "no restriction", "openaccess", "open access"]) =>
+        {
+            Some("public")
+        }
         // A data catalogue is where limits on access are declared; a bibliography does not know them.
         () => (notes.is_empty() && !is_paper && !record.links.is_empty()).then_some("public"),
     }
 }
 
 fn distribution(link: &Link) -> Option<Value> {
-    let word = |part: &str| !part.is_empty() && part.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
-    let is_media_type = |format: &&str| format.split_once('/').is_some_and(|(main, sub)| word(main) && sub.splitn(2, '+').all(|part| part.split('.').all(word)));
+    let word =
+        |part: &str| !part.is_empty() && part.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
+    let is_media_type = |format: &&str| {
+        format
+            .split_once('/')
+            .is_some_and(|(main, sub)| word(main) && sub.splitn(2, '+').all(|part| part.split('.').all(word)))
+    };
     let media_type = link.format.as_deref().filter(is_media_type);
     Some(object([
         ("@type", json!("dcat:Distribution")),
         ("title", json!(link.name.original())),
         ("description", json!(link.description.original())),
         // The schema allows a download only with its media type.
-        (if link.is_download() && media_type.is_some() { "downloadURL" } else { "accessURL" }, json!(absolute_uri(&link.url)?)),
+        (
+            if link.is_download() && media_type.is_some() { "downloadURL" } else { "accessURL" },
+            json!(absolute_uri(&link.url)?),
+        ),
         ("mediaType", json!(media_type)),
         ("format", json!(link.format.as_deref().filter(|format| media_type.is_none() && !format.is_empty()))),
     ]))

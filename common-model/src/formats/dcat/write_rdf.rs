@@ -23,7 +23,9 @@ impl RdfCatalogue {
         let publisher = out.part(own, "dct:publisher", "publisher", "foaf:Agent");
         out.text(&publisher, "foaf:name", info.publisher.as_ref().unwrap_or(&info.title));
         info.uris.base().inspect(|base| out.link(own, "foaf:homepage", &format!("{base}/")));
-        if let Some((paging, page)) = info.paging.as_ref().zip(info.links.iter().find(|link| link.rel == "self")) {
+        if let Some((paging, page)) =
+            info.paging.as_ref().zip(info.links.iter().find(|link| link.rel == "self"))
+        {
             out.paging(own, &page.href, paging, &info.links);
         }
         self.writer.push(&out.into_triples(), None)
@@ -31,7 +33,8 @@ impl RdfCatalogue {
 
     pub(in crate::formats) fn push(&mut self, record: &Record, uris: &Uris) -> String {
         let mut out = Statements::default();
-        let predicate = if record.resource_type == Some(ResourceType::Service) { "dcat:service" } else { "dcat:dataset" };
+        let predicate =
+            if record.resource_type == Some(ResourceType::Service) { "dcat:service" } else { "dcat:dataset" };
         out.link(&self.iri, predicate, &uris.item(&record.identifier));
         let mut triples = out.into_triples();
         triples.extend(rdf::describe_as_dcat(record, uris));

@@ -198,7 +198,12 @@ impl Term<'_> {
 
     fn party(&self, role: Role) -> Party {
         let mut party = party(role, self.text().on_one_line());
-        party.person.as_mut().zip(self.attribute("id")).into_iter().for_each(|(person, id)| person.identify(id));
+        party
+            .person
+            .as_mut()
+            .zip(self.attribute("id"))
+            .into_iter()
+            .for_each(|(person, id)| person.identify(id));
         party
     }
 

@@ -35,7 +35,12 @@ fn address(out: &mut Statements, subject: &str, address: &Address) {
     let name = format!("address-{:08x}", digest(&(lines, city, region, postal_code, country)) as u32);
     let part = out.part(subject, "vcard:hasAddress", name, "vcard:Address");
     out.text(&part, "vcard:street-address", &lines.join(", "));
-    for (predicate, value) in [("vcard:locality", city), ("vcard:region", region), ("vcard:postal-code", postal_code), ("vcard:country-name", country)] {
+    for (predicate, value) in [
+        ("vcard:locality", city),
+        ("vcard:region", region),
+        ("vcard:postal-code", postal_code),
+        ("vcard:country-name", country),
+    ] {
         out.text_if(&part, predicate, value);
     }
 }
@@ -61,7 +66,12 @@ impl Description<'_> {
         out.class(&iri, "foaf:Organization");
         out.class(&iri, "foaf:Agent");
         out.text(&iri, "foaf:name", organisation.name.as_str());
-        organisation.name.values().skip(1).chain(organisation.acronym.as_deref()).for_each(|name| out.text(&iri, "skos:altLabel", name));
+        organisation
+            .name
+            .values()
+            .skip(1)
+            .chain(organisation.acronym.as_deref())
+            .for_each(|name| out.text(&iri, "skos:altLabel", name));
         organisation.activity.values().for_each(|text| out.text(&iri, "rdfs:comment", text));
         organisation.best_uri().inspect(|uri| out.link(&iri, "owl:sameAs", uri));
         address(out, &iri, &organisation.address);
@@ -85,7 +95,10 @@ impl Description<'_> {
         let card = out.part(subject, "dcat:contactPoint", format_args!("contact-{number}"), "vcard:Kind");
         out.class(&card, if party.person.is_some() { "vcard:Individual" } else { "vcard:Organization" });
         out.text(&card, "vcard:fn", party.name().unwrap_or_default());
-        party.organisation.as_ref().inspect(|it| out.text(&card, "vcard:organization-name", it.name.as_str()));
+        party
+            .organisation
+            .as_ref()
+            .inspect(|it| out.text(&card, "vcard:organization-name", it.name.as_str()));
         party.emails.iter().for_each(|email| out.link(&card, "vcard:hasEmail", &format!("mailto:{email}")));
         party.url.as_ref().inspect(|url| out.link(&card, "vcard:hasURL", url));
         address(out, &card, &party.address);
@@ -110,7 +123,8 @@ impl Description<'_> {
 
     pub(super) fn projects(&mut self) {
         for project in &self.record.projects {
-            let funders: Vec<_> = project.funding.iter().filter_map(|it| self.organisation(it.funder.as_ref()?)).collect();
+            let funders: Vec<_> =
+                project.funding.iter().filter_map(|it| self.organisation(it.funder.as_ref()?)).collect();
             let Some(iri) = project_id(project).map(|id| self.uris.of(Kind::Project, &id)) else {
                 funders.iter().for_each(|funder| self.out.own(self.item, "foaf:fundedBy", funder));
                 continue;
@@ -134,8 +148,13 @@ impl Description<'_> {
     pub(super) fn authorship(&mut self) {
         let creators: Vec<_> = self.record.parties_where(Role::is_creator).collect();
         let people: Vec<_> = creators.iter().filter_map(|party| self.person_iri(party)).collect();
-        let of_organisation = |party: &Party| Some(self.uris.of(Kind::Organization, &organisation_id(party.organisation.as_ref()?)?));
-        let authors: Vec<_> = creators.iter().filter_map(|party| self.person_iri(party).or_else(|| of_organisation(party))).collect();
+        let of_organisation = |party: &Party| {
+            Some(self.uris.of(Kind::Organization, &organisation_id(party.organisation.as_ref()?)?))
+        };
+        let authors: Vec<_> = creators
+            .iter()
+            .filter_map(|party| self.person_iri(party).or_else(|| of_organisation(party)))
+            .collect();
         let (item, out) = (self.item, &mut self.out);
         let (mut holder, mut predicate) = (item.to_owned(), "bibo:authorList");
         for (number, author) in authors.iter().enumerate() {
@@ -156,10 +175,18 @@ impl Description<'_> {
 
     /// Each membership as a statement with the year of the record, so that a career can be traced.
     pub(super) fn memberships(&mut self) {
-        let Some(year) = self.record.reference_date().map(|date| date.truncated(Precision::Year)) else { return };
-        let pairs = self.record.parties.iter().flat_map(|party| party.organisations().map(move |organisation| (party, organisation)));
+        let Some(year) = self.record.reference_date().map(|date| date.truncated(Precision::Year)) else {
+            return;
+        };
+        let pairs = self
+            .record
+            .parties
+            .iter()
+            .flat_map(|party| party.organisations().map(move |organisation| (party, organisation)));
         for (number, (party, organisation)) in pairs.enumerate() {
-            let Some((person, id)) = self.person_iri(party).zip(organisation_id(organisation)) else { continue };
+            let Some((person, id)) = self.person_iri(party).zip(organisation_id(organisation)) else {
+                continue;
+            };
             let (statement, out) = (part_of(self.item, format_args!("membership-{number}")), &mut self.out);
             out.class(&statement, "rdf:Statement");
             out.own(&statement, "rdf:subject", &self.uris.of(Kind::Organization, &id));

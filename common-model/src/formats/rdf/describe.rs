@@ -42,7 +42,10 @@ pub fn describe(record: &Record, uris: &Uris) -> Vec<Triple> {
         out.own(&part_of(item, "record"), "prov:hadPrimarySource", &set);
         describe_set(out, source, uris);
         let entry = part_of(item, "record");
-        record.provenance.format.inspect(|format| out.text(&entry, &uris.term("originalFormat"), format.name()));
+        record
+            .provenance
+            .format
+            .inspect(|format| out.text(&entry, &uris.term("originalFormat"), format.name()));
         out.typed(&entry, &uris.term("crosswalk"), CROSSWALK_VERSION, "xsd:integer");
     })
 }
@@ -84,7 +87,9 @@ impl Description<'_> {
         let classes: &[&str] = match record.resource_type {
             Some(ResourceType::Service) => &["dcat:DataService"],
             Some(ResourceType::Series) => &["dcat:DatasetSeries", "dcat:Dataset"],
-            Some(ResourceType::Publication | ResourceType::Text | ResourceType::Document) => &["bibo:Document"],
+            Some(ResourceType::Publication | ResourceType::Text | ResourceType::Document) => {
+                &["bibo:Document"]
+            }
             Some(ResourceType::Patent) => &["bibo:Patent", "bibo:Document"],
             Some(ResourceType::Software | ResourceType::Application) => &["dctype:Software"],
             Some(ResourceType::Image) => &["dctype:Image"],
@@ -92,13 +97,23 @@ impl Description<'_> {
         };
         classes.iter().for_each(|class| self.out.class(item, class));
         if classes == ["bibo:Document"] {
-            let names = record.bibliographic.iter().filter_map(|it| it.genre.as_ref()).chain(&record.type_terms).map(|name| name.to_lowercase());
-            let class = names.into_iter().find_map(|name| GENRES.iter().find(|(word, _)| name.contains(word)));
+            let names = record
+                .bibliographic
+                .iter()
+                .filter_map(|it| it.genre.as_ref())
+                .chain(&record.type_terms)
+                .map(|name| name.to_lowercase());
+            let class =
+                names.into_iter().find_map(|name| GENRES.iter().find(|(word, _)| name.contains(word)));
             class.inspect(|(_, class)| self.out.class(item, class));
         }
         match &record.resource_type {
             Some(kind @ (ResourceType::Dataset | ResourceType::Series | ResourceType::Service)) => {
-                self.out.own(item, "dct:type", &format!("http://inspire.ec.europa.eu/metadata-codelist/ResourceType/{}", kind.code()));
+                self.out.own(
+                    item,
+                    "dct:type",
+                    &format!("http://inspire.ec.europa.eu/metadata-codelist/ResourceType/{}", kind.code()),
+                );
             }
             Some(ResourceType::Software) => self.out.term(item, "dct:type", "dctype:Software"),
             Some(ResourceType::Image) => self.out.term(item, "dct:type", "dctype:Image"),

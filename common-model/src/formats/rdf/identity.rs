@@ -27,7 +27,8 @@ fn is_plain(code: &&String) -> bool {
 
 pub(super) fn person_id(person: &Person) -> Option<String> {
     let (given, family) = person.name_parts();
-    let by_name = || (!person.name.is_empty()).then(|| name_hash(&format!("{} {family}", given.unwrap_or_default())));
+    let by_name =
+        || (!person.name.is_empty()).then(|| name_hash(&format!("{} {family}", given.unwrap_or_default())));
     person.orcid.as_ref().filter(|orcid| is_plain(orcid) && !person.name.is_empty()).cloned().or_else(by_name)
 }
 
@@ -83,13 +84,27 @@ impl From<Mention> for String {
 pub fn mentions(record: &Record, kind: Kind) -> Vec<Mention> {
     let source = &record.provenance.source;
     match kind {
-        Kind::Person => record.all_parties().filter_map(|party| party.person.as_ref()).filter_map(|it| Some(Mention::new(&person_id(it)?, &it.name, source, it))).collect(),
+        Kind::Person => record
+            .all_parties()
+            .filter_map(|party| party.person.as_ref())
+            .filter_map(|it| Some(Mention::new(&person_id(it)?, &it.name, source, it)))
+            .collect(),
         Kind::Organization => {
-            let funders = record.projects.iter().flat_map(|project| &project.funding).filter_map(|it| it.funder.as_ref());
+            let funders = record
+                .projects
+                .iter()
+                .flat_map(|project| &project.funding)
+                .filter_map(|it| it.funder.as_ref());
             let organisations = record.all_parties().flat_map(|party| party.organisations()).chain(funders);
-            organisations.filter_map(|it| Some(Mention::new(&organisation_id(it)?, it.name.as_str(), source, it))).collect()
+            organisations
+                .filter_map(|it| Some(Mention::new(&organisation_id(it)?, it.name.as_str(), source, it)))
+                .collect()
         }
-        Kind::Project => record.projects.iter().filter_map(|it| Some(Mention::new(&project_id(it)?, project_name(it)?, source, it))).collect(),
+        Kind::Project => record
+            .projects
+            .iter()
+            .filter_map(|it| Some(Mention::new(&project_id(it)?, project_name(it)?, source, it)))
+            .collect(),
         _ => Vec::new(),
     }
 }
@@ -102,15 +117,25 @@ pub(super) fn normal_name(name: &str) -> String {
 }
 
 fn distinct(names: impl Iterator<Item = impl AsRef<str>>) -> Vec<String> {
-    let mut names: Vec<_> = names.map(|name| normal_name(name.as_ref())).filter(|name| !name.is_empty()).collect();
+    let mut names: Vec<_> =
+        names.map(|name| normal_name(name.as_ref())).filter(|name| !name.is_empty()).collect();
     crate::model::dedup(&mut names);
     names
 }
 
 /// The names by which another record may refer to this one.
 pub fn known_as(record: &Record) -> Vec<String> {
-    let own = [Some(&record.identifier), record.provenance.origin_identifier.as_ref()].into_iter().flatten().cloned();
-    let of_resource = record.resource_identifiers.iter().flat_map(|it| [Some(it.code.clone()), it.uri.clone(), it.code_space.as_ref().map(|space| format!("{space}{}", it.code))]);
+    let own = [Some(&record.identifier), record.provenance.origin_identifier.as_ref()]
+        .into_iter()
+        .flatten()
+        .cloned();
+    let of_resource = record.resource_identifiers.iter().flat_map(|it| {
+        [
+            Some(it.code.clone()),
+            it.uri.clone(),
+            it.code_space.as_ref().map(|space| format!("{space}{}", it.code)),
+        ]
+    });
     distinct(own.chain(of_resource.flatten()))
 }
 
@@ -121,14 +146,28 @@ pub(super) fn cited_names(citation: &Citation) -> Vec<String> {
 
 pub(super) fn served_names(dataset: &CoupledResource) -> Vec<String> {
     let url = dataset.url.as_deref().and_then(|url| url::Url::parse(url).ok());
-    let in_query = url.iter().flat_map(url::Url::query_pairs).find(|(key, _)| ["id", "uuid"].contains(&key.to_lowercase().as_str())).map(|(_, id)| id.into_owned());
-    let in_path = url.iter().filter_map(url::Url::path_segments).flatten().find(|step| uuid::Uuid::try_parse(step).is_ok()).map(str::to_owned);
+    let in_query = url
+        .iter()
+        .flat_map(url::Url::query_pairs)
+        .find(|(key, _)| ["id", "uuid"].contains(&key.to_lowercase().as_str()))
+        .map(|(_, id)| id.into_owned());
+    let in_path = url
+        .iter()
+        .filter_map(url::Url::path_segments)
+        .flatten()
+        .find(|step| uuid::Uuid::try_parse(step).is_ok())
+        .map(str::to_owned);
     [in_query, in_path, dataset.identifier.clone(), dataset.url.clone()].into_iter().flatten().collect()
 }
 
 /// The names by which this record refers to others.
 pub fn links_to(record: &Record) -> Vec<String> {
-    let cited = record.relations.iter().map(|relation| &relation.target).chain(&record.publications).flat_map(cited_names);
+    let cited = record
+        .relations
+        .iter()
+        .map(|relation| &relation.target)
+        .chain(&record.publications)
+        .flat_map(cited_names);
     let served = record.service.iter().flat_map(|service| &service.operates_on).flat_map(served_names);
     distinct(record.parent.clone().into_iter().chain(cited).chain(served))
 }

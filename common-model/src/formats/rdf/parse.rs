@@ -18,25 +18,41 @@ use crate::xml::Fragment;
 /// What relative IRIs are resolved against when the document has no address.
 const NOWHERE: &str = "file:///";
 
+const MOST_FAULTS: usize = 100;
+
 pub(in crate::formats) type TermId = u32;
+
+/// A predicate and its object.
+type Edge = (TermId, TermId);
 
 #[derive(Default)]
 pub(in crate::formats) struct Graph {
+    pub(in crate::formats) faults: Vec<ReadError>,
     ids: HashMap<Arc<Term>, TermId>,
-    /// Each term, with the predicates and objects that it is the subject of.
-    terms: Vec<(Arc<Term>, Vec<(TermId, TermId)>)>,
+    /// Each term, with the edges that leave it.
+    terms: Vec<(Arc<Term>, Vec<Edge>)>,
 }
 
 impl Graph {
-    fn read<E: Display>(syntax: &'static str, triples: impl Iterator<Item = Result<impl Into<Triple>, E>>) -> Result<Self, ReadError> {
+    /// Reads on after an error, as far as the parser can.
+    fn read<E: Display>(
+        syntax: &'static str,
+        triples: impl Iterator<Item = Result<impl Into<Triple>, E>>,
+    ) -> Self {
         let mut graph = Self::default();
         for triple in triples {
-            let triple = triple.map_err(|cause| ReadError::Syntax { syntax, cause: cause.to_string() })?.into();
-            let [subject, predicate, object] = [triple.subject.into(), triple.predicate.into(), triple.object].map(|term| graph.intern(sound(term)));
-            graph.terms[subject as usize].1.push((predicate, object));
+            match triple.map(Into::into) {
+                Ok(Triple { subject, predicate, object }) => {
+                    let [subject, predicate, object] =
+                        [subject.into(), predicate.into(), object].map(|term| graph.intern(sound(term)));
+                    graph.terms[subject as usize].1.push((predicate, object));
+                }
+                Err(_) if graph.faults.len() == MOST_FAULTS => break,
+                Err(cause) => graph.faults.push(ReadError::Syntax { syntax, cause: cause.to_string() }),
+            }
         }
         graph.ids = HashMap::new();
-        Ok(graph)
+        graph
     }
 
     pub(in crate::formats) fn intern(&mut self, term: Term) -> TermId {
@@ -67,7 +83,9 @@ impl Graph {
     }
 
     pub(in crate::formats) fn triples(&self) -> impl Iterator<Item = (TermId, TermId, TermId)> {
-        (0..self.terms.len() as TermId).flat_map(|subject| self.about(subject).iter().map(move |(predicate, object)| (subject, *predicate, *object)))
+        (0..self.terms.len() as TermId).flat_map(|subject| {
+            self.about(subject).iter().map(move |(predicate, object)| (subject, *predicate, *object))
+        })
     }
 }
 
@@ -77,9 +95,13 @@ fn sound(term: Term) -> Term {
         Term::NamedNode(iri) => NamedNode::new_unchecked(valid_iri(iri.as_str())).into(),
         Term::Literal(literal) if literal.language().is_some() => {
             let tag = literal.language().unwrap_or_default().replace('_', "-");
-            Literal::new_language_tagged_literal(literal.value(), tag).unwrap_or_else(|_| Literal::new_simple_literal(literal.value())).into()
+            Literal::new_language_tagged_literal(literal.value(), tag)
+                .unwrap_or_else(|_| Literal::new_simple_literal(literal.value()))
+                .into()
         }
-        Term::Literal(literal) if NamedNode::new(literal.datatype().as_str()).is_err() => Literal::new_simple_literal(literal.value()).into(),
+        Term::Literal(literal) if NamedNode::new(literal.datatype().as_str()).is_err() => {
+            Literal::new_simple_literal(literal.value()).into()
+        }
         other => other,
     }
 }
@@ -89,40 +111,73 @@ fn bad_base(cause: impl Display) -> ReadError {
 }
 
 pub(in crate::formats) fn read_turtle(text: &str, base: Option<&str>) -> Result<Graph, ReadError> {
-    let parser = TriGParser::new().lenient().with_base_iri(valid_iri(base.unwrap_or(NOWHERE))).map_err(bad_base)?;
-    Graph::read("Turtle", parser.for_slice(text)).or_else(|error| Graph::read("N-Quads", NQuadsParser::new().lenient().for_slice(text)).map_err(|_| error))
+    let parser =
+        TriGParser::new().lenient().with_base_iri(valid_iri(base.unwrap_or(NOWHERE))).map_err(bad_base)?;
+    let graph = Graph::read("Turtle", parser.for_slice(text));
+    let quads = (!graph.faults.is_empty())
+        .then(|| Graph::read("N-Quads", NQuadsParser::new().lenient().for_slice(text)));
+    Ok(quads.filter(|quads| quads.faults.is_empty()).unwrap_or(graph))
 }
 
 pub(in crate::formats) fn read_xml(mut fragment: Fragment, base: Option<&str>) -> Result<Graph, ReadError> {
-    let parser = RdfXmlParser::new().lenient().with_base_iri(valid_iri(base.unwrap_or(NOWHERE))).map_err(bad_base)?;
-    Graph::read("RDF/XML", parser.clone().for_slice(fragment.as_str())).or_else(|_| {
-        // Parsing a fragment mends its text.
-        fragment.parse(|_| ())?;
-        Graph::read("RDF/XML", parser.for_slice(fragment.as_str()))
-    })
+    let parser =
+        RdfXmlParser::new().lenient().with_base_iri(valid_iri(base.unwrap_or(NOWHERE))).map_err(bad_base)?;
+    let graph = Graph::read("RDF/XML", parser.clone().for_slice(fragment.as_str()));
+    if graph.faults.is_empty() {
+        return Ok(graph);
+    }
+    // Parsing a fragment mends its text.
+    fragment.parse(|_| ())?;
+    Ok(Graph::read("RDF/XML", parser.for_slice(fragment.as_str())))
 }
 
 pub(in crate::formats) fn read_json_ld(text: &str, base: Option<&str>) -> Result<Graph, ReadError> {
-    let parser = JsonLdParser::new().lenient().with_base_iri(valid_iri(base.unwrap_or(NOWHERE))).map_err(bad_base)?;
-    let quads = parser.for_slice(text).with_load_document_callback(|url, _| Ok(JsonLdRemoteDocument { document: stand_in_context().to_string().into_bytes(), document_url: url.to_owned() }));
-    Graph::read("JSON-LD", quads)
+    let parser =
+        JsonLdParser::new().lenient().with_base_iri(valid_iri(base.unwrap_or(NOWHERE))).map_err(bad_base)?;
+    let quads = parser.for_slice(text).with_load_document_callback(|url, _| {
+        Ok(JsonLdRemoteDocument {
+            document: stand_in_context().to_string().into_bytes(),
+            document_url: url.to_owned(),
+        })
+    });
+    Ok(Graph::read("JSON-LD", quads))
 }
 
 /// A remote context is never fetched. Properties are read by their local names, so this one does
 /// for those of DCAT-AP, Project Open Data, Hydra and schema.org.
 fn stand_in_context() -> Value {
-    const CLASSES: [&str; 7] = ["", "Catalogue.", "CatalogueRecord.", "Dataset.", "DatasetSeries.", "DataService.", "Distribution."];
-    const REFERENCES: [&str; 11] = ["dataset", "service", "distribution", "datasetdistribution", "publisher", "contactPoint", "servesDataset", "inSeries", "primaryTopic", "geographicalCoverage", "temporalCoverage"];
+    const CLASSES: [&str; 7] =
+        ["", "Catalogue.", "CatalogueRecord.", "Dataset.", "DatasetSeries.", "DataService.", "Distribution."];
+    const REFERENCES: [&str; 11] = [
+        "dataset",
+        "service",
+        "distribution",
+        "datasetdistribution",
+        "publisher",
+        "contactPoint",
+        "servesDataset",
+        "inSeries",
+        "primaryTopic",
+        "geographicalCoverage",
+        "temporalCoverage",
+    ];
     let dcat = PREFIXES[1].1;
-    let mut context: Map<_, _> = PREFIXES.iter().map(|(prefix, iri)| ((*prefix).to_owned(), json!(iri))).collect();
+    let mut context: Map<_, _> =
+        PREFIXES.iter().map(|(prefix, iri)| ((*prefix).to_owned(), json!(iri))).collect();
     context.remove("geo");
     context.insert("@vocab".to_owned(), json!(dcat));
     for class in CLASSES {
         for name in REFERENCES.iter().filter(|name| !class.is_empty() || **name != "temporalCoverage") {
-            context.insert(format!("{class}{name}"), json!({ "@id": format!("{dcat}{}", name.replace("datasetdist", "dist")), "@type": "@id" }));
+            context.insert(
+                format!("{class}{name}"),
+                json!({ "@id": format!("{dcat}{}", name.replace("datasetdist", "dist")), "@type": "@id" }),
+            );
         }
         for name in ["title", "description", "keyword"] {
-            context.insert(format!("{class}{name}"), json!({ "@id": format!("{dcat}{name}"), "@container": "@language" }));
+            context.insert(
+                format!("{class}{name}"),
+                json!({ "@id": format!("{dcat}{name}"), "@container": "@language" }),
+            );
         }
     }
     json!({ "@context": context })

@@ -28,7 +28,11 @@ impl Statements {
     }
 
     fn add(&mut self, subject: &str, predicate: &str, object: impl Into<Term>) {
-        self.triples.push(Triple::new(NamedNode::new_unchecked(subject), NamedNode::new_unchecked(expand(predicate)), object));
+        self.triples.push(Triple::new(
+            NamedNode::new_unchecked(subject),
+            NamedNode::new_unchecked(expand(predicate)),
+            object,
+        ));
     }
 
     /// Links to an IRI that is known to be valid.
@@ -53,7 +57,13 @@ impl Statements {
     }
 
     /// Links to a new part of the subject, and returns its IRI. Unlike a blank node, that can be looked up.
-    pub fn part(&mut self, subject: &str, predicate: &str, name: impl std::fmt::Display, class: &str) -> String {
+    pub fn part(
+        &mut self,
+        subject: &str,
+        predicate: &str,
+        name: impl std::fmt::Display,
+        class: &str,
+    ) -> String {
         let part = part_of(subject, name);
         self.own(subject, predicate, &part);
         self.class(&part, class);
@@ -75,14 +85,22 @@ impl Statements {
         for version in text.versions() {
             let value = printable(&version.value);
             match version.language.or(self.language) {
-                Some(language) => self.add(subject, predicate, Literal::new_language_tagged_literal_unchecked(value, language.tag())),
+                Some(language) => self.add(
+                    subject,
+                    predicate,
+                    Literal::new_language_tagged_literal_unchecked(value, language.tag()),
+                ),
                 None => self.add(subject, predicate, Literal::new_simple_literal(value)),
             }
         }
     }
 
     pub fn typed(&mut self, subject: &str, predicate: &str, value: impl ToString, datatype: &str) {
-        self.add(subject, predicate, Literal::new_typed_literal(value.to_string(), NamedNode::new_unchecked(expand(datatype))));
+        self.add(
+            subject,
+            predicate,
+            Literal::new_typed_literal(value.to_string(), NamedNode::new_unchecked(expand(datatype))),
+        );
     }
 
     pub fn date(&mut self, subject: &str, predicate: &str, date: Option<Date>) {

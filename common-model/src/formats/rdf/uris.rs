@@ -65,7 +65,11 @@ impl Uris {
     /// The address of a thing below `route`: `resource`, `page` or `data`.
     pub fn at(&self, route: &str, kind: Kind, id: &str) -> String {
         // Clients would take these for steps of the path.
-        let id = if id.bytes().all(|byte| byte == b'.') { format!("{id}...").into() } else { encode_component(id) };
+        let id = if id.bytes().all(|byte| byte == b'.') {
+            format!("{id}...").into()
+        } else {
+            encode_component(id)
+        };
         match &self.base {
             Some(base) => [base, "/", route, "/", kind.name(), "/", &id].concat(),
             None => format!("urn:isobroker:{}:{id}", kind.name()),

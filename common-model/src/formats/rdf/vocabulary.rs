@@ -34,7 +34,9 @@ pub const OWN_TERMS: [(&str, &str); 2] = [
 
 /// The IRI of a prefixed name. Anything else stays as it is.
 pub fn expand(name: &str) -> String {
-    let known = name.split_once(':').and_then(|(prefix, local)| Some((PREFIXES.iter().find(|(known, _)| *known == prefix)?.1, local)));
+    let known = name
+        .split_once(':')
+        .and_then(|(prefix, local)| Some((PREFIXES.iter().find(|(known, _)| *known == prefix)?.1, local)));
     known.map_or_else(|| name.to_owned(), |(namespace, local)| [namespace, local].concat())
 }
 

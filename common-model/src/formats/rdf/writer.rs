@@ -61,7 +61,10 @@ impl RdfWriter {
     pub fn new(format: Format) -> Self {
         macro_rules! with_prefixes {
             ($serializer:ident) => {
-                PREFIXES.iter().try_fold($serializer::new(), |it, (prefix, iri)| it.with_prefix(*prefix, *iri)).unwrap_or_default()
+                PREFIXES
+                    .iter()
+                    .try_fold($serializer::new(), |it, (prefix, iri)| it.with_prefix(*prefix, *iri))
+                    .unwrap_or_default()
             };
         }
         let buffer = Buffer::default();

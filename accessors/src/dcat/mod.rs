@@ -1,0 +1,114 @@
+//! DCAT catalogues: `data.json` or RDF, whole or in pages.
+
+mod pages;
+
+use async_trait::async_trait;
+use isobroker_model::formats::Part;
+use isobroker_model::seams::{AccessError, Accessor, Harvest, Listing};
+use jiff::{SignedDuration, Timestamp};
+use pages::Pages;
+use serde::{Deserialize, Serialize};
+use url::Url;
+
+use crate::http::with_parameters;
+use crate::outbox::blocking;
+use crate::{Fetcher, Http, Location, Request, Source, waf};
+
+/// `modified_since` shows no deletions, so everything is listed again after this long.
+const WHOLE_EVERY: SignedDuration = SignedDuration::from_hours(24);
+/// Catalogues date changes by the day, and in their own time zone.
+const MARGIN: SignedDuration = SignedDuration::from_hours(48);
+
+pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {
+    match &source.location {
+        Location::Url(_) => Ok(Box::new(Catalogue { fetcher: http.fetcher(source)? })),
+        _ if source.is_named_as("dcat", &[".json", ".jsonld", ".ttl", ".rdf"]) => waf::open(source, http),
+        _ => Err(AccessError::at(&source.location, "it is not named as a DCAT file")),
+    }
+}
+
+struct Catalogue {
+    fetcher: Fetcher,
+}
+
+/// What the last whole listing found.
+#[derive(Serialize, Deserialize)]
+struct Cursor {
+    listed: Timestamp,
+    pages: u64,
+    /// The validators of a catalogue that is one file.
+    stamp: Option<String>,
+}
+
+impl Catalogue {
+    fn modified_since(&self, time: Timestamp) -> Url {
+        let day = time.strftime("%Y-%m-%d").to_string();
+        with_parameters(self.fetcher.home(), &["modified_since"], &[("modified_since", &day)])
+    }
+
+    /// Whether the first thing at the address is an entry of a catalogue; `None` if it lists nothing.
+    async fn starts_with_dataset(&self, url: Url) -> Result<Option<bool>, AccessError> {
+        let request = Request::get(url);
+        let reply = self.fetcher.fetch(&request).await.and_then(|reply| reply.success());
+        let reply = reply.map_err(|error| AccessError::at(request.shown(), error))?;
+        let is_json = reply.body.head().trim_ascii_start().starts_with(b"{");
+        let read = blocking(move || {
+            let mut first = None;
+            let visit = |part: Part| {
+                first = Some(
+                    matches!(&part, Part::Document(document) if document.is_dcat() && document.header().is_none())
+                        || is_json,
+                );
+                false
+            };
+            reply.read_parts(visit).map(|envelope| first.or((!envelope.is_dcat).then_some(false)))
+        });
+        read.await?.map_err(|cause| AccessError::at(request.shown(), cause))
+    }
+
+    /// A server that ignores the parameter would send everything, and its deletions would be missed.
+    async fn honours_modified_since(&self) -> bool {
+        let future = Timestamp::now() + SignedDuration::from_hours(24 * 3650);
+        matches!(self.starts_with_dataset(self.modified_since(future)).await, Ok(None))
+    }
+}
+
+#[async_trait]
+impl Accessor for Catalogue {
+    async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
+        let (started, mode) = (Timestamp::now(), harvest.mode());
+        let last: Option<Cursor> = mode
+            .cursor
+            .as_deref()
+            .filter(|_| !mode.full)
+            .and_then(|cursor| serde_json::from_str(cursor).ok());
+        let unchanged = || Listing::Changes { cursor: mode.cursor.clone() };
+        let mut pages = Pages::new(&self.fetcher, harvest, last.as_ref().is_some_and(|last| last.pages > 1));
+        let recent = last
+            .as_ref()
+            .filter(|last| last.stamp.is_none() && started.duration_since(last.listed) < WHOLE_EVERY);
+        if let Some(last) = recent
+            && self.honours_modified_since().await
+        {
+            let read = pages.read(self.modified_since(last.listed - MARGIN), None).await?;
+            return Ok(read.gap.map_or_else(unchanged, Listing::Incomplete));
+        }
+        let read = pages.read(self.fetcher.home().clone(), last.and_then(|last| last.stamp)).await?;
+        let cursor = Cursor { listed: started, pages: read.pages, stamp: read.stamp };
+        Ok(match read.gap {
+            Some(gap) => Listing::Incomplete(gap),
+            None if read.is_whole => Listing::Complete { cursor: serde_json::to_string(&cursor).ok() },
+            None => unchanged(),
+        })
+    }
+
+    async fn probe(&self) -> Result<String, AccessError> {
+        match self.starts_with_dataset(self.fetcher.home().clone()).await? {
+            Some(false) => Err(AccessError::at(
+                Request::get(self.fetcher.home().clone()).shown(),
+                "it is no DCAT catalogue",
+            )),
+            _ => Ok("a DCAT catalogue".to_owned()),
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! OAI-PMH demands a URI of an identifier. One that is none goes inside one.
+
+use isobroker_model::is_global_identifier;
+use isobroker_model::uri::{absolute_uri, encode_component};
+
+const WRAPPER: &str = "oai:isobroker:";
+
+pub(super) fn outward(identifier: &str) -> String {
+    let is_uri =
+        is_global_identifier(identifier) && absolute_uri(identifier).is_some_and(|uri| uri == identifier);
+    match is_uri && !identifier.starts_with(WRAPPER) {
+        true => identifier.to_owned(),
+        false => format!("{WRAPPER}{}", encode_component(identifier)),
+    }
+}
+
+/// The record's own identifier is understood too.
+pub(super) fn inward(asked: &str) -> String {
+    asked
+        .strip_prefix(WRAPPER)
+        .map_or(asked.into(), |inner| percent_encoding::percent_decode_str(inner).decode_utf8_lossy())
+        .into_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_identifier_comes_back_and_no_two_meet() {
+        let identifiers = [
+            "a b/é",
+            "urn:uuid:1234",
+            "oai:isobroker:x",
+            "x",
+            "10.1000/182",
+            "http://example.org/a b",
+            "50%",
+        ];
+        for identifier in identifiers {
+            assert_eq!(absolute_uri(&outward(identifier)), Some(outward(identifier)));
+            assert_eq!(inward(&outward(identifier)), identifier);
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! The replies to the six verbs.
+
+use isobroker_model::formats::rdf::Uris;
+use isobroker_model::formats::{Detail, Format, write_dcat, write_record};
+use isobroker_model::query::Property;
+use isobroker_model::seams::{Change, ChangeQuery};
+use isobroker_model::uri::valid_iri;
+use isobroker_model::xml::XmlWriter;
+use isobroker_model::{Date, Precision, Record};
+
+use super::formats::{self, FORMATS};
+use super::request::Request;
+use super::selection::Selection;
+use super::{Fault, PATH, identifier};
+use crate::Site;
+use crate::http::{LIGHT_PAGE, compute};
+
+const RECORDS_PER_PAGE: usize = 200;
+const HEADERS_PER_PAGE: usize = 1000;
+
+/// Adds the verb's element to a reply.
+pub(super) async fn answer(
+    site: &Site,
+    base: &str,
+    request: Request,
+    mut xml: XmlWriter,
+) -> Result<XmlWriter, Fault> {
+    match request {
+        Request::Identify => identify(site, base, &mut xml).await?,
+        Request::ListMetadataFormats(asked) => {
+            if let Some(asked) = asked {
+                find(site, &asked).await?;
+            }
+            xml.tag("ListMetadataFormats").with(|xml| {
+                for format in &FORMATS {
+                    xml.tag("metadataFormat").with(|xml| {
+                        xml.tag("metadataPrefix").text(format.prefix);
+                        xml.tag("schema").text(format.schema);
+                        xml.tag("metadataNamespace").text(format.namespace);
+                    });
+                }
+            });
+        }
+        Request::ListSets => {
+            let mut sets: Vec<_> = site
+                .catalog
+                .values(Property::Source, usize::MAX)
+                .await?
+                .into_iter()
+                .map(|set| set.value)
+                .collect();
+            if sets.is_empty() {
+                return Err(Fault::Protocol("noSetHierarchy", "no source has a record yet".to_owned()));
+            }
+            sets.sort();
+            xml.tag("ListSets").with(|xml| {
+                for set in &sets {
+                    xml.tag("set").with(|xml| {
+                        ["setSpec", "setName"].into_iter().for_each(|name| xml.tag(name).text(set))
+                    });
+                }
+            });
+        }
+        Request::GetRecord(asked, offered) => {
+            let changes = [find(site, &asked).await?];
+            let uris = uris(site, base, offered.format, &changes).await?;
+            xml.tag("GetRecord").with(|xml| record(xml, &changes[0], offered.format, &uris));
+        }
+        Request::ListIdentifiers(selection) => return list(site, base, selection, false, xml).await,
+        Request::ListRecords(selection) => return list(site, base, selection, true, xml).await,
+    }
+    Ok(xml)
+}
+
+async fn identify(site: &Site, base: &str, xml: &mut XmlWriter) -> Result<(), Fault> {
+    let mut query = ChangeQuery::after(0, 1);
+    query.with_entries = false;
+    let earliest = site.catalog.changes(query).await?.first().map_or(site.started, |change| change.at.into());
+    // The protocol demands an address; `.invalid` says that there is none.
+    let email = site.service.contact_email.as_deref().filter(|it| {
+        !it.contains(' ') && it.split_once('@').is_some_and(|(_, host)| host.trim_matches('.').contains('.'))
+    });
+    xml.tag("Identify").with(|xml| {
+        xml.tag("repositoryName").text(&site.service.title);
+        xml.tag("baseURL").text(format_args!("{base}{PATH}"));
+        xml.tag("protocolVersion").text("2.0");
+        xml.tag("adminEmail").text(email.unwrap_or("not-configured@isobroker.invalid"));
+        xml.tag("earliestDatestamp").text(earliest);
+        xml.tag("deletedRecord").text("persistent");
+        xml.tag("granularity").text("YYYY-MM-DDThh:mm:ssZ");
+    });
+    Ok(())
+}
+
+async fn find(site: &Site, asked: &str) -> Result<Change, Fault> {
+    let mut query = ChangeQuery::after(0, 1);
+    query.identifier = Some(identifier::inward(asked));
+    site.catalog
+        .changes(query)
+        .await?
+        .pop()
+        .ok_or_else(|| Fault::Protocol("idDoesNotExist", format!("there is no record `{asked}`")))
+}
+
+async fn uris(site: &Site, base: &str, format: Format, changes: &[Change]) -> Result<Uris, Fault> {
+    let entries: Vec<_> =
+        changes.iter().filter(|_| format.is_rdf()).filter_map(|change| change.entry.clone()).collect();
+    Ok(site.list_info(format, base, &entries).await?.uris)
+}
+
+async fn list(
+    site: &Site,
+    base: &str,
+    selection: Selection,
+    with_records: bool,
+    mut xml: XmlWriter,
+) -> Result<XmlWriter, Fault> {
+    let size =
+        if with_records { RECORDS_PER_PAGE } else { HEADERS_PER_PAGE }.min(site.limits.page_size).max(1);
+    let mut query = selection.query.clone();
+    // One more than a page shows whether another follows.
+    (query.limit, query.with_entries) = (size + 1, with_records);
+    let mut changes = site.catalog.changes(query).await?;
+    if changes.is_empty() {
+        return Err(Fault::Protocol("noRecordsMatch", "no record changed in that set and time".to_owned()));
+    }
+    let token = match changes.len() > size {
+        true => Some(selection.token(changes[size - 1].sequence)),
+        false => (selection.query.after > 0).then(String::new),
+    };
+    changes.truncate(size);
+    let format = selection.format.format;
+    let uris = uris(site, base, format, &changes).await?;
+    let is_heavy = changes.len() > LIGHT_PAGE;
+    let write = move || {
+        xml.tag(if with_records { "ListRecords" } else { "ListIdentifiers" }).with(|xml| {
+            changes.iter().for_each(|change| {
+                if with_records { record(xml, change, format, &uris) } else { header(xml, change) }
+            });
+            xml.each("resumptionToken", token);
+        });
+        xml
+    };
+    Ok(compute(is_heavy, write).await)
+}
+
+fn header(xml: &mut XmlWriter, change: &Change) {
+    xml.tag("header").attr_if("status", change.is_deletion.then_some("deleted")).with(|xml| {
+        xml.tag("identifier").text(identifier::outward(&change.identifier));
+        xml.tag("datestamp").text(Date::from(change.at));
+        xml.tag("setSpec").text(&change.source);
+    });
+}
+
+fn record(xml: &mut XmlWriter, change: &Change, format: Format, uris: &Uris) {
+    xml.tag("record").with(|xml| {
+        header(xml, change);
+        let Some(entry) = &change.entry else { return };
+        xml.tag("metadata").with(|xml| match format {
+            Format::RdfXml => write_dcat(xml, &entry.record, uris),
+            _ => write_record(xml, &entry.record, entry.original.as_ref(), format, Detail::Full),
+        });
+        xml.tag("about").with(|xml| provenance(xml, &entry.record, change.at.into(), format));
+    });
+}
+
+fn provenance(xml: &mut XmlWriter, record: &Record, changed: Date, served: Format) {
+    let origin = &record.provenance;
+    let retrieved = origin.retrieved.unwrap_or(changed);
+    let stamp = |date: Date| match date.has_time() {
+        true => jiff::Timestamp::from_millisecond(date.first_ms()).map_or(retrieved, Date::from),
+        false => date.first_second().truncated(Precision::Day),
+    };
+    let address = origin.url.as_deref().and_then(|url| url.split('?').next()).map(valid_iri);
+    xml.tag("provenance").attr("xmlns", "http://www.openarchives.org/OAI/2.0/provenance").with(|xml| {
+        xml.tag("originDescription")
+            .attr("harvestDate", retrieved)
+            .attr("altered", origin.format != Some(served))
+            .with(|xml| {
+                xml.tag("baseURL")
+                    .text(address.unwrap_or_else(|| format!("urn:isobroker:source:{}", origin.source)));
+                xml.tag("identifier")
+                    .text(valid_iri(origin.origin_identifier.as_ref().unwrap_or(&record.identifier)));
+                xml.tag("datestamp").text(stamp(record.modified.unwrap_or(retrieved)));
+                xml.tag("metadataNamespace").text(formats::namespace_of(origin.format));
+            });
+    });
+}
