@@ -22,6 +22,12 @@ pub struct Limits {
     pub document_bytes: u64,
     /// The time that one search may take.
     pub search_seconds: u64,
+    /// The time that one SPARQL query may take.
+    pub sparql_seconds: u64,
+    /// The memory that one SPARQL query may hold, its reply included.
+    pub sparql_bytes: u64,
+    /// Triple patterns, paths and groups in one SPARQL query.
+    pub sparql_patterns: usize,
 }
 
 impl Limits {
@@ -41,6 +47,9 @@ impl Default for Limits {
             record_bytes: 32 * MIB,
             document_bytes: 2048 * MIB,
             search_seconds: 30,
+            sparql_seconds: 30,
+            sparql_bytes: 512 * MIB,
+            sparql_patterns: 200,
         }
     }
 }

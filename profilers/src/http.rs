@@ -77,6 +77,22 @@ pub(crate) fn failure(error: &CatalogError) -> Response {
     refusal(status, text)
 }
 
+/// A reply with an ETag, or a 304 if the client has it.
+pub(crate) fn cacheable(request: &HeaderMap, media_type: &str, body: String) -> Response {
+    let tag =
+        format!("\"{:x}\"", xxhash_rust::xxh3::xxh3_128_with_seed(body.as_bytes(), media_type.len() as u64));
+    let held = request.get_all(header::IF_NONE_MATCH).iter().filter_map(|value| value.to_str().ok());
+    let is_held = held
+        .flat_map(|tags| tags.split(','))
+        .any(|held| held.trim() == "*" || held.trim().trim_start_matches("W/") == tag);
+    let response = if is_held {
+        StatusCode::NOT_MODIFIED.into_response()
+    } else {
+        reply(StatusCode::OK, media_type, body)
+    };
+    ([(header::ETAG, tag)], response).into_response()
+}
+
 pub(crate) fn refusal(status: StatusCode, cause: impl std::fmt::Display) -> Response {
     reply(status, "text/plain", format!("{cause}\n"))
 }

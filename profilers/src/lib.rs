@@ -4,16 +4,21 @@
 mod admin;
 mod csw;
 mod dcat;
+mod html;
 mod http;
 mod landing;
+mod linked_data;
+mod negotiation;
 mod oai;
 mod opensearch;
 mod parameters;
 mod profiler;
 mod service_info;
 mod site;
+mod sparql;
 mod stream;
 mod targets;
+mod things;
 
 pub use admin::Admin;
 pub use profiler::{Endpoint, Profiler, Profilers};

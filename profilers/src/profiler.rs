@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use axum::Router;
 
-use crate::{Site, csw, dcat, landing, oai, opensearch};
+use crate::{Site, csw, dcat, landing, linked_data, oai, opensearch, sparql};
 
 /// An interface through which the catalogue is served.
 pub trait Profiler: Send + Sync {
@@ -31,6 +31,8 @@ impl Default for Profilers {
             Box::new(opensearch::OpenSearch),
             Box::new(oai::OaiPmh),
             Box::new(dcat::Dcat),
+            Box::new(linked_data::LinkedData),
+            Box::new(sparql::Sparql),
         ])
     }
 }

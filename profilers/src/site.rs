@@ -5,6 +5,7 @@ use axum::http::uri::Authority;
 use axum::http::{HeaderMap, header};
 use isobroker_model::formats::rdf::Uris;
 use isobroker_model::formats::{Format, ListInfo};
+use isobroker_model::query::{Filter, Query};
 use isobroker_model::seams::{Catalog, CatalogError, Entry};
 use isobroker_model::{Date, Limits};
 
@@ -25,6 +26,12 @@ pub struct Site {
 impl Site {
     pub fn new(catalog: Arc<dyn Catalog>, service: ServiceInfo, base_url: BaseUrl, limits: Limits) -> Self {
         Self { catalog, service, base_url, limits, admin: None, started: jiff::Timestamp::now().into() }
+    }
+
+    pub(crate) async fn count(&self, filter: Filter) -> Result<u64, CatalogError> {
+        let mut query = Query::new(filter);
+        query.limit = 0;
+        Ok(self.catalog.search(query).await?.total)
     }
 
     /// What a list of these records says of the catalogue.

@@ -127,9 +127,9 @@ fn announce(
 ) -> std::io::Result<()> {
     let base = base_url.of(&HeaderMap::new());
     say(format_args!("isobroker {} is listening on http://{address}", env!("CARGO_PKG_VERSION")))?;
-    say(format_args!("  {:<12}{base}/", "Front page"))?;
+    say(format_args!("  {:<19}{base}/", "Front page"))?;
     for endpoint in broker.profilers.endpoints() {
-        say(format_args!("  {:<12}{base}{}", endpoint.name, endpoint.example))?;
+        say(format_args!("  {:<19}{base}{}", endpoint.name, endpoint.example))?;
     }
     say(format_args!(
         "Harvesting {} into {}",

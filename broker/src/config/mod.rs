@@ -87,7 +87,15 @@ fn read_text(path: &Path) -> Result<String, ConfigError> {
 }
 
 fn check(service: &ServiceInfo, limits: Limits) -> Result<(), String> {
-    let sizes = [limits.request_bytes, limits.record_bytes, limits.document_bytes, limits.search_seconds];
+    let sizes = [
+        limits.request_bytes,
+        limits.record_bytes,
+        limits.document_bytes,
+        limits.search_seconds,
+        limits.sparql_seconds,
+        limits.sparql_bytes,
+        limits.sparql_patterns as u64,
+    ];
     let depths = [limits.document_depth, limits.filter_depth];
     if service.languages.is_empty() {
         Err("`languages` needs at least one language".to_owned())

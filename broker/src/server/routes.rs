@@ -29,10 +29,11 @@ pub(crate) fn routes(profilers: &Profilers, site: Site, store: Arc<dyn Store>) -
         plain(catalog.search(query).await.map(|_| "ready\n".to_owned()).map_err(Cause::from))
     };
     let metrics = async move || plain(async { Ok(telemetry::render(&store.sources().await?)?) }.await);
-    let cors = CorsLayer::new()
-        .allow_origin(Any)
-        .allow_methods([Method::GET, Method::POST])
-        .allow_headers([header::CONTENT_TYPE]);
+    let cors = CorsLayer::new().allow_origin(Any).allow_methods([Method::GET, Method::POST]).allow_headers([
+        header::CONTENT_TYPE,
+        header::ACCEPT,
+        header::IF_NONE_MATCH,
+    ]);
     let routes = profilers
         .routes(site)
         .route("/healthz", get(async || "ok\n"))

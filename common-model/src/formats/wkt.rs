@@ -10,14 +10,18 @@ use crate::{Footprint, Shape};
 const DEEPEST: usize = 8;
 
 impl Footprint {
-    /// Reads well-known text in longitude and latitude. The error says what is wrong.
+    /// Reads well-known text in longitude and latitude, or in the `<CRS>` that it starts with. The error says what is wrong.
     ///
     /// ```
     /// use isobroker_model::{Footprint, Shape};
     /// assert_eq!(Footprint::from_wkt("point (4 52)").unwrap().shapes, [Shape::Point([4.0, 52.0])]);
     /// ```
     pub fn from_wkt(text: &str) -> Result<Self, String> {
-        shapes(text, &Crs::LONGITUDE_FIRST).map(Self::from)
+        let read = match text.trim_start().strip_prefix('<').and_then(|rest| rest.split_once('>')) {
+            Some((crs, text)) => shapes(text, &Crs::named(crs).map_err(|cause| cause.to_string())?),
+            None => shapes(text, &Crs::LONGITUDE_FIRST),
+        };
+        read.map(Self::from)
     }
 }
 

@@ -88,6 +88,17 @@ impl SpatialTest {
         self.relation == SpatialRelation::Intersects && self.region.shapes.is_empty()
     }
 
+    /// How many metres a footprint is from the region, on the sphere.
+    pub fn metres_from(&self, footprint: &Footprint) -> f64 {
+        let own: Vec<_> =
+            box_parts(&footprint.boxes).chain(footprint.shapes.iter().flat_map(shape_parts)).collect();
+        let between = |a: &Geometry, b: &Geometry| match a.intersects(b) {
+            true => 0.0,
+            false => gaps(a, b).chain(gaps(b, a)).fold(f64::INFINITY, f64::min),
+        };
+        own.iter().flat_map(|a| self.parts.iter().map(move |b| between(a, b))).fold(f64::INFINITY, f64::min)
+    }
+
     pub fn accepts(&self, footprint: &Footprint) -> bool {
         if !footprint.boxes.is_empty() {
             return self.accepts_boxes(&footprint.boxes);

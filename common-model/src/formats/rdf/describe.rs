@@ -22,7 +22,7 @@ const GENRES: [(&str, &str); 9] = [
 
 /// The description of one record, in the making.
 pub(super) struct Description<'a> {
-    pub(super) out: Statements,
+    pub(super) out: Statements<'a>,
     pub(super) record: &'a Record,
     pub(super) uris: &'a Uris,
     /// The record's IRI.
@@ -30,8 +30,10 @@ pub(super) struct Description<'a> {
 }
 
 /// The record as Linked Data. Every subject is the record, a thing that it mentions, its set, or a part of one.
-pub fn describe(record: &Record, uris: &Uris) -> Vec<Triple> {
-    build(record, uris, |description| {
+///
+/// With `only`, it has just the predicates with those [prefixed names](super::abbreviate), which is faster.
+pub fn describe(record: &Record, uris: &Uris, only: Option<&[String]>) -> Vec<Triple> {
+    let mut triples = build(record, uris, only, |description| {
         description.authorship();
         description.memberships();
         let Description { out, item, .. } = description;
@@ -47,7 +49,10 @@ pub fn describe(record: &Record, uris: &Uris) -> Vec<Triple> {
             .format
             .inspect(|format| out.text(&entry, &uris.term("originalFormat"), format.name()));
         out.typed(&entry, &uris.term("crosswalk"), CROSSWALK_VERSION, "xsd:integer");
-    })
+    });
+    let mut seen = std::collections::HashSet::with_capacity(triples.len());
+    triples.retain(|triple| seen.insert(super::digest(triple)));
+    triples
 }
 
 /// What a source's set is, without its members.
@@ -61,17 +66,22 @@ pub fn describe_set(out: &mut Statements, source: &str, uris: &Uris) {
 
 /// The record as an entry of a DCAT catalogue, in which all that is no service is a dataset.
 pub fn describe_as_dcat(record: &Record, uris: &Uris) -> Vec<Triple> {
-    build(record, uris, |description| {
+    build(record, uris, None, |description| {
         if record.resource_type != Some(ResourceType::Service) {
             description.out.class(description.item, "dcat:Dataset");
         }
     })
 }
 
-fn build(record: &Record, uris: &Uris, more: impl FnOnce(&mut Description<'_>)) -> Vec<Triple> {
+fn build(
+    record: &Record,
+    uris: &Uris,
+    only: Option<&[String]>,
+    more: impl FnOnce(&mut Description<'_>),
+) -> Vec<Triple> {
     let item = uris.item(&record.identifier);
     let mut description = Description { out: Statements::default(), record, uris, item: &item };
-    description.out.language = record.language;
+    (description.out.language, description.out.only) = (record.language, only);
     description.classes();
     description.resource();
     description.parties();

@@ -8,7 +8,8 @@ use super::Kind;
 use crate::query::text::{fold, words};
 use crate::{Citation, CoupledResource, Identifier, Organisation, Person, Project, Record};
 
-pub(super) fn digest(value: &impl Hash) -> u128 {
+/// A hash that can stand for the value in a set.
+pub fn digest(value: &impl Hash) -> u128 {
     let mut hasher = Xxh3Default::new();
     value.hash(&mut hasher);
     hasher.digest128()
@@ -110,7 +111,7 @@ pub fn mentions(record: &Record, kind: Kind) -> Vec<Mention> {
 }
 
 /// A name without what differs between its spellings: case, `urn:uuid:`, the resolver of a DOI.
-pub(super) fn normal_name(name: &str) -> String {
+pub fn normal_name(name: &str) -> String {
     let lower = name.trim().to_lowercase();
     let doi = Identifier::new(lower.as_str()).doi().map(str::to_owned);
     doi.unwrap_or_else(|| lower.strip_prefix("urn:uuid:").unwrap_or(&lower).to_owned())

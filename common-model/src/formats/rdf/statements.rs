@@ -9,47 +9,57 @@ use crate::{Date, Language, Precision, Text};
 
 /// Triples in the making. Subjects are valid IRIs; predicates and classes may be prefixed names.
 #[derive(Debug, Default)]
-pub struct Statements {
+pub struct Statements<'a> {
+    /// The only predicates to keep, by their prefixed names where they have one.
+    pub(super) only: Option<&'a [String]>,
     triples: Vec<Triple>,
     /// The language of a text that names none.
     pub(super) language: Option<Language>,
 }
 
-pub(super) fn subject_of(triple: &Triple) -> &str {
+pub fn subject_of(triple: &Triple) -> &str {
     match &triple.subject {
         NamedOrBlankNode::NamedNode(iri) => iri.as_str(),
         NamedOrBlankNode::BlankNode(blank) => blank.as_str(),
     }
 }
 
-impl Statements {
+impl Statements<'_> {
     pub fn into_triples(self) -> Vec<Triple> {
         self.triples
     }
 
-    fn add(&mut self, subject: &str, predicate: &str, object: impl Into<Term>) {
-        self.triples.push(Triple::new(
-            NamedNode::new_unchecked(subject),
-            NamedNode::new_unchecked(expand(predicate)),
-            object,
-        ));
+    fn wants(&self, predicate: &str) -> bool {
+        self.only.is_none_or(|only| only.iter().any(|wanted| wanted == predicate))
+    }
+
+    fn add<T: Into<Term>>(&mut self, subject: &str, predicate: &str, object: impl FnOnce() -> T) {
+        if self.wants(predicate) {
+            self.triples.push(Triple::new(
+                NamedNode::new_unchecked(subject),
+                NamedNode::new_unchecked(expand(predicate)),
+                object(),
+            ));
+        }
     }
 
     /// Links to an IRI that is known to be valid.
     pub fn own(&mut self, subject: &str, predicate: &str, iri: &str) {
-        self.add(subject, predicate, NamedNode::new_unchecked(iri));
+        self.add(subject, predicate, || NamedNode::new_unchecked(iri));
     }
 
     /// Links to a harvested address, if it can be made an IRI.
     pub fn link(&mut self, subject: &str, predicate: &str, address: &str) {
-        if let Some(iri) = absolute_iri(address).and_then(|iri| NamedNode::new(iri).ok()) {
-            self.add(subject, predicate, iri);
+        if let Some(iri) =
+            self.wants(predicate).then(|| NamedNode::new(absolute_iri(address)?).ok()).flatten()
+        {
+            self.add(subject, predicate, || iri);
         }
     }
 
     /// Links to a term of a vocabulary.
     pub fn term(&mut self, subject: &str, predicate: &str, name: &str) {
-        self.add(subject, predicate, NamedNode::new_unchecked(expand(name)));
+        self.add(subject, predicate, || NamedNode::new_unchecked(expand(name)));
     }
 
     pub fn class(&mut self, subject: &str, class: &str) {
@@ -72,7 +82,7 @@ impl Statements {
 
     pub fn text(&mut self, subject: &str, predicate: &str, text: &str) {
         if !text.is_empty() {
-            self.add(subject, predicate, Literal::new_simple_literal(printable(text)));
+            self.add(subject, predicate, || Literal::new_simple_literal(printable(text)));
         }
     }
 
@@ -83,24 +93,20 @@ impl Statements {
     /// Each version of a text, with its language.
     pub(super) fn texts(&mut self, subject: &str, predicate: &str, text: &Text) {
         for version in text.versions() {
-            let value = printable(&version.value);
-            match version.language.or(self.language) {
-                Some(language) => self.add(
-                    subject,
-                    predicate,
-                    Literal::new_language_tagged_literal_unchecked(value, language.tag()),
-                ),
-                None => self.add(subject, predicate, Literal::new_simple_literal(value)),
-            }
+            let language = version.language.or(self.language);
+            self.add(subject, predicate, || match language {
+                Some(language) => {
+                    Literal::new_language_tagged_literal_unchecked(printable(&version.value), language.tag())
+                }
+                None => Literal::new_simple_literal(printable(&version.value)),
+            });
         }
     }
 
     pub fn typed(&mut self, subject: &str, predicate: &str, value: impl ToString, datatype: &str) {
-        self.add(
-            subject,
-            predicate,
-            Literal::new_typed_literal(value.to_string(), NamedNode::new_unchecked(expand(datatype))),
-        );
+        self.add(subject, predicate, || {
+            Literal::new_typed_literal(value.to_string(), NamedNode::new_unchecked(expand(datatype)))
+        });
     }
 
     pub fn date(&mut self, subject: &str, predicate: &str, date: Option<Date>) {

@@ -76,10 +76,9 @@ impl Uris {
         }
     }
 
-    /// The id that a segment of a path stands for.
-    pub fn id_of(segment: &str) -> String {
-        let id = percent_encoding::percent_decode_str(segment).decode_utf8_lossy();
-        id.strip_suffix("...").filter(|_| id.bytes().all(|byte| byte == b'.')).unwrap_or(&id).to_owned()
+    /// The id that a segment of a path stands for, once its percent-encoding is undone.
+    pub fn id_of_decoded(segment: &str) -> &str {
+        segment.strip_suffix("...").filter(|_| segment.bytes().all(|byte| byte == b'.')).unwrap_or(segment)
     }
 
     pub fn of(&self, kind: Kind, id: &str) -> String {
@@ -97,7 +96,10 @@ impl Uris {
     pub fn thing(&self, iri: &str) -> Option<(Kind, String)> {
         let path = iri.strip_prefix(self.base()?)?.strip_prefix("/resource/")?;
         let (kind, id) = path.split('#').next()?.split_once('/')?;
-        Some((Kind::named(kind)?, Self::id_of(id)))
+        Some((
+            Kind::named(kind)?,
+            Self::id_of_decoded(&percent_encoding::percent_decode_str(id).decode_utf8_lossy()).to_owned(),
+        ))
     }
 
     pub fn catalogue(&self) -> String {

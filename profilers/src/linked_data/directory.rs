@@ -1,0 +1,96 @@
+//! Paged lists of all things of a kind.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use axum::extract::Path;
+use isobroker_model::formats::rdf::{self, Kind, Mention, Statements, subject_of};
+use isobroker_model::query::{Filter, Query};
+use isobroker_model::seams::CatalogError;
+use maud::html;
+use oxrdf::Term;
+
+use super::page::pager;
+use super::thing::title_of;
+use super::{Answer, PAGE_SIZE, Visit};
+use crate::html::plural;
+use crate::things;
+
+/// Some things of a kind, and how many there are in all. Items come with their titles.
+pub(super) async fn list(
+    visit: &Visit,
+    kind: Kind,
+    positions: Range<usize>,
+) -> Result<(Vec<(String, Option<String>)>, u64), CatalogError> {
+    let catalog = &visit.site.catalog;
+    if kind == Kind::Item {
+        let mut query = Query::new(Filter::All);
+        (query.offset, query.limit) = (positions.start, positions.len());
+        let page = catalog.search(query).await?;
+        return Ok((
+            page.entries
+                .iter()
+                .map(|entry| (entry.record.identifier.clone(), Some(title_of(&entry.record).to_owned())))
+                .collect(),
+            page.total,
+        ));
+    }
+    let keys = catalog.values(things::key(kind), usize::MAX).await?;
+    let mut seen = HashSet::new();
+    let ids: Vec<_> = keys.iter().map(|key| Mention::id(&key.value)).filter(|id| seen.insert(*id)).collect();
+    Ok((
+        ids.iter().take(positions.end).skip(positions.start).map(|id| ((*id).to_owned(), None)).collect(),
+        ids.len() as u64,
+    ))
+}
+
+/// The id and the name of each thing on the page, and how many there are in all.
+async fn named(visit: &Visit, kind: Kind) -> Result<(Vec<(String, String)>, u64), CatalogError> {
+    let (listed, total) = list(visit, kind, visit.offset()..visit.offset().saturating_add(PAGE_SIZE)).await?;
+    let mut named = Vec::new();
+    for (id, mut name) in listed {
+        if name.is_none() && kind != Kind::Set {
+            let mut query = Query::new(things::records_of(kind, &id));
+            query.limit = 1;
+            let (entries, iri) = (visit.site.catalog.search(query).await?.entries, visit.uris.of(kind, &id));
+            let mut triples = entries
+                .iter()
+                .flat_map(|entry| rdf::describe(&entry.record, &visit.uris, Some(&["foaf:name".to_owned()])));
+            if let Some(Term::Literal(literal)) =
+                triples.find(|triple| subject_of(triple) == iri).map(|triple| triple.object)
+            {
+                name = Some(literal.value().to_owned());
+            }
+        }
+        named.push((id.clone(), name.unwrap_or(id)));
+    }
+    Ok((named, total))
+}
+
+pub(super) async fn page(visit: Visit, Path(kind): Path<String>) -> Answer {
+    let kind = visit.kind(&kind)?;
+    let (things, total) = named(&visit, kind).await?;
+    let head = html! { link rel="alternate" type="text/turtle" href={ (visit.base) "/all/" (kind.name()) "?format=turtle&page=" (visit.page) }; };
+    let content = html! {
+        h1 { (plural(kind)) " (" (total) ")" }
+        @if things.is_empty() { p { @if total == 0 { "There are none yet." } @else { "There are not that many pages." } } }
+        ul { @for (id, name) in &things { li { a href=(visit.uris.at("page", kind, id)) { (name) } } } }
+        (pager(&visit, &format!("{}/directory/{}", visit.base, kind.name()), total))
+    };
+    Ok(visit.html(plural(kind), head, content))
+}
+
+pub(super) async fn data(visit: Visit, Path(kind): Path<String>) -> Answer {
+    let kind = visit.kind(&kind)?;
+    let (things, total) = named(&visit, kind).await?;
+    let (mut out, address) =
+        (Statements::default(), format!("{}/all/{}", visit.uris.base().unwrap_or_default(), kind.name()));
+    let (paging, links) = visit.paging(&address, total);
+    out.paging(&address, &links[0].href, &paging, &links);
+    for (id, name) in things {
+        let iri = visit.uris.of(kind, &id);
+        out.own(&address, "hydra:member", &iri);
+        out.text(&iri, "rdfs:label", &name);
+    }
+    visit.rdf(&out.into_triples())
+}

@@ -1,0 +1,192 @@
+//! Gathers what the catalogue says of one thing.
+
+use std::collections::{HashMap, HashSet};
+
+use axum::http::StatusCode;
+use isobroker_model::Record;
+use isobroker_model::formats::rdf::{self, Kind, Statements, Uris, subject_of};
+use isobroker_model::query::{Filter, Property, Query, SortKey};
+use isobroker_model::seams::{ChangeQuery, Entry};
+use oxrdf::{Term, Triple};
+
+use super::{PAGE_SIZE, Stop, Visit};
+use crate::http::{LIGHT_PAGE, compute};
+use crate::{targets, things};
+
+pub(super) struct Thing {
+    pub(super) kind: Kind,
+    pub(super) id: String,
+    pub(super) iri: String,
+    /// An item's own record.
+    pub(super) record: Option<Record>,
+    /// One page of the other records that mention it, and how many those are in all.
+    pub(super) others: Vec<Record>,
+    pub(super) total: u64,
+    pub(super) triples: Vec<Triple>,
+    /// What to call the things that the triples name.
+    pub(super) labels: HashMap<String, String>,
+}
+
+pub(super) fn title_of(record: &Record) -> &str {
+    record.title.original().unwrap_or(&record.identifier)
+}
+
+pub(super) fn object_iri(triple: &Triple) -> Option<&str> {
+    match &triple.object {
+        Term::NamedNode(iri) => Some(iri.as_str()),
+        _ => None,
+    }
+}
+
+impl Thing {
+    /// Stops with a 404 or a 410 unless the thing is there.
+    pub(super) async fn expect(visit: &Visit, kind: Kind, id: &str) -> Result<(), Stop> {
+        let is_deleted = match kind {
+            Kind::Item => {
+                let mut query = ChangeQuery::after(0, 1);
+                (query.identifier, query.with_entries) = (Some(id.to_owned()), false);
+                visit.site.catalog.changes(query).await?.pop().map(|change| change.is_deletion)
+            }
+            _ => (visit.site.count(things::records_of(kind, id)).await? > 0).then_some(false),
+        };
+        match is_deleted {
+            Some(false) => Ok(()),
+            Some(true) => Err(visit.missing(StatusCode::GONE, "This record was deleted at its source.")),
+            None => {
+                Err(visit
+                    .missing(StatusCode::NOT_FOUND, &format!("The catalogue has no such {}.", kind.name())))
+            }
+        }
+    }
+
+    pub(super) async fn load(visit: &Visit, kind: Kind, id: &str) -> Result<Self, Stop> {
+        let catalog = &*visit.site.catalog;
+        let own = if kind == Kind::Item { catalog.get(vec![id.to_owned()]).await?.pop() } else { None };
+        let mut query = Query::new(match &own {
+            Some(own) => Filter::And(vec![things::referring_to(&own.record), !things::records_of(kind, id)]),
+            None => things::records_of(kind, id),
+        });
+        (query.offset, query.limit) = (visit.offset(), PAGE_SIZE);
+        query.sort.extend(SortKey::new(Property::Date, true));
+        let page = catalog.search(query).await?;
+        if own.is_none() && page.entries.is_empty() {
+            Self::expect(visit, kind, id).await?;
+            return Err(visit.missing(StatusCode::NOT_FOUND, "There are not that many pages."));
+        }
+        let has_own = own.is_some();
+        let entries: Vec<_> = own.into_iter().chain(page.entries).collect();
+        let uris =
+            targets::resolve(catalog, &visit.uris, if kind == Kind::Set { &[] } else { &entries }).await?;
+        let thing = Self {
+            kind,
+            id: id.to_owned(),
+            iri: uris.of(kind, id),
+            record: None,
+            others: Vec::new(),
+            total: page.total,
+            triples: Vec::new(),
+            labels: HashMap::new(),
+        };
+        let mut thing =
+            compute(entries.len() > LIGHT_PAGE, move || thing.filled(entries, has_own, &uris)).await;
+        if thing.triples.is_empty() {
+            return Err(
+                visit.missing(StatusCode::NOT_FOUND, &format!("The catalogue has no such {}.", kind.name()))
+            );
+        }
+        let unnamed = thing
+            .triples
+            .iter()
+            .filter_map(object_iri)
+            .filter(|iri| !iri.contains('#') && !thing.labels.contains_key(*iri));
+        let cited = unnamed
+            .filter_map(|iri| visit.uris.thing(iri))
+            .filter(|(kind, _)| *kind == Kind::Item)
+            .map(|(_, id)| id)
+            .collect::<HashSet<_>>();
+        for entry in catalog.get(cited.into_iter().take(PAGE_SIZE).collect()).await? {
+            thing
+                .labels
+                .insert(visit.uris.item(&entry.record.identifier), title_of(&entry.record).to_owned());
+        }
+        Ok(thing)
+    }
+
+    fn filled(mut self, entries: Vec<Entry>, has_own: bool, uris: &Uris) -> Self {
+        let name = rdf::expand("foaf:name");
+        let mut seen = HashSet::new();
+        for (position, Entry { record, .. }) in entries.into_iter().enumerate() {
+            let is_own = has_own && position == 0;
+            let triples = rdf::describe(&record, uris, None);
+            let is_part = |iri: &str| iri.split('#').next() == Some(&self.iri);
+            // A membership is a part of its paper, and is told with the person and the organisation.
+            let memberships: HashSet<_> = triples
+                .iter()
+                .filter(|it| object_iri(it) == Some(&self.iri))
+                .map(subject_of)
+                .filter(|iri| iri.contains("#membership"))
+                .collect();
+            for triple in &triples {
+                let subject = subject_of(triple);
+                if let (true, Term::Literal(label)) = (triple.predicate.as_str() == name, &triple.object) {
+                    self.labels.entry(subject.to_owned()).or_insert_with(|| label.value().to_owned());
+                }
+                let is_about = is_part(subject)
+                    || memberships.contains(subject)
+                    || object_iri(triple) == Some(&self.iri) && !subject.contains('#');
+                if (is_own || is_about) && seen.insert(rdf::digest(triple)) {
+                    self.triples.push(triple.clone());
+                }
+            }
+            self.labels.insert(uris.item(&record.identifier), title_of(&record).to_owned());
+            self.labels
+                .insert(uris.of(Kind::Set, &record.provenance.source), record.provenance.source.clone());
+            if is_own { self.record = Some(record) } else { self.others.push(record) }
+        }
+        self.triples.sort_by_key(|triple| subject_of(triple) != self.iri);
+        self
+    }
+
+    pub(super) fn label<'a>(&'a self, iri: &'a str) -> &'a str {
+        self.labels.get(iri).map_or(iri, String::as_str)
+    }
+
+    /// The objects of a subject's statements with this predicate.
+    pub(super) fn objects<'a>(
+        &'a self,
+        subject: &'a str,
+        predicate: &str,
+    ) -> impl Iterator<Item = &'a Term> + use<'a> {
+        let predicate = rdf::expand(predicate);
+        self.triples
+            .iter()
+            .filter(move |it| subject_of(it) == subject && it.predicate.as_str() == predicate)
+            .map(|it| &it.object)
+    }
+
+    /// The triples, and those about the document that holds them.
+    pub(super) fn document(&self, visit: &Visit) -> Vec<Triple> {
+        let (mut out, address) = (Statements::default(), visit.uris.at("data", self.kind, &self.id));
+        out.own(&address, "foaf:primaryTopic", &self.iri);
+        out.own(&address, "void:inDataset", &super::discovery::void_dataset(visit));
+        out.own(&self.iri, "foaf:page", &visit.uris.at("page", self.kind, &self.id));
+        if self.kind == Kind::Set {
+            out.class(&address, "ore:ResourceMap");
+            out.own(&address, "ore:describes", &self.iri);
+            out.own(&address, "dct:creator", &format!("{}-publisher", visit.uris.catalogue()));
+            out.date(
+                &address,
+                "dct:modified",
+                self.others
+                    .iter()
+                    .filter_map(|record| record.provenance.retrieved)
+                    .max_by_key(|date| date.first_ms()),
+            );
+        }
+        if self.total > PAGE_SIZE as u64 {
+            let (paging, links) = visit.paging(&address, self.total);
+            out.paging(&address, &links[0].href, &paging, &links);
+        }
+        self.triples.iter().cloned().chain(out.into_triples()).collect()
+    }
+}

@@ -1,0 +1,157 @@
+//! Goes through a query before it runs: notes the predicates that it uses, puts its patterns in the
+//! order of the catalogue's counts, and makes every part of it answer to the [budget](super::budget).
+
+use std::collections::BTreeSet;
+
+use isobroker_model::formats::rdf;
+use oxrdf::{Literal, NamedNode, Variable};
+use spargebra::algebra::{
+    AggregateExpression, Expression, Function, GraphPattern, OrderExpression, PropertyPathExpression,
+};
+use spargebra::term::{NamedNodePattern, TriplePattern};
+
+use super::functions::BOUNDED_REPLACE;
+
+#[derive(Default)]
+pub(super) struct Survey {
+    predicates: BTreeSet<String>,
+    pub(super) uses_any_predicate: bool,
+    pub(super) has_service: bool,
+    pub(super) patterns: usize,
+    markers: usize,
+}
+
+/// Calls `visit` on each basic graph pattern.
+type Visit<'a> = &'a mut dyn FnMut(&mut Vec<TriplePattern>);
+
+impl Survey {
+    /// The only predicates that the query can see, by their prefixed names.
+    pub(super) fn only(&self) -> Option<Vec<String>> {
+        (!self.uses_any_predicate).then(|| {
+            self.predicates.iter().map(|iri| rdf::abbreviate(iri).unwrap_or_else(|| iri.clone())).collect()
+        })
+    }
+
+    pub(super) fn pattern(&mut self, pattern: &mut GraphPattern, visit: Visit<'_>) {
+        use GraphPattern::*;
+        match pattern {
+            Bgp { patterns } => {
+                self.patterns += patterns.len().max(1);
+                for triple in patterns.iter() {
+                    match &triple.predicate {
+                        NamedNodePattern::NamedNode(iri) => self.predicates.extend([iri.as_str().to_owned()]),
+                        NamedNodePattern::Variable(_) => self.uses_any_predicate = true,
+                    }
+                }
+                visit(patterns);
+            }
+            Path { path, .. } => self.path(path),
+            Join { left, right } | Lateral { left, right } => {
+                [left, right].into_iter().for_each(|side| self.operand(side, visit))
+            }
+            LeftJoin { left, right, expression } => {
+                [left, right].into_iter().for_each(|side| self.operand(side, visit));
+                expression.iter_mut().for_each(|expression| self.expression(expression, visit));
+            }
+            Union { left, right } | Minus { left, right } => {
+                [left, right].into_iter().for_each(|side| self.pattern(side, visit))
+            }
+            Filter { expr: expression, inner } | Extend { inner, expression, .. } => {
+                self.pattern(inner, visit);
+                self.expression(expression, visit);
+            }
+            OrderBy { inner, expression } => {
+                self.pattern(inner, visit);
+                expression.iter_mut().for_each(|(OrderExpression::Asc(key) | OrderExpression::Desc(key))| {
+                    self.expression(key, visit)
+                });
+            }
+            Group { inner, aggregates, .. } => {
+                self.pattern(inner, visit);
+                for (_, aggregate) in aggregates {
+                    if let AggregateExpression::FunctionCall { expr, .. } = aggregate {
+                        self.expression(expr, visit);
+                    }
+                }
+            }
+            Graph { inner, .. }
+            | Project { inner, .. }
+            | Distinct { inner }
+            | Reduced { inner }
+            | Slice { inner, .. } => self.pattern(inner, visit),
+            Values { .. } => self.patterns += 1,
+            Service { .. } => self.has_service = true,
+        }
+    }
+
+    /// Rows without any term could be joined without end, unseen by the budget. They get a hidden one.
+    fn operand(&mut self, operand: &mut GraphPattern, visit: Visit<'_>) {
+        self.pattern(operand, visit);
+        if !matches!(
+            operand,
+            GraphPattern::Bgp { .. }
+                | GraphPattern::Path { .. }
+                | GraphPattern::Join { .. }
+                | GraphPattern::LeftJoin { .. }
+        ) {
+            self.markers += 1;
+            let variable = Variable::new_unchecked(format!("hidden marker {}", self.markers));
+            *operand = GraphPattern::Extend {
+                inner: Box::new(std::mem::take(operand)),
+                variable,
+                expression: Literal::from(true).into(),
+            };
+        }
+    }
+
+    fn path(&mut self, path: &PropertyPathExpression) {
+        use PropertyPathExpression::*;
+        self.patterns += 1;
+        match path {
+            NamedNode(iri) => self.predicates.extend([iri.as_str().to_owned()]),
+            Reverse(inner) | OneOrMore(inner) => self.path(inner),
+            Sequence(first, second) | Alternative(first, second) => {
+                [first, second].into_iter().for_each(|step| self.path(step))
+            }
+            // A path of no steps matches every term of the graph, whatever predicate it stands with.
+            ZeroOrMore(inner) | ZeroOrOne(inner) => {
+                self.uses_any_predicate = true;
+                self.path(inner);
+            }
+            NegatedPropertySet(_) => self.uses_any_predicate = true,
+        }
+    }
+
+    fn expression(&mut self, expression: &mut Expression, visit: Visit<'_>) {
+        use Expression as E;
+        let operands: Vec<&mut Expression> = match expression {
+            E::NamedNode(_) | E::Literal(_) | E::Variable(_) | E::Bound(_) => return,
+            E::Exists(pattern) => return self.pattern(pattern, visit),
+            E::UnaryPlus(a) | E::UnaryMinus(a) | E::Not(a) => vec![a],
+            E::Or(a, b)
+            | E::And(a, b)
+            | E::Equal(a, b)
+            | E::SameTerm(a, b)
+            | E::Greater(a, b)
+            | E::GreaterOrEqual(a, b)
+            | E::Less(a, b)
+            | E::LessOrEqual(a, b)
+            | E::Add(a, b)
+            | E::Subtract(a, b)
+            | E::Multiply(a, b)
+            | E::Divide(a, b) => vec![a, b],
+            E::If(a, b, c) => vec![a, b, c],
+            E::In(a, list) => list.iter_mut().chain([&mut **a]).collect(),
+            E::Coalesce(list) => list.iter_mut().collect(),
+            E::FunctionCall(function, arguments) => {
+                // Replacing with at most one character cannot make a text much longer.
+                let is_harmless = matches!(arguments.get(2), Some(E::Literal(replacement)) if replacement.value().len() <= 1);
+                if *function == Function::Replace && !is_harmless {
+                    *function = Function::Custom(NamedNode::new_unchecked(BOUNDED_REPLACE));
+                }
+                arguments.iter_mut().collect()
+            }
+        };
+        operands.into_iter().for_each(|operand| self.expression(operand, visit));
+    }
+}
