@@ -1,0 +1,141 @@
+//! Boxes around places, and the place nearest to a position.
+
+use super::index::{Key, Kind};
+use super::{City, Code, Gazetteer, Place, Territory, words};
+use crate::{BoundingBox, Position};
+
+const KM_PER_DEGREE: f64 = 111.195;
+
+/// Where the cities of a territory lie.
+pub(super) struct Extent {
+    /// The city nearest to the centre, which itself may be at sea or abroad.
+    pub(super) middle: Position,
+    bounds: BoundingBox,
+}
+
+impl Extent {
+    pub(super) fn of(cities: &[&City], is_state: bool) -> Option<Self> {
+        let mut longitudes: Vec<f64> = cities.iter().map(|city| city.position[0]).collect();
+        longitudes.sort_unstable_by(f64::total_cmp);
+        // The box leaves out the widest gap, which need not be the one over the antimeridian.
+        let gaps = longitudes.windows(2).map(|pair| (pair[0], pair[1]));
+        let around = (*longitudes.last()? - 360.0, *longitudes.first()?);
+        let (east, west) = gaps.chain([around]).max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)))?;
+        let (mut south, mut north, mut sum, mut people) = (90.0_f64, -90.0_f64, [0.0; 2], 0.0);
+        for city in cities {
+            let ([x, y], weight) = (city.position, f64::from(city.population.max(1)));
+            (south, north) = (south.min(y), north.max(y));
+            sum = [sum[0] + weight * (x - west).rem_euclid(360.0), sum[1] + weight * y];
+            people += weight;
+        }
+        // Far islands and empty land would drag the middle of a country's box away from its people.
+        let centre = match is_state {
+            true => [(west + east + 360.0) / 2.0, (south + north) / 2.0],
+            false => [west + sum[0] / people, sum[1] / people],
+        };
+        let distances = cities.iter().map(|city| (kilometres(centre, city.position), city.position));
+        let middle = distances.min_by(|a, b| a.0.total_cmp(&b.0))?.1;
+        Some(Self { middle, bounds: widened([west, south], [east + 360.0, north], 25.0) })
+    }
+}
+
+/// The box between two corners, plus a margin. The second longitude is not less than the first.
+fn widened([west, south]: Position, [east, north]: Position, margin_km: f64) -> BoundingBox {
+    let tall = margin_km / KM_PER_DEGREE;
+    let wide = tall / south.abs().max(north.abs()).to_radians().cos().max(0.01);
+    let wrap = |x: f64| (x + 180.0).rem_euclid(360.0) - 180.0;
+    let (west, east) = match east - west + 2.0 * wide < 360.0 {
+        true => (wrap(west - wide), wrap(east + wide)),
+        false => (-180.0, 180.0),
+    };
+    BoundingBox { west, south: (south - tall).max(-90.0), east, north: (north + tall).min(90.0) }
+}
+
+pub(super) fn kilometres(a: Position, b: Position) -> f64 {
+    let half = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
+    let chord = half(b[1] - a[1]) + a[1].to_radians().cos() * b[1].to_radians().cos() * half(b[0] - a[0]);
+    (2.0 * chord.clamp(0.0, 1.0).sqrt().asin()).to_degrees() * KM_PER_DEGREE
+}
+
+impl Gazetteer {
+    /// A box for a search by name: `Lisboa`, `Paris, Texas`, `Portugal`.
+    ///
+    /// A country comes before a state, and a state before a city, unless the city is a large one in that
+    /// state (`New York`). Of cities with one name, the largest is meant.
+    pub fn area(&self, name: &str) -> Option<BoundingBox> {
+        const MOST_WORDS: usize = 16;
+        let words = words::split(name);
+        if words.len() > MOST_WORDS {
+            return None;
+        }
+        let words: Vec<&str> = words.iter().map(|word| word.text.as_str()).collect();
+        (1..=words.len()).rev().find_map(|end| self.area_within(&words[..end], &words[end..]))
+    }
+
+    fn area_within(&self, name: &[&str], within: &[&str]) -> Option<BoundingBox> {
+        let entries = self.names.get(key(name));
+        let territory = entries
+            .iter()
+            .filter(|entry| !entry.is_city())
+            .filter_map(|entry| self.territories.get(entry.target as usize))
+            .filter(|territory| self.lies_in(territory.country, territory.admin1, within))
+            .min_by_key(|territory| territory.admin1.is_some());
+        let city = entries
+            .iter()
+            .filter(|entry| entry.is_city())
+            .filter_map(|entry| Some((self.cities.get(entry.target as usize)?, entry.kind)))
+            .filter(|(city, _)| self.lies_in(city.country, Some(city.admin1), within))
+            .max_by_key(|(city, kind)| u64::from(city.population) * if *kind == Kind::City { 8 } else { 1 })
+            .map(|(city, _)| city);
+        let yields = |territory: &Territory| {
+            territory.admin1.is_some() && city.is_some_and(|c| territory.holds(c) && c.population > 500_000)
+        };
+        match territory.filter(|territory| !yields(territory)).and_then(|found| found.extent.as_ref()) {
+            Some(extent) => Some(extent.bounds),
+            None => city.map(|city| {
+                let radius = (f64::from(city.population).sqrt() / 60.0).clamp(5.0, 50.0);
+                widened(city.position, city.position, radius)
+            }),
+        }
+    }
+
+    /// Whether the words are all names or codes of this country and state.
+    fn lies_in(&self, country: Code, admin1: Option<Code>, words: &[&str]) -> bool {
+        let fits = |name: &[&str]| {
+            let entries = self.names.get(key(name)).iter().filter(|entry| !entry.is_city());
+            let mut named = entries.filter_map(|entry| self.territories.get(entry.target as usize));
+            matches!(name, [code] if Code::new(code) == country)
+                || named.any(|t| t.country == country && (t.admin1.is_none() || t.admin1 == admin1))
+        };
+        words.is_empty() || fits(words) || (1..words.len()).any(|at| fits(&words[..at]) && fits(&words[at..]))
+    }
+
+    /// The closest city, however far away; `None` if the position is not on Earth.
+    pub fn nearest(&self, position: Position) -> Option<Place> {
+        if !position[0].is_finite() || !(-90.0..=90.0).contains(&position[1]) {
+            return None;
+        }
+        let (south, north) =
+            self.by_latitude.split_at(self.by_latitude.partition_point(|c| c.0 < position[1]));
+        let mut best = (f64::INFINITY, None);
+        let sides: [&mut dyn Iterator<Item = &(f64, usize)>; 2] =
+            [&mut north.iter(), &mut south.iter().rev()];
+        for side in sides {
+            for &(latitude, at) in side {
+                if (latitude - position[1]).abs() * KM_PER_DEGREE > best.0 {
+                    break;
+                }
+                let city = self.cities.get(at)?;
+                let distance = kilometres(position, city.position);
+                if distance < best.0 {
+                    best = (distance, Some(city));
+                }
+            }
+        }
+        best.1.map(City::place)
+    }
+}
+
+fn key(words: &[&str]) -> Key {
+    words.iter().fold(Key::EMPTY, |key, word| key.then(word))
+}
