@@ -13,6 +13,7 @@ mod config;
 mod demo;
 mod engine;
 mod harvest;
+mod reconcile;
 mod server;
 mod telemetry;
 

@@ -7,11 +7,14 @@ pub mod formats;
 pub mod inspire;
 mod limits;
 mod model;
+pub mod places;
 pub mod query;
 pub mod seams;
+mod thesaurus;
 pub mod uri;
 pub mod xml;
 
 pub use decode::decode_text;
 pub use limits::Limits;
 pub use model::*;
+pub use thesaurus::{Thesaurus, Widening};

@@ -122,11 +122,8 @@ impl Listing {
             info.links.push(WebLink::new("self", format!("{base}/data.json")));
             let scan = site.catalog.scan(self.query).await?;
             return Ok(stream::reply(
-                site,
-                scan,
-                info.uris.clone(),
                 media_type,
-                ListWriter::with_info(format, info),
+                stream::records(site, scan, info.uris.clone(), ListWriter::with_info(format, info)),
             ));
         };
         let page = site.catalog.search(self.query.clone()).await?;

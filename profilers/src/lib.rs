@@ -4,6 +4,7 @@
 mod admin;
 mod csw;
 mod dcat;
+mod facts;
 mod html;
 mod http;
 mod landing;

@@ -6,8 +6,8 @@ use axum::http::{HeaderMap, header};
 use isobroker_model::formats::rdf::Uris;
 use isobroker_model::formats::{Format, ListInfo};
 use isobroker_model::query::{Filter, Query};
-use isobroker_model::seams::{Catalog, CatalogError, Entry};
-use isobroker_model::{Date, Limits};
+use isobroker_model::seams::{Catalog, CatalogError, Entry, Links};
+use isobroker_model::{Date, Limits, Thesaurus};
 
 use crate::{Admin, ServiceInfo};
 
@@ -20,12 +20,24 @@ pub struct Site {
     pub limits: Limits,
     /// `None` until an admin token is set; nothing can be written without it.
     pub admin: Option<Admin>,
+    /// What reconciliation found; `None` if it is switched off.
+    pub links: Option<Arc<dyn Links>>,
+    pub thesaurus: Arc<Thesaurus>,
     pub(crate) started: Date,
 }
 
 impl Site {
     pub fn new(catalog: Arc<dyn Catalog>, service: ServiceInfo, base_url: BaseUrl, limits: Limits) -> Self {
-        Self { catalog, service, base_url, limits, admin: None, started: jiff::Timestamp::now().into() }
+        Self {
+            catalog,
+            service,
+            base_url,
+            limits,
+            admin: None,
+            links: None,
+            thesaurus: Arc::default(),
+            started: jiff::Timestamp::now().into(),
+        }
     }
 
     pub(crate) async fn count(&self, filter: Filter) -> Result<u64, CatalogError> {

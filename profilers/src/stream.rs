@@ -5,6 +5,7 @@ use std::sync::Arc;
 use axum::body::Body;
 use axum::http::header;
 use axum::response::{IntoResponse, Response};
+use futures_util::{Stream, TryStreamExt};
 use isobroker_model::formats::rdf::Uris;
 use isobroker_model::seams::{CatalogError, Entry, Scan};
 
@@ -20,16 +21,15 @@ pub(crate) trait Pieces: Send + 'static {
     fn finish(self) -> String;
 }
 
-/// Sends every result of a scan. A failure breaks the connection, so that a part never passes for the whole.
-pub(crate) fn reply(
+/// The pieces for every result of a scan.
+pub(crate) fn records(
     site: Arc<Site>,
     scan: Box<dyn Scan>,
     uris: Uris,
-    media_type: &str,
     pieces: impl Pieces,
-) -> Response {
+) -> impl Stream<Item = Result<String, CatalogError>> + Send {
     let shared = Arc::new((site, scan, uris));
-    let stream = futures_util::stream::try_unfold(Some((pieces, 0)), move |state| {
+    futures_util::stream::try_unfold(Some((pieces, 0)), move |state| {
         let shared = Arc::clone(&shared);
         async move {
             let (Some((mut pieces, start)), (site, scan, uris)) = (state, &*shared) else { return Ok(None) };
@@ -40,13 +40,20 @@ pub(crate) fn reply(
                 let entries = scan.entries(start..start + RECORDS_AT_A_TIME).await?;
                 Ok::<_, CatalogError>((targets::resolve(&*site.catalog, uris, &entries).await?, entries))
             };
-            let (uris, entries) = read.await.inspect_err(|error| tracing::error!("{error}"))?;
+            let (uris, entries) = read.await?;
             let written = compute(true, move || {
                 (pieces.push(&entries, uris), Some((pieces, start + RECORDS_AT_A_TIME)))
             });
             Ok::<_, CatalogError>(Some(written.await))
         }
-    });
-    ([(header::CONTENT_TYPE, format!("{media_type}; charset=UTF-8"))], Body::from_stream(stream))
-        .into_response()
+    })
+}
+
+/// A failure breaks the connection, so that a part never passes for the whole.
+pub(crate) fn reply(
+    media_type: &str,
+    pieces: impl Stream<Item = Result<String, CatalogError>> + Send + 'static,
+) -> Response {
+    let body = Body::from_stream(pieces.inspect_err(|error| tracing::error!("{error}")));
+    ([(header::CONTENT_TYPE, format!("{media_type}; charset=UTF-8"))], body).into_response()
 }

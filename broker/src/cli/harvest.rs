@@ -68,8 +68,7 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Harv
         Turn::Answered(Reply::Harvested(reports)) => print(&open_to_read(config).await?, &reports).await,
         Turn::Answered(other) => Err(other.into()),
         Turn::Ours(engine) => {
-            let harvester =
-                Arc::new(Harvester::new(Arc::new(engine.clone()), protocols.clone(), config.limits));
+            let (harvester, _) = super::harvester(protocols, config, &engine).await?;
             let (stop, stoppable) = (stop_signal()?, Arc::clone(&harvester));
             tokio::spawn(async move {
                 stop.await;
@@ -81,6 +80,9 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Harv
             )
             .await;
             let printed = print(&engine, &reports).await;
+            if let Some(reconciled) = harvester.reconcile().await.filter(|it| it.records > 0) {
+                note(reconciled);
+            }
             close(engine).await?;
             printed
         }

@@ -14,6 +14,7 @@ mod status;
 mod terminal;
 
 use std::process::ExitCode;
+use std::sync::Arc;
 use std::time::Duration;
 
 use args::{Args, Command};
@@ -24,6 +25,8 @@ use isobroker_profilers::Profilers;
 
 use crate::config::{Config, ConfigError};
 use crate::engine::{Engine, EngineError};
+use crate::harvest::{Harvester, Locator};
+use crate::reconcile::Reconciler;
 use crate::telemetry;
 
 const DEFAULT_CONFIG: &str = "isobroker.toml";
@@ -87,6 +90,38 @@ async fn open_to_write(config: &Config) -> Result<Engine, EngineError> {
 async fn open_to_read(config: &Config) -> Result<Engine, EngineError> {
     let (folder, limits) = (config.data_dir.clone(), config.limits);
     tokio::task::spawn_blocking(move || Engine::open_to_read(&folder, limits)).await?
+}
+
+/// The harvester, with the geocoders and the reconciler that the config asks for.
+async fn harvester(
+    protocols: &Protocols,
+    config: &Config,
+    engine: &Engine,
+) -> Result<(Arc<Harvester>, Option<Arc<Reconciler>>), CliError> {
+    let (own, catalog) = (config.clone(), Arc::new(engine.clone()));
+    let open = move || {
+        let locator = Locator::open(&own.geocoding, &own.data_dir, own.limits)?;
+        Ok::<_, String>((
+            locator,
+            own.reconcile
+                .enabled
+                .then(|| Reconciler::open(&own.data_dir, own.reconcile, catalog, own.limits))
+                .transpose()?
+                .map(Arc::new),
+        ))
+    };
+    let (locator, reconciler) =
+        tokio::task::spawn_blocking(open).await.map_err(EngineError::from)?.map_err(CliError::Failed)?;
+    Ok((
+        Arc::new(Harvester::new(
+            Arc::new(engine.clone()),
+            protocols.clone(),
+            config.limits,
+            locator,
+            reconciler.clone(),
+        )),
+        reconciler,
+    ))
 }
 
 async fn close(engine: Engine) -> Result<(), EngineError> {

@@ -16,6 +16,8 @@ use crate::{demo, server};
 /// `status` and `search` hold the data folder for a moment, so it is asked for this often.
 const OPEN_ATTEMPTS: u32 = 30;
 
+const RECONCILE_EVERY: std::time::Duration = std::time::Duration::from_secs(1);
+
 pub(super) async fn run(
     broker: &Broker,
     mut config: Config,
@@ -37,10 +39,10 @@ pub(super) async fn run(
     })?;
     let engine = open(&config).await?;
     let stop = stop_signal()?;
-    let harvester =
-        Arc::new(Harvester::new(Arc::new(engine.clone()), broker.protocols.clone(), config.limits));
+    let (harvester, reconciler) = super::harvester(&broker.protocols, &config, &engine).await?;
     if args.demo {
         load_demo(&mut config, &harvester).await?;
+        harvester.reconcile().await;
     }
     let stored = engine.sources().await?;
     locations.into_iter().for_each(|location| add_bare_source(&mut config, location, &stored));
@@ -52,6 +54,9 @@ pub(super) async fn run(
     // A closed standard output is no reason not to serve.
     let _ = announce(broker, &config, &base_url, listener.local_addr()?, &stored);
     let mut site = Site::new(Arc::new(engine.clone()), config.service, base_url, config.limits);
+    if let Some(reconciler) = reconciler {
+        (site.thesaurus, site.links) = (reconciler.thesaurus(), Some(reconciler as _));
+    }
     let own = OwnSource::new(
         Arc::clone(&site.catalog),
         Arc::new(engine.clone()),
@@ -66,7 +71,19 @@ pub(super) async fn run(
         tracing::info!("stopping");
         scheduler.harvester().stop();
     };
+    // Harvests, transactions and removals all show in the change feed, so one loop serves them.
+    let reconcile = async {
+        let harvester = scheduler.harvester();
+        while tokio::time::timeout(RECONCILE_EVERY, harvester.stopped()).await.is_err() {
+            harvester
+                .reconcile()
+                .await
+                .filter(|it| it.records > 0)
+                .inspect(|reconciled| tracing::debug!("{reconciled}"));
+        }
+    };
     tokio::join!(
+        reconcile,
         server::serve(listener, routes, stop),
         handover::serve(config.data_dir, Arc::clone(&scheduler))
     );

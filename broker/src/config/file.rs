@@ -16,6 +16,8 @@ pub(super) struct File {
     pub(super) server: Server,
     pub(super) service: ServiceInfo,
     pub(super) limits: Limits,
+    pub(super) reconcile: crate::reconcile::Settings,
+    pub(super) geocoding: crate::harvest::Geocoding,
     pub(super) source: Vec<Spanned<SourceTable>>,
 }
 

@@ -13,7 +13,7 @@ use file::{File, SourceTable};
 use isobroker_accessors::{Location, Protocols, Source};
 use isobroker_model::Limits;
 use isobroker_profilers::ServiceInfo;
-pub(crate) use values::{BaseUrl, Listen, Name};
+pub(crate) use values::{BaseUrl, Interval, Listen, Name};
 
 use crate::harvest::Schedule;
 
@@ -29,6 +29,8 @@ pub(crate) struct Config {
     pub(crate) data_dir: PathBuf,
     pub(crate) service: ServiceInfo,
     pub(crate) limits: Limits,
+    pub(crate) reconcile: crate::reconcile::Settings,
+    pub(crate) geocoding: crate::harvest::Geocoding,
     pub(crate) sources: Vec<ScheduledSource>,
 }
 
@@ -61,6 +63,13 @@ impl Config {
         check(&file.service, file.limits)
             .map_err(|cause| ConfigError::File { path: path.to_owned(), cause })?;
         let (server, service, limits) = (file.server, file.service, file.limits);
+        let (mut reconcile, mut geocoding) = (file.reconcile, file.geocoding);
+        reconcile.check().map_err(|cause| ConfigError::File { path: path.to_owned(), cause })?;
+        reconcile
+            .thesauri
+            .iter_mut()
+            .chain(&mut geocoding.geonames)
+            .for_each(|file| *file = folder.join(&*file));
         let data_dir = folder.join(server.data_dir);
         Ok(Self {
             path: path.to_owned(),
@@ -69,6 +78,8 @@ impl Config {
             data_dir,
             service,
             limits,
+            reconcile,
+            geocoding,
             sources,
         })
     }

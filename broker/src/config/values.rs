@@ -80,8 +80,8 @@ impl FromStr for BaseUrl {
     }
 }
 
-#[derive(Debug)]
-pub(super) struct Interval(pub(super) Duration);
+#[derive(Clone, Debug)]
+pub(crate) struct Interval(pub(crate) Duration);
 
 impl FromStr for Interval {
     type Err = String;

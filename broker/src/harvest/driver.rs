@@ -13,7 +13,8 @@ use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 use tokio::sync::{OwnedMutexGuard, watch};
 
-use super::pipeline;
+use super::{Locator, pipeline};
+use crate::reconcile::{Reconciled, Reconciler};
 
 /// A complete listing with less than this share of the records held deletes nothing by itself.
 const LEAST_PERCENT: u64 = 60;
@@ -36,6 +37,8 @@ pub(crate) struct Harvester {
     store: Arc<dyn Store>,
     protocols: Protocols,
     http: Http,
+    locator: Locator,
+    reconciler: Option<Arc<Reconciler>>,
     /// Two runs of one source must not overlap.
     turns: Mutex<HashMap<String, Arc<tokio::sync::Mutex<()>>>>,
     stopping: watch::Sender<bool>,
@@ -58,11 +61,19 @@ enum Failure {
 }
 
 impl Harvester {
-    pub(crate) fn new(store: Arc<dyn Store>, protocols: Protocols, limits: Limits) -> Self {
+    pub(crate) fn new(
+        store: Arc<dyn Store>,
+        protocols: Protocols,
+        limits: Limits,
+        locator: Locator,
+        reconciler: Option<Arc<Reconciler>>,
+    ) -> Self {
         Self {
             store,
             protocols,
             http: Http::new(limits),
+            locator,
+            reconciler,
             turns: Mutex::default(),
             stopping: watch::Sender::new(false),
             leaving: watch::Sender::default(),
@@ -72,6 +83,16 @@ impl Harvester {
     /// Ends every run as interrupted, once what it has fetched is stored.
     pub(crate) fn stop(&self) {
         self.stopping.send_replace(true);
+        self.locator.stop();
+    }
+
+    /// Reconciles what has changed. After a failure or a stop, the next call goes on where this one ended.
+    pub(crate) async fn reconcile(&self) -> Option<Reconciled> {
+        tokio::select! {
+            biased;
+            () = self.stopped() => None,
+            done = self.reconciler.as_ref()?.catch_up() => done.inspect_err(|error| tracing::error!("reconciliation failed: {error}")).ok(),
+        }
     }
 
     pub(crate) async fn stopped(&self) {
@@ -147,7 +168,7 @@ impl Harvester {
         let run = self.store.begin(&identity, options.full).await?;
         let result = async {
             let accessor = (protocol?.open)(source, &self.http)?;
-            let (feed, stored) = pipeline::new(&*self.store, &run, progress);
+            let (feed, stored) = pipeline::new(&*self.store, &run, &self.locator, progress);
             let listed = async move { self.unless_stopped(source, accessor.harvest(&feed)).await };
             let (listing, stored) = tokio::join!(listed, stored);
             report.counts = progress.borrow().counts;

@@ -163,7 +163,11 @@ async fn answer(scheduler: &Scheduler, request: Request) -> Reply {
                 (source.name, report)
             };
             match select(sources, &names) {
-                Ok(sources) => Reply::Harvested(join_all(sources.into_iter().map(run)).await),
+                Ok(sources) => {
+                    let reports = join_all(sources.into_iter().map(run)).await;
+                    scheduler.harvester().reconcile().await;
+                    Reply::Harvested(reports)
+                }
                 Err(message) => Reply::WrongCall(message),
             }
         }

@@ -71,6 +71,7 @@ pub(super) struct Stored {
 pub(super) fn new<'a>(
     store: &'a dyn Store,
     run: &'a Run,
+    locator: &'a super::Locator,
     progress: &'a watch::Sender<Progress>,
 ) -> (Feed<'a>, impl Future<Output = Result<Stored, StoreError>> + 'a) {
     let (sender, mut receiver) = mpsc::unbounded_channel::<Parcel>();
@@ -105,6 +106,11 @@ pub(super) fn new<'a>(
         while let Some(batch) = mapped.next().await {
             let (mut writes, _room) = batch.map_err(|error| StoreError(error.into()))?;
             writes.iter_mut().for_each(|write| judge.see(&run.source, write));
+            for write in &mut writes {
+                if let Write::Put { mapped, .. } = write {
+                    locator.refine(mapped).await;
+                }
+            }
             stored.made_checkpoint |= writes.iter().any(|write| matches!(write, Write::Checkpoint(_)));
             let counts = store.write(run, writes).await?;
             progress.send_modify(|progress| progress.counts += counts);

@@ -265,6 +265,7 @@ fn tidy(record: &mut Record, warnings: &mut Vec<String>) {
     if record.title.is_empty() {
         warnings.push("it has no title".to_owned());
     }
+    record.locate_affiliations(|text| crate::places::Gazetteer::built_in().locate(text));
     record.drop_repeats();
 }
 

@@ -32,11 +32,12 @@ mod original;
 mod output;
 mod parts;
 pub mod rdf;
-mod syntax;
+pub(crate) mod syntax;
 pub(crate) mod wkt;
 mod xml_parts;
 
 pub use cerif::{Extract, Extracts, Tables};
+pub(crate) use dcat::local_name;
 pub use document::{Document, Mapped, Origin, Unreadable};
 pub use format::{Detail, Format, UnknownFormat};
 pub use list::{ListInfo, ListWriter, Paging, WebLink};

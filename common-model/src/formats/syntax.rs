@@ -1,7 +1,7 @@
 //! Tells the syntax of a document from its first bytes.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Syntax {
+pub(crate) enum Syntax {
     Xml,
     Json,
     /// N-Triples, N-Quads and TriG too.
@@ -11,7 +11,7 @@ pub(super) enum Syntax {
 
 impl Syntax {
     /// What is nothing else counts as XML, whose reader says best what is wrong with it.
-    pub(super) fn of(head: &[u8]) -> Self {
+    pub(crate) fn of(head: &[u8]) -> Self {
         let head = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head).trim_ascii_start();
         let after_bracket = head.get(1..).unwrap_or_default().trim_ascii_start();
         match (head.first(), after_bracket.first()) {

@@ -1,5 +1,6 @@
 //! The common model: ISO 19115, with room for research context.
 
+mod affiliation;
 mod codes;
 mod date;
 mod date_spelling;

@@ -91,6 +91,8 @@ model_struct! {
         activity: Text,
         keywords: Vec<Text>,
         address: Address,
+        /// Where a geocoder put it.
+        place: Option<crate::places::Place>,
     }
 }
 

@@ -68,6 +68,12 @@ pub enum Term {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Keywords(Vec<Term>);
 
+impl From<Vec<Term>> for Keywords {
+    fn from(terms: Vec<Term>) -> Self {
+        Self(terms)
+    }
+}
+
 impl Keywords {
     /// Never fails: stray punctuation is passed over.
     pub fn parse(typed: &str) -> Self {

@@ -93,6 +93,8 @@ pub struct ChangeQuery {
     pub until: Option<Timestamp>,
     /// Whether changes come with their records.
     pub with_entries: bool,
+    /// Whether those come with their originals.
+    pub with_originals: bool,
 }
 
 impl ChangeQuery {
@@ -105,6 +107,7 @@ impl ChangeQuery {
             from: None,
             until: None,
             with_entries: true,
+            with_originals: true,
         }
     }
 }

@@ -44,23 +44,27 @@ pub(super) async fn list(
     ))
 }
 
+/// The name of a person, an organisation or a project.
+pub(super) async fn name_of(visit: &Visit, kind: Kind, id: &str) -> Result<Option<String>, CatalogError> {
+    let mut query = Query::new(things::records_of(kind, id));
+    query.limit = 1;
+    let (entries, iri) = (visit.site.catalog.search(query).await?.entries, visit.uris.of(kind, id));
+    let triples = entries
+        .iter()
+        .flat_map(|entry| rdf::describe(&entry.record, &visit.uris, Some(&["foaf:name".to_owned()])));
+    Ok(triples.filter(|triple| subject_of(triple) == iri).find_map(|triple| match triple.object {
+        Term::Literal(literal) => Some(literal.value().to_owned()),
+        _ => None,
+    }))
+}
+
 /// The id and the name of each thing on the page, and how many there are in all.
 async fn named(visit: &Visit, kind: Kind) -> Result<(Vec<(String, String)>, u64), CatalogError> {
     let (listed, total) = list(visit, kind, visit.offset()..visit.offset().saturating_add(PAGE_SIZE)).await?;
     let mut named = Vec::new();
     for (id, mut name) in listed {
         if name.is_none() && kind != Kind::Set {
-            let mut query = Query::new(things::records_of(kind, &id));
-            query.limit = 1;
-            let (entries, iri) = (visit.site.catalog.search(query).await?.entries, visit.uris.of(kind, &id));
-            let mut triples = entries
-                .iter()
-                .flat_map(|entry| rdf::describe(&entry.record, &visit.uris, Some(&["foaf:name".to_owned()])));
-            if let Some(Term::Literal(literal)) =
-                triples.find(|triple| subject_of(triple) == iri).map(|triple| triple.object)
-            {
-                name = Some(literal.value().to_owned());
-            }
+            name = name_of(visit, kind, &id).await?;
         }
         named.push((id.clone(), name.unwrap_or(id)));
     }

@@ -1,16 +1,17 @@
 //! Whole graphs as N-Quads, streamed.
 
 use axum::extract::Path;
-use axum::response::Response;
+use axum::http::StatusCode;
+use futures_util::{Stream, StreamExt};
 use isobroker_model::formats::Format;
 use isobroker_model::formats::rdf::{self, Kind, RdfWriter, Uris};
 use isobroker_model::query::{Filter, Query};
-use isobroker_model::seams::{CatalogError, Entry};
+use isobroker_model::seams::{CatalogError, Entry, FactQuery, LinkGraph};
 
 use super::thing::Thing;
 use super::{Answer, Visit};
 use crate::stream::{self, Pieces};
-use crate::things;
+use crate::{facts, things};
 
 impl Pieces for RdfWriter {
     fn push(&mut self, entries: &[Entry], uris: Uris) -> String {
@@ -28,22 +29,49 @@ impl Pieces for RdfWriter {
     }
 }
 
-async fn dump(visit: Visit, filter: Filter) -> Result<Response, CatalogError> {
+fn facts(
+    visit: &Visit,
+    graph: Option<LinkGraph>,
+) -> impl Stream<Item = Result<String, CatalogError>> + Send + use<> {
+    let mut query = FactQuery::default();
+    query.graph = graph;
+    futures_util::stream::try_unfold(
+        (query, visit.site.links.clone(), visit.uris.clone()),
+        async |(mut query, links, uris)| {
+            let facts = facts::next(links.as_deref(), &mut query).await?;
+            let mut writer = RdfWriter::new(Format::NQuads);
+            let text: String = facts
+                .iter()
+                .map(|fact| writer.push(&[facts::triple(fact, &uris)], Some(&uris.graph(fact.graph.name()))))
+                .collect();
+            Ok((!facts.is_empty()).then_some((text, (query, links, uris))))
+        },
+    )
+}
+
+async fn records(
+    visit: Visit,
+    filter: Filter,
+) -> Result<impl Stream<Item = Result<String, CatalogError>> + Send, CatalogError> {
     let scan = visit.site.catalog.scan(Query::new(filter)).await?;
-    Ok(stream::reply(
-        visit.site,
-        scan,
-        visit.uris,
-        Format::NQuads.media_type(),
-        RdfWriter::new(Format::NQuads),
-    ))
+    Ok(stream::records(visit.site, scan, visit.uris, RdfWriter::new(Format::NQuads)))
 }
 
 pub(super) async fn everything(visit: Visit) -> Answer {
-    Ok(dump(visit, Filter::All).await?)
+    let facts = facts(&visit, None);
+    Ok(stream::reply(Format::NQuads.media_type(), records(visit, Filter::All).await?.chain(facts)))
 }
 
 pub(super) async fn source(visit: Visit, Path(name): Path<String>) -> Answer {
     Thing::expect(&visit, Kind::Set, &name).await?;
-    Ok(dump(visit, things::records_of(Kind::Set, &name)).await?)
+    Ok(stream::reply(
+        Format::NQuads.media_type(),
+        records(visit, things::records_of(Kind::Set, &name)).await?,
+    ))
+}
+
+pub(super) async fn links(visit: Visit, Path(name): Path<String>) -> Answer {
+    let graph = LinkGraph::ALL.into_iter().find(|graph| graph.name() == name);
+    let graph = graph.ok_or_else(|| visit.missing(StatusCode::NOT_FOUND, "There is no such graph."))?;
+    Ok(stream::reply(Format::NQuads.media_type(), facts(&visit, Some(graph))))
 }

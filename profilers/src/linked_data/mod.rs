@@ -49,6 +49,7 @@ impl Profiler for LinkedData {
             .route("/all/{kind}", get(directory::data))
             .route("/dump.nq", get(dump::everything))
             .route("/graph/source/{name}", get(dump::source))
+            .route("/graph/{name}", get(dump::links))
             .route("/sitemap.xml", get(discovery::sitemap_index))
             .route("/sitemap-{file}", get(discovery::sitemap))
             .route("/robots.txt", get(discovery::robots))

@@ -74,7 +74,7 @@ pub(super) fn shown(visit: &Visit, thing: &Thing, term: &Term) -> Markup {
                 }
                 None => outside_link(
                     iri.as_str(),
-                    &rdf::abbreviate(iri.as_str()).unwrap_or_else(|| iri.as_str().to_owned()),
+                    &rdf::abbreviate(iri.as_str()).unwrap_or_else(|| thing.label(iri.as_str()).to_owned()),
                 ),
             }
         }
@@ -94,10 +94,11 @@ pub(super) fn rows(visit: &Visit, thing: &Thing, named: &[(&str, &str)]) -> Mark
 }
 
 fn agent(visit: &Visit, thing: &Thing) -> Markup {
-    const ROWS: [(&str, &str); 10] = [
+    const ROWS: [(&str, &str); 11] = [
         ("Also called", "skos:altLabel"),
         ("About", "rdfs:comment"),
         ("Same as", "owl:sameAs"),
+        ("Near", "foaf:based_near"),
         ("Web page", "foaf:homepage"),
         ("Start", "schema:startDate"),
         ("End", "schema:endDate"),

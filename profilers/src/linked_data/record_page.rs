@@ -23,7 +23,8 @@ const PARTIES: [(&str, &str); 10] = [
     ("Project", "prov:wasGeneratedBy"),
 ];
 
-const RELATED: [(&str, &str); 8] = [
+const RELATED: [(&str, &str); 9] = [
+    ("Also listed as", "owl:sameAs"),
     ("Part of", "dct:isPartOf"),
     ("Parts", "dct:hasPart"),
     ("Serves", "dcat:servesDataset"),

@@ -11,7 +11,7 @@ use oxrdf::{Term, Triple};
 
 use super::{PAGE_SIZE, Stop, Visit};
 use crate::http::{LIGHT_PAGE, compute};
-use crate::{targets, things};
+use crate::{facts, targets, things};
 
 pub(super) struct Thing {
     pub(super) kind: Kind,
@@ -94,6 +94,29 @@ impl Thing {
                 visit.missing(StatusCode::NOT_FOUND, &format!("The catalogue has no such {}.", kind.name()))
             );
         }
+        let found = facts::about(&visit.site, &thing.iri, &visit.uris).await?;
+        for triple in &found {
+            if let (true, Term::Literal(name)) =
+                (triple.predicate.as_str() == rdf::expand("gn:name"), &triple.object)
+            {
+                thing.labels.insert(subject_of(triple).to_owned(), name.value().to_owned());
+            }
+            let other = object_iri(triple).and_then(|iri| {
+                Some((
+                    iri,
+                    visit
+                        .uris
+                        .thing(iri)
+                        .filter(|_| kind != Kind::Item && thing.labels.len() < PAGE_SIZE * 4)?,
+                ))
+            });
+            if let Some((iri, (kind, id))) = other {
+                thing.labels.extend(
+                    super::directory::name_of(visit, kind, &id).await?.map(|name| (iri.to_owned(), name)),
+                );
+            }
+        }
+        thing.triples.extend(found);
         let unnamed = thing
             .triples
             .iter()

@@ -1,6 +1,7 @@
 //! [OpenSearch 1.1](https://github.com/dewitt/opensearch) with the Geo and Time extensions (OGC 10-032).
 
 mod description;
+mod folding;
 mod results;
 mod search;
 
@@ -58,9 +59,9 @@ async fn describe(State(site): State<Arc<Site>>, headers: HeaderMap) -> Response
 }
 
 async fn search(State(site): State<Arc<Site>>, RawQuery(query): RawQuery, headers: HeaderMap) -> Response {
-    let (query, limits) = (query.unwrap_or_default(), site.limits);
+    let (query, limits, thesaurus) = (query.unwrap_or_default(), site.limits, Arc::clone(&site.thesaurus));
     let read = compute(query.len() > LIGHT_REQUEST_BYTES, move || {
-        Search::read(Parameters::parse(query.as_bytes()), limits)
+        Search::read(Parameters::parse(query.as_bytes()), limits, &thesaurus)
     });
     let search = match read.await {
         Ok(search) => search,
@@ -68,14 +69,19 @@ async fn search(State(site): State<Arc<Site>>, RawQuery(query): RawQuery, header
     };
     let base = site.base_url.of(&headers);
     let found = async {
-        let page = site.catalog.search(search.query.clone()).await?;
+        let (page, duplicates) = match search.folds {
+            true => folding::search(&site, search.query.clone()).await?,
+            false => (site.catalog.search(search.query.clone()).await?, Default::default()),
+        };
         let info = site.list_info(search.format.0, &base, &page.entries).await?;
-        Ok((page, info))
+        Ok((page, info, duplicates))
     };
     match found.await {
-        Ok((page, info)) => {
-            compute(page.entries.len() > LIGHT_PAGE, move || results::reply(info, &base, &search, &page))
-                .await
+        Ok((page, info, duplicates)) => {
+            compute(page.entries.len() > LIGHT_PAGE, move || {
+                results::reply(info, &base, &search, &page, &duplicates)
+            })
+            .await
         }
         Err(error) => failure(&error),
     }

@@ -14,7 +14,13 @@ use super::{DESCRIPTION_PATH, DESCRIPTION_TYPE, FORMATS, PATH};
 /// Proxies refuse long headers; with a large geometry, the links to other pages would be one.
 const LONGEST_LINK_HEADER: usize = 3000;
 
-pub(super) fn reply(mut info: ListInfo, base: &str, search: &Search, page: &Page) -> Response {
+pub(super) fn reply(
+    mut info: ListInfo,
+    base: &str,
+    search: &Search,
+    page: &Page,
+    duplicates: &super::folding::Duplicates,
+) -> Response {
     let (format, media_type) = search.format;
     let mut paging = Paging::default();
     (paging.total, paging.start) = (page.total, (search.query.offset as u64).saturating_add(1));
@@ -28,10 +34,17 @@ pub(super) fn reply(mut info: ListInfo, base: &str, search: &Search, page: &Page
     ];
 
     (info.links, info.paging) = (links.clone(), Some(paging));
+    let uris = info.uris.clone();
     let mut list = ListWriter::with_info(format, info);
     let mut body = String::new();
     for entry in &page.entries {
-        body += &list.push_linked(&entry.record, entry.original.as_ref(), &record_links(base, &entry.record));
+        let mut links = record_links(base, &entry.record);
+        for (identifier, source) in duplicates.get(&entry.record.identifier).into_iter().flatten() {
+            let mut link = WebLink::new("duplicate", uris.item(identifier));
+            link.title = Some(source.clone());
+            links.push(link);
+        }
+        body += &list.push_linked(&entry.record, entry.original.as_ref(), &links);
     }
     let mut response = crate::http::reply(StatusCode::OK, media_type, body + &list.finish());
     let headers = response.headers_mut();

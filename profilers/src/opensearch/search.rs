@@ -3,16 +3,18 @@
 use std::fmt::Display;
 
 use isobroker_model::formats::Format;
+use isobroker_model::places::Gazetteer;
 use isobroker_model::query::{
     Comparison, Filter, Keywords, Pattern, Property, Query, SortKey, SpatialRelation, SpatialTest, Wildcards,
 };
 use isobroker_model::{BoundingBox, Date, Footprint, Limits, Period, Shape};
+use isobroker_model::{Thesaurus, Widening};
 
 use super::FORMATS;
 use crate::parameters::Parameters;
 
 /// A parameter: its name, its place in a template, and what it means.
-pub(super) const PARAMETERS: [(&str, &str, &str); 16] = [
+pub(super) const PARAMETERS: [(&str, &str, &str); 19] = [
     ("q", "searchTerms", "Words that must all occur; double quotes make a phrase"),
     ("bbox", "geo:box", "west,south,east,north in degrees"),
     ("geometry", "geo:geometry", "Well-known text, longitude first"),
@@ -22,6 +24,13 @@ pub(super) const PARAMETERS: [(&str, &str, &str); 16] = [
     ("relation", "geo:relation", "How the area must lie to a record"),
     ("start", "time:start", "The start of a period that the temporal extent must overlap"),
     ("end", "time:end", "Its end"),
+    ("place", "geo:name", "The name of a city, a US state or a country"),
+    (
+        "expand",
+        "broker:expand",
+        "Widens the words by the thesauri: true, or some of synonyms, translations and narrower",
+    ),
+    ("fold", "broker:fold", "true to give one result for records that are duplicates"),
     ("source", "broker:source", "Names of sources, with commas between them"),
     ("organisation", "broker:organisation", "A part of the name of a responsible organisation"),
     ("type", "broker:type", "Resource types such as dataset or publication, with commas between them"),
@@ -65,10 +74,15 @@ pub(super) struct Search {
     pub(super) query: Query,
     pub(super) format: (Format, &'static str),
     pub(super) parameters: Parameters,
+    pub(super) folds: bool,
 }
 
 impl Search {
-    pub(super) fn read(mut parameters: Parameters, limits: Limits) -> Result<Self, BadParameter> {
+    pub(super) fn read(
+        mut parameters: Parameters,
+        limits: Limits,
+        thesaurus: &Thesaurus,
+    ) -> Result<Self, BadParameter> {
         // A client may leave the optional parts of a template as they stand.
         parameters
             .retain(|_, value| !(value.is_empty() || (value.starts_with('{') && value.ends_with("?}"))));
@@ -94,7 +108,8 @@ impl Search {
             }
         };
         let mut filters =
-            [words(&parameters, limits)?, area(&parameters, limits)?, period(&parameters)?].concat();
+            [words(&parameters, limits, thesaurus)?, area(&parameters, limits)?, period(&parameters)?]
+                .concat();
         filters.extend(fields(&parameters)?);
         let mut query = Query::new(Filter::And(filters));
         query.sort = sort(&parameters)?;
@@ -104,7 +119,11 @@ impl Search {
         query.offset =
             whole_number(&parameters, "startIndex", 1)?.map(|index| index - 1).or(by_page).unwrap_or(0);
         query.with_originals = !matches!(format.0, Format::Atom | Format::GeoJson | Format::Cerif);
-        Ok(Self { query, format, parameters })
+        let folds = parameters
+            .get("fold")
+            .map(|written| switch(written).ok_or_else(|| bad("fold", "must be true or false")))
+            .transpose()?;
+        Ok(Self { query, format, parameters, folds: folds.unwrap_or(false) })
     }
 }
 
@@ -147,14 +166,44 @@ fn whole_number(parameters: &Parameters, name: &str, least: usize) -> Result<Opt
     parameters.get(name).map(parse).transpose()
 }
 
-fn words(parameters: &Parameters, limits: Limits) -> Result<Vec<Filter>, BadParameter> {
+fn switch(written: &str) -> Option<bool> {
+    match written.to_ascii_lowercase().as_str() {
+        "true" | "yes" | "on" | "1" | "all" => Some(true),
+        "false" | "no" | "off" | "0" | "none" => Some(false),
+        _ => None,
+    }
+}
+
+fn widening(parameters: &Parameters) -> Result<Widening, BadParameter> {
+    let mut widening = Widening::default();
+    for word in parameters.list("expand") {
+        match (switch(&word), word.to_ascii_lowercase().trim_end_matches('s')) {
+            (Some(all), _) => widening = Widening { synonyms: all, translations: all, narrower: all },
+            (_, "synonym") => widening.synonyms = true,
+            (_, "translation") => widening.translations = true,
+            (_, "narrower") => widening.narrower = true,
+            _ => return Err(bad("expand", "must be true, or some of: synonyms, translations, narrower")),
+        }
+    }
+    Ok(widening)
+}
+
+fn words(
+    parameters: &Parameters,
+    limits: Limits,
+    thesaurus: &Thesaurus,
+) -> Result<Vec<Filter>, BadParameter> {
     let keywords = Keywords::parse(&parameters.all("q").collect::<Vec<_>>().join(" "));
     match keywords.terms().len() > limits.filter_terms {
         true => Err(bad(
             "q",
             format_args!("has more words than the limit filter_terms ({})", limits.filter_terms),
         )),
-        false => Ok(vec![Filter::Keywords(keywords)]),
+        false => Ok(vec![
+            thesaurus
+                .widen(keywords, widening(parameters)?, limits)
+                .map_err(|cause| wrong("expand", cause))?,
+        ]),
     }
 }
 
@@ -172,6 +221,12 @@ fn area(parameters: &Parameters, limits: Limits) -> Result<Vec<Filter>, BadParam
     let mut areas: Vec<(&str, Footprint)> = Vec::new();
     if let Some(written) = parameters.get("bbox") {
         areas.push(("bbox", written.parse::<BoundingBox>().map_err(|cause| wrong("bbox", cause))?.into()));
+    }
+    if let Some(name) = parameters.get("place") {
+        let area = Gazetteer::built_in()
+            .area(name)
+            .ok_or_else(|| bad("place", "is no city, US state or country that is known here; give a bbox"))?;
+        areas.push(("place", area.into()));
     }
     if let Some(written) = parameters.get("geometry") {
         if written.matches(',').count() >= limits.filter_terms {

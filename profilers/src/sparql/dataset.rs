@@ -7,13 +7,14 @@ use std::sync::Arc;
 
 use isobroker_model::formats::rdf::{self, Kind, Uris, subject_of};
 use isobroker_model::query::{FacetRequest, Filter, Property, Query};
-use isobroker_model::seams::{Catalog, CatalogError, Entry, Scan};
+use isobroker_model::seams::{Catalog, CatalogError, Entry, LinkGraph, Links, Scan};
 use oxrdf::{NamedNode, Term, TermRef, Triple};
 use spareval::{InternalQuad, QueryableDataset};
 use tokio::runtime::Handle;
 use tokio::task::JoinHandle;
 
 use super::budget::{Budget, Held, size};
+use super::link_graphs;
 use super::lookup::{LINKS, Lookup, Wanted};
 use crate::http::compute;
 use crate::{targets, things};
@@ -40,6 +41,7 @@ type Quads = Box<dyn Iterator<Item = Result<InternalQuad<Held>, CatalogError>>>;
 /// The part of the work that runs on the async runtime.
 pub(super) struct Describer {
     pub(super) catalog: Arc<dyn Catalog>,
+    pub(super) links: Option<Arc<dyn Links>>,
     pub(super) uris: Uris,
     pub(super) only: Option<Vec<String>>,
 }
@@ -360,7 +362,7 @@ impl<'a> QueryableDataset<'a> for Dataset {
     ) -> impl Iterator<Item = Result<InternalQuad<Held>, CatalogError>> + use<'a> {
         let uris = &self.0.describer.uris;
         let name = predicate.map(|predicate| match predicate.term() {
-            Term::NamedNode(iri) => rdf::abbreviate(iri.as_str()).unwrap_or_default(),
+            Term::NamedNode(iri) => rdf::abbreviate(iri.as_str()).unwrap_or_else(|| iri.as_str().to_owned()),
             _ => String::new(),
         });
         let wanted = Wanted {
@@ -370,12 +372,21 @@ impl<'a> QueryableDataset<'a> for Dataset {
         };
         let lookup = match graph.flatten().map(|graph| self.source_of(graph.term())) {
             Some(None) => Lookup::Nothing,
+            _ if link_graphs::is_theirs_alone(&wanted) => Lookup::Nothing,
             source => wanted.lookup(
                 uris,
                 source.flatten().map_or(Filter::All, |source| Filter::is(Property::Source, &source)),
             ),
         };
         let terms = [subject, predicate, object].map(Option::<&Held>::cloned);
+        let Shared { describer, runtime, budget, .. } = &*self.0;
+        let facts = link_graphs::quads(
+            Arc::clone(describer),
+            runtime.clone(),
+            Rc::clone(budget),
+            &wanted,
+            graph.map(Option::<&Held>::cloned),
+        );
         let item_prefix = format!("{}/resource/item/", uris.base().unwrap_or_default());
         let mut matcher = Matcher {
             dataset: self.clone(),
@@ -388,9 +399,9 @@ impl<'a> QueryableDataset<'a> for Dataset {
         let records = batches.flat_map(|batch| {
             batch.map_or_else(|error| vec![Err(error)], |records| records.into_iter().map(Ok).collect())
         });
-        Box::new(records.flat_map(move |record| {
+        Box::new(facts.chain(records.flat_map(move |record| {
             record.map_or_else(|error| vec![Err(error)], |record| matcher.quads(&record))
-        })) as Quads
+        }))) as Quads
     }
 
     fn internal_named_graphs(&self) -> impl Iterator<Item = Result<Held, CatalogError>> + use<'a> {
@@ -405,7 +416,11 @@ impl<'a> QueryableDataset<'a> for Dataset {
                 .collect(),
             Err(error) => vec![Err(error)],
         };
-        graphs.into_iter()
+        let has_facts = |graph: &LinkGraph| link_graphs::has_facts(describer, runtime, *graph);
+        let of_links = LinkGraph::ALL.into_iter().filter(has_facts).map(|graph| {
+            Ok(budget.hold(NamedNode::new_unchecked(describer.uris.graph(graph.name())).into()))
+        });
+        graphs.into_iter().chain(of_links.collect::<Vec<_>>())
     }
 
     fn internalize_term(&self, term: Term) -> Result<Held, CatalogError> {

@@ -4,6 +4,7 @@ use axum::http::{HeaderMap, StatusCode};
 use axum::response::Response;
 use isobroker_model::formats::rdf::{PREFIXES, RdfWriter, Statements, Uris};
 use isobroker_model::query::Property;
+use isobroker_model::seams::LinkGraph;
 use isobroker_model::uri::encode_component;
 use maud::html;
 
@@ -84,9 +85,13 @@ pub(super) async fn answer(
         .for_each(|name| out.term(&service, "sd:extensionFunction", name));
     let dataset = out.part(&service, "sd:defaultDataset", "dataset", "sd:Dataset");
     out.part(&dataset, "sd:defaultGraph", "union", "sd:Graph");
-    for (number, source) in sources.iter().enumerate() {
+    let of_links =
+        LinkGraph::ALL.into_iter().filter(|_| site.links.is_some()).map(|graph| uris.graph(graph.name()));
+    for (number, name) in
+        sources.iter().map(|source| uris.source_graph(&source.value)).chain(of_links).enumerate()
+    {
         let graph = out.part(&dataset, "sd:namedGraph", number, "sd:NamedGraph");
-        out.own(&graph, "sd:name", &uris.source_graph(&source.value));
+        out.own(&graph, "sd:name", &name);
     }
     let mut writer = RdfWriter::new(format);
     reply(StatusCode::OK, media_type, writer.push(&out.into_triples(), None) + &writer.finish())

@@ -121,7 +121,12 @@ impl Execution {
         | Query::Ask { pattern, .. }) = &mut query;
         let dataset = |only| {
             Dataset::new(
-                Describer { catalog: Arc::clone(&self.site.catalog), uris: Uris::below(&self.base), only },
+                Describer {
+                    catalog: Arc::clone(&self.site.catalog),
+                    links: self.site.links.clone(),
+                    uris: Uris::below(&self.base),
+                    only,
+                },
                 runtime.clone(),
                 Rc::clone(budget),
             )

@@ -5,6 +5,7 @@ mod dataset;
 mod description;
 mod execution;
 mod functions;
+mod link_graphs;
 mod lookup;
 mod nesting;
 mod plan;

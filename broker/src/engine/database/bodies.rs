@@ -25,7 +25,7 @@ pub(in crate::engine) struct Body {
     format: Format,
     record: Vec<u8>,
     original: Vec<u8>,
-    /// A hash of the original, which is what tells a change.
+    /// A hash of the original and of where its affiliations were placed, which is what tells a change.
     pub(super) digest: [u8; 16],
 }
 
@@ -36,7 +36,7 @@ impl Body {
             format: original.format(),
             record: compress(&serde_json::to_vec(record)?)?,
             original: compress(text)?,
-            digest: xxhash_rust::xxh3::xxh3_128(text).to_be_bytes(),
+            digest: xxhash_rust::xxh3::xxh3_128_with_seed(text, places_digest(record)).to_be_bytes(),
         })
     }
 
@@ -45,6 +45,14 @@ impl Body {
             database.prepare_cached("INSERT INTO bodies (format, record, original) VALUES (?, ?, ?)")?;
         Ok(insert.insert(params![self.format.name(), self.record, self.original])? as BodyId)
     }
+}
+
+fn places_digest(record: &Record) -> u64 {
+    let places =
+        record.parties.iter().flat_map(|party| party.organisations()).filter_map(|it| it.place.as_ref());
+    places
+        .flat_map(|place| place.position)
+        .fold(0, |digest, degrees| digest.rotate_left(7) ^ degrees.to_bits())
 }
 
 fn compress(bytes: &[u8]) -> io::Result<Vec<u8>> {

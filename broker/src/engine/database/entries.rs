@@ -131,7 +131,7 @@ pub(in crate::engine) fn changes(
             is_deletion: body.is_none(),
             entry: body
                 .filter(|_| query.with_entries)
-                .map_or(Ok(None), |body| bodies::entry(database, body, true))?,
+                .map_or(Ok(None), |body| bodies::entry(database, body, query.with_originals))?,
         })
     });
     changes?.collect()

@@ -35,6 +35,6 @@ pub(super) fn read_triples(text: &str, warnings: &mut Vec<String>) -> Result<Rec
 }
 
 /// The end of a key or an IRI, by which it is known whatever its prefix or namespace.
-fn local_name(name: &str) -> &str {
+pub(crate) fn local_name(name: &str) -> &str {
     name.rsplit(['#', '/', ':', '.']).next().unwrap_or(name)
 }

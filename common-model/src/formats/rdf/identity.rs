@@ -26,14 +26,16 @@ fn is_plain(code: &&String) -> bool {
     !code.is_empty() && code.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
 }
 
-pub(super) fn person_id(person: &Person) -> Option<String> {
+/// The ORCID, else a hash of the name.
+pub fn person_id(person: &Person) -> Option<String> {
     let (given, family) = person.name_parts();
     let by_name =
         || (!person.name.is_empty()).then(|| name_hash(&format!("{} {family}", given.unwrap_or_default())));
     person.orcid.as_ref().filter(|orcid| is_plain(orcid) && !person.name.is_empty()).cloned().or_else(by_name)
 }
 
-pub(super) fn organisation_id(organisation: &Organisation) -> Option<String> {
+/// The ROR id, else a hash of the name.
+pub fn organisation_id(organisation: &Organisation) -> Option<String> {
     let name = organisation.name.original()?;
     Some(organisation.ror.as_ref().filter(is_plain).cloned().unwrap_or_else(|| name_hash(name)))
 }

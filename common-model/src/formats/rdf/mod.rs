@@ -11,8 +11,8 @@ mod vocabulary;
 mod writer;
 
 pub use describe::{describe, describe_as_dcat, describe_set};
-pub use identity::{Mention, digest, known_as, links_to, mentions, normal_name};
-pub(super) use parse::{Graph, TermId, read_json_ld, read_turtle, read_xml};
+pub use identity::{Mention, digest, known_as, links_to, mentions, normal_name, organisation_id, person_id};
+pub(crate) use parse::{Graph, TermId, read_json_ld, read_turtle, read_xml};
 pub use statements::{Statements, subject_of};
 pub use uris::{Kind, Uris};
 pub use vocabulary::{OWN_TERMS, PREFIXES, abbreviate, expand};

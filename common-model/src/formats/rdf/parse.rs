@@ -20,14 +20,14 @@ const NOWHERE: &str = "file:///";
 
 const MOST_FAULTS: usize = 100;
 
-pub(in crate::formats) type TermId = u32;
+pub(crate) type TermId = u32;
 
 /// A predicate and its object.
 type Edge = (TermId, TermId);
 
 #[derive(Default)]
-pub(in crate::formats) struct Graph {
-    pub(in crate::formats) faults: Vec<ReadError>,
+pub(crate) struct Graph {
+    pub(crate) faults: Vec<ReadError>,
     ids: HashMap<Arc<Term>, TermId>,
     /// Each term, with the edges that leave it.
     terms: Vec<(Arc<Term>, Vec<Edge>)>,
@@ -55,7 +55,7 @@ impl Graph {
         graph
     }
 
-    pub(in crate::formats) fn intern(&mut self, term: Term) -> TermId {
+    pub(crate) fn intern(&mut self, term: Term) -> TermId {
         if let Some(id) = self.ids.get(&term) {
             return *id;
         }
@@ -65,12 +65,12 @@ impl Graph {
         id
     }
 
-    pub(in crate::formats) fn term(&self, id: TermId) -> &Term {
+    pub(crate) fn term(&self, id: TermId) -> &Term {
         &self.terms[id as usize].0
     }
 
     /// The IRI or the literal; nothing for a blank node.
-    pub(in crate::formats) fn text(&self, id: TermId) -> &str {
+    pub(crate) fn text(&self, id: TermId) -> &str {
         match self.term(id) {
             Term::NamedNode(iri) => iri.as_str(),
             Term::Literal(literal) => literal.value(),
@@ -78,11 +78,11 @@ impl Graph {
         }
     }
 
-    pub(in crate::formats) fn about(&self, subject: TermId) -> &[(TermId, TermId)] {
+    pub(crate) fn about(&self, subject: TermId) -> &[(TermId, TermId)] {
         &self.terms[subject as usize].1
     }
 
-    pub(in crate::formats) fn triples(&self) -> impl Iterator<Item = (TermId, TermId, TermId)> {
+    pub(crate) fn triples(&self) -> impl Iterator<Item = (TermId, TermId, TermId)> {
         (0..self.terms.len() as TermId).flat_map(|subject| {
             self.about(subject).iter().map(move |(predicate, object)| (subject, *predicate, *object))
         })
@@ -110,7 +110,7 @@ fn bad_base(cause: impl Display) -> ReadError {
     ReadError::Syntax { syntax: "RDF", cause: format!("its address is no IRI: {cause}") }
 }
 
-pub(in crate::formats) fn read_turtle(text: &str, base: Option<&str>) -> Result<Graph, ReadError> {
+pub(crate) fn read_turtle(text: &str, base: Option<&str>) -> Result<Graph, ReadError> {
     let parser =
         TriGParser::new().lenient().with_base_iri(valid_iri(base.unwrap_or(NOWHERE))).map_err(bad_base)?;
     let graph = Graph::read("Turtle", parser.for_slice(text));
@@ -119,7 +119,7 @@ pub(in crate::formats) fn read_turtle(text: &str, base: Option<&str>) -> Result<
     Ok(quads.filter(|quads| quads.faults.is_empty()).unwrap_or(graph))
 }
 
-pub(in crate::formats) fn read_xml(mut fragment: Fragment, base: Option<&str>) -> Result<Graph, ReadError> {
+pub(crate) fn read_xml(mut fragment: Fragment, base: Option<&str>) -> Result<Graph, ReadError> {
     let parser =
         RdfXmlParser::new().lenient().with_base_iri(valid_iri(base.unwrap_or(NOWHERE))).map_err(bad_base)?;
     let graph = Graph::read("RDF/XML", parser.clone().for_slice(fragment.as_str()));
@@ -131,7 +131,7 @@ pub(in crate::formats) fn read_xml(mut fragment: Fragment, base: Option<&str>) -
     Ok(Graph::read("RDF/XML", parser.for_slice(fragment.as_str())))
 }
 
-pub(in crate::formats) fn read_json_ld(text: &str, base: Option<&str>) -> Result<Graph, ReadError> {
+pub(crate) fn read_json_ld(text: &str, base: Option<&str>) -> Result<Graph, ReadError> {
     let parser =
         JsonLdParser::new().lenient().with_base_iri(valid_iri(base.unwrap_or(NOWHERE))).map_err(bad_base)?;
     let quads = parser.for_slice(text).with_load_document_callback(|url, _| {

@@ -54,6 +54,11 @@ impl Uris {
         Self { base: self.base.clone(), targets }
     }
 
+    /// URIs without their base, as [`Fact`](crate::seams::Fact)s have them.
+    pub fn relative() -> Self {
+        Self { base: Some(String::new()), targets: HashMap::new() }
+    }
+
     pub fn base(&self) -> Option<&str> {
         self.base.as_deref()
     }
@@ -104,6 +109,11 @@ impl Uris {
 
     pub fn catalogue(&self) -> String {
         self.base().map_or_else(|| "urn:isobroker:catalogue".to_owned(), |base| format!("{base}/#catalogue"))
+    }
+
+    /// A graph of what reconciliation found.
+    pub fn graph(&self, name: &str) -> String {
+        format!("{}/graph/{name}", self.base().unwrap_or("urn:isobroker:"))
     }
 
     pub fn source_graph(&self, source: &str) -> String {

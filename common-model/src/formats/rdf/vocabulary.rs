@@ -27,7 +27,8 @@ pub const PREFIXES: [(&str, &str); 24] = [
 ];
 
 /// Our own properties, each with its definition.
-pub const OWN_TERMS: [(&str, &str); 2] = [
+pub const OWN_TERMS: [(&str, &str); 3] = [
+    ("precision", "How exactly an organisation was placed: address, city, region or country."),
     ("originalFormat", "The name of the format in which the record was harvested."),
     ("crosswalk", "The version of the crosswalk that mapped the record from its original format."),
 ];

@@ -1,0 +1,269 @@
+//! Finds the records, people and organisations that are the same. It follows the catalogue's change
+//! feed, keeps what it finds in a database of its own, and changes no record.
+
+mod agents;
+mod clusters;
+mod facts;
+mod institution;
+mod likeness;
+mod names;
+mod profile;
+mod records;
+mod settings;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use async_trait::async_trait;
+use isobroker_model::formats::CROSSWALK_VERSION;
+use isobroker_model::seams::{Catalog, CatalogError, Cause, Change, ChangeQuery, Fact, FactQuery, Links};
+use isobroker_model::{Limits, Thesaurus};
+use parking_lot::Mutex;
+use records::Prepared;
+use rusqlite::Connection;
+pub(crate) use settings::Settings;
+
+/// Raised whenever the same catalogue would be linked differently, so that all is reconciled again.
+const METHOD: u32 = 1;
+const CHANGES_AT_A_TIME: usize = 5000;
+const STALE_AT_A_TIME: usize = 5000;
+
+type Groups = Arc<Vec<Vec<(String, String)>>>;
+
+pub(crate) struct Reconciler {
+    shared: Arc<Shared>,
+    catalog: Arc<dyn Catalog>,
+    turn: tokio::sync::Mutex<()>,
+}
+
+struct Shared {
+    path: PathBuf,
+    writer: Mutex<Connection>,
+    readers: Mutex<Vec<Connection>>,
+    settings: Settings,
+    thesaurus: Arc<Thesaurus>,
+    groups: Mutex<Option<Groups>>,
+}
+
+/// What one catching up did.
+pub(crate) struct Reconciled {
+    /// How many changed records it looked at.
+    pub(crate) records: u64,
+    time: Duration,
+}
+
+impl fmt::Display for Reconciled {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "Reconciled {} changed record{} in {:.1} s.",
+            self.records,
+            if self.records == 1 { "" } else { "s" },
+            self.time.as_secs_f64()
+        )
+    }
+}
+
+/// A key for any value, as SQLite stores it best.
+fn key(value: &impl std::hash::Hash) -> i64 {
+    isobroker_model::formats::rdf::digest(value) as i64 >> 16
+}
+
+fn connect(path: &Path) -> rusqlite::Result<Connection> {
+    let database = Connection::open(path)?;
+    database.busy_timeout(Duration::from_secs(30))?;
+    database.set_prepared_statement_cache_capacity(64);
+    Ok(database)
+}
+
+/// Opens the database, or makes it anew if it is damaged or was made by other rules.
+fn open_database(path: &Path, rules: &str) -> Result<Connection, Cause> {
+    let usable = connect(path).ok().filter(|it| {
+        it.query_row("SELECT rules FROM state", [], |row| row.get::<_, String>(0))
+            .is_ok_and(|own| own == rules)
+    });
+    let is_new = usable.is_none();
+    for suffix in ["", "-wal", "-shm"].into_iter().filter(|_| is_new) {
+        // One that is not there needs no removing; one that stays fails the schema below.
+        let _ = std::fs::remove_file(format!("{}{suffix}", path.display()));
+    }
+    let database = usable.map_or_else(|| connect(path), Ok)?;
+    database.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -48000; PRAGMA wal_autocheckpoint = 20000; PRAGMA journal_size_limit = 4000000;")?;
+    if is_new {
+        database.execute_batch(concat!("BEGIN;", include_str!("schema.sql")))?;
+        database.execute("INSERT INTO state VALUES (?, 0, NULL)", [rules])?;
+        database.execute_batch("COMMIT")?;
+    }
+    Ok(database)
+}
+
+impl Reconciler {
+    /// Blocks. The caller holds the data folder.
+    pub(crate) fn open(
+        data_dir: &Path,
+        settings: Settings,
+        catalog: Arc<dyn Catalog>,
+        limits: Limits,
+    ) -> Result<Self, String> {
+        let (mut thesaurus, mut digests) = (Thesaurus::default(), Vec::new());
+        for path in &settings.thesauri {
+            let about =
+                |cause: &dyn fmt::Display| format!("[reconcile] thesauri: {}: {cause}", path.display());
+            let bytes = std::fs::read(path).map_err(|error| about(&error))?;
+            if thesaurus.add(&bytes, limits).map_err(|error| about(&error))? == 0 {
+                return Err(about(&"it has no SKOS labels or relations"));
+            }
+            digests.push(key(&bytes));
+        }
+        let rules = format!(
+            "{METHOD} {CROSSWALK_VERSION} {digests:?} {:?}",
+            (&settings.same, &settings.different, &settings.rule)
+        );
+        let path = data_dir.join("links.sqlite");
+        let writer =
+            Mutex::new(open_database(&path, &rules).map_err(|error| format!("{}: {error}", path.display()))?);
+        let shared = Shared {
+            path,
+            writer,
+            readers: Mutex::default(),
+            settings,
+            thesaurus: Arc::new(thesaurus),
+            groups: Mutex::default(),
+        };
+        Ok(Self { shared: Arc::new(shared), catalog, turn: Default::default() })
+    }
+
+    pub(crate) fn thesaurus(&self) -> Arc<Thesaurus> {
+        Arc::clone(&self.shared.thesaurus)
+    }
+
+    async fn blocking<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Shared) -> Result<T, Cause> + Send + 'static,
+    ) -> Result<T, Cause> {
+        let shared = Arc::clone(&self.shared);
+        tokio::task::spawn_blocking(move || work(&shared)).await?
+    }
+
+    async fn transact<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Shared, &Connection) -> Result<T, Cause> + Send + 'static,
+    ) -> Result<T, Cause> {
+        self.blocking(|shared| {
+            let mut writer = shared.writer.lock();
+            let (before, transaction) = (writer.total_changes(), writer.transaction()?);
+            let result = work(shared, &transaction)?;
+            transaction.commit()?;
+            if writer.total_changes() > before {
+                shared.groups.lock().take();
+            }
+            Ok(result)
+        })
+        .await
+    }
+
+    async fn read<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Shared, &Connection) -> Result<T, Cause> + Send + 'static,
+    ) -> Result<T, CatalogError> {
+        let read = self.blocking(|shared| {
+            let idle = shared.readers.lock().pop();
+            let database = idle.map_or_else(|| connect(&shared.path), Ok)?;
+            let result = work(shared, &database);
+            shared.readers.lock().push(database);
+            result
+        });
+        read.await.map_err(CatalogError::Engine)
+    }
+
+    /// Where to go on. If the catalogue is not the one that was followed, as after a restore, that is the start.
+    async fn position(&self) -> Result<u64, Cause> {
+        let state = |_: &Shared, database: &Connection| {
+            Ok(database.query_row("SELECT sequence, identifier FROM state", [], |row| {
+                Ok((row.get::<_, u64>(0)?, row.get(1)?))
+            })?)
+        };
+        let (sequence, identifier): (u64, Option<String>) = self.transact(state).await?;
+        let mut query = ChangeQuery::after(sequence.saturating_sub(1), 1);
+        (query.identifier, query.with_entries) = (identifier, false);
+        if sequence == 0 || !self.catalog.changes(query).await?.is_empty() {
+            return Ok(sequence);
+        }
+        let tables = ["records", "blocks", "pairs", "appearances", "stale", "facts"]
+            .map(|table| format!("DELETE FROM {table};"))
+            .concat();
+        self.transact(move |_, database| {
+            Ok(database.execute_batch(&(tables + "UPDATE state SET sequence = 0")).map(|()| 0)?)
+        })
+        .await
+    }
+
+    async fn prepare(&self, after: u64) -> Result<Vec<Prepared>, Cause> {
+        let mut query = ChangeQuery::after(after, CHANGES_AT_A_TIME);
+        query.with_originals = false;
+        let changes: Vec<Change> = self.catalog.changes(query).await?;
+        self.blocking(|shared| Ok(records::prepare(changes, &shared.settings, &shared.thesaurus))).await
+    }
+
+    /// Looks at the records that changed since the last call, and only at what they touch.
+    pub(crate) async fn catch_up(&self) -> Result<Reconciled, Cause> {
+        let _turn = self.turn.lock().await;
+        let (started, mut records) = (Instant::now(), 0);
+        let mut batch = self.prepare(self.position().await?).await?;
+        while let Some((sequence, identifier)) =
+            batch.last().map(|last| (last.sequence, last.identifier.clone()))
+        {
+            records += batch.len() as u64;
+            let stored = self.transact(move |shared, database| {
+                records::store(database, batch, &shared.settings)?;
+                Ok(database
+                    .execute("UPDATE state SET sequence = ?, identifier = ?", (sequence, identifier))?)
+            });
+            (batch, _) = tokio::try_join!(self.prepare(sequence), stored)?;
+        }
+        while self.transact(|shared, database| relink(database, &shared.settings)).await? {}
+        Ok(Reconciled { records, time: started.elapsed() })
+    }
+}
+
+/// Brings some stale links up to date, and says whether there were any.
+fn relink(database: &Connection, settings: &Settings) -> Result<bool, Cause> {
+    let mut select = database.prepare_cached("SELECT is_block, id FROM stale LIMIT ?")?;
+    let stale: Vec<(bool, i64)> = select
+        .query_map([STALE_AT_A_TIME], |row| Ok((row.get(0)?, row.get(1)?)))?
+        .collect::<Result<_, _>>()?;
+    for (is_block, id) in &stale {
+        if *is_block {
+            agents::relink(database, *id, settings)?
+        } else {
+            records::relink(database, *id, settings)?
+        }
+        database
+            .prepare_cached("DELETE FROM stale WHERE is_block = ? AND id = ?")?
+            .execute((is_block, id))?;
+    }
+    if !stale.is_empty() {
+        facts::state_decisions(database, settings)?;
+    }
+    Ok(!stale.is_empty())
+}
+
+#[async_trait]
+impl Links for Reconciler {
+    async fn facts(&self, query: FactQuery) -> Result<Vec<Fact>, CatalogError> {
+        self.read(move |_, database| facts::select(database, &query)).await
+    }
+
+    async fn duplicates(&self) -> Result<Groups, CatalogError> {
+        self.read(|shared, database| {
+            let mut groups = shared.groups.lock();
+            let known = groups
+                .clone()
+                .map_or_else(|| records::groups(database, &shared.settings).map(Arc::new), Ok)?;
+            Ok(Arc::clone(groups.insert(known)))
+        })
+        .await
+    }
+}

@@ -1,0 +1,179 @@
+//! [SKOS](https://www.w3.org/TR/skos-reference/) thesauri: finds the concepts of a keyword, and widens a search.
+
+use std::collections::{BTreeSet, HashMap};
+
+use oxrdf::Term as RdfTerm;
+
+use crate::formats::syntax::Syntax;
+use crate::formats::{ReadError, local_name, rdf};
+use crate::query::text::{fold, words};
+use crate::query::{Filter, FilterError, Keywords, Term};
+use crate::xml::{Fragment, XmlError};
+use crate::{Keyword, Language, Limits};
+
+/// No label that is worth looking up has more words.
+const LONGEST_LABEL: usize = 6;
+
+/// What a search is widened to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Widening {
+    pub synonyms: bool,
+    pub translations: bool,
+    pub narrower: bool,
+}
+
+#[derive(Debug, Default)]
+struct Concept {
+    iri: String,
+    /// Each as its folded words.
+    labels: Vec<(Option<Language>, String)>,
+    narrower: Vec<usize>,
+}
+
+/// Any number of SKOS files, as one.
+#[derive(Debug, Default)]
+pub struct Thesaurus {
+    concepts: Vec<Concept>,
+    by_iri: HashMap<String, usize>,
+    by_label: HashMap<String, Vec<(Option<Language>, usize)>>,
+}
+
+fn plain(label: &str) -> String {
+    words(&fold(label)).map(|(_, word)| word).collect::<Vec<_>>().join(" ")
+}
+
+impl Thesaurus {
+    /// Adds a file in RDF/XML, Turtle, N-Triples or JSON-LD, and returns how many SKOS statements it had.
+    pub fn add(&mut self, bytes: &[u8], mut limits: Limits) -> Result<usize, ReadError> {
+        let text = crate::decode_text(bytes).map_err(XmlError::from)?;
+        limits.record_bytes = limits.document_bytes;
+        let mut graph = match Syntax::of(text.as_bytes()) {
+            Syntax::Json => rdf::read_json_ld(&text, None)?,
+            Syntax::Xml => rdf::read_xml(Fragment::from_reader(text.as_bytes(), limits)?, None)?,
+            _ => rdf::read_turtle(&text, None)?,
+        };
+        if !graph.faults.is_empty() {
+            return Err(graph.faults.swap_remove(0));
+        }
+        let mut count = 0;
+        for (subject, predicate, object) in graph.triples().filter(|(subject, predicate, _)| {
+            graph.text(*predicate).contains("/skos/core#") && !graph.text(*subject).is_empty()
+        }) {
+            let own = self.concept(graph.text(subject));
+            match (local_name(graph.text(predicate)), graph.term(object)) {
+                ("prefLabel" | "altLabel" | "hiddenLabel", RdfTerm::Literal(label)) => {
+                    let (language, label) =
+                        (label.language().and_then(Language::parse), plain(label.value()));
+                    self.by_label.entry(label.clone()).or_default().push((language, own));
+                    self.concepts[own].labels.push((language, label));
+                }
+                (relation @ ("narrower" | "broader"), RdfTerm::NamedNode(other)) => {
+                    let other = self.concept(other.as_str());
+                    let (above, below) = if relation == "narrower" { (own, other) } else { (other, own) };
+                    self.concepts[above].narrower.push(below);
+                }
+                _ => continue,
+            }
+            count += 1;
+        }
+        self.by_label.remove("");
+        Ok(count)
+    }
+
+    fn concept(&mut self, iri: &str) -> usize {
+        *self.by_iri.entry(iri.to_owned()).or_insert_with(|| {
+            self.concepts.push(Concept { iri: iri.to_owned(), ..Concept::default() });
+            self.concepts.len() - 1
+        })
+    }
+
+    /// The concept that a keyword names, by its URI or by a label that only one concept has.
+    pub fn concept_of(&self, keyword: &Keyword, language: Option<Language>) -> Option<&str> {
+        let by_label = || {
+            keyword.text.versions().iter().filter(|_| !self.by_label.is_empty()).find_map(|version| {
+                let language = version.language.or(language);
+                // A word of another language may mean something else.
+                let named = self
+                    .by_label
+                    .get(&plain(&version.value))?
+                    .iter()
+                    .filter(|(own, _)| own.is_none() || language.is_none() || *own == language);
+                let concepts: BTreeSet<_> = named.map(|(_, concept)| *concept).collect();
+                concepts.first().copied().filter(|_| concepts.len() == 1)
+            })
+        };
+        let concept = keyword.uri.as_ref().and_then(|uri| self.by_iri.get(uri).copied()).or_else(by_label)?;
+        Some(self.concepts[concept].iri.as_str()).filter(|iri| !iri.starts_with("file:"))
+    }
+
+    /// The other labels that a label leads to.
+    fn alternatives(&self, label: &str, widening: Widening) -> BTreeSet<&str> {
+        let mut found = BTreeSet::new();
+        for (language, start) in self.by_label.get(label).into_iter().flatten() {
+            let (mut open, mut seen) = (vec![*start], BTreeSet::from([*start]));
+            while let Some(concept) = open.pop() {
+                let is_wanted = |own: &Option<Language>| {
+                    if own == language {
+                        widening.synonyms || concept != *start
+                    } else {
+                        widening.translations
+                    }
+                };
+                found.extend(
+                    self.concepts[concept]
+                        .labels
+                        .iter()
+                        .filter(|(own, _)| is_wanted(own))
+                        .map(|(_, label)| label.as_str()),
+                );
+                open.extend(
+                    self.concepts[concept]
+                        .narrower
+                        .iter()
+                        .filter(|narrower| widening.narrower && seen.insert(**narrower)),
+                );
+            }
+        }
+        found.retain(|other| *other != label && !other.is_empty());
+        found
+    }
+
+    /// The search in which each run of words that is a label may be replaced by its alternatives.
+    pub fn widen(
+        &self,
+        keywords: Keywords,
+        widening: Widening,
+        limits: Limits,
+    ) -> Result<Filter, FilterError> {
+        if widening == Widening::default() {
+            return Ok(Filter::Keywords(keywords));
+        }
+        let text = |terms: &[Term]| {
+            let pieces = terms.iter().map(|term| match term {
+                Term::Word(word) => word.clone(),
+                Term::Phrase(words) => words.join(" "),
+            });
+            pieces.collect::<Vec<_>>().join(" ")
+        };
+        let (mut rest, mut parts, mut count) = (keywords.terms(), Vec::new(), 0);
+        while !rest.is_empty() {
+            let length = (1..=rest.len().min(LONGEST_LABEL))
+                .rev()
+                .find(|length| self.by_label.contains_key(&text(&rest[..*length])));
+            let (typed, after) = rest.split_at(length.unwrap_or(1));
+            let others = self.alternatives(&text(typed), widening);
+            count += others.len() + 1;
+            if count > limits.filter_terms {
+                return Err(FilterError::TooManyTerms(limits.filter_terms));
+            }
+            let others = others.into_iter().map(|label| {
+                Keywords::parse(&if label.contains(' ') { format!("\"{label}\"") } else { label.to_owned() })
+            });
+            parts.push(Filter::Or(
+                [Keywords::from(typed.to_vec())].into_iter().chain(others).map(Filter::Keywords).collect(),
+            ));
+            rest = after;
+        }
+        Ok(Filter::And(parts))
+    }
+}
