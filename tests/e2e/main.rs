@@ -13,6 +13,7 @@ mod guards;
 mod harvest;
 mod oai_accessor;
 mod opensearch;
+mod reconcile;
 mod serve;
 mod support;
 mod waf_accessor;
