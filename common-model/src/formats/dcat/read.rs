@@ -89,6 +89,29 @@ pub(super) fn read(node: &Node, is_rdf: bool, warnings: &mut Vec<String>) -> Rec
     record
 }
 
+/// The themes that DCAT-AP prescribes, which catalogues give without a label.
+const DATA_THEMES: [(&str, &str); 13] = [
+    ("AGRI", "Agriculture, fisheries, forestry and food"),
+    ("ECON", "Economy and finance"),
+    ("EDUC", "Education, culture and sport"),
+    ("ENER", "Energy"),
+    ("ENVI", "Environment"),
+    ("GOVE", "Government and public sector"),
+    ("HEAL", "Health"),
+    ("INTR", "International issues"),
+    ("JUST", "Justice, legal system and public safety"),
+    ("REGI", "Regions and cities"),
+    ("SOCI", "Population and society"),
+    ("TECH", "Science and technology"),
+    ("TRAN", "Transport"),
+];
+
+/// The end of an IRI is a code, not a word, so an unknown theme goes by the whole of it.
+fn theme_name(iri: &str) -> &str {
+    let code = iri.split_once("/authority/data-theme/").map(|(_, code)| code);
+    DATA_THEMES.iter().find(|(known, _)| Some(*known) == code).map_or(iri, |(_, name)| name)
+}
+
 /// What another resource is called here.
 fn name_of(node: &Node) -> Option<String> {
     node.values(&["identifier"])
@@ -118,7 +141,10 @@ impl Reader<'_> {
             true => global.or(self.node.iri()).or(of_entry).or(stated.first().copied()),
             false => stated.first().copied().or(self.node.iri()),
         };
-        record.identifier = own.unwrap_or_default().to_owned();
+        // Such as a prefixed name whose prefix only a remote context declares.
+        let unresolved =
+            self.node.value.as_deref().filter(|it| !it.starts_with("file:") && !it.starts_with("_:"));
+        record.identifier = own.or(unresolved).unwrap_or_default().to_owned();
         let others = stated.into_iter().chain(self.node.iri()).chain(self.node.values(&["doi"]));
         record.resource_identifiers = others.map(Identifier::new).collect();
     }
@@ -166,7 +192,7 @@ impl Reader<'_> {
         let kinds: [(&[&str], _); 3] = [
             (&["created", "datecreated"], DateKind::Creation),
             (&["issued", "releasedate", "datepublished"], DateKind::Publication),
-            (&["modified", "modificationdate", "datemodified"], DateKind::Revision),
+            (&["modified", "modificationdate", "datemodified", "updated"], DateKind::Revision),
         ];
         for (names, kind) in kinds {
             for written in self.node.values(names) {
@@ -244,7 +270,10 @@ impl Reader<'_> {
                 uri: it.iri().map(str::to_owned),
                 ..Citation::default()
             });
-            let text = theme.label(self.language).on_one_line().or_else(|| code.into());
+            let text = theme
+                .label(self.language)
+                .on_one_line()
+                .or_else(|| theme.iri().map_or("", theme_name).into());
             record.keywords.push(Keyword {
                 text,
                 uri: theme.iri().map(str::to_owned),

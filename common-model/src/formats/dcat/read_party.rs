@@ -1,12 +1,19 @@
 //! An agent or a vCard into the model.
 
-use super::{Node, local_name};
-use crate::formats::dublin_core;
+use super::Node;
+use crate::formats::{dublin_core, printable};
 use crate::{Address, Language, Organisation, Party, Person, Role};
 
 pub(super) fn address(written: &str) -> String {
     let written = written.strip_prefix("mailto:").unwrap_or(written);
     percent_encoding::percent_decode_str(written).decode_utf8_lossy().trim().to_owned()
+}
+
+/// GeoNetwork spells a name out at the end of an IRI. An end without a space is a code, and names nobody.
+fn name_in(iri: &str) -> String {
+    let end = iri.trim_end_matches('/').rsplit(['/', '#']).next().unwrap_or_default();
+    let end = percent_encoding::percent_decode_str(end).decode_utf8_lossy();
+    if end.trim().contains(' ') { printable(end.trim()).to_string() } else { String::new() }
 }
 
 pub(super) fn party(node: &Node, role: Role, language: Option<Language>) -> Option<Party> {
@@ -19,10 +26,9 @@ pub(super) fn party(node: &Node, role: Role, language: Option<Language>) -> Opti
             && !node.fields.iter().any(|(name, _)| name.contains("mail") || name == "mbox") =>
         {
             let iri = node.iri()?;
-            Party {
-                organisation: Some(Organisation::named(local_name(iri.trim_end_matches('/')))),
-                ..Party::default()
-            }
+            let organisation =
+                Organisation { uri: Some(iri.to_owned()), ..Organisation::named(name_in(iri)) };
+            Party { organisation: Some(organisation), ..Party::default() }
         }
         () if name.is_empty() || name == employer => Party::default(),
         () if node.has_type(&["Person", "Individual"]) => {

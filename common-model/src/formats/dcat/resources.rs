@@ -118,7 +118,8 @@ impl Resources {
         statements
     }
 
-    fn describe(&self, root: TermId) -> String {
+    /// The N-Triples of a resource, and what was mended in them.
+    fn describe(&self, root: TermId) -> (String, Vec<String>) {
         let mut numbers = HashMap::from([(root, 0)]);
         let mut queue = VecDeque::from([(root, 0)]);
         let mut text = String::new();
@@ -138,7 +139,10 @@ impl Resources {
                 text.push_str(".\n");
             }
         }
-        text
+        let is_mended = numbers.keys().any(|id| self.graph.mended.contains(self.graph.text(*id)));
+        let warning =
+            "an element has both `rdf:resource` and text; the text was read as the resource's label";
+        (text, is_mended.then(|| warning.to_owned()).into_iter().collect())
     }
 }
 
@@ -168,9 +172,7 @@ impl Iterator for Resources {
             .filter(|iri| !iri.is_empty())
             .or_else(|| value("identifier"))
             .or_else(|| value("title"));
-        let (text, name) = (self.describe(root), name.map(str::to_owned));
-        Some(Part::Document(
-            Excerpt { format: self.format, text, line: 0, name, warnings: Vec::new() }.into(),
-        ))
+        let ((text, warnings), name) = (self.describe(root), name.map(str::to_owned));
+        Some(Part::Document(Excerpt { format: self.format, text, line: 0, name, warnings }.into()))
     }
 }

@@ -214,7 +214,8 @@ fn access_level(record: &Record) -> Option<&'static str> {
             Some("public")
         }
         // A data catalogue is where limits on access are declared; a bibliography does not know them.
-        () => (notes.is_empty() && !is_paper && !record.links.is_empty()).then_some("public"),
+        () => (notes.is_empty() && constraints.access.is_empty() && !is_paper && !record.links.is_empty())
+            .then_some("public"),
     }
 }
 

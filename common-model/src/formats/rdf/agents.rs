@@ -110,13 +110,17 @@ impl Description<'_> {
             if party.role == Some(Role::PointOfContact) {
                 self.contact(self.item, number, party);
             }
-            for agent in self.agents(party) {
+            let mut agents = self.agents(party);
+            // Of an agent without a name, only its own IRI is known.
+            let nameless = party.organisation.as_ref().filter(|_| agents.is_empty());
+            agents.extend(nameless.and_then(|it| it.uri.clone()));
+            for agent in agents {
                 let predicate = match predicate(party.role.as_ref()) {
                     // DCAT-AP allows one publisher.
                     "dct:publisher" if std::mem::replace(&mut has_publisher, true) => "prov:wasAttributedTo",
                     predicate => predicate,
                 };
-                self.out.own(self.item, predicate, &agent);
+                self.out.link(self.item, predicate, &agent);
             }
         }
     }

@@ -1,6 +1,6 @@
 //! RDF in, as a graph that holds each term once.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 use std::sync::Arc;
 
@@ -28,6 +28,8 @@ type Edge = (TermId, TermId);
 #[derive(Default)]
 pub(in crate::formats) struct Graph {
     pub(in crate::formats) faults: Vec<ReadError>,
+    /// The IRIs whose label was the text of an element with `rdf:resource`.
+    pub(in crate::formats) mended: HashSet<String>,
     ids: HashMap<Arc<Term>, TermId>,
     /// Each term, with the edges that leave it.
     terms: Vec<(Arc<Term>, Vec<Edge>)>,
@@ -128,7 +130,38 @@ pub(in crate::formats) fn read_xml(mut fragment: Fragment, base: Option<&str>) -
     }
     // Parsing a fragment mends its text.
     fragment.parse(|_| ())?;
-    Ok(Graph::read("RDF/XML", parser.for_slice(fragment.as_str())))
+    drop(graph);
+    let (text, mended) = with_labels(fragment.as_str());
+    Ok(Graph { mended, ..Graph::read("RDF/XML", parser.for_slice(&text)) })
+}
+
+/// RDF/XML forbids text in an element with `rdf:resource`. GeoNetwork puts the resource's label there.
+fn with_labels(xml: &str) -> (String, HashSet<String>) {
+    const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
+    const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
+    let (mut out, mut mended, mut copied) = (String::new(), HashSet::new(), 0);
+    let document = roxmltree::Document::parse(xml);
+    for element in document.iter().flat_map(roxmltree::Document::descendants) {
+        let Some(resource) = element.attribute_node((RDF, "resource")) else { continue };
+        let text: String = element.children().filter(|it| it.is_text()).filter_map(|it| it.text()).collect();
+        if !element.has_children() || element.children().any(|child| child.is_element()) {
+            continue;
+        }
+        let name = xml[element.range()][1..].split(char::is_whitespace).next().unwrap_or_default();
+        let prefix = name.split_once(':').map_or(String::new(), |(prefix, _)| format!(":{prefix}"));
+        let [namespace, about, label] =
+            [element.tag_name().namespace().unwrap_or_default(), resource.value(), text.trim()]
+                .map(quick_xml::escape::escape);
+        let language = element.attribute((roxmltree::NS_XML_URI, "lang")).map(quick_xml::escape::escape);
+        let language = language.map(|tag| format!(r#" xml:lang="{tag}""#)).unwrap_or_default();
+        out += &xml[copied..element.range().start];
+        out += &format!(
+            r#"<{name} xmlns{prefix}="{namespace}"><r:Description xmlns:r="{RDF}" xmlns:s="{RDFS}" r:about="{about}"><s:label{language}>{label}</s:label></r:Description></{name}>"#
+        );
+        copied = element.range().end;
+        mended.insert(valid_iri(resource.value()));
+    }
+    (out + &xml[copied..], mended)
 }
 
 pub(in crate::formats) fn read_json_ld(text: &str, base: Option<&str>) -> Result<Graph, ReadError> {
@@ -148,11 +181,12 @@ pub(in crate::formats) fn read_json_ld(text: &str, base: Option<&str>) -> Result
 fn stand_in_context() -> Value {
     const CLASSES: [&str; 7] =
         ["", "Catalogue.", "CatalogueRecord.", "Dataset.", "DatasetSeries.", "DataService.", "Distribution."];
-    const REFERENCES: [&str; 11] = [
+    const REFERENCES: [&str; 12] = [
         "dataset",
         "service",
         "distribution",
         "datasetdistribution",
+        "datasetDistribution",
         "publisher",
         "contactPoint",
         "servesDataset",
@@ -170,7 +204,7 @@ fn stand_in_context() -> Value {
         for name in REFERENCES.iter().filter(|name| !class.is_empty() || **name != "temporalCoverage") {
             context.insert(
                 format!("{class}{name}"),
-                json!({ "@id": format!("{dcat}{}", name.replace("datasetdist", "dist")), "@type": "@id" }),
+                json!({ "@id": format!("{dcat}{}", if name.ends_with("istribution") { "distribution" } else { name }), "@type": "@id" }),
             );
         }
         for name in ["title", "description", "keyword"] {

@@ -51,7 +51,9 @@ impl Description<'_> {
             .and_then(dcat::authority_uri)
             .inspect(|uri| out.own(item, "dct:accrualPeriodicity", uri));
         for keyword in &record.keywords {
-            out.texts(item, "dcat:keyword", &keyword.text);
+            if keyword.uri.as_deref() != Some(keyword.text.as_str()) {
+                out.texts(item, "dcat:keyword", &keyword.text);
+            }
             keyword.uri.as_ref().inspect(|uri| out.link(item, "dcat:theme", uri));
         }
         for topic in record.topics.iter().filter(|topic| topic.is_listed()) {
@@ -161,8 +163,15 @@ impl Description<'_> {
         let level = [(Restriction::Restricted, "RESTRICTED"), (Restriction::Unrestricted, "PUBLIC")]
             .into_iter()
             .find(|(code, _)| constraints.access.contains(code));
-        let mut access = level.map(|(_, level)| format!("{EU_AUTHORITY}/access-right/{level}"));
-        let mut notes = constraints.access_notes.iter();
+        let is_closed = |note: &Licence| note.text.as_str() == "non-public";
+        let level = constraints
+            .access_notes
+            .iter()
+            .any(is_closed)
+            .then_some("NON_PUBLIC")
+            .or(level.map(|(_, it)| it));
+        let mut access = level.map(|level| format!("{EU_AUTHORITY}/access-right/{level}"));
+        let mut notes = constraints.access_notes.iter().filter(|note| !is_closed(note));
         if let Some(note) = access.is_none().then(|| notes.next()).flatten() {
             access = address(note);
             if access.is_none() {
