@@ -69,6 +69,10 @@ impl<R: BufRead> Scanner<R> {
         Self { input, most_depth: limits.document_depth, line: 1, warning: None }
     }
 
+    pub(super) fn input(&self) -> &R {
+        &self.input
+    }
+
     pub(super) fn line(&self) -> usize {
         self.line
     }

@@ -100,7 +100,7 @@ pub struct Envelope {
 
 enum Reader<R> {
     Xml(Box<XmlParts<R>>),
-    Json(Box<dcat::JsonParts<Decoded<R>>>),
+    Json(Box<dcat::JsonParts<R>>),
     /// Turtle and BibTeX, in which an early record may refer to the end of the file.
     Unread(Syntax, Box<Decoded<R>>),
     Read(Box<dyn Iterator<Item = Part> + Send>),
@@ -177,7 +177,8 @@ impl<R: Read> Parts<R> {
                 match syntax {
                     Syntax::BibTex => Box::new(bibtex::parts(text, self.limits)),
                     _ => {
-                        let graph = rdf::read_turtle(text, base)?;
+                        let mut graph = rdf::read_turtle(text, base)?;
+                        graph.decoding = input.warning().map(str::to_owned);
                         Box::new(dcat::Resources::of(graph, Format::Turtle, &mut self.envelope)?)
                     }
                 }

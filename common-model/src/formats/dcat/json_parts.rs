@@ -1,12 +1,13 @@
 //! Finds the datasets in JSON, as a stream. Each is cut out unparsed, so that a broken one fails alone.
 
-use std::io::BufRead;
+use std::io::Read;
 
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::{Node, Resources, local_name};
 use crate::Limits;
+use crate::decode::Decoded;
 use crate::formats::document::Excerpt;
 use crate::formats::json_scanner::Scanner;
 use crate::formats::{Envelope, Format, Part, ReadError, Unreadable, rdf};
@@ -27,7 +28,7 @@ enum Place {
 }
 
 pub(in crate::formats) struct JsonParts<R> {
-    scanner: Scanner<R>,
+    scanner: Scanner<Decoded<R>>,
     limits: Limits,
     place: Place,
     /// The members of the root object that are no list of datasets.
@@ -55,8 +56,8 @@ struct Names {
     graph: Option<serde::de::IgnoredAny>,
 }
 
-impl<R: BufRead> JsonParts<R> {
-    pub(in crate::formats) fn new(input: R, limits: Limits) -> Self {
+impl<R: Read> JsonParts<R> {
+    pub(in crate::formats) fn new(input: Decoded<R>, limits: Limits) -> Self {
         Self {
             scanner: Scanner::new(input, limits),
             limits,
@@ -158,7 +159,8 @@ impl<R: BufRead> JsonParts<R> {
         let name = [&names.identifier, &names.id, &names.iri, &names.title]
             .into_iter()
             .find_map(|value| Node::of_json(value).value);
-        let warnings = self.scanner.take_warning().into_iter().collect();
+        let decoding = self.scanner.input().warning().filter(|_| !text.is_ascii()).map(str::to_owned);
+        let warnings = self.scanner.take_warning().into_iter().chain(decoding).collect();
         Part::Document(Excerpt { format: Format::DcatJson, text, line, name, warnings }.into())
     }
 
@@ -189,7 +191,12 @@ impl<R: BufRead> JsonParts<R> {
         if !envelope.is_list && is_dataset && own.get("@context").is_none_or(Value::is_string) {
             return Ok(Some(self.document(rest.clone(), 1, &names(&rest).unwrap_or_default())));
         }
-        let read = || rdf::read_json_ld(&rest, base);
+        let decoding = self.scanner.input().warning().map(str::to_owned);
+        let read = || {
+            let mut graph = rdf::read_json_ld(&rest, base)?;
+            graph.decoding = decoding;
+            Ok::<_, ReadError>(graph)
+        };
         match is_linked.then(read).map(|graph| Resources::of(graph?, Format::JsonLd, envelope)) {
             Some(Ok(resources)) => self.resources = Some(resources),
             // The catalogue's own description need not be sound for its datasets to count.

@@ -36,6 +36,7 @@ impl Resources {
         let is_topic_of =
             graph.intern(NamedNode::new_unchecked("http://xmlns.com/foaf/0.1/isPrimaryTopicOf").into());
         let (mut resources, mut catalogues, mut topics) = (Vec::new(), HashSet::new(), Vec::new());
+        let mut means = HashSet::new();
         for (subject, predicate, object) in graph.triples() {
             let (iri, value) = (graph.text(predicate), graph.text(object));
             let is_dcat = |iri: &str| iri.contains("/ns/dcat") || iri.contains("//schema.org/");
@@ -55,6 +56,7 @@ impl Resources {
                     catalogues.extend([subject])
                 }
                 "dataset" if is_dcat(iri) => resources.push(object),
+                "accessService" => means.extend([object]),
                 "primaryTopic" => topics.push((object, subject)),
                 name if iri.contains("/hydra/")
                     || is_dcat(iri) && name.starts_with("next") && value.contains("page") =>
@@ -70,6 +72,15 @@ impl Resources {
             }
         }
         let mut bounds = catalogues.clone();
+        // A distribution's service that has no name of any kind is only a part of that distribution.
+        resources.retain(|resource| {
+            let names = |(predicate, _): &(TermId, TermId)| {
+                ["title", "identifier"].contains(&local_name(graph.text(*predicate)))
+            };
+            !means.contains(resource)
+                || !graph.text(*resource).is_empty()
+                || graph.about(*resource).iter().any(names)
+        });
         // One that is only named, or only typed, is described elsewhere.
         resources.retain(|resource| {
             graph.about(*resource).iter().any(|(predicate, _)| !predicate_is_type(graph.text(*predicate)))
@@ -118,8 +129,8 @@ impl Resources {
         statements
     }
 
-    /// The N-Triples of a resource, and what was mended in them.
-    fn describe(&self, root: TermId) -> (String, Vec<String>) {
+    /// The N-Triples of a resource and what was mended in them, or why some are lost.
+    fn describe(&self, root: TermId) -> Result<(String, Vec<String>), String> {
         let mut numbers = HashMap::from([(root, 0)]);
         let mut queue = VecDeque::from([(root, 0)]);
         let mut text = String::new();
@@ -139,10 +150,15 @@ impl Resources {
                 text.push_str(".\n");
             }
         }
+        let own = numbers.keys().filter(|id| **id == root || self.graph.term(**id).is_blank_node());
+        if let Some(cause) = own.filter_map(|id| self.graph.cut_short.get(id)).min() {
+            return Err(cause.clone());
+        }
         let is_mended = numbers.keys().any(|id| self.graph.mended.contains(self.graph.text(*id)));
         let warning =
             "an element has both `rdf:resource` and text; the text was read as the resource's label";
-        (text, is_mended.then(|| warning.to_owned()).into_iter().collect())
+        let decoding = self.graph.decoding.clone().filter(|_| !text.is_ascii());
+        Ok((text, is_mended.then(|| warning.to_owned()).into_iter().chain(decoding).collect()))
     }
 }
 
@@ -172,7 +188,12 @@ impl Iterator for Resources {
             .filter(|iri| !iri.is_empty())
             .or_else(|| value("identifier"))
             .or_else(|| value("title"));
-        let ((text, warnings), name) = (self.describe(root), name.map(str::to_owned));
-        Some(Part::Document(Excerpt { format: self.format, text, line: 0, name, warnings }.into()))
+        let name = name.map(str::to_owned);
+        Some(match self.describe(root) {
+            Ok((text, warnings)) => {
+                Part::Document(Excerpt { format: self.format, text, line: 0, name, warnings }.into())
+            }
+            Err(cause) => Part::Unreadable(Unreadable { identifier: name, ..Unreadable::because(cause) }),
+        })
     }
 }

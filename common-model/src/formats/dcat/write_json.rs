@@ -199,7 +199,12 @@ fn access_level(record: &Record) -> Option<&'static str> {
     let says = |words: &[&str]| words.iter().any(|word| notes.contains(word));
     let is_classified =
         constraints.classifications.iter().any(|class| !class.eq_ignore_ascii_case("unclassified"));
-    let is_paper = matches!(record.resource_type, Some(ResourceType::Publication | ResourceType::Text));
+    let is_openly_licensed =
+        constraints.conditions().flat_map(|it| it.text.values().chain(it.uri.as_deref())).any(|it| {
+            ["creativecommons.org/", "opendatacommons.org/", "/noConditionsApply"]
+                .iter()
+                .any(|part| it.contains(part))
+        });
     match () {
         () if says(&["non-public", "closedaccess"]) => Some("non-public"),
         () if is_classified
@@ -213,9 +218,7 @@ fn access_level(record: &Record) -> Option<&'static str> {
         {
             Some("public")
         }
-        // A data catalogue is where limits on access are declared; a bibliography does not know them.
-        () => (notes.is_empty() && constraints.access.is_empty() && !is_paper && !record.links.is_empty())
-            .then_some("public"),
+        () => (notes.is_empty() && is_openly_licensed).then_some("public"),
     }
 }
 

@@ -30,6 +30,10 @@ pub(in crate::formats) struct Graph {
     pub(in crate::formats) faults: Vec<ReadError>,
     /// The IRIs whose label was the text of an element with `rdf:resource`.
     pub(in crate::formats) mended: HashSet<String>,
+    /// The subjects whose statements an error cut short, each with that error.
+    pub(in crate::formats) cut_short: HashMap<TermId, String>,
+    /// What had to be guessed of the encoding.
+    pub(in crate::formats) decoding: Option<String>,
     ids: HashMap<Arc<Term>, TermId>,
     /// Each term, with the edges that leave it.
     terms: Vec<(Arc<Term>, Vec<Edge>)>,
@@ -41,16 +45,32 @@ impl Graph {
         syntax: &'static str,
         triples: impl Iterator<Item = Result<impl Into<Triple>, E>>,
     ) -> Self {
-        let mut graph = Self::default();
+        Self::read_with(syntax, triples, |_| false)
+    }
+
+    /// `interrupts` tells whether an error lies among the statements about the last subject.
+    fn read_with<E: Display>(
+        syntax: &'static str,
+        triples: impl Iterator<Item = Result<impl Into<Triple>, E>>,
+        interrupts: impl Fn(&E) -> bool,
+    ) -> Self {
+        let (mut graph, mut last) = (Self::default(), None);
         for triple in triples {
             match triple.map(Into::into) {
                 Ok(Triple { subject, predicate, object }) => {
                     let [subject, predicate, object] =
                         [subject.into(), predicate.into(), object].map(|term| graph.intern(sound(term)));
                     graph.terms[subject as usize].1.push((predicate, object));
+                    last = Some(subject);
                 }
                 Err(_) if graph.faults.len() == MOST_FAULTS => break,
-                Err(cause) => graph.faults.push(ReadError::Syntax { syntax, cause: cause.to_string() }),
+                Err(cause) => {
+                    let fault = ReadError::Syntax { syntax, cause: cause.to_string() };
+                    graph
+                        .cut_short
+                        .extend(last.take().filter(|_| interrupts(&cause)).map(|it| (it, fault.to_string())));
+                    graph.faults.push(fault);
+                }
             }
         }
         graph.ids = HashMap::new();
@@ -115,7 +135,11 @@ fn bad_base(cause: impl Display) -> ReadError {
 pub(in crate::formats) fn read_turtle(text: &str, base: Option<&str>) -> Result<Graph, ReadError> {
     let parser =
         TriGParser::new().lenient().with_base_iri(valid_iri(base.unwrap_or(NOWHERE))).map_err(bad_base)?;
-    let graph = Graph::read("Turtle", parser.for_slice(text));
+    let graph = Graph::read_with("Turtle", parser.for_slice(text), |error| {
+        let before = text.get(..error.location().start.offset as usize).unwrap_or_default();
+        let mut statement = before.lines().rev().take_while(|line| !line.trim_end().ends_with('.'));
+        statement.any(|line| line.contains([';', ',']))
+    });
     let quads = (!graph.faults.is_empty())
         .then(|| Graph::read("N-Quads", NQuadsParser::new().lenient().for_slice(text)));
     Ok(quads.filter(|quads| quads.faults.is_empty()).unwrap_or(graph))
