@@ -14,7 +14,17 @@ from support.replay import Replay, Reply, Request
 
 END = b"""<OAI-PMH xmlns="http://www.openarchives.org/OAI/2.0/">
 <responseDate>2020-01-01T00:00:00Z</responseDate><ListRecords><resumptionToken/></ListRecords></OAI-PMH>"""
-READABLE = {"dc", "qualifieddc", "nsdl_dc", "MD_Metadata", "MI_Metadata"}
+READABLE = {
+    "dc",
+    "qualifieddc",
+    "nsdl_dc",
+    "MD_Metadata",
+    "MI_Metadata",
+    "resource",
+    "oai_datacite",
+    "mods",
+    "record",
+}
 
 
 def requests_in(folder: Path) -> list[dict[str, str]]:

@@ -50,6 +50,10 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Conv
         state.output.close()?;
     }
     match state.failed {
+        0 if state.converted == 0 => {
+            note(format_args!("warning: no record was found; the input is empty, or lists only headers"));
+            Ok(())
+        }
         0 => Ok(()),
         failed => Err(CliError::Failed(format!(
             "{} converted, {failed} failed",

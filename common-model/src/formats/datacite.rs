@@ -26,10 +26,12 @@ pub(super) fn read(root: Element<'_>, warnings: &mut Vec<String>) -> Record {
     let is_wrapper = |element: &Element<'_>| {
         element.name().ends_with('s') && element.name() != "rights" || element.name() == "rightsList"
     };
-    let elements: Vec<_> = root
+    let mut elements: Vec<_> = root
         .children()
         .flat_map(|child| if is_wrapper(&child) { child.children().collect() } else { vec![child] })
         .collect();
+    // The main title may come after its translations.
+    elements.sort_by_key(|it| it.attribute("titleType").is_some());
     record.resource_languages.extend(root.all("language").filter_map(|it| Language::parse(&it.text()?)));
     record.language = elements
         .iter()
@@ -75,6 +77,9 @@ pub(super) fn read(root: Element<'_>, warnings: &mut Vec<String>) -> Record {
         record.dates.extend(year.map(|date| Event { kind: Some(DateKind::Publication), date }));
     }
     record.resource_type = record.type_terms.first().map(|term| dublin_core::resource_type(term));
+    if record.title.is_empty() && !record.alternate_titles.is_empty() {
+        record.title = record.alternate_titles.remove(0);
+    }
     record.title = std::mem::take(&mut record.title).on_one_line();
     record
 }
@@ -249,7 +254,8 @@ fn coordinates<const N: usize>(element: Element<'_>, names: [&str; N]) -> Option
     if element.children().next().is_some() {
         return names
             .iter()
-            .map(|name| number(&element.text_of(name)?))
+            // Dataverse passes on what people paste from a DCMI box: `westlimit=19.2`.
+            .map(|name| number(element.text_of(name)?.rsplit('=').next()?))
             .collect::<Option<Vec<_>>>()?
             .try_into()
             .ok();

@@ -2,8 +2,8 @@
 //! to the depth of Dublin Core.
 
 use super::{Format, dublin_core};
-use crate::Record;
 use crate::xml::Element;
+use crate::{Record, is_global_identifier};
 
 type Terms = Vec<(&'static str, String)>;
 
@@ -19,15 +19,48 @@ pub(super) fn format_of(name: &str, namespace: &str) -> Option<Format> {
 
 pub(super) fn read(root: Element<'_>, format: Format, warnings: &mut Vec<String>) -> Record {
     let terms = if format == Format::Mods { mods(root) } else { marc(root) };
-    dublin_core::read_terms(&terms, warnings)
+    let mut record = dublin_core::read_terms(&terms, warnings);
+    // Many records may link to one address, or share an ISSN or a shelf mark.
+    let doi = record.resource_identifiers.iter().find_map(|it| it.doi()).map(str::to_owned);
+    if let Some(own) = doi.or_else(|| control_number(root, format)) {
+        record.identifier = own;
+    }
+    record
+}
+
+/// The catalogue's own number for the record. MARC writes its agency before it, in brackets.
+fn control_number(root: Element<'_>, format: Format) -> Option<String> {
+    if format == Format::Mods {
+        return root.child("recordInfo")?.text_of("recordIdentifier");
+    }
+    let number = control_field(root, "001")?.text()?;
+    Some(match control_field(root, "003").and_then(Element::text) {
+        Some(agency) if !is_global_identifier(&number) => format!("({agency}){number}"),
+        _ => number.into_owned(),
+    })
+}
+
+fn control_field<'a>(root: Element<'a>, tag: &str) -> Option<Element<'a>> {
+    root.all("controlfield").find(|field| field.attribute("tag") == Some(tag))
 }
 
 fn joined<'a>(elements: impl Iterator<Item = Element<'a>>, separator: &str) -> String {
     elements.filter_map(Element::text).collect::<Vec<_>>().join(separator)
 }
 
+/// Whether MARC relator codes or terms name a creator. So does the lack of any.
+fn term_of_role(role: &str) -> &'static str {
+    const MAKERS: [&str; 10] =
+        ["aut", "author", "auteur", "autor", "cre", "creator", "ctg", "cartographer", "pht", "photographer"];
+    let role = role.to_lowercase();
+    let made_it =
+        role.is_empty() || role.split(|c: char| !c.is_alphabetic()).any(|word| MAKERS.contains(&word));
+    if made_it { "creator" } else { "contributor" }
+}
+
 fn mods_title(info: Element<'_>) -> String {
-    let main = joined(info.all("nonSort").chain(info.all("title")), " ");
+    let is_elided = info.text_of("nonSort").is_some_and(|article| article.ends_with(['\'', '’', '-']));
+    let main = joined(info.all("nonSort").chain(info.all("title")), if is_elided { "" } else { " " });
     [Some(main), info.text_of("subTitle")].into_iter().flatten().collect::<Vec<_>>().join(": ")
 }
 
@@ -77,18 +110,13 @@ fn mods(root: Element<'_>) -> Terms {
             }
             "titleInfo" => terms.push(("title", mods_title(element))),
             "name" => {
-                let role =
-                    joined(element.descendants().filter(|it| it.name() == "roleTerm"), " ").to_lowercase();
-                let made_it = role.is_empty()
-                    || ["aut", "cre", "ctg", "cartograph", "pht", "photograph"]
-                        .iter()
-                        .any(|stem| role.contains(stem));
-                terms.push((if made_it { "creator" } else { "contributor" }, mods_name(element)));
+                let role = joined(element.descendants().filter(|it| it.name() == "roleTerm"), " ");
+                terms.push((term_of_role(&role), mods_name(element)));
             }
             "abstract" | "tableOfContents" => terms.push(("description", text())),
             "typeOfResource" | "genre" => terms.push(("type", text())),
             "classification" => terms.push(("subject", text())),
-            "identifier" => terms.push(("identifier", text())),
+            "identifier" if element.attribute("invalid").is_none() => terms.push(("identifier", text())),
             "accessCondition" => terms.push(("rights", text())),
             "relatedItem" => terms.extend(
                 element
@@ -125,11 +153,7 @@ const MARC_FIELDS: [(&[&str], &str, &str); 17] = [
 ];
 
 fn marc(root: Element<'_>) -> Terms {
-    let control = |tag| {
-        root.all("controlfield").find(|field| field.attribute("tag") == Some(tag)).map(Element::raw_text)
-    };
-    let mut terms: Terms =
-        control("001").map(|number| ("identifier", number.trim().to_owned())).into_iter().collect();
+    let mut terms = Terms::new();
     for field in root.all("datafield") {
         let tag = field.attribute("tag").unwrap_or_default();
         let value = |codes: &str| {
@@ -138,6 +162,16 @@ fn marc(root: Element<'_>) -> Terms {
                 .filter(|it| it.attribute("code").is_some_and(|code| codes.contains(code)));
             without_punctuation(&joined(wanted, " ")).to_owned()
         };
+        match (tag, field.attribute("ind2")) {
+            // The address of something else, such as a review or a table of contents.
+            ("856", Some("2")) => {
+                terms.push(("relation", value("u")));
+                continue;
+            }
+            // Distribution, manufacture and copyright are not publication.
+            ("264", Some("2" | "3" | "4")) => continue,
+            _ => {}
+        }
         terms.extend(
             MARC_FIELDS
                 .iter()
@@ -146,11 +180,7 @@ fn marc(root: Element<'_>) -> Terms {
         );
         match tag {
             "700" | "710" | "711" | "720" => {
-                let role = value("e4").to_lowercase();
-                terms.push((
-                    if role.is_empty() || role.contains("aut") { "creator" } else { "contributor" },
-                    value("ab"),
-                ));
+                terms.push((term_of_role(&value("e4")), value("ab")));
             }
             "034" => {
                 if let [Some(west), Some(east), Some(north), Some(south)] =
@@ -163,7 +193,17 @@ fn marc(root: Element<'_>) -> Terms {
             _ => {}
         }
     }
-    let fixed = control("008").unwrap_or_default();
+    // The record of a conference has its name and no title.
+    let has_title = terms.iter().any(|(term, value)| *term == "title" && !value.is_empty());
+    let heading = ["130", "240", "111"].into_iter().filter(|_| !has_title).find_map(|tag| {
+        let field = root.all("datafield").find(|field| field.attribute("tag") == Some(tag))?;
+        field.all("subfield").find(|it| it.attribute("code") == Some("a"))?.text()
+    });
+    if let Some(heading) = heading.as_deref().map(without_punctuation) {
+        terms.retain(|(term, value)| *term != "creator" || value != heading);
+        terms.push(("title", heading.to_owned()));
+    }
+    let fixed = control_field(root, "008").map(Element::raw_text).unwrap_or_default();
     if !terms.iter().any(|(term, value)| *term == "issued" && !value.is_empty()) {
         terms.extend(
             fixed
@@ -177,7 +217,9 @@ fn marc(root: Element<'_>) -> Terms {
         Some('a' | 't') => "text",
         Some('e' | 'f') => "map",
         Some('k') => "image",
-        Some('m') => "software",
+        // A computer file; field 008 says whether it is a program.
+        Some('m') if fixed.get(26..27) == Some("b") => "software",
+        Some('m') => "dataset",
         _ => "",
     };
     terms.push(("type", kind.to_owned()));

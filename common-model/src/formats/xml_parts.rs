@@ -97,9 +97,14 @@ impl<R: Read> XmlParts<R> {
         let dublin_core =
             first_child && in_place_of_record && [ns::DC, ns::DCT].contains(&namespace.as_str());
         let is_bare_marc = (parent, name, namespace.as_str()) == ("collection", "record", "");
-        if dublin_core || is_bare_marc || document::is_record_root(name, &namespace) {
+        let opens_bare_marc = first_child
+            && in_place_of_record
+            && parent == "record"
+            && ["leader", "controlfield"].contains(&name);
+        let is_first_field = dublin_core || opens_bare_marc;
+        if is_first_field || is_bare_marc || document::is_record_root(name, &namespace) {
             let captured =
-                if dublin_core { self.splitter.capture_parent()? } else { self.splitter.capture()? };
+                if is_first_field { self.splitter.capture_parent()? } else { self.splitter.capture()? };
             let header = self.record.as_ref().map(|(header, ..)| header.clone());
             return Ok(Some(match captured {
                 Ok(fragment) => Part::Document(Document::new(fragment, header)),
