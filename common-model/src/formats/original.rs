@@ -99,7 +99,12 @@ impl Original {
         let before_first_child = first_child.range().start..first_child.range().start;
         let mut identifier = XmlWriter::fragment();
         match (self.format, root.namespace(), root.name()) {
-            (Format::OaiDc, ns::OAI_DC, "dc") | (Format::CerifOpenAire, ns::OPENAIRE, _) => Some(Vec::new()),
+            (Format::OaiDc, ns::OAI_DC, "dc") => {
+                let is_bare = root.raw_text().trim_ascii().is_empty()
+                    && root.attributes().all(|(name, _)| name.ends_with(":schemaLocation"));
+                (is_bare && root.children().all(is_simple_dublin_core)).then(Vec::new)
+            }
+            (Format::CerifOpenAire, ns::OPENAIRE, _) => Some(Vec::new()),
             (Format::CswRecord, ns::CSW, "Record") if states("identifier") => Some(Vec::new()),
             (Format::CswRecord, ns::CSW, "Record") => {
                 identifier.tag("dc:identifier").declare(&["dc"]).text(&record.identifier);
@@ -148,4 +153,18 @@ impl Original {
         }
         Some(())
     }
+}
+
+/// Whether `oai_dc` allows the element. Harvesters that validate refuse a whole page for one that it does not.
+fn is_simple_dublin_core(element: Element<'_>) -> bool {
+    const NAMES: &str = "title creator subject description publisher contributor date type format identifier \
+                         source language relation coverage rights";
+    let is_language_tag = |tag: &str| {
+        tag.split('-')
+            .all(|part| (1..=8).contains(&part.len()) && part.bytes().all(|it| it.is_ascii_alphanumeric()))
+    };
+    element.namespace() == ns::DC
+        && NAMES.split(' ').any(|name| name == element.name())
+        && element.children().next().is_none()
+        && element.attributes().all(|(name, value)| name == "xml:lang" && is_language_tag(value))
 }

@@ -15,6 +15,7 @@ use super::{Fault, PATH, identifier};
 use crate::Site;
 use crate::http::{LIGHT_PAGE, compute};
 
+const PROVENANCE: &str = "http://www.openarchives.org/OAI/2.0/provenance";
 const RECORDS_PER_PAGE: usize = 200;
 const HEADERS_PER_PAGE: usize = 1000;
 
@@ -172,17 +173,22 @@ fn provenance(xml: &mut XmlWriter, record: &Record, changed: Date, served: Forma
         false => date.first_second().truncated(Precision::Day),
     };
     let address = origin.url.as_deref().and_then(|url| url.split('?').next()).map(valid_iri);
-    xml.tag("provenance").attr("xmlns", "http://www.openarchives.org/OAI/2.0/provenance").with(|xml| {
-        xml.tag("originDescription")
-            .attr("harvestDate", retrieved)
-            .attr("altered", origin.format != Some(served))
-            .with(|xml| {
-                xml.tag("baseURL")
-                    .text(address.unwrap_or_else(|| format!("urn:isobroker:source:{}", origin.source)));
-                xml.tag("identifier")
-                    .text(valid_iri(origin.origin_identifier.as_ref().unwrap_or(&record.identifier)));
-                xml.tag("datestamp").text(stamp(record.modified.unwrap_or(retrieved)));
-                xml.tag("metadataNamespace").text(formats::namespace_of(origin.format));
-            });
-    });
+    let location = format!("{PROVENANCE} {PROVENANCE}.xsd");
+    xml.tag("provenance")
+        .attr("xmlns", PROVENANCE)
+        .declare(&["xsi"])
+        .attr("xsi:schemaLocation", location)
+        .with(|xml| {
+            xml.tag("originDescription")
+                .attr("harvestDate", retrieved)
+                .attr("altered", origin.format != Some(served))
+                .with(|xml| {
+                    xml.tag("baseURL")
+                        .text(address.unwrap_or_else(|| format!("urn:isobroker:source:{}", origin.source)));
+                    xml.tag("identifier")
+                        .text(valid_iri(origin.origin_identifier.as_ref().unwrap_or(&record.identifier)));
+                    xml.tag("datestamp").text(stamp(record.modified.unwrap_or(retrieved)));
+                    xml.tag("metadataNamespace").text(formats::namespace_of(origin.format));
+                });
+        });
 }
