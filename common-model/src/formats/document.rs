@@ -255,7 +255,10 @@ pub(super) fn read_text(format: Format, text: &str, warnings: &mut Vec<String>) 
         Format::DcatJson => dcat::read_json(text, warnings)?,
         _ => dcat::read_triples(text, warnings)?,
     };
+    // Two authors of a paper may well be written alike.
+    let byline = (format == Format::BibTex).then(|| std::mem::take(&mut record.parties));
     tidy(&mut record, warnings);
+    record.parties.extend(byline.into_iter().flatten());
     let pieces = std::mem::take(&mut record.other_text);
     record.other_text = other_text(pieces.iter().map(String::as_str), &record);
     Ok(record)

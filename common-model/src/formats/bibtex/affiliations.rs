@@ -1,14 +1,69 @@
 //! Ties the affiliations of an entry to its authors, as far as the export says who is where.
 
+use std::collections::{HashMap, HashSet};
+
 use super::latex::to_text;
 use crate::query::text::fold;
 use crate::{Organisation, Party};
 
+/// An author, with the letters by which Scopus points to affiliations.
+type Author = (Party, Vec<String>);
+
+/// Finds authors by the names that other fields give them, which may be shorter or longer.
+struct Roll(HashMap<(String, String), Vec<usize>>);
+
+impl Roll {
+    /// From the most exact to the least: with the given names, with an initial, with neither.
+    fn keys(family: &str, given: &str) -> [(String, String); 3] {
+        let given: String = fold(given).chars().filter(|c| c.is_alphanumeric()).collect();
+        let initial = given.chars().take(1).chain(['.']).collect();
+        [given + " ", initial, String::new()].map(|given| (fold(family).to_string(), given))
+    }
+
+    fn of(authors: &[Author]) -> Self {
+        let mut roll = HashMap::<_, Vec<_>>::new();
+        for (position, (author, _)) in authors.iter().enumerate() {
+            let Some((given, family)) = author.person.as_ref().map(|person| person.name_parts()) else {
+                continue;
+            };
+            for key in Self::keys(family, given.unwrap_or_default()) {
+                roll.entry(key).or_default().push(position);
+            }
+        }
+        Self(roll)
+    }
+
+    /// The position of the one author who can be meant, by the first `tries` keys.
+    fn find(&self, family: &str, given: &str, tries: usize) -> Option<usize> {
+        match Self::keys(family, given).iter().take(tries).find_map(|key| self.0.get(key))?.as_slice() {
+            [only] => Some(*only),
+            _ => None,
+        }
+    }
+}
+
+/// Reads Web of Science's `Family, Given/0000-… Family, Given/0000-…`.
+pub(super) fn tie_orcids(latex: &str, authors: &mut [Author]) {
+    const LENGTH: usize = 19;
+    let (text, roll) = (to_text(latex), Roll::of(authors));
+    let mut text = text.as_str();
+    while let Some((name, (orcid, rest))) =
+        text.split_once('/').and_then(|(name, rest)| Some((name, rest.split_at_checked(LENGTH)?)))
+    {
+        let (family, given) = name.split_once(',').unwrap_or((name, ""));
+        let found = roll.find(family.trim_matches([' ', ';']), given, 3);
+        if let Some(person) = found.and_then(|position| authors[position].0.person.as_mut()) {
+            person.identify(orcid);
+        }
+        text = rest;
+    }
+}
+
 /// Returns the affiliations that belong to no author in particular.
-pub(super) fn tie(latex: &str, authors: &mut [(Party, Vec<String>)]) -> Vec<Organisation> {
-    let lines: Vec<_> = latex.split(".\n").map(to_text).collect();
-    if lines.iter().filter(|line| tie_named(line, authors)).count() > 0 {
-        return Vec::new();
+/// `is_complete` says that the export lists those of all authors, not only of the first.
+pub(super) fn tie(latex: &str, authors: &mut [Author], is_complete: bool) -> Vec<Organisation> {
+    if let Some(untied) = tie_named(latex, authors) {
+        return untied;
     }
     let text = to_text(latex);
     let mut places: Vec<_> =
@@ -27,7 +82,7 @@ pub(super) fn tie(latex: &str, authors: &mut [(Party, Vec<String>)]) -> Vec<Orga
                         .checked_sub(1)
                 })
                 .collect(),
-            () if count == 1 => (0..places.len()).collect(),
+            () if count == 1 || (is_complete && places.len() == 1) => (0..places.len()).collect(),
             // The first affiliation is always the first author's; of the others nothing is said.
             () if position == 0 => vec![0],
             () => Vec::new(),
@@ -42,35 +97,32 @@ pub(super) fn tie(latex: &str, authors: &mut [(Party, Vec<String>)]) -> Vec<Orga
     places
 }
 
-/// Reads a line of Web of Science: `Family, Given; Family, Given, Institution, Address`.
-fn tie_named(line: &str, authors: &mut [(Party, Vec<String>)]) -> bool {
-    let mut names: Vec<_> = line.split("; ").collect();
-    let mut last = names.pop().unwrap_or_default().splitn(3, ", ");
-    let (Some(family), Some(given), Some(place)) = (last.next(), last.next(), last.next()) else {
-        return false;
-    };
-    let names = names.iter().filter_map(|name| name.split_once(", ")).chain([(family, given)]);
-    let place = Organisation::named(place.trim_end_matches('.'));
-    let initial = |given: &str| fold(given).chars().next();
-    let mut any = false;
-    for (family, given) in names {
-        let is_named = |author: &&mut (Party, Vec<String>)| {
-            author.0.person.as_ref().map(|person| person.name_parts()).is_some_and(|(own_given, own)| {
-                fold(own) == fold(family) && own_given.and_then(initial) == initial(given)
-            })
+/// Reads the lines of Web of Science: `Family, Given; Family, Given, Institution, Address.`
+/// Returns the places of lines that name no author, or `None` if no line names one.
+fn tie_named(latex: &str, authors: &mut [Author]) -> Option<Vec<Organisation>> {
+    let roll = Roll::of(authors);
+    let (mut tied, mut untied) = (HashSet::new(), Vec::new());
+    let lines: Vec<_> = latex.split(".\n").map(to_text).collect();
+    for line in lines.iter().map(|line| line.trim_end_matches('.')).filter(|line| !line.is_empty()) {
+        let mut names: Vec<_> = line.split("; ").collect();
+        let mut last = names.pop().unwrap_or_default().splitn(3, ", ");
+        let (Some(family), Some(given), Some(place)) = (last.next(), last.next(), last.next()) else {
+            untied.push(line);
+            continue;
         };
-        let mut candidates: Vec<_> = authors.iter_mut().filter(is_named).collect();
-        any |= !candidates.is_empty();
-        if candidates.len() > 1 {
-            candidates.retain(|(author, _)| {
-                author.person.as_ref().is_some_and(|it| it.given_names.as_deref() == Some(given))
-            });
+        let names = names.iter().filter_map(|name| name.split_once(", ")).chain([(family, given)]);
+        let found: Vec<_> = names.filter_map(|(family, given)| roll.find(family, given, 2)).collect();
+        if found.is_empty() {
+            let has_names = line.contains("; ")
+                || given.ends_with("Author)")
+                || roll.0.contains_key(&Roll::keys(family, "")[2]);
+            untied.push(if has_names { place } else { line });
         }
-        if let Some((author, _)) =
-            candidates.into_iter().find(|(author, _)| !author.affiliations.contains(&place))
-        {
-            author.affiliations.push(place.clone());
+        for position in found.into_iter().filter(|position| tied.insert((*position, place))) {
+            authors[position].0.affiliations.push(Organisation::named(place));
         }
     }
-    any
+    let known: HashSet<_> = tied.iter().map(|(_, place)| *place).collect();
+    (!tied.is_empty())
+        .then(|| untied.into_iter().filter(|place| !known.contains(place)).map(Organisation::named).collect())
 }

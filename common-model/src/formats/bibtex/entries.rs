@@ -50,7 +50,7 @@ impl<'a> Entries<'a> {
             rest: text,
             line: 1,
             macros: HashMap::new(),
-            expansion_left: text.len().saturating_mul(16).max(1 << 20),
+            expansion_left: most_expansion(text),
             most_bytes: limits.record_bytes,
         }
     }
@@ -94,7 +94,7 @@ impl<'a> Entries<'a> {
                 b'{' => depth += 1,
                 b'}' if depth == 0 => break,
                 b'}' => depth -= 1,
-                b'\n' if opens_entry(&self.rest[at + 1..]) => break,
+                b'\n' | b'\r' if opens_entry(&self.rest[at + 1..]) => break,
                 _ => {}
             }
         }
@@ -146,11 +146,34 @@ impl<'a> Entries<'a> {
                     None => "it is not closed, or its braces do not match".to_owned(),
                 });
             }
+            // Stray words must not become part of the name of the field after them.
+            let name = match name.rsplit_once(['\n', '\r']) {
+                Some((_, own)) => {
+                    entry.warnings.push(format!(
+                        "line {}: text before `{}` was skipped",
+                        self.line,
+                        own.trim()
+                    ));
+                    own.trim().to_owned()
+                }
+                None => name,
+            };
             let value = self.value(&mut entry.warnings).map_err(|cause| format!("in `{name}`, {cause}"))?;
             if (start - self.rest.len()) as u64 > self.most_bytes {
                 return Err(format!("it is larger than the limit record_bytes ({})", self.most_bytes));
             }
             entry.fields.push((name, value.replace("\r\n", "\n").replace('\r', "\n")));
+        }
+    }
+
+    /// Leaves the line in any case, so that no text is searched for a closing brace again and again.
+    fn skip_to_next_entry(&mut self) {
+        loop {
+            self.take_until(|c| c == '\n' || c == '\r');
+            self.take_until(|c| !c.is_whitespace());
+            if self.rest.is_empty() || opens_entry(self.rest) {
+                return;
+            }
         }
     }
 
@@ -164,11 +187,16 @@ impl<'a> Entries<'a> {
     }
 }
 
+/// How many bytes the macros of a file, or its cross-references, may add to it.
+pub(super) fn most_expansion(text: &str) -> usize {
+    text.len().saturating_mul(16).max(1 << 20)
+}
+
 /// Whether a line starts as an entry does.
 fn opens_entry(line: &str) -> bool {
     let rest = line.trim_start_matches([' ', '\t']).strip_prefix('@').unwrap_or_default();
     let after = rest.trim_start_matches(|c: char| c.is_ascii_alphabetic() || c == '_');
-    after.len() < rest.len() && after.trim_start_matches(' ').starts_with('{')
+    after.len() < rest.len() && after.trim_start_matches(' ').starts_with(['{', '('])
 }
 
 impl Iterator for Entries<'_> {
@@ -197,7 +225,9 @@ impl Iterator for Entries<'_> {
             let start = (self.rest, self.line);
             let read = match entry.kind.as_str() {
                 "comment" | "preamble" => {
-                    drop(self.delimited(close as u8));
+                    if self.delimited(close as u8).is_err() {
+                        self.skip_to_next_entry();
+                    }
                     continue;
                 }
                 "string" => self.fields(&mut entry, close),
@@ -208,14 +238,13 @@ impl Iterator for Entries<'_> {
             };
             match read {
                 Ok(()) if entry.kind == "string" => self.macros.extend(entry.fields),
+                // Prose between entries: `@someone (thanks)`.
+                Ok(()) if close == ')' && entry.fields.is_empty() => {}
                 Ok(()) => return Some(Ok(entry)),
                 Err(cause) => {
                     let cause = format!("line {}: {cause}", self.line);
                     (self.rest, self.line) = start;
-                    while !self.rest.is_empty() && !opens_entry(self.rest) {
-                        self.take_until(|c| c == '\n' || c == '\r');
-                        self.take_until(|c| !c.is_whitespace());
-                    }
+                    self.skip_to_next_entry();
                     return Some(Err(Unreadable {
                         identifier: Some(entry.key).filter(|key| !key.is_empty()),
                         line: entry.line,

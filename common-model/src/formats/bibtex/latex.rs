@@ -41,6 +41,25 @@ const STYLES: [&str; 19] = [
     "relax", "protect", "small", "left", "right", "unskip",
 ];
 
+/// What exports leave behind of the HTML that they were made from.
+const ENTITIES: [(&str, &str); 6] =
+    [("amp;", "&"), ("apos;", "'"), ("quot;", "\""), ("lt;", "<"), ("gt;", ">"), ("nbsp;", " ")];
+
+/// Reads what follows an ampersand, if that is an entity or an escaped tag of style.
+fn entity(rest: &mut &str) -> &'static str {
+    let after_tag = rest.strip_prefix("lt;").and_then(|tag| {
+        let tag = tag.strip_prefix('/').unwrap_or(tag);
+        ["i", "b", "em", "sub", "sup"].iter().find_map(|name| tag.strip_prefix(name)?.strip_prefix("&gt;"))
+    });
+    if let Some(after) = after_tag {
+        *rest = after;
+        return "";
+    }
+    let Some((name, text)) = ENTITIES.iter().find(|(name, _)| rest.starts_with(name)) else { return "&" };
+    *rest = &rest[name.len()..];
+    text
+}
+
 fn symbol(command: &str) -> Option<&'static str> {
     let wanted = command.strip_prefix("text").unwrap_or(command);
     let mut words = SYMBOLS.split_whitespace();
@@ -74,6 +93,7 @@ pub(super) fn to_text(latex: &str) -> String {
             }
             '^' | '_' if in_math => "",
             '~' if !text.ends_with(['/', ' ']) => " ",
+            '&' => entity(&mut rest),
             '\\' => command(&mut rest, &mut accents),
             _ => ligature.map_or(plain, |(_, sign)| sign),
         };
@@ -106,6 +126,7 @@ fn command<'a>(rest: &mut &'a str, accents: &mut Vec<char>) -> &'a str {
     }
     match (name, symbol(name)) {
         ("\\" | "," | ";" | ":" | "par" | "newline" | "quad", _) => " ",
+        ("&", _) => entity(rest),
         ("-" | "/" | "!" | "@" | "(" | ")", _) => "",
         ("noopsort" | "noop" | "href" | "hspace" | "vspace" | "begin" | "end", _) => {
             *rest = after.split_once('}').map_or("", |(_, rest)| rest);
@@ -140,7 +161,8 @@ pub(super) fn to_verbatim(latex: &str) -> String {
 /// The text as LaTeX in which nothing is a command.
 pub(super) fn escape(text: &str) -> String {
     let mut latex = String::with_capacity(text.len());
-    for c in text.split_whitespace().collect::<Vec<_>>().join(" ").chars() {
+    let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    for (at, c) in text.char_indices() {
         match c {
             '\\' => latex.push_str("\\textbackslash{}"),
             // BibTeX counts braces even after a backslash.
@@ -148,6 +170,9 @@ pub(super) fn escape(text: &str) -> String {
             '}' => latex.push_str("\\textbraceright{}"),
             '~' => latex.push_str("\\textasciitilde{}"),
             '^' => latex.push_str("\\textasciicircum{}"),
+            '&' if ENTITIES.iter().any(|(name, _)| text[at + 1..].starts_with(name)) => {
+                latex.push_str("\\&{}")
+            }
             '&' | '%' | '$' | '#' | '_' => latex.extend(['\\', c]),
             '-' | '`' | '\'' if latex.ends_with(c) => latex.extend(['{', '}', c]),
             _ => latex.push(c),

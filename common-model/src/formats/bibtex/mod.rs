@@ -14,8 +14,8 @@ pub(super) use read::read;
 pub(super) use write::{Keys, write};
 
 use super::document::Excerpt;
-use super::{Format, Part};
-use crate::Limits;
+use super::{Format, Part, Unreadable};
+use crate::{Limits, is_global_identifier};
 
 /// Each entry type with its genre. The first type of a genre is the one that is written.
 const GENRES: [(&str, &str); 21] = [
@@ -67,28 +67,43 @@ const INHERITED: [&str; 18] = [
 /// The entries of a file, each with its macros and its `crossref` resolved, and a key of its own.
 pub(super) fn parts(text: &str, limits: Limits) -> impl Iterator<Item = Part> + use<> {
     let read: Vec<_> = Entries::new(text, limits).collect();
-    let by_key: HashMap<_, _> =
-        read.iter().rev().flatten().map(|entry| (entry.key.to_lowercase(), entry)).collect();
+    let parents: HashMap<_, _> =
+        read.iter().rev().flatten().map(|entry| (entry.key.to_lowercase(), Parent::of(entry))).collect();
+    let mut expansion_left = entries::most_expansion(text);
+    // A numbered key must not be one that a later entry has.
     let mut keys = Keys::default();
-    let mut seen = HashSet::new();
+    read.iter().flatten().for_each(|entry| keys.reserve(&entry.key));
+    let mut by_content = HashMap::new();
+    let mut used = HashSet::new();
     let mut parts = Vec::with_capacity(read.len());
     for entry in &read {
         let mut entry = match entry {
             Ok(entry) => entry.clone(),
             Err(fault) => {
+                used.extend(fault.identifier.clone());
                 parts.push(Part::Unreadable(fault.clone()));
                 continue;
             }
         };
-        inherit(&mut entry, &by_key);
-        if !entry.key.is_empty() && seen.insert(xxhash_rust::xxh3::xxh3_128(entry.to_string().as_bytes())) {
-            let free = keys.free(&entry.key);
-            if free != entry.key {
+        if inherit(&mut entry, &parents, &mut expansion_left).is_none() {
+            let cause = format!("line {}: its crossref expands past the limit on expansion", entry.line);
+            let identifier = Some(entry.key).filter(|key| !key.is_empty());
+            parts.push(Part::Unreadable(Unreadable { identifier, line: entry.line, cause }));
+            continue;
+        }
+        // A DOI names one work however often it occurs, and with a number it would name another.
+        if !entry.key.is_empty() && !is_global_identifier(&entry.key) {
+            let own: &String = by_content
+                .entry(xxhash_rust::xxh3::xxh3_128(entry.to_string().as_bytes()))
+                .or_insert_with(|| {
+                    if used.insert(entry.key.clone()) { entry.key.clone() } else { keys.free(&entry.key) }
+                });
+            if *own != entry.key {
                 entry.warnings.push(format!(
-                    "line {}: the key `{}` is repeated; this entry is `{free}`",
+                    "line {}: the key `{}` is repeated; this entry is `{own}`",
                     entry.line, entry.key
                 ));
-                entry.key = free;
+                entry.key.clone_from(own);
             }
         }
         let (text, name) = (entry.to_string(), Some(entry.key).filter(|key| !key.is_empty()));
@@ -99,22 +114,49 @@ pub(super) fn parts(text: &str, limits: Limits) -> impl Iterator<Item = Part> + 
     parts.into_iter()
 }
 
-fn inherit(entry: &mut Entry, by_key: &HashMap<String, &Entry>) {
+/// What an entry hands down to those that name it in `crossref`.
+struct Parent<'a> {
+    fields: Vec<(&'static str, &'a str)>,
+    crossref: Option<String>,
+}
+
+impl<'a> Parent<'a> {
+    fn of(entry: &'a Entry) -> Self {
+        let container = if entry.kind == "periodical" { "journal" } else { "booktitle" };
+        let fields = INHERITED.iter().filter_map(|name| Some((*name, entry.field(name)?)));
+        Self {
+            fields: fields.chain(entry.field("title").map(|title| (container, title))).collect(),
+            crossref: crossref(entry),
+        }
+    }
+}
+
+fn crossref(entry: &Entry) -> Option<String> {
+    entry.field("crossref").map(|key| key.trim().to_lowercase())
+}
+
+/// `None` if that would add more bytes than are left.
+fn inherit(entry: &mut Entry, parents: &HashMap<String, Parent<'_>>, bytes_left: &mut usize) -> Option<()> {
     // A chapter, its volume and its series; a longer chain is a loop.
     const LONGEST_CHAIN: usize = 4;
-    let mut wanted = entry.field("crossref").map(str::to_lowercase);
+    let own = crossref(entry);
+    let mut wanted = own.as_ref();
     for _ in 0..LONGEST_CHAIN {
-        let Some(key) = wanted else { return };
-        let Some(parent) = by_key.get(key.trim()) else {
-            return entry.warnings.push(format!("its crossref `{key}` is not in the file"));
+        let Some(key) = wanted else { break };
+        *bytes_left = bytes_left.checked_sub(key.len())?;
+        let Some(parent) = parents.get(key) else {
+            entry.warnings.push(format!("its crossref `{key}` is not in the file"));
+            break;
         };
-        let container = if parent.kind == "periodical" { "journal" } else { "booktitle" };
-        let inherited = INHERITED.iter().filter_map(|name| Some((*name, parent.field(name)?)));
-        for (name, value) in inherited.chain(parent.field("title").map(|title| (container, title))) {
-            if entry.field(name).is_none() {
-                entry.fields.push((name.to_owned(), value.to_owned()));
+        // A year of its own is not overruled by the parent's date.
+        let is_dated = entry.field("year").is_some();
+        for (name, value) in &parent.fields {
+            if entry.field(name).is_none() && !(is_dated && *name == "date") {
+                *bytes_left = bytes_left.checked_sub(value.len())?;
+                entry.fields.push(((*name).to_owned(), (*value).to_owned()));
             }
         }
-        wanted = parent.field("crossref").map(str::to_lowercase);
+        wanted = parent.crossref.as_ref();
     }
+    Some(())
 }

@@ -4,7 +4,6 @@ use super::entries::{Entries, Entry};
 use super::latex::{to_text, to_verbatim};
 use super::{GENRES, affiliations, names};
 use crate::formats::dublin_core::{self, coverage};
-use crate::query::text::fold;
 use crate::uri::is_web_url;
 use crate::{
     Bibliographic, BoundingBox, Date, DateKind, Event, Identifier, Keyword, Language, Licence, Limits, Link,
@@ -128,16 +127,11 @@ fn parties(entry: &Entry) -> Vec<Party> {
         || entry.field("url").is_some_and(|url| url.contains("scopus.com"));
     let mut authors = names::parties(entry.field("author").unwrap_or_default(), is_scopus);
     let places = entry.field("affiliation").or_else(|| entry.field("affiliations"));
-    let untied = places.map(|places| affiliations::tie(places, &mut authors)).unwrap_or_default();
-    let identifiers = to_text(entry.field("orcid-numbers").unwrap_or_default());
-    for (name, orcid) in orcids(&identifiers) {
-        let mut people = authors
-            .iter_mut()
-            .filter_map(|(author, _)| author.person.as_mut())
-            .filter(|person| fold(person.name_parts().1) == fold(name));
-        if let (Some(only), None) = (people.next(), people.next()) {
-            only.identify(orcid);
-        }
+    let mut untied =
+        places.map(|places| affiliations::tie(places, &mut authors, is_scopus)).unwrap_or_default();
+    crate::model::dedup(&mut untied);
+    if let Some(orcids) = entry.field("orcid-numbers") {
+        affiliations::tie_orcids(orcids, &mut authors);
     }
     let in_role =
         |role: Role| move |(party, _): (Party, Vec<String>)| Party { role: Some(role.clone()), ..party };
@@ -150,19 +144,6 @@ fn parties(entry: &Entry) -> Vec<Party> {
         ..Party::default()
     });
     authors.into_iter().map(in_role(Role::Author)).chain(editors).chain(places).collect()
-}
-
-/// The family names and ORCIDs in Web of Science's `Family, Given/0000-… Family, Given/0000-…`.
-fn orcids(mut text: &str) -> Vec<(&str, &str)> {
-    const LENGTH: usize = 19;
-    let mut found = Vec::new();
-    while let Some((name, (orcid, rest))) =
-        text.split_once('/').and_then(|(name, rest)| Some((name, rest.split_at_checked(LENGTH)?)))
-    {
-        found.push((name.split(',').next().unwrap_or_default().trim_matches([' ', ';']), orcid));
-        text = rest;
-    }
-    found
 }
 
 fn keywords(entry: &Entry) -> Vec<Keyword> {
@@ -184,15 +165,24 @@ fn doi(entry: &Entry) -> Option<String> {
             .filter(|(at, _)| !text[..*at].ends_with(|c: char| c.is_ascii_digit() || c == '.'));
         candidates.take(8).find_map(|(at, _)| {
             let written = text[at..]
-                .split([' ', '\n', '&', '?', '"'])
+                .split([' ', '\n', '&', '?', '#', '"'])
                 .next()?
                 .trim_end_matches(['.', ',', ';'])
                 .trim_end_matches(".pdf");
-            let written =
-                ["/abstract", "/full"].iter().fold(written, |written, page| written.trim_end_matches(page));
+            let written = ["/abstract", "/full", "/pdf", "/epdf", "/meta"]
+                .iter()
+                .fold(written, |written, page| written.trim_end_matches(page));
             Identifier::new(written).doi().map(str::to_owned)
         })
     };
+    // In its own field a DOI is whole, whatever signs it holds.
+    let stated = entry.field("doi").map(to_verbatim).and_then(|text| {
+        let text = percent_encoding::percent_decode_str(text.split_whitespace().next()?).decode_utf8_lossy();
+        Identifier::new(text.trim_end_matches(['.', ',', ';'])).doi().map(str::to_owned)
+    });
+    if stated.is_some() {
+        return stated;
+    }
     // A note may cite another work, so there it counts only on its own or under its label.
     let note = entry
         .field("note")
@@ -239,6 +229,6 @@ fn date(entry: &Entry, warnings: &mut Vec<String>) -> Option<Date> {
     let beside_name =
         written.split_whitespace().find(|word| word.len() <= 2 && *word != written).map(str::to_owned);
     let day = entry.field("day").map(to_text).or(beside_name);
-    let with_day = day.and_then(|day| Date::parse(&format!("{year}-{month:02}-{day}")));
+    let with_day = day.and_then(|day| Date::parse(&format!("{year}-{month:02}-{day:0>2}")));
     with_day.or_else(|| Date::parse(&format!("{year}-{month:02}"))).or(Some(year))
 }

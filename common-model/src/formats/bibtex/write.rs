@@ -7,7 +7,7 @@ use super::entries::Entry;
 use super::latex::escape;
 use crate::query::text::fold;
 use crate::uri::valid_iri;
-use crate::{Party, Precision, Record, ResourceType, Role};
+use crate::{Identifier, Party, Precision, Record, ResourceType, Role};
 
 /// The keys of one file.
 #[derive(Debug, Default)]
@@ -17,6 +17,10 @@ pub(in crate::formats) struct Keys {
 }
 
 impl Keys {
+    pub(super) fn reserve(&mut self, key: &str) {
+        self.taken.insert(key.to_owned());
+    }
+
     /// The key, with a number if it is taken.
     pub(super) fn free(&mut self, wanted: &str) -> String {
         let mut key = wanted.to_owned();
@@ -95,7 +99,8 @@ pub(in crate::formats) fn write(record: &Record, keys: &mut Keys) -> String {
         "techreport" | "thesis" => "institution",
         _ => "publisher",
     };
-    let doi = record.resource_identifiers.iter().find_map(|identifier| identifier.doi());
+    let own = Identifier::new(&record.identifier);
+    let doi = record.resource_identifiers.iter().chain([&own]).find_map(Identifier::doi);
     let fields = [
         ("author", names(Role::is_creator)),
         ("editor", names(|role| *role == Role::Editor)),
@@ -114,6 +119,17 @@ pub(in crate::formats) fn write(record: &Record, keys: &mut Keys) -> String {
         ("edition", text(record.edition.as_deref())),
         (publisher, text(record.parties_where(|role| *role == Role::Publisher).find_map(Party::name))),
         ("year", date.map(|date| date.year().to_string())),
+        // Classic BibTeX does not know `date`.
+        (
+            "month",
+            date.filter(|date| date.precision() > Precision::Year).and_then(|date| {
+                date.truncated(Precision::Month)
+                    .to_string()
+                    .rsplit('-')
+                    .next()
+                    .map(|month| month.trim_start_matches('0').to_owned())
+            }),
+        ),
         (
             "date",
             date.filter(|date| date.precision() > Precision::Year)
@@ -124,7 +140,8 @@ pub(in crate::formats) fn write(record: &Record, keys: &mut Keys) -> String {
         (
             "doi",
             doi.map(|doi| {
-                doi.replace('\\', "%5C")
+                doi.replace('%', "%25")
+                    .replace('\\', "%5C")
                     .replace('{', "%7B")
                     .replace('}', "%7D")
                     .replace(char::is_whitespace, "")
@@ -159,5 +176,8 @@ pub(in crate::formats) fn write(record: &Record, keys: &mut Keys) -> String {
 fn keywords(record: &Record) -> String {
     let words: Vec<_> =
         record.keywords.iter().filter_map(|keyword| keyword.text.original()).map(escape).collect();
-    words.join(if words.iter().any(|word| word.contains(',')) { "; " } else { ", " })
+    match words.as_slice() {
+        [only] if only.contains(',') => format!("{only};"),
+        _ => words.join(if words.iter().any(|word| word.contains(',')) { "; " } else { ", " }),
+    }
 }
