@@ -36,9 +36,9 @@ const SYMBOLS: &str = "i ı j ȷ l ł L Ł o ø O Ø aa å AA Å ae æ AE Æ oe 
     asciitilde ~ asciicircum ^ asciigrave ` TeX TeX LaTeX LaTeX BibTeX BibTeX log log";
 
 /// Commands that only change how the text after them looks.
-const STYLES: [&str; 19] = [
+const STYLES: [&str; 20] = [
     "em", "it", "bf", "rm", "sc", "sf", "sl", "tt", "cal", "itshape", "bfseries", "scshape", "upshape",
-    "relax", "protect", "small", "left", "right", "unskip",
+    "relax", "protect", "small", "left", "right", "unskip", "frac",
 ];
 
 /// What exports leave behind of the HTML that they were made from.
