@@ -1,6 +1,6 @@
 //! RDF in, as a graph that holds each term once.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 use std::sync::Arc;
 
@@ -28,6 +28,12 @@ type Edge = (TermId, TermId);
 #[derive(Default)]
 pub(crate) struct Graph {
     pub(crate) faults: Vec<ReadError>,
+    /// The IRIs whose label was the text of an element with `rdf:resource`.
+    pub(crate) mended: HashSet<String>,
+    /// The subjects whose statements an error cut short, each with that error.
+    pub(crate) cut_short: HashMap<TermId, String>,
+    /// What had to be guessed of the encoding.
+    pub(crate) decoding: Option<String>,
     ids: HashMap<Arc<Term>, TermId>,
     /// Each term, with the edges that leave it.
     terms: Vec<(Arc<Term>, Vec<Edge>)>,
@@ -39,16 +45,32 @@ impl Graph {
         syntax: &'static str,
         triples: impl Iterator<Item = Result<impl Into<Triple>, E>>,
     ) -> Self {
-        let mut graph = Self::default();
+        Self::read_with(syntax, triples, |_| false)
+    }
+
+    /// `interrupts` tells whether an error lies among the statements about the last subject.
+    fn read_with<E: Display>(
+        syntax: &'static str,
+        triples: impl Iterator<Item = Result<impl Into<Triple>, E>>,
+        interrupts: impl Fn(&E) -> bool,
+    ) -> Self {
+        let (mut graph, mut last) = (Self::default(), None);
         for triple in triples {
             match triple.map(Into::into) {
                 Ok(Triple { subject, predicate, object }) => {
                     let [subject, predicate, object] =
                         [subject.into(), predicate.into(), object].map(|term| graph.intern(sound(term)));
                     graph.terms[subject as usize].1.push((predicate, object));
+                    last = Some(subject);
                 }
                 Err(_) if graph.faults.len() == MOST_FAULTS => break,
-                Err(cause) => graph.faults.push(ReadError::Syntax { syntax, cause: cause.to_string() }),
+                Err(cause) => {
+                    let fault = ReadError::Syntax { syntax, cause: cause.to_string() };
+                    graph
+                        .cut_short
+                        .extend(last.take().filter(|_| interrupts(&cause)).map(|it| (it, fault.to_string())));
+                    graph.faults.push(fault);
+                }
             }
         }
         graph.ids = HashMap::new();
@@ -113,7 +135,11 @@ fn bad_base(cause: impl Display) -> ReadError {
 pub(crate) fn read_turtle(text: &str, base: Option<&str>) -> Result<Graph, ReadError> {
     let parser =
         TriGParser::new().lenient().with_base_iri(valid_iri(base.unwrap_or(NOWHERE))).map_err(bad_base)?;
-    let graph = Graph::read("Turtle", parser.for_slice(text));
+    let graph = Graph::read_with("Turtle", parser.for_slice(text), |error| {
+        let before = text.get(..error.location().start.offset as usize).unwrap_or_default();
+        let mut statement = before.lines().rev().take_while(|line| !line.trim_end().ends_with('.'));
+        statement.any(|line| line.contains([';', ',']))
+    });
     let quads = (!graph.faults.is_empty())
         .then(|| Graph::read("N-Quads", NQuadsParser::new().lenient().for_slice(text)));
     Ok(quads.filter(|quads| quads.faults.is_empty()).unwrap_or(graph))
@@ -128,7 +154,38 @@ pub(crate) fn read_xml(mut fragment: Fragment, base: Option<&str>) -> Result<Gra
     }
     // Parsing a fragment mends its text.
     fragment.parse(|_| ())?;
-    Ok(Graph::read("RDF/XML", parser.for_slice(fragment.as_str())))
+    drop(graph);
+    let (text, mended) = with_labels(fragment.as_str());
+    Ok(Graph { mended, ..Graph::read("RDF/XML", parser.for_slice(&text)) })
+}
+
+/// RDF/XML forbids text in an element with `rdf:resource`. GeoNetwork puts the resource's label there.
+fn with_labels(xml: &str) -> (String, HashSet<String>) {
+    const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
+    const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
+    let (mut out, mut mended, mut copied) = (String::new(), HashSet::new(), 0);
+    let document = roxmltree::Document::parse(xml);
+    for element in document.iter().flat_map(roxmltree::Document::descendants) {
+        let Some(resource) = element.attribute_node((RDF, "resource")) else { continue };
+        let text: String = element.children().filter(|it| it.is_text()).filter_map(|it| it.text()).collect();
+        if !element.has_children() || element.children().any(|child| child.is_element()) {
+            continue;
+        }
+        let name = xml[element.range()][1..].split(char::is_whitespace).next().unwrap_or_default();
+        let prefix = name.split_once(':').map_or(String::new(), |(prefix, _)| format!(":{prefix}"));
+        let [namespace, about, label] =
+            [element.tag_name().namespace().unwrap_or_default(), resource.value(), text.trim()]
+                .map(quick_xml::escape::escape);
+        let language = element.attribute((roxmltree::NS_XML_URI, "lang")).map(quick_xml::escape::escape);
+        let language = language.map(|tag| format!(r#" xml:lang="{tag}""#)).unwrap_or_default();
+        out += &xml[copied..element.range().start];
+        out += &format!(
+            r#"<{name} xmlns{prefix}="{namespace}"><r:Description xmlns:r="{RDF}" xmlns:s="{RDFS}" r:about="{about}"><s:label{language}>{label}</s:label></r:Description></{name}>"#
+        );
+        copied = element.range().end;
+        mended.insert(valid_iri(resource.value()));
+    }
+    (out + &xml[copied..], mended)
 }
 
 pub(crate) fn read_json_ld(text: &str, base: Option<&str>) -> Result<Graph, ReadError> {
@@ -148,11 +205,12 @@ pub(crate) fn read_json_ld(text: &str, base: Option<&str>) -> Result<Graph, Read
 fn stand_in_context() -> Value {
     const CLASSES: [&str; 7] =
         ["", "Catalogue.", "CatalogueRecord.", "Dataset.", "DatasetSeries.", "DataService.", "Distribution."];
-    const REFERENCES: [&str; 11] = [
+    const REFERENCES: [&str; 12] = [
         "dataset",
         "service",
         "distribution",
         "datasetdistribution",
+        "datasetDistribution",
         "publisher",
         "contactPoint",
         "servesDataset",
@@ -170,7 +228,7 @@ fn stand_in_context() -> Value {
         for name in REFERENCES.iter().filter(|name| !class.is_empty() || **name != "temporalCoverage") {
             context.insert(
                 format!("{class}{name}"),
-                json!({ "@id": format!("{dcat}{}", name.replace("datasetdist", "dist")), "@type": "@id" }),
+                json!({ "@id": format!("{dcat}{}", if name.ends_with("istribution") { "distribution" } else { name }), "@type": "@id" }),
             );
         }
         for name in ["title", "description", "keyword"] {
