@@ -13,6 +13,7 @@ mod dcat_accessor;
 mod dcat_profiler;
 mod guards;
 mod harvest;
+mod maintenance;
 mod matrix;
 mod oai_accessor;
 mod opensearch;

@@ -40,6 +40,12 @@ pub(super) enum Command {
     Check(Check),
     /// Write the whole catalogue in one format
     Export(Export),
+    /// Copy the catalogue into a folder; the server may go on running
+    Backup { dir: PathBuf },
+    /// Replace the catalogue by a backup
+    Restore { dir: PathBuf },
+    /// Make the search index and the links again from the catalogue
+    Reindex,
 }
 
 #[derive(Debug, clap::Args)]

@@ -6,6 +6,7 @@ mod convert;
 mod error;
 mod export;
 mod harvest;
+mod maintenance;
 mod naming;
 mod search;
 mod serve;
@@ -78,6 +79,9 @@ impl Broker {
             Command::Status(status) => status::run(&config, status).await,
             Command::Check(check) => check::run(&self.protocols, &config, check).await,
             Command::Export(export) => export::run(&config, export).await,
+            Command::Backup { dir } => maintenance::backup(&config, dir).await,
+            Command::Restore { dir } => maintenance::restore(&self.protocols, &config, dir).await,
+            Command::Reindex => maintenance::reindex(&self.protocols, &config).await,
         }
     }
 }

@@ -11,6 +11,19 @@ impl DataFolder {
         Self(path.to_owned())
     }
 
+    pub(super) fn path(&self) -> &Path {
+        &self.0
+    }
+
+    pub(crate) fn links(&self) -> PathBuf {
+        self.0.join("links.sqlite")
+    }
+
+    /// Whether a broker has ever had it open, which a backup has not.
+    pub(super) fn has_been_used(&self) -> bool {
+        self.0.join("lock").exists()
+    }
+
     pub(super) fn database(&self) -> PathBuf {
         self.0.join("catalogue.sqlite")
     }

@@ -7,6 +7,7 @@ mod database;
 mod error;
 mod folder;
 mod index;
+pub(crate) mod maintenance;
 mod store;
 #[cfg(test)]
 mod tests;

@@ -40,7 +40,9 @@ struct Body {
 
 /// The organisations of a batch, which mostly repeat.
 #[derive(Default)]
-pub(super) struct Known(HashMap<(String, Option<String>), Option<(i64, Body)>>);
+pub(super) struct Known(HashMap<WhereaboutsAndRor, Option<(i64, Body)>>);
+
+type WhereaboutsAndRor = (String, Option<String>);
 
 impl Known {
     fn body(&mut self, organisation: &Organisation) -> Option<(i64, Body)> {

@@ -30,12 +30,9 @@ fn by_identifier(a: &Profile, b: &Profile) -> Option<Match> {
     let titles = Titles::of(&a.title, &b.title);
     let is_service = |it: &Profile| it.class == Some(Class::Service);
     // Across sources a title may be translated or rewritten; within one, another title is another thing.
-    let agree = if a.source == b.source {
-        titles.likeness >= 0.95
-    } else {
-        !titles.numbers_conflict
-            && !(titles.has_rival_words && titles.likeness >= 0.5 && extents_differ(a, b))
-    };
+    let are_sheets = titles.has_rival_words && titles.likeness >= 0.5 && extents_differ(a, b);
+    let agree =
+        if a.source == b.source { titles.likeness >= 0.95 } else { !titles.numbers_conflict && !are_sheets };
     let is_sure = a.source == b.source || titles.likeness >= 0.8;
     (agree && is_service(a) == is_service(b)).then(|| Match {
         score: if is_sure { CERTAIN } else { 1.0 + titles.likeness },

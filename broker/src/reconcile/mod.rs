@@ -121,7 +121,7 @@ impl Reconciler {
             "{METHOD} {CROSSWALK_VERSION} {digests:?} {:?}",
             (&settings.same, &settings.different, &settings.rule)
         );
-        let path = data_dir.join("links.sqlite");
+        let path = crate::engine::DataFolder::new(data_dir).links();
         let writer =
             Mutex::new(open_database(&path, &rules).map_err(|error| format!("{}: {error}", path.display()))?);
         let shared = Shared {

@@ -69,6 +69,26 @@ pub(super) fn connect_to_read(path: &Path) -> Result<Connection, EngineError> {
     Ok(database)
 }
 
+/// Writes a database anew, as it is at one moment, and checks the copy. Returns how many records it serves.
+pub(super) fn copy(from: &Path, to: &Path) -> Result<u64, EngineError> {
+    let (source, _) = connect(from, OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE)?;
+    let copied = || {
+        source.execute("VACUUM INTO ?", [to.to_string_lossy()])?;
+        let copy = Connection::open_with_flags(to, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+        let verdict: String = copy.query_row("PRAGMA quick_check", [], |row| row.get(0))?;
+        Ok::<_, rusqlite::Error>((
+            verdict,
+            copy.query_row("SELECT count(body) FROM entries", [], |row| row.get(0))?,
+        ))
+    };
+    match copied().map_err(|error| EngineError::at(from, error))? {
+        (verdict, records) if verdict == "ok" => Ok(records),
+        (verdict, _) => {
+            Err(EngineError::at(from, std::io::Error::other(format!("it is damaged: {verdict}"))))
+        }
+    }
+}
+
 /// A random name that ties an index to this database.
 pub(super) fn catalogue_id(database: &Connection) -> Result<String, EngineError> {
     Ok(database.query_row("SELECT value FROM settings WHERE name = 'catalogue'", [], |row| row.get(0))?)

@@ -1,0 +1,92 @@
+//! Backing up, restoring, and dropping what can be made again. Everything here blocks.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::{DataFolder, EngineError, database};
+
+/// A database, and the files in which SQLite keeps its latest changes.
+const DATABASE_SUFFIXES: [&str; 3] = ["", "-wal", "-shm"];
+
+fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+fn unless_absent(result: io::Result<()>, path: &Path) -> Result<(), EngineError> {
+    match result {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(EngineError::at(path, error)),
+        _ => Ok(()),
+    }
+}
+
+/// Copies the database of `from` to beside that of `to`, checks the copy, and returns where it is.
+fn checked_copy(from: &DataFolder, to: &DataFolder) -> Result<(PathBuf, u64), EngineError> {
+    let copy = with_suffix(&to.database(), ".partial");
+    unless_absent(fs::remove_file(&copy), &copy)?;
+    let records = database::copy(&from.database(), &copy).inspect_err(|_| drop(fs::remove_file(&copy)))?;
+    File::open(&copy).and_then(|file| file.sync_all()).map_err(|error| EngineError::at(&copy, error))?;
+    Ok((copy, records))
+}
+
+fn put_in_place(copy: &Path, folder: &DataFolder) -> Result<(), EngineError> {
+    let moved = fs::rename(copy, folder.database()).and_then(|()| File::open(folder.path())?.sync_all());
+    moved.map_err(|error| EngineError::at(folder.database(), error))
+}
+
+fn with_catalogue(path: &Path) -> Result<DataFolder, EngineError> {
+    Some(DataFolder::new(path))
+        .filter(DataFolder::has_catalogue)
+        .ok_or_else(|| EngineError::Missing(path.to_owned()))
+}
+
+/// Writes the catalogue as it is at one moment, beside any process that writes it. Returns how many records it has.
+///
+/// An earlier backup in that folder is replaced only by a whole new one.
+pub(crate) fn backup(data_dir: &Path, target: &Path) -> Result<u64, EngineError> {
+    let (data, backup) = (with_catalogue(data_dir)?, DataFolder::new(target));
+    if backup.has_been_used() {
+        return Err(EngineError::at(target, io::Error::other("it is a data folder; back up into another")));
+    }
+    fs::create_dir_all(target).map_err(|error| EngineError::at(target, error))?;
+    let (copy, records) = checked_copy(&data, &backup)?;
+    put_in_place(&copy, &backup).map(|()| records)
+}
+
+/// Replaces the catalogue by a backup. Returns how many records that has, and where the old catalogue was put.
+pub(crate) fn restore(source: &Path, data_dir: &Path) -> Result<(u64, Option<PathBuf>), EngineError> {
+    let backup = with_catalogue(source)
+        .map_err(|_| EngineError::at(source, io::Error::other("it holds no backup")))?;
+    let data = DataFolder::new(data_dir);
+    let _lock = data.lock()?;
+    let (copy, records) = checked_copy(&backup, &data)?;
+    drop_derived(&data)?;
+    let mut folders = (1..).map(|number| data_dir.join(format!("before-restore-{number}")));
+    let aside = folders.find(|folder| !folder.exists()).filter(|_| data.has_catalogue());
+    if let Some(aside) = &aside {
+        fs::create_dir(aside).map_err(|error| EngineError::at(aside, error))?;
+    }
+    for suffix in DATABASE_SUFFIXES {
+        let old = with_suffix(&data.database(), suffix);
+        let cleared = match &aside {
+            Some(aside) => fs::rename(&old, with_suffix(&DataFolder::new(aside).database(), suffix)),
+            None => fs::remove_file(&old),
+        };
+        unless_absent(cleared, &old)?;
+    }
+    put_in_place(&copy, &data).map(|()| (records, aside))
+}
+
+/// Deletes the index and the links, which the next opening makes again.
+pub(crate) fn drop_index(data_dir: &Path) -> Result<(), EngineError> {
+    let data = with_catalogue(data_dir)?;
+    let _lock = data.lock()?;
+    drop_derived(&data)
+}
+
+fn drop_derived(data: &DataFolder) -> Result<(), EngineError> {
+    unless_absent(fs::remove_dir_all(data.index()), &data.index())?;
+    unless_absent(fs::remove_file(data.links()), &data.links())
+}
