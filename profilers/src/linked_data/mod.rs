@@ -114,8 +114,10 @@ impl Visit {
 
     fn wants_html(&self) -> bool {
         let quality = |media_type| negotiation::quality(&self.headers, media_type);
-        let html = ["text/html", "application/xhtml+xml"].map(quality);
-        RDF.iter().all(|offer| html.iter().any(|html| *html >= quality(offer.0)))
+        // We send no XHTML, so a wildcard that covers it does not ask for a page.
+        let xhtml = Some(quality("application/xhtml+xml")).filter(|(_, exactness)| *exactness > 1);
+        let mut html = xhtml.into_iter().chain([quality("text/html")]);
+        html.any(|html| html.0 > 0.0 && RDF.iter().all(|offer| html >= quality(offer.0)))
     }
 
     fn missing(&self, status: StatusCode, text: &str) -> Stop {

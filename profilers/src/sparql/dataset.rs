@@ -136,6 +136,8 @@ struct Shared {
     records: RefCell<Recent<Option<Arc<Described>>>>,
     /// The results of lookups that found few records.
     lookups: RefCell<Recent<Vec<Arc<Described>>>>,
+    /// The graphs that make up the default graph, unless all do.
+    merged: Option<Vec<Term>>,
 }
 
 #[derive(Clone)]
@@ -185,13 +187,19 @@ impl Drop for Batches {
 }
 
 impl Dataset {
-    pub(super) fn new(describer: Describer, runtime: Handle, budget: Rc<Budget>) -> Self {
+    pub(super) fn new(
+        describer: Describer,
+        runtime: Handle,
+        budget: Rc<Budget>,
+        merged: Option<Vec<Term>>,
+    ) -> Self {
         Self(Rc::new(Shared {
             describer: Arc::new(describer),
             runtime,
             budget,
             records: Recent::new(),
             lookups: Recent::new(),
+            merged,
         }))
     }
 
@@ -299,17 +307,16 @@ struct Matcher {
 
 impl Matcher {
     fn quads(&mut self, described: &Arc<Described>) -> Vec<Result<InternalQuad<Held>, CatalogError>> {
-        let Shared { budget, records, .. } = &*self.dataset.0;
+        let Shared { budget, records, merged, .. } = &*self.dataset.0;
         budget.spend(0);
-        if self
-            .graph
-            .iter()
-            .flatten()
-            .any(|graph| !matches!(graph.term(), Term::NamedNode(iri) if iri.as_str() == described.graph))
+        let is_union = matches!(self.graph, Some(None));
+        let is_other =
+            |graph: &Term| !matches!(graph, Term::NamedNode(iri) if iri.as_str() == described.graph);
+        if self.graph.iter().flatten().map(Held::term).any(is_other)
+            || is_union && merged.as_ref().is_some_and(|graphs| graphs.iter().all(is_other))
         {
             return Vec::new();
         }
-        let is_union = matches!(self.graph, Some(None));
         let mut quads = Vec::new();
         for triple in &described.triples {
             let terms: [TermRef<'_>; 3] =
@@ -370,6 +377,13 @@ impl<'a> QueryableDataset<'a> for Dataset {
         };
         let lookup = match graph.flatten().map(|graph| self.source_of(graph.term())) {
             Some(None) => Lookup::Nothing,
+            None if let (Some(None), Some(graphs)) = (graph, &self.0.merged) => {
+                let sources = graphs.iter().filter_map(|graph| self.source_of(graph));
+                wanted.lookup(
+                    uris,
+                    Filter::Or(sources.map(|source| Filter::is(Property::Source, &source)).collect()),
+                )
+            }
             source => wanted.lookup(
                 uris,
                 source.flatten().map_or(Filter::All, |source| Filter::is(Property::Source, &source)),

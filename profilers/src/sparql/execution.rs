@@ -9,7 +9,7 @@ use axum::http::{HeaderMap, StatusCode};
 use axum::response::Response;
 use isobroker_model::formats::rdf::{self, PREFIXES, RdfWriter, Uris};
 use isobroker_model::seams::CatalogError;
-use oxrdf::{NamedNode, Term};
+use oxrdf::{GraphName, NamedNode, Term};
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 use spareval::{QueryEvaluationError, QueryResults};
 use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
@@ -107,6 +107,8 @@ impl Execution {
     fn graphs(&self, parameter: &str) -> Result<Vec<NamedNode>, Box<Response>> {
         self.parameters
             .all(parameter)
+            // Forms send the field even when it is left blank.
+            .filter(|iri| !iri.is_empty())
             .map(|iri| NamedNode::new(iri).map_err(|cause| bad_request(format_args!("{parameter}: {cause}"))))
             .collect()
     }
@@ -119,14 +121,15 @@ impl Execution {
         | Query::Construct { pattern, .. }
         | Query::Describe { pattern, .. }
         | Query::Ask { pattern, .. }) = &mut query;
-        let dataset = |only| {
+        let dataset = |only, merged| {
             Dataset::new(
                 Describer { catalog: Arc::clone(&self.site.catalog), uris: Uris::below(&self.base), only },
                 runtime.clone(),
                 Rc::clone(budget),
+                merged,
             )
         };
-        let counter = dataset(None);
+        let counter = dataset(None, None);
         // The optimiser knows nothing of the data, and of patterns that look alike it takes the first.
         let mut order = |patterns: &mut Vec<TriplePattern>| {
             if (2..=limits.sparql_patterns).contains(&patterns.len()) {
@@ -151,7 +154,19 @@ impl Execution {
             prepared.dataset_mut().set_default_graph(defaults.into_iter().map(Into::into).collect());
             prepared.dataset_mut().set_available_named_graphs(named.into_iter().map(Into::into).collect());
         }
-        self.write(prepared.execute(dataset(survey.only())).map_err(failed)?, budget)
+        // The evaluator would give a triple once for each of these graphs that has it.
+        let merged =
+            prepared.dataset().default_graph_graphs().filter(|graphs| graphs.len() > 1).map(|graphs| {
+                let name = |graph: &GraphName| match graph {
+                    GraphName::NamedNode(iri) => Some(iri.clone().into()),
+                    _ => None,
+                };
+                graphs.iter().filter_map(name).collect()
+            });
+        if merged.is_some() {
+            prepared.dataset_mut().set_default_graph(vec![GraphName::DefaultGraph]);
+        }
+        self.write(prepared.execute(dataset(survey.only(), merged)).map_err(failed)?, budget)
     }
 
     fn write(&self, results: QueryResults<'_>, budget: &Rc<Budget>) -> Result<Response, Box<Response>> {

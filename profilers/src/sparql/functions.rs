@@ -1,5 +1,6 @@
-//! GeoSPARQL's functions, on the same geometry as every other search, and a bounded REPLACE.
+//! GeoSPARQL's functions, on the same geometry as every other search, and bounds on what makes texts grow.
 
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use isobroker_model::Footprint;
@@ -14,6 +15,9 @@ use super::budget::{Abort, size};
 
 /// Stands in for REPLACE, whose result can be as long as the product of its arguments.
 pub(super) const BOUNDED_REPLACE: &str = "urn:isobroker:function:replace";
+pub(super) const BOUNDED_CONCAT: &str = "urn:isobroker:function:concat";
+/// Counts a value that an aggregate keeps where the budget cannot see it, with the length of its separator.
+pub(super) const KEPT: &str = "urn:isobroker:function:kept";
 
 /// Each function, its relation, and what it returns when that holds.
 pub(super) const RELATIONS: [(&str, SpatialRelation, bool); 8] = [
@@ -61,6 +65,14 @@ fn metres_in(unit: &Term) -> Option<f64> {
     }
 }
 
+/// Calls a built-in function on literals.
+fn call(function: Function, arguments: &[Term]) -> Option<Term> {
+    let literals =
+        arguments.iter().map(|argument| Literal::try_from(argument.clone()).ok().map(Expression::from));
+    QueryEvaluator::new()
+        .evaluate_expression(&Expression::call(function, literals.collect::<Option<_>>()?), [])
+}
+
 pub(super) fn evaluator(most_bytes: u64) -> QueryEvaluator {
     let named = |name: &str| NamedNode::new_unchecked(rdf::expand(name));
     let mut evaluator = QueryEvaluator::new();
@@ -81,12 +93,26 @@ pub(super) fn evaluator(most_bytes: u64) -> QueryEvaluator {
         if (size(text) as u64 + 1).saturating_mul(size(replacement) as u64 + 1) > most_bytes {
             Abort::OutOfMemory.unwind();
         }
-        let literals =
-            arguments.iter().map(|argument| Literal::try_from(argument.clone()).ok().map(Expression::from));
-        QueryEvaluator::new()
-            .evaluate_expression(&Expression::call(Function::Replace, literals.collect::<Option<_>>()?), [])
+        call(Function::Replace, arguments)
+    };
+    let concat = move |arguments: &[Term]| {
+        if arguments.iter().map(size).sum::<usize>() as u64 > most_bytes {
+            Abort::OutOfMemory.unwind();
+        }
+        call(Function::Concat, arguments)
+    };
+    let total = AtomicU64::new(0);
+    let kept = move |arguments: &[Term]| {
+        let [value, Term::Literal(separator)] = arguments else { return None };
+        let bytes = (size(value) as u64).saturating_add(separator.value().parse().ok()?);
+        if total.fetch_add(bytes, Ordering::Relaxed).saturating_add(bytes) > most_bytes {
+            Abort::OutOfMemory.unwind();
+        }
+        Some(value.clone())
     };
     evaluator
         .with_custom_function(named("geof:distance"), distance)
         .with_custom_function(named(BOUNDED_REPLACE), replace)
+        .with_custom_function(named(BOUNDED_CONCAT), concat)
+        .with_custom_function(named(KEPT), kept)
 }

@@ -6,11 +6,12 @@ use std::collections::BTreeSet;
 use isobroker_model::formats::rdf;
 use oxrdf::{Literal, NamedNode, Variable};
 use spargebra::algebra::{
-    AggregateExpression, Expression, Function, GraphPattern, OrderExpression, PropertyPathExpression,
+    AggregateExpression, AggregateFunction, Expression, Function, GraphPattern, OrderExpression,
+    PropertyPathExpression,
 };
 use spargebra::term::{NamedNodePattern, TriplePattern};
 
-use super::functions::BOUNDED_REPLACE;
+use super::functions::{BOUNDED_CONCAT, BOUNDED_REPLACE, KEPT};
 
 #[derive(Default)]
 pub(super) struct Survey {
@@ -19,6 +20,10 @@ pub(super) struct Survey {
     pub(super) has_service: bool,
     pub(super) patterns: usize,
     markers: usize,
+}
+
+fn custom(name: &str) -> Function {
+    Function::Custom(NamedNode::new_unchecked(name))
 }
 
 /// Calls `visit` on each basic graph pattern.
@@ -69,8 +74,19 @@ impl Survey {
             Group { inner, aggregates, .. } => {
                 self.pattern(inner, visit);
                 for (_, aggregate) in aggregates {
-                    if let AggregateExpression::FunctionCall { expr, .. } = aggregate {
+                    if let AggregateExpression::FunctionCall { name, expr, distinct } = aggregate {
                         self.expression(expr, visit);
+                        let separator = match name {
+                            AggregateFunction::GroupConcat { separator } => {
+                                Some(separator.as_deref().unwrap_or(" "))
+                            }
+                            _ => None,
+                        };
+                        if *distinct || separator.is_some() {
+                            let length = Literal::from(separator.map_or(0, str::len) as u64);
+                            let arguments = vec![expr.clone(), length.into()];
+                            *expr = Expression::FunctionCall(custom(KEPT), arguments);
+                        }
                     }
                 }
             }
@@ -144,10 +160,12 @@ impl Survey {
             E::In(a, list) => list.iter_mut().chain([&mut **a]).collect(),
             E::Coalesce(list) => list.iter_mut().collect(),
             E::FunctionCall(function, arguments) => {
-                // Replacing with at most one character cannot make a text much longer.
-                let is_harmless = matches!(arguments.get(2), Some(E::Literal(replacement)) if replacement.value().len() <= 1);
-                if *function == Function::Replace && !is_harmless {
-                    *function = Function::Custom(NamedNode::new_unchecked(BOUNDED_REPLACE));
+                // Even one character can double a text, where the pattern matches between all others.
+                let removes = matches!(arguments.get(2), Some(E::Literal(replacement)) if replacement.value().is_empty());
+                match function {
+                    Function::Replace if !removes => *function = custom(BOUNDED_REPLACE),
+                    Function::Concat => *function = custom(BOUNDED_CONCAT),
+                    _ => {}
                 }
                 arguments.iter_mut().collect()
             }

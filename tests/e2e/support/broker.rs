@@ -36,6 +36,18 @@ impl Broker {
         broker
     }
 
+    /// A broker that has harvested the demo's files, and a paper by two people, of which the demo has none.
+    pub(crate) fn with_demo_and_people() -> Self {
+        let people = "[[source]]\nname = \"papers\"\nurl = \"papers.bib\"";
+        let broker = Self::with_source(concat!(env!("CARGO_MANIFEST_DIR"), "/demo"), people);
+        broker.write(
+            "papers.bib",
+            "@article{a, title = {A}, author = {Roe, Jane and Doe, John}, affiliation = {Example University}, year = 2020}",
+        );
+        broker.harvest();
+        broker
+    }
+
     pub(crate) fn with_variable(mut self, name: &str, value: &str) -> Self {
         self.variables.push((name.to_owned(), value.to_owned()));
         self
@@ -117,6 +129,11 @@ pub(crate) struct Process {
 }
 
 impl Process {
+    #[cfg(target_os = "linux")]
+    pub(super) fn id(&self) -> u32 {
+        self.child.id()
+    }
+
     /// What it has printed so far.
     pub(crate) fn output(&mut self) -> Output {
         let code = self.child.try_wait().unwrap().and_then(|status| status.code());

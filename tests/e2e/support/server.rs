@@ -53,6 +53,13 @@ impl Server {
         wait_until(&format!("{count} records are served"), || self.records() == count);
     }
 
+    #[cfg(target_os = "linux")]
+    pub(crate) fn threads_named(&self, name: &str) -> usize {
+        let threads = std::fs::read_dir(format!("/proc/{}/task", self.process.id())).unwrap().flatten();
+        let names = threads.filter_map(|thread| std::fs::read_to_string(thread.path().join("comm")).ok());
+        names.filter(|own| own.trim() == name).count()
+    }
+
     pub(crate) fn terminate(self) -> Output {
         self.process.terminate()
     }
