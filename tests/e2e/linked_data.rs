@@ -195,6 +195,15 @@ fn hostile_text_stays_text() {
 }
 
 #[test]
+fn line_ends_are_those_that_xml_and_html_can_carry() {
+    let broker = Broker::with_source("data.json", "");
+    let dataset = json!({ "identifier": "urn:sample:01", "title": "A", "description": "a\r\nb\rc" });
+    broker.write("data.json", json!([dataset]).to_string());
+    broker.harvest();
+    assert_has(&triples(&broker.serve(&[]), &format!("/data/{FIRST}")), r#""a\nb\nc""#);
+}
+
+#[test]
 fn a_link_becomes_ours_when_its_target_arrives() {
     let parent =
         "<parentIdentifier><gco:CharacterString>URN:sample:01</gco:CharacterString></parentIdentifier>";

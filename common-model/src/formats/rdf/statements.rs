@@ -24,6 +24,12 @@ pub fn subject_of(triple: &Triple) -> &str {
     }
 }
 
+/// XML and HTML read every line end as a line feed, so all forms get that.
+fn lexical_form(text: &str) -> String {
+    let text = printable(text);
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() }
+}
+
 impl Statements<'_> {
     pub fn into_triples(self) -> Vec<Triple> {
         self.triples
@@ -82,7 +88,7 @@ impl Statements<'_> {
 
     pub fn text(&mut self, subject: &str, predicate: &str, text: &str) {
         if !text.is_empty() {
-            self.add(subject, predicate, || Literal::new_simple_literal(printable(text)));
+            self.add(subject, predicate, || Literal::new_simple_literal(lexical_form(text)));
         }
     }
 
@@ -95,10 +101,11 @@ impl Statements<'_> {
         for version in text.versions() {
             let language = version.language.or(self.language);
             self.add(subject, predicate, || match language {
-                Some(language) => {
-                    Literal::new_language_tagged_literal_unchecked(printable(&version.value), language.tag())
-                }
-                None => Literal::new_simple_literal(printable(&version.value)),
+                Some(language) => Literal::new_language_tagged_literal_unchecked(
+                    lexical_form(&version.value),
+                    language.tag(),
+                ),
+                None => Literal::new_simple_literal(lexical_form(&version.value)),
             });
         }
     }
