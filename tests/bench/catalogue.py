@@ -9,6 +9,7 @@ from pathlib import Path
 
 VOCABULARY_SIZE = 30_000
 FILES_PER_FOLDER = 1000
+RECORDS_PER_SERVICE = 50
 SYLLABLES = [
     first + second for first in "bcdfghklmnprstvz" for second in ("a", "e", "i", "o", "u", "an", "er")
 ]
@@ -39,6 +40,8 @@ class Sample:
     topic: str
     year: int
     box: Box
+    serves: list[str]
+    """The identifiers of a service's datasets. A dataset has none."""
 
     def words(self) -> str:
         """All text that is drawn from the vocabulary."""
@@ -68,9 +71,11 @@ def samples(count: int) -> Iterator[Sample]:
     def draw(least: int, most: int) -> list[str]:
         return rng.choices(words, cum_weights=weights, k=rng.randint(least, most))
 
-    for _ in range(count):
+    identifiers: list[str] = []
+    for number in range(1, count + 1):
+        identifiers.append(str(uuid.UUID(int=rng.getrandbits(128), version=4)))
         yield Sample(
-            identifier=str(uuid.UUID(int=rng.getrandbits(128), version=4)),
+            identifier=identifiers[-1],
             title=" ".join(draw(4, 9)).capitalize(),
             abstract=" ".join(draw(50, 130)).capitalize(),
             keywords=draw(3, 7),
@@ -79,6 +84,7 @@ def samples(count: int) -> Iterator[Sample]:
             topic=rng.choice(TOPICS),
             year=rng.randint(1990, 2020),
             box=random_box(rng, [0.1, 0.1, 0.5, 2, 2, 10, 40, 200]),
+            serves=[] if number % RECORDS_PER_SERVICE else identifiers[-6:-1],
         )
 
 
@@ -97,9 +103,9 @@ def _string(path: str, value: str) -> str:
 
 
 def _code(path: str, kind: str, value: str) -> str:
-    return _nest(
-        path, f'<gmd:{kind} codeList="{CODE_LISTS}#{kind}" codeListValue="{value}">{value}</gmd:{kind}>'
-    )
+    name = kind if ":" in kind else f"gmd:{kind}"
+    code_list = f"{CODE_LISTS}#{name.split(':')[1]}"
+    return _nest(path, f'<{name} codeList="{code_list}" codeListValue="{value}">{value}</{name}>')
 
 
 def _party(path: str, organisation: str, role: str) -> str:
@@ -141,12 +147,25 @@ def to_iso(sample: Sample) -> str:
             "descriptiveKeywords/MD_Keywords", "".join(_string("keyword", word) for word in sample.keywords)
         ),
         _string("resourceConstraints/MD_Constraints/useLimitation", "Sample data"),
-        _code("language", "LanguageCode", "eng"),
-        _nest("topicCategory/MD_TopicCategoryCode", sample.topic),
-        _nest("extent/EX_Extent", "".join(extent)),
     ]
+    if sample.serves:
+        level, kind = "service", "srv:SV_ServiceIdentification"
+        identification += [
+            _nest("srv:serviceType/gco:LocalName", "view"),
+            _nest("srv:extent/EX_Extent", "".join(extent)),
+            _code("srv:couplingType", "srv:SV_CouplingType", "tight"),
+            '<srv:containsOperations gco:nilReason="missing"/>',
+            *(f'<srv:operatesOn uuidref="{dataset}"/>' for dataset in sample.serves),
+        ]
+    else:
+        level, kind = "dataset", "MD_DataIdentification"
+        identification += [
+            _code("language", "LanguageCode", "eng"),
+            _nest("topicCategory/MD_TopicCategoryCode", sample.topic),
+            _nest("extent/EX_Extent", "".join(extent)),
+        ]
     link = "transferOptions/MD_DigitalTransferOptions/onLine/CI_OnlineResource/linkage/URL"
-    scope = _code("scope/DQ_Scope/level", "MD_ScopeCode", "dataset")
+    scope = _code("scope/DQ_Scope/level", "MD_ScopeCode", level)
     data_format = _string("name", "GeoPackage") + _string("version", "1.3")
     distribution = [
         _nest("distributionFormat/MD_Format", data_format),
@@ -157,13 +176,13 @@ def to_iso(sample: Sample) -> str:
         _string("fileIdentifier", sample.identifier),
         _code("language", "LanguageCode", "eng"),
         _code("characterSet", "MD_CharacterSetCode", "utf8"),
-        _code("hierarchyLevel", "MD_ScopeCode", "dataset"),
+        _code("hierarchyLevel", "MD_ScopeCode", level),
         _party("contact", sample.organisation, "pointOfContact"),
         _nest("dateStamp/gco:Date", f"{sample.year + 4}-03-01"),
         _string("metadataStandardName", "ISO 19115"),
         _string("metadataStandardVersion", "2003/Cor.1:2006"),
         _string(system, "http://www.opengis.net/def/crs/EPSG/0/4326"),
-        _nest("identificationInfo/MD_DataIdentification", "".join(identification)),
+        _nest(f"identificationInfo/{kind}", "".join(identification)),
         _nest("distributionInfo/MD_Distribution", "".join(distribution)),
         _nest(
             "dataQualityInfo/DQ_DataQuality", scope + _string("lineage/LI_Lineage/statement", sample.lineage)
@@ -171,6 +190,7 @@ def to_iso(sample: Sample) -> str:
     ]
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n<gmd:MD_Metadata xmlns:gmd="http://www.isotc211.org/2005/gmd"'
+        ' xmlns:srv="http://www.isotc211.org/2005/srv"'
         ' xmlns:gco="http://www.isotc211.org/2005/gco" xmlns:gml="http://www.opengis.net/gml/3.2">\n'
         f"{''.join(top)}</gmd:MD_Metadata>\n"
     )
@@ -178,7 +198,7 @@ def to_iso(sample: Sample) -> str:
 
 def write(folder: Path, count: int) -> None:
     """Writes the catalogue, unless an earlier call has written the same records."""
-    done, first = folder / ".complete", to_iso(next(samples(1)))
+    done, first = folder / ".complete", "".join(map(to_iso, samples(RECORDS_PER_SERVICE)))
     if done.exists() and done.read_text(encoding="utf-8") == first:
         return
     for number, sample in enumerate(samples(count)):

@@ -1,4 +1,4 @@
-"""Loads a generated catalogue, checks and times CSW queries on it, and runs the capacity test."""
+"""Loads a generated catalogue, checks and times CSW and SPARQL queries on it, and runs the capacity test."""
 
 import argparse
 import re
@@ -12,6 +12,7 @@ import broker
 import capacity
 import catalogue
 import queries
+import sparql
 
 REQUESTS_TIMED = 300
 REQUESTS_CHECKED = 15
@@ -71,6 +72,7 @@ def main() -> None:
     measure_load(binary, options.work, folder, options.records)
     with broker.serving(binary, options.work) as server:
         measure_queries(server, options.records)
+        sparql.measure(server, options.records)
         capacity.measure(server, options.records)
 
 
