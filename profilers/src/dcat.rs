@@ -13,7 +13,7 @@ use isobroker_model::query::{Comparison, Filter, Property, Query, SortKey};
 use isobroker_model::seams::{CatalogError, Entry};
 use isobroker_model::uri::encode_component;
 
-use crate::http::{LIGHT_PAGE, compute, failure, refusal, reply};
+use crate::http::{LIGHT_PAGE, compute, failure, page_links, refusal, reply};
 use crate::parameters::Parameters;
 use crate::stream::{self, Pieces};
 use crate::{Endpoint, Profiler, Site};
@@ -101,18 +101,12 @@ impl Listing {
         let kept: String = kept
             .map(|(name, value)| format!("{}={}&", encode_component(name), encode_component(value)))
             .collect();
-        let last = (total as usize).div_ceil(self.query.limit).max(1);
-        let pages = [
-            ("self", Some(page)),
-            ("first", Some(1)),
-            ("previous", (page > 1).then(|| last.min(page - 1))),
-            ("next", (page < last).then(|| page + 1)),
-            ("last", Some(last)),
-        ];
-        let link = |(rel, page): (_, Option<usize>)| {
-            Some(WebLink::new(rel, format!("{base}/data.{}?{kept}page={}", self.format.extension(), page?)))
-        };
-        pages.into_iter().filter_map(link).collect()
+        page_links(
+            &format!("{base}/data.{}?{kept}page=", self.format.extension()),
+            page,
+            self.query.limit,
+            total,
+        )
     }
 
     async fn answer(self, site: Arc<Site>, base: &str) -> Result<Response, CatalogError> {

@@ -4,6 +4,7 @@ use axum::body::{Body, Bytes};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use isobroker_model::Limits;
+use isobroker_model::formats::WebLink;
 use isobroker_model::seams::CatalogError;
 
 /// Writing more records than this takes long enough to hold up other requests.
@@ -91,6 +92,22 @@ pub(crate) fn cacheable(request: &HeaderMap, media_type: &str, body: String) -> 
         reply(StatusCode::OK, media_type, body)
     };
     ([(header::ETAG, tag)], response).into_response()
+}
+
+/// The links of one page among those of a list, the page's own first. `address` ends where the number goes.
+pub(crate) fn page_links(address: &str, page: usize, size: usize, total: u64) -> Vec<WebLink> {
+    let last = (total as usize).div_ceil(size).max(1);
+    let pages = [
+        ("self", Some(page)),
+        ("first", Some(1)),
+        ("previous", (page > 1).then(|| last.min(page - 1))),
+        ("next", (page < last).then(|| page + 1)),
+        ("last", Some(last)),
+    ];
+    pages
+        .into_iter()
+        .filter_map(|(rel, page)| Some(WebLink::new(rel, format!("{address}{}", page?))))
+        .collect()
 }
 
 pub(crate) fn refusal(status: StatusCode, cause: impl std::fmt::Display) -> Response {

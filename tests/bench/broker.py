@@ -20,11 +20,13 @@ class Cost:
 
 def run(binary: Path, folder: Path, *arguments: str) -> Cost:
     started = time.perf_counter()
-    with subprocess.Popen([binary, *arguments], cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        [binary, *arguments], cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as process:
         output = process.stdout.read() if process.stdout else ""
         _, status, usage = os.wait4(process.pid, 0)
     if status != 0:
-        raise SystemExit(f"isobroker {' '.join(arguments)} failed")
+        raise SystemExit(f"isobroker {' '.join(arguments)} failed: {output}")
     return Cost(time.perf_counter() - started, usage.ru_maxrss / 1024, output)
 
 

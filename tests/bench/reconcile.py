@@ -25,7 +25,8 @@ def write(work: Path, records: int) -> None:
     weights = list(itertools.accumulate(1 / rank for rank in range(1, len(words) + 1)))
     families, givens = made_up_words(chance, records // 5), made_up_words(chance, 500)
     places = [
-        f"University of {name.title()}, {chance.choice(CITIES)}" for name in made_up_words(chance, records // 50)
+        f"University of {name.title()}, {chance.choice(CITIES)}"
+        for name in made_up_words(chance, records // 50)
     ]
     people = [
         (chance.choice(families).title(), chance.choice(givens).title(), chance.choice(places))
@@ -63,9 +64,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
         write(work, options.records)
-        (work / "isobroker.toml").write_text("".join(f'[[source]]\nname = "{it}"\nurl = "{it}"\n' for it in "ab"))
+        (work / "isobroker.toml").write_text(
+            "".join(f'[[source]]\nname = "{it}"\nurl = "{it}"\n' for it in "ab")
+        )
         first = broker.run(options.binary.resolve(), work, "harvest")
-        print(f"{reconciled(first.output)} With the harvest: {first.seconds:.0f} s, {first.peak_megabytes:.0f} MB at peak")
+        print(
+            f"{reconciled(first.output)} With the harvest: {first.seconds:.0f} s, {first.peak_megabytes:.0f} MB at peak"
+        )
         (work / "a/more.bib").write_text("@article{more, title = {One more}, author = {Sample, A.}}")
         print(reconciled(broker.run(options.binary.resolve(), work, "harvest").output))
 

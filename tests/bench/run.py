@@ -1,4 +1,4 @@
-"""Loads a generated catalogue, checks and times CSW queries on it, and runs the capacity test."""
+"""Loads a generated catalogue, checks and times CSW and SPARQL queries on it, and runs the capacity test."""
 
 import argparse
 import re
@@ -12,6 +12,7 @@ import broker
 import capacity
 import catalogue
 import queries
+import sparql
 
 REQUESTS_TIMED = 300
 REQUESTS_CHECKED = 15
@@ -29,9 +30,12 @@ def measure_load(binary: Path, work: Path, folder: Path, records: int) -> None:
     again = broker.run(binary, work, "harvest")
     if f"{records} added" not in load.output or f"{records} unchanged" not in again.output:
         raise SystemExit(f"records were lost: {load.output}{again.output}")
+    reconciled = re.search(r"Reconciled .* in ([\d.]+) s", load.output)
+    reconciling = float(reconciled[1]) if reconciled else 0.0
+    searchable = load.seconds - reconciling
     print(f"Input: {records} records of {megabytes(folder) * 1024 / records:.1f} KB")
     print(
-        f"Load: {load.seconds:.1f} s, {records / load.seconds:.0f} records/s, "
+        f"Load: {searchable:.1f} s, {records / searchable:.0f} records/s, then {reconciling:.1f} s to reconcile; "
         f"{load.peak_megabytes:.0f} MB at peak"
     )
     print(f"Harvest with nothing changed: {again.seconds:.1f} s")
@@ -71,6 +75,7 @@ def main() -> None:
     measure_load(binary, options.work, folder, options.records)
     with broker.serving(binary, options.work) as server:
         measure_queries(server, options.records)
+        sparql.measure(server, options.records)
         capacity.measure(server, options.records)
 
 

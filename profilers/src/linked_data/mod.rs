@@ -23,7 +23,7 @@ use oxrdf::Triple;
 use thing::Thing;
 
 use crate::html::Page;
-use crate::http::{cacheable, failure, refusal};
+use crate::http::{cacheable, failure, page_links, refusal};
 use crate::negotiation::{self, RDF, varying};
 use crate::parameters::Parameters;
 use crate::{Endpoint, Profiler, Site};
@@ -115,8 +115,10 @@ impl Visit {
 
     fn wants_html(&self) -> bool {
         let quality = |media_type| negotiation::quality(&self.headers, media_type);
-        let html = ["text/html", "application/xhtml+xml"].map(quality);
-        RDF.iter().all(|offer| html.iter().any(|html| *html >= quality(offer.0)))
+        // We send no XHTML, so a wildcard that covers it does not ask for a page.
+        let xhtml = Some(quality("application/xhtml+xml")).filter(|(_, exactness)| *exactness > 1);
+        let mut html = xhtml.into_iter().chain([quality("text/html")]);
+        html.any(|html| html.0 > 0.0 && RDF.iter().all(|offer| html >= quality(offer.0)))
     }
 
     fn missing(&self, status: StatusCode, text: &str) -> Stop {
@@ -150,23 +152,9 @@ impl Visit {
 
     /// Where this page lies among those at an address.
     fn paging(&self, address: &str, total: u64) -> (Paging, Vec<WebLink>) {
-        let (page, last) = (self.page, (total as usize).div_ceil(PAGE_SIZE).max(1));
-        let pages = [
-            ("self", Some(page)),
-            ("first", Some(1)),
-            ("previous", (page > 1).then(|| last.min(page - 1))),
-            ("next", (page < last).then(|| page + 1)),
-            ("last", Some(last)),
-        ];
         let mut paging = Paging::default();
         (paging.total, paging.size) = (total, PAGE_SIZE);
-        (
-            paging,
-            pages
-                .into_iter()
-                .filter_map(|(rel, page)| Some(WebLink::new(rel, format!("{address}?page={}", page?))))
-                .collect(),
-        )
+        (paging, page_links(&format!("{address}?page="), self.page, PAGE_SIZE, total))
     }
 }
 

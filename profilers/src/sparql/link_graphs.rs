@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use isobroker_model::formats::rdf::{self, Uris};
-use isobroker_model::seams::{CatalogError, FactQuery, LinkGraph, Object};
+use isobroker_model::seams::{CatalogError, Fact, FactQuery, LinkGraph, Object};
 use oxrdf::{NamedNode, Term};
 use spareval::InternalQuad;
 use tokio::runtime::Handle;
@@ -67,13 +67,14 @@ pub(super) fn has_facts(describer: &Describer, runtime: &Handle, graph: LinkGrap
         .is_some_and(|links| !runtime.block_on(links.facts(query)).is_ok_and(|facts| facts.is_empty()))
 }
 
-/// `graph` is `None` for any named graph, and `Some(None)` for their union.
+/// `graph` is `None` for any named graph, and `Some(None)` for their union, or that of those in `merged`.
 pub(super) fn quads(
     describer: Arc<Describer>,
     runtime: Handle,
     budget: Rc<Budget>,
     wanted: &Wanted<'_>,
     graph: Option<Option<Held>>,
+    merged: Option<Vec<Term>>,
 ) -> impl Iterator<Item = Result<InternalQuad<Held>, CatalogError>> + use<> {
     let mut open =
         query(wanted, graph.as_ref().and_then(|graph| graph.as_ref()).map(Held::term), &describer.uris);
@@ -84,13 +85,14 @@ pub(super) fn quads(
             Err(error) => return Some(vec![Err(error)]),
         };
         open = (facts.len() == FACTS_AT_A_TIME).then_some(query);
-        let quads = facts.iter().map(|fact| {
+        let name =
+            |fact: &Fact| Term::from(NamedNode::new_unchecked(describer.uris.graph(fact.graph.name())));
+        let is_wanted = |fact: &&Fact| merged.as_ref().is_none_or(|graphs| graphs.contains(&name(fact)));
+        let quads = facts.iter().filter(is_wanted).map(|fact| {
             let triple = facts::triple(fact, &describer.uris);
             let [subject, predicate, object] =
                 [triple.subject.into(), triple.predicate.into(), triple.object].map(|term| budget.hold(term));
-            let graph_name = graph.clone().unwrap_or_else(|| {
-                Some(budget.hold(NamedNode::new_unchecked(describer.uris.graph(fact.graph.name())).into()))
-            });
+            let graph_name = graph.clone().unwrap_or_else(|| Some(budget.hold(name(fact))));
             Ok(InternalQuad { subject, predicate, object, graph_name })
         });
         Some(quads.collect())
