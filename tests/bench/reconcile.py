@@ -19,7 +19,7 @@ def made_up_words(chance: random.Random, count: int) -> list[str]:
 
 
 def write(work: Path, records: int) -> None:
-    """Title words follow Zipf's law. There is one author for every two records, at one of many universities."""
+    """Title words follow Zipf's law. There is one author for every two records."""
     chance = random.Random(7)
     words = made_up_words(chance, 30_000)
     weights = list(itertools.accumulate(1 / rank for rank in range(1, len(words) + 1)))
@@ -68,9 +68,8 @@ def main() -> None:
             "".join(f'[[source]]\nname = "{it}"\nurl = "{it}"\n' for it in "ab")
         )
         first = broker.run(options.binary.resolve(), work, "harvest")
-        print(
-            f"{reconciled(first.output)} With the harvest: {first.seconds:.0f} s, {first.peak_megabytes:.0f} MB at peak"
-        )
+        print(reconciled(first.output))
+        print(f"With the harvest: {first.seconds:.0f} s, {first.peak_megabytes:.0f} MB at peak")
         (work / "a/more.bib").write_text("@article{more, title = {One more}, author = {Sample, A.}}")
         print(reconciled(broker.run(options.binary.resolve(), work, "harvest").output))
 

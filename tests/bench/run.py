@@ -35,7 +35,8 @@ def measure_load(binary: Path, work: Path, folder: Path, records: int) -> None:
     searchable = load.seconds - reconciling
     print(f"Input: {records} records of {megabytes(folder) * 1024 / records:.1f} KB")
     print(
-        f"Load: {searchable:.1f} s, {records / searchable:.0f} records/s, then {reconciling:.1f} s to reconcile; "
+        f"Load: {searchable:.1f} s, {records / searchable:.0f} records/s, "
+        f"then {reconciling:.1f} s to reconcile; "
         f"{load.peak_megabytes:.0f} MB at peak"
     )
     print(f"Harvest with nothing changed: {again.seconds:.1f} s")

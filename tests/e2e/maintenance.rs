@@ -6,7 +6,7 @@ use crate::support::records::{ids, sample, samples};
 use crate::support::{Broker, xml};
 
 fn held(broker: &Broker) -> Vec<String> {
-    broker.search(&["--limit", "1000"])
+    broker.search(&[])
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn after_a_kill_store_and_index_agree_and_the_next_harvest_is_whole() {
         assert_eq!(stored, indexed, "round {round}");
         broker.harvest();
         let (mut found, mut expected) =
-            (broker.search(&[&format!("Round{round}"), "--limit", "1000"]), ids(1..=RECORDS));
+            (broker.search(&[&format!("Round{round}")]), ids(1..=RECORDS));
         [&mut found, &mut expected].into_iter().for_each(|list| list.sort());
         assert_eq!(found, expected, "round {round}");
     }

@@ -194,7 +194,7 @@ fn no_chain_joins_two_orcids() {
 #[test]
 fn affiliations_are_placed_linked_and_found() {
     let papers = [
-        paper(1, "Alpha, A.", "University of Lisbon Lisboa Portugal", ""),
+        paper(1, "Alpha, A.", "University of Lisbon (Lisboa)", ""),
         paper(2, "Beta, B.", "Lisbon Univ. (Portugal)", ""),
         paper(3, "Gamma, G.", "University of California (Berkeley CA USA)", ""),
         paper(4, "Delta, D.", "University of California (Santa Barbara CA USA)", ""),
@@ -207,7 +207,7 @@ fn affiliations_are_placed_linked_and_found() {
     assert_eq!(server.get("/opensearch?place=Xyzzy").status, 400);
     assert_eq!(
         linked_names(&server, "foaf:Organization"),
-        ["Lisbon Univ. (Portugal),University of Lisbon Lisboa Portugal"]
+        ["Lisbon Univ. (Portugal),University of Lisbon (Lisboa)"]
     );
     let by_continent = "SELECT ?name ?how (COUNT(*) AS ?n) { ?o foaf:based_near/gn:parentCountry/gn:parentFeature/gn:name ?name ; <vocabulary#precision> ?how } GROUP BY ?name ?how";
     assert_eq!(rows(&server, by_continent), ["Europe,city,2", "Europe,country,1", "North America,city,2"]);

@@ -3,21 +3,24 @@
 import itertools
 import random
 import re
+from collections.abc import Callable
+from pathlib import Path
 
 import pytest
 
 from support import linkage
-from support.linkage import Score
+from support.broker import Broker
+from support.linkage import Row, Score
 
 
-def load(broker, **bibliographies):
+def load(broker: Broker, **bibliographies: str) -> None:
     for name, text in bibliographies.items():
         (broker.folder / f"{name}.bib").write_text(text)
         broker.configure(name, broker.folder / f"{name}.bib")
     broker.harvest()
 
 
-def link_dblp_and_acm(broker, corpus, spoil):
+def link_dblp_and_acm(broker: Broker, corpus: Path, spoil: Callable[[Row], Row]) -> Score:
     folder = corpus / "linkage/dblp-acm"
     dblp, acm = linkage.rows(folder / "DBLP2.csv", "latin-1"), map(spoil, linkage.rows(folder / "ACM.csv"))
     load(
@@ -31,14 +34,14 @@ def link_dblp_and_acm(broker, corpus, spoil):
     return Score.of(found, {(f"acm:{row['idACM']}", f"dblp:{row['idDBLP']}") for row in mapping})
 
 
-def test_dblp_and_acm_are_linked(broker, corpus):
+def test_dblp_and_acm_are_linked(broker: Broker, corpus: Path) -> None:
     score = link_dblp_and_acm(broker, corpus, lambda row: row)
     print(f"\nDBLP-ACM: {score}")
     assert score.precision >= 0.98
     assert score.f1 >= 0.97
 
 
-def test_damaged_citations_are_linked(broker, corpus):
+def test_damaged_citations_are_linked(broker: Broker, corpus: Path) -> None:
     chance = random.Random(7)
     score = link_dblp_and_acm(broker, corpus, lambda row: linkage.damaged(row, chance))
     print(f"\nDBLP-ACM, with ACM damaged: {score}")
@@ -46,8 +49,8 @@ def test_damaged_citations_are_linked(broker, corpus):
     assert score.recall >= 0.8
 
 
-def test_affiliations_land_near_their_published_coordinates(broker, corpus):
-    def letters(name):
+def test_affiliations_land_near_their_published_coordinates(broker: Broker, corpus: Path) -> None:
+    def letters(name: str) -> str:
         return re.sub(r"\W|_", "", name)
 
     stated = {}
@@ -79,7 +82,9 @@ def test_affiliations_land_near_their_published_coordinates(broker, corpus):
 
 
 @pytest.mark.parametrize("split", ["train", "test"])
-def test_organisations_are_linked_better_than_by_the_baseline(broker, corpus, split):
+def test_organisations_are_linked_better_than_by_the_baseline(
+    broker: Broker, corpus: Path, split: str
+) -> None:
     rows = linkage.rows(corpus / "linkage/s2aff/gold_affiliation_annotations.csv")
     rows = [row for row in rows if row["split"] == split]
     entries = (

@@ -59,7 +59,7 @@ def citation(row: Row) -> tuple[str, Row]:
 
 
 def damaged(row: Row, chance: random.Random) -> Row:
-    """A citation as a crawler finds it: initials, few authors, often no year, and a title that is cut or mistyped."""
+    """A citation as a crawler finds it: initials, few authors, often no year, a cut or mistyped title."""
     names = [name.split() for name in row["authors"].split(", ") if name.strip()]
     authors = ", ".join("".join(word[0] for word in name[:-1]) + " " + name[-1] for name in names[:3])
     title = row["title"]
