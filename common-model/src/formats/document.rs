@@ -240,7 +240,7 @@ pub(super) fn read_root(root: Element<'_>, warnings: &mut Vec<String>) -> (Recor
         let csw = namespace.starts_with(ns::CSW.trim_end_matches("/2.0.2"));
         (dublin_core::read(root, csw, warnings), if csw { Format::CswRecord } else { Format::OaiDc }, false)
     };
-    tidy(&mut record, warnings);
+    tidy(&mut record, format, warnings);
     record.other_text = match format {
         Format::Cerif => other_text(cerif::wording(root), &record),
         _ => other_text(root.text_pieces(), &record),
@@ -255,21 +255,21 @@ pub(super) fn read_text(format: Format, text: &str, warnings: &mut Vec<String>) 
         Format::DcatJson => dcat::read_json(text, warnings)?,
         _ => dcat::read_triples(text, warnings)?,
     };
-    // Two authors of a paper may well be written alike.
-    let byline = (format == Format::BibTex).then(|| std::mem::take(&mut record.parties));
-    tidy(&mut record, warnings);
-    record.parties.extend(byline.into_iter().flatten());
+    tidy(&mut record, format, warnings);
     let pieces = std::mem::take(&mut record.other_text);
     record.other_text = other_text(pieces.iter().map(String::as_str), &record);
     Ok(record)
 }
 
-fn tidy(record: &mut Record, warnings: &mut Vec<String>) {
+fn tidy(record: &mut Record, format: Format, warnings: &mut Vec<String>) {
     if record.title.is_empty() {
         warnings.push("it has no title".to_owned());
     }
     record.locate_affiliations(|text| crate::places::Gazetteer::built_in().locate(text));
+    // Two authors of a paper may well be written alike.
+    let byline = (format == Format::BibTex).then(|| std::mem::take(&mut record.parties));
     record.drop_repeats();
+    record.parties.extend(byline.into_iter().flatten());
 }
 
 /// The pieces of the document's text that a search of the model would miss.
