@@ -72,8 +72,7 @@ fn after_a_kill_store_and_index_agree_and_the_next_harvest_is_whole() {
         let indexed = broker.run(&["search", "--limit", "1000"]).stdout.matches("urn:sample:").count();
         assert_eq!(stored, indexed, "round {round}");
         broker.harvest();
-        let (mut found, mut expected) =
-            (broker.search(&[&format!("Round{round}")]), ids(1..=RECORDS));
+        let (mut found, mut expected) = (broker.search(&[&format!("Round{round}")]), ids(1..=RECORDS));
         [&mut found, &mut expected].into_iter().for_each(|list| list.sort());
         assert_eq!(found, expected, "round {round}");
     }
