@@ -1,4 +1,5 @@
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::http::HeaderMap;
 use isobroker_accessors::{Http, Location, Source};
@@ -16,7 +17,8 @@ use crate::{demo, server};
 /// `status` and `search` hold the data folder for a moment, so it is asked for this often.
 const OPEN_ATTEMPTS: u32 = 30;
 
-const RECONCILE_EVERY: std::time::Duration = std::time::Duration::from_secs(1);
+const RECONCILE_EVERY: Duration = Duration::from_secs(1);
+const RECONCILE_AFTER_FAILURE: Duration = Duration::from_secs(60);
 
 pub(super) async fn run(
     broker: &Broker,
@@ -74,12 +76,11 @@ pub(super) async fn run(
     // Harvests, transactions and removals all show in the change feed, so one loop serves them.
     let reconcile = async {
         let harvester = scheduler.harvester();
-        while tokio::time::timeout(RECONCILE_EVERY, harvester.stopped()).await.is_err() {
-            harvester
-                .reconcile()
-                .await
-                .filter(|it| it.records > 0)
-                .inspect(|reconciled| tracing::debug!("{reconciled}"));
+        let mut pause = RECONCILE_EVERY;
+        while tokio::time::timeout(pause, harvester.stopped()).await.is_err() {
+            let reconciled = harvester.reconcile().await;
+            pause = if reconciled.is_some() { RECONCILE_EVERY } else { RECONCILE_AFTER_FAILURE };
+            reconciled.filter(|it| it.records > 0).inspect(|reconciled| tracing::debug!("{reconciled}"));
         }
     };
     tokio::join!(

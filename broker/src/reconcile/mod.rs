@@ -117,6 +117,8 @@ impl Reconciler {
             }
             digests.push(key(&bytes));
         }
+        // Another compiler or platform may hash the same value to another key.
+        digests.push(key(&("sample", [Some(1_i16)].as_slice())));
         let rules = format!(
             "{METHOD} {CROSSWALK_VERSION} {digests:?} {:?}",
             (&settings.same, &settings.different, &settings.rule)
