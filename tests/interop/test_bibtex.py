@@ -47,9 +47,24 @@ OUR_NAMES = {
     (COMMENTS, 2): ["Roes", "Raymond"],
     # pybtex does not know BibLaTeX's `family=`.
     ("better-bibtex/stray-marker.bib", 0): ["Duchamp"],
-    (EXTENDED, 0): ["vanAckooij"],
-    (EXTENDED, 1): ["daSilva"],
-    (EXTENDED, 2): ["deWit"],
+    (EXTENDED, 0): ["vanAckooij", "DantiLopez", "Frangioni", "Lacalandra", "Tahanan"],
+    (EXTENDED, 1): ["Godoy", "ValeroLara", "Anderson", "Lee", "Gainaru", "daSilva", "Vetter"],
+    (EXTENDED, 2): [
+        "Persson",
+        "CarneyAlmroth",
+        "Collins",
+        "Cornell",
+        "deWit",
+        "Diamond",
+        "Fantke",
+        "Hassellöv",
+        "MacLeod",
+        "Ryberg",
+        "SøgaardJørgensen",
+        "VillarrubiaGómez",
+        "Wang",
+        "Hauschild",
+    ],
 }
 
 
