@@ -15,7 +15,7 @@ from support.replay import Replay, Reply, Request, Responder
 CSW = "http://www.opengis.net/cat/csw/2.0.2"
 GMD = "http://www.isotc211.org/2005/gmd"
 PLAIN_CAPABILITIES = f'<Capabilities xmlns="{CSW}" version="2.0.2"/>'.encode()
-RECORDS = {"MD_Metadata", "MI_Metadata", "CHE_MD_Metadata", "Record", "SummaryRecord", "BriefRecord"}
+RECORDS = {"MD_Metadata", "MI_Metadata", "CHE_MD_Metadata", "Record", "SummaryRecord", "BriefRecord", "RDF"}
 TRUNCATED = "csw/geonetwork/fr-capabilities-truncated.xml"
 
 

@@ -28,7 +28,8 @@ pub(crate) use settings::Settings;
 /// Raised whenever the same catalogue would be linked differently, so that all is reconciled again.
 const METHOD: u32 = 1;
 const CHANGES_AT_A_TIME: usize = 5000;
-const STALE_AT_A_TIME: usize = 5000;
+const LARGEST_BATCH: usize = 80_000;
+const STALE_AT_A_TIME: usize = 100_000;
 
 type Groups = Arc<Vec<Vec<(String, String)>>>;
 
@@ -202,11 +203,27 @@ impl Reconciler {
         .await
     }
 
+    /// A transaction rewrites most pages of the trees of keys, so batches grow with what is stored.
     async fn prepare(&self, after: u64) -> Result<Vec<Prepared>, Cause> {
+        let size = (after as usize / 3).clamp(CHANGES_AT_A_TIME, LARGEST_BATCH);
         let mut query = ChangeQuery::after(after, CHANGES_AT_A_TIME);
         query.with_originals = false;
-        let changes: Vec<Change> = self.catalog.changes(query).await?;
-        self.blocking(|shared| Ok(records::prepare(changes, &shared.settings, &shared.thesaurus))).await
+        let mut batch: Vec<Prepared> = Vec::new();
+        while batch.len() < size {
+            let changes: Vec<Change> = self.catalog.changes(query.clone()).await?;
+            let Some(last) = changes.last() else { break };
+            query.after = last.sequence;
+            batch.extend(
+                self.blocking(|shared| Ok(records::prepare(changes, &shared.settings, &shared.thesaurus)))
+                    .await?,
+            );
+        }
+        // A record that changed again while the batch was read counts once, as it is last.
+        let mut seen = std::collections::HashSet::new();
+        batch.reverse();
+        batch.retain(|change| seen.insert(change.identifier.clone()));
+        batch.reverse();
+        Ok(batch)
     }
 
     /// Looks at the records that changed since the last call, and only at what they touch.

@@ -190,9 +190,9 @@ impl<R: Read> XmlParts<R> {
             Err(error) if is_whole => return Err(error),
             Err(error) => return Ok(Some(self.unreadable(line, error.to_string()))),
         };
-        let first = resources.next();
-        // A header names one record; what else the graph describes is its context.
-        self.resources = self.record.is_none().then_some(resources);
+        // In a list, a graph is one record, and must count as one; what else it describes is its context.
+        let first = if is_whole { resources.next() } else { resources.primary() };
+        self.resources = is_whole.then_some(resources);
         let header = self.record.as_ref().map(|(header, ..)| header.clone());
         Ok(first.map(|part| match part {
             Part::Document(document) => Part::Document(document.with_header(header)),

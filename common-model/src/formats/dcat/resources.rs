@@ -98,6 +98,16 @@ impl Resources {
         Ok(Self { graph, format, left: resources.into_iter(), bounds, catalogue_records, is_topic_of })
     }
 
+    /// The resource that a catalogue record is about, else the first.
+    pub(in crate::formats) fn primary(&mut self) -> Option<Part> {
+        if let Some(topic) =
+            self.left.as_slice().iter().copied().find(|it| self.catalogue_records.contains_key(it))
+        {
+            self.left = vec![topic].into_iter();
+        }
+        self.next()
+    }
+
     /// The statements about a node, in an order that does not depend on that of the file.
     fn statements(&self, subject: TermId, root: TermId) -> Vec<(TermId, TermId)> {
         let graph = &self.graph;
