@@ -6,7 +6,7 @@ from typing import Any
 
 import pytest
 from lxml import etree
-from rdflib import DCAT, DCTERMS, RDF, BNode, Dataset, Graph
+from rdflib import DCAT, DCTERMS, RDF, BNode, Dataset, Graph, URIRef
 from rdflib.plugins.parsers.notation3 import BadSyntax
 
 from support.broker import Broker
@@ -52,6 +52,9 @@ def titles_in_rdf(path: Path, corpus: Path) -> list[set[str]]:
         graph += (quad[:3] for quad in dataset.quads())
     resources = {it for kind in CLASSES for it in graph.subjects(RDF.type, kind)}
     resources |= set(graph.objects(None, DCAT.dataset))
+    if len(contents) > 1:
+        # Each graph of a CSW reply is one record, as the reply counts them.
+        resources &= set(graph.objects(None, URIRef("http://xmlns.com/foaf/0.1/primaryTopic")))
     # A distribution's service without any name is a part of that distribution.
     resources -= {
         service
