@@ -2,6 +2,7 @@
 //! [`Accessor`](isobroker_model::seams::Accessor) and has one line in [`Protocols`].
 
 mod bibtex;
+mod connection;
 mod csw;
 mod dcat;
 mod http;
@@ -11,6 +12,7 @@ mod protocols;
 mod source;
 mod waf;
 
-pub use http::{Body, FetchError, Fetcher, Http, Reply, Request};
+pub use connection::{Connection, Proxy, Quirks};
+pub use http::{Body, FetchError, Fetcher, Http, Reply, Request, install_cryptography};
 pub use protocols::{Protocol, Protocols};
 pub use source::{Location, LocationError, Source};

@@ -62,6 +62,10 @@ impl Protocols {
         let mut candidates = stated.map_or_else(|| self.0.clone(), |protocol| vec![protocol]);
         let address = source.location.to_string().to_lowercase();
         candidates.sort_by_key(|protocol| !protocol.hint.is_some_and(|hint| address.contains(hint)));
+        if let Location::Url(_) = source.location {
+            // A missing secret is no sign of another protocol.
+            http.fetcher(source)?;
+        }
         let mut refusals = Vec::new();
         for protocol in candidates {
             let accessor = match (protocol.open)(source, http) {

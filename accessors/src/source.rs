@@ -5,6 +5,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
+use crate::{Connection, Quirks};
+
 /// Where a source is. It is shown without credentials.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -81,6 +83,14 @@ pub struct Source {
     pub format: Option<String>,
     /// Of a local folder, only these files, in this order; none means all.
     pub files: Vec<PathBuf>,
+    pub connection: Connection,
+    pub quirks: Quirks,
+    /// CQL that a record must meet to be kept.
+    pub filter: Option<String>,
+    /// How long one harvest may take.
+    pub deadline: Duration,
+    /// After this long everything is read again, which finds what the source changed or deleted in silence.
+    pub full_every: Option<Duration>,
 }
 
 impl Source {
@@ -95,6 +105,11 @@ impl Source {
             sets: Vec::new(),
             format: None,
             files: Vec::new(),
+            connection: Connection::default(),
+            quirks: Quirks::default(),
+            filter: None,
+            deadline: Duration::from_hours(24),
+            full_every: Some(Duration::from_hours(7 * 24)),
         }
     }
 
@@ -110,6 +125,10 @@ impl Source {
 
     /// The settings that decide which records are harvested, and in what form.
     pub fn selection(&self) -> String {
-        serde_json::json!([self.sets, self.format]).to_string()
+        match &self.filter {
+            Some(filter) => serde_json::json!([self.sets, self.format, filter]),
+            None => serde_json::json!([self.sets, self.format]),
+        }
+        .to_string()
     }
 }

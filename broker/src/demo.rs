@@ -4,6 +4,7 @@ use std::path::Path;
 use std::{fs, io};
 
 use isobroker_accessors::{Location, Source};
+use isobroker_profilers::ServiceInfo;
 
 macro_rules! files {
     ($($path:literal),* $(,)?) => { &[$(($path, include_str!(concat!("../demo/", $path)))),*] };
@@ -27,9 +28,14 @@ const FILES: &[(&str, &str)] = files![
     "library/catalogue.xml",
 ];
 
-pub(crate) const TITLE: &str = "isobroker demo (sample data)";
-pub(crate) const SUMMARY: &str =
-    "Made-up sample records, in one source for each format that isobroker reads.";
+/// Says that the data is sample data, unless the config has a title of its own.
+pub(crate) fn describe(service: &mut ServiceInfo) {
+    if service.title == ServiceInfo::default().title {
+        service.title = "isobroker demo (sample data)".to_owned();
+        service.summary =
+            "Made-up sample records, in one source for each format that isobroker reads.".to_owned();
+    }
+}
 
 /// Writes the sample files into a folder, and returns their sources.
 pub(crate) fn unpack(folder: &Path) -> io::Result<Vec<Source>> {

@@ -28,9 +28,20 @@ pub struct Limits {
     pub sparql_bytes: u64,
     /// Triple patterns, paths and groups in one SPARQL query.
     pub sparql_patterns: usize,
+    /// Requests that are being answered at one time.
+    pub concurrent_requests: usize,
+    /// The time that a client may take over its headers, over its body, or without reading the reply.
+    pub client_seconds: u64,
+    /// Our requests to one server at one time, over all harvests.
+    pub host_requests: usize,
 }
 
 impl Limits {
+    pub fn client_time(&self) -> Duration {
+        // Timers overflow on far longer times.
+        Duration::from_secs(self.client_seconds.min(u64::from(u32::MAX)))
+    }
+
     pub fn search_time(&self) -> Duration {
         Duration::from_secs(self.search_seconds)
     }
@@ -50,6 +61,9 @@ impl Default for Limits {
             sparql_seconds: 30,
             sparql_bytes: 512 * MIB,
             sparql_patterns: 200,
+            concurrent_requests: 256,
+            client_seconds: 30,
+            host_requests: 4,
         }
     }
 }

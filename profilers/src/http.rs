@@ -16,6 +16,8 @@ pub(crate) const LIGHT_REQUEST_BYTES: usize = 4096;
 pub(crate) enum BodyError {
     #[error("the request is larger than the limit request_bytes ({0})")]
     TooLarge(u64),
+    #[error("the request took longer to arrive than the limit client_seconds ({0})")]
+    TooSlow(u64),
     #[error("the request broke off")]
     Broken,
 }
@@ -24,6 +26,7 @@ impl BodyError {
     pub(crate) fn status(&self) -> StatusCode {
         match self {
             Self::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
+            Self::TooSlow(_) => StatusCode::REQUEST_TIMEOUT,
             Self::Broken => StatusCode::BAD_REQUEST,
         }
     }
@@ -31,7 +34,8 @@ impl BodyError {
 
 pub(crate) async fn read_body(body: Body, limits: Limits) -> Result<Bytes, BodyError> {
     let most = usize::try_from(limits.request_bytes).unwrap_or(usize::MAX);
-    axum::body::to_bytes(body, most).await.map_err(|error| {
+    let read = tokio::time::timeout(limits.client_time(), axum::body::to_bytes(body, most)).await;
+    read.map_err(|_| BodyError::TooSlow(limits.client_seconds))?.map_err(|error| {
         match error.into_inner().is::<http_body_util::LengthLimitError>() {
             true => BodyError::TooLarge(limits.request_bytes),
             false => BodyError::Broken,

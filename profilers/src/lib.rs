@@ -2,6 +2,7 @@
 //! [`Catalog`](isobroker_model::seams::Catalog), and has one line in [`Profilers`].
 
 mod admin;
+mod api_viewer;
 mod csw;
 mod dcat;
 mod facts;

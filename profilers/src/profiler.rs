@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use axum::Router;
 
-use crate::{Site, csw, dcat, landing, linked_data, oai, opensearch, sparql};
+use crate::{Site, admin, api_viewer, csw, dcat, landing, linked_data, oai, opensearch, sparql};
 
 /// An interface through which the catalogue is served.
 pub trait Profiler: Send + Sync {
@@ -22,24 +22,25 @@ pub struct Endpoint {
 }
 
 /// The interfaces that a broker serves.
-pub struct Profilers(Vec<Box<dyn Profiler>>);
+#[derive(Clone)]
+pub struct Profilers(Vec<Arc<dyn Profiler>>);
 
 impl Default for Profilers {
     fn default() -> Self {
         Self(vec![
-            Box::new(csw::Csw),
-            Box::new(opensearch::OpenSearch),
-            Box::new(oai::OaiPmh),
-            Box::new(dcat::Dcat),
-            Box::new(linked_data::LinkedData),
-            Box::new(sparql::Sparql),
+            Arc::new(csw::Csw),
+            Arc::new(opensearch::OpenSearch),
+            Arc::new(oai::OaiPmh),
+            Arc::new(dcat::Dcat),
+            Arc::new(linked_data::LinkedData),
+            Arc::new(sparql::Sparql),
         ])
     }
 }
 
 impl Profilers {
     pub fn register(&mut self, profiler: impl Profiler + 'static) {
-        self.0.push(Box::new(profiler));
+        self.0.push(Arc::new(profiler));
     }
 
     pub fn endpoints(&self) -> Vec<Endpoint> {
@@ -49,7 +50,9 @@ impl Profilers {
     /// All interfaces as one service, with a front page that lists them.
     pub fn routes(&self, site: Site) -> Router {
         let site = Arc::new(site);
-        let front_page = landing::routes(Arc::clone(&site), self.endpoints());
+        let front_page = landing::routes(Arc::clone(&site), self.endpoints())
+            .merge(admin::routes(Arc::clone(&site)))
+            .merge(api_viewer::routes());
         self.0.iter().fold(front_page, |router, profiler| router.merge(profiler.routes(Arc::clone(&site))))
     }
 }

@@ -6,7 +6,7 @@ use axum::http::{HeaderMap, header};
 use isobroker_model::formats::rdf::Uris;
 use isobroker_model::formats::{Format, ListInfo};
 use isobroker_model::query::{Filter, Query};
-use isobroker_model::seams::{Catalog, CatalogError, Entry, Links};
+use isobroker_model::seams::{Catalog, CatalogError, Entry, Links, Overview};
 use isobroker_model::{Date, Limits, Thesaurus};
 
 use crate::{Admin, ServiceInfo};
@@ -23,6 +23,8 @@ pub struct Site {
     /// What reconciliation found; `None` if it is switched off.
     pub links: Option<Arc<dyn Links>>,
     pub thesaurus: Arc<Thesaurus>,
+    /// How the sources are doing.
+    pub overview: Option<Arc<dyn Overview>>,
     pub(crate) started: Date,
 }
 
@@ -36,6 +38,7 @@ impl Site {
             admin: None,
             links: None,
             thesaurus: Arc::default(),
+            overview: None,
             started: jiff::Timestamp::now().into(),
         }
     }

@@ -1,8 +1,8 @@
 //! Harvesting a CSW, sound or not.
 
 use crate::support::csw_source::{CswSource, Page};
-use crate::support::records::{CSW, id, ids, sample};
-use crate::support::{Broker, Mock, Reply, assert_has};
+use crate::support::records::{CSW, Sample, id, ids, sample};
+use crate::support::{Broker, Mock, Reply, Request, assert_has, xml};
 
 fn broker_of(mock: &Mock) -> Broker {
     Broker::with_source(&mock.url("/csw"), "page_size = 4")
@@ -156,6 +156,38 @@ fn a_listing_with_a_gap_deletes_nothing() {
         assert_eq!(output.code, Some(1), "fault {number}: {output:?}");
     }
     assert_eq!(broker.search(&[]), ids(1..=10));
+}
+
+/// It refuses to page past its fifth record, and knows filters by date.
+fn shallow(numbers: Vec<usize>) -> impl FnMut(&Request) -> Reply + Send {
+    move |request| {
+        let dated =
+            |number: &usize| Sample { modified: format!("20{number:02}-06-01T00:00:00Z"), ..sample(*number) };
+        let mut records: Vec<_> = numbers.iter().map(dated).collect();
+        if let Some(filter) = request.parameter("constraint") {
+            let (bounds, before) = (xml::texts(&filter, "Literal"), xml::texts(&filter, "Not").concat());
+            records.retain(|record| {
+                bounds.iter().all(|bound| (record.modified >= *bound) != before.ends_with(bound))
+            });
+        }
+        let is_too_deep = |page: &Page| page.start + page.records.len().max(1) > 6;
+        CswSource { records, ..CswSource::of(0) }
+            .spoilt(|page| if is_too_deep(&page) { Reply::status(400) } else { page.reply() })(request)
+    }
+}
+
+#[test]
+fn a_list_that_cannot_be_paged_to_its_end_is_split_by_date() {
+    let mock = Mock::start(shallow((1..=23).collect()));
+    let broker = broker_of(&mock);
+    assert_eq!(broker.harvest(), "23 added");
+    mock.answer(shallow((1..=23).filter(|number| *number != 17).collect()));
+    assert_eq!(broker.harvest(), "22 unchanged, 1 deleted");
+    // This one takes no notice of filters.
+    mock.answer(
+        CswSource::of(20).spoilt(|page| if page.start > 5 { Reply::status(400) } else { page.reply() }),
+    );
+    broker.run(&["harvest"]).exits(1).says("matches 20 records").says("0 deleted");
 }
 
 #[test]

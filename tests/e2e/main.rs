@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod admin;
 mod cerif;
 mod commands;
 mod config;
@@ -18,8 +19,11 @@ mod maintenance;
 mod matrix;
 mod oai_accessor;
 mod opensearch;
+mod overload;
 mod reconcile;
+mod reload;
 mod serve;
+mod source_settings;
 mod sparql;
 mod support;
 mod waf_accessor;

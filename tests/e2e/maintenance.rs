@@ -1,9 +1,11 @@
-//! Backups, rebuilding, and being killed.
+//! Backups, rebuilding, and upgrading.
 
-use std::time::Duration;
+use std::path::Path;
 
-use crate::support::records::{ids, sample, samples};
-use crate::support::{Broker, xml};
+use serde_json::Value;
+
+use crate::support::records::{sample, samples};
+use crate::support::{Broker, assert_has, xml};
 
 fn held(broker: &Broker) -> Vec<String> {
     broker.search(&[])
@@ -55,25 +57,38 @@ fn reindex_makes_the_index_again() {
     assert_eq!(held(&broker), before);
 }
 
+/// `tools/keep_data.py` keeps a folder of a new format. That of format 1 is that of 2, less its added column.
 #[test]
-fn after_a_kill_store_and_index_agree_and_the_next_harvest_is_whole() {
-    const RECORDS: usize = 150;
-    let mut chance = fastrand::Rng::with_seed(8);
-    let broker = Broker::with_source("records", "");
-    for round in 0..5 {
-        for mut record in (1..=RECORDS).map(sample) {
-            record.title = format!("Round{round}");
-            broker.write(&format!("records/{}.xml", record.id.replace(':', "-")), record.iso());
+fn a_kept_data_folder_of_each_format_opens_whole() {
+    let today = Broker::with_folder(&samples(1));
+    today.harvest();
+    // SQLite keeps the format's number here in the file's header.
+    let header = std::fs::read(today.path("data/catalogue.sqlite")).unwrap();
+    for format in 1..=u32::from_be_bytes(header[60..64].try_into().unwrap()) {
+        let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../tests/data/format-{format}"));
+        let read = |name: &str| {
+            std::fs::read(kept.join(name)).unwrap_or_else(|_| panic!("keep a folder of format {format}"))
+        };
+        let expected: Value = serde_json::from_slice(&read("expected.json")).unwrap();
+        let broker = Broker::new();
+        broker.write("data/catalogue.sqlite", read("catalogue.sqlite"));
+        let source = &broker.status()["sources"][0];
+        for (key, value) in expected["source"].as_object().unwrap() {
+            assert_eq!(&source[key], value, "format {format}: {key}");
         }
-        let harvest = broker.start(&["harvest"]);
-        std::thread::sleep(Duration::from_millis(chance.u64(50..900)));
-        drop(harvest);
-        let stored = broker.run(&["export", "--to", "bibtex"]).stdout.matches("title = ").count();
-        let indexed = broker.run(&["search", "--limit", "1000"]).stdout.matches("urn:sample:").count();
-        assert_eq!(stored, indexed, "round {round}");
-        broker.harvest();
-        let (mut found, mut expected) = (broker.search(&[&format!("Round{round}")]), ids(1..=RECORDS));
-        [&mut found, &mut expected].into_iter().for_each(|list| list.sort());
-        assert_eq!(found, expected, "round {round}");
+        let server = broker.serve(&[]);
+        assert_eq!(server.records(), expected["originals"].as_object().unwrap().len());
+        for (identifier, original) in expected["originals"].as_object().unwrap() {
+            let item = format!("/csw?service=CSW&version=2.0.2&request=GetRepositoryItem&id={identifier}");
+            assert_has(&server.get(&item).body, original.as_str().unwrap());
+        }
+        assert_eq!(
+            server.get(&format!("/resource/item/{}", expected["deleted"].as_str().unwrap())).status,
+            410
+        );
+        server.terminate().exits(0);
+        broker.configure("source = [{ name = 'more', url = '9.xml' }]");
+        broker.write("9.xml", sample(9).iso());
+        assert_eq!(broker.harvest(), "1 added");
     }
 }

@@ -6,6 +6,7 @@ use isobroker_model::xml::{Element, ns};
 use url::Url;
 
 use super::dialect::Dialect;
+use crate::Quirks;
 
 /// What a server says that it can do.
 pub(super) struct Capabilities {
@@ -83,14 +84,16 @@ impl Capabilities {
     }
 
     /// The ways of asking for records, best first.
-    pub(super) fn dialects(&self, home: &Url, schemas: &[String]) -> Vec<Dialect> {
+    pub(super) fn dialects(&self, home: &Url, schemas: &[String], quirks: Quirks) -> Vec<Dialect> {
         let at_home = |url: &Url| url.origin() == home.origin();
         let offers_post = self.endpoints.iter().any(|(_, post)| *post);
         let mut endpoints = Vec::new();
-        for post in [offers_post, !offers_post] {
+        for post in [offers_post, !offers_post].into_iter().filter(|post| quirks.post != Some(!post)) {
             // Servers behind a proxy advertise addresses that do not work from outside.
             let advertised = self.endpoints.iter().filter(|(url, by_post)| {
-                *by_post == post && (url.scheme() == "https" || home.scheme() == "http")
+                *by_post == post
+                    && !quirks.ignores_advertised_urls
+                    && (url.scheme() == "https" || home.scheme() == "http")
             });
             let (near, far): (Vec<_>, Vec<_>) = advertised.map(|(url, _)| url).partition(|url| at_home(url));
             for url in near
@@ -108,7 +111,7 @@ impl Capabilities {
         let by_id = self
             .by_id_endpoint
             .as_ref()
-            .filter(|url| at_home(url))
+            .filter(|url| at_home(url) && !quirks.ignores_advertised_urls)
             .map_or_else(|| home.clone(), |url| with_own_query(url, home));
         let mut dialects = Vec::new();
         for schema in schemas {
@@ -127,10 +130,12 @@ impl Capabilities {
                         schema: schema.clone(),
                         type_name,
                         sorted,
+                        constraint: None,
                     });
                 }
             }
         }
+        dialects.retain(|dialect| quirks.sorted != Some(!dialect.sorted));
         dialects
     }
 }

@@ -4,6 +4,7 @@ use isobroker_model::formats::Detail;
 use isobroker_model::xml::{XmlWriter, ns};
 use url::Url;
 
+use super::constraint::Constraint;
 use crate::Request;
 use crate::http::with_parameters;
 
@@ -47,6 +48,7 @@ pub(super) struct Dialect {
     pub(super) type_name: &'static str,
     /// Whether to ask for identifier order, without which pages may repeat and skip records.
     pub(super) sorted: bool,
+    pub(super) constraint: Option<Constraint>,
 }
 
 impl Dialect {
@@ -79,6 +81,18 @@ impl Dialect {
                 ("namespace", &namespaces),
             ]);
             parameters.extend(self.sorted.then_some(("sortBy", &*sort)));
+            let filter = self.constraint.as_ref().map(|constraint| {
+                let mut xml = XmlWriter::fragment();
+                constraint.write_filter(&mut xml);
+                xml.finish()
+            });
+            if let Some(filter) = &filter {
+                parameters.extend([
+                    ("constraintLanguage", "FILTER"),
+                    ("constraint_language_version", "1.1.0"),
+                    ("constraint", filter),
+                ]);
+            }
             return Request::get(url(&self.endpoint, "GetRecords", &parameters));
         }
         let mut xml = XmlWriter::document();
@@ -90,6 +104,11 @@ impl Dialect {
         parameters.into_iter().fold(root, |root, (name, value)| root.attr(name, value)).with(|xml| {
             xml.tag("csw:Query").attr("typeNames", self.type_name).with(|xml| {
                 xml.tag("csw:ElementSetName").text(elements);
+                if let Some(constraint) = &self.constraint {
+                    xml.tag("csw:Constraint")
+                        .attr("version", "1.1.0")
+                        .with(|xml| constraint.write_filter(xml));
+                }
                 if self.sorted {
                     xml.nest(&["ogc:SortBy", "ogc:SortProperty"], |xml| {
                         xml.tag("ogc:PropertyName").text(sort_key);

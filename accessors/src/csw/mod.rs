@@ -1,9 +1,11 @@
 //! [CSW 2.0.2](https://www.ogc.org/standards/cat/) catalogues.
 
 mod capabilities;
+mod constraint;
 mod dialect;
 mod pager;
 mod records;
+mod windows;
 
 use async_trait::async_trait;
 use capabilities::Capabilities;
@@ -38,7 +40,7 @@ impl Accessor for Csw {
         if let Some(used) = schemas.iter().position(|schema| Some(schema) == harvest.mode().cursor.as_ref()) {
             schemas.truncate(used + 1);
         }
-        let dialects = capabilities.dialects(self.fetcher.home(), &schemas);
+        let dialects = capabilities.dialects(self.fetcher.home(), &schemas, self.source.quirks);
         pager::harvest(&self.fetcher, harvest, dialects, self.source.page_size.unwrap_or(PAGE_SIZE)).await
     }
 

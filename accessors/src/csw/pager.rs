@@ -2,10 +2,11 @@
 //! arrive move the position, and the matched count ends the list if there is one.
 
 use isobroker_model::formats::Detail;
-use isobroker_model::seams::{AccessError, Event, Harvest, Listing};
+use isobroker_model::seams::{AccessError, Harvest, Listing};
 
 use super::dialect::Dialect;
 use super::records::{PageSummary, Records};
+use super::windows;
 use crate::{FetchError, Fetcher};
 
 /// After this many pages in a row without a new record, the server is not going to give more.
@@ -18,7 +19,36 @@ pub(super) async fn harvest(
     page_size: usize,
 ) -> Result<Listing, AccessError> {
     let records = Records::new(fetcher, harvest);
-    let (dialect, mut fetched) = negotiate(&records, dialects, page_size).await?;
+    let (dialect, first) = negotiate(&records, dialects, page_size).await?;
+    let pass = list(&records, &dialect, first, page_size).await?;
+    if let Some(total) = pass.total.filter(|total| (1..*total).contains(&records.count())) {
+        windows::list(&records, &dialect, page_size, total).await?;
+    }
+    if pass.total.is_none_or(|total| records.count() != total) {
+        records.report_failing_positions().await?;
+    }
+    Ok(pass.verdict(&records).map_or(Listing::Complete { cursor: Some(dialect.schema) }, Listing::Incomplete))
+}
+
+/// How a walk through one list went.
+pub(super) struct Pass {
+    total: Option<u64>,
+    is_endless: bool,
+    has_hole: bool,
+    has_shifted: bool,
+    last_failure: Option<AccessError>,
+}
+
+/// Reports the records of one list. `fetched` is its first page, if that has been reported.
+pub(super) async fn list(
+    records: &Records<'_>,
+    dialect: &Dialect,
+    mut fetched: Option<PageSummary>,
+    page_size: usize,
+) -> Result<Pass, AccessError> {
+    if dialect.constraint.is_some() {
+        records.begin_pass();
+    }
     let mut total = None;
     let (mut position, mut size) = (1, page_size);
     // The most that the server has put in a page, which is what an empty one stands for.
@@ -29,7 +59,7 @@ pub(super) async fn harvest(
     loop {
         let page = match fetched.take() {
             Some(page) => Ok(page),
-            None => records.page(&dialect, position, size).await,
+            None => records.page(dialect, position, size).await,
         };
         let is_past_count = total.is_some_and(|total| position > total);
         let mut was_full = false;
@@ -40,7 +70,9 @@ pub(super) async fn harvest(
                 has_shifted |= page.received > 0 && page.total.is_some() && page.total < total;
                 if page.total > total {
                     total = page.total;
-                    harvest.send(total.map(Event::Expected).into_iter().collect()).await?;
+                    if let Some(total) = total.filter(|_| dialect.constraint.is_none()) {
+                        records.expect(total).await?;
+                    }
                 }
                 let promises_more = page.next_record.is_some_and(|next| next > position);
                 if page.received == 0 && total.is_none() && !promises_more {
@@ -65,40 +97,52 @@ pub(super) async fn harvest(
                 continue;
             }
             Err(error) => {
-                records
-                    .report_failing(&dialect, position, format!("the server fails on it: {error}"))
-                    .await?;
+                records.report_failing(dialect, position, format!("the server fails on it: {error}")).await?;
                 last_failure = Some(error);
                 position += 1;
             }
         }
-        barren = if records.count() > reported { 0 } else { barren + 1 };
-        reported = records.count();
+        barren = if records.met_in_pass() > reported { 0 } else { barren + 1 };
+        reported = records.met_in_pass();
         // Some servers cap their count, or count only the page, so a full page is never taken for the last.
         let may_go_on = was_full && barren == 0;
         if (total.is_some_and(|total| position > total) && !may_go_on) || barren >= MOST_BARREN_PAGES {
             break;
         }
     }
-    let last_failure =
-        last_failure.map(|error| format!("; the last failure was {error}")).unwrap_or_default();
-    Ok(match total {
-        Some(total) if reported < total => Listing::Incomplete(format!(
-            "the server matches {total} records and gave {reported} distinct ones{last_failure}"
-        )),
-        Some(total) if reported == total && has_shifted => {
-            Listing::Incomplete("records were deleted while it was being listed".to_owned())
-        }
-        None if barren >= MOST_BARREN_PAGES => {
-            Listing::Incomplete(format!("the server gives no count and does not end its list{last_failure}"))
-        }
-        _ if (total != Some(reported) || reported == 0) && (has_hole || records.any_unidentified()) => {
-            Listing::Incomplete(format!(
-                "the server gives no true count, and some records could not be identified{last_failure}"
-            ))
-        }
-        _ => Listing::Complete { cursor: Some(dialect.schema) },
-    })
+    Ok(Pass { total, is_endless: barren >= MOST_BARREN_PAGES, has_hole, has_shifted, last_failure })
+}
+
+impl Pass {
+    /// Why the listing is incomplete, if it is.
+    fn verdict(&self, records: &Records<'_>) -> Option<String> {
+        let last_failure = self
+            .last_failure
+            .as_ref()
+            .map(|error| format!("; the last failure was {error}"))
+            .unwrap_or_default();
+        let reported = records.count();
+        Some(match self.total {
+            Some(total) if reported < total => {
+                format!("the server matches {total} records and gave {reported} distinct ones{last_failure}")
+            }
+            Some(total) if reported == total && self.has_shifted => {
+                "records were deleted while it was being listed".to_owned()
+            }
+            None if self.is_endless => {
+                format!("the server gives no count and does not end its list{last_failure}")
+            }
+            total
+                if (total != Some(reported) || reported == 0)
+                    && (self.has_hole || records.any_unidentified()) =>
+            {
+                format!(
+                    "the server gives no true count, and some records could not be identified{last_failure}"
+                )
+            }
+            _ => return None,
+        })
+    }
 }
 
 /// Finds a dialect that the server answers, and with it the first page if that came.

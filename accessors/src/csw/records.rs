@@ -1,6 +1,6 @@
 //! One page of a catalogue: taken whole, or listed first so that only what changed is fetched.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use isobroker_model::Record;
@@ -34,8 +34,12 @@ struct Sighting {
 
 #[derive(Default)]
 struct State {
-    /// The items that have been reported.
-    done: HashSet<u128>,
+    /// The items that have been reported, each with the last pass that met it.
+    done: HashMap<u128, u32>,
+    pass: u32,
+    met_in_pass: u64,
+    /// The records on which the server fails, and which it does not identify, with the cause.
+    failing: Vec<(u64, String)>,
     /// The items that are listed and must be fetched, with the stamp that they were listed with.
     wanted: HashMap<String, Option<String>>,
     /// Something could not be read that may be any of the records that we hold.
@@ -56,7 +60,9 @@ fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
 impl State {
     /// Whether this is the first time.
     fn settle(&mut self, item: &str) -> bool {
-        self.done.insert(xxh3_128(item.as_bytes()))
+        let earlier = self.done.insert(xxh3_128(item.as_bytes()), self.pass);
+        self.met_in_pass += u64::from(earlier != Some(self.pass));
+        earlier.is_none()
     }
 }
 
@@ -70,8 +76,33 @@ impl<'a> Records<'a> {
         lock(&self.state).done.len() as u64
     }
 
+    /// Begins to go through a list, which may hold records that have been reported.
+    pub(super) fn begin_pass(&self) {
+        let mut state = lock(&self.state);
+        (state.pass, state.met_in_pass) = (state.pass + 1, 0);
+    }
+
+    /// How many distinct records this pass has met.
+    pub(super) fn met_in_pass(&self) -> u64 {
+        lock(&self.state).met_in_pass
+    }
+
     pub(super) fn any_unidentified(&self) -> bool {
-        lock(&self.state).any_unidentified
+        let state = lock(&self.state);
+        state.any_unidentified || !state.failing.is_empty()
+    }
+
+    /// Reports the positions at which the server failed. That waits, since another pass may fill them.
+    pub(super) async fn report_failing_positions(&self) -> Result<(), AccessError> {
+        let events = |(position, cause): &(u64, String)| {
+            unreadable(format!("the record at position {position}"), Unreadable::because(cause))
+        };
+        let events = lock(&self.state).failing.iter().flat_map(events).collect();
+        self.harvest.send(events).await
+    }
+
+    pub(super) async fn expect(&self, total: u64) -> Result<(), AccessError> {
+        self.harvest.send(vec![Event::Expected(total)]).await
     }
 
     pub(super) async fn page(
@@ -122,10 +153,8 @@ impl<'a> Records<'a> {
         if let Some(identifier) = listed.unwrap_or_default().pop().and_then(|sighting| sighting.identifier) {
             return self.give_up(identifier, cause).await;
         }
-        lock(&self.state).any_unidentified = true;
-        self.harvest
-            .send(unreadable(format!("the record at position {position}"), Unreadable::because(cause)).into())
-            .await
+        lock(&self.state).failing.push((position, cause));
+        Ok(())
     }
 
     async fn give_up(&self, item: String, cause: String) -> Result<(), AccessError> {
@@ -151,8 +180,8 @@ impl<'a> Records<'a> {
         let mut events = Vec::new();
         for ((item, stamp), known) in items.into_iter().zip(stamps).zip(known) {
             let mut state = lock(&self.state);
-            if state.done.contains(&xxh3_128(item.as_bytes())) {
-                continue;
+            if state.done.contains_key(&xxh3_128(item.as_bytes())) {
+                state.settle(&item);
             } else if stamp.is_some() && stamp == known {
                 state.settle(&item);
                 events.push(Event::Unchanged { item });
@@ -165,6 +194,11 @@ impl<'a> Records<'a> {
 
     pub(super) async fn is_answered(&self, request: &Request) -> bool {
         self.list(request).await.is_ok()
+    }
+
+    /// How many records a request matches, if the server answers and says so.
+    pub(super) async fn matched(&self, request: &Request) -> Option<u64> {
+        self.list(request).await.ok()?.0.total
     }
 
     async fn list(&self, request: &Request) -> Result<(PageSummary, Vec<Sighting>), AccessError> {

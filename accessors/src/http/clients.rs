@@ -6,75 +6,140 @@ use isobroker_model::seams::AccessError;
 use tokio::sync::Semaphore;
 use url::Url;
 
-use super::guard::PublicOnly;
+use super::guard::{self, PublicOnly};
 use super::{FetchError, Fetcher};
-use crate::{Location, Source};
+use crate::{Connection, Location, Proxy, Source};
 
-/// Requests in flight to one host, over all sources.
-pub(crate) const PER_HOST: usize = 4;
+/// Gives the headers that tie a request to the work that causes it, such as `traceparent`.
+type Context = fn() -> Vec<(String, String)>;
 
 /// The connections and limits that all sources share.
 #[derive(Clone, Debug)]
-pub struct Http(Arc<Shared>);
+pub struct Http {
+    shared: Arc<Shared>,
+    pub(super) context: Context,
+}
 
 #[derive(Debug)]
 struct Shared {
     limits: Limits,
-    /// Built on first use, so that local sources need no TLS set-up.
-    home: OnceLock<reqwest::Client>,
-    foreign: OnceLock<reqwest::Client>,
+    /// For the sources that have no proxy or certificates of their own.
+    usual: Arc<Clients>,
     hosts: Mutex<HashMap<String, Arc<Semaphore>>>,
 }
 
 impl Http {
     pub fn new(limits: Limits) -> Self {
-        Self(Arc::new(Shared {
-            limits,
-            home: OnceLock::new(),
-            foreign: OnceLock::new(),
-            hosts: Mutex::default(),
-        }))
+        Self {
+            shared: Arc::new(Shared { limits, usual: Arc::default(), hosts: Mutex::default() }),
+            context: Vec::new,
+        }
+    }
+
+    /// Adds to each request to a configured server the headers that `context` gives at that moment.
+    pub fn with_context(self, context: Context) -> Self {
+        Self { context, ..self }
     }
 
     pub fn limits(&self) -> Limits {
-        self.0.limits
+        self.shared.limits
     }
 
-    /// The client for one source. It fails for a source that is not on the web.
+    /// The client for one source. It fails for a source that is not on the web, or whose secrets or
+    /// certificates are missing.
     pub fn fetcher(&self, source: &Source) -> Result<Fetcher, AccessError> {
-        match &source.location {
-            Location::Url(url) => Ok(Fetcher::new(self.clone(), url, source.timeout)),
-            Location::Path(_) => {
-                Err(AccessError::at(&source.location, "this type of source needs an http or https URL"))
-            }
+        let failed = |cause: String| AccessError::at(&source.location, cause);
+        let Location::Url(url) = &source.location else {
+            return Err(failed("this type of source needs an http or https URL".to_owned()));
+        };
+        let clients = match &source.connection {
+            Connection { ca_file: None, proxy: Proxy::Environment, .. } => Arc::clone(&self.shared.usual),
+            own => Arc::new(Clients::of(own).map_err(failed)?),
+        };
+        Fetcher::new(self.clone(), clients, url, source).map_err(failed)
+    }
+
+    pub(super) fn host_slots(&self, url: &Url) -> Arc<Semaphore> {
+        let mut hosts = self.shared.hosts.lock().unwrap_or_else(PoisonError::into_inner);
+        // Links lead to ever new hosts.
+        hosts.retain(|_, slots| Arc::strong_count(slots) > 1);
+        let slots = self.limits().host_requests.min(Semaphore::MAX_PERMITS);
+        hosts
+            .entry(url.origin().ascii_serialization())
+            .or_insert_with(|| Arc::new(Semaphore::new(slots)))
+            .clone()
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Clients {
+    certificates: Vec<reqwest::Certificate>,
+    proxy: Proxy,
+    /// Built on first use, so that local sources need no TLS set-up.
+    home: OnceLock<reqwest::Client>,
+    foreign: OnceLock<reqwest::Client>,
+}
+
+impl Clients {
+    fn of(connection: &Connection) -> Result<Self, String> {
+        let read = |path: &std::path::PathBuf| {
+            let about = |cause: &dyn std::fmt::Display| format!("ca_file {}: {cause}", path.display());
+            let text = std::fs::read(path).and_then(|bytes| isobroker_model::decode_text(&bytes));
+            let text = text.map_err(|error| about(&error))?;
+            let found = reqwest::Certificate::from_pem_bundle(text.trim_start_matches('\u{feff}').as_bytes());
+            found
+                .ok()
+                .filter(|all| !all.is_empty())
+                .ok_or_else(|| about(&"it holds no certificate in PEM form"))
+        };
+        let certificates = connection.ca_file.as_ref().map(read).transpose()?.unwrap_or_default();
+        Ok(Self { certificates, proxy: connection.proxy.clone(), ..Self::default() })
+    }
+
+    /// The hosts of the proxies that requests may go through.
+    pub(super) fn proxy_hosts(&self) -> Vec<String> {
+        match &self.proxy {
+            Proxy::Environment => guard::proxy_hosts(),
+            Proxy::None => Vec::new(),
+            Proxy::At(url) => url.host_str().map(str::to_owned).into_iter().collect(),
         }
     }
 
     /// The client for a configured server, or the one that reaches public addresses only.
-    pub(super) fn client(&self, is_home: bool) -> Result<&reqwest::Client, FetchError> {
-        let cell = if is_home { &self.0.home } else { &self.0.foreign };
+    pub(super) fn get(&self, is_home: bool) -> Result<&reqwest::Client, FetchError> {
+        let cell = if is_home { &self.home } else { &self.foreign };
         if let Some(client) = cell.get() {
             return Ok(client);
         }
-        // It fails only if a provider is installed already.
-        #[allow(deprecated, reason = "ring builds with a C compiler alone")]
-        let _ = rustls::crypto::ring::default_provider().install_default();
+        install_cryptography();
         let builder = || {
             let builder = reqwest::Client::builder()
                 .user_agent(concat!("isobroker/", env!("CARGO_PKG_VERSION")))
                 .redirect(reqwest::redirect::Policy::none());
-            if is_home { builder } else { builder.dns_resolver(PublicOnly) }
+            let builder = match &self.proxy {
+                Proxy::Environment => builder,
+                Proxy::None => builder.no_proxy(),
+                Proxy::At(url) => builder.proxy(reqwest::Proxy::all(url.clone())?),
+            };
+            Ok::<_, reqwest::Error>(if is_home {
+                builder
+            } else {
+                builder.dns_resolver(PublicOnly { proxies: self.proxy_hosts() })
+            })
         };
-        // On a machine without CA certificates plain HTTP must still work.
-        let client = builder().build().or_else(|_| builder().tls_certs_only([]).build())?;
+        let own = || self.certificates.iter().cloned();
+        // On a machine without CA certificates plain HTTP, and a private CA, must still work.
+        let client = builder()?
+            .tls_certs_merge(own())
+            .build()
+            .or_else(|_| builder()?.tls_certs_only(own()).build())?;
         Ok(cell.get_or_init(|| client))
     }
+}
 
-    pub(super) fn host_slots(&self, url: &Url) -> Arc<Semaphore> {
-        let mut hosts = self.0.hosts.lock().unwrap_or_else(PoisonError::into_inner);
-        hosts
-            .entry(url.origin().ascii_serialization())
-            .or_insert_with(|| Arc::new(Semaphore::new(PER_HOST)))
-            .clone()
-    }
+/// Lets reqwest build clients. Any crate that builds its own must call this first.
+pub fn install_cryptography() {
+    // It fails only if a provider is installed already.
+    #[allow(deprecated, reason = "ring builds with a C compiler alone")]
+    let _ = rustls::crypto::ring::default_provider().install_default();
 }

@@ -1,12 +1,17 @@
+use std::sync::Arc;
 use std::time::Duration;
 
 use isobroker_model::seams::{AccessError, Cause};
 use isobroker_model::xml::Element;
-use percent_encoding::percent_decode_str;
-use reqwest::header;
+use reqwest::header::{self, HeaderMap};
+use tokio::sync::Mutex;
+use tokio::time::Instant;
+use tracing::Instrument;
 use url::Url;
 
-use super::{Body, FetchError, Http, Reply, guard};
+use super::clients::Clients;
+use super::{Body, FetchError, Http, Reply, credentials, guard};
+use crate::Source;
 
 const ATTEMPTS: u32 = 3;
 /// A server that says when to come back is asked this often, and waited for this long at most.
@@ -20,12 +25,12 @@ pub struct Request {
     url: Url,
     xml: Option<String>,
     stamp: Option<String>,
-    attempts: u32,
+    is_once: bool,
 }
 
 impl Request {
     pub fn get(url: Url) -> Self {
-        Self { url, xml: None, stamp: None, attempts: ATTEMPTS }
+        Self { url, xml: None, stamp: None, is_once: false }
     }
 
     pub fn post_xml(url: Url, xml: String) -> Self {
@@ -39,7 +44,7 @@ impl Request {
 
     /// Does not try again after a failure, unless the server asks for that.
     pub fn once(self) -> Self {
-        Self { attempts: 1, ..self }
+        Self { is_once: true, ..self }
     }
 
     /// The URL as it may be shown.
@@ -53,19 +58,30 @@ impl Request {
 pub struct Fetcher {
     http: Http,
     home: Url,
-    credentials: Option<(String, Option<String>)>,
+    clients: Arc<Clients>,
+    /// For the configured server only.
+    headers: HeaderMap,
     timeout: Duration,
+    attempts: u32,
+    delay: Duration,
+    next_request: Arc<Mutex<Instant>>,
 }
 
 impl Fetcher {
-    pub(super) fn new(http: Http, url: &Url, timeout: Duration) -> Self {
-        let decode = |text| percent_decode_str(text).decode_utf8_lossy().into_owned();
-        let credentials = (!url.username().is_empty() || url.password().is_some())
-            .then(|| (decode(url.username()), url.password().map(decode)));
+    pub(super) fn new(http: Http, clients: Arc<Clients>, url: &Url, source: &Source) -> Result<Self, String> {
         let mut home = url.clone();
         // These fail only for URLs that cannot have credentials.
         let _ = (home.set_username(""), home.set_password(None));
-        Self { http, home, credentials, timeout }
+        Ok(Self {
+            http,
+            home,
+            clients,
+            headers: credentials::headers(url, &source.connection)?,
+            timeout: source.timeout,
+            attempts: source.connection.attempts.unwrap_or(ATTEMPTS),
+            delay: source.connection.delay,
+            next_request: Arc::new(Mutex::new(Instant::now())),
+        })
     }
 
     /// The configured URL, without user and password.
@@ -92,8 +108,8 @@ impl Fetcher {
             };
             let wait = match invited {
                 Some(wait) if attempt < INVITED_ATTEMPTS && wait <= LONGEST_WAIT => wait,
-                None if passing && attempt < request.attempts => {
-                    FIRST_WAIT.mul_f64(f64::from(1 << attempt) * (0.5 + fastrand::f64() / 2.0))
+                None if passing && attempt < self.attempts && !request.is_once => {
+                    FIRST_WAIT.mul_f64(f64::from(1 << attempt.min(8)) * (0.5 + fastrand::f64() / 2.0))
                 }
                 _ => return result,
             };
@@ -117,7 +133,10 @@ impl Fetcher {
     async fn follow(&self, request: &Request) -> Result<Reply, FetchError> {
         let mut request = request.clone();
         for _ in 0..=REDIRECTS {
-            let reply = self.exchange(&request).await?;
+            let span = tracing::info_span!(
+target: "isobroker::trace", "fetch", otel.kind = "client", url.full = %request.shown(), http.response.status_code = tracing::field::Empty);
+            let reply = self.exchange(&request).instrument(span.clone()).await?;
+            span.record("http.response.status_code", i64::from(reply.status));
             if !matches!(reply.status, 301..=303 | 307 | 308) {
                 return Ok(reply);
             }
@@ -136,23 +155,31 @@ impl Fetcher {
         let is_home = guard::is_home(url, &self.home);
         if !is_home {
             guard::check_foreign(url)?;
-            guard::check_name_for_proxy(url).await?;
+            guard::check_name_for_proxy(url, &self.clients.proxy_hosts()).await?;
         }
-        let client = self.http.client(is_home)?;
+        let client = self.clients.get(is_home)?;
         let mut outgoing = match &request.xml {
             Some(xml) => {
                 client.post(url.clone()).header(header::CONTENT_TYPE, "application/xml").body(xml.clone())
             }
             None => client.get(url.clone()),
         };
-        if let Some((user, password)) = self.credentials.as_ref().filter(|_| is_home) {
-            outgoing = outgoing.basic_auth(user, password.as_ref());
+        if is_home {
+            outgoing = (self.http.context)()
+                .into_iter()
+                .fold(outgoing, |outgoing, (name, value)| outgoing.header(name, value))
+                .headers(self.headers.clone());
         }
         let validators = request.stamp.iter().flat_map(|stamp| stamp.split('\n'));
         for (name, value) in [header::IF_NONE_MATCH, header::IF_MODIFIED_SINCE].into_iter().zip(validators) {
             if !value.is_empty() {
                 outgoing = outgoing.header(name, value);
             }
+        }
+        if !self.delay.is_zero() {
+            let mut next = self.next_request.lock().await;
+            tokio::time::sleep_until(*next).await;
+            *next = Instant::now() + self.delay;
         }
         let slots = self.http.host_slots(url);
         let _slot = slots.acquire().await;

@@ -40,8 +40,8 @@ pub(super) fn check_foreign(url: &Url) -> Result<(), FetchError> {
 }
 
 /// A proxy resolves names itself, so behind one they are looked up here first.
-pub(super) async fn check_name_for_proxy(url: &Url) -> Result<(), FetchError> {
-    let Some(name) = url.domain().filter(|_| !proxy_hosts().is_empty()) else { return Ok(()) };
+pub(super) async fn check_name_for_proxy(url: &Url, proxies: &[String]) -> Result<(), FetchError> {
+    let Some(name) = url.domain().filter(|_| !proxies.is_empty()) else { return Ok(()) };
     match tokio::net::lookup_host((name, 0)).await.map(|mut found| found.all(|it| is_public(it.ip()))) {
         Ok(false) => Err(FetchError::Forbidden(name.to_owned())),
         _ => Ok(()),
@@ -66,7 +66,7 @@ fn is_public(address: IpAddr) -> bool {
     }
 }
 
-fn proxy_hosts() -> Vec<String> {
+pub(super) fn proxy_hosts() -> Vec<String> {
     let variables = ["HTTP_PROXY", "HTTPS_PROXY", "ALL_PROXY", "http_proxy", "https_proxy", "all_proxy"];
     let hosts = variables.into_iter().filter_map(|name| {
         let value = std::env::var(name).ok()?;
@@ -78,12 +78,15 @@ fn proxy_hosts() -> Vec<String> {
 
 /// Resolves names to their public addresses only. The connection uses this very answer, so a name
 /// cannot change between check and use.
-pub(super) struct PublicOnly;
+pub(super) struct PublicOnly {
+    /// These are the operator's own, and may be private.
+    pub(super) proxies: Vec<String>,
+}
 
 impl Resolve for PublicOnly {
     fn resolve(&self, name: Name) -> Resolving {
+        let is_proxy = self.proxies.iter().any(|proxy| proxy == name.as_str());
         Box::pin(async move {
-            let is_proxy = proxy_hosts().iter().any(|proxy| proxy == name.as_str());
             let found = tokio::net::lookup_host((name.as_str(), 0)).await?;
             let allowed: Vec<_> = found.filter(|address| is_proxy || is_public(address.ip())).collect();
             match allowed.is_empty() {

@@ -2,14 +2,14 @@
 
 mod body;
 mod clients;
+mod credentials;
 mod error;
 mod fetcher;
 mod guard;
 mod reply;
 
 pub use body::Body;
-pub use clients::Http;
-pub(crate) use clients::PER_HOST;
+pub use clients::{Http, install_cryptography};
 pub use error::FetchError;
 pub use fetcher::{Fetcher, Request};
 pub(crate) use guard::without_credentials;

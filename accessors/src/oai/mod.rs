@@ -19,7 +19,12 @@ pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, Ac
     };
     let sets = if source.sets.is_empty() { pasted("set").into_iter().collect() } else { source.sets.clone() };
     let prefix = source.format.clone().or_else(|| pasted("metadataPrefix"));
-    Ok(Box::new(Oai { repository: Repository { fetcher }, sets, prefix }))
+    Ok(Box::new(Oai {
+        repository: Repository { fetcher },
+        sets,
+        prefix,
+        knows_only_days: source.quirks.knows_only_days,
+    }))
 }
 
 struct Oai {
@@ -27,6 +32,7 @@ struct Oai {
     sets: Vec<String>,
     /// The format that the operator chose.
     prefix: Option<String>,
+    knows_only_days: bool,
 }
 
 #[async_trait]

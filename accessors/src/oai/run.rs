@@ -68,7 +68,8 @@ struct Run<'a> {
 }
 
 pub(super) async fn harvest(oai: &Oai, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
-    let identity = unless_refused(oai.repository.identify(false).await)?.unwrap_or_default();
+    let mut identity = unless_refused(oai.repository.identify(false).await)?.unwrap_or_default();
+    identity.knows_seconds &= !oai.knows_only_days;
     let offered = match &oai.prefix {
         Some(chosen) => vec![chosen.clone()],
         None => unless_refused(oai.repository.prefixes().await)?.unwrap_or_default(),

@@ -12,7 +12,7 @@ use url::Url;
 use super::file::{self, File, Promise};
 use super::linker::{History, Known, Linker};
 use super::links;
-use crate::http::{PER_HOST, without_credentials};
+use crate::http::without_credentials;
 use crate::outbox::{blocking, pump, unreadable};
 use crate::{Fetcher, Reply, Request};
 
@@ -106,7 +106,11 @@ impl Visit<'_> {
         let known = Known::of(&items, self.harvest).await?;
         let reads =
             stream::iter(files.into_iter().zip(known)).map(|(file, known)| self.read_file(file, known));
-        reads.buffer_unordered(PER_HOST).try_filter_map(|folder| async { Ok(folder) }).try_collect().await
+        reads
+            .buffer_unordered(self.folder.limits.host_requests)
+            .try_filter_map(|folder| async { Ok(folder) })
+            .try_collect()
+            .await
     }
 
     async fn read_file(&self, linked: Linked, known: Known) -> Result<Option<Url>, AccessError> {
@@ -164,7 +168,7 @@ impl Visit<'_> {
         {
             let reads = stream::iter(waiting)
                 .map(|(linked, stamp)| self.read_file(linked, Known::to_read_again(stamp)));
-            reads.buffer_unordered(PER_HOST).try_collect::<Vec<_>>().await?;
+            reads.buffer_unordered(self.folder.limits.host_requests).try_collect::<Vec<_>>().await?;
         }
         self.linker.finish(gap, self.harvest).await
     }

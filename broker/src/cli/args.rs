@@ -1,9 +1,11 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Parser, Subcommand};
+use isobroker_accessors::Location;
 use isobroker_model::formats::Format;
 use isobroker_model::{BoundingBox, Date};
 
+use super::CliError;
 use crate::config::{BaseUrl, Listen, Name};
 
 /// A metadata broker: harvests catalogues into one ISO 19115 model, and serves them as one.
@@ -158,6 +160,16 @@ pub(super) struct Export {
     /// Write a file for each record into this folder, not all to standard output
     #[arg(long, value_name = "DIR")]
     pub(super) out: Option<PathBuf>,
+}
+
+/// A location from the command line.
+pub(super) fn location(written: &str) -> Result<Location, CliError> {
+    match Location::parse(written, Path::new("")) {
+        Ok(Location::Path(path)) if !path.exists() => Err(CliError::WrongCall(format!(
+            "{written}: there is no such file or folder, and a URL starts with http:// or https://"
+        ))),
+        parsed => parsed.map_err(|error| CliError::WrongCall(format!("a source cannot be used: {error}"))),
+    }
 }
 
 fn format_help() -> String {

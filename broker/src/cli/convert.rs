@@ -13,12 +13,13 @@ use isobroker_model::seams::{AccessError, Event, Harvest, Listing, Mode};
 use parking_lot::Mutex;
 
 use super::terminal::{counted, note};
-use super::{CliError, args, naming};
+use super::{CliError, args};
 use crate::config::Config;
+use crate::config::naming;
 
 pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Convert) -> Result<(), CliError> {
     let locations =
-        args.files.iter().map(|written| naming::location(written)).collect::<Result<Vec<_>, _>>()?;
+        args.files.iter().map(|written| args::location(written)).collect::<Result<Vec<_>, _>>()?;
     let mut output = Output { format: args.to, folder: None, names: HashSet::new(), open: None };
     match &args.out {
         Some(folder) => output.folder = Some(output_folder(folder, &locations)?),

@@ -5,8 +5,9 @@ use isobroker_model::formats::ListWriter;
 use isobroker_model::seams::{Catalog, ChangeQuery, Entry};
 
 use super::terminal::{counted, emit, note};
-use super::{CliError, args, naming, open_to_read, search};
+use super::{CliError, args, open_to_read, search};
 use crate::config::Config;
+use crate::config::naming;
 
 const RECORDS_AT_A_TIME: usize = 200;
 

@@ -4,15 +4,14 @@ use std::time::Duration;
 use futures_util::future::join_all;
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use isobroker_accessors::{Protocols, Source};
-use isobroker_model::seams::{Counts, Outcome, RunReport, Severity, Store};
-use tokio::sync::watch;
+use isobroker_model::seams::{Counts, HarvestOptions, Outcome, Progress, RunReport, Severity, Store};
 
 use super::terminal::{counted, note, say};
 use super::{CliError, args, close, open_to_read, open_to_write, stop_signal};
 use crate::config::Config;
 use crate::engine::{DataFolder, Engine, EngineError};
-use crate::harvest::handover::{self, Reply, Request, Ticket};
-use crate::harvest::{Harvester, Options, Progress};
+use crate::harvest::Harvester;
+use crate::server::handover::{self, Reply, Request, Ticket};
 
 /// Of a source's rejected records; `status` lists them all.
 const REJECTIONS_SHOWN: usize = 10;
@@ -57,8 +56,9 @@ pub(super) async fn open_or_hand_over(config: &Config, request: &Request) -> Res
 }
 
 pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Harvest) -> Result<(), CliError> {
-    let options = Options { full: args.full, allow_shrink: args.allow_shrink };
-    let sources: Vec<_> = config.sources.iter().map(|scheduled| scheduled.source.clone()).collect();
+    let mut options = HarvestOptions::default();
+    (options.full, options.allow_shrink) = (args.full, args.allow_shrink);
+    let sources = config.harvested();
     let selected = handover::select(sources.clone(), &args.names).map_err(CliError::WrongCall);
     // A server may know sources that the config does not; without one, a wrong call creates nothing.
     if !DataFolder::new(&config.data_dir).has_catalogue() && selected.is_err() {
@@ -68,7 +68,7 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Harv
         Turn::Answered(Reply::Harvested(reports)) => print(&open_to_read(config).await?, &reports).await,
         Turn::Answered(other) => Err(other.into()),
         Turn::Ours(engine) => {
-            let (harvester, _) = super::harvester(protocols, config, &engine).await?;
+            let harvester = super::harvester(protocols, config, &engine).await?;
             let (stop, stoppable) = (stop_signal()?, Arc::clone(&harvester));
             tokio::spawn(async move {
                 stop.await;
@@ -92,7 +92,7 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Harv
 async fn run_with_bar(
     harvester: &Harvester,
     source: Source,
-    options: Options,
+    options: HarvestOptions,
     bars: &MultiProgress,
 ) -> (String, RunReport) {
     let style = |template| {
@@ -104,11 +104,14 @@ async fn run_with_bar(
             .with_style(style("{spinner} {prefix} {human_pos} records")),
     );
     bar.enable_steady_tick(Duration::from_millis(120));
-    let (progress, mut changes) = watch::channel(Progress::default());
+    let mut changes = harvester.turns.progress(&source.name);
     let show = async {
         while changes.changed().await.is_ok() {
-            let Progress { counts: Counts { added, updated, unchanged, failed, .. }, expected } =
-                *changes.borrow();
+            let Some(Progress { counts: Counts { added, updated, unchanged, failed, .. }, expected, .. }) =
+                *changes.borrow()
+            else {
+                break;
+            };
             if let Some(expected) = expected {
                 bar.set_style(style("{spinner} {prefix} {wide_bar} {human_pos}/{human_len} records"));
                 bar.set_length(expected);
@@ -116,8 +119,7 @@ async fn run_with_bar(
             bar.set_position(added + updated + unchanged + failed);
         }
     };
-    let source = &source;
-    let (report, ()) = tokio::join!(async move { harvester.run(source, options, &progress).await }, show);
+    let (report, ()) = tokio::join!(harvester.run(&source, options), show);
     bar.finish_and_clear();
     (source.name.clone(), report)
 }

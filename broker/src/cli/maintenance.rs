@@ -39,6 +39,6 @@ pub(super) async fn reindex(protocols: &Protocols, config: &Config) -> Result<()
 
 async fn rebuild(protocols: &Protocols, config: &Config) -> Result<(), CliError> {
     let engine = open_to_write(config).await?;
-    harvester(protocols, config, &engine).await?.0.reconcile().await;
+    harvester(protocols, config, &engine).await?.reconcile().await;
     Ok(close(engine).await?)
 }

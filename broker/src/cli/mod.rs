@@ -7,7 +7,6 @@ mod error;
 mod export;
 mod harvest;
 mod maintenance;
-mod naming;
 mod search;
 mod serve;
 mod sources;
@@ -26,14 +25,14 @@ use isobroker_profilers::Profilers;
 
 use crate::config::{Config, ConfigError};
 use crate::engine::{Engine, EngineError};
-use crate::harvest::{Harvester, Locator};
+use crate::harvest::{Harvester, Tools};
 use crate::reconcile::Reconciler;
 use crate::telemetry;
 
 const DEFAULT_CONFIG: &str = "isobroker.toml";
 
 /// The program: the protocols that it harvests by, and the interfaces that it serves.
-#[derive(Default)]
+#[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct Broker {
     pub protocols: Protocols,
@@ -44,7 +43,7 @@ impl Broker {
     /// Runs the command line. The code is 0 for success, 1 for a failure and 2 for a wrong call.
     pub fn main(self) -> ExitCode {
         let args = Args::parse();
-        telemetry::start_logging(match args.command {
+        let _telemetry = telemetry::start(match args.command {
             Command::Serve(_) => "warn,isobroker=info,tantivy=error",
             // These commands report rejected records themselves.
             _ => "warn,tantivy=error,isobroker::rejected=off",
@@ -67,10 +66,12 @@ impl Broker {
         if args.config.is_some() && !path.exists() && !matches!(args.command, Command::Add(_)) {
             return Err(ConfigError::File { path, cause: "there is no such file".to_owned() }.into());
         }
+        // Read first, so that no later change of the file can go unnoticed.
+        let content = std::fs::read(&path).ok();
         let mut config = Config::load(&path, &self.protocols)?;
         config.data_dir = args.data_dir.clone().unwrap_or(config.data_dir);
         match args.command {
-            Command::Serve(serve) => serve::run(self, config, serve, args.data_dir.is_some()).await,
+            Command::Serve(serve) => serve::run(self, config, content, serve, args.data_dir.is_some()).await,
             Command::Add(add) => sources::add(&self.protocols, &config, add).await,
             Command::Remove { name } => sources::remove(&config, name).await,
             Command::Harvest(harvest) => harvest::run(&self.protocols, &config, harvest).await,
@@ -101,31 +102,16 @@ async fn harvester(
     protocols: &Protocols,
     config: &Config,
     engine: &Engine,
-) -> Result<(Arc<Harvester>, Option<Arc<Reconciler>>), CliError> {
-    let (own, catalog) = (config.clone(), Arc::new(engine.clone()));
+) -> Result<Arc<Harvester>, CliError> {
+    let (config, protocols, engine) = (config.clone(), protocols.clone(), Arc::new(engine.clone()));
     let open = move || {
-        let locator = Locator::open(&own.geocoding, &own.data_dir, own.limits)?;
-        Ok::<_, String>((
-            locator,
-            own.reconcile
-                .enabled
-                .then(|| Reconciler::open(&own.data_dir, own.reconcile, catalog, own.limits))
-                .transpose()?
-                .map(Arc::new),
-        ))
+        let tools = Tools::open(&config)?;
+        let reconciler =
+            || Reconciler::open(&config.data_dir, Arc::clone(&tools.rules), Arc::clone(&engine) as _);
+        let reconciler = config.reconcile.enabled.then(reconciler).transpose()?.map(Arc::new);
+        Ok(Arc::new(Harvester::new(engine, protocols, tools, reconciler)))
     };
-    let (locator, reconciler) =
-        tokio::task::spawn_blocking(open).await.map_err(EngineError::from)?.map_err(CliError::Failed)?;
-    Ok((
-        Arc::new(Harvester::new(
-            Arc::new(engine.clone()),
-            protocols.clone(),
-            config.limits,
-            locator,
-            reconciler.clone(),
-        )),
-        reconciler,
-    ))
+    tokio::task::spawn_blocking(open).await.map_err(EngineError::from)?.map_err(CliError::Failed)
 }
 
 async fn close(engine: Engine) -> Result<(), EngineError> {

@@ -2,17 +2,18 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::http::HeaderMap;
-use isobroker_accessors::{Http, Location, Source};
-use isobroker_model::seams::{SourceStatus, Store};
-use isobroker_profilers::{Admin, BaseUrl, ServiceInfo, Site};
+use isobroker_accessors::{Location, Source};
+use isobroker_model::seams::{HarvestOptions, SourceStatus, Store};
+use isobroker_profilers::BaseUrl;
 use tokio::net::TcpListener;
 
 use super::terminal::{counted, note, say};
-use super::{Broker, CliError, args, naming, open_to_write, stop_signal};
-use crate::config::{Config, ScheduledSource};
+use super::{Broker, CliError, args, open_to_write, stop_signal};
+use crate::config::{Config, ScheduledSource, naming};
+use crate::demo;
 use crate::engine::{Engine, EngineError};
-use crate::harvest::{Harvester, Options, OwnSource, PUBLISHED, Schedule, Scheduler, handover};
-use crate::{demo, server};
+use crate::harvest::{Harvester, PUBLISHED, Schedule};
+use crate::server::{self, Launch, Station, handover, reloading};
 
 /// `status` and `search` hold the data folder for a moment, so it is asked for this often.
 const OPEN_ATTEMPTS: u32 = 30;
@@ -20,14 +21,16 @@ const OPEN_ATTEMPTS: u32 = 30;
 const RECONCILE_EVERY: Duration = Duration::from_secs(1);
 const RECONCILE_AFTER_FAILURE: Duration = Duration::from_secs(60);
 
+/// `content` is that of the config file.
 pub(super) async fn run(
     broker: &Broker,
     mut config: Config,
+    content: Option<Vec<u8>>,
     args: args::Serve,
     data_dir_is_given: bool,
 ) -> Result<(), CliError> {
     let locations =
-        args.sources.iter().map(|written| naming::location(written)).collect::<Result<Vec<_>, _>>()?;
+        args.sources.iter().map(|written| args::location(written)).collect::<Result<Vec<_>, _>>()?;
     let scratch = (args.demo && !data_dir_is_given)
         .then(|| tempfile::Builder::new().prefix("isobroker-demo-").tempdir())
         .transpose()?;
@@ -40,56 +43,50 @@ pub(super) async fn run(
         CliError::Failed(format!("cannot listen on {listen}: {error}; choose another address with --listen"))
     })?;
     let engine = open(&config).await?;
-    let stop = stop_signal()?;
-    let (harvester, reconciler) = super::harvester(&broker.protocols, &config, &engine).await?;
+    let (stop, hangups) = (stop_signal()?, reloading::hangups()?);
+    let harvester = super::harvester(&broker.protocols, &config, &engine).await?;
+    let mut launch = Launch {
+        address: listener.local_addr()?,
+        base_url: args.base_url,
+        sources: Vec::new(),
+        is_demo: args.demo,
+    };
     if args.demo {
-        load_demo(&mut config, &harvester).await?;
-        harvester.reconcile().await;
+        launch.sources = load_demo(&config, &harvester).await?;
     }
     let stored = engine.sources().await?;
-    locations.into_iter().for_each(|location| add_bare_source(&mut config, location, &stored));
-
-    let base_url = match args.base_url.or(config.base_url.clone()) {
-        Some(configured) => BaseUrl::Configured(configured.0),
-        None => BaseUrl::Listening(listener.local_addr()?),
-    };
-    // A closed standard output is no reason not to serve.
-    let _ = announce(broker, &config, &base_url, listener.local_addr()?, &stored);
-    let mut site = Site::new(Arc::new(engine.clone()), config.service, base_url, config.limits);
-    if let Some(reconciler) = reconciler {
-        (site.thesaurus, site.links) = (reconciler.thesaurus(), Some(reconciler as _));
+    for location in locations {
+        launch.sources.extend(bare_source(&launch.amend(config.clone()), location, &stored));
     }
-    let own = OwnSource::new(
-        Arc::clone(&site.catalog),
-        Arc::new(engine.clone()),
-        broker.protocols.clone(),
-        Http::new(config.limits),
-    );
-    site.admin = Admin::new(&std::env::var("ISOBROKER_ADMIN_TOKEN").unwrap_or_default(), Arc::new(own));
-    let routes = server::routes(&broker.profilers, site, Arc::new(engine));
-    let scheduler = Arc::new(Scheduler::start(harvester, config.sources));
+    // A closed standard output is no reason not to serve.
+    let _ =
+        announce(broker, &launch.amend(config.clone()), &launch.base_url(&config), launch.address, &stored);
+    let (path, data_dir) = (config.path.clone(), config.data_dir.clone());
+    let station =
+        Station::start(broker.clone(), Arc::new(engine), Arc::clone(&harvester), launch, config).await;
     let stop = async {
         stop.await;
         tracing::info!("stopping");
-        scheduler.harvester().stop();
-    };
-    // Harvests, transactions and removals all show in the change feed, so one loop serves them.
-    let reconcile = async {
-        let harvester = scheduler.harvester();
-        let mut pause = RECONCILE_EVERY;
-        while tokio::time::timeout(pause, harvester.stopped()).await.is_err() {
-            let reconciled = harvester.reconcile().await;
-            pause = if reconciled.is_some() { RECONCILE_EVERY } else { RECONCILE_AFTER_FAILURE };
-            reconciled.filter(|it| it.records > 0).inspect(|reconciled| tracing::debug!("{reconciled}"));
-        }
+        harvester.stop();
     };
     tokio::join!(
-        reconcile,
-        server::serve(listener, routes, stop),
-        handover::serve(config.data_dir, Arc::clone(&scheduler))
+        keep_reconciling(&harvester),
+        server::serve(listener, station.front.subscribe(), stop),
+        handover::serve(data_dir, Arc::clone(&station)),
+        reloading::watch(&station, path, content, hangups),
     );
-    scheduler.stop().await;
+    station.stop().await;
     Ok(())
+}
+
+/// Harvests, transactions and removals all show in the change feed, so one loop serves them.
+async fn keep_reconciling(harvester: &Harvester) {
+    let mut pause = RECONCILE_EVERY;
+    while tokio::time::timeout(pause, harvester.stopped()).await.is_err() {
+        let reconciled = harvester.reconcile().await;
+        pause = if reconciled.is_some() { RECONCILE_EVERY } else { RECONCILE_AFTER_FAILURE };
+        reconciled.filter(|it| it.records > 0).inspect(|reconciled| tracing::debug!("{reconciled}"));
+    }
 }
 
 async fn open(config: &Config) -> Result<Engine, EngineError> {
@@ -103,24 +100,21 @@ async fn open(config: &Config) -> Result<Engine, EngineError> {
 }
 
 /// Harvests the samples at once, so that the first request finds them.
-async fn load_demo(config: &mut Config, harvester: &Harvester) -> Result<(), CliError> {
-    config.sources.clear();
-    if config.service.title == ServiceInfo::default().title {
-        (config.service.title, config.service.summary) = (demo::TITLE.to_owned(), demo::SUMMARY.to_owned());
-    }
-    for source in demo::unpack(&config.data_dir.join("demo"))? {
-        if let Some(error) = harvester.run(&source, Options::default(), &Default::default()).await.error {
+async fn load_demo(config: &Config, harvester: &Harvester) -> Result<Vec<ScheduledSource>, CliError> {
+    let sources = demo::unpack(&config.data_dir.join("demo"))?;
+    for source in &sources {
+        if let Some(error) = harvester.run(source, HarvestOptions::default()).await.error {
             return Err(CliError::Failed(format!("the demo cannot be loaded: {error}")));
         }
-        config.sources.push(ScheduledSource { source, schedule: Schedule::default() });
     }
-    Ok(())
+    harvester.reconcile().await;
+    Ok(sources.into_iter().map(|source| ScheduledSource { source, schedule: Schedule::default() }).collect())
 }
 
 /// It keeps the name that it had last time, and never takes that of another source.
-fn add_bare_source(config: &mut Config, location: Location, stored: &[SourceStatus]) {
+fn bare_source(config: &Config, location: Location, stored: &[SourceStatus]) -> Option<ScheduledSource> {
     if config.sources.iter().any(|scheduled| scheduled.source.location == location) {
-        return;
+        return None;
     }
     let shown = location.to_string();
     let is_unused = |name: &str| config.source(name).is_none();
@@ -131,9 +125,7 @@ fn add_bare_source(config: &mut Config, location: Location, stored: &[SourceStat
             is_unused(name) && stored.iter().all(|status| status.source.name != name)
         })
     });
-    config
-        .sources
-        .push(ScheduledSource { source: Source::new(name, location), schedule: Schedule::default() });
+    Some(ScheduledSource { source: Source::new(name, location), schedule: Schedule::default() })
 }
 
 fn announce(

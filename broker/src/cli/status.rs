@@ -1,4 +1,4 @@
-use isobroker_model::seams::{Clash, Finding, Severity, SourceIdentity, SourceStatus, Store};
+use isobroker_model::seams::{Clash, Finding, Severity, SourceIdentity, SourceState, SourceStatus, Store};
 use jiff::Timestamp;
 use serde::Serialize;
 
@@ -41,44 +41,21 @@ pub(super) async fn run(config: &Config, args: args::Status) -> Result<(), CliEr
 }
 
 async fn gather(config: &Config) -> Result<Report, CliError> {
-    let mut report = Report::default();
-    match open_to_read(config).await {
-        Err(EngineError::Missing(_)) => {}
-        opened => {
-            let engine = opened?;
-            for status in engine.sources().await? {
-                let (rejected, warnings) = engine
-                    .findings(&status.source.name)
-                    .await?
-                    .into_iter()
-                    .partition(|it| it.severity == Severity::Rejected);
-                report.sources.push(SourceReport {
-                    configured: config.source(&status.source.name).is_some(),
-                    status,
-                    rejected,
-                    warnings,
-                });
-            }
-            report.clashes = engine.clashes().await?;
-        }
+    let engine = match open_to_read(config).await {
+        Err(EngineError::Missing(_)) => None,
+        opened => Some(opened?),
+    };
+    let (mut report, mut stored) = (Report::default(), Vec::new());
+    if let Some(engine) = &engine {
+        (stored, report.clashes) = (engine.sources().await?, engine.clashes().await?);
     }
-    for source in config.sources.iter().map(|scheduled| &scheduled.source) {
-        if report.sources.iter().all(|known| known.status.source.name != source.name) {
-            let kind = source.kind.clone().unwrap_or_else(|| "unknown".to_owned());
-            let source = SourceIdentity {
-                name: source.name.clone(),
-                location: source.location.to_string(),
-                kind,
-                settings: String::new(),
-            };
-            let status = SourceStatus { source, records: 0, last_success: None, runs: Vec::new() };
-            report.sources.push(SourceReport {
-                status,
-                configured: true,
-                rejected: Vec::new(),
-                warnings: Vec::new(),
-            });
-        }
+    for SourceState { status, configured, .. } in crate::harvest::states(stored, &config.harvested()) {
+        let findings = match &engine {
+            Some(engine) => engine.findings(&status.source.name).await?,
+            None => Vec::new(),
+        };
+        let (rejected, warnings) = findings.into_iter().partition(|it| it.severity == Severity::Rejected);
+        report.sources.push(SourceReport { status, configured, rejected, warnings });
     }
     Ok(report)
 }

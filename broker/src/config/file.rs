@@ -1,6 +1,6 @@
 //! The tables and keys of the file.
 
-use std::num::NonZeroUsize;
+use std::num::NonZeroU32;
 use std::path::PathBuf;
 
 use isobroker_model::Limits;
@@ -8,7 +8,8 @@ use isobroker_profilers::ServiceInfo;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::values::{BaseUrl, CronLine, Interval, Listen, Name, OneOrMany};
+use super::source::SourceTable;
+use super::values::{BaseUrl, Listen, Network};
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -27,27 +28,21 @@ pub(super) struct Server {
     pub(super) listen: Listen,
     pub(super) base_url: Option<BaseUrl>,
     pub(super) data_dir: PathBuf,
+    /// 0 for none.
+    pub(super) rate_limit: u32,
+    pub(super) rate_burst: Option<NonZeroU32>,
+    pub(super) trusted_proxies: Vec<Network>,
 }
 
 impl Default for Server {
     fn default() -> Self {
-        Self { listen: Listen("127.0.0.1:8080".to_owned()), base_url: None, data_dir: "data".into() }
+        Self {
+            listen: Listen("127.0.0.1:8080".to_owned()),
+            base_url: None,
+            data_dir: "data".into(),
+            rate_limit: 0,
+            rate_burst: None,
+            trusted_proxies: Vec::new(),
+        }
     }
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct SourceTable {
-    pub(super) name: Name,
-    pub(super) url: String,
-    #[serde(rename = "type")]
-    pub(super) kind: Option<String>,
-    pub(super) every: Option<Interval>,
-    pub(super) cron: Option<CronLine>,
-    pub(super) mode: Option<String>,
-    pub(super) timeout: Option<Interval>,
-    pub(super) page_size: Option<NonZeroUsize>,
-    #[serde(default, alias = "set")]
-    pub(super) sets: OneOrMany,
-    pub(super) format: Option<String>,
 }

@@ -1,16 +1,20 @@
 //! The config file, and the variables that override it.
 
+pub(crate) mod adding;
 pub(crate) mod edit;
 mod environment;
 mod error;
 mod file;
+pub(crate) mod naming;
+mod source;
 mod values;
 
+use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
 pub(crate) use error::ConfigError;
-use file::{File, SourceTable};
-use isobroker_accessors::{Location, Protocols, Source};
+use file::File;
+use isobroker_accessors::{Protocols, Source};
 use isobroker_model::Limits;
 use isobroker_profilers::ServiceInfo;
 pub(crate) use values::{BaseUrl, Interval, Listen, Name};
@@ -24,9 +28,16 @@ const DEEPEST_NESTING: usize = 512;
 pub(crate) struct Config {
     /// Where the file is, or would be.
     pub(crate) path: PathBuf,
+    pub(crate) has_file: bool,
     pub(crate) listen: Listen,
     pub(crate) base_url: Option<BaseUrl>,
     pub(crate) data_dir: PathBuf,
+    /// As the file has it, whatever the command line says.
+    pub(crate) configured_data_dir: PathBuf,
+    /// Requests a second from one client.
+    pub(crate) rate_limit: Option<NonZeroU32>,
+    pub(crate) rate_burst: Option<NonZeroU32>,
+    pub(crate) trusted_proxies: Vec<ipnet::IpNet>,
     pub(crate) service: ServiceInfo,
     pub(crate) limits: Limits,
     pub(crate) reconcile: crate::reconcile::Settings,
@@ -34,7 +45,7 @@ pub(crate) struct Config {
     pub(crate) sources: Vec<ScheduledSource>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ScheduledSource {
     pub(crate) source: Source,
     pub(crate) schedule: Schedule,
@@ -54,7 +65,7 @@ impl Config {
         for table in file.source {
             let start = table.span().start;
             let at_table = |cause: String| ConfigError::at(path, text, start, cause);
-            let scheduled = table.into_inner().resolve(folder, protocols).map_err(at_table)?;
+            let scheduled = table.into_inner().resolve(folder, protocols, file.limits).map_err(at_table)?;
             if sources.iter().any(|earlier| earlier.source.name == scheduled.source.name) {
                 return Err(at_table(format!("there are two sources named `{}`", scheduled.source.name)));
             }
@@ -73,7 +84,12 @@ impl Config {
         let data_dir = folder.join(server.data_dir);
         Ok(Self {
             path: path.to_owned(),
+            has_file: path.exists(),
             listen: server.listen,
+            configured_data_dir: data_dir.clone(),
+            rate_limit: NonZeroU32::new(server.rate_limit),
+            rate_burst: server.rate_burst,
+            trusted_proxies: server.trusted_proxies.into_iter().map(|network| network.0).collect(),
             base_url: server.base_url,
             data_dir,
             service,
@@ -82,6 +98,20 @@ impl Config {
             geocoding,
             sources,
         })
+    }
+
+    /// The keys that a reload cannot apply, with their values.
+    pub(crate) fn needing_restart(&self) -> Vec<(&'static str, String)> {
+        vec![
+            ("server.listen", self.listen.0.clone()),
+            ("server.data_dir", self.configured_data_dir.display().to_string()),
+            ("limits.search_seconds", self.limits.search_seconds.to_string()),
+            ("reconcile.enabled", self.reconcile.enabled.to_string()),
+        ]
+    }
+
+    pub(crate) fn harvested(&self) -> Vec<Source> {
+        self.sources.iter().map(|scheduled| scheduled.source.clone()).collect()
     }
 
     pub(crate) fn source(&self, name: &str) -> Option<&Source> {
@@ -106,6 +136,9 @@ fn check(service: &ServiceInfo, limits: Limits) -> Result<(), String> {
         limits.sparql_seconds,
         limits.sparql_bytes,
         limits.sparql_patterns as u64,
+        limits.concurrent_requests as u64,
+        limits.client_seconds,
+        limits.host_requests as u64,
     ];
     let depths = [limits.document_depth, limits.filter_depth];
     if service.languages.is_empty() {
@@ -116,32 +149,6 @@ fn check(service: &ServiceInfo, limits: Limits) -> Result<(), String> {
         Err(format!("`document_depth` and `filter_depth` can be at most {DEEPEST_NESTING}"))
     } else {
         Ok(())
-    }
-}
-
-impl SourceTable {
-    fn resolve(self, folder: &Path, protocols: &Protocols) -> Result<ScheduledSource, String> {
-        let name = self.name.0;
-        let about = |cause: String| format!("source `{name}`: {cause}");
-        let location = Location::parse(&self.url, folder)
-            .map_err(|error| about(format!("`url` cannot be used: {error}")))?;
-        let schedule = match (self.every, self.cron) {
-            (Some(_), Some(_)) => return Err(about("give `every` or `cron`, not both".to_owned())),
-            (Some(every), None) => Schedule::Every(every.0),
-            (None, Some(cron)) => Schedule::Cron(cron.0),
-            (None, None) => Schedule::default(),
-        };
-        if !self.mode.as_deref().is_none_or(|mode| mode.eq_ignore_ascii_case("harvest")) {
-            return Err(about("`mode` must be \"harvest\"; this version has no live sources".to_owned()));
-        }
-        let kind = self.kind.map(|kind| known_type(&kind, protocols).map_err(about)).transpose()?;
-        let mut source = Source::new(name, location);
-        source.kind = kind;
-        source.timeout = self.timeout.map_or(source.timeout, |timeout| timeout.0);
-        source.page_size = self.page_size.map(usize::from);
-        source.sets = self.sets.0;
-        source.format = self.format;
-        Ok(ScheduledSource { source, schedule })
     }
 }
 

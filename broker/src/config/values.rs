@@ -14,7 +14,7 @@ macro_rules! read_from_text {
         }
     )*};
 }
-read_from_text!(Name, Listen, BaseUrl, Interval, CronLine);
+read_from_text!(Name, Listen, BaseUrl, Interval, IntervalOrNever, CronLine, Variable, Network);
 
 /// The name of a source. It stands in identifiers and URLs.
 #[derive(Clone, Debug)]
@@ -95,6 +95,54 @@ impl FromStr for Interval {
         duration.map(Self).ok_or_else(|| {
             format!("`{written}` is not a length of time such as \"30s\", \"15m\", \"6h\" or \"2d\"")
         })
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct IntervalOrNever(pub(super) Option<Duration>);
+
+impl FromStr for IntervalOrNever {
+    type Err = String;
+
+    fn from_str(written: &str) -> Result<Self, String> {
+        match written.eq_ignore_ascii_case("never") {
+            true => Ok(Self(None)),
+            false => written
+                .parse()
+                .map(|Interval(time)| Self(Some(time)))
+                .map_err(|cause| cause + ", or \"never\""),
+        }
+    }
+}
+
+/// The name of an environment variable.
+#[derive(Debug)]
+pub(super) struct Variable(pub(super) String);
+
+impl FromStr for Variable {
+    type Err = &'static str;
+
+    /// What is written is not shown: it may be the secret itself.
+    fn from_str(written: &str) -> Result<Self, Self::Err> {
+        let name = written.trim_start_matches('$').trim_matches(['{', '}']);
+        let is_name = !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        is_name
+            .then(|| Self(name.to_owned()))
+            .ok_or("this key takes the name of a variable, such as SDI_PASSWORD")
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Network(pub(super) ipnet::IpNet);
+
+impl FromStr for Network {
+    type Err = String;
+
+    fn from_str(written: &str) -> Result<Self, String> {
+        let network = written.parse().or_else(|_| written.parse::<std::net::IpAddr>().map(Into::into));
+        network
+            .map(Self)
+            .map_err(|_| format!("`{written}` is not an address or a network such as 10.0.0.0/8"))
     }
 }
 

@@ -18,6 +18,12 @@ pub(crate) enum EngineError {
     StaleIndex,
     #[error("the catalogue is open for reading only")]
     ReadOnly,
+    #[error(
+        "the disk of the data folder is full; what was stored before is kept, and harvests go on once there is room"
+    )]
+    DiskFull,
+    #[error("a file of the index is damaged")]
+    DamagedIndex,
     #[error("the search ran out of time")]
     TimedOut,
     #[error("{0}")]
@@ -33,6 +39,14 @@ pub(crate) enum EngineError {
 }
 
 impl EngineError {
+    /// tantivy passes some causes on as text alone.
+    pub(super) fn is_disk_full(&self) -> bool {
+        let text = self.to_string();
+        ["disk is full", "No space left", "StorageFull", "quota exceeded"]
+            .iter()
+            .any(|sign| text.contains(sign))
+    }
+
     pub(super) fn at(
         path: impl Into<PathBuf>,
         cause: impl std::error::Error + Send + Sync + 'static,

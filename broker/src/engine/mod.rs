@@ -49,7 +49,13 @@ impl Engine {
     pub(crate) fn open(folder: &Path, limits: Limits) -> Result<Self, EngineError> {
         let folder = DataFolder::new(folder);
         let mut writer = Writer::open(&folder)?;
-        let snapshot = writer.publish(None)?;
+        let snapshot = writer.publish(None).or_else(|error| {
+            if !error.is_disk_full() {
+                return Err(error);
+            }
+            tracing::error!("{}; the latest changes are not searchable until then", EngineError::DiskFull);
+            writer.last_commit(None)
+        })?;
         Ok(Self::assemble(&folder, snapshot, Some(writer), limits))
     }
 

@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 use isobroker_model::seams::{
-    Clash, Counts, Finding, Run, RunReport, SourceIdentity, SourceStatus, Store, StoreError, Sweep,
+    Clash, Counts, Finding, Outcome, Run, RunReport, SourceIdentity, SourceStatus, Store, StoreError, Sweep,
     SweepCount, Write,
 };
 use rusqlite::Connection;
@@ -75,7 +75,7 @@ impl Engine {
 
 impl From<EngineError> for StoreError {
     fn from(error: EngineError) -> Self {
-        Self(error.into())
+        Self(if error.is_disk_full() { EngineError::DiskFull } else { error }.into())
     }
 }
 
@@ -112,13 +112,18 @@ impl Store for Engine {
     }
 
     async fn finish(&self, run: &Run, report: &RunReport, cursor: Option<String>) -> Result<(), StoreError> {
-        let (run, report) = (run.clone(), report.clone());
+        let (run, mut report) = (run.clone(), report.clone());
         self.writing(move |shared, writer| {
             // First, so that a run that shows as finished is searchable.
-            shared.publish(writer)?;
-            writer.transact(|database| runs::finish(database, &run, &report, cursor.as_deref()))
+            let published = shared.publish(writer).map_err(StoreError::from);
+            if let Err(error) = &published {
+                (report.outcome, report.error) = (Outcome::Failed, Some(error.to_string()));
+            }
+            writer
+                .transact(|database| runs::finish(database, &run, &report, cursor.as_deref()))
+                .map(|()| published)
         })
-        .await
+        .await?
     }
 
     async fn remove_source(&self, name: &str) -> Result<Option<u64>, StoreError> {

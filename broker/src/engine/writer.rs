@@ -33,10 +33,12 @@ impl Writer {
     pub(super) fn open(folder: &DataFolder) -> Result<Self, EngineError> {
         let lock = folder.lock()?;
         let mut database = database::connect_to_write(&folder.database())?;
-        runs::mark_interrupted(&database)?;
+        runs::mark_interrupted(&database)
+            .or_else(|error| if error.is_disk_full() { Ok(()) } else { Err(error) })?;
         remap::to_version(&mut database, CROSSWALK_VERSION)?;
         let (catalogue, sequence) = (database::catalogue_id(&database)?, entries::last_sequence(&database)?);
         let usable = Index::open(&folder.index(), &catalogue).and_then(|index| {
+            index.check_files()?;
             match index.snapshot(None)?.sequence() {
                 reached if reached <= sequence => Ok(index),
                 _ => Err(EngineError::StaleIndex),
@@ -95,6 +97,10 @@ impl Writer {
     pub(super) fn publish(&mut self, previous: Option<&Snapshot>) -> Result<Arc<Snapshot>, EngineError> {
         self.catch_up(HashMap::new())?;
         self.indexer = self.indexer.take().map(Indexer::commit).transpose()?;
+        self.last_commit(previous)
+    }
+
+    pub(super) fn last_commit(&mut self, previous: Option<&Snapshot>) -> Result<Arc<Snapshot>, EngineError> {
         let snapshot = Arc::new(self.index.snapshot(previous)?);
         self.published.push(Arc::downgrade(&snapshot));
         self.published_at = Instant::now();

@@ -1,49 +1,43 @@
 //! One run of one source. This is the only place that decides to delete.
 
-use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use isobroker_accessors::{Http, Protocol, Protocols, Source};
-use isobroker_model::Limits;
+use isobroker_model::query::{Prefixes, cql};
 use isobroker_model::seams::{
-    AccessError, Counts, Listing, Outcome, Run, RunReport, SourceIdentity, Store, StoreError, Sweep, Write,
+    AccessError, Counts, HarvestOptions, Listing, Outcome, Run, RunReport, SourceStatus, Store, StoreError,
+    Sweep, Write,
 };
 use jiff::Timestamp;
 use parking_lot::Mutex;
-use serde::{Deserialize, Serialize};
-use tokio::sync::{OwnedMutexGuard, watch};
+use tokio::sync::watch;
+use tokio::time::Instant;
+use tracing::Instrument;
 
-use super::{Locator, pipeline};
+use super::turns::{Turn, Turns};
+use super::{Tools, pipeline, states};
 use crate::reconcile::{Reconciled, Reconciler};
+use crate::telemetry;
 
 /// A complete listing with less than this share of the records held deletes nothing by itself.
 const LEAST_PERCENT: u64 = 60;
-/// The type on record for a source that has never answered.
-const UNDETECTED: &str = "unknown";
-
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Options {
-    pub(crate) full: bool,
-    pub(crate) allow_shrink: bool,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Progress {
-    pub(crate) counts: Counts,
-    pub(crate) expected: Option<u64>,
-}
 
 pub(crate) struct Harvester {
-    store: Arc<dyn Store>,
-    protocols: Protocols,
-    http: Http,
-    locator: Locator,
-    reconciler: Option<Arc<Reconciler>>,
-    /// Two runs of one source must not overlap.
-    turns: Mutex<HashMap<String, Arc<tokio::sync::Mutex<()>>>>,
+    pub(crate) store: Arc<dyn Store>,
+    pub(super) protocols: Protocols,
+    tools: Mutex<Arc<Tools>>,
+    pub(crate) reconciler: Option<Arc<Reconciler>>,
+    pub(crate) turns: Turns,
     stopping: watch::Sender<bool>,
-    /// The sources that are being removed, whose runs need not go on.
-    leaving: watch::Sender<HashSet<String>>,
+}
+
+/// One run in progress.
+struct Attempt<'a> {
+    source: &'a Source,
+    options: HarvestOptions,
+    turn: &'a Turn,
+    tools: Arc<Tools>,
+    deadline: Instant,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -64,26 +58,33 @@ impl Harvester {
     pub(crate) fn new(
         store: Arc<dyn Store>,
         protocols: Protocols,
-        limits: Limits,
-        locator: Locator,
+        tools: Tools,
         reconciler: Option<Arc<Reconciler>>,
     ) -> Self {
         Self {
             store,
             protocols,
-            http: Http::new(limits),
-            locator,
+            tools: Mutex::new(Arc::new(tools)),
             reconciler,
-            turns: Mutex::default(),
+            turns: Turns::default(),
             stopping: watch::Sender::new(false),
-            leaving: watch::Sender::default(),
         }
+    }
+
+    /// Replaces the tools, for the runs that begin from now on.
+    pub(crate) fn equip(&self, tools: Tools) {
+        self.reconciler.iter().for_each(|reconciler| reconciler.follow(Arc::clone(&tools.rules)));
+        *self.tools.lock() = Arc::new(tools);
+    }
+
+    pub(crate) fn http(&self) -> Http {
+        self.tools.lock().http.clone()
     }
 
     /// Ends every run as interrupted, once what it has fetched is stored.
     pub(crate) fn stop(&self) {
         self.stopping.send_replace(true);
-        self.locator.stop();
+        self.tools.lock().locator.stop();
     }
 
     /// Reconciles what has changed. After a failure or a stop, the next call goes on where this one ended.
@@ -102,43 +103,66 @@ impl Harvester {
 
     async fn unless_stopped<T>(
         &self,
-        source: &Source,
+        attempt: &Attempt<'_>,
         work: impl Future<Output = Result<T, AccessError>>,
     ) -> Result<T, AccessError> {
-        let mut leaving = self.leaving.subscribe();
+        let source = attempt.source;
         tokio::select! {
             biased;
             () = self.stopped() => Err(AccessError::Stopped),
-            _ = leaving.wait_for(|names| names.contains(&source.name)) => Err(AccessError::Stopped),
+            () = attempt.turn.interrupted() => Err(AccessError::Stopped),
+            () = tokio::time::sleep_until(attempt.deadline) => {
+                let deadline = humantime::format_duration(source.deadline);
+                Err(AccessError::at(&source.location, format!("the harvest took longer than its deadline of {deadline}")))
+            }
             result = work => result,
         }
     }
 
-    async fn turn(&self, source: &str) -> OwnedMutexGuard<()> {
-        let turn = Arc::clone(self.turns.lock().entry(source.to_owned()).or_default());
-        turn.lock_owned().await
+    /// Interrupts the runs of a source, and deletes it and its records.
+    pub(crate) async fn remove(&self, name: &str) -> Result<Option<u64>, StoreError> {
+        self.turns.interrupt(name);
+        let _turn = self.turns.wait_for(name).await;
+        let removed = self.store.remove_source(name).await;
+        self.publish_gauges().await;
+        removed
     }
 
-    /// Interrupts the runs of a source, and deletes it and its records once it is `unscheduled`.
-    pub(crate) async fn remove(
-        &self,
-        name: &str,
-        unscheduled: impl Future<Output = ()>,
-    ) -> Result<Option<u64>, StoreError> {
-        self.leaving.send_if_modified(|names| names.insert(name.to_owned()));
-        unscheduled.await;
-        let _turn = self.turn(name).await;
-        self.leaving.send_if_modified(|names| names.remove(name));
-        self.store.remove_source(name).await
+    pub(crate) async fn publish_gauges(&self) {
+        match self.store.sources().await {
+            Ok(sources) => telemetry::record_sources(sources),
+            Err(error) => tracing::error!("{error}"),
+        }
     }
 
-    pub(crate) async fn run(
+    /// What is on record of the source, if that is of the same location.
+    async fn stored(&self, source: &Source) -> Result<Option<SourceStatus>, StoreError> {
+        let location = source.location.to_string();
+        Ok(self
+            .store
+            .sources()
+            .await?
+            .into_iter()
+            .find(|it| it.source.name == source.name && it.source.location == location))
+    }
+
+    /// The last run, if it was of the source as it is set up now.
+    pub(super) async fn last_run(&self, source: &Source) -> Option<RunReport> {
+        let stored = self.stored(source).await.ok()??;
+        let kind = source.kind.as_ref().unwrap_or(&stored.source.kind);
+        (stored.source == states::identity(source, Some(kind))).then_some(stored.runs)?.into_iter().next()
+    }
+
+    pub(crate) async fn run(&self, source: &Source, options: HarvestOptions) -> RunReport {
+        self.run_in_turn(self.turns.wait_for(&source.name).await, source, options).await
+    }
+
+    pub(crate) async fn run_in_turn(
         &self,
+        turn: Turn,
         source: &Source,
-        options: Options,
-        progress: &watch::Sender<Progress>,
+        options: HarvestOptions,
     ) -> RunReport {
-        let _turn = self.turn(&source.name).await;
         let mut report = RunReport {
             outcome: Outcome::Running,
             started: Timestamp::now(),
@@ -146,32 +170,42 @@ impl Harvester {
             counts: Counts::default(),
             error: None,
         };
-        if let Err(error) = self.run_and_record(source, options, progress, &mut report).await {
+        if turn.is_interrupted() {
+            conclude(&mut report, Some(&AccessError::Stopped.into()));
+            return report;
+        }
+        let tools = Arc::clone(&self.tools.lock());
+        let attempt =
+            Attempt { source, options, turn: &turn, tools, deadline: Instant::now() + source.deadline };
+        let span = tracing::info_span!(target: "isobroker::trace", parent: None, "harvest", source = source.name, otel.status_code = tracing::field::Empty);
+        if let Err(error) = self.run_and_record(&attempt, &mut report).instrument(span.clone()).await {
             conclude(&mut report, Some(&error.into()));
         }
-        crate::telemetry::record_harvest(&source.name, &report);
+        span.record("otel.status_code", (report.outcome == Outcome::Failed).then_some("error"));
+        telemetry::record_harvest(&source.name, &report);
+        self.publish_gauges().await;
         report
     }
 
-    async fn run_and_record(
-        &self,
-        source: &Source,
-        options: Options,
-        progress: &watch::Sender<Progress>,
-        report: &mut RunReport,
-    ) -> Result<(), StoreError> {
-        let location = source.location.to_string();
-        let protocol = self.protocol(source, &location).await?;
-        let kind = protocol.as_ref().map_or(UNDETECTED, |protocol| protocol.name).to_owned();
-        let identity =
-            SourceIdentity { name: source.name.clone(), location, kind, settings: source.selection() };
-        let run = self.store.begin(&identity, options.full).await?;
+    async fn run_and_record(&self, attempt: &Attempt<'_>, report: &mut RunReport) -> Result<(), StoreError> {
+        let Attempt { source, options, turn, ref tools, .. } = *attempt;
+        let stored = self.stored(source).await?.filter(|status| status.records > 0);
+        let protocol = self.protocol(attempt, stored.as_ref()).await;
+        let last_full = stored.and_then(|status| status.last_full).zip(source.full_every);
+        let is_due = last_full
+            .is_some_and(|(last, interval)| report.started.duration_since(last).unsigned_abs() >= interval);
+        let identity = states::identity(source, protocol.as_ref().ok().map(|protocol| protocol.name));
+        let run = self.store.begin(&identity, options.full || is_due).await?;
         let result = async {
-            let accessor = (protocol?.open)(source, &self.http)?;
-            let (feed, stored) = pipeline::new(&*self.store, &run, &self.locator, progress);
-            let listed = async move { self.unless_stopped(source, accessor.harvest(&feed)).await };
+            let accessor = (protocol?.open)(source, &tools.http)?;
+            let filter =
+                source.filter.as_ref().map(|text| cql::read(text, &Prefixes::default(), tools.http.limits()));
+            let filter = filter.transpose().map_err(|error| AccessError::at("its filter", error))?;
+            let (feed, stored) =
+                pipeline::new(&*self.store, &run, &tools.locator, filter.unwrap_or_default(), turn);
+            let listed = async move { self.unless_stopped(attempt, accessor.harvest(&feed)).await };
             let (listing, stored) = tokio::join!(listed, stored);
-            report.counts = progress.borrow().counts;
+            report.counts = turn.progress().counts;
             let made_checkpoint = stored?.made_checkpoint;
             let can_resume = match listing {
                 // If a finished listing is refused, the next run must not delete by it.
@@ -193,27 +227,16 @@ impl Harvester {
     /// A type that was detected once is kept: a server's error page must not pass for a folder.
     async fn protocol(
         &self,
-        source: &Source,
-        location: &str,
-    ) -> Result<Result<Protocol, AccessError>, StoreError> {
-        let mut kind = source.kind.clone();
-        if kind.is_none() {
-            let stored = self
-                .store
-                .sources()
-                .await?
-                .into_iter()
-                .filter(|status| status.records > 0)
-                .map(|status| status.source);
-            kind = stored
-                .filter(|it| it.name == source.name && it.location == location)
-                .map(|it| it.kind)
-                .next();
-        }
-        Ok(match kind.and_then(|kind| self.protocols.get(&kind)) {
+        attempt: &Attempt<'_>,
+        stored: Option<&SourceStatus>,
+    ) -> Result<Protocol, AccessError> {
+        let kind = attempt.source.kind.as_ref().or(stored.map(|status| &status.source.kind));
+        match kind.and_then(|kind| self.protocols.get(kind)) {
             Some(protocol) => Ok(protocol),
-            None => self.unless_stopped(source, self.protocols.detect(source, &self.http)).await,
-        })
+            None => {
+                self.unless_stopped(attempt, self.protocols.detect(attempt.source, &attempt.tools.http)).await
+            }
+        }
     }
 
     /// Returns the cursor for the next run.
@@ -221,7 +244,7 @@ impl Harvester {
         &self,
         run: &Run,
         listing: Listing,
-        options: Options,
+        options: HarvestOptions,
         counts: &mut Counts,
     ) -> Result<Option<String>, Failure> {
         let (sweep, cursor) = match listing {

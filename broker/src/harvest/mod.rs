@@ -1,13 +1,19 @@
-//! The harvest driver, when it runs, and how another process asks for it.
+//! The harvest driver, and when it runs.
 
 mod driver;
-pub(crate) mod handover;
 mod locator;
 mod pipeline;
 mod publisher;
 mod schedule;
+mod scheduler;
+mod states;
+mod tools;
+mod turns;
 
-pub(crate) use driver::{Harvester, Options, Progress};
+pub(crate) use driver::Harvester;
 pub(crate) use locator::{Geocoding, Locator};
 pub(crate) use publisher::{OwnSource, PUBLISHED};
-pub(crate) use schedule::{Schedule, Scheduler};
+pub(crate) use schedule::Schedule;
+pub(crate) use scheduler::{Scheduler, log};
+pub(crate) use states::states;
+pub(crate) use tools::Tools;

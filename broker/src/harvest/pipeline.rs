@@ -7,10 +7,11 @@ use async_trait::async_trait;
 use futures_util::{StreamExt, stream};
 use isobroker_model::Date;
 use isobroker_model::formats::{Document, Origin, Unreadable};
+use isobroker_model::query::Filter;
 use isobroker_model::seams::{AccessError, Event, Harvest, Mode, Run, Store, StoreError, Write};
-use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc, watch};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
 
-use super::Progress;
+use super::turns::Turn;
 
 /// Events count for their size in kilobytes, and at least one.
 const BATCH_WEIGHT: usize = 4 * 1024;
@@ -72,10 +73,11 @@ pub(super) fn new<'a>(
     store: &'a dyn Store,
     run: &'a Run,
     locator: &'a super::Locator,
-    progress: &'a watch::Sender<Progress>,
+    filter: Filter,
+    turn: &'a Turn,
 ) -> (Feed<'a>, impl Future<Output = Result<Stored, StoreError>> + 'a) {
     let (sender, mut receiver) = mpsc::unbounded_channel::<Parcel>();
-    progress.send_replace(Progress::default());
+    let filter = Arc::new(filter);
     let work = async move {
         // Whatever has queued up while the store was busy becomes one transaction.
         let batches = stream::poll_fn(move |context| {
@@ -92,11 +94,10 @@ pub(super) fn new<'a>(
         });
         let mut readings = Readings { run, count: 0, open: HashMap::new() };
         let mapped = batches.map(|(events, room)| {
-            let steps: Vec<_> =
-                events.into_iter().filter_map(|event| readings.number(event, progress)).collect();
-            let source = run.source.clone();
+            let steps: Vec<_> = events.into_iter().filter_map(|event| readings.number(event, turn)).collect();
+            let (source, filter) = (run.source.clone(), Arc::clone(&filter));
             tokio::task::spawn_blocking(move || {
-                (steps.into_iter().map(|step| step.map(&source)).collect::<Vec<_>>(), room)
+                (steps.into_iter().filter_map(|step| step.map(&source, &filter)).collect::<Vec<_>>(), room)
             })
         });
         let mut mapped =
@@ -113,7 +114,7 @@ pub(super) fn new<'a>(
             }
             stored.made_checkpoint |= writes.iter().any(|write| matches!(write, Write::Checkpoint(_)));
             let counts = store.write(run, writes).await?;
-            progress.send_modify(|progress| progress.counts += counts);
+            turn.advance(|progress| progress.counts += counts);
         }
         Ok(stored)
     };
@@ -126,9 +127,10 @@ enum Step {
 }
 
 impl Step {
-    fn map(self, source: &str) -> Write {
+    /// `None` for a record that the filter leaves out.
+    fn map(self, source: &str, filter: &Filter) -> Option<Write> {
         let (item, reading, position, document, url) = match self {
-            Self::Ready(write) => return write,
+            Self::Ready(write) => return Some(write),
             Self::Map { item, reading, position, document, url } => (item, reading, position, document, url),
         };
         let mut origin = Origin::new(source, &item);
@@ -141,9 +143,9 @@ impl Step {
             Ok(mut mapped) => {
                 mapped.record.provenance.url = url;
                 mapped.record.provenance.retrieved = Some(Date::from(jiff::Timestamp::now()));
-                Write::Put { item, reading, mapped: Box::new(mapped) }
+                filter.matches(&mapped.record).then(|| Write::Put { item, reading, mapped: Box::new(mapped) })
             }
-            Err(fault) => reject(item, reading, fault),
+            Err(fault) => Some(reject(item, reading, fault)),
         }
     }
 }
@@ -170,7 +172,7 @@ impl Readings<'_> {
         (*reading, *parts - 1)
     }
 
-    fn number(&mut self, event: Event, progress: &watch::Sender<Progress>) -> Option<Step> {
+    fn number(&mut self, event: Event, turn: &Turn) -> Option<Step> {
         Some(Step::Ready(match event {
             Event::Document { item, document, url } => {
                 let (reading, position) = self.next_part(&item);
@@ -189,7 +191,7 @@ impl Readings<'_> {
             Event::Deleted { item } => Write::Withdraw { item },
             Event::Checkpoint(checkpoint) => Write::Checkpoint(Some(checkpoint)),
             Event::Expected(expected) => {
-                progress.send_modify(|progress| progress.expected = Some(expected));
+                turn.advance(|progress| progress.expected = Some(expected));
                 return None;
             }
             _ => return None,

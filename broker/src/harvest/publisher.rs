@@ -5,15 +5,17 @@ use std::path::Path;
 use std::sync::Arc;
 
 use async_trait::async_trait;
-use isobroker_accessors::{Http, Location, Protocols, Source};
+use isobroker_accessors::{Location, Source};
 use isobroker_model::Date;
 use isobroker_model::formats::{Document, Mapped, Origin};
 use isobroker_model::query::{Filter, Property, Query};
 use isobroker_model::seams::{
     AccessError, Action, Catalog, Cause, Event, Harvest, Listing, Mode, Outcome, PublishError, Published,
-    Publisher, RunReport, SourceIdentity, Store, Write,
+    Publisher, RunReport, SourceIdentity, Write,
 };
 use jiff::Timestamp;
+
+use super::Harvester;
 
 /// The name of the source, and its type.
 pub(crate) const PUBLISHED: &str = "published";
@@ -24,9 +26,7 @@ const MATCHES_AT_A_TIME: usize = 1000;
 #[derive(Clone)]
 pub(crate) struct OwnSource {
     catalog: Arc<dyn Catalog>,
-    store: Arc<dyn Store>,
-    protocols: Protocols,
-    http: Http,
+    harvester: Arc<Harvester>,
     /// A transaction checks and then writes, so two must not overlap.
     turn: Arc<tokio::sync::Mutex<()>>,
 }
@@ -56,13 +56,8 @@ fn failed(cause: impl Into<Cause>) -> PublishError {
 }
 
 impl OwnSource {
-    pub(crate) fn new(
-        catalog: Arc<dyn Catalog>,
-        store: Arc<dyn Store>,
-        protocols: Protocols,
-        http: Http,
-    ) -> Self {
-        Self { catalog, store, protocols, http, turn: Arc::default() }
+    pub(crate) fn new(catalog: Arc<dyn Catalog>, harvester: Arc<Harvester>) -> Self {
+        Self { catalog, harvester, turn: Arc::default() }
     }
 
     /// Runs in a task of its own, so that a client that hangs up cannot leave it half done.
@@ -176,7 +171,7 @@ impl OwnSource {
             location: "CSW transactions".to_owned(),
             settings: String::new(),
         };
-        let run = self.store.begin(&source, false).await?;
+        let run = self.harvester.store.begin(&source, false).await?;
         let writes =
             pending.into_iter().zip(1..).flat_map(|((item, mapped), nth)| match (mapped, run.reading(nth)) {
                 (Some(mapped), reading) => vec![
@@ -185,7 +180,7 @@ impl OwnSource {
                 ],
                 (None, _) => vec![Write::Delete { item }],
             });
-        let written = self.store.write(&run, writes.collect()).await;
+        let written = self.harvester.store.write(&run, writes.collect()).await;
         let report = RunReport {
             outcome: if written.is_ok() { Outcome::Succeeded } else { Outcome::Failed },
             started,
@@ -193,7 +188,7 @@ impl OwnSource {
             counts: written.as_ref().copied().unwrap_or_default(),
             error: written.as_ref().err().map(ToString::to_string),
         };
-        written.and(self.store.finish(&run, &report, None).await)
+        written.and(self.harvester.store.finish(&run, &report, None).await)
     }
 }
 
@@ -232,7 +227,8 @@ impl Publisher for OwnSource {
         let mut collector = Collector::default();
         collector.mode.full = true;
         let listed = async {
-            (self.protocols.detect(&source, &self.http).await?.open)(&source, &self.http)?
+            let http = self.harvester.http();
+            (self.harvester.protocols.detect(&source, &http).await?.open)(&source, &http)?
                 .harvest(&collector)
                 .await
         };

@@ -1,126 +1,93 @@
-use std::collections::HashMap;
-use std::sync::Arc;
+//! When a source is harvested.
+
 use std::time::Duration;
 
-use isobroker_accessors::Source;
 use isobroker_model::seams::{Outcome, RunReport};
-use parking_lot::Mutex;
-use tokio::sync::{oneshot, watch};
-use tokio::task::JoinHandle;
+use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Timestamp};
 
-use super::{Harvester, Options};
-use crate::config::ScheduledSource;
-
-const DEFAULT_INTERVAL: Duration = Duration::from_secs(6 * 3600);
+const DEFAULT_INTERVAL: Duration = Duration::from_hours(6);
 /// A failed run is tried again after this long, doubling each time, unless its schedule comes sooner.
 const FIRST_RETRY: Duration = Duration::from_secs(60);
 
-/// When a source is harvested, beyond once at start-up.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) enum Schedule {
+    /// At each start of the server, and then by the default interval.
+    #[default]
+    Unstated,
     /// From the end of one run to the start of the next.
     Every(Duration),
     /// In the machine's time zone.
     Cron(Box<croner::Cron>),
 }
 
-impl Default for Schedule {
-    fn default() -> Self {
-        Self::Every(DEFAULT_INTERVAL)
-    }
+fn later(time: Timestamp, wait: Duration) -> Timestamp {
+    SignedDuration::try_from(wait).ok().and_then(|wait| time.checked_add(wait).ok()).unwrap_or(Timestamp::MAX)
 }
 
 impl Schedule {
-    fn until_next(&self) -> Duration {
-        let now = jiff::ZonedDateTime::now();
+    fn after(&self, end: Timestamp) -> Timestamp {
+        let usual = later(end, DEFAULT_INTERVAL);
         match self {
-            Self::Every(interval) => *interval,
+            Self::Unstated => usual,
+            Self::Every(interval) => later(end, *interval),
             Self::Cron(cron) => cron
-                .find_next_occurrence(&now, false)
-                .map_or(DEFAULT_INTERVAL, |next| now.duration_until(&next).unsigned_abs()),
-        }
-    }
-}
-
-struct Task {
-    source: Source,
-    /// Dropping it ends the task after its current run.
-    _keep: oneshot::Sender<()>,
-    handle: JoinHandle<()>,
-}
-
-/// Harvests each source in the background, in a task of its own.
-pub(crate) struct Scheduler {
-    harvester: Arc<Harvester>,
-    tasks: Mutex<HashMap<String, Task>>,
-}
-
-impl Scheduler {
-    pub(crate) fn start(harvester: Arc<Harvester>, sources: Vec<ScheduledSource>) -> Self {
-        let tasks = sources.into_iter().map(|scheduled| {
-            let (keep, dropped) = oneshot::channel();
-            let source = scheduled.source.clone();
-            let handle = tokio::spawn(repeat(Arc::clone(&harvester), scheduled, dropped));
-            (source.name.clone(), Task { source, _keep: keep, handle })
-        });
-        Self { tasks: Mutex::new(tasks.collect()), harvester }
-    }
-
-    pub(crate) fn harvester(&self) -> &Harvester {
-        &self.harvester
-    }
-
-    pub(crate) fn sources(&self) -> Vec<Source> {
-        let mut sources: Vec<_> = self.tasks.lock().values().map(|task| task.source.clone()).collect();
-        sources.sort_by(|a, b| a.name.cmp(&b.name));
-        sources
-    }
-
-    /// Harvests the source no more, and waits for its current run.
-    pub(crate) async fn unschedule(&self, name: &str) {
-        let handle = self.tasks.lock().remove(name).map(|task| task.handle);
-        if let Some(Err(error)) = futures_util::future::OptionFuture::from(handle).await {
-            tracing::error!(source = name, "its harvests had stopped: {error}");
+                .find_next_occurrence(&end.to_zoned_datetime(TimeZone::system()), false)
+                .map_or(usual, |next| next.timestamp()),
         }
     }
 
-    /// Interrupts every run, and waits until each has been recorded.
-    pub(crate) async fn stop(&self) {
-        self.harvester.stop();
-        for source in self.sources() {
-            self.unschedule(&source.name).await;
-        }
+    /// When the first run is due, given the last one on record. However many were missed, one makes up for them.
+    pub(super) fn first(&self, last: Option<&RunReport>) -> Timestamp {
+        let now = Timestamp::now();
+        let last = last.filter(|run| run.outcome == Outcome::Succeeded && *self != Self::Unstated);
+        // An end in the future was dated by a wrong clock.
+        last.and_then(|run| run.finished).filter(|end| *end <= now).map_or(now, |end| self.after(end))
     }
-}
 
-async fn repeat(
-    harvester: Arc<Harvester>,
-    ScheduledSource { source, schedule }: ScheduledSource,
-    mut dropped: oneshot::Receiver<()>,
-) {
-    let mut retry = FIRST_RETRY;
-    loop {
-        let report = harvester.run(&source, Options::default(), &watch::Sender::default()).await;
-        log(&source, &report);
-        let mut wait = schedule.until_next();
-        (wait, retry) = match report.outcome {
-            Outcome::Succeeded => (wait, FIRST_RETRY),
-            _ => (wait.min(retry), retry.saturating_mul(2)),
+    /// When the next run is due, after this many failures in a row.
+    pub(super) fn next(&self, failures: u32) -> Timestamp {
+        let now = Timestamp::now();
+        // Sources that one outage failed together should not all come back together.
+        let retry = |doublings: u32| {
+            later(
+                now,
+                FIRST_RETRY.mul_f64(f64::from(1 << doublings.min(20)) * (0.75 + fastrand::f64() / 2.0)),
+            )
         };
-        tokio::select! {
-            biased;
-            _ = &mut dropped => return,
-            () = harvester.stopped() => return,
-            () = tokio::time::sleep(wait) => {}
-        }
+        self.after(now).min(failures.checked_sub(1).map_or(Timestamp::MAX, retry))
     }
 }
 
-pub(super) fn log(source: &Source, report: &RunReport) {
-    match &report.error {
-        None => tracing::info!(source = source.name, "harvested: {}", report.counts),
-        Some(error) => {
-            tracing::warn!(source = source.name, "the harvest did not finish ({}): {error}", report.counts)
-        }
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn ended(outcome: Outcome, hours_ago: i64) -> RunReport {
+        let time = Timestamp::now() - SignedDuration::from_hours(hours_ago);
+        RunReport { outcome, started: time, finished: Some(time), counts: Default::default(), error: None }
+    }
+
+    #[test]
+    fn only_what_was_missed_is_due_at_the_start() {
+        let is_due = |schedule: &Schedule, last: RunReport| schedule.first(Some(&last)) <= Timestamp::now();
+        let daily = Schedule::Every(Duration::from_hours(24));
+        assert!(!is_due(&daily, ended(Outcome::Succeeded, 23)));
+        assert!(is_due(&daily, ended(Outcome::Succeeded, 25)));
+        assert!(is_due(&daily, ended(Outcome::Succeeded, -5)));
+        assert!(is_due(&daily, ended(Outcome::Interrupted, 1)));
+        assert!(is_due(&Schedule::Unstated, ended(Outcome::Succeeded, 1)));
+        let nightly = Schedule::Cron(Box::new("0 3 * * *".parse().unwrap()));
+        assert!(is_due(&nightly, ended(Outcome::Succeeded, 49)));
+        assert!(nightly.next(0) > Timestamp::now());
+    }
+
+    #[test]
+    fn retries_back_off_up_to_the_schedule() {
+        let hourly = Schedule::Every(Duration::from_hours(1));
+        let seconds = |failures| hourly.next(failures).duration_since(Timestamp::now()).as_secs();
+        assert!((40..=75).contains(&seconds(1)));
+        assert!((170..=300).contains(&seconds(3)));
+        assert!((3590..=3600).contains(&seconds(0)) && (3590..=3600).contains(&seconds(500)));
     }
 }

@@ -5,7 +5,7 @@ use isobroker_model::places::{Accuracy, Gazetteer, Place};
 use isobroker_model::seams::{Cause, Fact, FactQuery, LinkGraph, Object};
 use rusqlite::{Connection, params};
 
-use super::{Settings, key};
+use super::{Settings, key, links};
 
 #[derive(Clone, Copy, Hash)]
 pub(super) enum Owner {
@@ -30,7 +30,9 @@ impl<'a> Writer<'a> {
     /// Takes back all that the owner has stated.
     pub(super) fn replacing(database: &'a Connection, owner: Owner) -> Result<Self, Cause> {
         let owner = key(&owner);
-        database.prepare_cached("DELETE FROM facts WHERE owner = ?")?.execute([owner])?;
+        for delete in ["DELETE FROM facts WHERE owner = ?", "DELETE FROM links WHERE owner = ?"] {
+            database.prepare_cached(delete)?.execute([owner])?;
+        }
         Ok(Self { database, owner })
     }
 
@@ -50,18 +52,7 @@ impl<'a> Writer<'a> {
 
     /// States both ways that two things are the same, or are not, and why.
     pub(super) fn link(&self, a: &str, predicate: &str, b: &str, reason: &str) -> Result<(), Cause> {
-        let (a, b, graph) = (a.min(b), a.max(b), LinkGraph::SameAs);
-        let axiom = format!("/graph/sameas#{:x}", key(&(a, b)) as u64);
-        let links = [
-            [a, predicate, b],
-            [b, predicate, a],
-            [&axiom, "rdf:type", "owl:Axiom"],
-            [&axiom, "owl:annotatedSource", a],
-            [&axiom, "owl:annotatedProperty", predicate],
-            [&axiom, "owl:annotatedTarget", b],
-        ];
-        links.into_iter().try_for_each(|link| self.state(graph, link, ""))?;
-        self.state(graph, [&axiom, "rdfs:comment", reason], "xsd:string")
+        links::insert(self.database, self.owner, [a, predicate, b], reason)
     }
 
     pub(super) fn place(&self, organisation: &str, place: &Place) -> Result<(), Cause> {

@@ -20,7 +20,7 @@ pub(super) fn compare(a: &Profile, b: &Profile, settings: &Settings) -> Option<M
     by_identifier(a, b).or_else(|| by_rule(a, b, settings)).or_else(|| by_description(a, b))
 }
 
-fn differ<T: PartialEq>(a: Option<T>, b: Option<T>) -> bool {
+pub(super) fn differ<T: PartialEq>(a: Option<T>, b: Option<T>) -> bool {
     a.zip(b).is_some_and(|(a, b)| a != b)
 }
 

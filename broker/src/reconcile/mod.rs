@@ -6,9 +6,11 @@ mod clusters;
 mod facts;
 mod institution;
 mod likeness;
+mod links;
 mod names;
 mod profile;
 mod records;
+mod rules;
 mod settings;
 
 use std::fmt;
@@ -17,16 +19,16 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use async_trait::async_trait;
-use isobroker_model::formats::CROSSWALK_VERSION;
+use isobroker_model::Thesaurus;
 use isobroker_model::seams::{Catalog, CatalogError, Cause, Change, ChangeQuery, Fact, FactQuery, Links};
-use isobroker_model::{Limits, Thesaurus};
 use parking_lot::Mutex;
 use records::Prepared;
+pub(crate) use rules::Rules;
 use rusqlite::Connection;
 pub(crate) use settings::Settings;
 
 /// Raised whenever the same catalogue would be linked differently, so that all is reconciled again.
-const METHOD: u32 = 1;
+const METHOD: u32 = 2;
 const CHANGES_AT_A_TIME: usize = 5000;
 const LARGEST_BATCH: usize = 80_000;
 const STALE_AT_A_TIME: usize = 100_000;
@@ -43,8 +45,7 @@ struct Shared {
     path: PathBuf,
     writer: Mutex<Connection>,
     readers: Mutex<Vec<Connection>>,
-    settings: Settings,
-    thesaurus: Arc<Thesaurus>,
+    rules: Mutex<Arc<Rules>>,
     groups: Mutex<Option<Groups>>,
 }
 
@@ -79,12 +80,11 @@ fn connect(path: &Path) -> rusqlite::Result<Connection> {
     Ok(database)
 }
 
-/// Opens the database, or makes it anew if it is damaged or was made by other rules.
-fn open_database(path: &Path, rules: &str) -> Result<Connection, Cause> {
-    let usable = connect(path).ok().filter(|it| {
-        it.query_row("SELECT rules FROM state", [], |row| row.get::<_, String>(0))
-            .is_ok_and(|own| own == rules)
-    });
+/// Opens the database, or makes it anew if it is damaged or was made by another method.
+fn open_database(path: &Path) -> Result<Connection, Cause> {
+    let usable = connect(path)
+        .ok()
+        .filter(|it| it.query_row("SELECT method FROM state", [], |row| row.get(0)) == Ok(METHOD));
     let is_new = usable.is_none();
     for suffix in ["", "-wal", "-shm"].into_iter().filter(|_| is_new) {
         // One that is not there needs no removing; one that stays fails the schema below.
@@ -94,7 +94,7 @@ fn open_database(path: &Path, rules: &str) -> Result<Connection, Cause> {
     database.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -48000; PRAGMA wal_autocheckpoint = 20000; PRAGMA journal_size_limit = 4000000;")?;
     if is_new {
         database.execute_batch(concat!("BEGIN;", include_str!("schema.sql")))?;
-        database.execute("INSERT INTO state VALUES (?, 0, NULL)", [rules])?;
+        database.execute("INSERT INTO state VALUES (?, '', 0, NULL)", [METHOD])?;
         database.execute_batch("COMMIT")?;
     }
     Ok(database)
@@ -104,42 +104,29 @@ impl Reconciler {
     /// Blocks. The caller holds the data folder.
     pub(crate) fn open(
         data_dir: &Path,
-        settings: Settings,
+        rules: Arc<Rules>,
         catalog: Arc<dyn Catalog>,
-        limits: Limits,
     ) -> Result<Self, String> {
-        let (mut thesaurus, mut digests) = (Thesaurus::default(), Vec::new());
-        for path in &settings.thesauri {
-            let about =
-                |cause: &dyn fmt::Display| format!("[reconcile] thesauri: {}: {cause}", path.display());
-            let bytes = std::fs::read(path).map_err(|error| about(&error))?;
-            if thesaurus.add(&bytes, limits).map_err(|error| about(&error))? == 0 {
-                return Err(about(&"it has no SKOS labels or relations"));
-            }
-            digests.push(key(&bytes));
-        }
-        // Another compiler or platform may hash the same value to another key.
-        digests.push(key(&("sample", [Some(1_i16)].as_slice())));
-        let rules = format!(
-            "{METHOD} {CROSSWALK_VERSION} {digests:?} {:?}",
-            (&settings.same, &settings.different, &settings.rule)
-        );
         let path = crate::engine::DataFolder::new(data_dir).links();
         let writer =
-            Mutex::new(open_database(&path, &rules).map_err(|error| format!("{}: {error}", path.display()))?);
+            Mutex::new(open_database(&path).map_err(|error| format!("{}: {error}", path.display()))?);
         let shared = Shared {
             path,
             writer,
             readers: Mutex::default(),
-            settings,
-            thesaurus: Arc::new(thesaurus),
+            rules: Mutex::new(rules),
             groups: Mutex::default(),
         };
         Ok(Self { shared: Arc::new(shared), catalog, turn: Default::default() })
     }
 
+    /// Takes other rules, from the next catching up.
+    pub(crate) fn follow(&self, rules: Arc<Rules>) {
+        *self.shared.rules.lock() = rules;
+    }
+
     pub(crate) fn thesaurus(&self) -> Arc<Thesaurus> {
-        Arc::clone(&self.shared.thesaurus)
+        Arc::clone(&self.shared.rules.lock().thesaurus)
     }
 
     async fn blocking<T: Send + 'static>(
@@ -181,30 +168,30 @@ impl Reconciler {
         read.await.map_err(CatalogError::Engine)
     }
 
-    /// Where to go on. If the catalogue is not the one that was followed, as after a restore, that is the start.
-    async fn position(&self) -> Result<u64, Cause> {
+    /// Where to go on. Under other rules that is the start, as it is for a catalogue that was restored.
+    async fn position(&self, rules: &Rules) -> Result<u64, Cause> {
         let state = |_: &Shared, database: &Connection| {
-            Ok(database.query_row("SELECT sequence, identifier FROM state", [], |row| {
-                Ok((row.get::<_, u64>(0)?, row.get(1)?))
-            })?)
+            Ok(database
+                .query_row("SELECT rules, sequence, identifier FROM state", [], |row| row.try_into())?)
         };
-        let (sequence, identifier): (u64, Option<String>) = self.transact(state).await?;
+        let (followed, sequence, identifier): (String, u64, Option<String>) = self.transact(state).await?;
         let mut query = ChangeQuery::after(sequence.saturating_sub(1), 1);
         (query.identifier, query.with_entries) = (identifier, false);
-        if sequence == 0 || !self.catalog.changes(query).await?.is_empty() {
+        if followed == rules.fingerprint && (sequence == 0 || !self.catalog.changes(query).await?.is_empty())
+        {
             return Ok(sequence);
         }
-        let tables = ["records", "blocks", "pairs", "appearances", "stale", "facts"]
-            .map(|table| format!("DELETE FROM {table};"))
-            .concat();
+        let tables = ["records", "blocks", "pairs", "appearances", "stale", "links", "facts"];
+        let fingerprint = rules.fingerprint.clone();
         self.transact(move |_, database| {
-            Ok(database.execute_batch(&(tables + "UPDATE state SET sequence = 0")).map(|()| 0)?)
+            database.execute_batch(&tables.map(|table| format!("DELETE FROM {table};")).concat())?;
+            Ok(database.execute("UPDATE state SET sequence = 0, rules = ?", [fingerprint]).map(|_| 0)?)
         })
         .await
     }
 
     /// A transaction rewrites most pages of the trees of keys, so batches grow with what is stored.
-    async fn prepare(&self, after: u64) -> Result<Vec<Prepared>, Cause> {
+    async fn prepare(&self, after: u64, rules: &Arc<Rules>) -> Result<Vec<Prepared>, Cause> {
         let size = (after as usize / 3).clamp(CHANGES_AT_A_TIME, LARGEST_BATCH);
         let mut query = ChangeQuery::after(after, CHANGES_AT_A_TIME);
         query.with_originals = false;
@@ -213,8 +200,9 @@ impl Reconciler {
             let changes: Vec<Change> = self.catalog.changes(query.clone()).await?;
             let Some(last) = changes.last() else { break };
             query.after = last.sequence;
+            let rules = Arc::clone(rules);
             batch.extend(
-                self.blocking(|shared| Ok(records::prepare(changes, &shared.settings, &shared.thesaurus)))
+                self.blocking(move |_| Ok(records::prepare(changes, &rules.settings, &rules.thesaurus)))
                     .await?,
             );
         }
@@ -230,19 +218,22 @@ impl Reconciler {
     pub(crate) async fn catch_up(&self) -> Result<Reconciled, Cause> {
         let _turn = self.turn.lock().await;
         let (started, mut records) = (Instant::now(), 0);
-        let mut batch = self.prepare(self.position().await?).await?;
+        let rules = Arc::clone(&self.shared.rules.lock());
+        let mut batch = self.prepare(self.position(&rules).await?, &rules).await?;
         while let Some((sequence, identifier)) =
             batch.last().map(|last| (last.sequence, last.identifier.clone()))
         {
             records += batch.len() as u64;
-            let stored = self.transact(move |shared, database| {
-                records::store(database, batch, &shared.settings)?;
+            let own = Arc::clone(&rules);
+            let stored = self.transact(move |_, database| {
+                records::store(database, batch, &own.settings)?;
                 Ok(database
                     .execute("UPDATE state SET sequence = ?, identifier = ?", (sequence, identifier))?)
             });
-            (batch, _) = tokio::try_join!(self.prepare(sequence), stored)?;
+            (batch, _) = tokio::try_join!(self.prepare(sequence, &rules), stored)?;
         }
-        while self.transact(|shared, database| relink(database, &shared.settings)).await? {}
+        let relink = move |_: &Shared, database: &Connection| relink(database, &rules.settings);
+        while self.transact(relink.clone()).await? {}
         Ok(Reconciled { records, time: started.elapsed() })
     }
 }
@@ -272,15 +263,21 @@ fn relink(database: &Connection, settings: &Settings) -> Result<bool, Cause> {
 #[async_trait]
 impl Links for Reconciler {
     async fn facts(&self, query: FactQuery) -> Result<Vec<Fact>, CatalogError> {
-        self.read(move |_, database| facts::select(database, &query)).await
+        self.read(move |_, database| {
+            let mut found = facts::select(database, &query)?;
+            links::select(database, &query, &mut found)?;
+            Ok(found)
+        })
+        .await
     }
 
     async fn duplicates(&self) -> Result<Groups, CatalogError> {
         self.read(|shared, database| {
+            let rules = Arc::clone(&shared.rules.lock());
             let mut groups = shared.groups.lock();
             let known = groups
                 .clone()
-                .map_or_else(|| records::groups(database, &shared.settings).map(Arc::new), Ok)?;
+                .map_or_else(|| records::groups(database, &rules.settings).map(Arc::new), Ok)?;
             Ok(Arc::clone(groups.insert(known)))
         })
         .await

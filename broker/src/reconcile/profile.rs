@@ -124,8 +124,9 @@ impl Profile {
     }
 
     /// Each survives another kind of damage: a cut-off end, a slip in one word, a changed subtitle.
-    pub(super) fn keys(&self, settings: &Settings) -> Vec<i64> {
-        let mut keys = self.identifier_keys();
+    /// Those of the description come with the year, since a match by description needs the same one.
+    pub(super) fn keys(&self, settings: &Settings) -> Vec<(i64, Option<i16>)> {
+        let mut keys = Vec::new();
         if !self.title.is_empty() {
             keys.push(key(&(self.title.concat(), self.year)));
             keys.extend(self.title.windows(2).take(4).map(|pair| key(&pair)));
@@ -135,6 +136,8 @@ impl Profile {
             let longest = self.title.iter().take(4).max_by_key(|word| word.len());
             keys.extend(families.into_iter().take(3).map(|family| key(&(family, longest))));
         }
+        let mut keys: Vec<_> = keys.into_iter().map(|key| (key, self.year)).collect();
+        keys.extend(self.identifier_keys().into_iter().map(|key| (key, None)));
         for field in settings.rules_of(&self.source).flat_map(|rule| &rule.fields) {
             let letters: Vec<_> = self.field(*field).chars().collect();
             let ends = [
@@ -142,10 +145,10 @@ impl Profile {
                 letters.rchunks(5).next(),
                 Some(&letters[..]).filter(|all| !all.is_empty()),
             ];
-            keys.extend(ends.into_iter().flatten().map(|end| key(&(field, end))));
+            keys.extend(ends.into_iter().flatten().map(|end| (key(&(field, end)), None)));
         }
         keys.sort_unstable();
-        keys.dedup();
+        keys.dedup_by_key(|(key, _)| *key);
         keys
     }
 }

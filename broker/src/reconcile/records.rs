@@ -32,7 +32,7 @@ pub(super) struct Prepared {
 struct Content {
     profile: Profile,
     json: String,
-    keys: Vec<i64>,
+    keys: Vec<(i64, Option<i16>)>,
     appearances: BTreeMap<i64, String>,
     concepts: Vec<String>,
 }
@@ -86,7 +86,7 @@ fn mark_stale(database: &Connection, is_block: bool, id: i64) -> Result<(), Caus
 
 fn forget(database: &Connection, record: i64, settings: &Settings) -> Result<(), Cause> {
     let (_, profile) = load(database, record)?;
-    for key in profile.keys(settings) {
+    for (key, _) in profile.keys(settings) {
         execute(
             database,
             "DELETE FROM blocks WHERE key = ? AND source = ? AND record = ?",
@@ -118,7 +118,9 @@ pub(super) fn store(database: &Connection, batch: Vec<Prepared>, settings: &Sett
         let record = database
             .prepare_cached("INSERT INTO records VALUES (NULL, ?, ?)")?
             .insert((identifier, &content.json))?;
-        blocks.extend(content.keys.iter().map(|key| [*key, source_key(&content.profile), record]));
+        blocks.extend(
+            content.keys.iter().map(|(key, year)| (*key, source_key(&content.profile), record, *year)),
+        );
         appearances.extend(content.appearances.iter().map(|(block, agents)| (*block, record, agents)));
         if !content.concepts.is_empty() {
             let (writer, item) =
@@ -132,7 +134,7 @@ pub(super) fn store(database: &Connection, batch: Vec<Prepared>, settings: &Sett
     // In order, each page of the tree is visited once.
     blocks.sort_unstable();
     appearances.sort_unstable();
-    let mut insert = database.prepare_cached("INSERT INTO blocks VALUES (?, ?, ?)")?;
+    let mut insert = database.prepare_cached("INSERT INTO blocks VALUES (?, ?, ?, ?)")?;
     blocks.iter().try_for_each(|row| insert.execute(*row).map(drop))?;
     appearances
         .iter()
@@ -146,30 +148,35 @@ pub(super) fn store(database: &Connection, batch: Vec<Prepared>, settings: &Sett
     })
 }
 
-/// For each new record, the others that share a key with it, and how many keys.
+/// For each new record, the others that share a key with it, weighed by how rare those keys are.
 fn candidates(
     database: &Connection,
-    blocks: &[[i64; 3]],
+    blocks: &[(i64, i64, i64, Option<i16>)],
     added: &[(i64, &Content)],
 ) -> Result<HashMap<i64, BTreeMap<i64, usize>>, Cause> {
-    const OTHER_SOURCES: &str = "SELECT record FROM blocks WHERE key = ?1 AND source < ?2 UNION ALL SELECT record FROM blocks WHERE key = ?1 AND source > ?2 LIMIT 41";
+    const OTHER_SOURCES: &str = "SELECT record, year FROM blocks WHERE key = ?1 AND source < ?2 UNION ALL SELECT record, year FROM blocks WHERE key = ?1 AND source > ?2 LIMIT 41";
     let mut found: HashMap<i64, BTreeMap<i64, usize>> = HashMap::new();
-    let mut note = |record: i64, others: &[i64], weight: usize| {
-        for other in others.iter().filter(|other| **other != record && others.len() <= LARGEST_BLOCK) {
-            *found.entry(record).or_default().entry(*other).or_default() += weight;
+    let mut note = |record: i64, other: i64, weight: usize| {
+        if other != record {
+            *found.entry(record).or_default().entry(other).or_default() += weight;
         }
     };
-    for rows in blocks.chunk_by(|a, b| a[..2] == b[..2]) {
-        let others = numbers(database, OTHER_SOURCES, [rows[0][0], rows[0][1]])?;
-        rows.iter().for_each(|[.., record]| note(*record, &others, LARGEST_BLOCK / others.len().max(1)));
+    let mut select = database.prepare_cached(OTHER_SOURCES)?;
+    for rows in blocks.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+        let others: Vec<(i64, Option<i16>)> =
+            select.query_map([rows[0].0, rows[0].1], |row| row.try_into())?.collect::<Result<_, _>>()?;
+        for (.., record, year) in rows.iter().filter(|_| others.len() <= LARGEST_BLOCK) {
+            for (other, _) in others.iter().filter(|(_, theirs)| !likeness::differ(*year, *theirs)) {
+                note(*record, *other, LARGEST_BLOCK / others.len());
+            }
+        }
     }
     for (record, content) in added {
         for key in content.profile.identifier_keys() {
-            note(
-                *record,
-                &numbers(database, "SELECT record FROM blocks WHERE key = ? LIMIT 41", [key])?,
-                LARGEST_BLOCK * 10,
-            );
+            let others = numbers(database, "SELECT record FROM blocks WHERE key = ? LIMIT 41", [key])?;
+            for other in others.iter().filter(|_| others.len() <= LARGEST_BLOCK) {
+                note(*record, *other, LARGEST_BLOCK * 10);
+            }
         }
     }
     Ok(found)
@@ -234,7 +241,7 @@ pub(super) fn groups(
     database: &Connection,
     settings: &Settings,
 ) -> Result<Vec<Vec<(String, String)>>, Cause> {
-    let mut select = database.prepare_cached("SELECT subject, object FROM facts WHERE predicate = 'owl:sameAs' AND subject < object AND subject LIKE '/resource/item/%' ORDER BY 1, 2")?;
+    let mut select = database.prepare_cached("SELECT first, second FROM links WHERE predicate = 'owl:sameAs' AND first LIKE '/resource/item/%' ORDER BY 1, 2")?;
     let links: Vec<(String, String)> =
         select.query_map([], |row| Ok((row.get(0)?, row.get(1)?)))?.collect::<Result<_, _>>()?;
     let items: Vec<_> = links.iter().flat_map(|(a, b)| [a, b]).collect::<BTreeSet<_>>().into_iter().collect();

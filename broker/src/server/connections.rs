@@ -1,33 +1,60 @@
+use std::net::SocketAddr;
 use std::time::Duration;
 
 use axum::Router;
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::server::graceful::GracefulShutdown;
-use hyper_util::service::TowerToHyperService;
-use tokio::net::TcpListener;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::watch;
+use tokio_io_timeout::TimeoutStream;
+use tower::ServiceExt;
 
-/// How long a client may take over its headers, or stay idle.
-const HEADER_TIME: Duration = Duration::from_secs(30);
 /// How long requests in progress get to finish at shutdown.
 const GRACE: Duration = Duration::from_secs(5);
 
-/// Serves until `stop`, then lets the requests in progress finish.
-pub(crate) async fn serve(listener: TcpListener, routes: Router, stop: impl Future<Output = ()>) {
-    let connections = GracefulShutdown::new();
+/// What answers requests. A reload replaces it, also for connections that are open.
+#[derive(Clone, Default)]
+pub(crate) struct Front {
+    pub(super) routes: Router,
+    pub(super) client_time: Duration,
+}
+
+/// The other end of a request's connection.
+#[derive(Clone, Copy)]
+pub(super) struct Peer(pub(super) SocketAddr);
+
+fn start(stream: TcpStream, peer: Peer, front: watch::Receiver<Front>, connections: &GracefulShutdown) {
+    let client_time = front.borrow().client_time;
+    let mut stream = TimeoutStream::new(stream);
+    stream.set_write_timeout(Some(client_time));
+    let service = hyper::service::service_fn(move |mut request: hyper::Request<hyper::body::Incoming>| {
+        request.extensions_mut().insert(peer);
+        front.borrow().routes.clone().oneshot(request)
+    });
     let mut http = http1::Builder::new();
-    http.timer(TokioTimer::new()).header_read_timeout(HEADER_TIME);
+    http.timer(TokioTimer::new()).header_read_timeout(client_time);
+    tokio::spawn(connections.watch(http.serve_connection(TokioIo::new(Box::pin(stream)), service)));
+}
+
+/// Serves until `stop`, then lets the requests in progress finish.
+pub(crate) async fn serve(
+    listener: TcpListener,
+    front: watch::Receiver<Front>,
+    stop: impl Future<Output = ()>,
+) {
+    let connections = GracefulShutdown::new();
     let mut stop = std::pin::pin!(stop);
     loop {
         let accepted = tokio::select! {
             () = &mut stop => break,
             accepted = listener.accept() => accepted,
         };
-        match accepted.and_then(|(stream, _)| stream.set_nodelay(true).map(|()| stream)) {
-            Ok(stream) => {
-                let connection =
-                    http.serve_connection(TokioIo::new(stream), TowerToHyperService::new(routes.clone()));
-                tokio::spawn(connections.watch(connection));
+        match accepted {
+            Ok((stream, peer)) => {
+                // It fails only if the client has gone, which the connection will find out.
+                let _ = stream.set_nodelay(true);
+                start(stream, Peer(peer), front.clone(), &connections);
             }
             // Out of file descriptors, most likely; that passes as connections close.
             Err(error) => {

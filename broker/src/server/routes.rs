@@ -8,16 +8,30 @@ use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use isobroker_model::query::{Filter, Query};
-use isobroker_model::seams::{Cause, Store};
+use isobroker_model::seams::Cause;
 use isobroker_profilers::{BaseUrl, Profilers, Site};
 use tower::ServiceExt;
 use tower_http::catch_panic::CatchPanicLayer;
+use tower_http::compression::predicate::SizeAbove;
+use tower_http::compression::{CompressionLayer, CompressionLevel};
 use tower_http::cors::{Any, CorsLayer};
+use tracing::Instrument;
 
+use super::admission::{self, Admission};
+use crate::config::Config;
+use crate::harvest::Harvester;
 use crate::telemetry;
 
+/// A smaller reply fits one packet anyway.
+const LEAST_COMPRESSED_BYTES: u64 = 1024;
+
 /// The profilers, with health checks and metrics beside them.
-pub(crate) fn routes(profilers: &Profilers, site: Site, store: Arc<dyn Store>) -> Router {
+pub(super) fn routes(
+    profilers: &Profilers,
+    site: Site,
+    config: &Config,
+    harvester: Arc<Harvester>,
+) -> Router {
     let base_path = match &site.base_url {
         BaseUrl::Configured(url) => url.path().trim_end_matches('/').to_owned(),
         BaseUrl::Listening(_) => String::new(),
@@ -28,7 +42,10 @@ pub(crate) fn routes(profilers: &Profilers, site: Site, store: Arc<dyn Store>) -
         query.limit = 0;
         plain(catalog.search(query).await.map(|_| "ready\n".to_owned()).map_err(Cause::from))
     };
-    let metrics = async move || plain(async { Ok(telemetry::render(&store.sources().await?)?) }.await);
+    let metrics = async move || {
+        harvester.publish_gauges().await;
+        plain(telemetry::render().map_err(Cause::from))
+    };
     let cors = CorsLayer::new().allow_origin(Any).allow_methods([Method::GET, Method::POST]).allow_headers([
         header::CONTENT_TYPE,
         header::ACCEPT,
@@ -36,10 +53,17 @@ pub(crate) fn routes(profilers: &Profilers, site: Site, store: Arc<dyn Store>) -
     ]);
     let routes = profilers
         .routes(site)
+        // The routes below are answered however busy the server is.
+        .layer(middleware::from_fn_with_state(Arc::new(Admission::new(config)), admission::admit))
         .route("/healthz", get(async || "ok\n"))
         .route("/readyz", get(ready))
         .route("/metrics", get(metrics))
         .layer(CatchPanicLayer::new())
+        .layer(
+            CompressionLayer::new()
+                .quality(CompressionLevel::Fastest)
+                .compress_when(SizeAbove::new(LEAST_COMPRESSED_BYTES)),
+        )
         .layer(middleware::from_fn(measure))
         .layer(cors.expose_headers(Any));
     // A proxy may pass the base URL's path on, or take it off.
@@ -67,8 +91,27 @@ fn plain(result: Result<String, Cause>) -> Response {
 
 async fn measure(request: Request, next: Next) -> Response {
     let started = Instant::now();
-    let route = request.extensions().get::<MatchedPath>().map(|path| path.as_str().to_owned());
-    let mut response = next.run(request).await;
+    let route =
+        request.extensions().get::<MatchedPath>().map(|path| path.as_str().to_owned()).unwrap_or_default();
+    let (span, method) = (telemetry::request_span(&request, &route), request.method().clone());
+    let mut response = next.run(request).instrument(span.clone()).await;
+    let (status, elapsed) = (response.status(), started.elapsed());
+    span.record("http.response.status_code", i64::from(status.as_u16()));
+    span.record("otel.status_code", status.is_server_error().then_some("error"));
+    tracing::debug!(target: "isobroker::requests", %method, route, status = status.as_u16(), seconds = elapsed.as_secs_f64(), "answered");
+    telemetry::record_request(route, status.as_u16(), elapsed);
+    add_headers(&mut response);
+    response
+}
+
+fn add_headers(response: &mut Response) {
+    // A strong tag would promise the very bytes of the plain reply.
+    if response.headers().contains_key(header::CONTENT_ENCODING)
+        && let Some(tag) = response.headers_mut().get_mut(header::ETAG)
+        && let Ok(weak) = header::HeaderValue::from_bytes(&[b"W/", tag.as_bytes()].concat())
+    {
+        *tag = weak;
+    }
     response
         .headers_mut()
         .insert(header::X_CONTENT_TYPE_OPTIONS, header::HeaderValue::from_static("nosniff"));
@@ -76,6 +119,4 @@ async fn measure(request: Request, next: Next) -> Response {
     let policy =
         header::HeaderValue::from_static("default-src 'none'; style-src 'unsafe-inline'; img-src data:");
     response.headers_mut().entry(header::CONTENT_SECURITY_POLICY).or_insert(policy);
-    telemetry::record_request(route.unwrap_or_default(), response.status().as_u16(), started.elapsed());
-    response
 }

@@ -3,12 +3,14 @@
 mod accessor;
 mod catalog;
 mod links;
+mod operator;
 mod publisher;
 mod store;
 
 pub use accessor::{AccessError, Accessor, Event, Harvest, Listing, Mode};
 pub use catalog::{Catalog, CatalogError, Change, ChangeQuery, Entry, Facet, FacetValue, Page, Scan};
 pub use links::{Fact, FactQuery, LinkGraph, Links, Object};
+pub use operator::{HarvestOptions, NewSource, Operator, OperatorError, Overview, Progress, SourceState};
 pub use publisher::{Action, PublishError, Published, Publisher};
 pub use store::{
     Clash, Counts, Finding, Outcome, Run, RunReport, Severity, SourceIdentity, SourceStatus, Store,

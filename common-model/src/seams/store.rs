@@ -171,13 +171,23 @@ pub struct RunReport {
 }
 
 #[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
 pub struct SourceStatus {
     #[serde(flatten)]
     pub source: SourceIdentity,
     pub records: u64,
     pub last_success: Option<Timestamp>,
+    /// When a run last began to read everything.
+    pub last_full: Option<Timestamp>,
     /// The latest first.
     pub runs: Vec<RunReport>,
+}
+
+impl SourceStatus {
+    /// A source that has never been harvested.
+    pub fn new(source: SourceIdentity) -> Self {
+        Self { source, records: 0, last_success: None, last_full: None, runs: Vec::new() }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

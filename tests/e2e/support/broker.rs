@@ -53,6 +53,10 @@ impl Broker {
         self
     }
 
+    pub(crate) fn with_token(self) -> Self {
+        self.with_variable("ISOBROKER_ADMIN_TOKEN", super::TOKEN)
+    }
+
     pub(crate) fn configure(&self, toml: &str) {
         self.write("isobroker.toml", toml);
     }
@@ -149,9 +153,13 @@ impl Process {
 
     /// Sends SIGTERM, and waits for the end.
     pub(crate) fn terminate(self) -> Output {
-        let kill = format!("kill -TERM {}", self.child.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        self.signal("TERM");
         self.finish()
+    }
+
+    pub(super) fn signal(&self, name: &str) {
+        let kill = format!("kill -{name} {}", self.child.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
     }
 }
 

@@ -15,8 +15,10 @@ pub(crate) use broker::{Broker, Output};
 pub(crate) use mock::{Mock, Reply, Request};
 pub(crate) use server::Server;
 
+pub(crate) const TOKEN: &str = "sample-token";
+
 /// Only so that a hang fails its test and does not block the others.
-const PATIENCE: Duration = Duration::from_secs(90);
+pub(crate) const PATIENCE: Duration = Duration::from_secs(90);
 
 #[track_caller]
 pub(crate) fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {

@@ -60,6 +60,26 @@ impl Server {
         names.filter(|own| own.trim() == name).count()
     }
 
+    pub(crate) fn hang_up(&self) {
+        self.process.signal("HUP");
+    }
+
+    /// What it has logged so far.
+    pub(crate) fn log(&mut self) -> String {
+        self.process.output().stderr
+    }
+
+    /// A call of the admin API, with [`TOKEN`](super::TOKEN).
+    pub(crate) fn admin(&self, method: &str, path: &str, body: &str) -> (u16, serde_json::Value) {
+        let reply = self.request(
+            method,
+            &format!("/admin{path}"),
+            &[("Authorization", &format!("Bearer {}", super::TOKEN))],
+            body,
+        );
+        (reply.status, reply.json())
+    }
+
     pub(crate) fn terminate(self) -> Output {
         self.process.terminate()
     }

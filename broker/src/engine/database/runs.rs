@@ -7,6 +7,7 @@ use rusqlite::{Connection, OptionalExtension, params};
 use crate::engine::EngineError;
 
 const RUNS_KEPT: u32 = 20;
+const INTERRUPT: &str = "UPDATE runs SET report = json_set(report, '$.outcome', 'interrupted') WHERE report ->> 'outcome' = 'running'";
 
 pub(super) fn source_id(database: &Connection, name: &str) -> Result<u64, EngineError> {
     Ok(database
@@ -39,12 +40,17 @@ pub(in crate::engine) fn begin(
     if mode.full {
         // Stored, so that a full run that is cut short is not finished as an incremental one.
         database.execute("UPDATE items SET stamp = NULL WHERE source = ?", [id])?;
-        database.execute("UPDATE sources SET cursor = NULL, checkpoint = NULL WHERE id = ?", [id])?;
+        database.execute(
+            "UPDATE sources SET cursor = NULL, checkpoint = NULL, last_full = ? WHERE id = ?",
+            params![Timestamp::now().as_millisecond(), id],
+        )?;
     }
     if is_changed || held == 0 {
         database.execute("UPDATE items SET last_stamp = NULL WHERE source = ?", [id])?;
     }
 
+    // The end of an earlier run could not be written, as on a full disk.
+    database.execute(&format!("{INTERRUPT} AND source = ?"), [id])?;
     let report = RunReport {
         outcome: Outcome::Running,
         started: Timestamp::now(),
@@ -121,6 +127,6 @@ pub(in crate::engine) fn finish(
 
 /// A run that is still going when the folder is opened belongs to a process that died.
 pub(in crate::engine) fn mark_interrupted(database: &Connection) -> Result<(), EngineError> {
-    database.execute("UPDATE runs SET report = json_set(report, '$.outcome', 'interrupted') WHERE report ->> 'outcome' = 'running'", [])?;
+    database.execute(INTERRUPT, [])?;
     Ok(())
 }

@@ -9,27 +9,30 @@ use super::runs;
 use crate::engine::EngineError;
 
 pub(in crate::engine) fn sources(database: &Connection) -> Result<Vec<SourceStatus>, EngineError> {
-    let mut select = database
-        .prepare("SELECT id, name, location, kind, settings, last_success FROM sources ORDER BY name")?;
+    let mut select = database.prepare(
+        "SELECT id, name, location, kind, settings, last_success, last_full FROM sources ORDER BY name",
+    )?;
     let mut reports = database.prepare("SELECT report FROM runs WHERE source = ? ORDER BY id DESC")?;
     let statuses = select.query_and_then([], |row| {
         let id = row.get(0)?;
         let reports = reports.query_and_then([id], |row| {
             Ok::<_, EngineError>(serde_json::from_str(&row.get::<_, String>(0)?)?)
         });
-        Ok(SourceStatus {
-            source: SourceIdentity {
-                name: row.get(1)?,
-                location: row.get(2)?,
-                kind: row.get(3)?,
-                settings: row.get(4)?,
-            },
-            records: runs::copies_held(database, id)?,
-            last_success: row
-                .get::<_, Option<i64>>(5)?
-                .and_then(|time| Timestamp::from_millisecond(time).ok()),
-            runs: reports?.collect::<Result<_, _>>()?,
-        })
+        let time = |column| {
+            Ok::<_, EngineError>(
+                row.get::<_, Option<i64>>(column)?.and_then(|time| Timestamp::from_millisecond(time).ok()),
+            )
+        };
+        let mut status = SourceStatus::new(SourceIdentity {
+            name: row.get(1)?,
+            location: row.get(2)?,
+            kind: row.get(3)?,
+            settings: row.get(4)?,
+        });
+        (status.last_success, status.last_full) = (time(5)?, time(6)?);
+        (status.records, status.runs) =
+            (runs::copies_held(database, id)?, reports?.collect::<Result<_, _>>()?);
+        Ok(status)
     });
     statuses?.collect()
 }

@@ -43,6 +43,11 @@ impl Index {
         if fits { Ok(index) } else { Err(EngineError::StaleIndex) }
     }
 
+    /// Reads every file against its checksum. Damage would otherwise show as wrong answers.
+    pub(super) fn check_files(&self) -> Result<(), EngineError> {
+        if self.0.validate_checksum()?.is_empty() { Ok(()) } else { Err(EngineError::DamagedIndex) }
+    }
+
     /// Replaces whatever is there by an empty index.
     pub(super) fn create(path: &Path, catalogue: &str) -> Result<Self, EngineError> {
         let emptied = if path.exists() { fs::remove_dir_all(path) } else { Ok(()) };

@@ -32,7 +32,16 @@ async fn what_the_index_missed_in_a_crash_is_replayed() {
 
 #[tokio::test]
 async fn a_lost_damaged_or_foreign_index_is_rebuilt() {
-    let damages: [fn(&Path); 3] = [
+    let damages: [fn(&Path); 4] = [
+        |folder| {
+            let files = fs::read_dir(folder.join("index")).unwrap().map(|file| file.unwrap().path());
+            for path in files.filter(|path| path.extension().is_some_and(|it| it == "fast")) {
+                let mut bytes = fs::read(&path).unwrap();
+                let middle = bytes.len() / 2;
+                bytes[..middle].fill(7);
+                fs::write(path, bytes).unwrap();
+            }
+        },
         |folder| fs::remove_dir_all(folder.join("index")).unwrap(),
         |folder| fs::write(folder.join("index/meta.json"), "{").unwrap(),
         |folder| sql(folder, "UPDATE settings SET value = 'another' WHERE name = 'catalogue'"),
@@ -43,21 +52,6 @@ async fn a_lost_damaged_or_foreign_index_is_rebuilt() {
         damage(folder.path());
         assert_eq!(titles(&open(folder.path()), Filter::is(Property::Title, "kept")).await, ["kept"]);
     }
-}
-
-#[tokio::test]
-async fn data_of_the_first_format_is_migrated() {
-    let folder = tempfile::tempdir().unwrap();
-    harvest(&open(folder.path()), "one", &[titled("a", "kept")]).await;
-    sql(
-        folder.path(),
-        "ALTER TABLE items DROP last_stamp; UPDATE items SET stamp = 'v1'; PRAGMA user_version = 1",
-    );
-
-    let engine = open(folder.path());
-    assert_eq!(titles(&engine, Filter::All).await, ["kept"]);
-    let run = begin_and_write(&engine, "one", &[]).await;
-    assert_eq!(engine.last_stamps(&run, &["a".to_owned()]).await.unwrap(), [Some("v1".to_owned())]);
 }
 
 #[tokio::test]

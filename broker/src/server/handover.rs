@@ -10,11 +10,10 @@ use std::time::Duration;
 
 use futures_util::future::join_all;
 use isobroker_accessors::Source;
-use isobroker_model::seams::RunReport;
+use isobroker_model::seams::{HarvestOptions, RunReport};
 use serde::{Deserialize, Serialize};
-use tokio::sync::watch;
 
-use super::{Options, Scheduler, schedule};
+use super::Station;
 
 pub(crate) const POLL: Duration = Duration::from_millis(100);
 const REQUEST: &str = "request";
@@ -27,7 +26,7 @@ pub(crate) enum Request {
     Harvest {
         names: Vec<String>,
         sources: Vec<Source>,
-        options: Options,
+        options: HarvestOptions,
     },
     Remove(String),
 }
@@ -101,7 +100,7 @@ impl Drop for Ticket {
 }
 
 /// Answers requests until the harvester stops.
-pub(crate) async fn serve(data_dir: PathBuf, scheduler: Arc<Scheduler>) {
+pub(crate) async fn serve(data_dir: PathBuf, station: Arc<Station>) {
     let folder = folder(&data_dir);
     let mut answering = tokio::task::JoinSet::new();
     loop {
@@ -109,10 +108,10 @@ pub(crate) async fn serve(data_dir: PathBuf, scheduler: Arc<Scheduler>) {
         for (path, request) in
             tokio::task::spawn_blocking(move || take_requests(&inbox)).await.unwrap_or_default()
         {
-            let scheduler = Arc::clone(&scheduler);
+            let station = Arc::clone(&station);
             answering.spawn(async move {
                 let reply = match request {
-                    Ok(request) => answer(&scheduler, request).await,
+                    Ok(request) => answer(&station, request).await,
                     Err(error) => Reply::Failed(format!("the server cannot read the request: {error}")),
                 };
                 if let Err(error) = write(&path.with_extension(REPLY), &reply) {
@@ -121,7 +120,7 @@ pub(crate) async fn serve(data_dir: PathBuf, scheduler: Arc<Scheduler>) {
             });
         }
         while answering.try_join_next().is_some() {}
-        if tokio::time::timeout(POLL, scheduler.harvester().stopped()).await.is_ok() {
+        if tokio::time::timeout(POLL, station.scheduler.harvester().stopped()).await.is_ok() {
             answering.join_all().await;
             return;
         }
@@ -143,13 +142,12 @@ fn take_requests(folder: &Path) -> Vec<(PathBuf, io::Result<Request>)> {
     requests.collect()
 }
 
-async fn answer(scheduler: &Scheduler, request: Request) -> Reply {
+async fn answer(station: &Station, request: Request) -> Reply {
+    let scheduler = &station.scheduler;
     match request {
-        Request::Remove(name) => scheduler
-            .harvester()
-            .remove(&name, scheduler.unschedule(&name))
-            .await
-            .map_or_else(|error| Reply::Failed(error.to_string()), Reply::Removed),
+        Request::Remove(name) => {
+            station.forget(&name).await.map_or_else(|error| Reply::Failed(error.to_string()), Reply::Removed)
+        }
         Request::Harvest { names, mut sources, options } => {
             let own: Vec<_> = scheduler
                 .sources()
@@ -158,8 +156,8 @@ async fn answer(scheduler: &Scheduler, request: Request) -> Reply {
                 .collect();
             sources.extend(own);
             let run = async |source: Source| {
-                let report = scheduler.harvester().run(&source, options, &watch::Sender::default()).await;
-                schedule::log(&source, &report);
+                let report = scheduler.harvester().run(&source, options).await;
+                crate::harvest::log(&source, &report);
                 (source.name, report)
             };
             match select(sources, &names) {

@@ -1,25 +1,12 @@
 //! Names for sources and files that were given none.
 
-use std::path::Path;
-
 use isobroker_accessors::Location;
 use isobroker_model::query::text::fold;
 
-use super::CliError;
-use crate::config::Name;
-
-/// A location from the command line.
-pub(super) fn location(written: &str) -> Result<Location, CliError> {
-    match Location::parse(written, Path::new("")) {
-        Ok(Location::Path(path)) if !path.exists() => Err(CliError::WrongCall(format!(
-            "{written}: there is no such file or folder, and a URL starts with http:// or https://"
-        ))),
-        parsed => parsed.map_err(|error| CliError::WrongCall(format!("a source cannot be used: {error}"))),
-    }
-}
+use super::Name;
 
 /// The name of the folder or file, or of the host.
-pub(super) fn source_name(location: &Location) -> String {
+pub(crate) fn source_name(location: &Location) -> String {
     let name = match location {
         Location::Path(path) => if path.is_dir() { path.file_name() } else { path.file_stem() }
             .unwrap_or_default()
@@ -32,13 +19,13 @@ pub(super) fn source_name(location: &Location) -> String {
 }
 
 /// The text in the characters that are safe in a name.
-pub(super) fn plain(text: &str) -> String {
+pub(crate) fn plain(text: &str) -> String {
     let words: Vec<_> = text.split(|c| !Name::is_allowed(c)).filter(|word| !word.is_empty()).collect();
     words.join("-").trim_start_matches(['.', '-', '_']).chars().take(120).collect()
 }
 
 /// The name, or the first of `name-2`, `name-3`, … that is free.
-pub(super) fn free(name: &str, mut is_free: impl FnMut(&str) -> bool) -> String {
+pub(crate) fn free(name: &str, mut is_free: impl FnMut(&str) -> bool) -> String {
     let mut candidates =
         std::iter::once(name.to_owned()).chain((2_u64..).map(|number| format!("{name}-{number}")));
     candidates.find(|candidate| is_free(candidate)).unwrap_or_default()

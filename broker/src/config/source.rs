@@ -1,0 +1,147 @@
+//! `[[source]]` in the config.
+
+use std::collections::BTreeMap;
+use std::num::{NonZeroU32, NonZeroUsize};
+use std::path::{Path, PathBuf};
+
+use isobroker_accessors::{Connection, Location, Protocols, Proxy, Quirks, Source};
+use isobroker_model::Limits;
+use isobroker_model::query::{Prefixes, cql};
+use serde::Deserialize;
+
+use super::values::{CronLine, Interval, IntervalOrNever, Name, OneOrMany, Variable};
+use super::{ScheduledSource, known_type};
+use crate::harvest::Schedule;
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SourceTable {
+    name: Name,
+    url: String,
+    #[serde(rename = "type")]
+    kind: Option<String>,
+    mode: Option<String>,
+
+    every: Option<Interval>,
+    cron: Option<CronLine>,
+    full_every: Option<IntervalOrNever>,
+    deadline: Option<Interval>,
+
+    #[serde(default, alias = "set")]
+    sets: OneOrMany,
+    format: Option<String>,
+    filter: Option<String>,
+
+    timeout: Option<Interval>,
+    attempts: Option<NonZeroU32>,
+    delay: Option<Interval>,
+    username: Option<String>,
+    password_env: Option<Variable>,
+    token_env: Option<Variable>,
+    #[serde(default)]
+    headers: BTreeMap<String, String>,
+    #[serde(default)]
+    headers_env: BTreeMap<String, Variable>,
+    ca_file: Option<PathBuf>,
+    proxy: Option<String>,
+
+    page_size: Option<NonZeroUsize>,
+    method: Option<String>,
+    sorted: Option<bool>,
+    advertised_urls: Option<bool>,
+    granularity: Option<String>,
+}
+
+/// Whether a key that takes one of two words has the second.
+fn is_second(key: &str, written: Option<&String>, words: [&str; 2]) -> Result<Option<bool>, String> {
+    let place = |written: &String| words.iter().position(|word| word.eq_ignore_ascii_case(written.trim()));
+    let wrong = || format!("`{key}` must be \"{}\" or \"{}\"", words[0], words[1]);
+    written.map(|written| place(written).map(|place| place == 1).ok_or_else(wrong)).transpose()
+}
+
+impl SourceTable {
+    pub(super) fn resolve(
+        self,
+        folder: &Path,
+        protocols: &Protocols,
+        limits: Limits,
+    ) -> Result<ScheduledSource, String> {
+        let resolved = self.schedule().and_then(|schedule| {
+            Ok(ScheduledSource { schedule, source: self.source(folder, protocols, limits)? })
+        });
+        resolved.map_err(|cause| format!("source `{}`: {cause}", self.name.0))
+    }
+
+    fn schedule(&self) -> Result<Schedule, String> {
+        if !self.mode.as_deref().is_none_or(|mode| mode.eq_ignore_ascii_case("harvest")) {
+            return Err("`mode` must be \"harvest\"; this version has no live sources".to_owned());
+        }
+        match (&self.every, &self.cron) {
+            (Some(_), Some(_)) => Err("give `every` or `cron`, not both".to_owned()),
+            (Some(every), None) => Ok(Schedule::Every(every.0)),
+            (None, Some(cron)) => Ok(Schedule::Cron(cron.0.clone())),
+            (None, None) => Ok(Schedule::default()),
+        }
+    }
+
+    fn source(&self, folder: &Path, protocols: &Protocols, limits: Limits) -> Result<Source, String> {
+        let location =
+            Location::parse(&self.url, folder).map_err(|error| format!("`url` cannot be used: {error}"))?;
+        let mut source = Source::new(&self.name.0, location);
+        source.kind = self.kind.as_ref().map(|kind| known_type(kind, protocols)).transpose()?;
+        source.timeout = self.timeout.as_ref().map_or(source.timeout, |timeout| timeout.0);
+        source.deadline = self.deadline.as_ref().map_or(source.deadline, |deadline| deadline.0);
+        source.full_every = self.full_every.as_ref().map_or(source.full_every, |interval| interval.0);
+        source.page_size = self.page_size.map(usize::from);
+        (source.sets, source.format, source.filter) =
+            (self.sets.0.clone(), self.format.clone(), self.filter.clone());
+        if let Some(filter) = &source.filter {
+            cql::read(filter, &Prefixes::default(), limits)
+                .map_err(|error| format!("`filter` cannot be used: {error}"))?;
+        }
+        (source.connection, source.quirks) = (self.connection(folder)?, self.quirks()?);
+        Ok(source)
+    }
+
+    fn connection(&self, folder: &Path) -> Result<Connection, String> {
+        if self.token_env.is_some() && (self.username.is_some() || self.password_env.is_some()) {
+            return Err("give `token_env`, or `username` and `password_env`, not both".to_owned());
+        }
+        let mut connection = Connection::default();
+        connection.username.clone_from(&self.username);
+        connection.password_env = self.password_env.as_ref().map(|variable| variable.0.clone());
+        connection.token_env = self.token_env.as_ref().map(|variable| variable.0.clone());
+        connection.headers.clone_from(&self.headers);
+        connection.headers_env =
+            self.headers_env.iter().map(|(name, variable)| (name.clone(), variable.0.clone())).collect();
+        let in_folder = |file: &PathBuf| {
+            std::path::absolute(folder.join(file)).map_err(|error| format!("`ca_file`: {error}"))
+        };
+        connection.ca_file = self.ca_file.as_ref().map(in_folder).transpose()?;
+        connection.delay = self.delay.as_ref().map(|delay| delay.0).unwrap_or_default();
+        connection.attempts = self.attempts.map(u32::from);
+        connection.proxy = match self.proxy.as_deref().map(str::trim) {
+            None => Proxy::Environment,
+            Some(none) if none.eq_ignore_ascii_case("none") => Proxy::None,
+            Some(written) => match Location::parse(written, folder) {
+                Ok(Location::Url(url)) => Proxy::At(url),
+                _ => {
+                    return Err(
+                        "`proxy` must be \"none\", or a URL such as http://proxy.example.org:3128".to_owned()
+                    );
+                }
+            },
+        };
+        Ok(connection)
+    }
+
+    fn quirks(&self) -> Result<Quirks, String> {
+        let mut quirks = Quirks::default();
+        quirks.post = is_second("method", self.method.as_ref(), ["get", "post"])?;
+        quirks.sorted = self.sorted;
+        quirks.ignores_advertised_urls = self.advertised_urls == Some(false);
+        quirks.knows_only_days =
+            is_second("granularity", self.granularity.as_ref(), ["second", "day"])? == Some(true);
+        Ok(quirks)
+    }
+}

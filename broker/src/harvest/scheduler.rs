@@ -1,0 +1,118 @@
+//! Harvests each source in the background, in a task of its own.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use isobroker_accessors::Source;
+use isobroker_model::seams::{HarvestOptions, Outcome, RunReport};
+use jiff::Timestamp;
+use parking_lot::Mutex;
+use tokio::sync::watch;
+
+use super::Harvester;
+use crate::config::ScheduledSource;
+
+/// Timers stand still while a machine is suspended, so the clock is read again this often.
+const LONGEST_SLEEP: Duration = Duration::from_secs(60);
+
+struct Task {
+    scheduled: ScheduledSource,
+    /// When its next run is due. Dropping this ends the task.
+    next: watch::Receiver<Option<Timestamp>>,
+}
+
+pub(crate) struct Scheduler {
+    harvester: Arc<Harvester>,
+    tasks: Mutex<BTreeMap<String, Task>>,
+}
+
+impl Scheduler {
+    pub(crate) fn new(harvester: Arc<Harvester>) -> Self {
+        Self { harvester, tasks: Mutex::default() }
+    }
+
+    /// Makes these the sources. One that is as it was goes on undisturbed.
+    pub(crate) fn apply(&self, sources: &[ScheduledSource]) {
+        let mut tasks = self.tasks.lock();
+        let outdated: Vec<_> = tasks.extract_if(.., |_, task| !sources.contains(&task.scheduled)).collect();
+        for (name, task) in outdated {
+            let goes_on = sources.iter().any(|new| new.source == task.scheduled.source);
+            drop(task);
+            if !goes_on {
+                self.harvester.turns.interrupt(&name);
+            }
+        }
+        for scheduled in sources {
+            tasks.entry(scheduled.source.name.clone()).or_insert_with(|| {
+                let (announce, next) = watch::channel(None);
+                tokio::spawn(repeat(Arc::clone(&self.harvester), scheduled.clone(), announce));
+                Task { scheduled: scheduled.clone(), next }
+            });
+        }
+    }
+
+    pub(crate) fn harvester(&self) -> &Arc<Harvester> {
+        &self.harvester
+    }
+
+    pub(crate) fn sources(&self) -> Vec<Source> {
+        self.tasks.lock().values().map(|task| task.scheduled.source.clone()).collect()
+    }
+
+    pub(crate) fn next_harvest(&self, name: &str) -> Option<Timestamp> {
+        *self.tasks.lock().get(name)?.next.borrow()
+    }
+}
+
+async fn sleep_until(due: Timestamp) {
+    while let Ok(left) = Duration::try_from(due.duration_since(Timestamp::now())) {
+        tokio::time::sleep(left.min(LONGEST_SLEEP)).await;
+    }
+}
+
+async fn repeat(
+    harvester: Arc<Harvester>,
+    scheduled: ScheduledSource,
+    announce: watch::Sender<Option<Timestamp>>,
+) {
+    let ScheduledSource { source, schedule } = scheduled;
+    let (mut due, mut failures) = (schedule.first(harvester.last_run(&source).await.as_ref()), 0);
+    loop {
+        announce.send_replace(Some(due));
+        let turn = async {
+            sleep_until(due).await;
+            harvester.turns.wait_for(&source.name).await
+        };
+        let turn = tokio::select! {
+            biased;
+            () = announce.closed() => return,
+            () = harvester.stopped() => return,
+            turn = turn => turn,
+        };
+        announce.send_replace(None);
+        let report = harvester.run_in_turn(turn, &source, HarvestOptions::default()).await;
+        log(&source, &report);
+        failures = if report.outcome == Outcome::Failed { failures + 1 } else { 0 };
+        due = schedule.next(failures);
+    }
+}
+
+pub(crate) fn log(source: &Source, report: &RunReport) {
+    let (source, counts) = (&source.name, report.counts);
+    let seconds = report.finished.map(|end| end.duration_since(report.started).as_secs_f64());
+    let (added, updated, unchanged, deleted, failed) =
+        (counts.added, counts.updated, counts.unchanged, counts.deleted, counts.failed);
+    match &report.error {
+        None => tracing::info!(source, added, updated, unchanged, deleted, failed, seconds, "harvested"),
+        Some(error) => tracing::warn!(
+            source,
+            added,
+            updated,
+            unchanged,
+            failed,
+            seconds,
+            "the harvest did not finish: {error}"
+        ),
+    }
+}

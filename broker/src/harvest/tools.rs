@@ -1,0 +1,27 @@
+use isobroker_accessors::Http;
+
+use super::Locator;
+use crate::config::Config;
+use crate::reconcile::Rules;
+
+/// What harvests work with, as far as it follows from the config. A run keeps those that it began with.
+pub(crate) struct Tools {
+    pub(super) http: Http,
+    pub(super) locator: Locator,
+    pub(crate) rules: std::sync::Arc<Rules>,
+}
+
+pub(crate) fn http(limits: isobroker_model::Limits) -> Http {
+    Http::new(limits).with_context(crate::telemetry::outgoing_context)
+}
+
+impl Tools {
+    /// Reads the files that the config names. Blocks.
+    pub(crate) fn open(config: &Config) -> Result<Self, String> {
+        Ok(Self {
+            http: http(config.limits),
+            locator: Locator::open(&config.geocoding, &config.data_dir, config.limits)?,
+            rules: Rules::load(config.reconcile.clone(), config.limits)?.into(),
+        })
+    }
+}

@@ -1,0 +1,146 @@
+//! What the admin API and the portal ask of a running broker.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use async_trait::async_trait;
+use isobroker_accessors::{Location, Source};
+use isobroker_model::seams::{
+    Finding, HarvestOptions, NewSource, Operator, OperatorError, Overview, SourceState,
+};
+
+use super::Station;
+use crate::config::{ScheduledSource, adding, edit};
+use crate::harvest::{self, Schedule};
+
+#[async_trait]
+impl Overview for Station {
+    async fn sources(&self) -> Result<Vec<SourceState>, OperatorError> {
+        let mut states = harvest::states(self.store.sources().await?, &self.scheduler.sources());
+        for state in &mut states {
+            let name = &state.status.source.name;
+            state.progress = *self.scheduler.harvester().turns.progress(name).borrow();
+            state.next_harvest = self.scheduler.next_harvest(name);
+        }
+        Ok(states)
+    }
+}
+
+impl Station {
+    async fn configured(&self, name: &str) -> Result<Source, OperatorError> {
+        if let Some(source) = self.scheduler.sources().into_iter().find(|source| source.name == name) {
+            return Ok(source);
+        }
+        Err(match self.sources().await?.iter().any(|state| state.status.source.name == name) {
+            true => OperatorError::Conflict(format!("`{name}` is not among the sources that are harvested")),
+            false => OperatorError::UnknownSource(name.to_owned()),
+        })
+    }
+}
+
+fn unwritable(error: crate::config::ConfigError) -> OperatorError {
+    OperatorError::Failed(format!("the config cannot be changed: {error}"))
+}
+
+#[async_trait]
+impl Operator for Station {
+    async fn findings(&self, source: &str) -> Result<Vec<Finding>, OperatorError> {
+        Ok(self.store.findings(source).await?)
+    }
+
+    async fn start(&self, name: &str, options: HarvestOptions) -> Result<(), OperatorError> {
+        let (source, harvester) = (self.configured(name).await?, Arc::clone(self.scheduler.harvester()));
+        let turn = harvester
+            .turns
+            .take(name)
+            .ok_or_else(|| OperatorError::Conflict(format!("`{name}` is being harvested already")))?;
+        tokio::spawn(
+            async move { harvest::log(&source, &harvester.run_in_turn(turn, &source, options).await) },
+        );
+        Ok(())
+    }
+
+    async fn cancel(&self, name: &str) -> Result<(), OperatorError> {
+        self.configured(name).await?;
+        let turns = &self.scheduler.harvester().turns;
+        if turns.progress(name).borrow().is_none() {
+            return Err(OperatorError::Conflict(format!("`{name}` is not being harvested")));
+        }
+        turns.interrupt(name);
+        turns.wait_for(name).await;
+        Ok(())
+    }
+
+    async fn add(&self, new: NewSource) -> Result<String, OperatorError> {
+        // A path would let whoever has the token read files of this machine.
+        let location = match Location::parse(&new.url, Path::new("")) {
+            Ok(location @ Location::Url(_)) => location,
+            _ => {
+                return Err(OperatorError::Refused(
+                    "the address must be a URL that starts with http:// or https://".to_owned(),
+                ));
+            }
+        };
+        let name = new
+            .name
+            .as_deref()
+            .map(str::trim)
+            .filter(|name| !name.is_empty())
+            .map(str::parse)
+            .transpose()
+            .map_err(OperatorError::Refused)?;
+        let protocols = &self.broker.protocols;
+        let mut settings = self.settings.lock().await;
+        self.read_again(&mut settings).await.map_err(OperatorError::Failed)?;
+        let mut source = adding::new_source(protocols, &settings.config, location, name, new.kind)?;
+        let probed = protocols.probe(&source, &self.scheduler.harvester().http()).await;
+        let (protocol, _) = probed.map_err(|error| OperatorError::Refused(error.to_string()))?;
+        source.kind = Some(protocol.name.to_owned());
+        match settings.launch.is_demo {
+            true => settings
+                .launch
+                .sources
+                .push(ScheduledSource { source: source.clone(), schedule: Schedule::default() }),
+            false => adding::write(&settings.config, &source).map_err(unwritable)?,
+        }
+        self.read_again(&mut settings).await.map_err(OperatorError::Failed)?;
+        Ok(source.name)
+    }
+
+    async fn remove(&self, name: &str) -> Result<u64, OperatorError> {
+        let settings = self.settings.lock().await;
+        let is_configured = settings.config.source(name).is_some();
+        let is_launched = settings.launch.sources.iter().any(|own| own.source.name == name);
+        if is_configured && !is_launched {
+            edit::remove_source(&settings.config.path, name).map_err(unwritable)?;
+        }
+        drop(settings);
+        match self.forget(name).await? {
+            None if !is_configured => Err(OperatorError::UnknownSource(name.to_owned())),
+            removed => Ok(removed.unwrap_or(0)),
+        }
+    }
+
+    async fn reload(&self) -> Result<Vec<String>, OperatorError> {
+        let read = self.read_again(&mut *self.settings.lock().await).await;
+        match &read {
+            Ok(keys) if keys.is_empty() => tracing::info!("the config was read again"),
+            Ok(keys) => {
+                tracing::warn!("the config was read again; a restart is needed for {}", keys.join(", "))
+            }
+            Err(error) => tracing::error!("the new config is refused, and the old one stays: {error}"),
+        }
+        read.map_err(OperatorError::Refused)
+    }
+}
+
+impl Station {
+    /// Harvests a source no more, and deletes its records.
+    pub(crate) async fn forget(&self, name: &str) -> Result<Option<u64>, OperatorError> {
+        let mut settings = self.settings.lock().await;
+        settings.launch.sources.retain(|own| own.source.name != name);
+        settings.config.sources.retain(|own| own.source.name != name);
+        self.put_into_effect(&settings);
+        Ok(self.scheduler.harvester().remove(name).await?)
+    }
+}

@@ -1,0 +1,49 @@
+//! Reloads the config when its file changes, and on SIGHUP.
+
+use std::io;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use futures_util::{Stream, StreamExt, stream};
+use isobroker_model::seams::Operator;
+
+use super::Station;
+
+/// The content is compared, which also sees a file that is replaced, or a link that is pointed elsewhere.
+const POLL: Duration = Duration::from_millis(500);
+
+/// From the call on, SIGHUP does not end the process.
+pub(crate) fn hangups() -> io::Result<impl Stream<Item = ()>> {
+    #[cfg(unix)]
+    {
+        let mut signal = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::hangup())?;
+        Ok(stream::poll_fn(move |context| signal.poll_recv(context)))
+    }
+    #[cfg(not(unix))]
+    Ok(stream::pending())
+}
+
+/// Runs until the harvester stops. `applied` is the content that the server started with.
+pub(crate) async fn watch(
+    station: &Station,
+    path: PathBuf,
+    mut applied: Option<Vec<u8>>,
+    hangups: impl Stream<Item = ()>,
+) {
+    let (mut hangups, mut seen) = (std::pin::pin!(hangups), applied.clone());
+    loop {
+        let is_asked = tokio::select! {
+            () = station.scheduler.harvester().stopped() => return,
+            Some(()) = hangups.next() => true,
+            () = tokio::time::sleep(POLL) => false,
+        };
+        let content = tokio::fs::read(&path).await.ok();
+        // A file that is still being written differs from one look to the next.
+        let is_settled = std::mem::replace(&mut seen, content.clone()) == content;
+        if is_asked || (is_settled && content.is_some() && content != applied) {
+            applied = content;
+            // It logs the outcome itself.
+            let _ = station.reload().await;
+        }
+    }
+}

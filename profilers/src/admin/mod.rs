@@ -1,0 +1,180 @@
+//! The admin API: sources, their runs and rejected records, and the config.
+
+mod description;
+mod token;
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::body::Body;
+use axum::extract::{FromRequestParts, Path, RawQuery, State};
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use axum::routing::{get, post};
+use isobroker_model::seams::{Operator, OperatorError, Severity, SourceState};
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+pub use token::Admin;
+
+use crate::http::{content_type, read_body, reply};
+use crate::parameters::Parameters;
+use crate::{Site, api_viewer};
+
+const USUAL_PAGE: usize = 100;
+
+/// Without a token there are no routes.
+pub(crate) fn routes(site: Arc<Site>) -> Router {
+    if site.admin.is_none() {
+        return Router::new();
+    }
+    let describe = async |State(site): State<Arc<Site>>, headers: HeaderMap| {
+        answer(StatusCode::OK, &description::document(&site.base_url.of(&headers)))
+    };
+    let view = async |State(site): State<Arc<Site>>, headers: HeaderMap| {
+        api_viewer::page(&site.base_url.of(&headers), "Admin API", "/admin/openapi.json")
+    };
+    Router::new()
+        .route("/admin", get(view))
+        .route("/admin/openapi.json", get(describe))
+        .route("/admin/sources", get(sources).post(add))
+        .route("/admin/sources/{name}", get(source).delete(remove))
+        .route("/admin/sources/{name}/runs", get(runs))
+        .route(
+            "/admin/sources/{name}/rejected",
+            get(async |call, name, query| findings(call, name, query, Severity::Rejected).await),
+        )
+        .route(
+            "/admin/sources/{name}/warnings",
+            get(async |call, name, query| findings(call, name, query, Severity::Warning).await),
+        )
+        .route("/admin/sources/{name}/harvest", post(start).delete(cancel))
+        .route("/admin/reload", post(reload))
+        .with_state(site)
+}
+
+struct Refusal(StatusCode, String);
+
+type Answer = Result<Response, Refusal>;
+
+impl IntoResponse for Refusal {
+    fn into_response(self) -> Response {
+        let challenge =
+            (self.0 == StatusCode::UNAUTHORIZED).then_some([(header::WWW_AUTHENTICATE, "Bearer")]);
+        (challenge, answer(self.0, &json!({ "error": self.1 }))).into_response()
+    }
+}
+
+pub(crate) fn status_of(error: &OperatorError) -> StatusCode {
+    match error {
+        OperatorError::UnknownSource(_) => StatusCode::NOT_FOUND,
+        OperatorError::Conflict(_) => StatusCode::CONFLICT,
+        OperatorError::Refused(_) => StatusCode::UNPROCESSABLE_ENTITY,
+        _ => StatusCode::INTERNAL_SERVER_ERROR,
+    }
+}
+
+impl From<OperatorError> for Refusal {
+    fn from(error: OperatorError) -> Self {
+        Self(status_of(&error), error.to_string())
+    }
+}
+
+fn answer(status: StatusCode, value: &Value) -> Response {
+    ([(header::CACHE_CONTROL, "no-store")], reply(status, "application/json", format!("{value:#}\n")))
+        .into_response()
+}
+
+/// A request that has shown the token.
+struct Call {
+    site: Arc<Site>,
+    operator: Arc<dyn Operator>,
+    headers: HeaderMap,
+}
+
+impl FromRequestParts<Arc<Site>> for Call {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self, Refusal> {
+        let operator = site.admin.as_ref().and_then(|admin| admin.operator(&token::bearer(&parts.headers)?));
+        let operator = operator.ok_or_else(|| {
+            Refusal(StatusCode::UNAUTHORIZED, "this needs the admin token, as a bearer token".to_owned())
+        })?;
+        Ok(Self { site: Arc::clone(site), operator, headers: parts.headers.clone() })
+    }
+}
+
+impl Call {
+    async fn source(&self, name: &str) -> Result<SourceState, Refusal> {
+        let found = self.operator.sources().await?.into_iter().find(|it| it.status.source.name == name);
+        Ok(found.ok_or_else(|| OperatorError::UnknownSource(name.to_owned()))?)
+    }
+
+    /// No body is an empty object.
+    async fn read<T: DeserializeOwned>(&self, body: Body) -> Result<T, Refusal> {
+        let bytes = read_body(body, self.site.limits)
+            .await
+            .map_err(|error| Refusal(error.status(), error.to_string()))?;
+        serde_json::from_slice(if bytes.is_empty() { b"{}" } else { &bytes }).map_err(|error| {
+            let hint = if content_type(&self.headers).contains("json") { "" } else { "; it must be JSON" };
+            Refusal(StatusCode::BAD_REQUEST, format!("the body cannot be read: {error}{hint}"))
+        })
+    }
+}
+
+async fn sources(call: Call) -> Answer {
+    Ok(answer(StatusCode::OK, &json!({ "sources": call.operator.sources().await? })))
+}
+
+async fn source(call: Call, Path(name): Path<String>) -> Answer {
+    Ok(answer(StatusCode::OK, &json!(call.source(&name).await?)))
+}
+
+async fn runs(call: Call, Path(name): Path<String>) -> Answer {
+    Ok(answer(StatusCode::OK, &json!({ "runs": call.source(&name).await?.status.runs })))
+}
+
+async fn findings(
+    call: Call,
+    Path(name): Path<String>,
+    RawQuery(query): RawQuery,
+    severity: Severity,
+) -> Answer {
+    let parameters = Parameters::parse(query.unwrap_or_default().as_bytes());
+    let number = |name: &str, default: usize| {
+        let wrong = |_| Refusal(StatusCode::BAD_REQUEST, format!("{name} must be a whole number"));
+        parameters.get(name).map_or(Ok(default), |written| written.parse().map_err(wrong))
+    };
+    let (offset, limit) =
+        (number("offset", 0)?, number("limit", USUAL_PAGE)?.min(call.site.limits.page_size));
+    call.source(&name).await?;
+    let mut all = call.operator.findings(&name).await?;
+    all.retain(|finding| finding.severity == severity);
+    let page: Vec<_> = all.iter().skip(offset).take(limit).collect();
+    Ok(answer(StatusCode::OK, &json!({ "total": all.len(), "records": page })))
+}
+
+async fn add(call: Call, body: Body) -> Answer {
+    let name = call.operator.add(call.read(body).await?).await?;
+    let address = format!("{}/admin/sources/{name}", call.site.base_url.of(&call.headers));
+    Ok(([(header::LOCATION, address)], answer(StatusCode::CREATED, &json!(call.source(&name).await?)))
+        .into_response())
+}
+
+async fn remove(call: Call, Path(name): Path<String>) -> Answer {
+    Ok(answer(StatusCode::OK, &json!({ "deleted": call.operator.remove(&name).await? })))
+}
+
+async fn start(call: Call, Path(name): Path<String>, body: Body) -> Answer {
+    call.operator.start(&name, call.read(body).await?).await?;
+    Ok(answer(StatusCode::ACCEPTED, &json!(call.source(&name).await?)))
+}
+
+async fn cancel(call: Call, Path(name): Path<String>) -> Answer {
+    call.operator.cancel(&name).await?;
+    Ok(answer(StatusCode::OK, &json!(call.source(&name).await?)))
+}
+
+async fn reload(call: Call) -> Answer {
+    Ok(answer(StatusCode::OK, &json!({ "needs_restart": call.operator.reload().await? })))
+}
