@@ -10,7 +10,7 @@ RUN apt-get update \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --create-home --home-dir /srv/isobroker isobroker
 COPY --from=build /out/bin/isobroker /usr/local/bin/
-USER isobroker
+USER 10001
 WORKDIR /srv/isobroker
 VOLUME /srv/isobroker
 ENV ISOBROKER_LISTEN=0.0.0.0:8080

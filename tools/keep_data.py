@@ -1,4 +1,4 @@
-"""Keeps a small catalogue of sample data in the binary's data format, for later versions to open in a test."""
+"""Keeps a catalogue of sample data in the binary's data format, for later versions to open in a test."""
 
 import argparse
 import functools

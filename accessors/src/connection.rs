@@ -61,6 +61,8 @@ pub struct Quirks {
     pub sorted: Option<bool>,
     /// CSW: the addresses in the capabilities are not to be used.
     pub ignores_advertised_urls: bool,
+    /// CSW: boxes in filters have longitude first, against the standard.
+    pub is_longitude_first: bool,
     /// OAI-PMH: dates are sent as days, whatever the repository declares.
     pub knows_only_days: bool,
 }

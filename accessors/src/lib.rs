@@ -6,10 +6,16 @@ mod connection;
 mod csw;
 mod dcat;
 mod http;
+mod listing;
 mod oai;
+mod ogc_records;
+mod ogc_service;
+mod opensearch;
 mod outbox;
 mod protocols;
+mod simple_query;
 mod source;
+mod thredds;
 mod waf;
 
 pub use connection::{Connection, Proxy, Quirks};

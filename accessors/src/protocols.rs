@@ -1,18 +1,34 @@
 use isobroker_model::seams::{AccessError, Accessor};
 
-use crate::{FetchError, Http, Location, Source, bibtex, csw, dcat, oai, waf};
+use crate::{
+    FetchError, Http, Location, Source, bibtex, csw, dcat, oai, ogc_records, ogc_service, opensearch,
+    thredds, waf,
+};
 
 type Open = fn(&Source, &Http) -> Result<Box<dyn Accessor>, AccessError>;
 
 /// A type of source.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Protocol {
     /// What `type` says in the config.
     pub name: &'static str,
-    /// A word that, in a URL, makes this protocol the first to be tried.
-    pub hint: Option<&'static str>,
+    /// Words that, in a URL, make this protocol the first to be tried.
+    pub hints: &'static [&'static str],
+    /// Whether its accessor answers [`Accessor::search`].
+    pub can_be_live: bool,
     /// Makes the accessor. It fails if the protocol cannot be used at such a location.
     pub open: Open,
+}
+
+impl Protocol {
+    pub fn new(name: &'static str, hints: &'static [&'static str], open: Open) -> Self {
+        Self { name, hints, can_be_live: false, open }
+    }
+
+    pub fn live(self) -> Self {
+        Self { can_be_live: true, ..self }
+    }
 }
 
 /// The protocols that a broker speaks, in the order in which they are tried.
@@ -22,12 +38,17 @@ pub struct Protocols(Vec<Protocol>);
 impl Default for Protocols {
     fn default() -> Self {
         Self(vec![
-            Protocol { name: "csw", hint: Some("csw"), open: csw::open },
-            Protocol { name: "oai-pmh", hint: Some("oai"), open: oai::open },
-            Protocol { name: "bibtex", hint: Some(".bib"), open: bibtex::open },
-            Protocol { name: "dcat", hint: Some(".json"), open: dcat::open },
+            Protocol::new("csw", &["csw"], csw::open).live(),
+            Protocol::new("oai-pmh", &["oai"], oai::open),
+            Protocol::new("bibtex", &[".bib"], bibtex::open),
+            Protocol::new("dcat", &["data.json"], dcat::open),
+            Protocol::new("ogc-records", &["ogcapi", "/collections", "stac"], ogc_records::open).live(),
+            Protocol::new("opensearch", &["opensearch", "description", "atom", "rss"], opensearch::open)
+                .live(),
+            Protocol::new("thredds", &["thredds", "catalog.xml"], thredds::open),
+            Protocol::new("ogc-service", &["wms", "wfs", "wcs", "/ows"], ogc_service::open),
             // Last, because nearly any address can pass for a folder or a file.
-            Protocol { name: "waf", hint: None, open: waf::open },
+            Protocol::new("waf", &[], waf::open),
         ])
     }
 }
@@ -60,8 +81,9 @@ impl Protocols {
     pub async fn probe(&self, source: &Source, http: &Http) -> Result<(Protocol, String), AccessError> {
         let stated = source.kind.as_deref().and_then(|kind| self.get(kind));
         let mut candidates = stated.map_or_else(|| self.0.clone(), |protocol| vec![protocol]);
+        candidates.retain(|protocol| protocol.can_be_live || !source.is_live);
         let address = source.location.to_string().to_lowercase();
-        candidates.sort_by_key(|protocol| !protocol.hint.is_some_and(|hint| address.contains(hint)));
+        candidates.sort_by_key(|protocol| !protocol.hints.iter().any(|hint| address.contains(hint)));
         if let Location::Url(_) = source.location {
             // A missing secret is no sign of another protocol.
             http.fetcher(source)?;

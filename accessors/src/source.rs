@@ -87,7 +87,11 @@ pub struct Source {
     pub quirks: Quirks,
     /// CQL that a record must meet to be kept.
     pub filter: Option<String>,
-    /// How long one harvest may take.
+    /// Whether it is asked at each search, and not harvested.
+    pub is_live: bool,
+    /// How long its live results are used again.
+    pub cache: Duration,
+    /// How long one harvest, or one live search, may take.
     pub deadline: Duration,
     /// After this long everything is read again, which finds what the source changed or deleted in silence.
     pub full_every: Option<Duration>,
@@ -108,6 +112,8 @@ impl Source {
             connection: Connection::default(),
             quirks: Quirks::default(),
             filter: None,
+            is_live: false,
+            cache: Duration::from_secs(30),
             deadline: Duration::from_hours(24),
             full_every: Some(Duration::from_hours(7 * 24)),
         }

@@ -12,6 +12,7 @@ mod cli;
 mod config;
 mod demo;
 mod engine;
+mod federation;
 mod harvest;
 mod reconcile;
 mod server;

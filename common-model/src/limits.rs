@@ -34,6 +34,8 @@ pub struct Limits {
     pub client_seconds: u64,
     /// Our requests to one server at one time, over all harvests.
     pub host_requests: usize,
+    /// The results of one live source that are looked at for one query.
+    pub live_records: usize,
 }
 
 impl Limits {
@@ -64,6 +66,7 @@ impl Default for Limits {
             concurrent_requests: 256,
             client_seconds: 30,
             host_requests: 4,
+            live_records: 1000,
         }
     }
 }

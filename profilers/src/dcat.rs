@@ -11,7 +11,6 @@ use isobroker_model::formats::rdf::Uris;
 use isobroker_model::formats::{Format, ListWriter, Paging, WebLink};
 use isobroker_model::query::{Comparison, Filter, Property, Query, SortKey};
 use isobroker_model::seams::{CatalogError, Entry};
-use isobroker_model::uri::encode_component;
 
 use crate::http::{LIGHT_PAGE, compute, failure, page_links, refusal, reply};
 use crate::parameters::Parameters;
@@ -97,10 +96,7 @@ impl Listing {
     }
 
     fn links(&self, base: &str, page: usize, total: u64) -> Vec<WebLink> {
-        let kept = self.parameters.pairs().filter(|(name, _)| !name.eq_ignore_ascii_case("page"));
-        let kept: String = kept
-            .map(|(name, value)| format!("{}={}&", encode_component(name), encode_component(value)))
-            .collect();
+        let kept = self.parameters.encoded_without(&["page"]);
         page_links(
             &format!("{base}/data.{}?{kept}page=", self.format.extension()),
             page,

@@ -2,6 +2,7 @@
 
 use axum::http::StatusCode;
 use axum::response::Response;
+use isobroker_model::Record;
 use isobroker_model::formats::rdf::Kind;
 use isobroker_model::uri::{absolute_iri, is_web_url};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
@@ -58,6 +59,10 @@ pub(crate) fn plural(kind: Kind) -> &'static str {
         Kind::Project => "Projects",
         _ => "Records",
     }
+}
+
+pub(crate) fn title_of(record: &Record) -> &str {
+    record.title.original().unwrap_or(&record.identifier)
 }
 
 /// A link to a harvested address. Unless that is a web address, it stays text.

@@ -1,3 +1,13 @@
+use isobroker_model::uri::encode_component;
+
+pub(crate) fn switch(written: &str) -> Option<bool> {
+    match written.to_ascii_lowercase().as_str() {
+        "true" | "yes" | "on" | "1" | "all" => Some(true),
+        "false" | "no" | "off" | "0" | "none" => Some(false),
+        _ => None,
+    }
+}
+
 /// The parameters of a query string or a form. Names are compared without case.
 #[derive(Debug)]
 pub(crate) struct Parameters(Vec<(String, String)>);
@@ -39,6 +49,28 @@ impl Parameters {
 
     pub(crate) fn get(&self, name: &str) -> Option<&str> {
         self.all(name).next()
+    }
+
+    /// One that is too large is the largest.
+    pub(crate) fn whole_number(&self, name: &str, least: usize) -> Result<Option<usize>, String> {
+        let parse = |written: &str| {
+            let number = written
+                .bytes()
+                .all(|byte| byte.is_ascii_digit())
+                .then(|| written.parse().unwrap_or(usize::MAX));
+            number
+                .filter(|number| *number >= least)
+                .ok_or_else(|| format!("must be a whole number from {least}"))
+        };
+        self.get(name).map(parse).transpose()
+    }
+
+    /// A query string of the other parameters, each with an `&` after it.
+    pub(crate) fn encoded_without(&self, names: &[&str]) -> String {
+        let kept = self
+            .pairs()
+            .filter(|(name, _)| !names.iter().any(|left_out| left_out.eq_ignore_ascii_case(name)));
+        kept.map(|(name, value)| format!("{}={}&", encode_component(name), encode_component(value))).collect()
     }
 
     /// The items of a comma-separated value.

@@ -1,8 +1,11 @@
 use std::sync::Arc;
 
 use axum::Router;
+use axum::http::HeaderMap;
+use axum::response::Redirect;
+use axum::routing::get;
 
-use crate::{Site, admin, api_viewer, csw, dcat, landing, linked_data, oai, opensearch, sparql};
+use crate::{Site, admin, api_viewer, csw, dcat, landing, linked_data, oai, ogc_api, opensearch, sparql};
 
 /// An interface through which the catalogue is served.
 pub trait Profiler: Send + Sync {
@@ -30,6 +33,7 @@ impl Default for Profilers {
         Self(vec![
             Arc::new(csw::Csw),
             Arc::new(opensearch::OpenSearch),
+            Arc::new(ogc_api::OgcApi),
             Arc::new(oai::OaiPmh),
             Arc::new(dcat::Dcat),
             Arc::new(linked_data::LinkedData),
@@ -47,8 +51,18 @@ impl Profilers {
         self.0.iter().flat_map(|profiler| profiler.endpoints()).collect()
     }
 
-    /// All interfaces as one service, with a front page that lists them.
+    /// All interfaces as one service, with a front page; and all again below each view.
     pub fn routes(&self, site: Site) -> Router {
+        let views: Vec<_> = site.views.iter().map(|view| (view.path(), view.site(&site))).collect();
+        views.into_iter().fold(self.of_one(site), |router, (path, site)| {
+            let base_url = site.base_url.clone();
+            let to_front =
+                async move |headers: HeaderMap| Redirect::permanent(&(base_url.of(&headers) + "/"));
+            router.nest(&format!("{path}/"), self.of_one(site)).route(&path, get(to_front))
+        })
+    }
+
+    fn of_one(&self, site: Site) -> Router {
         let site = Arc::new(site);
         let front_page = landing::routes(Arc::clone(&site), self.endpoints())
             .merge(admin::routes(Arc::clone(&site)))

@@ -5,16 +5,20 @@ use axum::http::uri::Authority;
 use axum::http::{HeaderMap, header};
 use isobroker_model::formats::rdf::Uris;
 use isobroker_model::formats::{Format, ListInfo};
-use isobroker_model::query::{Filter, Query};
-use isobroker_model::seams::{Catalog, CatalogError, Entry, Links, Overview};
+use isobroker_model::query::{Duplicates, Filter, Query};
+use isobroker_model::seams::{Catalog, CatalogError, Entry, Federation, Links, Overview};
 use isobroker_model::{Date, Limits, Thesaurus};
 
-use crate::{Admin, ServiceInfo};
+use crate::{Admin, ServiceInfo, View};
 
 /// What every profiler is given.
 #[non_exhaustive]
 pub struct Site {
+    /// The records that are held here.
     pub catalog: Arc<dyn Catalog>,
+    /// `None` without live sources.
+    pub federation: Option<Arc<dyn Federation>>,
+    pub views: Vec<View>,
     pub service: ServiceInfo,
     pub base_url: BaseUrl,
     pub limits: Limits,
@@ -39,6 +43,8 @@ impl Site {
             links: None,
             thesaurus: Arc::default(),
             overview: None,
+            federation: None,
+            views: Vec::new(),
             started: jiff::Timestamp::now().into(),
         }
     }
@@ -47,6 +53,14 @@ impl Site {
         let mut query = Query::new(filter);
         query.limit = 0;
         Ok(self.catalog.search(query).await?.total)
+    }
+
+    /// The groups of records that are the same; none if reconciliation is off.
+    pub(crate) async fn duplicates(&self) -> Result<Arc<Duplicates>, CatalogError> {
+        match &self.links {
+            Some(links) => links.duplicates().await,
+            None => Ok(Arc::default()),
+        }
     }
 
     /// What a list of these records says of the catalogue.
@@ -68,10 +82,13 @@ impl Site {
 
 /// What links are built from.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum BaseUrl {
     Configured(url::Url),
     /// Nothing is configured: links name the host that the client asked for, else this address.
     Listening(SocketAddr),
+    /// A path below another base.
+    Below(Box<BaseUrl>, String),
 }
 
 impl BaseUrl {
@@ -79,6 +96,7 @@ impl BaseUrl {
     pub fn of(&self, request: &HeaderMap) -> String {
         match self {
             Self::Configured(url) => url.as_str().trim_end_matches('/').to_owned(),
+            Self::Below(base, path) => base.of(request) + path,
             Self::Listening(address) => {
                 let host =
                     request.get(header::HOST).and_then(|host| Authority::try_from(host.as_bytes()).ok());

@@ -4,11 +4,14 @@ import http.client
 import os
 import re
 import subprocess
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+
+WORK = Path(tempfile.gettempdir()) / "isobroker-bench"
 
 
 @dataclass(frozen=True)
@@ -43,9 +46,9 @@ class Server:
 
 
 @contextmanager
-def serving(binary: Path, folder: Path) -> Iterator[Server]:
-    """Serves the folder's data without its config, so that no harvest runs beside the queries."""
-    command = [str(binary), "serve", "--listen", "127.0.0.1:0", "--config", os.devnull, "--data-dir", "data"]
+def serving(binary: Path, folder: Path, config: Path = Path(os.devnull)) -> Iterator[Server]:
+    """Serves the folder's data without its own config, so that no harvest runs beside the queries."""
+    command = [str(binary), "serve", "--listen", "127.0.0.1:0", "--config", str(config), "--data-dir", "data"]
     with subprocess.Popen(
         command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as process:

@@ -196,13 +196,17 @@ def to_iso(sample: Sample) -> str:
     )
 
 
+def path_of(folder: Path, number: int, sample: Sample) -> Path:
+    return folder / f"{number // FILES_PER_FOLDER:04}" / f"{sample.identifier}.xml"
+
+
 def write(folder: Path, count: int) -> None:
     """Writes the catalogue, unless an earlier call has written the same records."""
     done, first = folder / ".complete", "".join(map(to_iso, samples(RECORDS_PER_SERVICE)))
     if done.exists() and done.read_text(encoding="utf-8") == first:
         return
     for number, sample in enumerate(samples(count)):
-        subfolder = folder / f"{number // FILES_PER_FOLDER:04}"
-        subfolder.mkdir(parents=True, exist_ok=True)
-        (subfolder / f"{sample.identifier}.xml").write_text(to_iso(sample), encoding="utf-8")
+        path = path_of(folder, number, sample)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(to_iso(sample), encoding="utf-8")
     done.write_text(first, encoding="utf-8")

@@ -4,7 +4,6 @@ import argparse
 import re
 import shutil
 import statistics
-import tempfile
 import time
 from pathlib import Path
 
@@ -69,7 +68,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path, help="a release build of isobroker")
     parser.add_argument("--records", type=int, default=100_000)
-    parser.add_argument("--work", type=Path, default=Path(tempfile.gettempdir()) / "isobroker-bench")
+    parser.add_argument("--work", type=Path, default=broker.WORK)
     options = parser.parse_args()
     binary, folder = options.binary.resolve(), options.work / f"iso-{options.records}"
     catalogue.write(folder, options.records)

@@ -74,7 +74,7 @@ def test_install_from_a_git_url(tmp_path: Path, target: Path) -> None:
 def test_install_from_the_packaged_crates(tmp_path: Path, target: Path) -> None:
     packages = tmp_path / "packages"
     options = ("--locked", "--offline", "--no-verify", "--allow-dirty", "--target-dir", packages)
-    cargo("package", "--workspace", *options, cwd=PROJECT)
+    cargo("package", "--workspace", "--exclude", "isobroker-example", *options, cwd=PROJECT)
     unpacked = tmp_path / "unpacked"
     unpacked.mkdir()
     crates = {}

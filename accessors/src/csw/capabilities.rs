@@ -131,6 +131,8 @@ impl Capabilities {
                         type_name,
                         sorted,
                         constraint: None,
+                        order: None,
+                        hops: 1,
                     });
                 }
             }

@@ -1,19 +1,38 @@
 //! The filters that we send, in OGC Filter Encoding 1.1.
 
-use isobroker_model::xml::XmlWriter;
+use isobroker_model::xml::{XmlWriter, ns};
 use jiff::Timestamp;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Constraint {
     And(Vec<Constraint>),
+    Or(Vec<Constraint>),
     Not(Box<Constraint>),
-    Compare { operator: &'static str, property: String, literal: String },
+    Compare {
+        operator: &'static str,
+        property: String,
+        literal: String,
+    },
+    /// `part` holds no wildcard.
+    Contains {
+        property: String,
+        part: String,
+    },
+    Box {
+        property: String,
+        corners: [[f64; 2]; 2],
+        is_labelled: bool,
+    },
 }
 
 impl Constraint {
     /// `None` if there is nothing to ask.
     pub(super) fn all(mut parts: Vec<Self>) -> Option<Self> {
         if parts.len() > 1 { Some(Self::And(parts)) } else { parts.pop() }
+    }
+
+    pub(super) fn any(mut parts: Vec<Self>) -> Option<Self> {
+        if parts.len() > 1 { Some(Self::Or(parts)) } else { parts.pop() }
     }
 
     pub(super) fn modified_since(time: Timestamp, type_name: &str) -> Self {
@@ -34,6 +53,29 @@ impl Constraint {
     fn write(&self, xml: &mut XmlWriter) {
         match self {
             Self::And(parts) => xml.tag("ogc:And").with(|xml| parts.iter().for_each(|part| part.write(xml))),
+            Self::Or(parts) => xml.tag("ogc:Or").with(|xml| parts.iter().for_each(|part| part.write(xml))),
+            Self::Contains { property, part } => {
+                let like = xml
+                    .tag("ogc:PropertyIsLike")
+                    .attr("wildCard", "%")
+                    .attr("singleChar", "_")
+                    .attr("escapeChar", "\\");
+                like.attr("matchCase", false).with(|xml| {
+                    xml.tag("ogc:PropertyName").text(property);
+                    xml.tag("ogc:Literal").text(format_args!("%{part}%"));
+                })
+            }
+            Self::Box { property, corners, is_labelled } => xml.tag("ogc:BBOX").with(|xml| {
+                xml.tag("ogc:PropertyName").text(property);
+                let envelope = xml.tag("gml:Envelope").attr("xmlns:gml", ns::GML_311);
+                envelope.attr_if("srsName", is_labelled.then_some("urn:ogc:def:crs:EPSG::4326")).with(|xml| {
+                    for (name, [first, second]) in
+                        ["gml:lowerCorner", "gml:upperCorner"].into_iter().zip(corners)
+                    {
+                        xml.tag(name).text(format_args!("{first:.4} {second:.4}"));
+                    }
+                })
+            }),
             Self::Not(inner) => xml.tag("ogc:Not").with(|xml| inner.write(xml)),
             Self::Compare { operator, property, literal } => xml.tag(operator).with(|xml| {
                 xml.tag("ogc:PropertyName").text(property);

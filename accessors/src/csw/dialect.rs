@@ -48,7 +48,11 @@ pub(super) struct Dialect {
     pub(super) type_name: &'static str,
     /// Whether to ask for identifier order, without which pages may repeat and skip records.
     pub(super) sorted: bool,
+    /// Another order: the property's names for each type, and whether it descends.
+    pub(super) order: Option<([&'static str; 2], bool)>,
     pub(super) constraint: Option<Constraint>,
+    /// Above 1, the server is asked to search its own federation too.
+    pub(super) hops: u32,
 }
 
 impl Dialect {
@@ -65,7 +69,8 @@ impl Dialect {
             ("startPosition", &position),
             ("maxRecords", &size),
         ];
-        let sort_key = if self.type_name == "csw:Record" { "dc:identifier" } else { "apiso:Identifier" };
+        let (names, is_descending) = self.order.unwrap_or((["dc:identifier", "apiso:Identifier"], false));
+        let (sort_key, hops) = (names[usize::from(self.type_name != "csw:Record")], self.hops.to_string());
         if !self.post {
             let namespaces = format!(
                 "xmlns(csw={}),xmlns(gmd={}),xmlns(dc={}),xmlns(apiso={})",
@@ -74,13 +79,16 @@ impl Dialect {
                 ns::DC,
                 ns::APISO
             );
-            let sort = format!("{sort_key}:A");
+            let sort = format!("{sort_key}:{}", if is_descending { "D" } else { "A" });
             parameters.extend([
                 ("typeNames", self.type_name),
                 ("elementSetName", elements),
                 ("namespace", &namespaces),
             ]);
             parameters.extend(self.sorted.then_some(("sortBy", &*sort)));
+            if self.hops > 1 {
+                parameters.extend([("distributedSearch", "TRUE"), ("hopCount", &hops)]);
+            }
             let filter = self.constraint.as_ref().map(|constraint| {
                 let mut xml = XmlWriter::fragment();
                 constraint.write_filter(&mut xml);
@@ -98,10 +106,13 @@ impl Dialect {
         let mut xml = XmlWriter::document();
         let root = xml
             .tag("csw:GetRecords")
-            .declare(&["csw", "ogc", "dc", "gmd", "apiso"])
+            .declare(&["csw", "ogc", "dc", "dct", "gmd", "apiso"])
             .attr("service", "CSW")
             .attr("version", "2.0.2");
         parameters.into_iter().fold(root, |root, (name, value)| root.attr(name, value)).with(|xml| {
+            if self.hops > 1 {
+                xml.tag("csw:DistributedSearch").attr("hopCount", self.hops).empty();
+            }
             xml.tag("csw:Query").attr("typeNames", self.type_name).with(|xml| {
                 xml.tag("csw:ElementSetName").text(elements);
                 if let Some(constraint) = &self.constraint {
@@ -112,7 +123,7 @@ impl Dialect {
                 if self.sorted {
                     xml.nest(&["ogc:SortBy", "ogc:SortProperty"], |xml| {
                         xml.tag("ogc:PropertyName").text(sort_key);
-                        xml.tag("ogc:SortOrder").text("ASC");
+                        xml.tag("ogc:SortOrder").text(if is_descending { "DESC" } else { "ASC" });
                     });
                 }
             });

@@ -3,25 +3,34 @@
 mod capabilities;
 mod constraint;
 mod dialect;
+mod live;
 mod pager;
 mod records;
+mod translation;
 mod windows;
 
 use async_trait::async_trait;
 use capabilities::Capabilities;
-use isobroker_model::seams::{AccessError, Accessor, Harvest, Listing};
+use isobroker_model::formats::Document;
+use isobroker_model::seams::{AccessError, Accessor, Harvest, Listing, LivePage, LiveQuery, Route};
+use tokio::sync::OnceCell;
 
 use crate::{Fetcher, Http, Request, Source};
 
 const PAGE_SIZE: usize = 100;
 
 pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {
-    Ok(Box::new(Csw { fetcher: http.fetcher(source)?, source: source.clone() }))
+    Ok(Box::new(Csw {
+        fetcher: http.fetcher(source)?,
+        source: source.clone(),
+        live_dialect: OnceCell::new(),
+    }))
 }
 
 struct Csw {
     fetcher: Fetcher,
     source: Source,
+    live_dialect: OnceCell<dialect::Dialect>,
 }
 
 impl Csw {
@@ -47,5 +56,13 @@ impl Accessor for Csw {
     async fn probe(&self) -> Result<String, AccessError> {
         let capabilities = self.fetcher.read(&self.capabilities_request().once(), Capabilities::read).await?;
         Ok(capabilities.title.unwrap_or_else(|| "a CSW catalogue".to_owned()))
+    }
+
+    async fn search(&self, query: &LiveQuery) -> Result<LivePage, AccessError> {
+        self.search_live(query).await
+    }
+
+    async fn fetch(&self, identifier: &str, route: &Route) -> Result<Vec<Document>, AccessError> {
+        self.fetch_live(identifier, route).await
     }
 }

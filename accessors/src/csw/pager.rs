@@ -188,7 +188,7 @@ async fn negotiate(
 }
 
 /// Whether a smaller page would fail just the same.
-fn is_hopeless(error: &AccessError) -> bool {
+pub(super) fn is_hopeless(error: &AccessError) -> bool {
     let AccessError::Source { cause, .. } = error else { return true };
     matches!(
         cause.downcast_ref(),

@@ -55,10 +55,10 @@ impl Catalogue {
         let read = blocking(move || {
             let mut first = None;
             let visit = |part: Part| {
-                first = Some(
-                    matches!(&part, Part::Document(document) if document.is_dcat() && document.header().is_none())
-                        || is_json,
-                );
+                first = Some(match &part {
+                    Part::Document(document) => document.is_dcat() && document.header().is_none(),
+                    _ => is_json,
+                });
                 false
             };
             reply.read_parts(visit).map(|envelope| first.or((!envelope.is_dcat).then_some(false)))

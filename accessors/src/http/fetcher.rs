@@ -1,7 +1,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use isobroker_model::seams::{AccessError, Cause};
+use isobroker_model::seams::{AccessError, Cause, Route};
 use isobroker_model::xml::Element;
 use reqwest::header::{self, HeaderMap};
 use tokio::sync::Mutex;
@@ -26,11 +26,14 @@ pub struct Request {
     xml: Option<String>,
     stamp: Option<String>,
     is_once: bool,
+    is_urgent: bool,
+    accept: Option<&'static str>,
+    route: Option<String>,
 }
 
 impl Request {
     pub fn get(url: Url) -> Self {
-        Self { url, xml: None, stamp: None, is_once: false }
+        Self { url, xml: None, stamp: None, is_once: false, is_urgent: false, accept: None, route: None }
     }
 
     pub fn post_xml(url: Url, xml: String) -> Self {
@@ -45,6 +48,25 @@ impl Request {
     /// Does not try again after a failure, unless the server asks for that.
     pub fn once(self) -> Self {
         Self { is_once: true, ..self }
+    }
+
+    /// Does not try again at all: someone is waiting.
+    pub fn urgent(self) -> Self {
+        Self { is_urgent: true, ..self }
+    }
+
+    pub fn accepting(self, media_types: &'static str) -> Self {
+        Self { accept: Some(media_types), ..self }
+    }
+
+    /// Tells the server, which may be a broker too, how far it may pass the request on.
+    pub fn along(self, route: &Route) -> Self {
+        Self { route: Some(route.to_string()), ..self }
+    }
+
+    /// The same request to another address.
+    pub fn to(self, url: Url) -> Self {
+        Self { url, ..self }
     }
 
     /// The URL as it may be shown.
@@ -107,6 +129,7 @@ impl Fetcher {
                 ),
             };
             let wait = match invited {
+                _ if request.is_urgent => return result,
                 Some(wait) if attempt < INVITED_ATTEMPTS && wait <= LONGEST_WAIT => wait,
                 None if passing && attempt < self.attempts && !request.is_once => {
                     FIRST_WAIT.mul_f64(f64::from(1 << attempt.min(8)) * (0.5 + fastrand::f64() / 2.0))
@@ -164,6 +187,9 @@ target: "isobroker::trace", "fetch", otel.kind = "client", url.full = %request.s
             }
             None => client.get(url.clone()),
         };
+        for (name, value) in [("accept", request.accept), (Route::HEADER, request.route.as_deref())] {
+            outgoing = value.into_iter().fold(outgoing, |outgoing, value| outgoing.header(name, value));
+        }
         if is_home {
             outgoing = (self.http.context)()
                 .into_iter()

@@ -31,7 +31,7 @@ pub(super) fn promise(name: &str) -> Option<Promise> {
         && extension.bytes().any(|byte| byte.is_ascii_alphabetic());
     match extension.as_str() {
         "xml" | "gmd" | "cerif" | "json" | "jsonld" | "rdf" | "ttl" | "n3" | "nt" | "nq" | "bib"
-        | "bibtex" | "mods" | "marcxml" => Some(Promise::Metadata),
+        | "bibtex" | "mods" | "marcxml" | "geojson" | "atom" | "rss" => Some(Promise::Metadata),
         _ if is_extension => None,
         _ => Some(Promise::Unknown),
     }

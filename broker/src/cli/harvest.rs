@@ -58,7 +58,7 @@ pub(super) async fn open_or_hand_over(config: &Config, request: &Request) -> Res
 pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Harvest) -> Result<(), CliError> {
     let mut options = HarvestOptions::default();
     (options.full, options.allow_shrink) = (args.full, args.allow_shrink);
-    let sources = config.harvested();
+    let sources = config.all_sources();
     let selected = handover::select(sources.clone(), &args.names).map_err(CliError::WrongCall);
     // A server may know sources that the config does not; without one, a wrong call creates nothing.
     if !DataFolder::new(&config.data_dir).has_catalogue() && selected.is_err() {

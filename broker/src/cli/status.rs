@@ -20,6 +20,7 @@ struct SourceReport {
     status: SourceStatus,
     /// Whether the config file has it.
     configured: bool,
+    live: bool,
     rejected: Vec<Finding>,
     warnings: Vec<Finding>,
 }
@@ -49,19 +50,20 @@ async fn gather(config: &Config) -> Result<Report, CliError> {
     if let Some(engine) = &engine {
         (stored, report.clashes) = (engine.sources().await?, engine.clashes().await?);
     }
-    for SourceState { status, configured, .. } in crate::harvest::states(stored, &config.harvested()) {
+    for SourceState { status, configured, live, .. } in crate::harvest::states(stored, &config.all_sources())
+    {
         let findings = match &engine {
             Some(engine) => engine.findings(&status.source.name).await?,
             None => Vec::new(),
         };
         let (rejected, warnings) = findings.into_iter().partition(|it| it.severity == Severity::Rejected);
-        report.sources.push(SourceReport { status, configured, rejected, warnings });
+        report.sources.push(SourceReport { status, configured, live, rejected, warnings });
     }
     Ok(report)
 }
 
 fn print_source(
-    SourceReport { status, configured, rejected, warnings }: &SourceReport,
+    SourceReport { status, configured, live, rejected, warnings }: &SourceReport,
     with_warnings: bool,
 ) -> std::io::Result<()> {
     let time = |time: Timestamp| time.strftime("%F %T UTC").to_string();
@@ -70,6 +72,12 @@ fn print_source(
         "{name} ({kind}{}): {location}",
         if *configured || name == crate::harvest::PUBLISHED { "" } else { ", not in the config" }
     ))?;
+    if *live {
+        say("  asked live, at each search")?;
+        if status.records == 0 {
+            return Ok(());
+        }
+    }
     let freshness = status
         .last_success
         .map_or_else(|| "never harvested in full".to_owned(), |at| format!("up to date as of {}", time(at)));

@@ -4,12 +4,13 @@ use std::num::NonZeroU32;
 use std::path::PathBuf;
 
 use isobroker_model::Limits;
-use isobroker_profilers::ServiceInfo;
+use isobroker_model::query::{Prefixes, cql};
+use isobroker_profilers::{ServiceInfo, View};
 use serde::Deserialize;
 use toml::Spanned;
 
 use super::source::SourceTable;
-use super::values::{BaseUrl, Listen, Network};
+use super::values::{BaseUrl, Listen, Name, Network};
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -20,6 +21,32 @@ pub(super) struct File {
     pub(super) reconcile: crate::reconcile::Settings,
     pub(super) geocoding: crate::harvest::Geocoding,
     pub(super) source: Vec<Spanned<SourceTable>>,
+    pub(super) view: Vec<Spanned<ViewTable>>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ViewTable {
+    name: String,
+    filter: String,
+    title: Option<String>,
+    #[serde(rename = "abstract")]
+    summary: Option<String>,
+}
+
+impl ViewTable {
+    pub(super) fn resolve(self, limits: Limits) -> Result<View, String> {
+        let Name(name) =
+            self.name.trim().parse().map_err(|cause: String| cause.replace("a source", "a view"))?;
+        let filter = cql::read(&self.filter, &Prefixes::default(), limits)
+            .or_else(|error| cql::read_cql2(&self.filter, limits).map_err(|_| error));
+        let mut view = View::new(
+            name.clone(),
+            filter.map_err(|error| format!("view `{name}`: `filter` cannot be used: {error}"))?,
+        );
+        (view.title, view.summary) = (self.title, self.summary);
+        Ok(view)
+    }
 }
 
 #[derive(Debug, Deserialize)]

@@ -16,7 +16,7 @@ pub(crate) use error::ConfigError;
 use file::File;
 use isobroker_accessors::{Protocols, Source};
 use isobroker_model::Limits;
-use isobroker_profilers::ServiceInfo;
+use isobroker_profilers::{ServiceInfo, View};
 pub(crate) use values::{BaseUrl, Interval, Listen, Name};
 
 use crate::harvest::Schedule;
@@ -43,6 +43,7 @@ pub(crate) struct Config {
     pub(crate) reconcile: crate::reconcile::Settings,
     pub(crate) geocoding: crate::harvest::Geocoding,
     pub(crate) sources: Vec<ScheduledSource>,
+    pub(crate) views: Vec<View>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -71,6 +72,17 @@ impl Config {
             }
             sources.push(scheduled);
         }
+        let mut views: Vec<View> = Vec::new();
+        for table in file.view {
+            let start = table.span().start;
+            let view = table.into_inner().resolve(file.limits).and_then(|view| {
+                match views.iter().any(|earlier| earlier.name == view.name) {
+                    true => Err(format!("there are two views named `{}`", view.name)),
+                    false => Ok(view),
+                }
+            });
+            views.push(view.map_err(|cause| ConfigError::at(path, text, start, cause))?);
+        }
         check(&file.service, file.limits)
             .map_err(|cause| ConfigError::File { path: path.to_owned(), cause })?;
         let (server, service, limits) = (file.server, file.service, file.limits);
@@ -97,6 +109,7 @@ impl Config {
             reconcile,
             geocoding,
             sources,
+            views,
         })
     }
 
@@ -110,7 +123,7 @@ impl Config {
         ]
     }
 
-    pub(crate) fn harvested(&self) -> Vec<Source> {
+    pub(crate) fn all_sources(&self) -> Vec<Source> {
         self.sources.iter().map(|scheduled| scheduled.source.clone()).collect()
     }
 
@@ -139,6 +152,7 @@ fn check(service: &ServiceInfo, limits: Limits) -> Result<(), String> {
         limits.concurrent_requests as u64,
         limits.client_seconds,
         limits.host_requests as u64,
+        limits.live_records as u64,
     ];
     let depths = [limits.document_depth, limits.filter_depth];
     if service.languages.is_empty() {

@@ -13,6 +13,8 @@ use super::values::{CronLine, Interval, IntervalOrNever, Name, OneOrMany, Variab
 use super::{ScheduledSource, known_type};
 use crate::harvest::Schedule;
 
+const LIVE_DEADLINE: std::time::Duration = std::time::Duration::from_secs(5);
+
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct SourceTable {
@@ -26,6 +28,7 @@ pub(super) struct SourceTable {
     cron: Option<CronLine>,
     full_every: Option<IntervalOrNever>,
     deadline: Option<Interval>,
+    cache: Option<IntervalOrNever>,
 
     #[serde(default, alias = "set")]
     sets: OneOrMany,
@@ -49,6 +52,7 @@ pub(super) struct SourceTable {
     method: Option<String>,
     sorted: Option<bool>,
     advertised_urls: Option<bool>,
+    axis_order: Option<String>,
     granularity: Option<String>,
 }
 
@@ -57,6 +61,17 @@ fn is_second(key: &str, written: Option<&String>, words: [&str; 2]) -> Result<Op
     let place = |written: &String| words.iter().position(|word| word.eq_ignore_ascii_case(written.trim()));
     let wrong = || format!("`{key}` must be \"{}\" or \"{}\"", words[0], words[1]);
     written.map(|written| place(written).map(|place| place == 1).ok_or_else(wrong)).transpose()
+}
+
+fn check_live(source: &Source, protocols: &Protocols) -> Result<(), String> {
+    let mut able = protocols.names();
+    able.retain(|name| protocols.get(name).is_some_and(|protocol| protocol.can_be_live));
+    match matches!(source.location, Location::Url(_))
+        && source.kind.as_deref().is_none_or(|kind| able.contains(&kind))
+    {
+        true => Ok(()),
+        false => Err(format!("a live source needs a URL, and one of the types {}", able.join(", "))),
+    }
 }
 
 impl SourceTable {
@@ -73,9 +88,6 @@ impl SourceTable {
     }
 
     fn schedule(&self) -> Result<Schedule, String> {
-        if !self.mode.as_deref().is_none_or(|mode| mode.eq_ignore_ascii_case("harvest")) {
-            return Err("`mode` must be \"harvest\"; this version has no live sources".to_owned());
-        }
         match (&self.every, &self.cron) {
             (Some(_), Some(_)) => Err("give `every` or `cron`, not both".to_owned()),
             (Some(every), None) => Ok(Schedule::Every(every.0)),
@@ -90,7 +102,13 @@ impl SourceTable {
         let mut source = Source::new(&self.name.0, location);
         source.kind = self.kind.as_ref().map(|kind| known_type(kind, protocols)).transpose()?;
         source.timeout = self.timeout.as_ref().map_or(source.timeout, |timeout| timeout.0);
+        source.is_live = is_second("mode", self.mode.as_ref(), ["harvest", "live"])? == Some(true);
+        if source.is_live {
+            check_live(&source, protocols)?;
+            source.deadline = self.timeout.as_ref().map_or(LIVE_DEADLINE, |timeout| timeout.0);
+        }
         source.deadline = self.deadline.as_ref().map_or(source.deadline, |deadline| deadline.0);
+        source.cache = self.cache.as_ref().map_or(source.cache, |cache| cache.0.unwrap_or_default());
         source.full_every = self.full_every.as_ref().map_or(source.full_every, |interval| interval.0);
         source.page_size = self.page_size.map(usize::from);
         (source.sets, source.format, source.filter) =
@@ -140,6 +158,8 @@ impl SourceTable {
         quirks.post = is_second("method", self.method.as_ref(), ["get", "post"])?;
         quirks.sorted = self.sorted;
         quirks.ignores_advertised_urls = self.advertised_urls == Some(false);
+        quirks.is_longitude_first =
+            is_second("axis_order", self.axis_order.as_ref(), ["lat-lon", "lon-lat"])? == Some(true);
         quirks.knows_only_days =
             is_second("granularity", self.granularity.as_ref(), ["second", "day"])? == Some(true);
         Ok(quirks)

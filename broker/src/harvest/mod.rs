@@ -16,4 +16,4 @@ pub(crate) use publisher::{OwnSource, PUBLISHED};
 pub(crate) use schedule::Schedule;
 pub(crate) use scheduler::{Scheduler, log};
 pub(crate) use states::states;
-pub(crate) use tools::Tools;
+pub(crate) use tools::{Tools, http};

@@ -46,7 +46,9 @@ impl Scheduler {
         for scheduled in sources {
             tasks.entry(scheduled.source.name.clone()).or_insert_with(|| {
                 let (announce, next) = watch::channel(None);
-                tokio::spawn(repeat(Arc::clone(&self.harvester), scheduled.clone(), announce));
+                if !scheduled.source.is_live {
+                    tokio::spawn(repeat(Arc::clone(&self.harvester), scheduled.clone(), announce));
+                }
                 Task { scheduled: scheduled.clone(), next }
             });
         }

@@ -23,7 +23,8 @@ pub(crate) fn states(stored: Vec<SourceStatus>, configured: &[Source]) -> Vec<So
         .collect();
     let mut states: Vec<_> = stored.into_iter().chain(new).map(SourceState::new).collect();
     for state in &mut states {
-        state.configured = configured.iter().any(|source| source.name == state.status.source.name);
+        let source = configured.iter().find(|source| source.name == state.status.source.name);
+        (state.configured, state.live) = (source.is_some(), source.is_some_and(|source| source.is_live));
     }
     states.sort_by(|a, b| a.status.source.name.cmp(&b.status.source.name));
     states

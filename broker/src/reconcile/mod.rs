@@ -20,6 +20,7 @@ use std::time::{Duration, Instant};
 
 use async_trait::async_trait;
 use isobroker_model::Thesaurus;
+use isobroker_model::query::Duplicates;
 use isobroker_model::seams::{Catalog, CatalogError, Cause, Change, ChangeQuery, Fact, FactQuery, Links};
 use parking_lot::Mutex;
 use records::Prepared;
@@ -31,9 +32,12 @@ pub(crate) use settings::Settings;
 const METHOD: u32 = 2;
 const CHANGES_AT_A_TIME: usize = 5000;
 const LARGEST_BATCH: usize = 80_000;
+/// The page cache holds what a batch touches, and is given back afterwards.
+const CACHE_KB_PER_CHANGE: usize = 3;
+const LEAST_CACHE_KB: usize = 16_000;
 const STALE_AT_A_TIME: usize = 100_000;
 
-type Groups = Arc<Vec<Vec<(String, String)>>>;
+type Groups = Arc<Duplicates>;
 
 pub(crate) struct Reconciler {
     shared: Arc<Shared>,
@@ -80,6 +84,11 @@ fn connect(path: &Path) -> rusqlite::Result<Connection> {
     Ok(database)
 }
 
+fn set_cache(database: &Connection, changes: usize) -> Result<(), Cause> {
+    Ok(database
+        .execute_batch(&format!("PRAGMA cache_size = -{}", LEAST_CACHE_KB + changes * CACHE_KB_PER_CHANGE))?)
+}
+
 /// Opens the database, or makes it anew if it is damaged or was made by another method.
 fn open_database(path: &Path) -> Result<Connection, Cause> {
     let usable = connect(path)
@@ -91,7 +100,7 @@ fn open_database(path: &Path) -> Result<Connection, Cause> {
         let _ = std::fs::remove_file(format!("{}{suffix}", path.display()));
     }
     let database = usable.map_or_else(|| connect(path), Ok)?;
-    database.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -48000; PRAGMA wal_autocheckpoint = 20000; PRAGMA journal_size_limit = 4000000;")?;
+    database.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 20000; PRAGMA journal_size_limit = 4000000;")?;
     if is_new {
         database.execute_batch(concat!("BEGIN;", include_str!("schema.sql")))?;
         database.execute("INSERT INTO state VALUES (?, '', 0, NULL)", [METHOD])?;
@@ -226,6 +235,9 @@ impl Reconciler {
             records += batch.len() as u64;
             let own = Arc::clone(&rules);
             let stored = self.transact(move |_, database| {
+                if batch.len() >= CHANGES_AT_A_TIME {
+                    set_cache(database, batch.len())?;
+                }
                 records::store(database, batch, &own.settings)?;
                 Ok(database
                     .execute("UPDATE state SET sequence = ?, identifier = ?", (sequence, identifier))?)
@@ -234,6 +246,7 @@ impl Reconciler {
         }
         let relink = move |_: &Shared, database: &Connection| relink(database, &rules.settings);
         while self.transact(relink.clone()).await? {}
+        self.blocking(|shared| set_cache(&shared.writer.lock(), 0)).await?;
         Ok(Reconciled { records, time: started.elapsed() })
     }
 }
@@ -275,9 +288,10 @@ impl Links for Reconciler {
         self.read(|shared, database| {
             let rules = Arc::clone(&shared.rules.lock());
             let mut groups = shared.groups.lock();
-            let known = groups
-                .clone()
-                .map_or_else(|| records::groups(database, &rules.settings).map(Arc::new), Ok)?;
+            let known = groups.clone().map_or_else(
+                || records::groups(database, &rules.settings).map(Duplicates::new).map(Arc::new),
+                Ok,
+            )?;
             Ok(Arc::clone(groups.insert(known)))
         })
         .await

@@ -86,6 +86,9 @@ impl Ticket {
     pub(crate) fn reply(&self) -> io::Result<Option<Reply>> {
         match fs::read(self.path.with_extension(REPLY)) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            Ok(bytes) if bytes.is_empty() => {
+                Ok(Some(Reply::Failed("the server could not write its reply; its log says why".to_owned())))
+            }
             read => Ok(Some(serde_json::from_slice(&read?)?)),
         }
     }
@@ -116,6 +119,8 @@ pub(crate) async fn serve(data_dir: PathBuf, station: Arc<Station>) {
                 };
                 if let Err(error) = write(&path.with_extension(REPLY), &reply) {
                     tracing::error!("cannot write a reply in {}: {error}", path.display());
+                    // An empty file needs no room, and ends the command's wait.
+                    let _ = fs::File::create(path.with_extension(REPLY));
                 }
             });
         }
@@ -182,6 +187,12 @@ pub(crate) fn select(mut sources: Vec<Source>, names: &[String]) -> Result<Vec<S
         let nearest = crate::config::nearest(unknown, known()).unwrap_or_default();
         return Err(format!("there is no source named `{unknown}`; did you mean `{nearest}`?"));
     }
-    sources.retain(|source| names.is_empty() || names.contains(&source.name));
+    if let Some(live) = sources.iter().find(|source| source.is_live && names.contains(&source.name)) {
+        return Err(format!(
+            "`{}` is a live source, which is asked at each search and not harvested",
+            live.name
+        ));
+    }
+    sources.retain(|source| !source.is_live && (names.is_empty() || names.contains(&source.name)));
     Ok(sources)
 }

@@ -28,7 +28,9 @@ impl Overview for Station {
 
 impl Station {
     async fn configured(&self, name: &str) -> Result<Source, OperatorError> {
-        if let Some(source) = self.scheduler.sources().into_iter().find(|source| source.name == name) {
+        if let Some(source) =
+            self.scheduler.sources().into_iter().find(|source| source.name == name && !source.is_live)
+        {
             return Ok(source);
         }
         Err(match self.sources().await?.iter().any(|state| state.status.source.name == name) {

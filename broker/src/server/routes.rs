@@ -34,7 +34,7 @@ pub(super) fn routes(
 ) -> Router {
     let base_path = match &site.base_url {
         BaseUrl::Configured(url) => url.path().trim_end_matches('/').to_owned(),
-        BaseUrl::Listening(_) => String::new(),
+        _ => String::new(),
     };
     let catalog = Arc::clone(&site.catalog);
     let ready = async move || {

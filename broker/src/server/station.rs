@@ -9,6 +9,7 @@ use tokio::sync::{Mutex, watch};
 use super::{Front, routes};
 use crate::Broker;
 use crate::config::{Config, ScheduledSource};
+use crate::federation::LiveSources;
 use crate::harvest::{Harvester, OwnSource, Scheduler, Tools};
 
 /// What the command line says, which no reload changes.
@@ -94,6 +95,9 @@ impl Station {
         if let Some(reconciler) = &self.scheduler.harvester().reconciler {
             (site.thesaurus, site.links) = (reconciler.thesaurus(), Some(Arc::clone(reconciler) as _));
         }
+        site.federation = LiveSources::of(&config.all_sources(), &self.broker.protocols, config.limits)
+            .map(|live| Arc::new(live) as _);
+        site.views.clone_from(&config.views);
         if let Some(this) = self.this.upgrade() {
             let token = std::env::var("ISOBROKER_ADMIN_TOKEN").unwrap_or_default();
             site.admin = Admin::new(&token, Arc::new(self.own_source.clone()), Arc::clone(&this) as _);

@@ -23,6 +23,7 @@ struct Metrics {
     requests: Histogram<f64>,
     runs: Counter<u64>,
     harvested: Counter<u64>,
+    live: Counter<u64>,
 }
 
 fn source_gauge(
@@ -89,6 +90,10 @@ static METRICS: LazyLock<Metrics> = LazyLock::new(|| {
             .u64_counter("isobroker.harvest.records")
             .with_description("Harvested records, by result")
             .build(),
+        live: meter
+            .u64_counter("isobroker.live.requests")
+            .with_description("Questions to live sources, by outcome")
+            .build(),
         registry,
         provider,
     }
@@ -130,6 +135,11 @@ pub(crate) fn record_harvest(source: &str, report: &RunReport) {
     ] {
         METRICS.harvested.add(count, &labels("result", result));
     }
+}
+
+pub(crate) fn record_live(source: &str, is_answered: bool) {
+    let outcome = if is_answered { "answered" } else { "failed" };
+    METRICS.live.add(1, &[KeyValue::new("source", source.to_owned()), KeyValue::new("outcome", outcome)]);
 }
 
 pub(crate) fn outcome_name(outcome: Outcome) -> &'static str {

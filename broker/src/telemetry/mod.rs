@@ -6,7 +6,7 @@ mod traces;
 
 use std::io::IsTerminal;
 
-pub(crate) use metrics::{outcome_name, record_harvest, record_request, record_sources, render};
+pub(crate) use metrics::{outcome_name, record_harvest, record_live, record_request, record_sources, render};
 pub(crate) use traces::{outgoing_context, request_span};
 use tracing_subscriber::layer::SubscriberExt;
 use tracing_subscriber::util::SubscriberInitExt;

@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::fmt;
 
 use super::{
-    Format, Header, Original, bibtex, cerif, datacite, dcat, derived_id, dublin_core, iso, library, openaire,
+    Format, Header, Original, atom, bibtex, capabilities, cerif, datacite, dcat, derived_id, dublin_core,
+    excerpts, geojson, iso, library, openaire, thredds,
 };
 use crate::query::text::one_line;
 use crate::xml::{Element, Fragment, ns};
@@ -111,6 +112,7 @@ pub(super) fn is_record_root(name: &str, namespace: &str) -> bool {
         || openaire::is_root(name, namespace)
         || datacite::is_root(name, namespace)
         || library::format_of(name, namespace).is_some()
+        || namespace == excerpts::NAMESPACE
 }
 
 impl Document {
@@ -131,7 +133,7 @@ impl Document {
 
     /// Whether it is an entry of a DCAT catalogue.
     pub fn is_dcat(&self) -> bool {
-        matches!(&self.content, Content::Text(excerpt) if excerpt.format != Format::BibTex)
+        matches!(&self.content, Content::Text(excerpt) if excerpt.format == Format::DcatJson || excerpt.format.is_rdf())
     }
 
     /// What a DCAT catalogue or a bibliography calls it: its identifier, else its title.
@@ -139,6 +141,14 @@ impl Document {
         match &self.content {
             Content::Xml(_) => None,
             Content::Text(excerpt) => excerpt.name.as_deref(),
+        }
+    }
+
+    /// The identifier that it states, if that can be made out.
+    pub fn identifier(&self) -> Option<String> {
+        match self.clone().read(&Origin::new("", "")) {
+            Ok(mapped) => mapped.stated_identifier().map(str::to_owned),
+            Err(fault) => fault.identifier,
         }
     }
 
@@ -164,7 +174,9 @@ impl Document {
         let read = match &mut self.content {
             Content::Xml(fragment) => {
                 let parsed = fragment.parse(|root| {
-                    let is_hollow = !has_header && root.text_pieces().next().is_none();
+                    let is_hollow = !has_header
+                        && root.namespace() != excerpts::NAMESPACE
+                        && root.text_pieces().next().is_none();
                     (!is_hollow).then(|| read_root(root, &mut warnings))
                 });
                 parsed
@@ -228,6 +240,14 @@ pub(super) fn read_root(root: Element<'_>, warnings: &mut Vec<String>) -> (Recor
     } else if name == cerif::ROOT {
         let (record, has_file_identifier) = cerif::read(root, warnings);
         (record, Format::Cerif, has_file_identifier)
+    } else if (name, namespace) == (capabilities::ROOT, excerpts::NAMESPACE) {
+        (capabilities::read(root, warnings), Format::Capabilities, false)
+    } else if (name, namespace) == (thredds::ROOT, excerpts::NAMESPACE) {
+        (thredds::read(root, warnings), Format::Thredds, false)
+    } else if (name, namespace) == ("entry", ns::ATOM)
+        || (name == "item" && root.children().any(|it| !it.namespace().starts_with("http://purl.org/dc/")))
+    {
+        (atom::read(root, warnings), if name == "item" { Format::Rss } else { Format::Atom }, false)
     } else if openaire::is_root(name, namespace) {
         (openaire::read(root, warnings), Format::CerifOpenAire, false)
     } else if datacite::is_root(name, namespace) {
@@ -243,6 +263,8 @@ pub(super) fn read_root(root: Element<'_>, warnings: &mut Vec<String>) -> (Recor
     tidy(&mut record, format, warnings);
     record.other_text = match format {
         Format::Cerif => other_text(cerif::wording(root), &record),
+        // A layer would be found by all that is said of its service.
+        Format::Capabilities => Vec::new(),
         _ => other_text(root.text_pieces(), &record),
     };
     (record, format, has_file_identifier)
@@ -253,6 +275,7 @@ pub(super) fn read_text(format: Format, text: &str, warnings: &mut Vec<String>) 
     let mut record = match format {
         Format::BibTex => bibtex::read(text, warnings)?,
         Format::DcatJson => dcat::read_json(text, warnings)?,
+        Format::GeoJson => geojson::read(text, warnings)?,
         _ => dcat::read_triples(text, warnings)?,
     };
     tidy(&mut record, format, warnings);

@@ -22,9 +22,9 @@ pub enum Format {
     Cerif,
     /// The OpenAIRE CRIS profile of CERIF.
     CerifOpenAire,
-    /// Atom with GeoRSS. Written only.
+    /// Atom with GeoRSS.
     Atom,
-    /// Written only.
+    /// Records of OGC API Records. Collections of STAC are read too.
     GeoJson,
     /// DCAT as `data.json`.
     DcatJson,
@@ -41,6 +41,12 @@ pub enum Format {
     Mods,
     /// Read only.
     MarcXml,
+    /// Read only.
+    Rss,
+    /// A service or a layer, cut out of the capabilities of a WMS, WFS or WCS. Read only.
+    Capabilities,
+    /// A dataset, cut out of a THREDDS catalogue. Read only.
+    Thredds,
 }
 
 /// How much of a record is written: CSW's element sets.
@@ -71,6 +77,9 @@ impl Format {
         Self::DataCite,
         Self::Mods,
         Self::MarcXml,
+        Self::Rss,
+        Self::Capabilities,
+        Self::Thredds,
     ];
 
     /// The name in commands and requests.
@@ -94,6 +103,9 @@ impl Format {
             Self::DataCite => "datacite",
             Self::Mods => "mods",
             Self::MarcXml => "marcxml",
+            Self::Rss => "rss",
+            Self::Capabilities => "ogc-capabilities",
+            Self::Thredds => "thredds",
         }
     }
 
@@ -136,7 +148,16 @@ impl Format {
     }
 
     pub fn is_writable(self) -> bool {
-        !matches!(self, Self::Iso19115_3 | Self::DataCite | Self::Mods | Self::MarcXml)
+        !matches!(
+            self,
+            Self::Iso19115_3
+                | Self::DataCite
+                | Self::Mods
+                | Self::MarcXml
+                | Self::Rss
+                | Self::Capabilities
+                | Self::Thredds
+        )
     }
 
     /// The format that a server means by a namespace or a schema location.

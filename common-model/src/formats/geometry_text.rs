@@ -47,6 +47,11 @@ pub(super) fn read(text: &str, warnings: &mut Vec<String>) -> Option<Footprint> 
         }
         _ => wkt::shapes(text, &Crs::LONGITUDE_FIRST).ok()?,
     };
+    of_shapes(shapes)
+}
+
+/// Shapes that are boxes become boxes; others get the box around them.
+pub(super) fn of_shapes(shapes: Vec<Shape>) -> Option<Footprint> {
     let boxes: Vec<_> = shapes.iter().map(Shape::envelope).collect::<Option<_>>()?;
     let is_box = |shape: &Shape| {
         let along_axes =
@@ -75,7 +80,7 @@ fn rejoined(boxes: Vec<BoundingBox>) -> Vec<BoundingBox> {
     }
 }
 
-fn around(boxes: &[BoundingBox]) -> Option<BoundingBox> {
+pub(super) fn around(boxes: &[BoundingBox]) -> Option<BoundingBox> {
     let corners =
         boxes.iter().flat_map(BoundingBox::halves).flat_map(|it| [[it.west, it.south], [it.east, it.north]]);
     Shape::Line(corners.collect()).envelope()

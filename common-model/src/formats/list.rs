@@ -47,6 +47,7 @@ pub struct Paging {
     pub size: usize,
     pub returned: usize,
     pub search_terms: Option<String>,
+    pub live: Vec<crate::seams::LiveReport>,
 }
 
 /// A link as RFC 8288 has it.

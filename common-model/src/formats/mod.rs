@@ -14,11 +14,13 @@
 
 mod atom;
 mod bibtex;
+mod capabilities;
 mod cerif;
 mod datacite;
 mod dcat;
 mod document;
 mod dublin_core;
+mod excerpts;
 mod format;
 mod geojson;
 mod geometry_text;
@@ -33,6 +35,7 @@ mod output;
 mod parts;
 pub mod rdf;
 pub(crate) mod syntax;
+pub mod thredds;
 pub(crate) mod wkt;
 mod xml_parts;
 
@@ -42,7 +45,7 @@ pub use document::{Document, Mapped, Origin, Unreadable};
 pub use format::{Detail, Format, UnknownFormat};
 pub use list::{ListInfo, ListWriter, Paging, WebLink};
 pub use original::Original;
-pub use output::{write_dcat, write_elements, write_record};
+pub use output::{write_dcat, write_elements, write_feature, write_record};
 pub use parts::{Envelope, Header, Part, Parts, ReadError, ServiceFault};
 
 /// Raised whenever a reader would map some original differently, so that stored records are mapped again.

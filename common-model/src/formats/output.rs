@@ -20,6 +20,11 @@ pub fn write_elements(xml: &mut XmlWriter, record: &Record, names: &[String]) {
     });
 }
 
+/// A record as a GeoJSON feature, with these links before its own.
+pub fn write_feature(record: &Record, links: &[super::WebLink]) -> String {
+    super::geojson::feature(record, links).to_string()
+}
+
 /// Writes a record as DCAT, in one `rdf:RDF` element.
 pub fn write_dcat(xml: &mut XmlWriter, record: &Record, uris: &Uris) {
     let mut writer = RdfWriter::new(Format::RdfXml);

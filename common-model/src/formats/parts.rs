@@ -24,6 +24,10 @@ pub enum ReadError {
     Fault(ServiceFault),
     #[error("it is not valid {syntax}: {cause}")]
     Syntax { syntax: &'static str, cause: String },
+    #[error(
+        "it is a THREDDS catalogue without datasets of its own; as a source of the type thredds, its references are followed"
+    )]
+    OnlyReferences,
     #[error("it is {0} that describes no dataset, service or catalogue")]
     NoCatalogue(&'static str),
 }
@@ -87,7 +91,7 @@ pub enum Part {
 pub struct Envelope {
     /// Whether the document is a list of records, so that none at all is an answer too.
     pub is_list: bool,
-    /// `numberOfRecordsMatched` or `completeListSize`.
+    /// `numberOfRecordsMatched`, `completeListSize`, `totalResults` or `numberMatched`.
     pub total: Option<u64>,
     pub next_record: Option<u64>,
     pub resumption_token: Option<String>,
@@ -155,8 +159,9 @@ impl<R: Read> Parts<R> {
         let parts: Box<dyn Iterator<Item = Part> + Send> = match &mut self.reader {
             Reader::Xml(xml) => return xml.advance(),
             Reader::Json(json) => {
-                self.envelope.is_dcat = true;
-                return json.advance(&mut self.envelope, base);
+                let part = json.advance(&mut self.envelope, base);
+                self.envelope.is_dcat = !json.has_features;
+                return part;
             }
             Reader::Read(parts) => return Ok(parts.next()),
             Reader::Unread(syntax, input) => {

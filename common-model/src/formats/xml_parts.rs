@@ -3,8 +3,8 @@
 use std::io::Read;
 
 use super::{
-    Document, Envelope, Extracts, Format, Header, Part, ReadError, ServiceFault, Tables, Unreadable, cerif,
-    dcat, document, openaire, rdf,
+    Document, Envelope, Extracts, Format, Header, Part, ReadError, ServiceFault, Tables, Unreadable,
+    capabilities, cerif, dcat, document, openaire, rdf, thredds,
 };
 use crate::decode::Decoded;
 use crate::xml::{Element, Splitter, Step, XmlError, ns};
@@ -29,6 +29,8 @@ pub(super) struct XmlParts<R> {
     extracts: Option<Extracts>,
     /// What is left of the last RDF graph.
     resources: Option<dcat::Resources>,
+    /// What is left of capabilities or of a THREDDS catalogue.
+    excerpts: std::vec::IntoIter<Document>,
     pub(super) leaves_links: bool,
     pub(super) base: Option<String>,
     limits: Limits,
@@ -47,6 +49,7 @@ impl<R: Read> XmlParts<R> {
             tables: None,
             extracts: None,
             resources: None,
+            excerpts: Default::default(),
             leaves_links: false,
             base: None,
             limits,
@@ -62,6 +65,9 @@ impl<R: Read> XmlParts<R> {
             }
             if let Some(part) = self.resources.as_mut().and_then(Iterator::next) {
                 return Ok(Some(part));
+            }
+            if let Some(document) = self.excerpts.next() {
+                return Ok(Some(Part::Document(document)));
             }
             let step = self.splitter.next()?;
             let first_child = std::mem::take(&mut self.at_first_child);
@@ -92,10 +98,21 @@ impl<R: Read> XmlParts<R> {
             "" => format!("<{name}>"),
             _ => format!("<{name}> in {namespace}"),
         };
+        if depth == 1
+            && (capabilities::service_type(name, &namespace).is_some()
+                || thredds::is_catalogue(name, &namespace))
+        {
+            return self.cut_into_excerpts().map(|()| None);
+        }
+        if (name, namespace.as_str()) == ("entry", ns::ATOM) || (name == "item" && parent == "channel") {
+            return self.feed_entry(line).map(Some);
+        }
         // A container of any name is Dublin Core if it opens with a Dublin Core element.
         let in_place_of_record = depth == 2 || self.stranger.as_ref().is_some_and(|it| it.depth + 1 == depth);
-        let dublin_core =
-            first_child && in_place_of_record && [ns::DC, ns::DCT].contains(&namespace.as_str());
+        let dublin_core = first_child
+            && in_place_of_record
+            && parent != "feed"
+            && [ns::DC, ns::DCT].contains(&namespace.as_str());
         let is_bare_marc = (parent, name, namespace.as_str()) == ("collection", "record", "");
         let opens_bare_marc = first_child
             && in_place_of_record
@@ -138,6 +155,15 @@ impl<R: Read> XmlParts<R> {
                 Some(fault) if fault.code != "noRecordsMatch" => return Err(ReadError::Fault(fault)),
                 _ => self.envelope.is_list = true,
             },
+            ("", "feed") | ("rss", "channel") => self.envelope.is_list = true,
+            ("feed" | "channel", "totalResults") => {
+                self.envelope.total = self.small(|it| it.text()?.parse().ok())?
+            }
+            ("feed" | "channel", "link")
+                if self.splitter.attribute("rel").is_some_and(|rel| rel == "next") =>
+            {
+                self.envelope.next_page = self.splitter.attribute("href")
+            }
             (_, "SearchResults") => {
                 self.envelope.total = count("numberOfRecordsMatched");
                 self.envelope.next_record = count("nextRecord");
@@ -170,6 +196,38 @@ impl<R: Read> XmlParts<R> {
             _ => self.at_first_child = true,
         }
         Ok(None)
+    }
+
+    fn cut_into_excerpts(&mut self) -> Result<(), ReadError> {
+        let base = self.base.as_deref();
+        let documents = self.splitter.capture_up_to(self.limits.document_bytes)??.parse(|root| {
+            match capabilities::service_type(root.name(), root.namespace()) {
+                Some(kind) => capabilities::documents(root, kind, base),
+                None => {
+                    thredds::Catalogue::read(root, thredds::Reference::at(base)).unwrap_or_default().datasets
+                }
+            }
+        })?;
+        self.envelope.is_list = true;
+        self.excerpts =
+            Some(documents).filter(|all| !all.is_empty()).ok_or(ReadError::OnlyReferences)?.into_iter();
+        Ok(())
+    }
+
+    /// An entry that carries a whole ISO record stands for that.
+    fn feed_entry(&mut self, line: usize) -> Result<Part, ReadError> {
+        let mut entry = match self.splitter.capture()? {
+            Ok(entry) => entry,
+            Err(error) => return Ok(self.unreadable(line, error.to_string())),
+        };
+        let carried = |root: Element<'_>| {
+            root.descendants().find(|it| super::iso::is_root(it.name())).map(Element::detached)
+        };
+        let record = entry.as_str().contains("_Metadata").then(|| entry.parse(carried).ok()?).flatten();
+        Ok(Part::Document(Document::new(
+            record.unwrap_or(entry),
+            self.record.as_ref().map(|(header, ..)| header.clone()),
+        )))
     }
 
     /// Reads an `rdf:RDF` element: a whole catalogue, or the metadata of one OAI-PMH record.

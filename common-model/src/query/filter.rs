@@ -136,6 +136,26 @@ impl Filter {
         Self::Property(Property::TemporalExtent, Test::Compare(Comparison::Equal, Literal::Time(period)))
     }
 
+    /// The conditions that must all hold, without those that always do.
+    pub fn conditions(&self) -> Vec<&Self> {
+        match self {
+            Self::All => Vec::new(),
+            Self::Keywords(keywords) if keywords.terms().is_empty() => Vec::new(),
+            Self::And(parts) => parts.iter().flat_map(Self::conditions).collect(),
+            Self::Or(parts) if parts.len() == 1 => parts[0].conditions(),
+            other => vec![other],
+        }
+    }
+
+    /// Whether results without sort keys are in order of relevance.
+    pub fn is_ranked(&self) -> bool {
+        match self {
+            Self::And(parts) | Self::Or(parts) => parts.iter().any(Self::is_ranked),
+            Self::Keywords(keywords) => !keywords.terms().is_empty(),
+            _ => false,
+        }
+    }
+
     /// Whether the record meets the condition.
     pub fn matches(&self, record: &Record) -> bool {
         self.matches_with(record, &OnceCell::new())

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use frostem::{Algorithm, Stemmer};
 
-use super::text::{fold, is_word_by_itself, words};
+use super::text::{Spellings, fold, is_word_by_itself, words};
 use crate::{Language, Record, Text};
 
 const STEMMERS: [(&str, Algorithm); 27] = [
@@ -66,11 +66,11 @@ pub enum Term {
 /// assert_eq!(Keywords::parse(r#"(Arctic "sea-ice" ""#).terms(), [Term::Word("arctic".into()), phrase]);
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Keywords(Vec<Term>);
+pub struct Keywords(Vec<Term>, Spellings);
 
 impl From<Vec<Term>> for Keywords {
     fn from(terms: Vec<Term>) -> Self {
-        Self(terms)
+        Self(terms, Spellings::default())
     }
 }
 
@@ -96,11 +96,15 @@ impl Keywords {
             }));
         }
         terms.dedup();
-        Self(terms)
+        Self(terms, Spellings::of(typed))
     }
 
     pub fn terms(&self) -> &[Term] {
         &self.0
+    }
+
+    pub fn spellings(&self) -> &Spellings {
+        &self.1
     }
 
     pub(super) fn matches(&self, record: &Record, any_text: &str) -> bool {

@@ -1,4 +1,4 @@
-use super::text::{fold, is_word_boundary};
+use super::text::{Spellings, fold, is_word_boundary};
 
 /// The special characters of a Like pattern. Each request declares its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +33,7 @@ pub enum Piece {
 /// assert!(pattern.matches_words("the ocean") && !pattern.matches_words("paleoocean"));
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Pattern(Vec<Piece>);
+pub struct Pattern(Vec<Piece>, Spellings);
 
 impl Pattern {
     pub fn new(written: &str, wildcards: Wildcards) -> Self {
@@ -61,11 +61,15 @@ impl Pattern {
             }
         }
         flush(&mut literal, &mut pieces);
-        Self(pieces)
+        Self(pieces, Spellings::of(written))
     }
 
     pub fn pieces(&self) -> &[Piece] {
         &self.0
+    }
+
+    pub fn spellings(&self) -> &Spellings {
+        &self.1
     }
 
     /// Whether the pattern matches all of a folded value.

@@ -1,3 +1,6 @@
+use std::collections::HashMap;
+use std::sync::Arc;
+
 use super::{Filter, FilterError, Property};
 
 /// A question to a catalogue.
@@ -14,12 +17,49 @@ pub struct Query {
     pub facets: Vec<FacetRequest>,
     /// Whether results come with their originals.
     pub with_originals: bool,
+    /// Of the members of a group that pass the filter, only the first is a result.
+    pub folded: Option<Arc<Duplicates>>,
+}
+
+/// Groups of records that are the same. A member is an identifier, with its source.
+#[derive(Debug, Default, PartialEq)]
+pub struct Duplicates {
+    groups: Vec<Vec<(String, String)>>,
+    group_of: HashMap<String, usize>,
+}
+
+impl Duplicates {
+    pub fn new(groups: Vec<Vec<(String, String)>>) -> Self {
+        let members = groups
+            .iter()
+            .enumerate()
+            .flat_map(|(at, group)| group.iter().map(move |(identifier, _)| (identifier.clone(), at)));
+        Self { group_of: members.collect(), groups }
+    }
+
+    pub fn groups(&self) -> &[Vec<(String, String)>] {
+        &self.groups
+    }
+
+    /// The other members of a record's group.
+    pub fn others<'a>(&'a self, identifier: &'a str) -> impl Iterator<Item = &'a (String, String)> {
+        let group = self.group_of.get(identifier).into_iter().flat_map(|at| &self.groups[*at]);
+        group.filter(move |(other, _)| other != identifier)
+    }
 }
 
 impl Query {
     /// The first ten records that pass the filter.
     pub fn new(filter: Filter) -> Self {
-        Self { filter, sort: Vec::new(), offset: 0, limit: 10, facets: Vec::new(), with_originals: false }
+        Self {
+            filter,
+            sort: Vec::new(),
+            offset: 0,
+            limit: 10,
+            facets: Vec::new(),
+            with_originals: false,
+            folded: None,
+        }
     }
 }
 

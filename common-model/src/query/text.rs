@@ -72,6 +72,26 @@ fn fold_letter(lower: char, push: &mut impl FnMut(char)) {
     plain.chars().for_each(push);
 }
 
+/// How the words of a query were typed, where folding took their accents. Other catalogues need those.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Spellings(Vec<(String, String)>);
+
+impl Spellings {
+    pub fn of(typed: &str) -> Self {
+        Self(
+            words(typed)
+                .filter(|(_, word)| !word.is_ascii())
+                .map(|(_, word)| (fold(word), word.to_owned()))
+                .collect(),
+        )
+    }
+
+    /// A folded word as it was typed.
+    pub fn typed<'a>(&'a self, folded: &'a str) -> &'a str {
+        self.0.iter().find(|(known, _)| known == folded).map_or(folded, |(_, typed)| typed)
+    }
+}
+
 pub fn is_word_char(c: char) -> bool {
     c.is_ascii_alphanumeric() || (!c.is_ascii() && (c.is_alphanumeric() || is_combining_mark(c)))
 }

@@ -1,7 +1,8 @@
 use async_trait::async_trait;
 
-use super::Cause;
+use super::{Cause, LivePage, LiveQuery, Route};
 use crate::formats::{Document, Unreadable};
+use crate::query::{Filter, Property};
 
 /// Reads one source by one protocol.
 ///
@@ -14,6 +15,28 @@ pub trait Accessor: Send + Sync {
 
     /// Checks cheaply that the source answers in this protocol, and describes it in a few words.
     async fn probe(&self) -> Result<String, AccessError>;
+
+    /// Answers a query, if the protocol can. One accessor is asked many, and may remember what it learns.
+    async fn search(&self, _query: &LiveQuery) -> Result<LivePage, AccessError> {
+        Err(AccessError::at("the source", "this type of source cannot be asked live"))
+    }
+
+    /// Documents among which is the one that the source knows by this identifier, if it has it.
+    ///
+    /// Unless it is overridden, it searches for the identifier through the first thousand results.
+    async fn fetch(&self, identifier: &str, route: &Route) -> Result<Vec<Document>, AccessError> {
+        let mut query = LiveQuery::new(Filter::is(Property::Identifier, identifier), 100, route.clone());
+        for _ in 0..10 {
+            let page = self.search(&query).await?;
+            if page.next.is_none()
+                || page.documents.iter().any(|document| document.identifier().as_deref() == Some(identifier))
+            {
+                return Ok(page.documents);
+            }
+            query.cursor = page.next;
+        }
+        Ok(Vec::new())
+    }
 }
 
 /// The run of the harvest driver that an [`Accessor`] reports to.

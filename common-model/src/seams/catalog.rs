@@ -62,6 +62,8 @@ pub struct Page {
     pub total: u64,
     pub entries: Vec<Entry>,
     pub facets: Vec<Facet>,
+    /// Each live source that was asked.
+    pub live: Vec<super::LiveReport>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

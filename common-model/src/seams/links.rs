@@ -8,8 +8,8 @@ pub trait Links: Send + Sync {
     /// The facts that match, in the order of their numbers.
     async fn facts(&self, query: FactQuery) -> Result<Vec<Fact>, CatalogError>;
 
-    /// The groups of records that are duplicates: the identifier and the source of each.
-    async fn duplicates(&self) -> Result<std::sync::Arc<Vec<Vec<(String, String)>>>, CatalogError>;
+    /// The groups of records that are duplicates.
+    async fn duplicates(&self) -> Result<std::sync::Arc<crate::query::Duplicates>, CatalogError>;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

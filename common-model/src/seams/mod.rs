@@ -3,6 +3,7 @@
 mod accessor;
 mod catalog;
 mod links;
+mod live;
 mod operator;
 mod publisher;
 mod store;
@@ -10,6 +11,7 @@ mod store;
 pub use accessor::{AccessError, Accessor, Event, Harvest, Listing, Mode};
 pub use catalog::{Catalog, CatalogError, Change, ChangeQuery, Entry, Facet, FacetValue, Page, Scan};
 pub use links::{Fact, FactQuery, LinkGraph, Links, Object};
+pub use live::{Federation, LivePage, LiveQuery, LiveReport, Member, Route};
 pub use operator::{HarvestOptions, NewSource, Operator, OperatorError, Overview, Progress, SourceState};
 pub use publisher::{Action, PublishError, Published, Publisher};
 pub use store::{

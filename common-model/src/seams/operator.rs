@@ -39,6 +39,8 @@ pub struct SourceState {
     pub status: SourceStatus,
     /// Whether the broker still has it among its sources, and not only its records.
     pub configured: bool,
+    /// Whether it is asked at each search, and not harvested.
+    pub live: bool,
     /// `None` unless it is being harvested.
     pub progress: Option<Progress>,
     pub next_harvest: Option<Timestamp>,
@@ -46,7 +48,7 @@ pub struct SourceState {
 
 impl SourceState {
     pub fn new(status: SourceStatus) -> Self {
-        Self { status, configured: false, progress: None, next_harvest: None }
+        Self { status, configured: false, live: false, progress: None, next_harvest: None }
     }
 }
 

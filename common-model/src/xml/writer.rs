@@ -64,6 +64,14 @@ impl XmlWriter {
         self.out.extend(["</", name, ">"]);
     }
 
+    /// Writes a comment, which no text can end.
+    pub fn comment(&mut self, text: &str) {
+        self.new_line();
+        self.out.push_str("<!-- ");
+        self.escaped(text.replace("--", "- -").replace("--", "- -"), false);
+        self.out.push_str(" -->");
+    }
+
     /// Copies XML that is known to be well-formed.
     pub(crate) fn verbatim(&mut self, element: &str) {
         self.new_line();

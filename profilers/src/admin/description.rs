@@ -53,6 +53,7 @@ fn schemas() -> Value {
         "Progress": counted(json!({ "expected": { "type": ["integer", "null"] } })),
         "Source": object(json!({
             "name": text, "location": text, "type": text, "records": count, "configured": { "type": "boolean" },
+            "live": { "type": "boolean" },
             "last_success": time, "last_full": time, "next_harvest": time,
             "progress": { "oneOf": [named("Progress"), { "type": "null" }] },
             "runs": list_of("Run"),

@@ -138,6 +138,14 @@ fn operations(xml: &mut XmlWriter, site: &Site, endpoint: &str) {
     domain(xml, "ows:Constraint", "IsoProfiles", [ns::GMD]);
     domain(xml, "ows:Constraint", "MaxRecordDefault", [site.limits.page_size]);
     domain(xml, "ows:Constraint", "PostEncoding", ["XML", "SOAP"]);
+    if let Some(federation) = &site.federation {
+        domain(
+            xml,
+            "ows:Constraint",
+            "FederatedCatalogues",
+            federation.members().iter().map(|member| &member.url),
+        );
+    }
 }
 
 /// The parameters of an operation that take one of a few values.

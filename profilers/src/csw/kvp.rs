@@ -47,9 +47,16 @@ pub(super) fn read(
         }
         "GetRecords" => {
             let (filter, sort) = (constraint(get, &prefixes, context.limits)?, sort(parameters, &prefixes)?);
+            let is_distributed = choice(get, "distributedSearch", &["FALSE", "TRUE"])? == Some(1);
             GetRecords::read(
                 get,
-                QueryParts { prefixes, element_names: parameters.list("elementName"), filter, sort },
+                QueryParts {
+                    prefixes,
+                    element_names: parameters.list("elementName"),
+                    filter,
+                    sort,
+                    is_distributed,
+                },
                 || echo(get, context.limits),
             )
         }

@@ -29,7 +29,7 @@ use request::Request;
 
 use crate::http::{LIGHT_REQUEST_BYTES, compute, content_type, read_body, reply};
 use crate::parameters::Parameters;
-use crate::{Endpoint, Profiler, Site};
+use crate::{Endpoint, Profiler, Site, live};
 
 const PATH: &str = "/csw";
 const METADATA_PATH: &str = "/csw/metadata.xml";
@@ -62,8 +62,11 @@ impl Profiler for Csw {
 async fn serve(State(site): State<Arc<Site>>, request: HttpRequest) -> Response {
     let (head, body) = request.into_parts();
     let (encoding, request) = read(&site, &head, body).await;
-    let answered = async { answer(&site, &head, request?, encoding.start()).await };
-    encoding.finish(answered.await).await
+    let mut added = HeaderMap::new();
+    let answered = async { answer(&site, &head, request?, encoding.start(), &mut added).await };
+    let mut response = encoding.finish(answered.await).await;
+    response.headers_mut().extend(added);
+    response
 }
 
 async fn read(site: &Arc<Site>, head: &Parts, body: Body) -> (Encoding, Result<Request, Exception>) {
@@ -105,6 +108,7 @@ async fn answer(
     head: &Parts,
     request: Request,
     mut xml: XmlWriter,
+    added: &mut HeaderMap,
 ) -> Result<XmlWriter, Exception> {
     match request {
         Request::GetCapabilities(request) => {
@@ -113,8 +117,12 @@ async fn answer(
         Request::DescribeRecord(types) => describe::write(&mut xml, &types),
         Request::GetDomain(domains) => domain::write(&mut xml, site, &domains).await?,
         Request::Validate(echo) => records::acknowledge(&mut xml, echo)?,
-        Request::GetRecords(request) => return records::get_records(site, *request, xml).await,
-        Request::GetRecordById(request) => return records::get_by_id(site, request, xml).await,
+        Request::GetRecords(request) => {
+            (xml, *added) = records::get_records(site, *request, live::route(&head.headers), xml).await?
+        }
+        Request::GetRecordById(request) => {
+            return records::get_by_id(site, request, live::route(&head.headers), xml).await;
+        }
         Request::GetRepositoryItem(identifier) => records::get_original(&mut xml, site, identifier).await?,
         Request::Publish(request) => publication::answer(&mut xml, site, &head.headers, request).await?,
     }

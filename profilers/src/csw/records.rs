@@ -1,29 +1,40 @@
 //! GetRecords and GetRecordById.
 
+use axum::http::HeaderMap;
 use isobroker_model::Date;
 use isobroker_model::formats::{Detail, Format, write_record};
 use isobroker_model::query::Query;
+use isobroker_model::seams::Route;
 use isobroker_model::uri::valid_iri;
 use isobroker_model::xml::{Fragment, XmlWriter};
 
 use super::VERSION;
 use super::exception::Exception;
 use super::request::{GetRecordById, GetRecords};
-use crate::Site;
 use crate::http::{LIGHT_PAGE, compute};
+use crate::{Site, live};
 
 pub(super) async fn get_records(
     site: &Site,
     request: GetRecords,
+    mut route: Route,
     mut xml: XmlWriter,
-) -> Result<XmlWriter, Exception> {
-    let GetRecords { output, only_count, start_position, max_records, filter, sort, request_id } = request;
+) -> Result<(XmlWriter, HeaderMap), Exception> {
+    let GetRecords { output, only_count, start_position, max_records, filter, sort, request_id, hop_count } =
+        request;
     let mut query = Query::new(filter);
     query.sort = sort;
     query.offset = usize::try_from(start_position - 1).unwrap_or(usize::MAX);
     query.limit = if only_count { 0 } else { max_records.min(site.limits.page_size as u64) as usize };
     query.with_originals = output.needs_originals();
-    let page = site.catalog.search(query).await?;
+    let page = match hop_count {
+        Some(hops) => {
+            route.hops = route.hops.min(hops);
+            site.search_everywhere(query, &route).await?
+        }
+        None => site.catalog.search(query).await?,
+    };
+    let headers = live::headers(&page.live);
 
     let returned = page.entries.len() as u64;
     let next = Some(start_position.saturating_add(returned)).filter(|next| *next <= page.total).unwrap_or(0);
@@ -31,6 +42,8 @@ pub(super) async fn get_records(
         xml.tag("csw:GetRecordsResponse").declare(&["csw"]).attr("version", VERSION).with(|xml| {
             xml.each("csw:RequestId", request_id.as_deref().map(valid_iri));
             xml.tag("csw:SearchStatus").attr("timestamp", Date::from(jiff::Timestamp::now())).empty();
+            // The schema has no element for this.
+            live::remarks(&page.live).for_each(|remark| xml.comment(&remark));
             xml.tag("csw:SearchResults")
                 .attr("numberOfRecordsMatched", page.total)
                 .attr("numberOfRecordsReturned", returned)
@@ -41,12 +54,13 @@ pub(super) async fn get_records(
         });
         xml
     };
-    Ok(compute(returned as usize > LIGHT_PAGE, write).await)
+    Ok((compute(returned as usize > LIGHT_PAGE, write).await, headers))
 }
 
 pub(super) async fn get_by_id(
     site: &Site,
     request: GetRecordById,
+    route: Route,
     mut xml: XmlWriter,
 ) -> Result<XmlWriter, Exception> {
     let GetRecordById { output, mut identifiers } = request;
@@ -59,7 +73,7 @@ pub(super) async fn get_by_id(
             format_args!("there are more identifiers than the limit page_size ({})", site.limits.page_size),
         ));
     }
-    let entries = site.catalog.get(identifiers).await?;
+    let entries = site.get_anywhere(identifiers, &route).await?;
     let is_heavy = entries.len() > LIGHT_PAGE;
     let write = move || {
         xml.tag("csw:GetRecordByIdResponse").declare(&["csw"]).with(|xml| output.write(xml, &entries));

@@ -57,6 +57,8 @@ pub(super) struct GetRecords {
     pub(super) filter: Filter,
     pub(super) sort: Vec<SortKey>,
     pub(super) request_id: Option<String>,
+    /// `None` unless the search is to be distributed.
+    pub(super) hop_count: Option<u32>,
 }
 
 #[derive(Debug)]
@@ -142,6 +144,7 @@ pub(super) struct QueryParts {
     pub(super) element_names: Vec<String>,
     pub(super) filter: Filter,
     pub(super) sort: Vec<SortKey>,
+    pub(super) is_distributed: bool,
 }
 
 impl GetRecords {
@@ -150,7 +153,7 @@ impl GetRecords {
         parts: QueryParts,
         echo: impl FnOnce() -> Fragment,
     ) -> Result<Request, Exception> {
-        let QueryParts { prefixes, element_names, filter, sort } = parts;
+        let QueryParts { prefixes, element_names, filter, sort, is_distributed } = parts;
         let type_names = get("typeNames").ok_or_else(|| Exception::missing("typeNames"))?;
         // Every record can be served as either type, so the name selects nothing.
         let mut names = type_names.split([',', ' ', '\n', '\t']).filter(|name| !name.is_empty());
@@ -177,6 +180,10 @@ impl GetRecords {
             filter,
             sort,
             request_id: get("requestId"),
+            hop_count: is_distributed
+                .then(|| number("hopCount", 2))
+                .transpose()?
+                .map(|hops| hops.min(u32::MAX.into()) as u32),
         };
         Ok(if result_type == "validate" {
             Request::Validate(echo())

@@ -35,7 +35,7 @@ pub(super) fn read(
     let query = root.child("Query");
     // What KVP has as a parameter is here an attribute or a child, of the root or of its query.
     let get = &|name: &str| {
-        [Some(root), query]
+        [Some(root), query, root.child("DistributedSearch")]
             .into_iter()
             .flatten()
             .find_map(|it| it.attribute(name).map(str::to_owned).or_else(|| it.text_of(name)))
@@ -75,6 +75,7 @@ pub(super) fn read(
                 element_names: texts(query.all("ElementName")),
                 filter: constraint(query, context.limits)?.unwrap_or_default(),
                 sort: sort.unwrap_or_default(),
+                is_distributed: root.child("DistributedSearch").is_some(),
             };
             GetRecords::read(get, parts, || root.detached())
         }

@@ -11,9 +11,9 @@ use maud::html;
 use oxrdf::Term;
 
 use super::page::pager;
-use super::thing::title_of;
 use super::{Answer, PAGE_SIZE, Visit};
 use crate::html::plural;
+use crate::html::title_of;
 use crate::things;
 
 /// Some things of a kind, and how many there are in all. Items come with their titles.

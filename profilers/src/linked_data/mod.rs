@@ -96,19 +96,16 @@ impl FromRequestParts<Arc<Site>> for Visit {
             parameters.get("page").map_or(Some(1), |written| written.parse().ok().filter(|page| *page > 0));
         let page =
             page.ok_or_else(|| refusal(StatusCode::BAD_REQUEST, "page: it is not a whole number from 1"))?;
-        let base = site.base_url.of(&parts.headers);
-        Ok(Self {
-            site: Arc::clone(site),
-            uris: Uris::below(&base),
-            base,
-            headers: parts.headers.clone(),
-            parameters,
-            page,
-        })
+        Ok(Self { parameters, page, ..Self::new(Arc::clone(site), parts.headers.clone()) })
     }
 }
 
 impl Visit {
+    fn new(site: Arc<Site>, headers: HeaderMap) -> Self {
+        let base = site.base_url.of(&headers);
+        Self { site, uris: Uris::below(&base), base, headers, parameters: Parameters::parse(b""), page: 1 }
+    }
+
     fn titled<'a>(&'a self, title: &'a str) -> Page<'a> {
         Page { site: &self.site, base: &self.base, title }
     }
@@ -172,6 +169,15 @@ async fn redirect(visit: Visit, Path((kind, id)): Path<(String, String)>) -> Ans
 async fn page(visit: Visit, Path((kind, id)): Path<(String, String)>) -> Answer {
     let thing = Thing::load(&visit, visit.kind(&kind)?, Uris::id_of_decoded(&id)).await?;
     Ok(page::render(&visit, &thing))
+}
+
+/// A record's page, for another interface to serve at an address of its own.
+pub(crate) async fn item_page(site: Arc<Site>, headers: HeaderMap, identifier: &str) -> Response {
+    let visit = Visit::new(site, headers);
+    Thing::load(&visit, Kind::Item, identifier)
+        .await
+        .map(|thing| page::render(&visit, &thing))
+        .into_response()
 }
 
 async fn data(visit: Visit, Path((kind, id)): Path<(String, String)>) -> Answer {

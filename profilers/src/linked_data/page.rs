@@ -10,9 +10,10 @@ use isobroker_model::{Party, Record, Role};
 use maud::{Markup, PreEscaped, html};
 use oxrdf::Term;
 
-use super::thing::{Thing, title_of};
+use super::thing::Thing;
 use super::{PAGE_SIZE, Visit, record_page, schema_org};
 use crate::html::outside_link;
+use crate::html::title_of;
 use crate::negotiation::{LINKED_FORMS, RDF};
 
 pub(super) fn render(visit: &Visit, thing: &Thing) -> Response {

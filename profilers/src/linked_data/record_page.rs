@@ -7,8 +7,9 @@ use maud::{Markup, html};
 
 use super::Visit;
 use super::page::rows;
-use super::thing::{Thing, title_of};
+use super::thing::Thing;
 use crate::html::outside_link;
+use crate::html::title_of;
 
 const PARTIES: [(&str, &str); 10] = [
     ("Creators", "dct:creator"),

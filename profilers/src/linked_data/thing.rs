@@ -10,8 +10,9 @@ use isobroker_model::seams::{ChangeQuery, Entry};
 use oxrdf::{Term, Triple};
 
 use super::{PAGE_SIZE, Stop, Visit};
+use crate::html::title_of;
 use crate::http::{LIGHT_PAGE, compute};
-use crate::{facts, targets, things};
+use crate::{facts, live, targets, things};
 
 pub(super) struct Thing {
     pub(super) kind: Kind,
@@ -25,10 +26,6 @@ pub(super) struct Thing {
     pub(super) triples: Vec<Triple>,
     /// What to call the things that the triples name.
     pub(super) labels: HashMap<String, String>,
-}
-
-pub(super) fn title_of(record: &Record) -> &str {
-    record.title.original().unwrap_or(&record.identifier)
 }
 
 pub(super) fn object_iri(triple: &Triple) -> Option<&str> {
@@ -45,7 +42,14 @@ impl Thing {
             Kind::Item => {
                 let mut query = ChangeQuery::after(0, 1);
                 (query.identifier, query.with_entries) = (Some(id.to_owned()), false);
-                visit.site.catalog.changes(query).await?.pop().map(|change| change.is_deletion)
+                let known = visit.site.catalog.changes(query).await?.pop().map(|change| change.is_deletion);
+                let is_live = known != Some(false)
+                    && !visit
+                        .site
+                        .get_anywhere(vec![id.to_owned()], &live::route(&visit.headers))
+                        .await?
+                        .is_empty();
+                if is_live { Some(false) } else { known }
             }
             _ => (visit.site.count(things::records_of(kind, id)).await? > 0).then_some(false),
         };
@@ -61,7 +65,11 @@ impl Thing {
 
     pub(super) async fn load(visit: &Visit, kind: Kind, id: &str) -> Result<Self, Stop> {
         let catalog = &*visit.site.catalog;
-        let own = if kind == Kind::Item { catalog.get(vec![id.to_owned()]).await?.pop() } else { None };
+        let own = if kind == Kind::Item {
+            visit.site.get_anywhere(vec![id.to_owned()], &live::route(&visit.headers)).await?.pop()
+        } else {
+            None
+        };
         let mut query = Query::new(match &own {
             Some(own) => Filter::And(vec![things::referring_to(&own.record), !things::records_of(kind, id)]),
             None => things::records_of(kind, id),

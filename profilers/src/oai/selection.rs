@@ -52,12 +52,13 @@ impl Selection {
         Ok(Self { format: formats::by_prefix(prefix)?, query })
     }
 
-    /// The token for the rest of the list. What follows `after` is past `from` too.
+    /// The token for the rest of the list. What follows `after` is past `from` too, so a mark will do for that.
     pub(super) fn token(&self, after: u64) -> String {
         let until = self.query.until.map(|until| until.as_millisecond().to_string());
         format!(
-            "{}~{after}~{}~{}",
+            "{}~{after}{}~{}~{}",
             self.format.prefix,
+            if self.query.from.is_some() { "f" } else { "" },
             until.unwrap_or_default(),
             self.query.source.as_deref().unwrap_or_default()
         )
@@ -66,7 +67,9 @@ impl Selection {
     pub(super) fn resume(token: &str) -> Result<Self, Fault> {
         let read = || {
             let [prefix, after, until, set] = token.splitn(4, '~').collect::<Vec<_>>().try_into().ok()?;
-            let mut query = ChangeQuery::after(after.parse().ok().filter(|after| *after > 0)?, 0);
+            let mut query =
+                ChangeQuery::after(after.trim_end_matches('f').parse().ok().filter(|after| *after > 0)?, 0);
+            query.from = after.ends_with('f').then_some(Timestamp::UNIX_EPOCH);
             query.until = if until.is_empty() {
                 None
             } else {

@@ -1,7 +1,6 @@
 //! [OpenSearch 1.1](https://github.com/dewitt/opensearch) with the Geo and Time extensions (OGC 10-032).
 
 mod description;
-mod folding;
 mod results;
 mod search;
 
@@ -63,25 +62,19 @@ async fn search(State(site): State<Arc<Site>>, RawQuery(query): RawQuery, header
     let read = compute(query.len() > LIGHT_REQUEST_BYTES, move || {
         Search::read(Parameters::parse(query.as_bytes()), limits, &thesaurus)
     });
-    let search = match read.await {
+    let mut search = match read.await {
         Ok(search) => search,
         Err(error) => return reply(StatusCode::BAD_REQUEST, "text/plain", format!("{error}\n")),
     };
     let base = site.base_url.of(&headers);
     let found = async {
-        let (page, duplicates) = match search.folds {
-            true => folding::search(&site, search.query.clone()).await?,
-            false => (site.catalog.search(search.query.clone()).await?, Default::default()),
-        };
-        let info = site.list_info(search.format.0, &base, &page.entries).await?;
-        Ok((page, info, duplicates))
+        let page = search.run(&site, &headers).await?;
+        Ok((site.list_info(search.format.0, &base, &page.entries).await?, page))
     };
     match found.await {
-        Ok((page, info, duplicates)) => {
-            compute(page.entries.len() > LIGHT_PAGE, move || {
-                results::reply(info, &base, &search, &page, &duplicates)
-            })
-            .await
+        Ok((info, page)) => {
+            compute(page.entries.len() > LIGHT_PAGE, move || results::reply(info, &base, &search, &page))
+                .await
         }
         Err(error) => failure(&error),
     }

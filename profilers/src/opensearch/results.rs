@@ -14,18 +14,13 @@ use super::{DESCRIPTION_PATH, DESCRIPTION_TYPE, FORMATS, PATH};
 /// Proxies refuse long headers; with a large geometry, the links to other pages would be one.
 const LONGEST_LINK_HEADER: usize = 3000;
 
-pub(super) fn reply(
-    mut info: ListInfo,
-    base: &str,
-    search: &Search,
-    page: &Page,
-    duplicates: &super::folding::Duplicates,
-) -> Response {
+pub(super) fn reply(mut info: ListInfo, base: &str, search: &Search, page: &Page) -> Response {
     let (format, media_type) = search.format;
     let mut paging = Paging::default();
     (paging.total, paging.start) = (page.total, (search.query.offset as u64).saturating_add(1));
     (paging.size, paging.returned) = (search.query.limit, page.entries.len());
     paging.search_terms = search.parameters.get("q").map(str::to_owned);
+    paging.live.clone_from(&page.live);
     let links = page_links(base, search, &paging);
     let counts = [
         ("x-total-count", paging.total),
@@ -39,7 +34,9 @@ pub(super) fn reply(
     let mut body = String::new();
     for entry in &page.entries {
         let mut links = record_links(base, &entry.record);
-        for (identifier, source) in duplicates.get(&entry.record.identifier).into_iter().flatten() {
+        for (identifier, source) in
+            search.query.folded.iter().flat_map(|it| it.others(&entry.record.identifier))
+        {
             let mut link = WebLink::new("duplicate", uris.item(identifier));
             link.title = Some(source.clone());
             links.push(link);
@@ -48,6 +45,7 @@ pub(super) fn reply(
     }
     let mut response = crate::http::reply(StatusCode::OK, media_type, body + &list.finish());
     let headers = response.headers_mut();
+    headers.extend(crate::live::headers(&page.live));
     counts.into_iter().for_each(|(name, count)| drop(headers.insert(name, count.into())));
     let header_of = |wanted: fn(&&WebLink) -> bool| {
         links
@@ -64,13 +62,7 @@ pub(super) fn reply(
 }
 
 fn page_links(base: &str, search: &Search, paging: &Paging) -> Vec<WebLink> {
-    let is_paging = |name: &str| {
-        ["startIndex", "startPage", "count"].iter().any(|known| known.eq_ignore_ascii_case(name))
-    };
-    let kept = search.parameters.pairs().filter(|(name, _)| !is_paging(name));
-    let kept: String = kept
-        .map(|(name, value)| format!("{}={}&", encode_component(name), encode_component(value)))
-        .collect();
+    let kept = search.parameters.encoded_without(&["startIndex", "startPage", "count"]);
     let (start, size, total) = (paging.start, paging.size as u64, paging.total);
     let next = start.saturating_add(size);
     let pages = [

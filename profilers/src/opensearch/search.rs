@@ -2,19 +2,22 @@
 
 use std::fmt::Display;
 
+use axum::http::HeaderMap;
 use isobroker_model::formats::Format;
 use isobroker_model::places::Gazetteer;
 use isobroker_model::query::{
     Comparison, Filter, Keywords, Pattern, Property, Query, SortKey, SpatialRelation, SpatialTest, Wildcards,
 };
+use isobroker_model::seams::{CatalogError, Page};
 use isobroker_model::{BoundingBox, Date, Footprint, Limits, Period, Shape};
 use isobroker_model::{Thesaurus, Widening};
 
 use super::FORMATS;
-use crate::parameters::Parameters;
+use crate::parameters::{Parameters, switch};
+use crate::{Site, live};
 
 /// A parameter: its name, its place in a template, and what it means.
-pub(super) const PARAMETERS: [(&str, &str, &str); 19] = [
+pub(super) const PARAMETERS: [(&str, &str, &str); 20] = [
     ("q", "searchTerms", "Words that must all occur; double quotes make a phrase"),
     ("bbox", "geo:box", "west,south,east,north in degrees"),
     ("geometry", "geo:geometry", "Well-known text, longitude first"),
@@ -31,6 +34,7 @@ pub(super) const PARAMETERS: [(&str, &str, &str); 19] = [
         "Widens the words by the thesauri: true, or some of synonyms, translations and narrower",
     ),
     ("fold", "broker:fold", "true to give one result for records that are duplicates"),
+    ("live", "broker:live", "false to leave the live sources out"),
     ("source", "broker:source", "Names of sources, with commas between them"),
     ("organisation", "broker:organisation", "A part of the name of a responsible organisation"),
     ("type", "broker:type", "Resource types such as dataset or publication, with commas between them"),
@@ -75,6 +79,7 @@ pub(super) struct Search {
     pub(super) format: (Format, &'static str),
     pub(super) parameters: Parameters,
     pub(super) folds: bool,
+    pub(super) is_live: bool,
 }
 
 impl Search {
@@ -119,11 +124,24 @@ impl Search {
         query.offset =
             whole_number(&parameters, "startIndex", 1)?.map(|index| index - 1).or(by_page).unwrap_or(0);
         query.with_originals = !matches!(format.0, Format::Atom | Format::GeoJson | Format::Cerif);
-        let folds = parameters
-            .get("fold")
-            .map(|written| switch(written).ok_or_else(|| bad("fold", "must be true or false")))
-            .transpose()?;
-        Ok(Self { query, format, parameters, folds: folds.unwrap_or(false) })
+        let flag = |name, default| {
+            parameters
+                .get(name)
+                .map_or(Some(default), switch)
+                .ok_or_else(|| bad(name, "must be true or false"))
+        };
+        let (folds, is_live) = (flag("fold", false)?, flag("live", true)?);
+        Ok(Self { query, format, parameters, folds, is_live })
+    }
+
+    pub(super) async fn run(&mut self, site: &Site, request: &HeaderMap) -> Result<Page, CatalogError> {
+        if self.folds {
+            self.query.folded = Some(site.duplicates().await?);
+        }
+        match self.is_live {
+            true => site.search_everywhere(self.query.clone(), &live::route(request)).await,
+            false => site.catalog.search(self.query.clone()).await,
+        }
     }
 }
 
@@ -156,22 +174,7 @@ fn check_repeats(parameters: &Parameters) -> Result<(), BadParameter> {
 }
 
 fn whole_number(parameters: &Parameters, name: &str, least: usize) -> Result<Option<usize>, BadParameter> {
-    let parse = |written: &str| {
-        let number =
-            written.bytes().all(|byte| byte.is_ascii_digit()).then(|| written.parse().unwrap_or(usize::MAX));
-        number
-            .filter(|number| *number >= least)
-            .ok_or_else(|| bad(name, format_args!("must be a whole number from {least}")))
-    };
-    parameters.get(name).map(parse).transpose()
-}
-
-fn switch(written: &str) -> Option<bool> {
-    match written.to_ascii_lowercase().as_str() {
-        "true" | "yes" | "on" | "1" | "all" => Some(true),
-        "false" | "no" | "off" | "0" | "none" => Some(false),
-        _ => None,
-    }
+    parameters.whole_number(name, least).map_err(|problem| bad(name, problem))
 }
 
 fn widening(parameters: &Parameters) -> Result<Widening, BadParameter> {

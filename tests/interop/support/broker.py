@@ -62,11 +62,16 @@ class Broker:
         return self.run("export", "--to", to).stdout
 
     @contextmanager
-    def serve(self, *args: str | Path, **variables: str) -> Iterator[str]:
-        """Yields the base URL as soon as the server listens."""
+    def process(self, *args: str | Path, **variables: str) -> Iterator[tuple[str, subprocess.Popen[bytes]]]:
+        """Yields the base URL and the process as soon as the server listens."""
         port = processes.free_port()
         command = [self.binary, "serve", "--listen", f"127.0.0.1:{port}", *args]
-        with processes.server(command, port, self.folder, _environment() | variables) as url:
+        with processes.server(command, port, self.folder, _environment() | variables) as started:
+            yield started
+
+    @contextmanager
+    def serve(self, *args: str | Path, **variables: str) -> Iterator[str]:
+        with self.process(*args, **variables) as (url, _):
             yield url
 
     def wait_for_harvests(self, count: int) -> None:
@@ -91,5 +96,5 @@ def _environment() -> dict[str, str]:
     return {
         name: value
         for name, value in os.environ.items()
-        if not name.startswith("ISOBROKER_") and not name.lower().endswith("_proxy")
+        if not name.startswith(("ISOBROKER_", "OTEL_")) and not name.lower().endswith("_proxy")
     }

@@ -1,4 +1,4 @@
-"""A real nginx that lists a folder."""
+"""A real nginx, which lists a folder unless it is told otherwise."""
 
 import getpass
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ http {{
     access_log access.log brief;
     client_body_temp_path temp; proxy_temp_path temp; fastcgi_temp_path temp;
     uwsgi_temp_path temp; scgi_temp_path temp;
-    server {{ listen 127.0.0.1:{port}; root www; autoindex on; }}
+    server {{ listen 127.0.0.1:{port}; {site} }}
 }}
 """
 
@@ -37,11 +37,11 @@ class Nginx:
 
 
 @contextmanager
-def serve(folder: Path) -> Iterator[Nginx]:
-    port = processes.free_port()
+def serve(folder: Path, site: str = "root www; autoindex on;", port: int = 0) -> Iterator[Nginx]:
+    port = port or processes.free_port()
     (folder / "www").mkdir()
     # Started by root, the workers would be `nobody`, who cannot enter pytest's folders.
-    (folder / "nginx.conf").write_text(CONFIG.format(user=getpass.getuser(), port=port))
+    (folder / "nginx.conf").write_text(CONFIG.format(user=getpass.getuser(), port=port, site=site + "\n"))
     command = [prerequisites.program("nginx"), "-p", str(folder), "-c", "nginx.conf", "-e", "stderr"]
-    with processes.server(command, port, folder) as url:
+    with processes.server(command, port, folder) as (url, _):
         yield Nginx(url, folder / "www")

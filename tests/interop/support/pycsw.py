@@ -76,7 +76,7 @@ def serve(folder: Path) -> Iterator[Pycsw]:
     command = [str(tools / "gunicorn"), "--bind", f"127.0.0.1:{port}", "pycsw.wsgi:application"]
     # gunicorn keeps a control socket in the home folder.
     env = {**os.environ, "PYCSW_CONFIG": str(config), "HOME": str(folder)}
-    with processes.server(command, port, folder, env) as url:
+    with processes.server(command, port, folder, env) as (url, _):
         yield Pycsw(f"{url}/csw")
 
 

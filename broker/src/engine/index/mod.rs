@@ -7,6 +7,7 @@ mod column;
 mod document;
 mod evaluate;
 mod facets;
+mod folding;
 mod footprints;
 mod indexer;
 mod order;

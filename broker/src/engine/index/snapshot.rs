@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use fixedbitset::FixedBitSet;
 use isobroker_model::Record;
-use isobroker_model::query::{Filter, Property, Query};
+use isobroker_model::query::{Duplicates, Filter, Property, Query};
 use isobroker_model::seams::Facet;
 use parking_lot::Mutex;
 use tantivy::schema::Field;
@@ -12,6 +12,7 @@ use tantivy::{Searcher, SegmentReader};
 
 use super::column::Column;
 use super::evaluate::{Evaluator, Verdict};
+use super::folding::Places;
 use super::footprints::Footprints;
 use super::order::{self, Ranks};
 use super::schema::{BODY, FIELDS};
@@ -126,6 +127,8 @@ type LoadResult = Result<Option<Record>, EngineError>;
 pub(in crate::engine) struct Snapshot {
     segments: Vec<Segment>,
     ranks: Vec<Lazy<Ranks>>,
+    /// The duplicates that were last folded, and where they are.
+    folding: Mutex<Option<(Arc<Duplicates>, Arc<Places>)>>,
     sequence: u64,
 }
 
@@ -147,7 +150,7 @@ impl Snapshot {
             .iter()
             .map(|reader| Segment::new(reader, previous))
             .collect::<Result<_, _>>()?;
-        Ok(Self { segments, ranks: Lazy::many(Property::ALL.len()), sequence })
+        Ok(Self { segments, ranks: Lazy::many(Property::ALL.len()), folding: Mutex::default(), sequence })
     }
 
     /// The last change that it shows.
@@ -159,6 +162,13 @@ impl Snapshot {
         self.ranks[property as usize].get(|| Ranks::new(&self.segments, property))
     }
 
+    fn places(&self, duplicates: &Arc<Duplicates>) -> Result<Arc<Places>, EngineError> {
+        let mut last = self.folding.lock();
+        let known = last.take().filter(|(known, _)| Arc::ptr_eq(known, duplicates)).map(|(_, places)| places);
+        let places = known.map_or_else(|| Places::new(&self.segments, duplicates).map(Arc::new), Ok)?;
+        Ok(Arc::clone(&last.insert((Arc::clone(duplicates), places)).1))
+    }
+
     /// `load` fetches a record that the index cannot decide on.
     pub(in crate::engine) fn search(
         &self,
@@ -166,11 +176,14 @@ impl Snapshot {
         deadline: Deadline,
         load: impl Fn(BodyId) -> LoadResult,
     ) -> Result<Found, EngineError> {
-        let matches = self
+        let mut matches = self
             .segments
             .iter()
             .map(|segment| segment.matches(&query.filter, deadline, &load))
             .collect::<Result<Vec<_>, _>>()?;
+        if let Some(duplicates) = query.folded.as_ref().filter(|it| !it.groups().is_empty()) {
+            self.places(duplicates)?.fold(&mut matches);
+        }
         let total = matches.iter().map(|documents| documents.count_ones(..)).sum::<usize>();
         let page = if query.limit > 0 && query.offset < total {
             self.page(query, &matches, deadline)?

@@ -10,10 +10,12 @@ use crate::Limits;
 use crate::decode::Decoded;
 use crate::formats::document::Excerpt;
 use crate::formats::json_scanner::Scanner;
-use crate::formats::{Envelope, Format, Part, ReadError, Unreadable, rdf};
+use crate::formats::{Envelope, Format, Part, ReadError, Unreadable, geojson, rdf};
 
 /// The members of a catalogue object that list its resources.
 const LISTS: [&str; 4] = ["dataset", "datasets", "service", "datasetSeries"];
+/// Those that list records of OGC API Records, or collections.
+const FEATURE_LISTS: [&str; 2] = ["features", "collections"];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Place {
@@ -36,6 +38,7 @@ pub(in crate::formats) struct JsonParts<R> {
     /// The key of the open list, and those of its items that only JSON-LD processing can read.
     linked: (String, Vec<String>),
     any_dataset: bool,
+    pub(in crate::formats) has_features: bool,
     resources: Option<Resources>,
 }
 
@@ -65,6 +68,7 @@ impl<R: Read> JsonParts<R> {
             members: Vec::new(),
             linked: Default::default(),
             any_dataset: false,
+            has_features: false,
             resources: None,
         }
     }
@@ -115,7 +119,11 @@ impl<R: Read> JsonParts<R> {
             return Err(self.scanner.fault("a key and a colon should be here"));
         }
         let name = local_name(key.trim_matches('"'));
-        if LISTS.iter().any(|list| list.eq_ignore_ascii_case(name)) && self.scanner.eat(b'[')? {
+        let lists_features = FEATURE_LISTS.contains(&key.trim_matches('"')) && !self.any_dataset;
+        if (lists_features || LISTS.iter().any(|list| list.eq_ignore_ascii_case(name)))
+            && self.scanner.eat(b'[')?
+        {
+            self.has_features = lists_features;
             (self.place, self.linked.0, envelope.is_list) = (Place::List { is_root: false }, key, true);
             return Ok(());
         }
@@ -137,6 +145,12 @@ impl<R: Read> JsonParts<R> {
         if !text.starts_with('{') && self.place != (Place::List { is_root: false }) {
             return unreadable(None, "it is not a JSON object".to_owned());
         }
+        if self.has_features {
+            return match serde_json::from_str(&text) {
+                Ok(feature) => self.feature(text, line, &feature).map(Some),
+                Err(cause) => unreadable(None, format!("it is not valid JSON: {cause}")),
+            };
+        }
         let names = match text.starts_with('{').then(|| names(&text)) {
             Some(Ok(names)) => names,
             Some(Err(cause)) => {
@@ -155,13 +169,25 @@ impl<R: Read> JsonParts<R> {
         Ok(Some(self.document(text, line, &names)))
     }
 
+    fn feature(&mut self, text: String, line: usize, feature: &Value) -> Result<Part, ReadError> {
+        if !self.any_dataset && !geojson::describes_resource(feature) {
+            return Err(ReadError::NoCatalogue("GeoJSON"));
+        }
+        (self.any_dataset, self.has_features) = (true, true);
+        Ok(self.excerpt(Format::GeoJson, text, line, geojson::name(feature)))
+    }
+
     fn document(&mut self, text: String, line: usize, names: &Names) -> Part {
         let name = [&names.identifier, &names.id, &names.iri, &names.title]
             .into_iter()
             .find_map(|value| Node::of_json(value).value);
+        self.excerpt(Format::DcatJson, text, line, name)
+    }
+
+    fn excerpt(&mut self, format: Format, text: String, line: usize, name: Option<String>) -> Part {
         let decoding = self.scanner.input().warning().filter(|_| !text.is_ascii()).map(str::to_owned);
         let warnings = self.scanner.take_warning().into_iter().chain(decoding).collect();
-        Part::Document(Excerpt { format: Format::DcatJson, text, line, name, warnings }.into())
+        Part::Document(Excerpt { format, text, line, name, warnings }.into())
     }
 
     /// Reads what was not streamed: paging links, a lone dataset, or JSON-LD.
@@ -180,6 +206,16 @@ impl<R: Read> JsonParts<R> {
         } else {
             Value::Null
         };
+        if self.has_features {
+            (envelope.next_page, envelope.total) =
+                (geojson::link_to(&own, "next"), own["numberMatched"].as_u64());
+            return Ok(None);
+        }
+        if !envelope.is_list
+            && (own["type"] == "Feature" || own["extent"].is_object() && own["links"].is_array())
+        {
+            return self.feature(rest, 1, &own).map(Some);
+        }
         let node = Node::of_json(&own);
         let next = node
             .first(&["next", "nextpage"])

@@ -60,7 +60,7 @@ pub(in crate::formats) fn interval(text: &str) -> Option<(Option<Date>, Option<D
 }
 
 /// Reads `ows:BoundingBox` or `ows:WGS84BoundingBox`.
-pub(super) fn read_box(element: Element<'_>, warnings: &mut Vec<String>) -> Option<BoundingBox> {
+pub(in crate::formats) fn read_box(element: Element<'_>, warnings: &mut Vec<String>) -> Option<BoundingBox> {
     let corners =
         gml::envelope(element).inspect_err(|cause| warnings.push(format!("a box was left out: {cause}")));
     let [lower, upper] = corners.ok()?;

@@ -1,9 +1,11 @@
 //! The Common Query Language of [Catalogue Services 2.0.2](https://www.ogc.org/standards/cat/), clause 6.2.2.
 
+mod cql2;
 mod scanner;
 mod spatial;
 mod temporal;
 
+pub use cql2::{RECORD_PROPERTIES, record_property};
 use scanner::Scanner;
 
 use super::filter::Budget;
@@ -29,20 +31,39 @@ const COMPARISONS: [(&str, Option<Comparison>); 7] = [
 /// assert_eq!(filter.unwrap(), Filter::is(Property::Title, "It's"));
 /// ```
 pub fn read(text: &str, prefixes: &Prefixes, limits: Limits) -> Result<Filter, FilterError> {
-    let mut parser = Parser { scanner: Scanner::new(text), prefixes, budget: Budget::new(limits) };
-    let filter = parser.any_of(1)?;
-    parser.scanner.expect_end().map(|()| filter)
+    Parser { scanner: Scanner::new(text), prefixes, budget: Budget::new(limits), is_cql2: false }.whole()
+}
+
+/// Reads CQL2 text, in which properties have their [names of OGC API Records](RECORD_PROPERTIES).
+pub fn read_cql2(text: &str, limits: Limits) -> Result<Filter, FilterError> {
+    Parser {
+        scanner: Scanner::new(text),
+        prefixes: &Prefixes::default(),
+        budget: Budget::new(limits),
+        is_cql2: true,
+    }
+    .whole()
 }
 
 struct Parser<'a> {
     scanner: Scanner<'a>,
     prefixes: &'a Prefixes,
     budget: Budget,
+    is_cql2: bool,
 }
 
 type Parsed = Result<Filter, FilterError>;
 
 impl Parser<'_> {
+    fn whole(mut self) -> Parsed {
+        let filter = self.any_of(1)?;
+        self.scanner.expect_end().map(|()| filter)
+    }
+
+    fn property(&self, name: &str) -> Result<Property, FilterError> {
+        if self.is_cql2 { record_property(name) } else { self.prefixes.property(name) }
+    }
+
     fn joined(
         &mut self,
         keyword: &str,
@@ -75,20 +96,22 @@ impl Parser<'_> {
         }
         self.budget.spend(1)?;
         let name = self.scanner.name()?;
-        if self.scanner.symbol("(") {
-            self.spatial(name)
-        } else {
-            self.predicate(self.prefixes.property(name)?)
+        match self.scanner.symbol("(") {
+            true if self.is_cql2 => self.function(name),
+            true => self.spatial(name),
+            false if self.is_cql2 && name.eq_ignore_ascii_case("TRUE") => Ok(Filter::All),
+            false if self.is_cql2 && name.eq_ignore_ascii_case("FALSE") => Ok(!Filter::All),
+            false => self.predicate(self.property(name)?, true),
         }
     }
 
-    fn predicate(&mut self, property: Property) -> Parsed {
+    fn predicate(&mut self, property: Property, match_case: bool) -> Parsed {
         if let Some((_, comparison)) = COMPARISONS.into_iter().find(|(symbol, _)| self.scanner.symbol(symbol))
         {
-            let literal = self.scanner.literal()?;
+            let literal = self.literal()?;
             return comparison.map_or_else(
-                || Filter::differs(property, &literal, true),
-                |it| Filter::compare(property, it, &literal, true),
+                || Filter::differs(property, &literal, match_case),
+                |it| Filter::compare(property, it, &literal, match_case),
             );
         }
         if self.scanner.keywords(&["IS", "NULL"]) || self.scanner.keywords(&["DOES-NOT-EXIST"]) {
@@ -102,25 +125,25 @@ impl Parser<'_> {
         }
         let is_negated = self.scanner.keywords(&["NOT"]);
         let filter = if self.scanner.keywords(&["LIKE"]) || self.scanner.keywords(&["ILIKE"]) {
-            Filter::like(property, Pattern::new(&self.scanner.literal()?, Wildcards::SQL))?
+            Filter::like(property, Pattern::new(&self.literal()?, Wildcards::SQL))?
         } else if self.scanner.keywords(&["BETWEEN"]) {
-            let low = self.scanner.literal()?;
+            let low = self.literal()?;
             self.scanner.expect("AND")?;
-            Filter::between(property, &low, &self.scanner.literal()?)?
+            Filter::between(property, &low, &self.literal()?)?
         } else if self.scanner.keywords(&["IN"]) {
-            self.one_of(property)?
+            self.one_of(property, match_case)?
         } else {
             return Err(self.scanner.expected("a comparison such as =, LIKE, BETWEEN or IS NULL"));
         };
         Ok(if is_negated { !filter } else { filter })
     }
 
-    fn one_of(&mut self, property: Property) -> Parsed {
+    fn one_of(&mut self, property: Property, match_case: bool) -> Parsed {
         self.scanner.expect("(")?;
         let mut choices = Vec::new();
         while choices.is_empty() || self.scanner.symbol(",") {
             self.budget.spend(1)?;
-            choices.push(Filter::compare(property, Comparison::Equal, &self.scanner.literal()?, true)?);
+            choices.push(Filter::compare(property, Comparison::Equal, &self.literal()?, match_case)?);
         }
         self.scanner.expect(")").map(|()| Filter::Or(choices))
     }

@@ -23,7 +23,7 @@ impl Parser<'_> {
         let unknown =
             || FilterError::invalid(format!("`{routine}` is not a spatial operator of this catalogue"));
         let (relation, is_opposite) = geometry::operator(routine, distance).ok_or_else(unknown)??;
-        expect_geometry(self.prefixes.property(arguments[0])?)?;
+        expect_geometry(self.property(arguments[0])?)?;
         let region = match (routine.to_ascii_uppercase().as_str(), &arguments[1..]) {
             ("BBOX", [a, b, c, d, crs @ ..]) if crs.len() < 2 => {
                 let [a, b, c, d] = numbers(&[a, b, c, d])?;
@@ -45,13 +45,24 @@ fn numbers(written: &[impl AsRef<str>]) -> Result<[f64; 4], FilterError> {
         .ok_or_else(|| FilterError::invalid("a box needs four numbers"))
 }
 
-/// Well-known text, easting first, perhaps after `SRID=n;`; or `ENVELOPE(west, east, north, south)`.
+/// Well-known text, easting first, perhaps after `SRID=n;`; `BBOX(west, south, east, north)`; or
+/// `ENVELOPE(west, east, north, south)`.
 fn region(written: &str) -> Result<Footprint, FilterError> {
     let written = written.to_ascii_uppercase();
     let (crs, written) = match written.strip_prefix("SRID=").and_then(|rest| rest.split_once(';')) {
         Some((code, rest)) => (query_crs(Some(&format!("EPSG:{code}")))?, rest.trim()),
         None => (Crs::LONGITUDE_FIRST, written.as_str()),
     };
+    if let Some(edges) = written.strip_prefix("BBOX") {
+        let edges: Vec<_> = edges.trim().trim_matches(['(', ')']).split(',').collect();
+        let flat = if let [west, south, _, east, north, _] = edges[..] {
+            vec![west, south, east, north]
+        } else {
+            edges
+        };
+        let [west, south, east, north] = numbers(&flat)?;
+        return query_box(&crs, [[west, south], [east, north]]);
+    }
     if let Some(edges) = written.strip_prefix("ENVELOPE") {
         let [west, east, north, south] =
             numbers(&edges.trim().trim_matches(['(', ')']).split(',').collect::<Vec<_>>())?;

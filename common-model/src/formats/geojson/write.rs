@@ -1,19 +1,18 @@
-//! [GeoJSON](https://www.rfc-editor.org/rfc/rfc7946), with the properties of OGC API Records. Records are only written.
-
 use serde_json::{Map, Value, json};
 
-use super::{ListInfo, WebLink, atom};
+use crate::formats::{ListInfo, WebLink, atom};
 use crate::uri::valid_iri;
 use crate::{BoundingBox, DateKind, Footprint, Party, Position, Record, Shape};
 
 /// The collection, up to where its features go.
-pub(super) fn start_collection(info: &ListInfo) -> String {
+pub(in crate::formats) fn start_collection(info: &ListInfo) -> String {
     let paging = info.paging.as_ref();
     let mut head = object([
         ("type", json!("FeatureCollection")),
         ("title", json!(info.title)),
         ("numberMatched", json!(paging.map(|paging| paging.total))),
         ("numberReturned", json!(paging.map(|paging| paging.returned))),
+        ("liveSources", json!(paging.map(|paging| &paging.live))),
         ("startIndex", json!(paging.map(|paging| paging.start))),
         ("links", info.links.iter().map(link).collect()),
     ])
@@ -23,7 +22,7 @@ pub(super) fn start_collection(info: &ListInfo) -> String {
 }
 
 /// An object without the members that are null or empty.
-pub(super) fn object<const N: usize>(members: [(&str, Value); N]) -> Value {
+pub(in crate::formats) fn object<const N: usize>(members: [(&str, Value); N]) -> Value {
     let is_set = |value: &Value| !value.is_null() && value.as_array().is_none_or(|items| !items.is_empty());
     members
         .into_iter()
@@ -51,7 +50,7 @@ fn contact(party: &Party) -> Value {
     ])
 }
 
-pub(super) fn feature(record: &Record, links: &[WebLink]) -> Value {
+pub(in crate::formats) fn feature(record: &Record, links: &[WebLink]) -> Value {
     let end = |date: Option<crate::Date>| date.map_or_else(|| json!(".."), |date| json!(date));
     let start = record.periods.iter().min_by_key(|period| period.first_ms()).map(|period| period.start);
     let finish = record.periods.iter().max_by_key(|period| period.last_ms()).map(|period| period.end);

@@ -1,13 +1,11 @@
-//! [Atom](https://www.rfc-editor.org/rfc/rfc4287) with GeoRSS and OpenSearch's response elements. Written only.
-
-use super::{ListInfo, WebLink, record_iri};
+use crate::formats::{ListInfo, WebLink, record_iri};
 use crate::uri::{is_web_url, valid_iri};
 use crate::xml::{XmlWriter, ns};
 use crate::{BoundingBox, Date, Language, Party, Record, Role};
 
 const PREFIXES: [&str; 3] = ["dc", "georss", "os"];
 
-pub(super) fn start_feed(xml: &mut XmlWriter, info: &ListInfo) {
+pub(in crate::formats) fn start_feed(xml: &mut XmlWriter, info: &ListInfo) {
     xml.tag("feed").attr("xmlns", ns::ATOM).declare(&PREFIXES).open();
     let own = info.links.iter().find(|link| link.rel == "self").map(|link| valid_iri(&link.href));
     xml.tag("id").text(own.unwrap_or_else(|| record_iri(&info.title)));
@@ -19,6 +17,17 @@ pub(super) fn start_feed(xml: &mut XmlWriter, info: &ListInfo) {
         xml.tag("os:totalResults").text(paging.total);
         xml.tag("os:startIndex").text(paging.start);
         xml.tag("os:itemsPerPage").text(paging.size);
+        for report in &paging.live {
+            let source = xml
+                .tag("broker:source")
+                .attr("xmlns:broker", "urn:isobroker:opensearch")
+                .attr("name", &report.source);
+            source
+                .attr("matched", report.matched)
+                .attr("estimate", report.is_estimate)
+                .attr_if("missing", report.missing.as_ref())
+                .empty();
+        }
         let query =
             xml.tag("os:Query").attr("role", "request").attr_if("searchTerms", paging.search_terms.as_ref());
         query.attr("startIndex", paging.start).attr("count", paging.size).empty();
@@ -30,7 +39,12 @@ fn write_link(xml: &mut XmlWriter, link: &WebLink) {
     tag.attr_if("type", link.media_type.as_ref()).attr_if("title", link.title.as_ref()).empty();
 }
 
-pub(super) fn write_entry(xml: &mut XmlWriter, record: &Record, links: &[WebLink], stands_alone: bool) {
+pub(in crate::formats) fn write_entry(
+    xml: &mut XmlWriter,
+    record: &Record,
+    links: &[WebLink],
+    stands_alone: bool,
+) {
     let tag = xml.tag("entry");
     let tag = if stands_alone { tag.attr("xmlns", ns::ATOM).declare(&PREFIXES) } else { tag };
     tag.attr_if("xml:lang", record.language.as_ref().map(Language::tag)).with(|xml| {
@@ -71,7 +85,7 @@ pub(super) fn write_entry(xml: &mut XmlWriter, record: &Record, links: &[WebLink
 }
 
 /// The record's own links that are safe to offer.
-pub(super) fn own_links(record: &Record) -> Vec<WebLink> {
+pub(in crate::formats) fn own_links(record: &Record) -> Vec<WebLink> {
     let links =
         record.links.iter().map(|link| (if link.is_download() { "enclosure" } else { "related" }, link));
     let links = links

@@ -1,0 +1,130 @@
+//! [OpenSearch](https://github.com/dewitt/opensearch) with the Geo and Time extensions, and plain feeds.
+
+mod template;
+
+use async_trait::async_trait;
+use isobroker_model::query::{Comparison, Filter, Literal, Property, Test};
+use isobroker_model::seams::{AccessError, Accessor, Cause, Harvest, Listing, LivePage, LiveQuery, Route};
+use isobroker_model::xml::Element;
+use template::Template;
+use tokio::sync::OnceCell;
+use url::Url;
+
+use crate::listing::{Page, Reporter};
+use crate::simple_query::SimpleQuery;
+use crate::{Fetcher, Http, Request, Source, waf};
+
+const PAGE_SIZE: usize = 100;
+
+pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {
+    waf::if_saved(source, http, "opensearch").unwrap_or_else(|| {
+        let page_size = source.page_size.unwrap_or(PAGE_SIZE);
+        Ok(Box::new(OpenSearch { fetcher: http.fetcher(source)?, page_size, template: OnceCell::new() }))
+    })
+}
+
+struct OpenSearch {
+    fetcher: Fetcher,
+    page_size: usize,
+    template: OnceCell<Template>,
+}
+
+/// The template at an address, and the description that it links to if it is a feed.
+fn read_start(root: Element<'_>, url: Url) -> Result<(Template, Option<Url>), Cause> {
+    let feed = match root.name() {
+        "OpenSearchDescription" => return Ok((Template::read(root, url)?, None)),
+        "feed" => root,
+        "rss" => root.child("channel").unwrap_or(root),
+        other => {
+            return Err(format!("the answer is <{other}>, not an OpenSearch description or a feed").into());
+        }
+    };
+    let link =
+        feed.all("link").find(|it| it.attribute("rel") == Some("search")).and_then(|it| it.attribute("href"));
+    // With a query of its own, the feed is the selection that is wanted.
+    let description = link.and_then(|link| url.join(link).ok()).filter(|_| url.query().is_none());
+    Ok((Template::fixed(url, feed.text_of("title")), description))
+}
+
+impl OpenSearch {
+    async fn template(&self) -> Result<&Template, AccessError> {
+        let read = async |url: Url| {
+            let request = Request::get(url.clone()).once().along(&Route::direct());
+            self.fetcher.read(&request, |root| read_start(root, url)).await
+        };
+        let find = async || match read(self.fetcher.home().clone()).await? {
+            (feed, Some(description)) => Ok(read(description).await.map_or(feed, |(template, _)| template)),
+            (template, None) => Ok(template),
+        };
+        self.template.get_or_try_init(find).await
+    }
+
+    fn unusable(&self) -> AccessError {
+        AccessError::at(Request::get(self.fetcher.home().clone()).shown(), "its template gives no valid URL")
+    }
+}
+
+/// The page that follows so many pages and records. `None` if the template cannot say that.
+fn page_url(
+    template: &Template,
+    query: &SimpleQuery,
+    uid: Option<&str>,
+    size: usize,
+    [pages, records]: [u64; 2],
+) -> Option<Url> {
+    let by_index = template.has("startIndex");
+    (pages == 0 || by_index || template.has("startPage")).then_some(())?;
+    let [size, index, page] =
+        [size as u64, template.first_index + records, template.first_page + pages].map(|it| it.to_string());
+    template.url(&[
+        ("searchTerms", query.words.as_deref()),
+        ("geo:box", query.bounds.as_deref()),
+        ("geo:uid", uid),
+        ("time:start", query.start.as_deref()),
+        ("time:end", query.end.as_deref()),
+        ("count", Some(&size)),
+        ("startIndex", Some(&index)),
+        ("startPage", Some(page.as_str()).filter(|_| !by_index)),
+    ])
+}
+
+#[async_trait]
+impl Accessor for OpenSearch {
+    async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
+        let (template, all) = (self.template().await?, SimpleQuery::default());
+        let after = |pages, records| page_url(template, &all, None, self.page_size, [pages, records]);
+        let first = Request::get(after(0, 0).ok_or_else(|| self.unusable())?).along(&Route::direct());
+        let mut reporter = Reporter::new(harvest);
+        reporter.walk(&self.fetcher, first, after).await.map(|()| reporter.listing())
+    }
+
+    async fn probe(&self) -> Result<String, AccessError> {
+        Ok(self.template().await?.title.clone().unwrap_or_else(|| "an OpenSearch service".to_owned()))
+    }
+
+    async fn search(&self, query: &LiveQuery) -> Result<LivePage, AccessError> {
+        let template = self.template().await?;
+        let simple = SimpleQuery::of(&query.filter, template.abilities());
+        let uid = match &query.filter {
+            Filter::Property(
+                Property::Identifier,
+                Test::Compare(Comparison::Equal, Literal::Text { exact, .. }),
+            ) => exact.as_deref(),
+            _ => None,
+        };
+        let after = |place| page_url(template, &simple, uid, query.size, place);
+        let resumed: Option<([u64; 2], Url)> =
+            query.cursor.as_ref().and_then(|cursor| serde_json::from_str(cursor).ok());
+        let ([pages, records], url) =
+            resumed.or_else(|| Some(([0, 0], after([0, 0])?))).ok_or_else(|| self.unusable())?;
+        let page = Page::fetch(&self.fetcher, &Request::get(url).urgent().along(&query.route)).await?;
+        let place = [pages + 1, records + page.received()];
+        let has_more = page.received() > 0 && page.envelope.total.is_none_or(|total| place[1] < total);
+        let next = page.next.or_else(|| after(place)).filter(|_| has_more);
+        let mut found = LivePage::default();
+        (found.documents, found.total, found.unchecked) =
+            (page.documents, page.envelope.total, simple.unchecked);
+        found.next = next.and_then(|url| serde_json::to_string(&(place, url)).ok());
+        Ok(found)
+    }
+}

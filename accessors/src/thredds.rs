@@ -1,0 +1,114 @@
+//! A THREDDS catalogue, and those that it refers to.
+
+use std::collections::HashSet;
+
+use async_trait::async_trait;
+use futures_util::{StreamExt, stream};
+use isobroker_model::formats::thredds::{Catalogue, Reference};
+use isobroker_model::seams::{AccessError, Accessor, Event, Harvest, Listing};
+use url::Url;
+
+use crate::http::without_credentials;
+use crate::outbox::blocking;
+use crate::{Fetcher, Http, Request, Source, waf};
+
+/// A folder that holds a link to itself would go on for ever.
+const DEEPEST: usize = 32;
+
+pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {
+    waf::if_saved(source, http, "thredds").unwrap_or_else(|| {
+        Ok(Box::new(Thredds { fetcher: http.fetcher(source)?, at_a_time: http.limits().host_requests }))
+    })
+}
+
+struct Thredds {
+    fetcher: Fetcher,
+    at_a_time: usize,
+}
+
+/// People paste the address of the page, and the catalogue lies beside that.
+fn as_xml(url: &Url) -> Url {
+    let mut url = url.clone();
+    let path = match url.path() {
+        page if page.ends_with(".html") => format!("{}.xml", page.trim_end_matches(".html")),
+        folder if folder.ends_with('/') || folder.ends_with("/thredds") => {
+            format!("{}/catalog.xml", folder.trim_end_matches('/'))
+        }
+        other => other.to_owned(),
+    };
+    url.set_path(&path);
+    url.set_fragment(None);
+    url
+}
+
+impl Thredds {
+    async fn read(&self, request: Request, place: Reference) -> Result<Catalogue, AccessError> {
+        let reply =
+            self.fetcher.fetch(&request).await.map_err(|error| AccessError::at(request.shown(), error))?;
+        let place = place.moved_to(without_credentials(&reply.url).as_str());
+        let read = blocking(|| {
+            reply.read_root(|root| {
+                Catalogue::read(root, place)
+                    .ok_or_else(|| format!("the answer is <{}>, not a THREDDS catalogue", root.name()).into())
+            })
+        });
+        read.await?.map_err(|cause| AccessError::at(request.shown(), cause))
+    }
+}
+
+#[async_trait]
+impl Accessor for Thredds {
+    async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
+        let home = as_xml(self.fetcher.home());
+        let (mut level, mut visited) =
+            (vec![(home.clone(), Reference::default())], HashSet::from([home.clone()]));
+        let (mut datasets, mut gap) = (HashSet::new(), None);
+        for depth in 0..DEEPEST {
+            let read = async |(url, place): (Url, Reference)| {
+                (without_credentials(&url), self.read(Request::get(url), place).await)
+            };
+            let mut reads = stream::iter(std::mem::take(&mut level)).map(read).buffered(self.at_a_time);
+            while let Some((url, catalogue)) = reads.next().await {
+                let catalogue = match catalogue {
+                    Err(error) if depth > 0 => {
+                        gap.get_or_insert(error.to_string());
+                        continue;
+                    }
+                    read => read?,
+                };
+                for reference in catalogue.references {
+                    // Another server's catalogue is a source of its own.
+                    let target = reference
+                        .url()
+                        .and_then(|url| Url::parse(url).ok())
+                        .filter(|it| it.host() == home.host());
+                    let target = target.map(|url| as_xml(&url)).filter(|url| visited.insert(url.clone()));
+                    level.extend(target.map(|url| (url, reference)));
+                }
+                let named = blocking(|| {
+                    catalogue.datasets.into_iter().map(|it| (it.identifier(), it)).collect::<Vec<_>>()
+                })
+                .await?;
+                let item =
+                    url.path().to_owned() + &url.query().map(|query| format!("?{query}")).unwrap_or_default();
+                let new = named.into_iter().filter(|(identifier, _)| datasets.insert(identifier.clone()));
+                let events = new.map(|(_, document)| Event::Document {
+                    item: item.clone(),
+                    document,
+                    url: Some(url.to_string()),
+                });
+                harvest
+                    .send(events.chain([Event::Finished { item: item.clone(), stamp: None }]).collect())
+                    .await?;
+            }
+        }
+        let too_deep = (!level.is_empty()).then(|| format!("its references go more than {DEEPEST} deep"));
+        Ok(gap.or(too_deep).map_or(Listing::Complete { cursor: None }, Listing::Incomplete))
+    }
+
+    async fn probe(&self) -> Result<String, AccessError> {
+        let catalogue =
+            self.read(Request::get(as_xml(self.fetcher.home())).once(), Reference::default()).await?;
+        Ok(catalogue.name.unwrap_or_else(|| "a THREDDS catalogue".to_owned()))
+    }
+}

@@ -1,0 +1,96 @@
+//! Merges lists by taking the best of their heads. That gives the same order at every page, even where a
+//! source does not sort as we do.
+
+use std::collections::{BTreeSet, HashSet, VecDeque};
+use std::sync::Arc;
+
+use isobroker_model::query::{Property, Query, Standing};
+use isobroker_model::seams::{Catalog, CatalogError, Entry, Facet, FacetValue, LiveReport, Page};
+
+use super::source::Answer;
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Key {
+    /// Scores of different catalogues cannot be compared, so all first results come before all second ones.
+    Rank(usize),
+    Sorted(Standing),
+}
+
+type List = VecDeque<(Key, Arc<Entry>)>;
+
+fn keyed(entries: impl IntoIterator<Item = Arc<Entry>>, first_rank: usize, query: &Query) -> List {
+    let is_ranked = query.sort.is_empty() && query.filter.is_ranked();
+    let key = |(entry, rank): (Arc<Entry>, usize)| {
+        (
+            if is_ranked { Key::Rank(rank) } else { Key::Sorted(Standing::of(&entry.record, &query.sort)) },
+            entry,
+        )
+    };
+    entries.into_iter().zip(first_rank..).map(key).collect()
+}
+
+/// Of equal heads, that of the earlier list is taken.
+fn merged(mut lists: Vec<List>) -> impl Iterator<Item = (Key, Arc<Entry>)> {
+    std::iter::from_fn(move || {
+        lists.iter_mut().filter(|list| !list.is_empty()).min_by(|a, b| a[0].0.cmp(&b[0].0))?.pop_front()
+    })
+}
+
+pub(super) async fn page(
+    local: &dyn Catalog,
+    query: Query,
+    answers: Vec<Answer>,
+) -> Result<Page, CatalogError> {
+    let (lists, mut reports): (Vec<_>, Vec<_>) =
+        answers.into_iter().map(|it| (keyed(it.entries, 0, &query), it.report)).unzip();
+    let mut seen = HashSet::new();
+    let is_first = |(_, entry): &(Key, Arc<Entry>)| {
+        let is_first = seen.insert(entry.record.identifier.clone());
+        for report in
+            reports.iter_mut().filter(|report| !is_first && report.source == entry.record.provenance.source)
+        {
+            report.matched = report.matched.saturating_sub(1);
+        }
+        is_first
+    };
+    let live: List = merged(lists).filter(is_first).collect();
+
+    // At most all live results come before the page, so the local ones before this cannot be on it.
+    let skipped = query.offset.saturating_sub(live.len());
+    let mut window = query.clone();
+    (window.offset, window.limit) =
+        (skipped, if query.limit == 0 { 0 } else { query.limit.saturating_add(query.offset - skipped) });
+    let mut page = local.search(window).await?;
+    for (facet, request) in page.facets.iter_mut().zip(&query.facets) {
+        add_to_facet(facet, request.limit, &live, &reports);
+    }
+    let skipped = skipped.min(page.total as usize);
+    let own = keyed(std::mem::take(&mut page.entries).into_iter().map(Arc::new), skipped, &query);
+    let shown = merged(vec![own, live]).skip(query.offset - skipped).take(query.limit);
+    page.entries = shown.map(|(_, entry)| Arc::unwrap_or_clone(entry)).collect();
+    page.total = reports.iter().fold(page.total, |total, report| total.saturating_add(report.matched));
+    page.live = reports;
+    Ok(page)
+}
+
+/// Live results count as far as they have been fetched.
+fn add_to_facet(facet: &mut Facet, limit: usize, live: &List, reports: &[LiveReport]) {
+    let mut add = |value: String, count: u64| match facet.values.iter_mut().find(|known| known.value == value)
+    {
+        Some(known) => known.count += count,
+        None => facet.values.push(FacetValue { value, count }),
+    };
+    if facet.property == Property::Source {
+        reports
+            .iter()
+            .filter(|report| report.matched > 0)
+            .for_each(|report| add(report.source.clone(), report.matched));
+    }
+    for (_, entry) in live.iter().filter(|_| facet.property != Property::Source) {
+        let mut values = BTreeSet::new();
+        facet.property.for_each_value(&entry.record, |value| _ = values.insert(value.to_string()));
+        values.into_iter().filter(|value| !value.is_empty()).for_each(|value| add(value, 1));
+    }
+    facet.values.sort_by_key(|value| std::cmp::Reverse(value.count));
+    facet.values.truncate(limit);
+}

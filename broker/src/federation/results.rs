@@ -1,0 +1,142 @@
+//! One source's results for one query, as far as they have been fetched. What is there never changes, so
+//! pages of the merged list are stable.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use isobroker_model::formats::{Document, Origin};
+use isobroker_model::query::{Filter, Query, Standing};
+use isobroker_model::seams::{Accessor, Catalog, Cause, Entry, LiveQuery, LiveReport};
+use isobroker_model::{Date, Record};
+
+/// A list of up to this many is fetched whole, and so is sorted and counted exactly.
+const SHORT_LIST: u64 = 100;
+
+#[derive(Default)]
+pub(super) struct Results {
+    entries: Vec<Arc<Entry>>,
+    seen: HashSet<String>,
+    /// How many the source has sent, and how many it counts.
+    examined: usize,
+    total: Option<u64>,
+    next: Option<String>,
+    is_finished: bool,
+    /// The order of `entries` is final.
+    is_settled: bool,
+    is_checked_here: bool,
+}
+
+pub(super) struct Asking<'a> {
+    pub(super) accessor: &'a dyn Accessor,
+    pub(super) source: &'a str,
+    /// The operator's filter for the source.
+    pub(super) own_filter: &'a Filter,
+    pub(super) local: &'a dyn Catalog,
+    pub(super) query: &'a Query,
+    pub(super) request: LiveQuery,
+    pub(super) most: usize,
+}
+
+/// Maps documents, and keeps those that pass. One that cannot be read costs only itself.
+pub(super) async fn mapped(
+    documents: Vec<Document>,
+    source: &str,
+    filter: Filter,
+) -> Result<Vec<Entry>, Cause> {
+    let source = source.to_owned();
+    let map = move || {
+        let entries = documents.into_iter().filter_map(|document| {
+            let item = format!("{:x}", document.digest());
+            let read = document.read(&Origin::new(&source, &item));
+            let mut mapped = read
+                .inspect_err(|fault| tracing::warn!(target: "isobroker::rejected", source, "{fault}"))
+                .ok()?;
+            mapped.record.provenance.retrieved = Some(Date::from(jiff::Timestamp::now()));
+            filter.matches(&mapped.record).then(|| Entry::new(mapped.record, Some(mapped.original)))
+        });
+        entries.collect()
+    };
+    Ok(tokio::task::spawn_blocking(map).await?)
+}
+
+/// Whether a local record is this one. Another broker's local identifiers come with one more prefix.
+fn is_copy(live: &Record, held: &Record) -> bool {
+    live.identifier == held.identifier
+        || (live.provenance.origin_identifier.as_ref() == Some(&held.identifier) && live.title == held.title)
+}
+
+impl Results {
+    pub(super) fn lacks(&self, wanted: usize, most: usize) -> bool {
+        !self.is_settled || (!self.is_finished && self.entries.len() < wanted && self.examined < most)
+    }
+
+    /// Fetches until there are enough. If it is cut off, it can be called again.
+    pub(super) async fn fill(&mut self, mut asking: Asking<'_>, wanted: usize) -> Result<(), Cause> {
+        while self.lacks(wanted, asking.most) {
+            asking.request.cursor.clone_from(&self.next);
+            let page = asking.accessor.search(&asking.request).await?;
+            let (received, is_checked_here) = (
+                page.documents.len(),
+                !page.unchecked.conditions().is_empty() || !asking.own_filter.conditions().is_empty(),
+            );
+            let mut entries = mapped(
+                page.documents,
+                asking.source,
+                Filter::And(vec![page.unchecked, asking.own_filter.clone()]),
+            )
+            .await?;
+            let names = entries.iter().flat_map(|it| {
+                [Some(&it.record.identifier), it.record.provenance.origin_identifier.as_ref()]
+            });
+            let mut held = asking.local.get(names.flatten().cloned().collect()).await?;
+            held.retain(|entry| asking.query.filter.matches(&entry.record));
+            // A server that ignores the position sends the same page for ever.
+            let is_repeat = !entries.is_empty()
+                && entries.iter().all(|entry| self.seen.contains(&entry.record.identifier));
+            entries.retain(|live| {
+                self.seen.insert(live.record.identifier.clone())
+                    && !held.iter().any(|held| is_copy(&live.record, &held.record))
+            });
+
+            self.entries.extend(entries.into_iter().map(Arc::new));
+            self.examined += received.max(1);
+            self.is_checked_here |= is_checked_here;
+            (self.total, self.next) = (page.total.or(self.total), page.next);
+            self.is_finished = self.next.is_none() || is_repeat;
+            let is_short = self.total.is_some_and(|total| total <= SHORT_LIST) && self.examined < asking.most;
+            if !self.is_settled && (self.is_finished || !is_short) {
+                self.is_settled = true;
+                if !asking.query.sort.is_empty() || !asking.query.filter.is_ranked() {
+                    self.entries.sort_by_cached_key(|entry| Standing::of(&entry.record, &asking.query.sort));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn entries(&self) -> Vec<Arc<Entry>> {
+        if self.is_settled { self.entries.clone() } else { Vec::new() }
+    }
+
+    /// `missing` is why no more could be fetched, if more were wanted.
+    pub(super) fn report(&self, source: &str, missing: Option<String>) -> LiveReport {
+        let (kept, examined) =
+            (if self.is_settled { self.entries.len() as u64 } else { 0 }, self.examined as u64);
+        let mut report = LiveReport::default();
+        (report.matched, report.is_estimate) = match self.total {
+            _ if self.is_finished || missing.is_some() => (kept, false),
+            // The share that has passed so far is taken to hold for the rest.
+            Some(total) => (
+                kept + (total.saturating_sub(examined).saturating_mul(kept) / examined.max(1)).max(1),
+                self.is_checked_here || kept < examined,
+            ),
+            None => (kept + 1, true),
+        };
+        (report.source, report.missing) = (source.to_owned(), missing);
+        report
+    }
+
+    pub(super) fn is_cut_short(&self, wanted: usize) -> bool {
+        !self.is_finished && self.entries.len() < wanted
+    }
+}

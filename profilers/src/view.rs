@@ -1,0 +1,135 @@
+//! A named filter, served as a catalogue of its own.
+
+use std::sync::Arc;
+
+use async_trait::async_trait;
+use isobroker_model::query::{Duplicates, Filter, Query};
+use isobroker_model::seams::{
+    Catalog, CatalogError, Change, ChangeQuery, Entry, Fact, FactQuery, Federation, Links, Member, Page,
+    Route, Scan,
+};
+
+use crate::{BaseUrl, Site};
+
+/// The change feed is read this many at a time, since few of them may be in the view.
+const CHANGES_AT_A_TIME: usize = 500;
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct View {
+    /// What follows `/view/`.
+    pub name: String,
+    pub filter: Filter,
+    pub title: Option<String>,
+    pub summary: Option<String>,
+}
+
+impl View {
+    pub fn new(name: String, filter: Filter) -> Self {
+        Self { name, filter, title: None, summary: None }
+    }
+
+    pub(crate) fn path(&self) -> String {
+        format!("/view/{}", self.name)
+    }
+
+    /// Nothing can be written through a view.
+    pub(crate) fn site(&self, whole: &Site) -> Site {
+        let mut service = whole.service.clone();
+        service.title = self.title.clone().unwrap_or_else(|| format!("{}: {}", service.title, self.name));
+        service.summary = self.summary.clone().unwrap_or(service.summary);
+        (service.translations, service.metadata_url) = Default::default();
+        let base_url = BaseUrl::Below(Box::new(whole.base_url.clone()), self.path());
+        let mut site = Site::new(Arc::new(self.over(&whole.catalog)), service, base_url, whole.limits);
+        site.federation = whole.federation.as_ref().map(|federation| Arc::new(self.over(federation)) as _);
+        site.links = whole.links.as_ref().map(|links| Arc::new(self.over(links)) as _);
+        (site.thesaurus, site.overview) = (Arc::clone(&whole.thesaurus), whole.overview.clone());
+        site
+    }
+
+    fn over<T: ?Sized>(&self, whole: &Arc<T>) -> Narrowed<T> {
+        Narrowed { whole: Arc::clone(whole), filter: self.filter.clone() }
+    }
+}
+
+struct Narrowed<T: ?Sized> {
+    whole: Arc<T>,
+    filter: Filter,
+}
+
+impl<T: ?Sized> Narrowed<T> {
+    fn query(&self, mut query: Query) -> Query {
+        query.filter = Filter::And(vec![self.filter.clone(), query.filter]);
+        query
+    }
+
+    fn kept(&self, mut entries: Vec<Entry>) -> Vec<Entry> {
+        entries.retain(|entry| self.filter.matches(&entry.record));
+        entries
+    }
+}
+
+#[async_trait]
+impl Catalog for Narrowed<dyn Catalog> {
+    async fn search(&self, query: Query) -> Result<Page, CatalogError> {
+        self.whole.search(self.query(query)).await
+    }
+
+    async fn scan(&self, query: Query) -> Result<Box<dyn Scan>, CatalogError> {
+        self.whole.scan(self.query(query)).await
+    }
+
+    async fn get(&self, identifiers: Vec<String>) -> Result<Vec<Entry>, CatalogError> {
+        Ok(self.kept(self.whole.get(identifiers).await?))
+    }
+
+    /// Which records were once in the view is not on record. So to whoever asks what has changed since a time,
+    /// every changed record outside the view is deleted; to others it does not exist.
+    async fn changes(&self, query: ChangeQuery) -> Result<Vec<Change>, CatalogError> {
+        let (mut batch, mut found) = (query.clone(), Vec::new());
+        (batch.with_entries, batch.limit) = (true, query.limit.clamp(50, CHANGES_AT_A_TIME));
+        batch.with_originals &= query.with_entries;
+        while found.len() < query.limit {
+            let changes = self.whole.changes(batch.clone()).await?;
+            let Some(last) = changes.last() else { break };
+            batch.after = last.sequence;
+            for mut change in changes {
+                let is_inside = change.entry.as_ref().is_some_and(|entry| self.filter.matches(&entry.record));
+                if is_inside || query.from.is_some() || (change.is_deletion && query.identifier.is_some()) {
+                    change.is_deletion = !is_inside;
+                    change.entry.take_if(|_| !is_inside || !query.with_entries);
+                    found.push(change);
+                }
+            }
+        }
+        found.truncate(query.limit);
+        Ok(found)
+    }
+}
+
+#[async_trait]
+impl Federation for Narrowed<dyn Federation> {
+    fn members(&self) -> Vec<Member> {
+        self.whole.members()
+    }
+
+    async fn search(&self, local: &dyn Catalog, query: Query, route: &Route) -> Result<Page, CatalogError> {
+        self.whole.search(local, self.query(query), route).await
+    }
+
+    async fn get(&self, identifiers: Vec<String>, route: &Route) -> Vec<Entry> {
+        self.kept(self.whole.get(identifiers, route).await)
+    }
+}
+
+#[async_trait]
+impl Links for Narrowed<dyn Links> {
+    /// The graphs of links are about the whole catalogue, so a view tells only what is asked of one thing.
+    async fn facts(&self, query: FactQuery) -> Result<Vec<Fact>, CatalogError> {
+        if query.subject.is_some() { self.whole.facts(query).await } else { Ok(Vec::new()) }
+    }
+
+    async fn duplicates(&self) -> Result<Arc<Duplicates>, CatalogError> {
+        self.whole.duplicates().await
+    }
+}

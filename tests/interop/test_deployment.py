@@ -1,0 +1,65 @@
+"""The examples in deploy/, as far as they can run without a container engine or an init system."""
+
+import re
+import shutil
+import subprocess
+from pathlib import Path
+from urllib.parse import quote
+
+import requests
+import yaml
+from owslib.csw import CatalogueServiceWeb
+from sickle import Sickle
+
+from support import nginx, processes
+from support.broker import Broker
+from support.prerequisites import PROJECT, program
+
+DEPLOY = PROJECT / "deploy"
+AWKWARD = "https://example.org/id/a b//c"
+
+
+def test_nginx_serves_every_interface_under_a_path(broker: Broker, tmp_path: Path) -> None:
+    record = f"<csw:Record><dc:identifier>{AWKWARD}</dc:identifier><dc:title>Awkward</dc:title></csw:Record>"
+    (tmp_path / "one.xml").write_text(record)
+    port = processes.free_port()
+    base = f"http://127.0.0.1:{port}/broker"
+    with broker.serve("--demo", tmp_path / "one.xml", "--base-url", base) as direct:
+        example = (DEPLOY / "nginx.conf").read_text().replace("http://127.0.0.1:8080", direct)
+        with nginx.serve(tmp_path, example, port):
+            page = f"{base}/resource/item/{quote(AWKWARD, safe='')}"
+            processes.wait_for("the record", lambda: requests.get(page).ok)
+            assert "Awkward" in requests.get(page, headers={"Accept": "text/html"}).text
+
+            catalogue = CatalogueServiceWeb(f"{base}/csw")
+            catalogue.getrecords2(maxrecords=100)
+            assert catalogue.get_operation_by_name("GetRecords").methods[0]["url"] == f"{base}/csw"
+            harvested = list(Sickle(f"{base}/oai").ListIdentifiers(metadataPrefix="oai_dc"))
+            assert len(harvested) == len(catalogue.records) > 10
+
+            front = requests.get(base).text
+            links = set(re.findall(r'(?:href|src|action)="([^"#]+)', front)) - {"data:,"}
+            assert len(links) > 10
+            for link in links:
+                assert link.startswith(base)
+                assert requests.get(link.replace("&amp;", "&")).ok, link
+            assert [requests.get(f"{base}{path}").status_code for path in ("/metrics", "//metrics")] == [
+                403
+            ] * 2
+
+
+def test_systemd_accepts_the_unit_and_finds_it_hardened(binary: Path, tmp_path: Path) -> None:
+    analyze, unit = program("systemd-analyze"), tmp_path / "isobroker.service"
+    text = (DEPLOY / unit.name).read_text().replace("/usr/local/bin/isobroker", str(binary))
+    unit.write_text(text.replace("/bin/kill", shutil.which("true")))
+    verified = subprocess.run([analyze, "verify", unit], capture_output=True, text=True)
+    assert (verified.returncode, verified.stderr) == (0, "")
+    # Exposure from 0 to 100; a unit with no protection has 96.
+    subprocess.run([analyze, "security", "--offline=true", "--threshold=20", unit], check=True)
+
+
+def test_the_container_does_not_run_as_root() -> None:
+    service = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]["isobroker"]
+    steps = (DEPLOY / service["build"]["context"] / service["build"]["dockerfile"]).read_text()
+    assert re.findall(r"^USER (\S+)", steps, re.M) == ["10001"]
+    assert "user" not in service
