@@ -113,7 +113,7 @@ impl Accessor for Endpoint {
                 {
                     return Err(AccessError::Source { cause, location });
                 }
-                Err(error) => drop(first_error.get_or_insert(error)),
+                Err(error) => _ = first_error.get_or_insert(error),
             }
         }
         Err(first_error.unwrap_or(AccessError::Stopped))

@@ -26,6 +26,11 @@ const FILES: &[(&str, &str)] = files![
     "dcat-rdf/catalogue.ttl",
     "bibtex/papers.bib",
     "library/catalogue.xml",
+    "atom/feed.xml",
+    "rss/channel.xml",
+    "geojson/record.geojson",
+    "ogc-capabilities/wms.xml",
+    "thredds/catalog.xml",
 ];
 
 /// Says that the data is sample data, unless the config has a title of its own.

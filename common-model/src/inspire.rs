@@ -2,6 +2,9 @@
 
 use crate::{Keyword, Party, Record, ResourceType};
 
+/// What a complete record is said to lack.
+pub const NOTHING: &str = "nothing";
+
 type Test = fn(&Record) -> bool;
 
 const OF_ALL: [(&str, Test); 10] = [

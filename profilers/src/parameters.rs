@@ -9,7 +9,7 @@ pub(crate) fn switch(written: &str) -> Option<bool> {
 }
 
 /// The parameters of a query string or a form. Names are compared without case.
-#[derive(Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Parameters(Vec<(String, String)>);
 
 impl Parameters {
@@ -33,6 +33,16 @@ impl Parameters {
 
     pub(crate) fn retain(&mut self, keep: impl Fn(&str, &str) -> bool) {
         self.0.retain(|(name, value)| keep(name, value));
+    }
+
+    pub(crate) fn push(&mut self, name: &str, value: &str) {
+        self.0.push((name.to_owned(), value.to_owned()));
+    }
+
+    pub(crate) fn without(&self, names: &[&str]) -> Self {
+        let mut kept = self.clone();
+        kept.retain(|name, _| !names.iter().any(|left_out| left_out.eq_ignore_ascii_case(name)));
+        kept
     }
 
     pub(crate) fn pairs(&self) -> impl Iterator<Item = (&str, &str)> {
@@ -67,10 +77,10 @@ impl Parameters {
 
     /// A query string of the other parameters, each with an `&` after it.
     pub(crate) fn encoded_without(&self, names: &[&str]) -> String {
-        let kept = self
-            .pairs()
-            .filter(|(name, _)| !names.iter().any(|left_out| left_out.eq_ignore_ascii_case(name)));
-        kept.map(|(name, value)| format!("{}={}&", encode_component(name), encode_component(value))).collect()
+        let kept = self.without(names);
+        kept.pairs()
+            .map(|(name, value)| format!("{}={}&", encode_component(name), encode_component(value)))
+            .collect()
     }
 
     /// The items of a comma-separated value.

@@ -5,7 +5,7 @@ use axum::http::HeaderMap;
 use axum::response::Redirect;
 use axum::routing::get;
 
-use crate::{Site, admin, api_viewer, csw, dcat, landing, linked_data, oai, ogc_api, opensearch, sparql};
+use crate::{Site, admin, api_viewer, csw, dcat, linked_data, oai, ogc_api, opensearch, portal, sparql};
 
 /// An interface through which the catalogue is served.
 pub trait Profiler: Send + Sync {
@@ -51,20 +51,23 @@ impl Profilers {
         self.0.iter().flat_map(|profiler| profiler.endpoints()).collect()
     }
 
-    /// All interfaces as one service, with a front page; and all again below each view.
+    /// All interfaces as one service, with the portal; and all again below each view.
     pub fn routes(&self, site: Site) -> Router {
         let views: Vec<_> = site.views.iter().map(|view| (view.path(), view.site(&site))).collect();
-        views.into_iter().fold(self.of_one(site), |router, (path, site)| {
+        let site = Arc::new(site);
+        let whole = self
+            .of_one(Arc::clone(&site))
+            .fallback(async move |headers: HeaderMap| portal::not_found(&site, &headers));
+        views.into_iter().fold(whole, |router, (path, site)| {
             let base_url = site.base_url.clone();
             let to_front =
                 async move |headers: HeaderMap| Redirect::permanent(&(base_url.of(&headers) + "/"));
-            router.nest(&format!("{path}/"), self.of_one(site)).route(&path, get(to_front))
+            router.nest(&format!("{path}/"), self.of_one(Arc::new(site))).route(&path, get(to_front))
         })
     }
 
-    fn of_one(&self, site: Site) -> Router {
-        let site = Arc::new(site);
-        let front_page = landing::routes(Arc::clone(&site), self.endpoints())
+    fn of_one(&self, site: Arc<Site>) -> Router {
+        let front_page = portal::routes(Arc::clone(&site), self.endpoints())
             .merge(admin::routes(Arc::clone(&site)))
             .merge(api_viewer::routes());
         self.0.iter().fold(front_page, |router, profiler| router.merge(profiler.routes(Arc::clone(&site))))

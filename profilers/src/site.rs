@@ -9,7 +9,7 @@ use isobroker_model::query::{Duplicates, Filter, Query};
 use isobroker_model::seams::{Catalog, CatalogError, Entry, Federation, Links, Overview};
 use isobroker_model::{Date, Limits, Thesaurus};
 
-use crate::{Admin, ServiceInfo, View};
+use crate::{Admin, PortalSettings, ServiceInfo, View};
 
 /// What every profiler is given.
 #[non_exhaustive]
@@ -20,6 +20,7 @@ pub struct Site {
     pub federation: Option<Arc<dyn Federation>>,
     pub views: Vec<View>,
     pub service: ServiceInfo,
+    pub portal: PortalSettings,
     pub base_url: BaseUrl,
     pub limits: Limits,
     /// `None` until an admin token is set; nothing can be written without it.
@@ -39,6 +40,7 @@ impl Site {
             service,
             base_url,
             limits,
+            portal: PortalSettings::default(),
             admin: None,
             links: None,
             thesaurus: Arc::default(),

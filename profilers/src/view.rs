@@ -44,6 +44,7 @@ impl View {
         site.federation = whole.federation.as_ref().map(|federation| Arc::new(self.over(federation)) as _);
         site.links = whole.links.as_ref().map(|links| Arc::new(self.over(links)) as _);
         (site.thesaurus, site.overview) = (Arc::clone(&whole.thesaurus), whole.overview.clone());
+        site.portal = whole.portal.clone();
         site
     }
 

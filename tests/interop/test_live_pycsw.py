@@ -15,7 +15,7 @@ SEARCHES = [
     {"q": "aerial photos"},
     {"q": '"aerial photos"'},
     {"bbox": "20,35,30,45"},
-    {"bbox": "-100,10,0,60", "q": "data"},
+    {"bbox": "20,35,30,45", "q": "aerial"},
     {"geometry": "POLYGON((20 35,30 35,20 45,20 35))", "relation": "within"},
     {"start": "1997", "end": "2000"},
     {"type": "dataset", "sort": "-title"},

@@ -14,7 +14,7 @@ from owslib.wms import WebMapService
 from support import processes
 from support.broker import Broker
 from support.prerequisites import corpus_names
-from support.schemas import Schemas
+from support.schemas import CSW_ISO, Schemas
 
 CLIENTS = {"wms": WebMapService, "wfs": WebFeatureService, "wcs": WebCoverageService}
 
@@ -30,8 +30,12 @@ def plain(text: str | None) -> str:
 @pytest.mark.parametrize("name", corpus_names("services/w*/*.xml"))
 def test_layers_agree_with_owslib(broker: Broker, corpus: Path, schemas: Schemas, name: str) -> None:
     file = corpus / name
-    version = etree.parse(file, etree.XMLParser(resolve_entities=False)).getroot().get("version")
-    theirs = CLIENTS[file.parent.name]("http://127.0.0.1:9/", version=version, xml=file.read_bytes()).contents
+    # OWSLib cannot read past the false byte order mark of one file, and takes WCS 1.1.1 only in a namespace
+    # that the standard has given up.
+    content = file.read_bytes().removeprefix(b"\xff\xfe")
+    root = etree.fromstring(content, etree.XMLParser(resolve_entities=False))
+    version = "1.1.0" if root.nsmap.get(None) == "http://www.opengis.net/wcs/1.1" else root.get("version")
+    theirs = CLIENTS[file.parent.name]("http://127.0.0.1:9/", version=version, xml=content).contents
     with processes.in_thread(functools.partial(SimpleHTTPRequestHandler, directory=file.parent)) as url:
         assert "(ogc-service)" in broker.run("add", f"{url}/{file.name}", "--name", "main").stdout
         assert broker.harvest()["main"].added == len(theirs) + 1
@@ -46,7 +50,7 @@ def test_layers_agree_with_owslib(broker: Broker, corpus: Path, schemas: Schemas
         if box and all(abs(edge) <= limit for edge, limit in zip(box, (180, 90, 180, 90), strict=False)):
             assert ours[key]["bbox"] == pytest.approx(box[:4])
     broker.run("export", "--to", "iso19139", "--out", "iso")
-    assert schemas.faults("csw-iso.xsd", list((broker.folder / "iso").iterdir())) == {}
+    assert schemas.faults_in_files(CSW_ISO, list((broker.folder / "iso").iterdir())) == []
 
 
 @pytest.mark.parametrize("name", corpus_names("services/thredds/*.xml"))

@@ -56,8 +56,8 @@ impl Csw {
                 let trial = Dialect { sorted: false, ..dialect.clone() }.page(1, 1, Detail::Brief);
                 match self.ask(trial, &Route::direct()).await {
                     Ok(page) if page.received() > 0 => return Ok(dialect),
-                    Ok(_) => drop(empty.get_or_insert(dialect)),
-                    Err(error) => drop(first_error.get_or_insert(error)),
+                    Ok(_) => _ = empty.get_or_insert(dialect),
+                    Err(error) => _ = first_error.get_or_insert(error),
                 }
             }
             empty.ok_or_else(|| first_error.unwrap_or(AccessError::Stopped))

@@ -126,7 +126,7 @@ impl Accessor for Records {
                 .await
             {
                 Err(error @ AccessError::Source { .. }) => {
-                    drop(reporter.gap.get_or_insert(error.to_string()))
+                    reporter.gap.get_or_insert(error.to_string());
                 }
                 walked => walked?,
             }

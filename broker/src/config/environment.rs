@@ -11,6 +11,7 @@ pub(super) fn apply(file: &mut File, text: &str) -> Result<(), ConfigError> {
     let tables: Table = text.parse().unwrap_or_default();
     override_section(&mut file.server, "server", &tables)?;
     override_section(&mut file.service, "service", &tables)?;
+    override_section(&mut file.portal, "portal", &tables)?;
     override_section(&mut file.limits, "limits", &tables)
 }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use isobroker_model::Limits;
 use isobroker_model::query::{Prefixes, cql};
-use isobroker_profilers::{ServiceInfo, View};
+use isobroker_profilers::{PortalSettings, ServiceInfo, View};
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -17,6 +17,7 @@ use super::values::{BaseUrl, Listen, Name, Network};
 pub(super) struct File {
     pub(super) server: Server,
     pub(super) service: ServiceInfo,
+    pub(super) portal: PortalSettings,
     pub(super) limits: Limits,
     pub(super) reconcile: crate::reconcile::Settings,
     pub(super) geocoding: crate::harvest::Geocoding,

@@ -16,7 +16,7 @@ pub(crate) use error::ConfigError;
 use file::File;
 use isobroker_accessors::{Protocols, Source};
 use isobroker_model::Limits;
-use isobroker_profilers::{ServiceInfo, View};
+use isobroker_profilers::{PortalSettings, ServiceInfo, View};
 pub(crate) use values::{BaseUrl, Interval, Listen, Name};
 
 use crate::harvest::Schedule;
@@ -39,6 +39,7 @@ pub(crate) struct Config {
     pub(crate) rate_burst: Option<NonZeroU32>,
     pub(crate) trusted_proxies: Vec<ipnet::IpNet>,
     pub(crate) service: ServiceInfo,
+    pub(crate) portal: PortalSettings,
     pub(crate) limits: Limits,
     pub(crate) reconcile: crate::reconcile::Settings,
     pub(crate) geocoding: crate::harvest::Geocoding,
@@ -105,6 +106,7 @@ impl Config {
             base_url: server.base_url,
             data_dir,
             service,
+            portal: file.portal,
             limits,
             reconcile,
             geocoding,

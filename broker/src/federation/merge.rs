@@ -1,10 +1,11 @@
 //! Merges lists by taking the best of their heads. That gives the same order at every page, even where a
 //! source does not sort as we do.
 
-use std::collections::{BTreeSet, HashSet, VecDeque};
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 
-use isobroker_model::query::{Property, Query, Standing};
+use isobroker_model::query::text::fold;
+use isobroker_model::query::{FacetRequest, Property, Query, Standing};
 use isobroker_model::seams::{Catalog, CatalogError, Entry, Facet, FacetValue, LiveReport, Page};
 
 use super::source::Answer;
@@ -62,7 +63,7 @@ pub(super) async fn page(
         (skipped, if query.limit == 0 { 0 } else { query.limit.saturating_add(query.offset - skipped) });
     let mut page = local.search(window).await?;
     for (facet, request) in page.facets.iter_mut().zip(&query.facets) {
-        add_to_facet(facet, request.limit, &live, &reports);
+        add_to_facet(facet, request, &live, &reports);
     }
     let skipped = skipped.min(page.total as usize);
     let own = keyed(std::mem::take(&mut page.entries).into_iter().map(Arc::new), skipped, &query);
@@ -74,11 +75,13 @@ pub(super) async fn page(
 }
 
 /// Live results count as far as they have been fetched.
-fn add_to_facet(facet: &mut Facet, limit: usize, live: &List, reports: &[LiveReport]) {
-    let mut add = |value: String, count: u64| match facet.values.iter_mut().find(|known| known.value == value)
-    {
-        Some(known) => known.count += count,
-        None => facet.values.push(FacetValue { value, count }),
+fn add_to_facet(facet: &mut Facet, request: &FacetRequest, live: &List, reports: &[LiveReport]) {
+    let key = |value: &str| if request.ignores_case { fold(value) } else { value.to_owned() };
+    let mut places: HashMap<_, _> =
+        facet.values.iter().enumerate().map(|(at, it)| (key(&it.value), at)).collect();
+    let mut add = |value: String, count: u64| match *places.entry(key(&value)).or_insert(facet.values.len()) {
+        at if at < facet.values.len() => facet.values[at].count += count,
+        _ => facet.values.push(FacetValue { value, count }),
     };
     if facet.property == Property::Source {
         reports
@@ -87,10 +90,13 @@ fn add_to_facet(facet: &mut Facet, limit: usize, live: &List, reports: &[LiveRep
             .for_each(|report| add(report.source.clone(), report.matched));
     }
     for (_, entry) in live.iter().filter(|_| facet.property != Property::Source) {
-        let mut values = BTreeSet::new();
-        facet.property.for_each_value(&entry.record, |value| _ = values.insert(value.to_string()));
-        values.into_iter().filter(|value| !value.is_empty()).for_each(|value| add(value, 1));
+        let mut values = BTreeMap::new();
+        facet.property.for_each_value(&entry.record, |value| {
+            _ = values.insert(key(&value.to_string()), value.to_string())
+        });
+        values.into_values().filter(|value| !value.is_empty()).for_each(|value| add(value, 1));
     }
+    facet.values.retain(|it| fold(&it.value).starts_with(&request.prefix));
     facet.values.sort_by_key(|value| std::cmp::Reverse(value.count));
-    facet.values.truncate(limit);
+    facet.values.truncate(request.limit);
 }

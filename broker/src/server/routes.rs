@@ -67,9 +67,7 @@ pub(super) fn routes(
         .layer(middleware::from_fn(measure))
         .layer(cors.expose_headers(Any));
     // A proxy may pass the base URL's path on, or take it off.
-    let below_base = routes.clone().fallback(async || {
-        (StatusCode::NOT_FOUND, "There is nothing here; the front page lists the interfaces.\n")
-    });
+    let below_base = routes.clone();
     routes.fallback_service(below_base.map_request(move |request| without_prefix(request, &base_path)))
 }
 

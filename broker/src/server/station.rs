@@ -97,7 +97,7 @@ impl Station {
         }
         site.federation = LiveSources::of(&config.all_sources(), &self.broker.protocols, config.limits)
             .map(|live| Arc::new(live) as _);
-        site.views.clone_from(&config.views);
+        (site.views, site.portal) = (config.views.clone(), config.portal.clone());
         if let Some(this) = self.this.upgrade() {
             let token = std::env::var("ISOBROKER_ADMIN_TOKEN").unwrap_or_default();
             site.admin = Admin::new(&token, Arc::new(self.own_source.clone()), Arc::clone(&this) as _);

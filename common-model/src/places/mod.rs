@@ -29,6 +29,18 @@ pub struct Place {
     pub country: Option<String>,
 }
 
+impl Place {
+    /// The name with the position, which tells places of one name apart.
+    pub fn label(&self) -> String {
+        format!("{} ({:.2},{:.2})", self.name, self.position[0], self.position[1])
+    }
+
+    pub fn position_in_label(label: &str) -> Option<Position> {
+        let (longitude, latitude) = label.rsplit_once(" (")?.1.strip_suffix(')')?.split_once(',')?;
+        Some([longitude.parse().ok()?, latitude.parse().ok()?])
+    }
+}
+
 /// What the position of a [`Place`] stands for, coarsest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

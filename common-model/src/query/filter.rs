@@ -1,7 +1,7 @@
 use std::cell::OnceCell;
 
 use super::property_values::any_text;
-use super::{Comparison, Keywords, Kind, Literal, Pattern, Property, SpatialTest, Test, Wildcards};
+use super::{Comparison, Keywords, Kind, Literal, Pattern, Property, SpatialTest, Term, Test, Wildcards};
 use crate::{Date, Language, Limits, Period, Record};
 
 /// Why a filter cannot be used.
@@ -149,10 +149,21 @@ impl Filter {
 
     /// Whether results without sort keys are in order of relevance.
     pub fn is_ranked(&self) -> bool {
+        !self.ranking_words().is_empty()
+    }
+
+    /// The folded words that results are ranked by.
+    pub fn ranking_words(&self) -> Vec<&str> {
         match self {
-            Self::And(parts) | Self::Or(parts) => parts.iter().any(Self::is_ranked),
-            Self::Keywords(keywords) => !keywords.terms().is_empty(),
-            _ => false,
+            Self::And(parts) | Self::Or(parts) => parts.iter().flat_map(Self::ranking_words).collect(),
+            Self::Keywords(keywords) => {
+                let words = keywords.terms().iter().flat_map(|term| match term {
+                    Term::Word(word) => std::slice::from_ref(word),
+                    Term::Phrase(words) => words,
+                });
+                words.map(String::as_str).collect()
+            }
+            _ => Vec::new(),
         }
     }
 

@@ -114,6 +114,12 @@ properties! {
     PersonKey Text Other ["PersonKey"] "For each person, a key that starts with their Linked Data id and a slash"
     OrganisationKey Text Other ["OrganisationKey"] "The same for each organisation"
     ProjectKey Text Other ["ProjectKey"] "The same for each project"
+    Year Number Other ["Year"] "The year of publication, else of creation, else of any date of the resource"
+    CoveredYears Text Other ["CoveredYears"] "The years of all periods in one value, such as `1990/1995 2001/..`"
+    Author Text Other ["Author"] "The names of the creators, without their organisations"
+    Series Text Other ["Series"] "The series that a publication is in, else its journal or book"
+    OrganisationPlace Text Other ["OrganisationPlace"] "Where the affiliations are, such as `Lisbon (-9.15,38.73)`"
+    InspireLacks Text Other ["InspireLacks"] "The mandatory elements that it lacks, or `nothing`; no value if INSPIRE does not cover it"
     Source Text Other ["CatalogueSource"] "The name of the source that the record is served from"
 }
 

@@ -3,7 +3,8 @@
 use super::text::{fold_into, one_line};
 use super::{Property, Value};
 use crate::formats::rdf;
-use crate::{CoupledResource, Date, DateKind, Licence, Record, Resolution, Role, Text};
+use crate::places::Place;
+use crate::{CoupledResource, Date, DateKind, Licence, Party, Record, Resolution, Role, Text, inspire};
 
 /// Hands values on to a visitor in the form in which they are compared.
 struct Out<F> {
@@ -167,9 +168,34 @@ impl Property {
             Self::ProjectKey => {
                 out.strings(rdf::mentions(record, rdf::Kind::Project).into_iter().map(String::from))
             }
+            Self::Year => record
+                .reference_date()
+                .into_iter()
+                .for_each(|date| (out.visit)(Value::Number(date.year().into()))),
+            Self::CoveredYears => out.strings([covered_years(record)]),
+            Self::Author => out.strings(record.parties_where(Role::is_creator).filter_map(Party::name)),
+            Self::Series => out.strings(
+                record.bibliographic.iter().filter_map(|it| it.series.as_ref().or(it.container.as_ref())),
+            ),
+            Self::OrganisationPlace => {
+                let organisations = record.parties.iter().flat_map(Party::organisations);
+                out.strings(organisations.filter_map(|it| it.place.as_ref()).map(Place::label))
+            }
+            Self::InspireLacks => match inspire::missing(record) {
+                Some(missing) if missing.is_empty() => out.strings([inspire::NOTHING]),
+                missing => out.strings(missing.into_iter().flatten()),
+            },
             Self::Source => out.strings([&record.provenance.source]),
         }
     }
+}
+
+fn covered_years(record: &Record) -> String {
+    let year = |date: Option<Date>| date.map_or("..".to_owned(), |date| date.year().to_string());
+    let mut spans: Vec<_> =
+        record.periods.iter().map(|it| format!("{}/{}", year(it.start), year(it.end))).collect();
+    spans.dedup();
+    spans.join(" ")
 }
 
 fn truth(value: bool) -> &'static str {

@@ -97,8 +97,19 @@ impl SortKey {
 }
 
 /// Asks for the commonest values of a property among all results.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct FacetRequest {
     pub property: Property,
     pub limit: usize,
+    /// Whether texts that differ only in case and accents count as one, under their commonest spelling.
+    pub ignores_case: bool,
+    /// Only texts that start so when [folded](super::text::fold).
+    pub prefix: String,
+}
+
+impl FacetRequest {
+    pub fn new(property: Property, limit: usize) -> Self {
+        Self { property, limit, ignores_case: false, prefix: String::new() }
+    }
 }

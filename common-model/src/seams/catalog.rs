@@ -25,7 +25,7 @@ pub trait Catalog: Send + Sync {
     /// The distinct values of a property, commonest first.
     async fn values(&self, property: Property, limit: usize) -> Result<Vec<FacetValue>, CatalogError> {
         let query =
-            Query { limit: 0, facets: vec![FacetRequest { property, limit }], ..Query::new(Filter::All) };
+            Query { limit: 0, facets: vec![FacetRequest::new(property, limit)], ..Query::new(Filter::All) };
         Ok(self.search(query).await?.facets.into_iter().flat_map(|facet| facet.values).collect())
     }
 }

@@ -3,6 +3,7 @@ use std::sync::Arc;
 use axum::http::{HeaderMap, header};
 use base64::Engine;
 use isobroker_model::seams::{Operator, Publisher};
+use ring::hmac;
 use subtle::ConstantTimeEq;
 
 /// The means to write, and the token that unlocks them.
@@ -41,6 +42,17 @@ impl Admin {
     /// The publisher, if the request has the token: as a bearer token, or as the password of basic authentication.
     pub fn unlock(&self, request: &HeaderMap) -> Option<&dyn Publisher> {
         self.accepts(&bearer(request).or_else(|| password(request))?).then_some(&*self.publisher)
+    }
+
+    /// What only the holder of the token can derive from a text.
+    pub(crate) fn signature(&self, text: &str) -> String {
+        let key = hmac::Key::new(hmac::HMAC_SHA256, self.token.as_bytes());
+        base64::engine::general_purpose::URL_SAFE_NO_PAD.encode(hmac::sign(&key, text.as_bytes()))
+    }
+
+    pub(crate) fn operator_if_signed(&self, text: &str, signature: &str) -> Option<Arc<dyn Operator>> {
+        bool::from(signature.as_bytes().ct_eq(self.signature(text).as_bytes()))
+            .then(|| Arc::clone(&self.operator))
     }
 
     /// The operator, if this is the token.

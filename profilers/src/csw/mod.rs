@@ -39,7 +39,13 @@ pub(crate) struct Csw;
 
 impl Profiler for Csw {
     fn endpoints(&self) -> Vec<Endpoint> {
-        vec![Endpoint { name: "CSW", example: "/csw?service=CSW&request=GetCapabilities" }]
+        vec![
+            Endpoint { name: "CSW", example: "/csw?service=CSW&request=GetCapabilities" },
+            Endpoint {
+                name: "CSW records",
+                example: "/csw?service=CSW&version=2.0.2&request=GetRecords&typeNames=csw:Record&resultType=results",
+            },
+        ]
     }
 
     fn routes(&self, site: Arc<Site>) -> Router {

@@ -54,7 +54,7 @@ pub(super) async fn robots(visit: Visit) -> Answer {
     let path = url::Url::parse(&visit.base)
         .map(|base| base.path().trim_end_matches('/').to_owned())
         .unwrap_or_default();
-    let barred: String = ["sparql?", "dump.nq", "graph/", "admin"]
+    let barred: String = ["?", "explore?", "suggest", "sparql?", "dump.nq", "graph/", "admin"]
         .iter()
         .map(|route| format!("Disallow: {path}/{route}\n"))
         .collect();

@@ -1,5 +1,6 @@
 //! Every record, source, person, organisation and project at an address of its own.
 
+mod career;
 mod directory;
 mod discovery;
 mod dump;
@@ -36,6 +37,8 @@ impl Profiler for LinkedData {
     fn endpoints(&self) -> Vec<Endpoint> {
         vec![
             Endpoint { name: "Linked Data", example: "/directory/item" },
+            Endpoint { name: "All as N-Quads", example: "/dump.nq" },
+            Endpoint { name: "Sitemap", example: "/sitemap.xml" },
             Endpoint { name: "VoID", example: "/.well-known/void" },
         ]
     }
@@ -107,7 +110,7 @@ impl Visit {
     }
 
     fn titled<'a>(&'a self, title: &'a str) -> Page<'a> {
-        Page { site: &self.site, base: &self.base, title }
+        Page::new(&self.site, &self.base, title)
     }
 
     fn wants_html(&self) -> bool {
@@ -133,7 +136,7 @@ impl Visit {
     }
 
     fn html(&self, title: &str, head: maud::Markup, content: maud::Markup) -> Response {
-        cacheable(&self.headers, "text/html", self.titled(title).render(head, content))
+        self.titled(title).cacheable(&self.headers, head, content)
     }
 
     fn rdf(&self, triples: &[Triple]) -> Answer {
@@ -168,15 +171,14 @@ async fn redirect(visit: Visit, Path((kind, id)): Path<(String, String)>) -> Ans
 
 async fn page(visit: Visit, Path((kind, id)): Path<(String, String)>) -> Answer {
     let thing = Thing::load(&visit, visit.kind(&kind)?, Uris::id_of_decoded(&id)).await?;
-    Ok(page::render(&visit, &thing))
+    page::render(&visit, &thing).await
 }
 
 /// A record's page, for another interface to serve at an address of its own.
 pub(crate) async fn item_page(site: Arc<Site>, headers: HeaderMap, identifier: &str) -> Response {
     let visit = Visit::new(site, headers);
-    Thing::load(&visit, Kind::Item, identifier)
+    async { page::render(&visit, &Thing::load(&visit, Kind::Item, identifier).await?).await }
         .await
-        .map(|thing| page::render(&visit, &thing))
         .into_response()
 }
 

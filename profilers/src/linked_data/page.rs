@@ -1,22 +1,20 @@
 //! A thing's page: what a reader wants first, then every statement, marked up as RDFa.
 
-use std::collections::BTreeSet;
-
-use axum::response::Response;
 use isobroker_model::formats::WebLink;
 use isobroker_model::formats::rdf::{self, Kind, subject_of};
-use isobroker_model::uri::is_web_url;
-use isobroker_model::{Party, Record, Role};
+use isobroker_model::uri::{encode_component, is_web_url};
+use isobroker_model::{Record, ResourceType};
 use maud::{Markup, PreEscaped, html};
 use oxrdf::Term;
 
 use super::thing::Thing;
-use super::{PAGE_SIZE, Visit, record_page, schema_org};
+use super::{Answer, PAGE_SIZE, Visit, career, record_page, schema_org};
+use crate::html::map::{Map, Marker};
 use crate::html::outside_link;
-use crate::html::title_of;
+use crate::html::words::{Reader, byline, number};
 use crate::negotiation::{LINKED_FORMS, RDF};
 
-pub(super) fn render(visit: &Visit, thing: &Thing) -> Response {
+pub(super) async fn render(visit: &Visit, thing: &Thing) -> Answer {
     let data = visit.uris.at("data", thing.kind, &thing.id);
     let address = visit.uris.at("page", thing.kind, &thing.id);
     let title = thing.label(&thing.iri);
@@ -27,42 +25,90 @@ pub(super) fn render(visit: &Visit, thing: &Thing) -> Response {
         // In JSON, `<` can only stand in a string, where this escape keeps it from ending the script.
         script type="application/ld+json" { (PreEscaped(schema_org::describe(visit, thing).to_string().replace('<', "\\u003c"))) }
     };
+    let forms = html! { @for (_, name, _) in &RDF[..LINKED_FORMS] { li { a href={ (data) "?format=" (name) } { (name) } } } };
+    let others = html! { (others(visit, thing)) (pager(visit, &address, thing.total)) };
+    let posts = if thing.kind == Kind::Person { career::posts(visit, thing).await? } else { Vec::new() };
     let content = html! {
         @match &thing.record {
-            Some(record) => (record_page::render(visit, thing, record)),
-            None => { h1 { (title) } (agent(visit, thing)) }
+            Some(record) => (record_page::render(visit, thing, record, others, forms)),
+            None => {
+                p.byline { span.kind { (singular(thing.kind)) } }
+                h1 { (title) }
+                div.profile {
+                    div { (agent(visit, thing)) (others) }
+                    aside aria-label="Places and data" { (career::render(visit, &posts)) (seat(visit, thing)) h2 { "As Linked Data" } ul.tags { (forms) } }
+                }
+            }
         }
-        @if !thing.others.is_empty() {
-            h2 { @if thing.kind == Kind::Item { "Records that refer to this one" } @else { "Records" } " (" (thing.total) ")" }
-            (record_list(visit, &thing.others))
-            (pager(visit, &address, thing.total))
-        }
-        h2 { "As Linked Data" }
-        p.quiet { (thing.iri) }
-        nav aria-label="RDF" { @for (_, name, _) in &RDF[..LINKED_FORMS] { a href={ (data) "?format=" (name) } { (name) } } }
         (statements(visit, thing))
     };
-    visit.html(title, head, content)
+    Ok(visit.html(title, head, content))
 }
 
-pub(super) fn record_list(visit: &Visit, records: &[Record]) -> Markup {
-    let byline = |record: &Record| {
-        let creators: Vec<_> =
-            record.parties_where(Role::is_creator).filter_map(Party::name).take(3).collect();
-        let parts = [
-            record.resource_type.as_ref().map(|kind| kind.code().to_owned()),
-            record.reference_date().map(|date| date.year().to_string()),
-            Some(creators.join("; ")),
-        ];
-        parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ")
+fn singular(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Set => "Source",
+        Kind::Person => "Person",
+        Kind::Organization => "Organisation",
+        _ => "Project",
+    }
+}
+
+/// The records that mention the thing. Those that refer to a record come by what they are to it.
+fn others(visit: &Visit, thing: &Thing) -> Markup {
+    const HEADINGS: [&str; 4] = [
+        "Services for it",
+        "Datasets that refer to it",
+        "Papers that refer to it",
+        "Other records that refer to it",
+    ];
+    let heading = |record: &Record| match record.resource_type {
+        _ if thing.kind != Kind::Item => "Records",
+        Some(ResourceType::Service) => HEADINGS[0],
+        Some(ResourceType::Dataset | ResourceType::Series) => HEADINGS[1],
+        Some(ResourceType::Publication) => HEADINGS[2],
+        _ => HEADINGS[3],
     };
-    html! { ul { @for record in records { li { a href=(visit.uris.at("page", Kind::Item, &record.identifier)) { (title_of(record)) } br; span.quiet { (byline(record)) } } } } }
+    let reader = Reader::new(&visit.headers, visit.parameters.get("language"));
+    html! {
+        @for name in HEADINGS.into_iter().chain(["Records"]) {
+            @let records: Vec<_> = thing.others.iter().filter(|record| heading(record) == name).collect();
+            @if !records.is_empty() {
+                h2 { (name) @if thing.kind != Kind::Item { " (" (number(thing.total)) ")" } }
+                ul.hits.brief {
+                    @for record in records { li { a href=(visit.uris.at("page", Kind::Item, &record.identifier)) { (reader.title(record).1) } p.byline { (byline(record)) } } }
+                }
+            }
+        }
+    }
+}
+
+/// Where an organisation is.
+fn seat(visit: &Visit, thing: &Thing) -> Markup {
+    let named = thing.others.iter().flat_map(Record::all_parties).flat_map(|party| party.organisations());
+    let mut own = named.filter(|it| {
+        thing.kind == Kind::Organization && rdf::organisation_id(it).as_ref() == Some(&thing.id)
+    });
+    let marker = own.find_map(|it| it.place.as_ref()).map(|place| {
+        let title = place.name.clone();
+        Marker {
+            position: place.position,
+            label: Some(title.clone()),
+            title,
+            size: 12.0,
+            link: None,
+            is_chosen: true,
+        }
+    });
+    let map =
+        Map { description: "Map of where it is", markers: marker.into_iter().collect(), ..Map::default() };
+    html! { @if !map.markers.is_empty() { (map.render(&visit.titled(""))) } }
 }
 
 pub(super) fn pager(visit: &Visit, address: &str, total: u64) -> Markup {
     let links = visit.paging(address, total).1;
     let shown = links.iter().filter(|link: &&WebLink| link.rel != "self" && total > PAGE_SIZE as u64);
-    html! { @if total > PAGE_SIZE as u64 { nav aria-label="Pages" { span.quiet { "Page " (visit.page) } @for link in shown { a href=(link.href) { (link.rel) } } } } }
+    html! { @if total > PAGE_SIZE as u64 { nav.pager aria-label="Pages" { span.quiet { "Page " (visit.page) } @for link in shown { a href=(link.href) { (link.rel) } } } } }
 }
 
 /// A term as a reader should see it: one of our things as a link to its page.
@@ -85,11 +131,17 @@ pub(super) fn shown(visit: &Visit, thing: &Thing, term: &Term) -> Markup {
 }
 
 pub(super) fn rows(visit: &Visit, thing: &Thing, named: &[(&str, &str)]) -> Markup {
+    // A part of the thing has no page, and is shown by its label if it has one.
+    let value = |term: &Term| match term {
+        Term::NamedNode(iri) if iri.as_str().starts_with(&thing.iri) && iri.as_str().contains('#') => {
+            thing.objects(iri.as_str(), "rdfs:label").next().map(|label| shown(visit, thing, label))
+        }
+        _ => Some(shown(visit, thing, term)),
+    };
     html! {
         @for (name, predicate) in named {
-            @let is_whole = |term: &&Term| !matches!(term, Term::NamedNode(iri) if iri.as_str().starts_with(&thing.iri) && iri.as_str().contains('#'));
-            @let objects: Vec<_> = thing.objects(&thing.iri, predicate).filter(is_whole).collect();
-            @if !objects.is_empty() { dt { (name) } @for object in objects { dd { (shown(visit, thing, object)) } } }
+            @let values: Vec<_> = thing.objects(&thing.iri, predicate).filter_map(value).collect();
+            @if !values.is_empty() { dt { (name) } dd { @for (at, value) in values.iter().enumerate() { @if at > 0 { "; " } (value) } } }
         }
     }
 }
@@ -108,24 +160,17 @@ fn agent(visit: &Visit, thing: &Thing) -> Markup {
         ("Co-authors", "foaf:knows"),
         ("Members", "foaf:member"),
     ];
-    let statements: BTreeSet<_> = thing
-        .triples
-        .iter()
-        .map(subject_of)
-        .filter(|iri| thing.kind == Kind::Person && iri.contains("#membership"))
-        .collect();
-    let mut career: Vec<_> = statements
-        .into_iter()
-        .filter_map(|it| thing.objects(it, "dct:date").next().zip(thing.objects(it, "rdf:subject").next()))
-        .collect();
-    career.sort_by_key(|(year, organisation)| (year.to_string(), organisation.to_string()));
-    career.dedup();
+    let (rows, name) = (rows(visit, thing, &ROWS), thing.label(&thing.iri));
+    let search = match thing.kind {
+        Kind::Person => Some(format!("author={}", encode_component(name))),
+        Kind::Organization => Some(format!("organisation=%22{}%22", encode_component(name))),
+        Kind::Set => Some(format!("source={}", encode_component(&thing.id))),
+        _ => None,
+    };
     html! {
-        p.quiet { (if thing.kind == Kind::Set { "source" } else { thing.kind.name() }) }
-        dl { (rows(visit, thing, &ROWS)) }
-        @if !career.is_empty() {
-            h2 { "Affiliations" }
-            dl { @for (year, organisation) in career { dt { (shown(visit, thing, year)) } dd { (shown(visit, thing, organisation)) } } }
+        @if !rows.0.is_empty() { dl { (rows) } }
+        @if let Some(search) = search.filter(|_| thing.kind != Kind::Person || thing.is_creator()) {
+            p { a href={ (visit.base) "/explore?" (search) } rel="nofollow" { "Explore these records" } }
         }
     }
 }
@@ -134,8 +179,9 @@ fn statements(visit: &Visit, thing: &Thing) -> Markup {
     let mut triples: Vec<_> = thing.triples.iter().collect();
     triples.sort_by_key(|triple| (subject_of(triple) != thing.iri, subject_of(triple)));
     html! {
-        details {
-            summary { "All " (triples.len()) " statements" }
+        details.statements {
+            summary { "All " (triples.len()) " statements, as Linked Data" }
+            p.quiet { (thing.iri) }
             @for group in triples.chunk_by(|a, b| a.subject == b.subject) {
                 @let subject = subject_of(group[0]);
                 section about=(subject) {

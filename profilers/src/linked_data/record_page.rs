@@ -2,16 +2,17 @@
 
 use isobroker_model::formats::Format;
 use isobroker_model::uri::{absolute_iri, encode_component, is_web_url};
-use isobroker_model::{Language, Record, Text};
+use isobroker_model::{BoundingBox, Link, Record};
 use maud::{Markup, html};
 
 use super::Visit;
 use super::page::rows;
 use super::thing::Thing;
-use crate::html::outside_link;
-use crate::html::title_of;
+use crate::html::map::Map;
+use crate::html::words::{Reader, byline, code_in_words, makers};
+use crate::html::{outside_link, title_of};
 
-const PARTIES: [(&str, &str); 10] = [
+const PARTIES: [(&str, &str); 9] = [
     ("Creators", "dct:creator"),
     ("Editors", "bibo:editor"),
     ("Publisher", "dct:publisher"),
@@ -21,38 +22,37 @@ const PARTIES: [(&str, &str); 10] = [
     ("Distributor", "geodcatap:distributor"),
     ("Provider", "geodcatap:resourceProvider"),
     ("Contact", "prov:wasAttributedTo"),
-    ("Project", "prov:wasGeneratedBy"),
 ];
 
-const RELATED: [(&str, &str); 9] = [
+const RELATED: [(&str, &str); 10] = [
     ("Also listed as", "owl:sameAs"),
     ("Part of", "dct:isPartOf"),
     ("Parts", "dct:hasPart"),
     ("Serves", "dcat:servesDataset"),
     ("Made from", "dct:source"),
     ("Version of", "dct:isVersionOf"),
-    ("Publications", "dct:isReferencedBy"),
-    ("Related", "dct:relation"),
-    ("Source", "ore:isAggregatedBy"),
+    ("Needs", "dct:requires"),
+    ("Projects", "prov:wasGeneratedBy"),
+    ("Papers", "dct:isReferencedBy"),
+    ("See also", "dct:relation"),
 ];
 
-const DOWNLOADS: [(&str, Format); 6] = [
+const DOWNLOADS: [(&str, Format); 8] = [
     ("ISO 19139", Format::Iso19139),
     ("Dublin Core", Format::CswRecord),
     ("CERIF", Format::Cerif),
+    ("OpenAIRE CERIF", Format::CerifOpenAire),
     ("BibTeX", Format::BibTex),
     ("GeoJSON", Format::GeoJson),
     ("data.json", Format::DcatJson),
+    ("Atom", Format::Atom),
 ];
+const NAMES_IN_CITATION: usize = 20;
+const BOXES_LISTED: usize = 4;
 
 /// The request that returns the record from where it was harvested.
 pub(super) fn origin(record: &Record) -> Option<String> {
     record.provenance.url.as_deref().filter(|url| is_web_url(url)).and_then(absolute_iri)
-}
-
-fn original<'a>(record: &'a Record, text: &'a Text) -> Option<(&'a str, &'a str)> {
-    let version = text.versions().first()?;
-    Some((version.language.as_ref().or(record.language.as_ref()).map_or("", Language::tag), &version.value))
 }
 
 fn row<T: maud::Render>(name: &str, values: impl IntoIterator<Item = T>) -> Markup {
@@ -60,43 +60,177 @@ fn row<T: maud::Render>(name: &str, values: impl IntoIterator<Item = T>) -> Mark
     html! { @if !values.is_empty() { dt { (name) } @for value in values { dd { (value) } } } }
 }
 
-pub(super) fn render(visit: &Visit, thing: &Thing, record: &Record) -> Markup {
-    let keywords: Vec<_> = record
-        .keywords
-        .iter()
-        .map(|it| it.text.as_str())
-        .chain(record.topics.iter().map(|it| it.code()))
-        .collect();
-    let place = record.bibliographic.as_ref().map(|it| {
-        [&it.container, &it.series, &it.volume, &it.pages]
-            .into_iter()
-            .flatten()
-            .cloned()
-            .collect::<Vec<_>>()
-            .join(", ")
-    });
-    let rights = record.constraints.access_notes.iter().chain(record.constraints.conditions());
-    let doi = record.resource_identifiers.iter().find_map(|it| it.doi());
-    html! {
-        h1 lang=[original(record, &record.title).map(|(language, _)| language)] { (title_of(record)) }
-        p.quiet { (record.resource_type.as_ref().map_or("record", |kind| kind.code())) }
-        @if let Some((language, summary)) = original(record, &record.summary) { p.prose lang=(language) { (summary) } }
-        dl {
-            (rows(visit, thing, &PARTIES))
-            (row("Published in", place.filter(|place| !place.is_empty())))
-            (row("Dates", record.dates.iter().map(|event| format!("{} {}", event.date, event.kind.as_ref().map_or("", |kind| kind.code())))))
-            (row("Period", record.periods.iter().map(ToString::to_string)))
-            (row("Places", record.places.iter().map(|place| &place.code)))
-            (row("Extent", record.footprint.bounds().iter().map(|it| format!("west {}, south {}, east {}, north {}", it.west, it.south, it.east, it.north))))
-            (row("Keywords", (!keywords.is_empty()).then(|| keywords.join(" · "))))
-            (row("Rights", rights.map(|it| outside_link(it.uri.as_deref().unwrap_or(it.label()), it.label()))))
-            (row("DOI", doi.map(|doi| outside_link(&format!("https://doi.org/{doi}"), doi))))
-            (row("Access", record.links.iter().map(|link| outside_link(&link.url, link.name.original().unwrap_or(&link.url)))))
-            (rows(visit, thing, &RELATED))
-            (row("Origin", origin(record).map(|url| outside_link(&url, "The record at its source"))))
+/// Nothing, if there are no rows.
+fn section(heading: &str, rows: Markup) -> Markup {
+    html! { @if !rows.0.is_empty() { h2 { (heading) } dl { (rows) } } }
+}
+
+fn doi_address(record: &Record) -> Option<String> {
+    record.resource_identifiers.iter().find_map(|it| it.doi()).map(|doi| format!("https://doi.org/{doi}"))
+}
+
+fn published_in(record: &Record) -> Option<String> {
+    let it = record.bibliographic.as_ref()?;
+    let parts = [&it.container, &it.series, &it.volume, &it.pages].into_iter().flatten().map(String::as_str);
+    Some(parts.collect::<Vec<_>>().join(", ")).filter(|place| !place.is_empty())
+}
+
+/// In the order that DataCite recommends: creators, year, title, publisher, identifier.
+fn citation(record: &Record, address: &str) -> String {
+    let names = makers(record);
+    let more = if names.len() > NAMES_IN_CITATION { " et al." } else { "" };
+    let year = record.reference_date().map_or("n.d.".to_owned(), |date| date.year().to_string());
+    let publisher =
+        record.parties_where(|role| *role == isobroker_model::Role::Publisher).find_map(|it| it.name());
+    let (start, title) = match names[..names.len().min(NAMES_IN_CITATION)].join("; ") {
+        names if names.is_empty() => (format!("{} ({year})", title_of(record)), None),
+        names => (format!("{names}{more} ({year})"), Some(title_of(record).to_owned())),
+    };
+    let edition = record.edition.as_ref().map(|edition| format!("Version {edition}"));
+    let parts = [Some(start), title, edition, published_in(record), publisher.map(str::to_owned)];
+    let ended = parts
+        .into_iter()
+        .flatten()
+        .map(|part| if part.ends_with(['.', '?', '!']) { part + " " } else { part + ". " });
+    ended.collect::<String>() + doi_address(record).as_deref().unwrap_or(address)
+}
+
+fn access(link: &Link) -> Markup {
+    let kind = link.format.as_deref().or(link.protocol.as_deref().filter(|it| !it.starts_with("WWW:")));
+    let notes = [link.is_download().then_some("Download"), kind, link.description.original()];
+    let notes: Vec<_> =
+        notes.into_iter().flatten().filter(|note| Some(*note) != link.name.original()).collect();
+    html! { li { (outside_link(&link.url, link.name.original().unwrap_or(&link.url))) @if !notes.is_empty() { p.byline { (notes.join(" · ")) } } } }
+}
+
+fn extent(bounds: &BoundingBox) -> String {
+    let degrees = |value: f64, [minus, plus]: [char; 2]| {
+        format!("{}°{}", (value.abs() * 1e3).round() / 1e3, if value < 0.0 { minus } else { plus })
+    };
+    let span = |from: f64, to: f64, sides| {
+        if from == to {
+            degrees(from, sides)
+        } else {
+            format!("{} to {}", degrees(from, sides), degrees(to, sides))
         }
-        nav aria-label="Metadata" {
-            @for (name, format) in DOWNLOADS { a href={ (visit.base) "/opensearch?format=" (format.name()) "&uid=" (encode_component(&record.identifier)) } { (name) } }
+    };
+    format!(
+        "{}, {}",
+        span(bounds.south, bounds.north, ['S', 'N']),
+        span(bounds.west, bounds.east, ['W', 'E'])
+    )
+}
+
+/// `referring` lists the records that refer to this one, and `rdf` its forms as Linked Data.
+pub(super) fn render(
+    visit: &Visit,
+    thing: &Thing,
+    record: &Record,
+    referring: Markup,
+    rdf: Markup,
+) -> Markup {
+    let reader = Reader::new(&visit.headers, visit.parameters.get("language"));
+    let address = visit.uris.at("page", thing.kind, &thing.id);
+    let (language, title) = reader.title(record);
+    let summary = reader.version(record, &record.summary);
+    let versions = record.summary.versions().iter().filter_map(|it| it.language.or(record.language));
+    let others: Vec<_> = versions.filter(|it| summary.is_some_and(|(shown, _)| shown != Some(*it))).collect();
+    let prose = |text| {
+        reader.version(record, text).map(
+            |(language, text)| html! { span.prose lang=[language.as_ref().map(|it| it.tag())] { (text) } },
+        )
+    };
+    let search = |name: &str, value: &str, shown: &str| html! { li { a href={ (visit.base) "/?" (name) "=" (encode_component(value)) } rel="nofollow" { (shown) } } };
+    let keywords = html! {
+        @for topic in &record.topics { (search("topic", topic.code(), &code_in_words(topic.code()))) }
+        @for (_, word) in record.keywords.iter().filter_map(|it| reader.version(record, &it.text)) { (search("keyword", word, word)) }
+    };
+    let licences =
+        record.constraints.conditions().chain(record.links.iter().filter_map(|link| link.licence.as_ref()));
+    let mut seen = std::collections::HashSet::new();
+    let mut statement = |it: &isobroker_model::Licence| {
+        seen.insert(it.label().to_owned())
+            .then(|| outside_link(it.uri.as_deref().unwrap_or(it.label()), it.label()))
+    };
+    let endpoints = record.service.iter().flat_map(|it| &it.operations).flat_map(|it| &it.endpoints);
+    let mut links: Vec<_> = record.links.iter().collect();
+    for endpoint in endpoints {
+        links.extend(links.iter().all(|link| link.url != endpoint.url).then_some(endpoint));
+    }
+    html! {
+        p.byline { (byline(record)) }
+        h1 lang=[language.as_ref().map(|it| it.tag())] { (title) }
+        div.profile {
+            div {
+                @if let Some(summary) = prose(&record.summary) { p #abstract { (summary) } }
+                @if !others.is_empty() {
+                    p.quiet { "Also in: " @for it in others { a href={ (address) "?language=" (it.tag()) } hreflang=(it.tag()) rel="nofollow" { (it.tag()) } " " } }
+                }
+                @if !keywords.0.is_empty() { ul.tags aria-label="Keywords" { (keywords) } }
+                @if !links.is_empty() { h2 { "Access" } ul.plain.access { @for link in links { (access(link)) } } }
+                (section("Who", rows(visit, thing, &PARTIES)))
+                (section("Details", html! {
+                    (row("Published in", published_in(record)))
+                    (row("DOI", doi_address(record).map(|doi| outside_link(&doi, &doi))))
+                    @for event in &record.dates { (row(&code_in_words(event.kind.as_ref().map_or("date", |kind| kind.code())), [event.date.to_string()])) }
+                    (row("Licence and use", licences.filter_map(&mut statement)))
+                    (row("Limits on access", record.constraints.access_notes.iter().filter_map(&mut statement)))
+                    (row("Formats", record.formats.iter().map(|format| &format.name)))
+                    (row("Purpose", prose(&record.purpose)))
+                    (row("Lineage", prose(&record.lineage)))
+                }))
+                (section("Related", rows(visit, thing, &RELATED)))
+                (referring)
+                h2 { "Cite" }
+                p.citation { (citation(record, &address)) }
+            }
+            aside aria-label="Extent and metadata" {
+                (coverage(visit, record))
+                h2 { "This record as" }
+                ul.tags {
+                    @for (name, format) in DOWNLOADS {
+                        li { a href={ (visit.base) "/opensearch?format=" (format.name()) "&uid=" (encode_component(&record.identifier)) } { (name) } }
+                    }
+                    (rdf)
+                }
+                (provenance(visit, thing, record))
+            }
         }
     }
+}
+
+fn coverage(visit: &Visit, record: &Record) -> Markup {
+    let map = Map {
+        description: "Map of the record's area",
+        footprints: vec![&record.footprint],
+        with_shapes: true,
+        ..Map::default()
+    };
+    let period = |it: &isobroker_model::Period| match (it.start, it.end) {
+        (Some(start), Some(end)) if start == end => start.to_string(),
+        (Some(start), Some(end)) => format!("{start} to {end}"),
+        (Some(start), None) => format!("Since {start}"),
+        (None, end) => end.map(|end| format!("Until {end}")).unwrap_or_default(),
+    };
+    let rows = html! {
+        (row(if record.is_placed_by_affiliations() { "Authors at" } else { "Area" }, record.footprint.bounds().iter().take(BOXES_LISTED).map(extent)))
+        (row("Places", record.places.iter().map(|place| &place.code)))
+        (row("Period", record.periods.iter().map(period)))
+    };
+    html! { @if !record.footprint.is_empty() { (map.render(&visit.titled(""))) } @if !rows.0.is_empty() { dl { (rows) } } }
+}
+
+fn provenance(visit: &Visit, thing: &Thing, record: &Record) -> Markup {
+    let retrieved =
+        record.provenance.retrieved.and_then(|date| jiff::Timestamp::from_millisecond(date.first_ms()).ok());
+    section(
+        "Origin",
+        html! {
+            dt { "Source" } dd { a href={ (visit.base) "/?source=" (encode_component(&record.provenance.source)) } rel="nofollow" { (record.provenance.source) } }
+            (row("Original", origin(record).map(|url| outside_link(&url, "The record at its source"))))
+            (row("Changed", record.modified.map(|date| date.to_string())))
+            (row("Fetched", retrieved.map(|time| time.strftime("%F").to_string())))
+            (row("Identifier", [&thing.id]))
+        },
+    )
 }

@@ -178,6 +178,12 @@ impl Thing {
         self
     }
 
+    /// Whether the thing made one of the records on this page.
+    pub(super) fn is_creator(&self) -> bool {
+        let creator = rdf::expand("dct:creator");
+        self.triples.iter().any(|it| it.predicate.as_str() == creator && object_iri(it) == Some(&self.iri))
+    }
+
     pub(super) fn label<'a>(&'a self, iri: &'a str) -> &'a str {
         self.labels.get(iri).map_or(iri, String::as_str)
     }

@@ -29,7 +29,10 @@ pub(crate) struct OaiPmh;
 
 impl Profiler for OaiPmh {
     fn endpoints(&self) -> Vec<Endpoint> {
-        vec![Endpoint { name: "OAI-PMH", example: "/oai?verb=Identify" }]
+        vec![
+            Endpoint { name: "OAI-PMH", example: "/oai?verb=Identify" },
+            Endpoint { name: "OAI-PMH records", example: "/oai?verb=ListRecords&metadataPrefix=oai_dc" },
+        ]
     }
 
     fn routes(&self, site: Arc<Site>) -> Router {

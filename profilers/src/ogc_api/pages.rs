@@ -9,7 +9,6 @@ use maud::{Markup, html};
 use serde_json::Value;
 
 use super::{Call, collections};
-use crate::http::reply;
 use crate::live;
 
 fn page(call: &Call, title: &str, content: Markup) -> Response {
@@ -18,11 +17,7 @@ fn page(call: &Call, title: &str, content: Markup) -> Response {
         h1 { (title) }
         (content)
     };
-    reply(
-        StatusCode::OK,
-        "text/html",
-        crate::html::Page { site: &call.site, base: &call.base, title }.render(html! {}, content),
-    )
+    crate::html::Page::new(&call.site, &call.base, title).reply(StatusCode::OK, html! {}, content)
 }
 
 /// All that the JSON says. Its links are our own.
@@ -55,7 +50,7 @@ pub(super) fn document(call: &Call, title: &str, document: &Value) -> Response {
 pub(super) fn items(call: &Call, collection: &str, found: &Page, links: &[WebLink]) -> Response {
     let address = format!("{}/collections/{collection}/items", call.root);
     let content = html! {
-        form.row action=(address) {
+        form.row action=(crate::html::Page::new(&call.site, &address, "").local("")) {
             input type="search" name="q" aria-label="Words to search for" value=[call.parameters.get("q")];
             button { "Search" }
         }

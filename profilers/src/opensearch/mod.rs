@@ -1,6 +1,7 @@
 //! [OpenSearch 1.1](https://github.com/dewitt/opensearch) with the Geo and Time extensions (OGC 10-032).
 
 mod description;
+mod fields;
 mod results;
 mod search;
 
@@ -12,7 +13,8 @@ use axum::http::{HeaderMap, StatusCode};
 use axum::response::Response;
 use axum::routing::get;
 use isobroker_model::formats::Format;
-use search::Search;
+use isobroker_model::seams::CatalogError;
+pub(crate) use search::{BadParameter, Search};
 
 use crate::http::{LIGHT_PAGE, LIGHT_REQUEST_BYTES, compute, failure, reply};
 use crate::parameters::Parameters;
@@ -44,6 +46,10 @@ impl Profiler for OpenSearch {
     fn endpoints(&self) -> Vec<Endpoint> {
         vec![
             Endpoint { name: "OpenSearch", example: DESCRIPTION_PATH },
+            Endpoint {
+                name: "OpenSearch as Atom",
+                example: "/opensearch?bbox=-180,-90,180,90&sort=-modified",
+            },
             Endpoint { name: "CERIF", example: "/opensearch?format=cerif" },
         ]
     }
@@ -62,20 +68,18 @@ async fn search(State(site): State<Arc<Site>>, RawQuery(query): RawQuery, header
     let read = compute(query.len() > LIGHT_REQUEST_BYTES, move || {
         Search::read(Parameters::parse(query.as_bytes()), limits, &thesaurus)
     });
-    let mut search = match read.await {
-        Ok(search) => search,
-        Err(error) => return reply(StatusCode::BAD_REQUEST, "text/plain", format!("{error}\n")),
-    };
-    let base = site.base_url.of(&headers);
-    let found = async {
-        let page = search.run(&site, &headers).await?;
-        Ok((site.list_info(search.format.0, &base, &page.entries).await?, page))
-    };
-    match found.await {
-        Ok((info, page)) => {
-            compute(page.entries.len() > LIGHT_PAGE, move || results::reply(info, &base, &search, &page))
-                .await
-        }
-        Err(error) => failure(&error),
+    match read.await {
+        Ok(search) => answer(&site, search, &headers).await.unwrap_or_else(|error| failure(&error)),
+        Err(error) => reply(StatusCode::BAD_REQUEST, "text/plain", format!("{error}\n")),
     }
+}
+
+pub(crate) async fn answer(
+    site: &Site,
+    mut search: Search,
+    request: &HeaderMap,
+) -> Result<Response, CatalogError> {
+    let (base, page) = (site.base_url.of(request), search.run(site, request).await?);
+    let info = site.list_info(search.format.0, &base, &page.entries).await?;
+    Ok(compute(page.entries.len() > LIGHT_PAGE, move || results::reply(info, &base, &search, &page)).await)
 }

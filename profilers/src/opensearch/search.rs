@@ -5,19 +5,17 @@ use std::fmt::Display;
 use axum::http::HeaderMap;
 use isobroker_model::formats::Format;
 use isobroker_model::places::Gazetteer;
-use isobroker_model::query::{
-    Comparison, Filter, Keywords, Pattern, Property, Query, SortKey, SpatialRelation, SpatialTest, Wildcards,
-};
+use isobroker_model::query::{Filter, Keywords, Property, Query, SortKey, SpatialRelation, SpatialTest};
 use isobroker_model::seams::{CatalogError, Page};
 use isobroker_model::{BoundingBox, Date, Footprint, Limits, Period, Shape};
 use isobroker_model::{Thesaurus, Widening};
 
-use super::FORMATS;
+use super::{FORMATS, fields};
 use crate::parameters::{Parameters, switch};
 use crate::{Site, live};
 
 /// A parameter: its name, its place in a template, and what it means.
-pub(super) const PARAMETERS: [(&str, &str, &str); 20] = [
+pub(super) const PARAMETERS: [(&str, &str, &str); 28] = [
     ("q", "searchTerms", "Words that must all occur; double quotes make a phrase"),
     ("bbox", "geo:box", "west,south,east,north in degrees"),
     ("geometry", "geo:geometry", "Well-known text, longitude first"),
@@ -36,7 +34,19 @@ pub(super) const PARAMETERS: [(&str, &str, &str); 20] = [
     ("fold", "broker:fold", "true to give one result for records that are duplicates"),
     ("live", "broker:live", "false to leave the live sources out"),
     ("source", "broker:source", "Names of sources, with commas between them"),
-    ("organisation", "broker:organisation", "A part of the name of a responsible organisation"),
+    (
+        "organisation",
+        "broker:organisation",
+        "A part of an organisation's name, or in double quotes all of it",
+    ),
+    ("keyword", "broker:keyword", "A whole keyword"),
+    ("topic", "broker:topic", "ISO topic categories, with commas between them"),
+    ("dataFormat", "broker:dataFormat", "A format in which the resource is distributed"),
+    ("year", "broker:year", "Years of publication, such as 2009 or 2005/2009, with commas between them"),
+    ("author", "broker:author", "The whole name of a creator"),
+    ("series", "broker:series", "The series or the journal"),
+    ("based", "broker:based", "The place of an affiliation, as the portal lists it"),
+    ("lacks", "broker:lacks", "An element that INSPIRE demands and the record lacks"),
     ("type", "broker:type", "Resource types such as dataset or publication, with commas between them"),
     ("uid", "geo:uid", "The identifier of a record or of its resource"),
     ("sort", "broker:sort", "Properties such as title or modified; a leading minus reverses one"),
@@ -44,7 +54,6 @@ pub(super) const PARAMETERS: [(&str, &str, &str); 20] = [
     ("count", "count", "How many results"),
 ];
 pub(super) const RELATIONS: [&str; 5] = ["intersects", "contains", "disjoint", "within", "covers"];
-const REPEATABLE: [&str; 5] = ["q", "source", "type", "organisation", "uid"];
 /// Other spellings, and what clients add of their own accord.
 const ALSO_KNOWN: [&str; 10] = [
     "format",
@@ -61,8 +70,8 @@ const ALSO_KNOWN: [&str; 10] = [
 
 #[derive(Debug, thiserror::Error)]
 #[error("The parameter `{name}` {problem}.")]
-pub(super) struct BadParameter {
-    name: String,
+pub(crate) struct BadParameter {
+    pub(crate) name: String,
     problem: String,
 }
 
@@ -70,20 +79,20 @@ fn bad(name: &str, problem: impl Display) -> BadParameter {
     BadParameter { name: name.to_owned(), problem: problem.to_string() }
 }
 
-fn wrong(name: &str, cause: impl Display) -> BadParameter {
+pub(super) fn wrong(name: &str, cause: impl Display) -> BadParameter {
     bad(name, format_args!("is wrong: {cause}"))
 }
 
-pub(super) struct Search {
-    pub(super) query: Query,
-    pub(super) format: (Format, &'static str),
+pub(crate) struct Search {
+    pub(crate) query: Query,
+    pub(crate) format: (Format, &'static str),
     pub(super) parameters: Parameters,
     pub(super) folds: bool,
     pub(super) is_live: bool,
 }
 
 impl Search {
-    pub(super) fn read(
+    pub(crate) fn read(
         mut parameters: Parameters,
         limits: Limits,
         thesaurus: &Thesaurus,
@@ -115,7 +124,7 @@ impl Search {
         let mut filters =
             [words(&parameters, limits, thesaurus)?, area(&parameters, limits)?, period(&parameters)?]
                 .concat();
-        filters.extend(fields(&parameters)?);
+        filters.extend(fields::filters(&parameters, limits.filter_terms)?);
         let mut query = Query::new(Filter::And(filters));
         query.sort = sort(&parameters)?;
         query.limit = whole_number(&parameters, "count", 0)?.unwrap_or(query.limit).min(limits.page_size);
@@ -134,7 +143,7 @@ impl Search {
         Ok(Self { query, format, parameters, folds, is_live })
     }
 
-    pub(super) async fn run(&mut self, site: &Site, request: &HeaderMap) -> Result<Page, CatalogError> {
+    pub(crate) async fn run(&mut self, site: &Site, request: &HeaderMap) -> Result<Page, CatalogError> {
         if self.folds {
             self.query.folded = Some(site.duplicates().await?);
         }
@@ -168,7 +177,9 @@ fn check_repeats(parameters: &Parameters) -> Result<(), BadParameter> {
     let mut names = PARAMETERS.iter().map(|(name, ..)| *name).chain(["format", "startPage", "sortby"]);
     let is_ambiguous = |name: &&str| {
         let first = parameters.get(name);
-        !REPEATABLE.contains(name) && parameters.all(name).any(|value| Some(value) != first)
+        !["q", "uid"].contains(name)
+            && fields::FIELDS.iter().all(|field| field.0 != *name)
+            && parameters.all(name).any(|value| Some(value) != first)
     };
     names.find(is_ambiguous).map_or(Ok(()), |name| Err(bad(name, "is given twice")))
 }
@@ -288,37 +299,6 @@ fn period(parameters: &Parameters) -> Result<Vec<Filter>, BadParameter> {
         period if period.first_ms() > period.last_ms() => Err(bad("start", "is after `end`")),
         period => Ok(vec![Filter::overlapping(period)]),
     }
-}
-
-fn fields(parameters: &Parameters) -> Result<Vec<Filter>, BadParameter> {
-    let any_of = |filters: Vec<Filter>| (!filters.is_empty()).then_some(Filter::Or(filters));
-    let listed = |name, property| {
-        let values = parameters
-            .all(name)
-            .flat_map(|list| list.split(','))
-            .map(str::trim)
-            .filter(|value| !value.is_empty());
-        values
-            .map(|value| Filter::compare(property, Comparison::Equal, value, false))
-            .collect::<Result<_, _>>()
-            .map_err(|cause| wrong(name, cause))
-    };
-    let organisations = parameters.all("organisation").chain(parameters.all("organization")).map(|words| {
-        // A control character is the one wildcard that no name holds.
-        let pattern = Pattern::new(&format!("\0{words}\0"), Wildcards { any: Some('\0'), ..Wildcards::NONE });
-        Filter::like(Property::OrganisationName, pattern).map_err(|cause| wrong("organisation", cause))
-    });
-    let identifiers = ["uid", "identifier", "id"].into_iter().flat_map(|name| parameters.all(name));
-    let identifiers = identifiers.flat_map(|value| {
-        [Property::Identifier, Property::ResourceIdentifier].map(|it| Filter::is(it, value))
-    });
-    let groups = [
-        listed("source", Property::Source)?,
-        listed("type", Property::Type)?,
-        organisations.collect::<Result<_, _>>()?,
-        identifiers.collect(),
-    ];
-    Ok(groups.into_iter().filter_map(any_of).collect())
 }
 
 /// `title,-modified`, or `title:asc,modified:desc`.

@@ -85,13 +85,8 @@ impl Describer {
         filter: &Filter,
     ) -> Result<Option<Vec<Entry>>, CatalogError> {
         let mut query = Query::new(filter.clone());
-        (query.limit, query.facets) = (
-            1,
-            kinds
-                .iter()
-                .map(|kind| FacetRequest { property: things::key(*kind), limit: usize::MAX })
-                .collect(),
-        );
+        (query.limit, query.facets) =
+            (1, kinds.iter().map(|kind| FacetRequest::new(things::key(*kind), usize::MAX)).collect());
         let page = self.catalog.search(query).await?;
         let keys =
             page.facets.iter().flat_map(|facet| facet.values.iter().map(|key| (facet.property, &key.value)));

@@ -49,7 +49,7 @@ pub(super) async fn answer(
     if negotiation::quality(headers, "text/html") > negotiation::quality(headers, RDF[0].0)
         && parameters.get("format").is_none()
     {
-        return reply(StatusCode::OK, "text/html", page(site, base));
+        return page(site, base);
     }
     let (media_type, _, format) = match negotiation::choose(headers, parameters.get("format"), &RDF) {
         Ok(offer) => offer,
@@ -97,11 +97,12 @@ pub(super) async fn answer(
     reply(StatusCode::OK, media_type, writer.push(&out.into_triples(), None) + &writer.finish())
 }
 
-fn page(site: &Site, base: &str) -> String {
+fn page(site: &Site, base: &str) -> Response {
+    let page = Page::new(site, base, "SPARQL");
     let content = html! {
         h1 { "SPARQL" }
         p { "Ask across all sources. Each is a named graph, and the default graph is their union." }
-        form method="get" action={ (base) (PATH) } {
+        form method="get" action=(page.local(PATH)) {
             label for="query" { "Query" }
             textarea #query name="query" rows="10" spellcheck="false" { (EXAMPLES[0].1) }
             label { "Result " select name="format" {
@@ -118,5 +119,5 @@ fn page(site: &Site, base: &str) -> String {
         h2 { "Prefixes that need no declaration" }
         dl { @for (prefix, iri) in PREFIXES { dt { (prefix) ":" } dd { (iri) } } }
     };
-    Page { site, base, title: "SPARQL" }.render(html! {}, content)
+    page.reply(StatusCode::OK, html! {}, content)
 }

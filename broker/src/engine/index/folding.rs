@@ -12,10 +12,7 @@ pub(super) struct Places(Vec<Vec<(u32, u32)>>);
 
 impl Places {
     pub(super) fn new(segments: &[Segment], duplicates: &Duplicates) -> Result<Self, EngineError> {
-        let columns = segments
-            .iter()
-            .map(|segment| segment.column(Property::Identifier))
-            .collect::<Result<Vec<_>, _>>()?;
+        let columns = Segment::columns(segments, Property::Identifier)?;
         let places = |(identifier, _): &(String, String)| {
             let mut term = Vec::new();
             terms::encode(Value::Text { folded: &text::fold(identifier), exact: identifier }, &mut term);

@@ -1,12 +1,10 @@
 //! Sorting. Each document has a rank under each property, so that sorting compares only integers.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use fixedbitset::FixedBitSet;
 use isobroker_model::query::Property;
 
 use super::snapshot::Segment;
+use super::terms;
 use crate::engine::EngineError;
 
 const NO_VALUE: u32 = u32::MAX;
@@ -16,20 +14,13 @@ pub(super) struct Ranks(Vec<Vec<u32>>);
 
 impl Ranks {
     pub(super) fn new(segments: &[Segment], property: Property) -> Result<Self, EngineError> {
-        let columns =
-            segments.iter().map(|segment| segment.column(property)).collect::<Result<Vec<_>, _>>()?;
+        let columns = Segment::columns(segments, property)?;
         let mut term_ranks = vec![Vec::new(); columns.len()];
-        let head = |segment: usize, ordinal: usize| {
-            let terms = &columns[segment].terms;
-            (ordinal < terms.len()).then(|| Reverse((terms.get(ordinal), segment)))
-        };
-        let mut heads: BinaryHeap<_> = (0..columns.len()).filter_map(|segment| head(segment, 0)).collect();
         let (mut rank, mut previous) = (0, None);
-        while let Some(Reverse((term, segment))) = heads.pop() {
+        terms::merge(columns.iter().map(|column| &column.terms), |term, segment, _| {
             rank += u32::from(previous.replace(term) != Some(term));
             term_ranks[segment].push(rank);
-            heads.extend(head(segment, term_ranks[segment].len()));
-        }
+        });
         let by_document = segments.iter().zip(columns).zip(term_ranks).map(|((segment, column), ranks)| {
             let rank = |document| {
                 column.ordinals(document).first().map_or(NO_VALUE, |ordinal| ranks[*ordinal as usize])

@@ -3,7 +3,7 @@
 //! Unlike BM25 per field, this lets no frequency lift an abstract above a title, and gives the same
 //! order however the index is split into segments.
 
-use isobroker_model::query::{Filter, Term, stems};
+use isobroker_model::query::stems;
 use tantivy::postings::Postings;
 use tantivy::schema::IndexRecordOption;
 use tantivy::{DocSet, TERMINATED};
@@ -27,25 +27,10 @@ pub(super) fn stem_terms(word: &str) -> Vec<String> {
     stems(word).map(term).collect()
 }
 
-/// The words that a filter asks for.
-pub(super) fn wanted_words(filter: &Filter) -> Vec<&String> {
-    match filter {
-        Filter::And(parts) | Filter::Or(parts) => parts.iter().flat_map(wanted_words).collect(),
-        Filter::Keywords(keywords) => {
-            let words = keywords.terms().iter().flat_map(|term| match term {
-                Term::Word(word) => std::slice::from_ref(word),
-                Term::Phrase(words) => words,
-            });
-            words.collect()
-        }
-        _ => Vec::new(),
-    }
-}
-
 /// The score of every document of every segment.
 pub(super) fn scores(
     segments: &[Segment],
-    words: &[&String],
+    words: &[&str],
     deadline: Deadline,
 ) -> Result<Vec<Vec<f32>>, EngineError> {
     let live: usize = segments.iter().map(|segment| segment.reader.num_docs() as usize).sum();

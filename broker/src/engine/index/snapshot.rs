@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use fixedbitset::FixedBitSet;
 use isobroker_model::Record;
-use isobroker_model::query::{Duplicates, Filter, Property, Query};
+use isobroker_model::query::{Duplicates, FacetRequest, Filter, Property, Query};
 use isobroker_model::seams::Facet;
 use parking_lot::Mutex;
 use tantivy::schema::Field;
@@ -12,12 +12,13 @@ use tantivy::{Searcher, SegmentReader};
 
 use super::column::Column;
 use super::evaluate::{Evaluator, Verdict};
+use super::facets::Values;
 use super::folding::Places;
 use super::footprints::Footprints;
 use super::order::{self, Ranks};
 use super::schema::{BODY, FIELDS};
 use super::terms::TermList;
-use super::{Deadline, facets, ranking};
+use super::{Deadline, ranking};
 use crate::engine::EngineError;
 use crate::engine::database::BodyId;
 
@@ -86,6 +87,10 @@ impl Segment {
         self.loaded.columns[property as usize].get(|| Column::load(&self.reader, property))
     }
 
+    pub(super) fn columns(segments: &[Self], property: Property) -> Result<Vec<&Column>, EngineError> {
+        segments.iter().map(|segment| segment.column(property)).collect()
+    }
+
     pub(super) fn vocabulary(
         &self,
         field: Field,
@@ -127,6 +132,8 @@ type LoadResult = Result<Option<Record>, EngineError>;
 pub(in crate::engine) struct Snapshot {
     segments: Vec<Segment>,
     ranks: Vec<Lazy<Ranks>>,
+    /// Two for each property: as they are spelt, and without case.
+    values: Vec<Lazy<Values>>,
     /// The duplicates that were last folded, and where they are.
     folding: Mutex<Option<(Arc<Duplicates>, Arc<Places>)>>,
     sequence: u64,
@@ -150,7 +157,13 @@ impl Snapshot {
             .iter()
             .map(|reader| Segment::new(reader, previous))
             .collect::<Result<_, _>>()?;
-        Ok(Self { segments, ranks: Lazy::many(Property::ALL.len()), folding: Mutex::default(), sequence })
+        Ok(Self {
+            segments,
+            ranks: Lazy::many(Property::ALL.len()),
+            values: Lazy::many(Property::ALL.len() * 2),
+            folding: Mutex::default(),
+            sequence,
+        })
     }
 
     /// The last change that it shows.
@@ -160,6 +173,19 @@ impl Snapshot {
 
     fn ranks(&self, property: Property) -> Result<&Ranks, EngineError> {
         self.ranks[property as usize].get(|| Ranks::new(&self.segments, property))
+    }
+
+    fn facet(&self, request: &FacetRequest, matches: &[FixedBitSet]) -> Result<Facet, EngineError> {
+        let (property, ignores_case) = (request.property, request.ignores_case);
+        if !property.is_listable() {
+            return Ok(Facet { property, values: Vec::new() });
+        }
+        let build = || Ok(Values::new(&Segment::columns(&self.segments, property)?, property, ignores_case));
+        self.values[property as usize * 2 + usize::from(ignores_case)].get(build)?.count(
+            &self.segments,
+            matches,
+            request,
+        )
     }
 
     fn places(&self, duplicates: &Arc<Duplicates>) -> Result<Arc<Places>, EngineError> {
@@ -199,7 +225,7 @@ impl Snapshot {
             facets: query
                 .facets
                 .iter()
-                .map(|request| facets::count(&self.segments, &matches, *request))
+                .map(|request| self.facet(request, &matches))
                 .collect::<Result<_, _>>()?,
         })
     }
@@ -219,7 +245,7 @@ impl Snapshot {
             }
         }
         let (offset, limit) = (query.offset, query.limit);
-        Ok(match (keys.as_slice(), ranking::wanted_words(&query.filter).as_slice()) {
+        Ok(match (keys.as_slice(), query.filter.ranking_words().as_slice()) {
             ([], []) => order::page(matches, offset, limit, last),
             ([], words) => {
                 let scores = ranking::scores(&self.segments, words, deadline)?;

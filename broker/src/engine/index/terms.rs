@@ -1,5 +1,7 @@
 //! Values as byte strings whose order is that of the values, and sorted lists of such strings.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use isobroker_model::BoundingBox;
@@ -67,6 +69,22 @@ pub(super) fn decode_box(term: &[u8]) -> Option<(BoundingBox, bool)> {
     let [west, south, east, north] =
         <[[u8; 8]; 4]>::try_from(edges.as_chunks().0).ok()?.map(f64::from_be_bytes);
     Some((BoundingBox { west, south, east, north }, *is_envelope == 1))
+}
+
+/// Visits the terms of several lists in one order, each with the index of its list and its ordinal there.
+pub(super) fn merge<'a>(
+    lists: impl Iterator<Item = &'a TermList>,
+    mut visit: impl FnMut(&'a [u8], usize, usize),
+) {
+    let lists: Vec<_> = lists.collect();
+    let head = |list: usize, ordinal: usize| {
+        (ordinal < lists[list].len()).then(|| Reverse((lists[list].get(ordinal), list, ordinal)))
+    };
+    let mut heads: BinaryHeap<_> = (0..lists.len()).filter_map(|list| head(list, 0)).collect();
+    while let Some(Reverse((term, list, ordinal))) = heads.pop() {
+        visit(term, list, ordinal);
+        heads.extend(head(list, ordinal + 1));
+    }
 }
 
 /// Sorted terms, end to end in one buffer, where a substring search runs at the speed of memory.

@@ -1,6 +1,7 @@
 use std::cmp::{Ordering, Reverse};
 use std::collections::{BTreeMap, BTreeSet};
 
+use isobroker_model::query::text::fold;
 use isobroker_model::query::{Filter, Keywords, Property, Query, SortKey};
 use isobroker_model::seams::Catalog;
 use isobroker_model::{Keyword, Limits, Record};
@@ -46,15 +47,19 @@ async fn check(engine: &Engine, records: &[Record], query: Query) -> bool {
     }
 
     for (request, facet) in query.facets.iter().zip(&page.facets) {
+        let key = |value: &str| if request.ignores_case { fold(value) } else { value.to_owned() };
         let mut counts: BTreeMap<String, u64> = BTreeMap::new();
         for record in &expected {
             let mut values = BTreeSet::new();
             request.property.for_each_value(record, |value| {
-                values.extend(Some(value.to_string()).filter(|it| !it.is_empty()))
+                values.extend(
+                    Some(key(&value.to_string()))
+                        .filter(|it| !it.is_empty() && fold(it).starts_with(&request.prefix)),
+                )
             });
             values.into_iter().for_each(|value| *counts.entry(value).or_default() += 1);
         }
-        assert!(facet.values.iter().all(|it| counts[&it.value] == it.count), "{query:?}");
+        assert!(facet.values.iter().all(|it| counts[&key(&it.value)] == it.count), "{query:?}");
         let mut highest: Vec<_> = counts.into_values().collect();
         highest.sort_by_key(|count| Reverse(*count));
         highest.truncate(request.limit);

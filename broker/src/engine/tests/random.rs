@@ -180,7 +180,14 @@ impl Random {
     pub(super) fn query(&mut self) -> Query {
         let mut query = Query::new(self.filter(2));
         query.sort = self.some(2, |it| SortKey::new(it.pick(&LISTABLE), it.0.bool()).unwrap());
-        query.facets = self.some(1, |it| FacetRequest { property: it.pick(&LISTABLE), limit: 5 });
+        query.facets = self.some(1, |it| {
+            let mut request = FacetRequest::new(it.pick(&LISTABLE), 5);
+            if request.property.kind() == isobroker_model::query::Kind::Text {
+                (request.ignores_case, request.prefix) =
+                    (it.0.bool(), it.pick(&["", "", "s", "i"]).to_owned());
+            }
+            request
+        });
         (query.offset, query.limit) = (self.pick(&[0, 0, 3, 40]), self.pick(&[0, 1, 7, 500]));
         query
     }

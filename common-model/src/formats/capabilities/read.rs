@@ -122,7 +122,10 @@ fn service(root: Element<'_>, record: &mut Record, warnings: &mut Vec<String>) {
         operation: Some(operation.to_owned()),
         url: None,
     });
-    let operates_on: Vec<_> = coupled.collect();
+    // ISO 19119 says it twice: `operatesOn` names the dataset, and `coupledResource` its layer.
+    let datasets =
+        root.all("coupled").map(|it| CoupledResource { identifier: owned(it, "id"), ..Default::default() });
+    let operates_on: Vec<_> = datasets.chain(coupled).collect();
     record.resource_type = Some(ResourceType::Service);
     record.footprint.boxes = extent::boxes(root, "", warnings);
     record.service = Some(Service {

@@ -1,0 +1,121 @@
+//! The results of a search as a file.
+
+use axum::http::{StatusCode, header};
+use axum::response::IntoResponse;
+use isobroker_model::formats::Format;
+use isobroker_model::formats::rdf::{Kind, Uris};
+use isobroker_model::seams::Entry;
+use isobroker_model::{Licence, Record};
+
+use super::Answer;
+use super::inquiry::Inquiry;
+use crate::html::words::makers;
+use crate::http::{compute, reply};
+use crate::{live, opensearch};
+
+pub(super) const OFFERS: [(&str, &str); 5] = [
+    ("CSV", "csv"),
+    ("BibTeX", "bibtex"),
+    ("CERIF", "cerif"),
+    ("GeoJSON", "geojson"),
+    ("ISO 19139", "iso19139"),
+];
+
+const COLUMNS: [&str; 18] = [
+    "identifier",
+    "title",
+    "type",
+    "date",
+    "creators",
+    "abstract",
+    "keywords",
+    "start",
+    "end",
+    "doi",
+    "licence",
+    "links",
+    "source",
+    "page",
+    "west",
+    "south",
+    "east",
+    "north",
+];
+/// A spreadsheet's cell holds 32,767 characters.
+const LONGEST_CELL: usize = 32_000;
+
+pub(super) async fn file(inquiry: &Inquiry<'_>, order: &str) -> Answer {
+    let (visit, site) = (inquiry.visit, &*inquiry.visit.site);
+    let is_csv = inquiry.parameters.get("format").is_some_and(|format| format.eq_ignore_ascii_case("csv"));
+    let defaults = [("count", &*site.limits.page_size.to_string()), ("sort", order)];
+    let mut search = inquiry.read(if is_csv { &["format"] } else { &[] }, &defaults).await?;
+    let extension = match search.format.0 {
+        _ if is_csv => "csv",
+        Format::BibTex => "bib",
+        Format::GeoJson => "geojson",
+        Format::DcatJson => "json",
+        Format::JsonLd => "jsonld",
+        Format::Turtle => "ttl",
+        Format::RdfXml => "rdf",
+        _ => "xml",
+    };
+    let response = if is_csv {
+        let found = search.run(site, &visit.headers).await.map_err(|error| visit.failed(&error))?;
+        let (uris, missing) = (Uris::below(&visit.base), live::headers(&found.live));
+        let table = compute(true, move || table(&found.entries, &uris)).await;
+        (missing, [("x-total-count", found.total)], reply(StatusCode::OK, "text/csv", table)).into_response()
+    } else {
+        opensearch::answer(site, search, &visit.headers).await.map_err(|error| visit.failed(&error))?
+    };
+    let disposition = format!("attachment; filename=\"records.{extension}\"");
+    Ok(([(header::CONTENT_DISPOSITION, disposition)], response).into_response())
+}
+
+/// Text that a spreadsheet would take for a formula gets an apostrophe in front.
+fn inert(text: &str) -> String {
+    let text = text[..text.floor_char_boundary(LONGEST_CELL)]
+        .trim_matches(|it: char| it.is_whitespace() || it.is_control());
+    let is_formula = text.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    format!("{}{text}", if is_formula { "'" } else { "" })
+}
+
+fn row(record: &Record, uris: &Uris) -> impl Iterator<Item = String> {
+    fn joined<'a>(values: impl IntoIterator<Item = &'a str>) -> String {
+        values.into_iter().collect::<Vec<_>>().join(" | ")
+    }
+    let date = |date: Option<isobroker_model::Date>| date.map(|date| date.to_string()).unwrap_or_default();
+    let period = record.periods.first().copied().unwrap_or_default();
+    let texts = [
+        record.identifier.clone(),
+        joined(record.title.original()),
+        joined(record.resource_type.as_ref().map(|kind| kind.code())),
+        date(record.reference_date()),
+        joined(makers(record)),
+        joined(record.summary.original()),
+        joined(record.keywords.iter().map(|keyword| keyword.text.as_str())),
+        date(period.start),
+        date(period.end),
+        joined(record.resource_identifiers.iter().find_map(|it| it.doi())),
+        joined(record.constraints.conditions().map(Licence::label)),
+        joined(record.links.iter().map(|link| link.url.as_str())),
+        record.provenance.source.clone(),
+        uris.at("page", Kind::Item, &record.identifier),
+    ];
+    let edges = record
+        .footprint
+        .bounds()
+        .first()
+        .map(|it| [it.west, it.south, it.east, it.north].map(|it| it.to_string()));
+    texts.into_iter().map(|text| inert(&text)).chain(edges.unwrap_or_default())
+}
+
+fn table(entries: &[Entry], uris: &Uris) -> String {
+    // Excel needs the mark to read UTF-8. Quotes keep a cell whole where a semicolon is the separator.
+    let mut builder = csv::WriterBuilder::new();
+    builder.quote_style(csv::QuoteStyle::NonNumeric).terminator(csv::Terminator::CRLF);
+    let mut writer = builder.from_writer(Vec::from("\u{feff}"));
+    // Writing rows of one length to memory cannot fail.
+    _ = writer.write_record(COLUMNS);
+    entries.iter().for_each(|entry| _ = writer.write_record(row(&entry.record, uris)));
+    String::from_utf8(writer.into_inner().unwrap_or_default()).unwrap_or_default()
+}

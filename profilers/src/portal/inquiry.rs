@@ -1,0 +1,178 @@
+//! A search whose whole state is in its address, and the addresses of the searches next to it.
+
+use std::sync::Arc;
+
+use axum::http::StatusCode;
+use isobroker_model::query::text::fold;
+use isobroker_model::uri::encode_component;
+use maud::{Markup, html};
+
+use super::facets::Facet;
+use super::{Stop, Visit};
+use crate::html::Page;
+use crate::http::{LIGHT_REQUEST_BYTES, compute};
+use crate::opensearch::{BadParameter, Search};
+use crate::parameters::Parameters;
+
+/// A changed search starts at its first page.
+const PAGING: [&str; 2] = ["startIndex", "startPage"];
+/// These say how results are shown, and not which.
+const PRESENTATION: [&str; 6] = ["startIndex", "startPage", "count", "sort", "language", "format"];
+const LISTS: [&str; 4] = ["source", "type", "topic", "year"];
+const OTHER_NAMES: [(&str, &str); 2] = [("organization", "organisation"), ("sortby", "sort")];
+
+pub(super) struct Inquiry<'a> {
+    pub(super) visit: &'a Visit,
+    pub(super) path: &'static str,
+    /// One value in each, under its usual name.
+    pub(super) parameters: Parameters,
+}
+
+impl<'a> Inquiry<'a> {
+    pub(super) fn new(visit: &'a Visit, path: &'static str) -> Self {
+        let mut parameters = Parameters::default();
+        for (name, value) in visit.parameters().pairs().filter(|(name, _)| !name.starts_with("utm_")) {
+            let usual = OTHER_NAMES.iter().find(|(other, _)| other.eq_ignore_ascii_case(name));
+            let is_list = LISTS.iter().any(|list| list.eq_ignore_ascii_case(name));
+            for value in value.split(|it| is_list && it == ',').map(str::trim).filter(|it| !it.is_empty()) {
+                parameters.push(usual.map_or(name, |(_, usual)| usual), value);
+            }
+        }
+        Self { visit, path, parameters }
+    }
+
+    /// Reads the parameters but those `left_out`, with `defaults` for the absent ones.
+    pub(super) async fn read(&self, left_out: &[&str], defaults: &[(&str, &str)]) -> Result<Search, Stop> {
+        let mut parameters = self.parameters.without(left_out);
+        for (name, value) in [("fold", "true")].iter().chain(defaults) {
+            if parameters.get(name).is_none() {
+                parameters.push(name, value);
+            }
+        }
+        let (limits, thesaurus) = (self.visit.site.limits, Arc::clone(&self.visit.site.thesaurus));
+        let is_heavy = self.visit.query.len() > LIGHT_REQUEST_BYTES;
+        let read = compute(is_heavy, move || Search::read(parameters, limits, &thesaurus)).await;
+        read.map_err(|error| self.refusal(&error))
+    }
+
+    fn refusal(&self, error: &BadParameter) -> Stop {
+        let page = self.visit.page("This search cannot be made").in_section(self.path);
+        let content = html! {
+            h1 { (page.title) }
+            p { (error) }
+            p { a href=(self.changed(&[&error.name], &[])) { "Search without it" } }
+            (page.search_form(self.path, self.parameters.get("q").unwrap_or_default(), html! {}))
+        };
+        Stop(Box::new(page.reply(StatusCode::BAD_REQUEST, html! {}, content)))
+    }
+
+    fn address(&self, path: &str, kept: &Parameters, added: &[(&str, &str)]) -> String {
+        let added = added.iter().map(|(name, value)| format!("{name}={}&", encode_component(value)));
+        let query = kept.encoded_without(&PAGING) + &added.collect::<String>();
+        format!("{}{path}?{query}", self.visit.base).trim_end_matches(['&', '?']).to_owned()
+    }
+
+    /// This search without some parameters, and with others.
+    pub(super) fn changed(&self, left_out: &[&str], added: &[(&str, &str)]) -> String {
+        self.address(self.path, &self.parameters.without(left_out), added)
+    }
+
+    /// The same records at another path.
+    pub(super) fn elsewhere(&self, path: &str, added: &[(&str, &str)]) -> String {
+        self.address(path, &self.parameters.without(&PRESENTATION), added)
+    }
+
+    pub(super) fn has(&self, name: &str, value: &str) -> bool {
+        self.parameters.all(name).any(|given| fold(given) == fold(value))
+    }
+
+    /// This search with a value if it lacks it, else without.
+    pub(super) fn toggled(&self, name: &str, value: &str) -> String {
+        if !self.has(name, value) {
+            return self.changed(&[], &[(name, value)]);
+        }
+        let mut others = self.parameters.clone();
+        others.retain(|other, given| !other.eq_ignore_ascii_case(name) || fold(given) != fold(value));
+        self.address(self.path, &others, &[])
+    }
+
+    /// The address to which a script appends the value of the last of these, in place of them all.
+    pub(super) fn open_ended(&self, replaced: &[&str]) -> String {
+        self.changed(replaced, &[(replaced.last().unwrap_or(&""), "")])
+    }
+
+    /// Fields by which a form keeps the search, but for what it sets itself.
+    pub(super) fn hidden_fields(&self, own: &[&str]) -> Markup {
+        let kept = self.parameters.without(&[own, &PAGING].concat());
+        html! { @for (name, value) in kept.pairs() { input type="hidden" name=(name) value=(value); } }
+    }
+
+    pub(super) fn search_form(&self, page: &Page<'_>) -> Markup {
+        let words = self.parameters.all("q").collect::<Vec<_>>().join(" ");
+        page.search_form(self.path, &words, self.hidden_fields(&["q"]))
+    }
+
+    pub(super) fn is_narrowed(&self) -> bool {
+        !self.parameters.without(&PRESENTATION).is_empty()
+    }
+
+    /// What is chosen besides the words, each with a way to drop it.
+    pub(super) fn chips(&self) -> Markup {
+        let chosen = self.parameters.without(&[&PRESENTATION[..], &["q"]].concat());
+        let chip = |name: &str, value: &str| {
+            let facet = Facet::ALL.iter().find(|facet| facet.parameter.eq_ignore_ascii_case(name));
+            let heading = match name {
+                "bbox" => "Area",
+                "start" => "From",
+                "end" => "To",
+                "place" => "Place",
+                _ => facet.map_or(name, |facet| facet.heading),
+            };
+            let shown =
+                facet.map_or_else(|| value.replace(',', ", "), |facet| facet.label(facet.value_of(value)));
+            // These make sense only together.
+            let address = match ["lat", "lon"].contains(&name) {
+                true => self.changed(&["lat", "lon", "radius"], &[]),
+                false => self.toggled(name, value),
+            };
+            html! { li { a href=(address) rel="nofollow" { span.unseen { "Remove " } span.quiet { (heading) } " " (shown) } } }
+        };
+        html! {
+            @if !chosen.is_empty() {
+                ul.chips aria-label="Filters in use" {
+                    @for (name, value) in chosen.pairs() { (chip(name, value)) }
+                    @if chosen.pairs().count() > 1 {
+                        @let names: Vec<_> = chosen.pairs().map(|(name, _)| name).collect();
+                        li { a.clear href=(self.changed(&names, &[])) rel="nofollow" { "Remove all" } }
+                    }
+                }
+            }
+        }
+    }
+
+    /// Links to the pages around one.
+    pub(super) fn pager(&self, search: &Search, total: u64) -> Markup {
+        let (size, total) = (search.query.limit.max(1), usize::try_from(total).unwrap_or(usize::MAX));
+        let (current, last) = (search.query.offset / size, total.saturating_sub(1) / size);
+        let link = |page: usize| match page {
+            0 => self.changed(&[], &[]),
+            _ => self.changed(&[], &[("startIndex", &(page * size + 1).to_string())]),
+        };
+        let mut pages = vec![0, last];
+        pages.extend(current.saturating_sub(2)..=current.saturating_add(2).min(last));
+        pages.sort_unstable();
+        pages.dedup();
+        html! {
+            @if last > 0 {
+                nav.pager aria-label="Pages" {
+                    @if current > 0 { a rel="prev nofollow" href=(link(last.min(current - 1))) { "Previous" } }
+                    @for (at, page) in pages.iter().enumerate() {
+                        @if at > 0 && pages[at - 1] + 1 < *page { span aria-hidden="true" { "…" } }
+                        a href=(link(*page)) rel="nofollow" aria-current=[(*page == current).then_some("page")] { span.unseen { "Page " } (page + 1) }
+                    }
+                    @if current < last { a rel="next nofollow" href=(link(current + 1)) { "Next" } }
+                }
+            }
+        }
+    }
+}

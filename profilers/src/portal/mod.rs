@@ -1,0 +1,103 @@
+//! The pages for people. Those of records, persons and organisations are the Linked Data pages.
+
+mod admin_forms;
+mod connect;
+mod download;
+mod explore;
+mod facets;
+mod highlight;
+mod histogram;
+mod inquiry;
+mod results;
+mod settings;
+mod sources;
+mod suggestions;
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, StatusCode};
+use axum::response::{IntoResponse, Response};
+use axum::routing::get;
+use isobroker_model::seams::CatalogError;
+pub use settings::PortalSettings;
+
+use crate::html::{Page, assets};
+use crate::http::{catalog_failure, refusal};
+use crate::parameters::Parameters;
+use crate::{Endpoint, Site, negotiation};
+
+pub(crate) fn routes(site: Arc<Site>, endpoints: Vec<Endpoint>) -> Router {
+    Router::new()
+        .route("/", get(results::page))
+        .route("/suggest", get(suggestions::list))
+        .route("/explore", get(explore::page))
+        .route("/sources", get(sources::all).post(admin_forms::submit))
+        .route("/sources/{name}", get(sources::one))
+        .route("/connect", get(async move |visit: Visit| connect::page(&visit, &endpoints)))
+        .with_state(site)
+        .merge(assets::routes())
+}
+
+/// The reply to an address that no interface has.
+pub(crate) fn not_found(site: &Site, request: &HeaderMap) -> Response {
+    let (status, base) = (StatusCode::NOT_FOUND, site.base_url.of(request));
+    match negotiation::quality(request, "text/html") {
+        (weight, 2) if weight > 0.0 => Page::new(site, &base, "Not found")
+            .refusal(status, "There is nothing at this address. A search may find it."),
+        _ => refusal(status, format_args!("There is nothing here; {base}/connect lists the interfaces.")),
+    }
+}
+
+/// What every handler needs of a request.
+struct Visit {
+    site: Arc<Site>,
+    base: String,
+    headers: HeaderMap,
+    query: String,
+}
+
+/// A page that ends a request early.
+struct Stop(Box<Response>);
+
+type Answer = Result<Response, Stop>;
+
+impl IntoResponse for Stop {
+    fn into_response(self) -> Response {
+        *self.0
+    }
+}
+
+impl FromRequestParts<Arc<Site>> for Visit {
+    type Rejection = std::convert::Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self, Self::Rejection> {
+        Ok(Self {
+            site: Arc::clone(site),
+            base: site.base_url.of(&parts.headers),
+            headers: parts.headers.clone(),
+            query: parts.uri.query().unwrap_or_default().to_owned(),
+        })
+    }
+}
+
+impl Visit {
+    fn parameters(&self) -> Parameters {
+        Parameters::parse(self.query.as_bytes())
+    }
+
+    fn page<'a>(&'a self, title: &'a str) -> Page<'a> {
+        Page::new(&self.site, &self.base, title)
+    }
+
+    fn stop(&self, status: StatusCode, title: &str, text: &str) -> Stop {
+        Stop(Box::new(self.page(title).refusal(status, text)))
+    }
+
+    fn failed(&self, error: &CatalogError) -> Stop {
+        let (status, cause) = catalog_failure(error);
+        self.stop(status, "The search failed", &format!("Sorry: {cause}."))
+    }
+}

@@ -1,0 +1,40 @@
+//! `[portal]` in the config.
+
+use serde::Deserialize;
+
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct PortalSettings {
+    pub(crate) tiles: Option<Tiles>,
+    /// The credit that the provider of the tiles asks for, as plain text.
+    pub(crate) tiles_attribution: Option<String>,
+}
+
+/// Where map tiles in Web Mercator come from.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "String")]
+pub(crate) struct Tiles {
+    pub(crate) template: String,
+    pub(crate) origin: String,
+}
+
+impl TryFrom<String> for Tiles {
+    type Error = &'static str;
+
+    fn try_from(written: String) -> Result<Self, Self::Error> {
+        const PLACES: [&str; 3] = ["{z}", "{x}", "{y}"];
+        let template =
+            PLACES.iter().fold(written.trim().to_owned(), |text, it| text.replace(&it.to_uppercase(), it));
+        let origin =
+            url::Url::parse(&template).map(|url| url.origin().ascii_serialization()).unwrap_or_default();
+        // The origin goes into a header.
+        let is_plain = origin.chars().all(|it| it.is_ascii_alphanumeric() || ".-_:/[]".contains(it));
+        match origin.starts_with("http") && is_plain && PLACES.iter().all(|place| template.contains(place)) {
+            true => Ok(Self { template, origin }),
+            false => Err(
+                "it must be a URL of one host with {z}, {x} and {y} in it, such as https://tiles.example.org/{z}/{x}/{y}.png",
+            ),
+        }
+    }
+}

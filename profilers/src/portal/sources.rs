@@ -1,0 +1,207 @@
+//! How the sources are doing. Addresses and the texts of errors are for the holder of the admin token.
+
+use axum::extract::Path;
+use axum::http::{StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use isobroker_model::inspire;
+use isobroker_model::query::{FacetRequest, Filter, Property, Query};
+use isobroker_model::seams::{FacetValue, OperatorError, Outcome, Severity, SourceState};
+use isobroker_model::uri::encode_component;
+use maud::{Markup, html};
+
+use super::admin_forms::{self, Session};
+use super::{Answer, Stop, Visit};
+use crate::BaseUrl;
+use crate::html::words::{counted, number, relative_time};
+
+pub(super) const PATH: &str = "/sources";
+const FINDINGS_SHOWN: usize = 100;
+
+impl Visit {
+    async fn tally(&self, filter: Filter, property: Property) -> Result<Vec<FacetValue>, Stop> {
+        let mut query = Query::new(filter);
+        (query.limit, query.facets) = (0, vec![FacetRequest::new(property, usize::MAX)]);
+        let page = self.site.catalog.search(query).await.map_err(|error| self.failed(&error))?;
+        Ok(page.facets.into_iter().flat_map(|facet| facet.values).collect())
+    }
+
+    fn unreadable(&self, error: &OperatorError) -> Stop {
+        tracing::error!("{error}");
+        self.stop(
+            StatusCode::INTERNAL_SERVER_ERROR,
+            "The sources cannot be read",
+            "The server's log says why.",
+        )
+    }
+
+    async fn rows(&self) -> Result<Vec<Row>, Stop> {
+        let states = match &self.site.overview {
+            Some(overview) => overview.sources().await.map_err(|error| self.unreadable(&error))?,
+            None => Vec::new(),
+        };
+        let served = self.tally(Filter::All, Property::Source).await?;
+        let covered = self.tally(Filter::present(Property::InspireLacks), Property::Source).await?;
+        let complete =
+            self.tally(Filter::is(Property::InspireLacks, inspire::NOTHING), Property::Source).await?;
+        let rows = states.into_iter().map(|state| {
+            let count = |values: &[FacetValue]| {
+                values.iter().find(|it| it.value == state.status.source.name).map_or(0, |it| it.count)
+            };
+            Row { served: count(&served), covered: count(&covered), complete: count(&complete), state }
+        });
+        let is_view = matches!(self.site.base_url, BaseUrl::Below(..));
+        Ok(rows.filter(|row| !is_view || row.served > 0 || row.state.live).collect())
+    }
+
+    fn sources_page(&self, status: StatusCode, title: &str, content: Markup) -> Response {
+        let page = self.page(title).in_section(PATH).reply(status, html! {}, content);
+        ([(header::CACHE_CONTROL, "no-store")], page).into_response()
+    }
+}
+
+struct Row {
+    state: SourceState,
+    served: u64,
+    /// The records that INSPIRE covers, and those of them that lack nothing.
+    covered: u64,
+    complete: u64,
+}
+
+impl Row {
+    fn name(&self) -> &str {
+        &self.state.status.source.name
+    }
+
+    fn condition(&self) -> Markup {
+        let (state, last) = (&self.state, self.state.status.runs.first());
+        let (mood, words) = match (state.progress, last) {
+            _ if state.live => ("good", "Asked live".to_owned()),
+            (Some(progress), _) => {
+                let read = progress.counts.added + progress.counts.updated + progress.counts.unchanged;
+                ("busy", format!("Harvesting: {} read", number(read)))
+            }
+            (_, None) => ("busy", "Not harvested yet".to_owned()),
+            (_, Some(run)) if run.outcome != Outcome::Succeeded => ("bad", format!("{:?}", run.outcome)),
+            (_, Some(run)) if run.counts.failed > 0 => {
+                ("busy", format!("{} rejected", number(run.counts.failed)))
+            }
+            _ => ("good", "Succeeded".to_owned()),
+        };
+        html! { span class={ "state " (mood) } { (words) } }
+    }
+
+    fn search(&self, visit: &Visit) -> String {
+        format!("{}/?source={}", visit.base, encode_component(self.name()))
+    }
+
+    fn completeness(&self) -> Markup {
+        html! {
+            @if self.covered == 0 { span.quiet { "Not covered" } } @else {
+                meter max=(self.covered) value=(self.complete) aria-hidden="true" {} " " (number(self.complete)) " of " (number(self.covered))
+            }
+        }
+    }
+}
+
+fn table(name: &str, columns: &[&str], body: Markup) -> Markup {
+    html! {
+        div.scroller role="region" aria-label=(name) tabindex="0" {
+            table { thead { tr { @for column in columns { th scope="col" { (column) } } } } tbody { (body) } }
+        }
+    }
+}
+
+pub(super) async fn all(visit: Visit) -> Answer {
+    overview(&visit, StatusCode::OK, None, "").await
+}
+
+/// With why a form was refused, and the address that was typed into it.
+pub(super) async fn overview(
+    visit: &Visit,
+    status: StatusCode,
+    problem: Option<&str>,
+    typed: &str,
+) -> Answer {
+    let (rows, session) = (visit.rows().await?, Session::of(visit));
+    let body = html! {
+        @for row in &rows { tr {
+            th scope="row" { a href={ (visit.base) (PATH) "/" (row.name()) } { (row.name()) } }
+            td { (row.state.status.source.kind) }
+            td.number { a href=(row.search(visit)) rel="nofollow" { @if row.state.live { "Search" } @else { (number(row.served)) } } }
+            td { @match row.state.status.last_success { Some(time) => (relative_time(time)), None => span.quiet { @if row.state.live { "At each search" } @else { "Never" } } } }
+            td { (row.condition()) }
+            td { (row.completeness()) }
+        } }
+    };
+    let content = html! {
+        h1 { "Sources" }
+        @if let Some(problem) = problem { p.notice.bad role="alert" { (problem) } }
+        @if rows.is_empty() { p.empty { "There are no sources yet." } } @else {
+            p.quiet { (counted(rows.iter().map(|row| row.served).sum(), "record")) " from " (counted(rows.len() as u64, "source")) "." }
+            (table("All sources", &["Source", "Type", "Records", "Last success", "Last run", "Complete for INSPIRE"], body))
+        }
+        (admin_forms::panel(visit, session.as_ref(), typed))
+    };
+    Ok(visit.sources_page(status, "Sources", content))
+}
+
+pub(super) async fn one(visit: Visit, Path(name): Path<String>) -> Answer {
+    let row = visit.rows().await?.into_iter().find(|row| row.name() == name);
+    let row = row
+        .ok_or_else(|| visit.stop(StatusCode::NOT_FOUND, "Not found", "The catalogue has no such source."))?;
+    let (state, session) = (&row.state, Session::of(&visit));
+    let mut lacking = visit.tally(Filter::is(Property::Source, &name), Property::InspireLacks).await?;
+    lacking.retain(|element| element.value != inspire::NOTHING);
+    let findings = match &session {
+        Some(session) if !state.live => {
+            session.operator.findings(&name).await.map_err(|error| visit.unreadable(&error))?
+        }
+        _ => Vec::new(),
+    };
+    let runs = html! {
+        @for run in &state.status.runs {
+            tr {
+                td { (relative_time(run.started)) }
+                td { (format!("{:?}", run.outcome)) }
+                @for count in [run.counts.added, run.counts.updated, run.counts.unchanged, run.counts.deleted, run.counts.failed] { td.number { (number(count)) } }
+            }
+            @if let Some(error) = run.error.as_ref().filter(|_| session.is_some()) { tr { td.cause colspan="7" { (error) } } }
+        }
+    };
+    let content = html! {
+        p.byline { a href={ (visit.base) (PATH) } { "Sources" } }
+        h1 { (name) }
+        dl {
+            dt { "Type" } dd { (state.status.source.kind) }
+            @if session.is_some() { dt { "Address" } dd { (state.status.source.location) } }
+            dt { "Records" } dd { a href=(row.search(&visit)) rel="nofollow" { @if state.live { "Search this source" } @else { (counted(row.served, "record")) } } }
+            dt { "State" } dd #state data-busy[state.progress.is_some() || (state.configured && !state.live && state.status.runs.is_empty())] { (row.condition()) }
+            @if let Some(time) = state.status.last_success { dt { "Last success" } dd { (relative_time(time)) } }
+            @if let Some(time) = state.next_harvest { dt { "Next harvest" } dd { (relative_time(time)) } }
+            @if row.covered > 0 { dt { "Complete for INSPIRE" } dd { (row.completeness()) } }
+        }
+        @if let Some(session) = session.as_ref().filter(|_| state.configured && !state.live) { (session.harvest_form(&visit, &name, state.progress.is_some())) }
+        @if !state.status.runs.is_empty() {
+            h2 { "Last runs" }
+            (table("Last runs", &["Started", "Outcome", "Added", "Updated", "Unchanged", "Deleted", "Rejected"], runs))
+        }
+        @if !lacking.is_empty() {
+            h2 { "What records lack for INSPIRE" }
+            ul { @for element in &lacking {
+                li { "No " (element.value) ": " a href={ (row.search(&visit)) "&lacks=" (encode_component(&element.value)) "&fold=false" } rel="nofollow" { (counted(element.count, "record")) } }
+            } }
+        }
+        @for (severity, heading) in [(Severity::Rejected, "Rejected records"), (Severity::Warning, "Warnings")] {
+            @let all: Vec<_> = findings.iter().filter(|finding| finding.severity == severity).collect();
+            @if !all.is_empty() {
+                h2 { (heading) " (" (number(all.len() as u64)) ")" }
+                (table(heading, &["Item", "Record", "Cause"], html! {
+                    @for finding in all.iter().take(FINDINGS_SHOWN) { tr.prose { td { (finding.item) } td { (finding.identifier.as_deref().unwrap_or_default()) } td { (finding.message) } } }
+                }))
+                @if all.len() > FINDINGS_SHOWN { p.quiet { "These are the first " (FINDINGS_SHOWN) "; the admin API lists all." } }
+            }
+        }
+        @if session.is_none() && visit.site.admin.is_some() { p.quiet { a href={ (visit.base) (PATH) "#admin" } { "Sign in" } " to harvest now and to see rejected records." } }
+    };
+    Ok(visit.sources_page(StatusCode::OK, &name, content))
+}
