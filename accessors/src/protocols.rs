@@ -88,7 +88,7 @@ impl Protocols {
             // A missing secret is no sign of another protocol.
             http.fetcher(source)?;
         }
-        let mut refusals = Vec::new();
+        let mut refusals: Vec<(Vec<&str>, String)> = Vec::new();
         for protocol in candidates {
             let accessor = match (protocol.open)(source, http) {
                 Err(_) if stated.is_none() => continue,
@@ -101,11 +101,17 @@ impl Protocols {
                         && matches!(source.location, Location::Url(_))
                         && !cause.downcast_ref().is_some_and(FetchError::is_unreachable) =>
                 {
-                    refusals.push(format!("as {}, {cause}", protocol.name));
+                    let cause = cause.to_string();
+                    match refusals.iter_mut().find(|(_, known)| *known == cause) {
+                        Some((names, _)) => names.push(protocol.name),
+                        None => refusals.push((vec![protocol.name], cause)),
+                    }
                 }
                 Err(error) => return Err(error),
             }
         }
+        let refusals: Vec<_> =
+            refusals.iter().map(|(names, cause)| format!("as {}, {cause}", names.join(" or "))).collect();
         Err(AccessError::at(
             &source.location,
             format!("its type cannot be detected: {}", refusals.join("; ")),

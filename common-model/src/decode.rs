@@ -36,6 +36,10 @@ impl<R: Read> Decoded<R> {
         if this.raw.starts_with(b"\xFF\xFE\0\0") || this.raw.starts_with(b"\0\0\xFE\xFF") {
             return Err(io::Error::new(io::ErrorKind::InvalidData, "it is in UTF-32; save it as UTF-8"));
         }
+        // A mark of UTF-16 in front of single bytes is false.
+        if [b"\xFF\xFE<?xml", b"\xFE\xFF<?xml"].iter().any(|false_mark| this.raw.starts_with(*false_mark)) {
+            this.raw.drain(..2);
+        }
         let (encoding, warning) = detect(&this.raw);
         this.decoder = (encoding != UTF_8).then(|| encoding.new_decoder_with_bom_removal());
         this.warning = warning;

@@ -23,7 +23,10 @@ class View {
     this.tiles = tiles;
     this.centre = { x: x + width / 2, y: y + height / 2 };
     this.unitsPerPixel = Math.max(width / svg.clientWidth, height / svg.clientHeight);
-    new ResizeObserver(() => this.draw()).observe(svg);
+    new ResizeObserver(() => {
+      this.unitsPerPixel = svg.viewBox.baseVal.width / Math.max(1, svg.clientWidth);
+      this.draw();
+    }).observe(svg);
     this.draw();
   }
 

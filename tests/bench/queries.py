@@ -4,7 +4,16 @@ import random
 from dataclasses import dataclass
 
 import catalogue
-from catalogue import Box, Sample
+from catalogue import Box
+
+COMBINED = "Like and BBOX, by title, 10 full ISO"
+
+Scanned = tuple[str, str, Box, str]
+"""What a scan needs of a sample: its identifier, its title, its box and its words."""
+
+
+def scanned(records: int) -> list[Scanned]:
+    return [(it.identifier, it.title.lower(), it.box, it.words()) for it in catalogue.samples(records)]
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,7 @@ class Question:
         )
         return (
             '<csw:GetRecords xmlns:csw="http://www.opengis.net/cat/csw/2.0.2" xmlns:ogc="http://www.opengis.net/ogc"'
+            ' xmlns:dc="http://purl.org/dc/elements/1.1/" xmlns:ows="http://www.opengis.net/ows"'
             ' xmlns:gml="http://www.opengis.net/gml" service="CSW" version="2.0.2" resultType="results"'
             f' outputSchema="{schema}" startPosition="{self.start}" maxRecords="{self.size}">'
             '<csw:Query typeNames="csw:Record">'
@@ -54,18 +64,16 @@ class Question:
             f"{constraint}{order if self.by_title else ''}</csw:Query></csw:GetRecords>"
         ).encode()
 
-    def scan(self, samples: list[tuple[Sample, str]]) -> tuple[int, list[str]]:
-        """The count, and the identifiers of the page, from samples beside their words."""
-        found = [sample for sample, words in samples if not self.word or self.word in words]
-        if self.box:
-            west, south, east, north = self.box
-            found = [
-                s
-                for s in found
-                if s.box[0] <= east and s.box[2] >= west and s.box[1] <= north and s.box[3] >= south
-            ]
-        found.sort(key=lambda sample: (sample.title.lower() if self.by_title else "", sample.identifier))
-        return len(found), [sample.identifier for sample in found[self.start - 1 :][: self.size]]
+    def scan(self, samples: list[Scanned]) -> tuple[int, list[str]]:
+        """The count, and the identifiers of the page."""
+        west, south, east, north = self.box or (-180, -90, 180, 90)
+        found = sorted(
+            (title if self.by_title else "", identifier)
+            for identifier, title, box, words in samples
+            if box[0] <= east and box[2] >= west and box[1] <= north and box[3] >= south
+            if not self.word or self.word in words
+        )
+        return len(found), [identifier for _, identifier in found[self.start - 1 :][: self.size]]
 
 
 def workloads(records: int, each: int, seed: int = 3) -> dict[str, list[Question]]:
@@ -79,7 +87,7 @@ def workloads(records: int, each: int, seed: int = 3) -> dict[str, list[Question
     return {
         "AnyText Like %word%, 10 summaries": [Question(word=rng.choice(words)) for _ in range(each)],
         "BBOX, 10 summaries": [Question(box=box()) for _ in range(each)],
-        "Like and BBOX, by title, 10 full ISO": [
+        COMBINED: [
             Question(word=rng.choice(words), box=box(), by_title=True, full_iso=True) for _ in range(each)
         ],
         "100 full ISO from deep in the list": [

@@ -22,6 +22,7 @@ mod oai_accessor;
 mod ogc_api;
 mod opensearch;
 mod overload;
+mod portal;
 mod reconcile;
 mod reload;
 mod serve;

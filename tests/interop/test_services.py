@@ -34,7 +34,8 @@ def test_layers_agree_with_owslib(broker: Broker, corpus: Path, schemas: Schemas
     # that the standard has given up.
     content = file.read_bytes().removeprefix(b"\xff\xfe")
     root = etree.fromstring(content, etree.XMLParser(resolve_entities=False))
-    version = "1.1.0" if root.nsmap.get(None) == "http://www.opengis.net/wcs/1.1" else root.get("version")
+    if (version := root.get("version")) == "1.1.1":
+        content = content.replace(b'"http://www.opengis.net/wcs/1.1"', b'"http://www.opengis.net/wcs/1.1.1"')
     theirs = CLIENTS[file.parent.name]("http://127.0.0.1:9/", version=version, xml=content).contents
     with processes.in_thread(functools.partial(SimpleHTTPRequestHandler, directory=file.parent)) as url:
         assert "(ogc-service)" in broker.run("add", f"{url}/{file.name}", "--name", "main").stdout

@@ -120,7 +120,8 @@ impl Map<'_> {
             boxes.retain(is_regional);
         }
         let [west, south, east, north] = hull(&boxes).unwrap_or([-180.0, -90.0, 180.0, 90.0]);
-        let span = |degrees: f64, most: f64| (degrees * 1.3).clamp(LEAST_SPAN * most / 360.0, most);
+        let room = if self.markers.iter().any(|it| it.label.is_some()) { 1.7 } else { 1.3 };
+        let span = |degrees: f64, most: f64| (degrees * room).clamp(LEAST_SPAN * most / 360.0, most);
         let height = span(north - south, 180.0);
         let latitude = south.midpoint(north).clamp(height / 2.0 - 90.0, 90.0 - height / 2.0);
         [(west.midpoint(east) + 180.0).rem_euclid(360.0) - 180.0, latitude, span(east - west, 360.0), height]
@@ -164,6 +165,10 @@ impl Map<'_> {
         let (mut selection, mut trace) = (String::new(), String::new());
         self.selection.iter().for_each(|bounds| push_box(&mut selection, bounds));
         push_line(&mut trace, &unwound(&self.trace), false);
+        // From west to east, labels are above and below in turn, which keeps neighbours apart.
+        let mut labelled: Vec<_> =
+            self.markers.iter().filter_map(|it| Some((it, it.label.as_ref()?))).collect();
+        labelled.sort_by(|a, b| a.0.position[0].total_cmp(&b.0.position[0]));
         let (portal, world) = (&page.site.portal, page.asset("world.svg"));
         html! {
             figure.map data-box-search=[&self.box_search] data-tiles=[portal.tiles.as_ref().map(|it| &it.template)] {
@@ -178,9 +183,9 @@ impl Map<'_> {
                             // The same links are in a list, where the keyboard reaches them.
                             @match &marker.link { Some(link) => a href=(link) rel="nofollow" tabindex="-1" aria-label=(marker.title) { (shown) }, None => (shown) }
                         }
-                        @for (marker, label) in self.markers.iter().filter_map(|it| Some((it, it.label.as_ref()?))) {
+                        @for (at, (marker, label)) in labelled.iter().enumerate() {
                             @for shift in WORLDS {
-                                text x=((marker.position[0] + shift) * SCALE) y=(-marker.position[1] * SCALE) dy="-0.8em" aria-hidden="true" { (label) }
+                                text x=((marker.position[0] + shift) * SCALE) y=(-marker.position[1] * SCALE) dy=(if at % 2 == 0 { "-0.8em" } else { "1.5em" }) aria-hidden="true" { (label) }
                             }
                         }
                     }

@@ -121,7 +121,7 @@ impl<'a> Page<'a> {
         html! {
             form.search role="search" action=(self.local(path)) {
                 div.field {
-                    input type="search" name="q" value=(words) aria-label="Words to search for" placeholder="Words, names, \"a phrase\"" data-suggestions=(self.local("/suggest?q="));
+                    input type="search" name="q" value=(words) aria-label="Words to search for" placeholder="Words or names" data-suggestions=(self.local("/suggest?q="));
                 }
                 (kept)
                 button.primary { "Search" }

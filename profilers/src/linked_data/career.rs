@@ -61,7 +61,7 @@ fn spans(years: &[i16]) -> String {
     years.chunk_by(|a, b| b - a <= 1).map(span).collect::<Vec<_>>().join(", ")
 }
 
-pub(super) fn render(visit: &Visit, posts: &[Post]) -> Markup {
+pub(super) fn map(visit: &Visit, posts: &[Post]) -> Markup {
     let located = || posts.iter().filter_map(|post| Some((post.year, post.place.as_ref()?)));
     let mut stays: Vec<(&Place, Vec<i16>)> = Vec::new();
     for (year, place) in located() {
@@ -91,7 +91,11 @@ pub(super) fn render(visit: &Visit, posts: &[Post]) -> Markup {
         ..Map::default()
     };
     html! {
-        @if !map.markers.is_empty() { (map.render(&visit.titled(""))) }
+    @if !map.markers.is_empty() { div.career { (map.render(&visit.titled(""))) } } }
+}
+
+pub(super) fn list(visit: &Visit, posts: &[Post]) -> Markup {
+    html! {
         @if !posts.is_empty() {
             h2 { "Affiliations" }
             dl.dated {

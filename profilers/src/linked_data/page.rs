@@ -14,6 +14,8 @@ use crate::html::outside_link;
 use crate::html::words::{Reader, byline, number};
 use crate::negotiation::{LINKED_FORMS, RDF};
 
+const FORM_NAMES: [&str; LINKED_FORMS] = ["Turtle", "RDF/XML", "JSON-LD", "N-Triples", "N3"];
+
 pub(super) async fn render(visit: &Visit, thing: &Thing) -> Answer {
     let data = visit.uris.at("data", thing.kind, &thing.id);
     let address = visit.uris.at("page", thing.kind, &thing.id);
@@ -25,7 +27,7 @@ pub(super) async fn render(visit: &Visit, thing: &Thing) -> Answer {
         // In JSON, `<` can only stand in a string, where this escape keeps it from ending the script.
         script type="application/ld+json" { (PreEscaped(schema_org::describe(visit, thing).to_string().replace('<', "\\u003c"))) }
     };
-    let forms = html! { @for (_, name, _) in &RDF[..LINKED_FORMS] { li { a href={ (data) "?format=" (name) } { (name) } } } };
+    let forms = html! { @for ((_, name, _), shown) in RDF.iter().zip(FORM_NAMES) { li { a href={ (data) "?format=" (name) } { (shown) } } } };
     let others = html! { (others(visit, thing)) (pager(visit, &address, thing.total)) };
     let posts = if thing.kind == Kind::Person { career::posts(visit, thing).await? } else { Vec::new() };
     let content = html! {
@@ -35,8 +37,8 @@ pub(super) async fn render(visit: &Visit, thing: &Thing) -> Answer {
                 p.byline { span.kind { (singular(thing.kind)) } }
                 h1 { (title) }
                 div.profile {
-                    div { (agent(visit, thing)) (others) }
-                    aside aria-label="Places and data" { (career::render(visit, &posts)) (seat(visit, thing)) h2 { "As Linked Data" } ul.tags { (forms) } }
+                    div { (career::map(visit, &posts)) (agent(visit, thing)) (others) }
+                    aside aria-label="Places and data" { (career::list(visit, &posts)) (seat(visit, thing)) h2 { "As Linked Data" } ul.tags { (forms) } }
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use isobroker_model::formats::Format;
 use isobroker_model::uri::{absolute_iri, encode_component, is_web_url};
-use isobroker_model::{BoundingBox, Link, Record};
+use isobroker_model::{BoundingBox, Date, Licence, Link, Period, Precision, Record, Role};
 use maud::{Markup, html};
 
 use super::Visit;
@@ -65,6 +65,10 @@ fn section(heading: &str, rows: Markup) -> Markup {
     html! { @if !rows.0.is_empty() { h2 { (heading) } dl { (rows) } } }
 }
 
+fn day(date: Date) -> Date {
+    date.truncated(Precision::Day)
+}
+
 fn doi_address(record: &Record) -> Option<String> {
     record.resource_identifiers.iter().find_map(|it| it.doi()).map(|doi| format!("https://doi.org/{doi}"))
 }
@@ -80,8 +84,7 @@ fn citation(record: &Record, address: &str) -> String {
     let names = makers(record);
     let more = if names.len() > NAMES_IN_CITATION { " et al." } else { "" };
     let year = record.reference_date().map_or("n.d.".to_owned(), |date| date.year().to_string());
-    let publisher =
-        record.parties_where(|role| *role == isobroker_model::Role::Publisher).find_map(|it| it.name());
+    let publisher = record.parties_where(|role| *role == Role::Publisher).find_map(|it| it.name());
     let (start, title) = match names[..names.len().min(NAMES_IN_CITATION)].join("; ") {
         names if names.is_empty() => (format!("{} ({year})", title_of(record)), None),
         names => (format!("{names}{more} ({year})"), Some(title_of(record).to_owned())),
@@ -148,7 +151,7 @@ pub(super) fn render(
     let licences =
         record.constraints.conditions().chain(record.links.iter().filter_map(|link| link.licence.as_ref()));
     let mut seen = std::collections::HashSet::new();
-    let mut statement = |it: &isobroker_model::Licence| {
+    let mut statement = |it: &Licence| {
         seen.insert(it.label().to_owned())
             .then(|| outside_link(it.uri.as_deref().unwrap_or(it.label()), it.label()))
     };
@@ -172,7 +175,7 @@ pub(super) fn render(
                 (section("Details", html! {
                     (row("Published in", published_in(record)))
                     (row("DOI", doi_address(record).map(|doi| outside_link(&doi, &doi))))
-                    @for event in &record.dates { (row(&code_in_words(event.kind.as_ref().map_or("date", |kind| kind.code())), [event.date.to_string()])) }
+                    @for event in &record.dates { (row(&code_in_words(event.kind.as_ref().map_or("date", |kind| kind.code())), [day(event.date).to_string()])) }
                     (row("Licence and use", licences.filter_map(&mut statement)))
                     (row("Limits on access", record.constraints.access_notes.iter().filter_map(&mut statement)))
                     (row("Formats", record.formats.iter().map(|format| &format.name)))
@@ -206,7 +209,7 @@ fn coverage(visit: &Visit, record: &Record) -> Markup {
         with_shapes: true,
         ..Map::default()
     };
-    let period = |it: &isobroker_model::Period| match (it.start, it.end) {
+    let period = |it: &Period| match (it.start.map(day), it.end.map(day)) {
         (Some(start), Some(end)) if start == end => start.to_string(),
         (Some(start), Some(end)) => format!("{start} to {end}"),
         (Some(start), None) => format!("Since {start}"),
@@ -221,15 +224,13 @@ fn coverage(visit: &Visit, record: &Record) -> Markup {
 }
 
 fn provenance(visit: &Visit, thing: &Thing, record: &Record) -> Markup {
-    let retrieved =
-        record.provenance.retrieved.and_then(|date| jiff::Timestamp::from_millisecond(date.first_ms()).ok());
     section(
         "Origin",
         html! {
             dt { "Source" } dd { a href={ (visit.base) "/?source=" (encode_component(&record.provenance.source)) } rel="nofollow" { (record.provenance.source) } }
             (row("Original", origin(record).map(|url| outside_link(&url, "The record at its source"))))
-            (row("Changed", record.modified.map(|date| date.to_string())))
-            (row("Fetched", retrieved.map(|time| time.strftime("%F").to_string())))
+            (row("Changed", record.modified.map(|date| day(date).to_string())))
+            (row("Fetched", record.provenance.retrieved.map(|date| day(date).to_string())))
             (row("Identifier", [&thing.id]))
         },
     )

@@ -41,6 +41,10 @@ impl<'a> Highlighter<'a> {
         })
     }
 
+    pub(super) fn finds(&self, text: &str, language: Option<Language>) -> bool {
+        self.matches(text, language).next().is_some()
+    }
+
     pub(super) fn marked(&self, text: &str, language: Option<Language>) -> Markup {
         let mut done = 0;
         html! {

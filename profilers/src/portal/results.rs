@@ -29,6 +29,8 @@ const FACETS: [Facet; 7] = [
     Facet::YEAR,
 ];
 const VALUES_SHOWN: usize = 6;
+/// Of those that match the words.
+const KEYWORDS_SHOWN: usize = 3;
 const NEWEST: &str = "-date";
 const ORDERS: [(&str, &str); 5] = [
     ("relevance", "Best match"),
@@ -66,7 +68,7 @@ pub(super) async fn page(visit: Visit) -> Answer {
             link rel="alternate" type="application/atom+xml" title="These results" href=(feed);
         };
         let content = html! {
-            div.masthead {
+            div.masthead.indented {
                 @if inquiry.is_narrowed() { h1.unseen { "Search" } } @else { h1 { (title) } p.quiet { (visit.site.service.summary) } }
                 (inquiry.search_form(&page))
                 (inquiry.chips())
@@ -163,6 +165,8 @@ fn list(inquiry: &Inquiry<'_>, search: &Search, found: &Found) -> Markup {
                 p lang=[language.as_ref().map(|it| it.tag())] { (highlighter.excerpt(summary, language)) }
             }
             p.origin {
+                @let keywords = record.keywords.iter().flat_map(|it| it.text.values()).filter(|it| highlighter.finds(it, language));
+                @for keyword in keywords.take(KEYWORDS_SHOWN) { (highlighter.excerpt(keyword, language)) " · " }
                 "From " (record.provenance.source)
                 @for (at, (identifier, source)) in copies.iter().enumerate() {
                     (if at == 0 { "; also in " } else { ", " }) a href=(uris.at("page", Kind::Item, identifier)) { (source) }

@@ -126,11 +126,11 @@ pub(super) async fn overview(
     let body = html! {
         @for row in &rows { tr {
             th scope="row" { a href={ (visit.base) (PATH) "/" (row.name()) } { (row.name()) } }
-            td { (row.state.status.source.kind) }
             td.number { a href=(row.search(visit)) rel="nofollow" { @if row.state.live { "Search" } @else { (number(row.served)) } } }
-            td { @match row.state.status.last_success { Some(time) => (relative_time(time)), None => span.quiet { @if row.state.live { "At each search" } @else { "Never" } } } }
             td { (row.condition()) }
+            td { @match row.state.status.last_success { Some(time) => (relative_time(time)), None => span.quiet { @if row.state.live { "At each search" } @else { "Never" } } } }
             td { (row.completeness()) }
+            td { (row.state.status.source.kind) }
         } }
     };
     let content = html! {
@@ -138,7 +138,7 @@ pub(super) async fn overview(
         @if let Some(problem) = problem { p.notice.bad role="alert" { (problem) } }
         @if rows.is_empty() { p.empty { "There are no sources yet." } } @else {
             p.quiet { (counted(rows.iter().map(|row| row.served).sum(), "record")) " from " (counted(rows.len() as u64, "source")) "." }
-            (table("All sources", &["Source", "Type", "Records", "Last success", "Last run", "Complete for INSPIRE"], body))
+            (table("All sources", &["Source", "Records", "Last run", "Last success", "Complete for INSPIRE", "Type"], body))
         }
         (admin_forms::panel(visit, session.as_ref(), typed))
     };
