@@ -33,7 +33,10 @@ fn harvested_and_typed_text_stays_text() {
         let reply = server.get(route);
         assert!(reply.body.contains("&lt;script&gt;") || reply.body.contains("&lt;<mark>script"), "{route}");
         assert!(!reply.body.contains("<script>") && !reply.body.contains(" style="), "{route}");
-        assert!(reply.header("content-security-policy").unwrap().starts_with("default-src 'self';"), "{route}");
+        assert!(
+            reply.header("content-security-policy").unwrap().starts_with("default-src 'self';"),
+            "{route}"
+        );
     }
     let table = server.get("/?q=ocean&format=csv").body;
     ["\"'=HYPERLINK(\"\"x\"\") ocean\"", "\"'@ocean, \"\"quoted\"\"\"", ",-5,1,2,3\r\n"]

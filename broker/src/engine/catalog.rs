@@ -6,7 +6,8 @@ use isobroker_model::query::Query;
 use isobroker_model::seams::{Catalog, CatalogError, Change, ChangeQuery, Entry, Page, Scan};
 use rusqlite::Connection;
 
-use super::database::{BodyId, bodies, entries};
+use super::database::bodies::{self, Wanted};
+use super::database::{BodyId, entries};
 use super::index::{Deadline, Snapshot};
 use super::{Engine, EngineError, Shared};
 
@@ -38,7 +39,11 @@ impl Catalog for Engine {
             let mut page = Page::default();
             (page.total, page.facets) = (found.total, found.facets);
             for body in found.bodies {
-                page.entries.extend(bodies::entry(database, body, query.with_originals)?);
+                page.entries.extend(bodies::entry(
+                    database,
+                    body,
+                    Wanted::new(query.with_originals, query.only_for),
+                )?);
             }
             Ok(page)
         })
@@ -69,14 +74,12 @@ impl Catalog for Engine {
             let snapshot = Arc::clone(&shared.snapshot.read());
             let deadline = Deadline(Instant::now().checked_add(shared.limits.search_time()));
             let bodies = snapshot.search(&query, deadline, |body| bodies::record(database, body))?.bodies;
-            Ok(
-                Box::new(Results {
-                    engine,
-                    bodies,
-                    with_originals: query.with_originals,
-                    _snapshot: snapshot,
-                }) as _,
-            )
+            Ok(Box::new(Results {
+                engine,
+                bodies,
+                wanted: Wanted::new(query.with_originals, query.only_for),
+                _snapshot: snapshot,
+            }) as _)
         })
         .await
     }
@@ -85,7 +88,7 @@ impl Catalog for Engine {
 struct Results {
     engine: Engine,
     bodies: Vec<BodyId>,
-    with_originals: bool,
+    wanted: Wanted,
     /// While it lives, its records are not purged.
     _snapshot: Arc<Snapshot>,
 }
@@ -97,13 +100,12 @@ impl Scan for Results {
     }
 
     async fn entries(&self, positions: std::ops::Range<usize>) -> Result<Vec<Entry>, CatalogError> {
-        let wanted: Vec<_> = self.bodies.iter().take(positions.end).skip(positions.start).copied().collect();
-        let with_originals = self.with_originals;
+        let page: Vec<_> = self.bodies.iter().take(positions.end).skip(positions.start).copied().collect();
+        let wanted = self.wanted;
         self.engine
             .query(move |_, database| {
-                wanted
-                    .into_iter()
-                    .filter_map(|body| bodies::entry(database, body, with_originals).transpose())
+                page.into_iter()
+                    .filter_map(|body| bodies::entry(database, body, wanted).transpose())
                     .collect()
             })
             .await

@@ -31,6 +31,7 @@ pub(crate) struct Engine(Arc<Shared>);
 
 struct Shared {
     readers: Readers,
+    trainer: database::dictionaries::Trainer,
     /// What searches see. A harvest replaces it, and never blocks it.
     snapshot: RwLock<Arc<Snapshot>>,
     /// `None` when another process writes.
@@ -88,6 +89,7 @@ impl Engine {
         let cores = std::thread::available_parallelism().map_or(2, usize::from);
         Self(Arc::new(Shared {
             readers: Readers::new(folder.database()),
+            trainer: Default::default(),
             snapshot: RwLock::new(snapshot),
             committing: writer.as_ref().map(|writer| Arc::clone(&writer.committing)).unwrap_or_default(),
             writer: Mutex::new(writer),

@@ -2,16 +2,52 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use async_trait::async_trait;
+use isobroker_model::formats::Mapped;
 use isobroker_model::seams::{
     Clash, Counts, Finding, Outcome, Run, RunReport, SourceIdentity, SourceStatus, Store, StoreError, Sweep,
     SweepCount, Write,
 };
 use rusqlite::Connection;
 
-use super::database::{bodies::Body, copies::Batch, runs, status, sweep};
+use super::database::bodies::{self, Body, Encoder};
+use super::database::dictionaries::Dictionary;
+use super::database::{copies::Batch, runs, status, sweep};
 use super::index::IndexDocument;
 use super::writer::Writer;
 use super::{Engine, EngineError, Shared};
+
+/// Fewer writes are not worth a thread.
+const LEAST_SHARE: usize = 200;
+
+fn put(write: &Write) -> Option<&Mapped> {
+    if let Write::Put { mapped, .. } = write { Some(mapped) } else { None }
+}
+
+/// Compresses and analyses the record of each write that has one, on the cores that reading leaves.
+fn prepare(
+    writes: &[Write],
+    dictionary: Option<&Dictionary>,
+) -> Result<Vec<Option<(Body, IndexDocument)>>, EngineError> {
+    let prepare_share = |share: &[Write]| {
+        let mut encoder = Encoder::new(dictionary)?;
+        let mut prepare =
+            |it: &Mapped| Ok((encoder.encode(&it.record, &it.original)?, IndexDocument::of(&it.record)));
+        share
+            .iter()
+            .map(|write| put(write).map(&mut prepare).transpose())
+            .collect::<Result<Vec<_>, EngineError>>()
+    };
+    let threads = std::thread::available_parallelism().map_or(1, usize::from).div_ceil(2);
+    let mut shares = writes.chunks(writes.len().div_ceil(threads).max(LEAST_SHARE));
+    std::thread::scope(|scope| {
+        let own = shares.next().unwrap_or_default();
+        let others: Vec<_> = shares.map(|share| scope.spawn(|| prepare_share(share))).collect();
+        others.into_iter().try_fold(prepare_share(own)?, |mut all, other| {
+            all.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+            Ok(all)
+        })
+    })
+}
 
 impl Shared {
     fn with_writer<T>(
@@ -29,18 +65,27 @@ impl Shared {
         writer.purge()
     }
 
+    /// The dictionary of a source, and whether it was only now made.
+    fn dictionary(&self, source: &str, writes: &[Write]) -> Result<(Option<Dictionary>, bool), EngineError> {
+        if writes.iter().all(|write| put(write).is_none()) {
+            return Ok((None, false));
+        }
+        let samples =
+            writes.iter().filter_map(put).filter_map(|it| bodies::joined(&it.record, &it.original).ok());
+        Ok(match self.readers.with(|database| Dictionary::of_source(database, source))? {
+            None => (self.trainer.offer(source, samples.map(|(bytes, _)| bytes)), true),
+            stored => (stored, false),
+        })
+    }
+
     fn write(&self, run: &Run, writes: Vec<Write>) -> Result<Counts, EngineError> {
         // The costly part needs no lock, so sources do it side by side.
-        let prepare = |write: &Write| match write {
-            Write::Put { mapped, .. } => {
-                Ok(Some((Body::encode(&mapped.record, &mapped.original)?, IndexDocument::of(&mapped.record))))
-            }
-            _ => Ok::<_, EngineError>(None),
-        };
-        let prepared = writes.iter().map(prepare).collect::<Result<Vec<_>, _>>()?;
+        let (dictionary, is_new) = self.dictionary(&run.source, &writes)?;
+        let prepared = prepare(&writes, dictionary.as_ref())?;
         self.with_writer(|writer| {
             let mut ready = HashMap::new();
             let counts = writer.transact(|transaction| {
+                dictionary.filter(|_| is_new).map(|it| it.assign(transaction, &run.source)).transpose()?;
                 let mut batch = Batch::new(transaction, run)?;
                 for (write, prepared) in writes.iter().zip(prepared) {
                     let (body, document) = prepared.unzip();
@@ -114,6 +159,7 @@ impl Store for Engine {
     async fn finish(&self, run: &Run, report: &RunReport, cursor: Option<String>) -> Result<(), StoreError> {
         let (run, mut report) = (run.clone(), report.clone());
         self.writing(move |shared, writer| {
+            shared.trainer.forget(&run.source);
             // First, so that a run that shows as finished is searchable.
             let published = shared.publish(writer).map_err(StoreError::from);
             if let Err(error) = &published {

@@ -59,6 +59,7 @@ pub(super) async fn page(
     // At most all live results come before the page, so the local ones before this cannot be on it.
     let skipped = query.offset.saturating_sub(live.len());
     let mut window = query.clone();
+    window.only_for = None;
     (window.offset, window.limit) =
         (skipped, if query.limit == 0 { 0 } else { query.limit.saturating_add(query.offset - skipped) });
     let mut page = local.search(window).await?;

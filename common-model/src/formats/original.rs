@@ -75,8 +75,8 @@ impl Original {
         Some(Cow::Owned(text))
     }
 
-    /// The common case, told without parsing.
-    fn is_plainly_servable(&self, record: &Record) -> bool {
+    /// Whether it is served unchanged, as far as that can be told without parsing. Only the identifier counts.
+    pub fn is_plainly_servable(&self, record: &Record) -> bool {
         let Some((start_tag, content)) = self.text.split_once('>') else { return false };
         let usual_root = |prefix: &str, name: &str| {
             let declaration = format!("xmlns:{prefix}=\"{}\"", ns::conventional(prefix).unwrap_or_default());

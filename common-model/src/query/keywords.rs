@@ -1,8 +1,10 @@
 //! The ranked search that people type: `q`.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 
 use frostem::{Algorithm, Stemmer};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::text::{Spellings, fold, is_word_by_itself, words};
 use crate::{Language, Record, Text};
@@ -137,9 +139,35 @@ pub fn stems(word: &str) -> impl Iterator<Item = (&'static str, Cow<'_, str>)> {
     stemmed.chain([(UNSTEMMED, word.into())])
 }
 
+thread_local! {
+    static STEM_MEMO: Cell<StemMemo> = Cell::default();
+}
+
+/// The latest stems, each in the slot of its word's hash. A few words make up most of any text.
+#[derive(Default)]
+struct StemMemo(Vec<(u64, String)>);
+
+impl StemMemo {
+    const SLOTS: usize = 1 << 14;
+
+    fn stem(&mut self, language: &str, stemmer: &Stemmer, word: &str) -> &str {
+        self.0.resize(Self::SLOTS, Default::default());
+        let hash = xxh3_64_with_seed(
+            word.as_bytes(),
+            language.bytes().fold(0, |seed, byte| seed << 8 | u64::from(byte)),
+        );
+        let (known, stemmed) = &mut self.0[hash as usize % Self::SLOTS];
+        if std::mem::replace(known, hash) != hash {
+            stemmed.replace_range(.., &stem(stemmer, word));
+        }
+        stemmed
+    }
+}
+
 /// Visits the stem of each word that counts in ranking, with the tag of its language.
 /// Text in no stated language is taken for English.
 pub fn for_each_stem(record: &Record, mut visit: impl FnMut(Weight, &'static str, &str)) {
+    let mut memo = STEM_MEMO.take();
     let mut each = |weight, text: &Text| {
         for version in text.versions() {
             let language = version.language.or(record.language).unwrap_or(Language::ENGLISH);
@@ -147,7 +175,7 @@ pub fn for_each_stem(record: &Record, mut visit: impl FnMut(Weight, &'static str
             let stemmer = known.map(|(tag, algorithm)| (*tag, Stemmer::new(*algorithm)));
             for (_, word) in words(&fold(&version.value)).filter(|(_, word)| word.len() <= LONGEST_STEMMED) {
                 match &stemmer {
-                    Some((tag, stemmer)) => visit(weight, tag, &stem(stemmer, word)),
+                    Some((tag, stemmer)) => visit(weight, tag, memo.stem(tag, stemmer, word)),
                     None => visit(weight, UNSTEMMED, word),
                 }
             }
@@ -156,4 +184,5 @@ pub fn for_each_stem(record: &Record, mut visit: impl FnMut(Weight, &'static str
     [&record.title].into_iter().chain(&record.alternate_titles).for_each(|title| each(Weight::Title, title));
     record.keywords.iter().for_each(|keyword| each(Weight::Keyword, &keyword.text));
     each(Weight::Abstract, &record.summary);
+    STEM_MEMO.set(memo);
 }

@@ -17,6 +17,9 @@ pub struct Query {
     pub facets: Vec<FacetRequest>,
     /// Whether results come with their originals.
     pub with_originals: bool,
+    /// The one format that results will be written in, in full. A record whose original does for that may then
+    /// be empty but for its identifier.
+    pub only_for: Option<crate::formats::Format>,
     /// Of the members of a group that pass the filter, only the first is a result.
     pub folded: Option<Arc<Duplicates>>,
 }
@@ -58,6 +61,7 @@ impl Query {
             limit: 10,
             facets: Vec::new(),
             with_originals: false,
+            only_for: None,
             folded: None,
         }
     }

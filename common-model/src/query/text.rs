@@ -4,8 +4,21 @@ use std::borrow::Cow;
 
 use unicode_normalization::char::{decompose_compatible, is_combining_mark};
 
+/// Whether it is words of visible ASCII, one space apart. Without early exits, many bytes are tested at a time.
+fn is_tidy_ascii(text: &str) -> bool {
+    let bytes = text.as_bytes();
+    let is_visible = bytes.iter().fold(true, |all, byte| all & (b' '..=b'~').contains(byte));
+    let has_gap = || {
+        bytes.iter().zip(bytes.iter().skip(1)).fold(false, |any, (a, b)| any | ((*a == b' ') & (*b == b' ')))
+    };
+    is_visible && bytes.first() != Some(&b' ') && bytes.last() != Some(&b' ') && !has_gap()
+}
+
 /// The text, trimmed, with each run of white space as one space.
 pub fn one_line(text: &str) -> Cow<'_, str> {
+    if is_tidy_ascii(text) {
+        return Cow::Borrowed(text);
+    }
     let is_gap = |c: char| c.is_whitespace() || c.is_control();
     let mut after_gap = true;
     let tidy = text.chars().all(|c| {
@@ -32,6 +45,10 @@ pub fn fold(text: &str) -> String {
 /// Appends [`fold`] of the text.
 pub fn fold_into(text: &str, out: &mut String) {
     let start = out.len();
+    if is_tidy_ascii(text) {
+        out.push_str(text);
+        return out[start..].make_ascii_lowercase();
+    }
     let mut gap = false;
     let mut push = |c: char| match c {
         _ if c <= ' ' || (c >= '\u{7f}' && (c.is_whitespace() || c.is_control())) => gap = true,
@@ -120,6 +137,14 @@ impl<'a> Iterator for Words<'a> {
     type Item = (&'a str, &'a str);
 
     fn next(&mut self) -> Option<Self::Item> {
+        let bytes = self.0.as_bytes();
+        let start = bytes.iter().position(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii())?;
+        let end = start + bytes[start..].iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
+        if bytes.get(end).is_none_or(u8::is_ascii) {
+            let (passed, rest) = self.0.split_at(end);
+            self.0 = rest;
+            return Some(passed.split_at(start));
+        }
         let (start, first) = self.0.char_indices().find(|(_, c)| is_word_char(*c))?;
         let (separator, rest) = self.0.split_at(start);
         let length = match is_word_by_itself(first) {

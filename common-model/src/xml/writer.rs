@@ -78,6 +78,11 @@ impl XmlWriter {
         self.out.push_str(element);
     }
 
+    /// Makes room for this many bytes, and for the end tags.
+    pub fn reserve(&mut self, bytes: usize) {
+        self.out.reserve(bytes + 256);
+    }
+
     /// Takes what has been written so far, so that a long document can be streamed.
     pub fn take(&mut self) -> String {
         std::mem::take(&mut self.out)
@@ -166,6 +171,14 @@ struct Escaping<'a> {
 
 impl Write for Escaping<'_> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
+        // Without an early exit, this is done many bytes at a time.
+        let is_plain = |byte: u8| {
+            (b' '..0xef).contains(&byte) & (byte != b'&') & (byte != b'<') & (byte != b'>') & (byte != b'"')
+        };
+        if text.bytes().fold(true, |all, byte| all & is_plain(byte)) {
+            self.out.push_str(text);
+            return Ok(());
+        }
         let mut copied = 0;
         for (at, c) in text.char_indices() {
             let replacement = match c {

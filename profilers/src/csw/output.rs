@@ -82,6 +82,10 @@ impl Output {
         self.format.is_none() || (self.detail == Detail::Full && self.elements.is_none())
     }
 
+    pub(super) fn full_format(&self) -> Option<Format> {
+        self.format.filter(|_| self.needs_originals())
+    }
+
     pub(super) fn schema(&self) -> Option<&'static str> {
         SCHEMAS.iter().find(|(_, format)| format.is_some() && *format == self.format).map(|(name, _)| *name)
     }
@@ -91,6 +95,12 @@ impl Output {
     }
 
     pub(super) fn write(&self, xml: &mut XmlWriter, entries: &[Entry]) {
+        xml.reserve(
+            entries
+                .iter()
+                .map(|entry| entry.original.as_ref().map_or(2048, |it| it.as_str().len() + 8))
+                .sum(),
+        );
         for Entry { record, original, .. } in entries {
             match (self.format, original, &self.elements) {
                 (_, _, Some(elements)) => write_elements(xml, record, elements),

@@ -7,17 +7,21 @@ use isobroker_model::Record;
 use isobroker_model::formats::{Format, Original};
 use isobroker_model::seams::Entry;
 use rusqlite::{Connection, Row, params};
-use zstd::bulk::{Compressor, Decompressor};
+use zstd::bulk::Compressor;
+use zstd::zstd_safe::{self, DCtx, DDict};
 
 use super::BodyId;
+use super::dictionaries::{self, Dictionary};
 use crate::engine::EngineError;
 
 const LEVEL: i32 = 1;
+/// In one frame with its record, an original takes little room, as they share their text. A larger one
+/// would slow down reading the record alone.
+const LARGEST_JOINED_ORIGINAL: usize = 32 * 1024;
 
 thread_local! {
     // Setting up a context costs more than a small record does.
-    static COMPRESSOR: RefCell<Compressor<'static>> = RefCell::default();
-    static DECOMPRESSOR: RefCell<Decompressor<'static>> = RefCell::default();
+    static DECOMPRESSOR: RefCell<DCtx<'static>> = RefCell::default();
 }
 
 /// A body, ready to be inserted.
@@ -25,25 +29,60 @@ pub(in crate::engine) struct Body {
     format: Format,
     record: Vec<u8>,
     original: Vec<u8>,
+    dictionary: Option<i64>,
     /// A hash of the original and of where its affiliations were placed, which is what tells a change.
     pub(super) digest: [u8; 16],
 }
 
-impl Body {
-    pub(in crate::engine) fn encode(record: &Record, original: &Original) -> Result<Self, EngineError> {
-        let text = original.as_str().as_bytes();
-        Ok(Self {
+/// The record as JSON, with the original after it unless that is large; and whether it is.
+pub(in crate::engine) fn joined(
+    record: &Record,
+    original: &Original,
+) -> Result<(Vec<u8>, bool), EngineError> {
+    let text = Some(original.as_str()).filter(|text| text.len() <= LARGEST_JOINED_ORIGINAL);
+    let mut bytes = Vec::with_capacity(4096 + text.map_or(0, str::len) * 3 / 2);
+    serde_json::to_writer(&mut bytes, record)?;
+    if let Some(text) = text {
+        bytes.push(0);
+        bytes.extend_from_slice(text.as_bytes());
+    }
+    Ok((bytes, text.is_none()))
+}
+
+pub(in crate::engine) struct Encoder {
+    compressor: Compressor<'static>,
+    dictionary: Option<i64>,
+}
+
+impl Encoder {
+    pub(in crate::engine) fn new(dictionary: Option<&Dictionary>) -> Result<Self, EngineError> {
+        let mut compressor = Compressor::with_dictionary(LEVEL, dictionary.map_or(&[], |it| &it.content))?;
+        compressor.include_checksum(true)?;
+        Ok(Self { compressor, dictionary: dictionary.map(|it| it.id) })
+    }
+
+    pub(in crate::engine) fn encode(
+        &mut self,
+        record: &Record,
+        original: &Original,
+    ) -> Result<Body, EngineError> {
+        let (text, (first, is_apart)) = (original.as_str().as_bytes(), joined(record, original)?);
+        Ok(Body {
             format: original.format(),
-            record: compress(&serde_json::to_vec(record)?)?,
-            original: compress(text)?,
+            record: self.compressor.compress(&first)?,
+            original: if is_apart { self.compressor.compress(text)? } else { Vec::new() },
+            dictionary: self.dictionary,
             digest: xxhash_rust::xxh3::xxh3_128_with_seed(text, places_digest(record)).to_be_bytes(),
         })
     }
+}
 
+impl Body {
     pub(super) fn insert(&self, database: &Connection) -> Result<BodyId, EngineError> {
-        let mut insert =
-            database.prepare_cached("INSERT INTO bodies (format, record, original) VALUES (?, ?, ?)")?;
-        Ok(insert.insert(params![self.format.name(), self.record, self.original])? as BodyId)
+        let mut insert = database.prepare_cached(
+            "INSERT INTO bodies (format, record, original, dictionary) VALUES (?, ?, ?, ?)",
+        )?;
+        Ok(insert.insert(params![self.format.name(), self.record, self.original, self.dictionary])? as BodyId)
     }
 }
 
@@ -55,49 +94,74 @@ fn places_digest(record: &Record) -> u64 {
         .fold(0, |digest, degrees| digest.rotate_left(7) ^ degrees.to_bits())
 }
 
-fn compress(bytes: &[u8]) -> io::Result<Vec<u8>> {
-    COMPRESSOR.with_borrow_mut(|compressor| {
-        compressor.set_compression_level(LEVEL)?;
-        compressor.include_checksum(true)?;
-        compressor.compress(bytes)
-    })
-}
-
-fn decompress(row: &Row<'_>, column: usize) -> Result<Vec<u8>, EngineError> {
+fn decompress(row: &Row<'_>, column: usize, dictionary: Option<&DDict<'_>>) -> Result<Vec<u8>, EngineError> {
     /// Far above any record; a frame that claims more is damaged.
     const LARGEST: u64 = 4 << 30;
+    let damaged = || io::Error::other("a stored record is damaged");
     let frame = row.get_ref(column)?.as_blob().map_err(io::Error::other)?;
-    let size = zstd::zstd_safe::get_frame_content_size(frame).ok().flatten().filter(|size| *size <= LARGEST);
-    let size = size.ok_or_else(|| io::Error::other("a stored record is damaged"))?;
-    Ok(DECOMPRESSOR.with_borrow_mut(|decompressor| decompressor.decompress(frame, size as usize))?)
+    let size = zstd_safe::get_frame_content_size(frame).ok().flatten().filter(|size| *size <= LARGEST);
+    let mut bytes = Vec::with_capacity(size.ok_or_else(damaged)? as usize);
+    let written = DECOMPRESSOR.with_borrow_mut(|context| match dictionary {
+        Some(dictionary) => context.decompress_using_ddict(&mut bytes, frame, dictionary),
+        None => context.decompress(&mut bytes, frame),
+    });
+    Ok(written.map(|_| bytes).map_err(|_| damaged())?)
+}
+
+/// A record with only the identifier that its JSON starts with.
+fn identified(json: &[u8]) -> Option<Record> {
+    let rest = json.strip_prefix(b"{\"identifier\":")?;
+    let mut record = Record::default();
+    record.identifier = serde_json::Deserializer::from_slice(rest).into_iter().next()?.ok()?;
+    Some(record)
+}
+
+/// How much of a body to read.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::engine) enum Wanted {
+    Record,
+    Both,
+    /// See [`Query::only_for`](isobroker_model::query::Query::only_for).
+    OnlyFor(Format),
+}
+
+impl Wanted {
+    pub(in crate::engine) fn new(with_original: bool, only_for: Option<Format>) -> Self {
+        if with_original { only_for.map_or(Self::Both, Self::OnlyFor) } else { Self::Record }
+    }
 }
 
 pub(in crate::engine) fn record(database: &Connection, body: BodyId) -> Result<Option<Record>, EngineError> {
-    Ok(entry(database, body, false)?.map(|entry| entry.record))
+    Ok(entry(database, body, Wanted::Record)?.map(|entry| entry.record))
 }
 
 pub(in crate::engine) fn entry(
     database: &Connection,
     body: BodyId,
-    with_original: bool,
+    wanted: Wanted,
 ) -> Result<Option<Entry>, EngineError> {
-    let mut select = database.prepare_cached(match with_original {
-        true => "SELECT record, format, original FROM bodies WHERE id = ?",
-        false => "SELECT record FROM bodies WHERE id = ?",
+    let mut select = database.prepare_cached(match wanted {
+        Wanted::Record => "SELECT record, dictionary FROM bodies WHERE id = ?",
+        _ => "SELECT record, dictionary, format, original FROM bodies WHERE id = ?",
     })?;
     let mut rows = select.query([body])?;
     let Some(row) = rows.next()? else { return Ok(None) };
+    let dictionary =
+        row.get::<_, Option<i64>>(1)?.map(|id| dictionaries::for_reading(database, id)).transpose()?;
+    let bytes = decompress(row, 0, dictionary.as_deref())?;
+    let (json, rest) = bytes.split_at(memchr::memchr(0, &bytes).unwrap_or(bytes.len()));
     let original = || {
-        let format = row.get::<_, String>(1)?.parse().map_err(io::Error::other)?;
-        Ok::<_, EngineError>(Original::new(
-            format,
-            String::from_utf8(decompress(row, 2)?).map_err(io::Error::other)?,
-        ))
+        let format = row.get::<_, String>(2)?.parse().map_err(io::Error::other)?;
+        let text = rest
+            .get(1..)
+            .map_or_else(|| decompress(row, 3, dictionary.as_deref()), |text| Ok(text.to_vec()))?;
+        Ok::<_, EngineError>(Original::new(format, String::from_utf8(text).map_err(io::Error::other)?))
     };
-    Ok(Some(Entry::new(
-        serde_json::from_slice(&decompress(row, 0)?)?,
-        with_original.then(original).transpose()?,
-    )))
+    let original = (wanted != Wanted::Record).then(original).transpose()?;
+    let sufficient = original.as_ref().filter(|original| wanted == Wanted::OnlyFor(original.format()));
+    let bare =
+        sufficient.and_then(|original| identified(json).filter(|bare| original.is_plainly_servable(bare)));
+    Ok(Some(Entry::new(bare.map_or_else(|| serde_json::from_slice(json), Ok)?, original)))
 }
 
 /// Marks a body that no copy has any more. Call it after its entry has moved on.

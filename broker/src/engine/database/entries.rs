@@ -4,7 +4,8 @@ use isobroker_model::seams::{Change, ChangeQuery, Entry};
 use jiff::Timestamp;
 use rusqlite::{Connection, OptionalExtension, params};
 
-use super::{BodyId, bodies};
+use super::BodyId;
+use super::bodies::{self, Wanted};
 use crate::engine::EngineError;
 
 /// The copy that is served comes first. The names make a tie come out the same at every harvest.
@@ -80,7 +81,7 @@ pub(in crate::engine) fn for_each_since(
 pub(in crate::engine) fn get(database: &Connection, identifier: &str) -> Result<Option<Entry>, EngineError> {
     let mut select = database.prepare_cached("SELECT body FROM entries WHERE identifier = ?")?;
     let body = select.query_row([identifier], |row| row.get::<_, Option<BodyId>>(0)).optional()?.flatten();
-    body.map_or(Ok(None), |body| bodies::entry(database, body, true))
+    body.map_or(Ok(None), |body| bodies::entry(database, body, Wanted::Both))
 }
 
 /// The time of a change. Even if the clock is set back, it is not before that of the last one.
@@ -129,9 +130,9 @@ pub(in crate::engine) fn changes(
             identifier: row.get(2)?,
             source: row.get(3)?,
             is_deletion: body.is_none(),
-            entry: body
-                .filter(|_| query.with_entries)
-                .map_or(Ok(None), |body| bodies::entry(database, body, query.with_originals))?,
+            entry: body.filter(|_| query.with_entries).map_or(Ok(None), |body| {
+                bodies::entry(database, body, Wanted::new(query.with_originals, None))
+            })?,
         })
     });
     changes?.collect()

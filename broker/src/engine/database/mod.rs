@@ -2,6 +2,7 @@
 
 pub(super) mod bodies;
 pub(super) mod copies;
+pub(super) mod dictionaries;
 pub(super) mod entries;
 pub(super) mod remap;
 pub(super) mod runs;

@@ -2,7 +2,8 @@
 
 use rusqlite::{Connection, OptionalExtension, params};
 
-use super::bodies::{self, Body};
+use super::bodies::{self, Encoder, Wanted};
+use super::dictionaries::Dictionary;
 use super::{BodyId, entries};
 use crate::engine::EngineError;
 
@@ -38,14 +39,17 @@ pub(in crate::engine) fn to_version(database: &mut Connection, version: u32) -> 
 
 fn remap(database: &Connection, copy: u64, entry: u64, body: BodyId) -> Result<(), EngineError> {
     let Some((record, Some(original))) =
-        bodies::entry(database, body, true)?.map(|it| (it.record, it.original))
+        bodies::entry(database, body, Wanted::Both)?.map(|it| (it.record, it.original))
     else {
         return Ok(());
     };
     match original.read_again(&record) {
         Ok(mapped) if mapped.record == record => Ok(()),
         Ok(mapped) => {
-            let stored = Body::encode(&mapped.record, &mapped.original)?.insert(database)?;
+            let dictionary = Dictionary::of_source(database, &record.provenance.source)?;
+            let stored = Encoder::new(dictionary.as_ref())?
+                .encode(&mapped.record, &mapped.original)?
+                .insert(database)?;
             let modified = mapped.record.modified.map(|date| date.first_ms());
             database.execute(
                 "UPDATE copies SET body = ?, modified = ? WHERE id = ?",

@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 use isobroker_model::query::text::{is_word_char, words};
-use isobroker_model::query::{Comparison, Filter, Kind, Literal, Piece, Property, Term, Test};
+use isobroker_model::query::{Comparison, Filter, Kind, Literal, Piece, Property, SpatialTest, Term, Test};
 
 use super::ranking::stem_terms;
 use super::schema::FIELDS;
@@ -75,7 +75,16 @@ impl Evaluator<'_> {
         match filter {
             Filter::All => Ok(self.all()),
             Filter::And(parts) => {
-                parts.iter().try_fold(self.all(), |all, part| Ok(all.and(self.filter(part)?)))
+                // Areas come last, when few documents may be left to test.
+                let mut conditions = parts.iter().flat_map(Filter::conditions).collect::<Vec<_>>();
+                conditions.sort_by_key(|part| matches!(part, Filter::Spatial(_)));
+                conditions.into_iter().try_fold(self.all(), |all, part| {
+                    let verdict = match part {
+                        Filter::Spatial(test) => self.spatial(test, Some(&all.possible()))?,
+                        _ => self.filter(part)?,
+                    };
+                    Ok(all.and(verdict))
+                })
             }
             Filter::Or(parts) => {
                 parts.iter().try_fold(self.none(), |any, part| Ok(any.or(self.filter(part)?)))
@@ -99,14 +108,20 @@ impl Evaluator<'_> {
             Filter::Keywords(keywords) => {
                 keywords.terms().iter().try_fold(self.all(), |all, term| Ok(all.and(self.keyword(term)?)))
             }
-            Filter::Spatial(test) => self.segment.footprints()?.test(
-                test,
-                self.segment.column(Property::BoundingBox)?,
-                self.deadline,
-            ),
+            Filter::Spatial(test) => self.spatial(test, None),
             Filter::Located => Ok(self.sure_of(self.segment.footprints()?.located.clone())),
             _ => Ok(self.all().in_doubt()),
         }
+    }
+
+    fn spatial(&self, test: &SpatialTest, candidates: Option<&FixedBitSet>) -> Result<Verdict, EngineError> {
+        self.deadline.check()?;
+        self.segment.footprints()?.test(
+            test,
+            self.segment.column(Property::BoundingBox)?,
+            candidates,
+            self.deadline,
+        )
     }
 
     /// The field of one prose property, or with `None` all that make up `AnyText`.

@@ -1,18 +1,38 @@
-//! The boxes of one segment, in an R-tree.
+//! The boxes of one segment, in R-trees.
+
+use std::ops::ControlFlow;
 
 use fixedbitset::FixedBitSet;
 use isobroker_model::BoundingBox;
 use isobroker_model::query::SpatialTest;
 use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
+use rstar::{AABB, RStarInsertionStrategy, RTree, RTreeParams};
 
 use super::column::Column;
 use super::evaluate::Verdict;
 use super::{Deadline, terms};
 use crate::engine::EngineError;
 
+/// Boxes up to each of these sizes in degrees have a tree of their own, since a large box among small ones makes
+/// every search visit them.
+const SIZES: [f64; 4] = [4.0, 16.0, 64.0, f64::INFINITY];
+/// If no more than one in this many documents can still match, testing those is quicker than the trees.
+const FEW: usize = 100;
+
+/// Full nodes make for fewer jumps in memory.
+struct WideNodes;
+
+impl RTreeParams for WideNodes {
+    const MIN_SIZE: usize = 8;
+    const MAX_SIZE: usize = 32;
+    const REINSERTION_COUNT: usize = 4;
+    type DefaultInsertionStrategy = RStarInsertionStrategy;
+}
+
+type Leaf = GeomWithData<Rectangle<[f64; 2]>, u32>;
+
 pub(super) struct Footprints {
-    tree: RTree<GeomWithData<Rectangle<[f64; 2]>, u32>>,
+    trees: [RTree<Leaf, WideNodes>; SIZES.len()],
     /// The documents that have shapes and no box, whose records hold the truth.
     only_shapes: FixedBitSet,
     pub(super) located: FixedBitSet,
@@ -26,31 +46,52 @@ impl Footprints {
     pub(super) fn new(column: &Column, documents: usize) -> Self {
         let mut only_shapes = FixedBitSet::with_capacity(documents);
         let mut located = only_shapes.clone();
-        let mut leaves = Vec::new();
+        let mut leaves = SIZES.map(|_| Vec::new());
         for ordinal in 0..column.terms.len() {
             let Some((bounds, is_envelope)) = terms::decode_box(column.terms.get(ordinal)) else { continue };
             for document in column.documents(ordinal) {
                 located.insert(document);
                 only_shapes.set(document, is_envelope);
-                leaves.extend(
-                    bounds.halves().map(|half| GeomWithData::new(envelope(half).into(), document as u32)),
-                );
+                for half in bounds.halves() {
+                    let size = (half.east - half.west).max(half.north - half.south);
+                    leaves[SIZES.partition_point(|most| *most < size)]
+                        .push(Leaf::new(envelope(half).into(), document as u32));
+                }
             }
         }
-        Self { tree: RTree::bulk_load(leaves), only_shapes, located }
+        Self { trees: leaves.map(RTree::bulk_load_with_params), only_shapes, located }
     }
 
+    /// The verdict holds only for the `candidates`.
     pub(super) fn test(
         &self,
         test: &SpatialTest,
         column: &Column,
+        candidates: Option<&FixedBitSet>,
         deadline: Deadline,
     ) -> Result<Verdict, EngineError> {
         let mut near = FixedBitSet::with_capacity(self.located.len());
-        for half in test.reach().iter().flat_map(BoundingBox::halves) {
+        let boxes_of = |document| {
+            let terms = column.ordinals(document).iter().map(|ordinal| column.terms.get(*ordinal as usize));
+            terms.filter_map(terms::decode_box).map(|(bounds, _)| bounds)
+        };
+        let reach = test.reach();
+        if let Some(few) = candidates.filter(|it| it.count_ones(..) * FEW <= it.len()) {
             near.extend(
-                self.tree.locate_in_envelope_intersecting(envelope(half)).map(|leaf| leaf.data as usize),
+                few.ones()
+                    .filter(|it| boxes_of(*it).any(|own| reach.iter().any(|area| area.intersects(&own)))),
             );
+        } else {
+            for (half, tree) in reach
+                .iter()
+                .flat_map(BoundingBox::halves)
+                .flat_map(|half| self.trees.iter().map(move |tree| (half, tree)))
+            {
+                _ = tree.locate_in_envelope_intersecting_int(envelope(half), |leaf| {
+                    near.insert(leaf.data as usize);
+                    ControlFlow::<()>::Continue(())
+                });
+            }
         }
         let doubtful = &near & &self.only_shapes;
         near.difference_with(&self.only_shapes);
@@ -60,9 +101,7 @@ impl Footprints {
         let mut sure = FixedBitSet::with_capacity(near.len());
         for document in near.ones() {
             deadline.check()?;
-            let terms = column.ordinals(document).iter().map(|ordinal| column.terms.get(*ordinal as usize));
-            let boxes: Vec<_> = terms.filter_map(terms::decode_box).map(|(bounds, _)| bounds).collect();
-            sure.set(document, test.accepts_boxes(&boxes));
+            sure.set(document, test.accepts_boxes(&boxes_of(document).collect::<Vec<_>>()));
         }
         Ok(Verdict { sure, doubtful })
     }

@@ -16,6 +16,7 @@ mod schema;
 mod snapshot;
 mod terms;
 mod tokenizer;
+mod trigrams;
 mod words;
 
 use std::fs;
@@ -60,6 +61,7 @@ impl Index {
 
     fn with_tokenizers(index: tantivy::Index) -> Self {
         index.tokenizers().register(tokenizer::NAME, tokenizer::WordTokenizer::default());
+        index.tokenizers().register(tokenizer::OF_STEMS, tokenizer::StemTokenizer::default());
         Self(index)
     }
 

@@ -39,6 +39,34 @@ impl Ranks {
     }
 }
 
+/// All live documents in the order of their identifiers, which is that of most lists.
+pub(super) struct Listing(Vec<(u32, u32)>);
+
+impl Listing {
+    pub(super) fn new(segments: &[Segment], identifiers: &Ranks) -> Self {
+        let alive: Vec<_> = segments.iter().map(Segment::all_documents).collect();
+        let all = page(&alive, 0, usize::MAX, |segment, document| identifiers.key(segment, document, false));
+        Self(all.into_iter().map(|(segment, document)| (segment as u32, document as u32)).collect())
+    }
+
+    /// Like [`page`]; `None` if so few of all match that sorting them is quicker.
+    pub(super) fn page(
+        &self,
+        matches: &[FixedBitSet],
+        total: usize,
+        offset: usize,
+        limit: usize,
+    ) -> Option<Vec<(usize, usize)>> {
+        let places = self.0.iter().map(|(segment, document)| (*segment as usize, *document as usize));
+        if total == self.0.len() {
+            return Some(places.skip(offset).take(limit).collect());
+        }
+        let steps = offset.saturating_add(limit).saturating_mul(self.0.len() / total.max(1));
+        let matching = places.filter(|(segment, document)| matches[*segment].contains(*document));
+        (steps < total * 4).then(|| matching.skip(offset).take(limit).collect())
+    }
+}
+
 /// The segment and document of the matches at `offset..offset + limit` in the order of their keys.
 pub(super) fn page<K: Ord + Clone>(
     matches: &[FixedBitSet],

@@ -47,7 +47,7 @@ pub(super) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
     let stems = WEIGHTS.map(|weight| {
         builder.add_text_field(
             &format!("stems_{weight:?}"),
-            text("whitespace", IndexRecordOption::WithFreqs, true),
+            text(tokenizer::OF_STEMS, IndexRecordOption::WithFreqs, true),
         )
     });
     let listed =

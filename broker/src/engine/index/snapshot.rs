@@ -15,7 +15,7 @@ use super::evaluate::{Evaluator, Verdict};
 use super::facets::Values;
 use super::folding::Places;
 use super::footprints::Footprints;
-use super::order::{self, Ranks};
+use super::order::{self, Listing, Ranks};
 use super::schema::{BODY, FIELDS};
 use super::terms::TermList;
 use super::{Deadline, ranking};
@@ -132,6 +132,7 @@ type LoadResult = Result<Option<Record>, EngineError>;
 pub(in crate::engine) struct Snapshot {
     segments: Vec<Segment>,
     ranks: Vec<Lazy<Ranks>>,
+    listing: Lazy<Listing>,
     /// Two for each property: as they are spelt, and without case.
     values: Vec<Lazy<Values>>,
     /// The duplicates that were last folded, and where they are.
@@ -161,6 +162,7 @@ impl Snapshot {
             segments,
             ranks: Lazy::many(Property::ALL.len()),
             values: Lazy::many(Property::ALL.len() * 2),
+            listing: Lazy::new(),
             folding: Mutex::default(),
             sequence,
         })
@@ -212,7 +214,7 @@ impl Snapshot {
         }
         let total = matches.iter().map(|documents| documents.count_ones(..)).sum::<usize>();
         let page = if query.limit > 0 && query.offset < total {
-            self.page(query, &matches, deadline)?
+            self.page(query, &matches, total, deadline)?
         } else {
             Vec::new()
         };
@@ -234,6 +236,7 @@ impl Snapshot {
         &self,
         query: &Query,
         matches: &[FixedBitSet],
+        total: usize,
         deadline: Deadline,
     ) -> Result<Vec<(usize, usize)>, EngineError> {
         let identifiers = self.ranks(Property::Identifier)?;
@@ -246,7 +249,12 @@ impl Snapshot {
         }
         let (offset, limit) = (query.offset, query.limit);
         Ok(match (keys.as_slice(), query.filter.ranking_words().as_slice()) {
-            ([], []) => order::page(matches, offset, limit, last),
+            ([], []) => {
+                let listing = self.listing.get(|| Ok(Listing::new(&self.segments, identifiers)))?;
+                listing
+                    .page(matches, total, offset, limit)
+                    .unwrap_or_else(|| order::page(matches, offset, limit, last))
+            }
             ([], words) => {
                 let scores = ranking::scores(&self.segments, words, deadline)?;
                 // The bits of a positive float are in the order of its value.

@@ -3,9 +3,12 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use isobroker_model::BoundingBox;
 use isobroker_model::query::{Kind, Value};
+
+use super::trigrams::Trigrams;
 
 /// A longer text is cut to this, twice over, and checked against its record.
 const LONGEST_TEXT: usize = 1000;
@@ -87,11 +90,12 @@ pub(super) fn merge<'a>(
     }
 }
 
-/// Sorted terms, end to end in one buffer, where a substring search runs at the speed of memory.
+/// Sorted terms, end to end in one buffer.
 #[derive(Default)]
 pub(super) struct TermList {
     bytes: Vec<u8>,
     ends: Vec<usize>,
+    trigrams: OnceLock<Trigrams>,
 }
 
 impl TermList {
@@ -111,7 +115,12 @@ impl TermList {
     }
 
     pub(super) fn get(&self, ordinal: usize) -> &[u8] {
-        &self.bytes[ordinal.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[ordinal]]
+        self.text_of(ordinal..ordinal + 1)
+    }
+
+    fn text_of(&self, ordinals: Range<usize>) -> &[u8] {
+        &self.bytes
+            [ordinals.start.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[ordinals.end - 1]]
     }
 
     /// The first ordinal whose term fails a test that the earlier ones pass.
@@ -129,15 +138,11 @@ impl TermList {
     }
 
     pub(super) fn containing(&self, needle: &[u8]) -> Vec<usize> {
+        let trigrams =
+            self.trigrams.get_or_init(|| Trigrams::new(self.len(), |ordinals| self.text_of(ordinals)));
         let finder = memchr::memmem::Finder::new(needle);
-        let (mut ordinals, mut from) = (Vec::new(), 0);
-        while let Some(start) = self.bytes.get(from..).and_then(|rest| finder.find(rest)).map(|at| from + at)
-        {
-            let ordinal = self.ends.partition_point(|end| *end <= start);
-            let Some(&end) = self.ends.get(ordinal) else { break };
-            ordinals.extend((start + needle.len() <= end).then_some(ordinal));
-            from = end;
-        }
-        ordinals
+        let blocks = trigrams.candidates(needle).into_iter();
+        let having = blocks.filter(|block| finder.find(self.text_of(block.clone())).is_some()).flatten();
+        having.filter(|ordinal| finder.find(self.get(*ordinal)).is_some()).collect()
     }
 }

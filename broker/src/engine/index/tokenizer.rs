@@ -4,6 +4,7 @@ use isobroker_model::query::text::{Words, words};
 use tantivy::tokenizer::{Token, TokenStream, Tokenizer};
 
 pub(super) const NAME: &str = "words";
+pub(super) const OF_STEMS: &str = "stems";
 
 /// Stands in every field that has text at all.
 pub(super) const PRESENT: &str = "\u{1}";
@@ -60,5 +61,36 @@ impl TokenStream for WordStream<'_> {
 
     fn token_mut(&mut self) -> &mut Token {
         self.token
+    }
+}
+
+/// Cuts at spaces, and nothing else.
+#[derive(Clone, Default)]
+pub(super) struct StemTokenizer(Token);
+
+impl Tokenizer for StemTokenizer {
+    type TokenStream<'a> = StemStream<'a>;
+
+    fn token_stream<'a>(&'a mut self, text: &'a str) -> StemStream<'a> {
+        self.0.reset();
+        self.0.position = 0;
+        StemStream(&mut self.0, text.split_ascii_whitespace())
+    }
+}
+
+pub(super) struct StemStream<'a>(&'a mut Token, std::str::SplitAsciiWhitespace<'a>);
+
+impl TokenStream for StemStream<'_> {
+    fn advance(&mut self) -> bool {
+        self.0.text.clear();
+        self.1.next().map(|stem| self.0.text.push_str(stem)).is_some()
+    }
+
+    fn token(&self) -> &Token {
+        self.0
+    }
+
+    fn token_mut(&mut self) -> &mut Token {
+        self.0
     }
 }

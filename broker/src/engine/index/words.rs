@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use tantivy::postings::{Postings, TermInfo};
 use tantivy::schema::{Field, IndexRecordOption};
-use tantivy::{DocSet, InvertedIndexReader, TERMINATED, Term};
+use tantivy::{DocSet, InvertedIndexReader, TERMINATED};
 
 use super::Deadline;
 use super::snapshot::Segment;
@@ -51,7 +51,7 @@ impl<'a> WordField<'a> {
     }
 
     fn exactly(&self, word: &[u8]) -> Result<Option<TermInfo>, EngineError> {
-        Ok(self.index.get_term_info(&Term::from_field_bytes(self.field, word))?)
+        Ok(self.index.terms().get(word)?)
     }
 
     fn terms(&self, slot: &Slot<'_>) -> Result<Vec<TermInfo>, EngineError> {
@@ -65,10 +65,8 @@ impl<'a> WordField<'a> {
         } else {
             vocabulary.starting_with(text).collect()
         };
-        let words = ordinals
-            .into_iter()
-            .map(|ordinal| vocabulary.get(ordinal))
-            .filter(|word| slot.open_end || word.ends_with(text));
+        let words = ordinals.into_iter().map(|ordinal| vocabulary.get(ordinal));
+        let words = words.filter(|word| slot.open_end || word.ends_with(text));
         words.filter_map(|word| self.exactly(word).transpose()).collect()
     }
 

@@ -15,7 +15,8 @@ use super::Engine;
 fn put(run: &Run, nth: usize, record: &Record) -> [Write; 2] {
     // The original decides whether a record has changed.
     let digest = xxhash_rust::xxh3::xxh3_64(&serde_json::to_vec(record).unwrap());
-    let original = format!("<csw:Record><dc:title>original {digest}</dc:title></csw:Record>");
+    let title = record.title.as_str().replace(['-', '\0'], " ");
+    let original = format!("<csw:Record><dc:title>original {digest}</dc:title><!--{title}--></csw:Record>");
     let Some(Ok(Part::Document(document))) =
         Parts::new(original.as_bytes(), Limits::default()).unwrap().next()
     else {

@@ -116,3 +116,35 @@ async fn there_is_one_writer_and_any_number_of_readers() {
         ["kept"]
     );
 }
+
+#[tokio::test]
+async fn records_read_the_same_with_and_without_a_dictionary() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut records: Vec<_> =
+        (0..500).map(|number| titled(&format!("{number:03}"), &format!("Title {number}"))).collect();
+    // Its original is too large to share a frame with it.
+    records[400].title = "long ".repeat(20_000).into();
+    let engine = Engine::open(folder.path(), Limits::default()).unwrap();
+    harvest(&engine, "one", &records[..50]).await;
+    harvest(&engine, "one", &records).await;
+    engine.close().unwrap();
+    let count = "SELECT count(*), count(dictionary), sum(length(original) > 0) FROM bodies";
+    let counts = engine
+        .0
+        .readers
+        .with(|database| Ok(database.query_row(count, [], |row| <(u32, u32, u32)>::try_from(row))?));
+    assert_eq!(counts.unwrap(), (500, 450, 1));
+
+    let reopened = Engine::open(folder.path(), Limits::default()).unwrap();
+    let entries =
+        reopened.get(records.iter().map(|record| record.identifier.clone()).collect()).await.unwrap();
+    assert!(entries.iter().map(|entry| &entry.record).eq(&records));
+    assert!(
+        entries.iter().all(|entry| entry
+            .original
+            .as_ref()
+            .unwrap()
+            .as_str()
+            .contains(entry.record.title.as_str()))
+    );
+}
