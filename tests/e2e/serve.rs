@@ -50,7 +50,7 @@ fn links_come_from_a_base_url_with_a_path() {
         let link = xml::attribute(&server.get(route).body, "Post", "href");
         assert_eq!(link, "https://catalogue.example.org/broker/csw");
     }
-    assert_has(&server.get("/broker").body, "https://catalogue.example.org/broker/csw");
+    assert_has(&server.get("/broker").body, "https://catalogue.example.org/broker/connect");
     assert_eq!(server.get("/brokercsw").status, 404);
 }
 

@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 from pathlib import Path
+from urllib.parse import urljoin
 from urllib.parse import quote
 
 import requests
@@ -38,7 +39,7 @@ def test_nginx_serves_every_interface_under_a_path(broker: Broker, tmp_path: Pat
             assert len(harvested) == len(catalogue.records) > 10
 
             front = requests.get(base).text
-            links = set(re.findall(r'(?:href|src|action)="([^"#]+)', front)) - {"data:,"}
+            links = {urljoin(base, it) for it in re.findall(r'(?:href|src|action)="([^"#]+)', front)}
             assert len(links) > 10
             for link in links:
                 assert link.startswith(base)

@@ -1,15 +1,54 @@
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use async_trait::async_trait;
-use isobroker_model::query::Query;
+use isobroker_model::query::{Filter, Query};
 use isobroker_model::seams::{Catalog, CatalogError, Change, ChangeQuery, Entry, Page, Scan};
 use rusqlite::Connection;
 
 use super::database::bodies::{self, Wanted};
 use super::database::{BodyId, entries};
-use super::index::{Deadline, Snapshot};
+use super::index::{Deadline, Snapshot, without_loading};
 use super::{Engine, EngineError, Shared};
+
+/// Handing a small search to another thread and back would add a third to its time.
+const AT_ONCE: Duration = Duration::from_millis(2);
+const RESULTS_AT_ONCE: usize = 20;
+const CONDITIONS_AT_ONCE: usize = 4;
+
+impl Shared {
+    fn search(&self, database: &Connection, query: &Query, time: Duration) -> Result<Page, EngineError> {
+        let (snapshot, deadline) =
+            (Arc::clone(&self.snapshot.read()), Deadline(Instant::now().checked_add(time)));
+        let found = snapshot.search(query, deadline, |body| bodies::record(database, body))?;
+        let mut page = Page::default();
+        (page.total, page.facets) = (found.total, found.facets);
+        for body in found.bodies {
+            page.entries.extend(bodies::entry(
+                database,
+                body,
+                Wanted::new(query.with_originals, query.only_for),
+            )?);
+        }
+        Ok(page)
+    }
+
+    /// Tries a small search on the caller's thread. `None` if it may hold up the others there.
+    fn search_at_once(&self, query: &Query) -> Option<Page> {
+        let conditions = query.filter.conditions();
+        let is_simple = |condition: &&Filter| match condition {
+            Filter::Spatial(test) => test.is_decided_by_reach(),
+            other => matches!(other, Filter::AnyText(_) | Filter::Keywords(_)),
+        };
+        let is_small = query.limit <= RESULTS_AT_ONCE
+            && query.facets.is_empty()
+            && query.folded.is_none()
+            && query.sort.len() < 2;
+        (is_small && conditions.len() <= CONDITIONS_AT_ONCE && conditions.iter().all(is_simple)).then(
+            || without_loading(|| self.readers.with(|database| self.search(database, query, AT_ONCE))).ok(),
+        )?
+    }
+}
 
 impl Engine {
     async fn query<T: Send + 'static>(
@@ -32,22 +71,10 @@ impl Engine {
 #[async_trait]
 impl Catalog for Engine {
     async fn search(&self, query: Query) -> Result<Page, CatalogError> {
-        self.query(move |shared, database| {
-            let snapshot = Arc::clone(&shared.snapshot.read());
-            let deadline = Deadline(Instant::now().checked_add(shared.limits.search_time()));
-            let found = snapshot.search(&query, deadline, |body| bodies::record(database, body))?;
-            let mut page = Page::default();
-            (page.total, page.facets) = (found.total, found.facets);
-            for body in found.bodies {
-                page.entries.extend(bodies::entry(
-                    database,
-                    body,
-                    Wanted::new(query.with_originals, query.only_for),
-                )?);
-            }
-            Ok(page)
-        })
-        .await
+        if let Some(page) = self.0.search_at_once(&query) {
+            return Ok(page);
+        }
+        self.query(move |shared, database| shared.search(database, &query, shared.limits.search_time())).await
     }
 
     async fn get(&self, identifiers: Vec<String>) -> Result<Vec<Entry>, CatalogError> {

@@ -100,8 +100,8 @@ pub(super) fn new<'a>(
                 (steps.into_iter().filter_map(|step| step.map(&source, &filter)).collect::<Vec<_>>(), room)
             })
         });
-        let mut mapped =
-            std::pin::pin!(mapped.buffered(std::thread::available_parallelism().map_or(2, usize::from)));
+        // All that is queued is mapped, so that the cores have work while the store waits for the disk.
+        let mut mapped = std::pin::pin!(mapped.buffered(QUEUE_WEIGHT / BATCH_WEIGHT));
         let mut judge = Judge::default();
         let mut stored = Stored { made_checkpoint: false };
         while let Some(batch) = mapped.next().await {

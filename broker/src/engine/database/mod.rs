@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use parking_lot::Mutex;
+use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 
 use super::EngineError;
@@ -30,6 +31,8 @@ fn connect(path: &Path, flags: OpenFlags) -> Result<(Connection, u32), EngineErr
     let inspect = || {
         let database = Connection::open_with_flags(path, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
         database.busy_timeout(Duration::from_secs(30))?;
+        // Otherwise a cached statement is compiled again whenever its values change.
+        database.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         database.set_prepared_statement_cache_capacity(64);
         let number = |sql| database.query_row(sql, [], |row| row.get::<_, u32>(0));
         let header = (

@@ -80,8 +80,8 @@ impl Column {
         self.by_term.row(ordinal).iter().map(|document| *document as usize)
     }
 
-    pub(super) fn test(&self, test: &Test, verdict: &mut Verdict) {
-        for ordinal in self.candidates(test) {
+    pub(super) fn test(&self, test: &Test, verdict: &mut Verdict) -> Result<(), EngineError> {
+        for ordinal in self.candidates(test)? {
             let term = self.terms.get(ordinal);
             if !terms::is_cut(self.kind, term)
                 && terms::decode(self.kind, term).is_some_and(|value| test.accepts(value))
@@ -90,12 +90,13 @@ impl Column {
             }
         }
         self.cut.iter().for_each(|ordinal| verdict.doubtful.extend(self.documents(*ordinal)));
+        Ok(())
     }
 
     /// The terms that could pass.
-    fn candidates(&self, test: &Test) -> Box<dyn Iterator<Item = usize>> {
+    fn candidates(&self, test: &Test) -> Result<Box<dyn Iterator<Item = usize>>, EngineError> {
         let all = || Box::new(0..self.terms.len());
-        match test {
+        Ok(match test {
             _ if self.kind != Kind::Text => all(),
             Test::Compare(Comparison::Equal, Literal::Text { folded, .. }) => {
                 Box::new(self.terms.starting_with(format!("{folded}\0").as_bytes()))
@@ -109,11 +110,11 @@ impl Column {
                     (Some(Piece::Literal(prefix)), _) => {
                         Box::new(self.terms.starting_with(prefix.as_bytes()))
                     }
-                    (_, Some(longest)) => Box::new(self.terms.containing(longest.as_bytes()).into_iter()),
+                    (_, Some(longest)) => Box::new(self.terms.containing(longest.as_bytes())?.into_iter()),
                     _ => all(),
                 }
             }
             _ => all(),
-        }
+        })
     }
 }

@@ -93,7 +93,7 @@ impl Evaluator<'_> {
             Filter::Property(property, test) if property.kind() == Kind::Prose => self.prose(*property, test),
             Filter::Property(property, test) if property.is_listable() => {
                 let mut verdict = self.none();
-                self.segment.column(*property)?.test(test, &mut verdict);
+                self.segment.column(*property)?.test(test, &mut verdict)?;
                 Ok(verdict)
             }
             Filter::AnyText(pattern) => {

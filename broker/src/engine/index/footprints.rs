@@ -17,7 +17,7 @@ use crate::engine::EngineError;
 /// every search visit them.
 const SIZES: [f64; 4] = [4.0, 16.0, 64.0, f64::INFINITY];
 /// If no more than one in this many documents can still match, testing those is quicker than the trees.
-const FEW: usize = 100;
+const FEW: usize = 300;
 
 /// Full nodes make for fewer jumps in memory.
 struct WideNodes;

@@ -1,6 +1,6 @@
 //! One commit of the index, and a search of it.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use isobroker_model::Record;
@@ -15,36 +15,13 @@ use super::evaluate::{Evaluator, Verdict};
 use super::facets::Values;
 use super::folding::Places;
 use super::footprints::Footprints;
+use super::lazy::Lazy;
 use super::order::{self, Listing, Ranks};
 use super::schema::{BODY, FIELDS};
 use super::terms::TermList;
 use super::{Deadline, ranking};
 use crate::engine::EngineError;
 use crate::engine::database::BodyId;
-
-/// A value that is built once, when first needed. A failure to build it is not kept.
-struct Lazy<T> {
-    value: OnceLock<T>,
-    building: Mutex<()>,
-}
-
-impl<T> Lazy<T> {
-    fn new() -> Self {
-        Self { value: OnceLock::new(), building: Mutex::new(()) }
-    }
-
-    fn many(count: usize) -> Vec<Self> {
-        (0..count).map(|_| Self::new()).collect()
-    }
-
-    fn get(&self, build: impl FnOnce() -> Result<T, EngineError>) -> Result<&T, EngineError> {
-        let _turn = self.value.get().is_none().then(|| self.building.lock());
-        match self.value.get() {
-            Some(value) => Ok(value),
-            None => build().map(|value| self.value.get_or_init(|| value)),
-        }
-    }
-}
 
 /// What has been loaded of a segment. A segment's content never changes, so this outlives commits.
 struct Loaded {
@@ -68,7 +45,7 @@ impl Segment {
         let loaded = same.map(|segment| Arc::clone(&segment.loaded)).unwrap_or_else(|| {
             let (columns, vocabularies) =
                 (Lazy::many(Property::ALL.len()), Lazy::many(FIELDS.schema.num_fields()));
-            Arc::new(Loaded { columns, vocabularies, footprints: Lazy::new() })
+            Arc::new(Loaded { columns, vocabularies, footprints: Lazy::default() })
         });
         let mut alive = FixedBitSet::with_capacity(reader.max_doc() as usize);
         alive.extend(reader.doc_ids_alive().map(|document| document as usize));
@@ -162,7 +139,7 @@ impl Snapshot {
             segments,
             ranks: Lazy::many(Property::ALL.len()),
             values: Lazy::many(Property::ALL.len() * 2),
-            listing: Lazy::new(),
+            listing: Lazy::default(),
             folding: Mutex::default(),
             sequence,
         })

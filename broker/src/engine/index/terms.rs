@@ -3,12 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
-use std::sync::OnceLock;
 
 use isobroker_model::BoundingBox;
 use isobroker_model::query::{Kind, Value};
 
+use super::lazy::Lazy;
 use super::trigrams::Trigrams;
+use crate::engine::EngineError;
 
 /// A longer text is cut to this, twice over, and checked against its record.
 const LONGEST_TEXT: usize = 1000;
@@ -95,7 +96,7 @@ pub(super) fn merge<'a>(
 pub(super) struct TermList {
     bytes: Vec<u8>,
     ends: Vec<usize>,
-    trigrams: OnceLock<Trigrams>,
+    trigrams: Lazy<Trigrams>,
 }
 
 impl TermList {
@@ -137,12 +138,12 @@ impl TermList {
         self.partition(|term| term < prefix)..self.partition(|term| term < prefix || term.starts_with(prefix))
     }
 
-    pub(super) fn containing(&self, needle: &[u8]) -> Vec<usize> {
+    pub(super) fn containing(&self, needle: &[u8]) -> Result<Vec<usize>, EngineError> {
         let trigrams =
-            self.trigrams.get_or_init(|| Trigrams::new(self.len(), |ordinals| self.text_of(ordinals)));
+            self.trigrams.get(|| Ok(Trigrams::new(self.len(), |ordinals| self.text_of(ordinals))))?;
         let finder = memchr::memmem::Finder::new(needle);
         let blocks = trigrams.candidates(needle).into_iter();
         let having = blocks.filter(|block| finder.find(self.text_of(block.clone())).is_some()).flatten();
-        having.filter(|ordinal| finder.find(self.get(*ordinal)).is_some()).collect()
+        Ok(having.filter(|ordinal| finder.find(self.get(*ordinal)).is_some()).collect())
     }
 }

@@ -54,20 +54,20 @@ impl<'a> WordField<'a> {
         Ok(self.index.terms().get(word)?)
     }
 
-    fn terms(&self, slot: &Slot<'_>) -> Result<Vec<TermInfo>, EngineError> {
+    fn terms(&self, slot: &Slot<'_>, deadline: Deadline) -> Result<Vec<TermInfo>, EngineError> {
         let text = slot.text.as_bytes();
         if !slot.open_start && !slot.open_end {
             return Ok(self.exactly(text)?.into_iter().collect());
         }
         let vocabulary = self.vocabulary()?;
         let ordinals = if slot.open_start {
-            vocabulary.containing(text)
+            vocabulary.containing(text)?
         } else {
             vocabulary.starting_with(text).collect()
         };
         let words = ordinals.into_iter().map(|ordinal| vocabulary.get(ordinal));
         let words = words.filter(|word| slot.open_end || word.ends_with(text));
-        words.filter_map(|word| self.exactly(word).transpose()).collect()
+        words.filter_map(|word| deadline.check().and_then(|()| self.exactly(word)).transpose()).collect()
     }
 
     fn add_documents(&self, term: &TermInfo, documents: &mut FixedBitSet) -> Result<(), EngineError> {
@@ -92,13 +92,16 @@ impl<'a> WordField<'a> {
         deadline: Deadline,
     ) -> Result<(), EngineError> {
         if let [slot] = slots {
-            return self.terms(slot)?.iter().try_for_each(|term| self.add_documents(term, documents));
+            return self
+                .terms(slot, deadline)?
+                .iter()
+                .try_for_each(|term| deadline.check().and_then(|()| self.add_documents(term, documents)));
         }
         let mut candidates = self.segment.all_documents();
         let mut slot_terms = Vec::new();
         for slot in slots {
             deadline.check()?;
-            let (terms, mut having) = (self.terms(slot)?, self.segment.no_documents());
+            let (terms, mut having) = (self.terms(slot, deadline)?, self.segment.no_documents());
             terms.iter().try_for_each(|term| self.add_documents(term, &mut having))?;
             candidates.intersect_with(&having);
             if candidates.is_clear() {
