@@ -33,7 +33,9 @@ def decoded(topology: dict[str, Any]) -> list[list[Point]]:
 
 def unwound(points: list[Point]) -> list[Point]:
     """Without jumps at the antimeridian."""
-    return list(accumulate(points, lambda last, it: (it[0] + round((last[0] - it[0]) / WORLD) * WORLD, it[1])))
+    return list(
+        accumulate(points, lambda last, it: (it[0] + round((last[0] - it[0]) / WORLD) * WORLD, it[1]))
+    )
 
 
 def simplified(points: list[Point]) -> list[Point]:
@@ -62,7 +64,9 @@ def path(points: list[Point]) -> str:
 
 
 def coast(ring: list[int], arcs: list[list[Point]]) -> str:
-    points = unwound([point for index in ring for point in (arcs[index] if index >= 0 else arcs[~index][::-1])])
+    points = unwound(
+        [point for index in ring for point in (arcs[index] if index >= 0 else arcs[~index][::-1])]
+    )
     xs, ys = zip(*points, strict=True)
     if max(max(xs) - min(xs), max(ys) - min(ys)) < SMALLEST_ISLAND or min(ys) > 8900:
         return ""

@@ -68,7 +68,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut lines = input.splitn(3, |byte| *byte == b'\n');
     let [target, accept, body] = [(); 3].map(|()| lines.next().unwrap_or_default());
     let request = Request::builder().method(if body.is_empty() { "GET" } else { "POST" }).uri(target);
-    let request = request.header(header::ACCEPT, accept).header(header::CONTENT_TYPE, "application/x-www-form-urlencoded");
+    let request = request
+        .header(header::ACCEPT, accept)
+        .header(header::CONTENT_TYPE, "application/x-www-form-urlencoded");
     let Ok(request) = request.body(Body::from(body.to_vec())) else { return };
     let (runtime, routes) = &*SERVER;
     runtime.block_on(async {

@@ -8,10 +8,20 @@ use isobroker_model::{BoundingBox, Date, Footprint, Language, uri};
 libfuzzer_sys::fuzz_target!(|input: &str| {
     if let Some(date) = Date::parse(input) {
         assert!(date.first_ms() <= date.last_ms());
-        assert_eq!(Date::parse(&date.to_string()).map(|again| again.first_ms()), Some(date.first_ms()), "{date}");
+        assert_eq!(
+            Date::parse(&date.to_string()).map(|again| again.first_ms()),
+            Some(date.first_ms()),
+            "{date}"
+        );
     }
-    let _ = (Language::parse(input), input.parse::<BoundingBox>(), Footprint::from_wkt(input), Keywords::parse(input));
-    let _ = (Gazetteer::built_in().locate(input), Gazetteer::built_in().area(input), uri::absolute_iri(input));
+    let _ = (
+        Language::parse(input),
+        input.parse::<BoundingBox>(),
+        Footprint::from_wkt(input),
+        Keywords::parse(input),
+    );
+    let _ =
+        (Gazetteer::built_in().locate(input), Gazetteer::built_in().area(input), uri::absolute_iri(input));
     assert!(!uri::valid_iri(input).contains([' ', '<', '>', '"']));
     if let Some((pattern, value)) = input.split_once('\n') {
         let (pattern, value) = (Pattern::new(pattern, Wildcards::SQL), text::fold(value));

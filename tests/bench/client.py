@@ -56,7 +56,9 @@ def exchange(port: int, requests: Iterable[bytes], connections: int = 1, kept: i
 
         def send(line: socket.socket | None) -> None:
             if (request := next(waiting, None)) is None:
-                return line.close() if line else None
+                if line:
+                    line.close()
+                return
             started = Exchange(time.perf_counter())
             line = line or socket.create_connection(("127.0.0.1", port))
             line.sendall(request)

@@ -21,13 +21,18 @@ def of_us(server: broker.Server, records: int) -> None:
         while query:
             connection.request("GET", f"/oai?verb=ListRecords&{query}")
             page = connection.getresponse().read()
-            count += page.count(b"<datestamp>")
+            count += page.count(b"<header>")
             token = re.search(r"<resumptionToken[^>/]*>([^<]+)<", page[-1000:].decode(errors="replace"))
             query = f"resumptionToken={quote(html.unescape(token[1]))}" if token else ""
         report(f"Harvest of us by OAI-PMH, {prefix}", count, records, started)
     started = time.perf_counter()
     connection.request("GET", "/data.json")
-    report("data.json", len(re.findall(rb'"@type": ?"dcat:Dataset"', connection.getresponse().read())), records, started)
+    report(
+        "data.json",
+        len(re.findall(rb'"@type": ?"dcat:Dataset"', connection.getresponse().read())),
+        records,
+        started,
+    )
 
 
 def report(work: str, count: int, records: int, started: float) -> None:
@@ -49,7 +54,9 @@ def delayed(port: int) -> int:
 
     async def relay(asking: asyncio.StreamReader, answering: asyncio.StreamWriter) -> None:
         replies, requests = await asyncio.open_connection("127.0.0.1", port, limit=1 << 20)
-        await asyncio.gather(copy(asking, requests, LATENCY), copy(replies, answering, 0), return_exceptions=True)
+        await asyncio.gather(
+            copy(asking, requests, LATENCY), copy(replies, answering, 0), return_exceptions=True
+        )
 
     loop = asyncio.new_event_loop()
     door = loop.run_until_complete(asyncio.start_server(relay, "127.0.0.1", 0))
@@ -63,4 +70,9 @@ def of_slow_csw(binary: Path, server: broker.Server, records: int) -> None:
         Path(folder, "isobroker.toml").write_text(f"[reconcile]\nenabled = false\n[[source]]\n{source}")
         started = time.perf_counter()
         added = re.search(r"(\d+) added", broker.run(binary, Path(folder), "harvest").output)
-        report(f"Harvest of a CSW with {LATENCY * 1000:.0f} ms of latency", int(added[1]) if added else 0, records, started)
+        report(
+            f"Harvest of a CSW with {LATENCY * 1000:.0f} ms of latency",
+            int(added[1]) if added else 0,
+            records,
+            started,
+        )

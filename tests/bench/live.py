@@ -70,7 +70,7 @@ def main() -> None:
                         if manner != "late" and (report["missing"] is None) != (manner == "sound"):
                             raise SystemExit(f"a source is misreported: {report}")
     median, worst = (figure(times) * 1000 for figure in (statistics.median, max))
-    print(f"{len(times)} searches, deadline {DEADLINE * 1000:.0f} ms: median {median:.0f} ms, worst {worst:.0f} ms")
+    print(f"{len(times)} searches, deadline {DEADLINE} s: median {median:.0f} ms, worst {worst:.0f} ms")
     if max(times) > DEADLINE + MARGIN:
         raise SystemExit("a reply was late")
 

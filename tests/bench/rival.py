@@ -68,7 +68,10 @@ class Pycsw:
 
     def versions(self) -> str:
         own = quietly(self.tools / "python", "-c", "import pycsw; print(pycsw.__version__)")
-        database, postgis = self.sql("SHOW server_version").split()[0], self.sql("SELECT postgis_lib_version()")
+        database, postgis = (
+            self.sql("SHOW server_version").split()[0],
+            self.sql("SELECT postgis_lib_version()"),
+        )
         return f"pycsw {own}, PostgreSQL {database}, PostGIS {postgis}, {WORKERS} gunicorn workers"
 
     def load(self, records: Path) -> float:
@@ -95,7 +98,9 @@ class Pycsw:
         with socket.create_server(("127.0.0.1", 0)) as door, (self.folder / "log").open("w") as log:
             command = [str(self.tools / "gunicorn"), f"--workers={WORKERS}", f"--bind=fd://{door.fileno()}"]
             command += ["--timeout=300", "pycsw.wsgi:application"]
-            with subprocess.Popen(command, env=environment, pass_fds=[door.fileno()], stderr=log) as process:
+            with subprocess.Popen(
+                command, env=environment, pass_fds=[door.fileno()], stdout=log, stderr=log
+            ) as process:
                 try:
                     yield door.getsockname()[1], process.pid
                 finally:

@@ -21,10 +21,16 @@ def main() -> None:
     parser.add_argument("binary", type=Path, help="a release build of isobroker")
     parser.add_argument("--records", type=int, default=100_000)
     parser.add_argument("--work", type=Path, default=broker.WORK)
-    parser.add_argument("--also", nargs="*", choices=[*EXTRAS, "remote"], default=[], help="further measurements")
+    parser.add_argument(
+        "--also", nargs="*", choices=[*EXTRAS, "remote"], default=[], help="further measurements"
+    )
     parser.add_argument("--loaded", action="store_true", help="use the data of an earlier run")
     options = parser.parse_args()
-    binary, records, folder = options.binary.resolve(), options.records, options.work / f"iso-{options.records}"
+    binary, records, folder = (
+        options.binary.resolve(),
+        options.records,
+        options.work / f"iso-{options.records}",
+    )
     catalogue.write(folder, records)
     if not options.loaded:
         load = measures.load(binary, options.work, folder, records)

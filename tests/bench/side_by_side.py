@@ -39,7 +39,12 @@ def main() -> None:
         load, their_seconds = measures.load(binary, work, folder, records), pycsw.load(folder)
         if (held := int(pycsw.sql("SELECT count(*) FROM records"))) != records:
             raise SystemExit(f"pycsw holds {held} records")
-        row("Load from a folder, until searchable", records / their_seconds, records / load.seconds, "records/s")
+        row(
+            "Load from a folder, until searchable",
+            records / their_seconds,
+            records / load.seconds,
+            "records/s",
+        )
         with pycsw.serving() as (port, first_process), broker.serving(binary, work) as server:
             # Every worker loads its modules, and both warm their caches, on other questions.
             for questions in queries.workloads(records, 10, 8).values():
@@ -51,7 +56,9 @@ def main() -> None:
                 row(name, theirs.median, ours.median, "ms")
                 found[name] = f"{sum(theirs.counts) / sum(ours.counts):.0%}"
             their_rate, our_rate = (measures.requests_a_second(each, at_once) for each in (port, server.port))
-            row(f"The third query from {measures.CONNECTIONS} connections", their_rate, our_rate, "requests/s")
+            row(
+                f"The third query from {measures.CONNECTIONS} connections", their_rate, our_rate, "requests/s"
+            )
             workers = Path(f"/proc/{first_process}/task/{first_process}/children").read_text().split()
             their_memory = sum(broker.Server(int(pid), port).resident_megabytes() for pid in workers)
             row("Resident while serving, without PostgreSQL", their_memory, server.resident_megabytes(), "MB")

@@ -4,8 +4,7 @@ import re
 import shutil
 import subprocess
 from pathlib import Path
-from urllib.parse import urljoin
-from urllib.parse import quote
+from urllib.parse import quote, urljoin
 
 import requests
 import yaml

@@ -17,7 +17,9 @@ def test_crawl(broker: Broker, corpus: Path) -> None:
         while waiting:
             reply = served.get(waiting.pop(), "text/html,*/*;q=0.8")
             if reply.headers["Content-Type"].startswith("text/html"):
-                links = html.fromstring(reply.text).xpath("//a[not(contains(@rel, 'nofollow'))]/@href | //link/@href")
+                links = html.fromstring(reply.text).xpath(
+                    "//a[not(contains(@rel, 'nofollow'))]/@href | //link/@href"
+                )
                 addresses = {urldefrag(urljoin(reply.url, link)).url for link in links}
                 new = {it for it in addresses - seen if it.startswith(f"{served.url}/")}
                 seen |= new

@@ -49,7 +49,9 @@ def test_live_equals_harvested(new_broker: Callable[[], Broker], pycsw: Pycsw, c
         request = {"service": "CSW", "version": "2.0.2", "request": "GetRecords", "typeNames": "csw:Record"}
         request |= {"resultType": "results", "maxRecords": "100", "distributedSearch": "TRUE"}
         reply = requests.get(f"{url}/csw", {**request, "constraintLanguage": "CQL_TEXT", "constraint": text})
-        return [it.text for it in etree.fromstring(reply.content).iterfind(".//{*}SummaryRecord/{*}identifier")]
+        return [
+            it.text for it in etree.fromstring(reply.content).iterfind(".//{*}SummaryRecord/{*}identifier")
+        ]
 
     with harvesting.serve() as harvested, asking.serve(ISOBROKER_LOG="debug") as live:
         for search in SEARCHES:

@@ -17,7 +17,10 @@ def total(served: Served, query: str = "") -> int:
 
 def test_owslib_reads_it(served_corpus: Served) -> None:
     client = Records(f"{served_corpus.url}/ogcapi")
-    assert "http://www.opengis.net/spec/ogcapi-records-1/1.0/conf/record-api" in client.conformance()["conformsTo"]
+    assert (
+        "http://www.opengis.net/spec/ogcapi-records-1/1.0/conf/record-api"
+        in client.conformance()["conformsTo"]
+    )
     validate(client.api())
     assert client.records()[0] == "all"
     assert set(client.records()[1:]) == set(served_corpus.broker.sources())
@@ -32,7 +35,17 @@ def test_owslib_reads_it(served_corpus: Served) -> None:
 def test_gdal_pages_through_it_and_filters(served_corpus: Served) -> None:
     def read(*options: str) -> list[dict]:
         source = f"OAPIF:{served_corpus.url}/ogcapi"
-        command = [program("ogr2ogr"), "-f", "GeoJSON", "/vsistdout/", source, "all", "-oo", "PAGE_SIZE=90", *options]
+        command = [
+            program("ogr2ogr"),
+            "-f",
+            "GeoJSON",
+            "/vsistdout/",
+            source,
+            "all",
+            "-oo",
+            "PAGE_SIZE=90",
+            *options,
+        ]
         return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["features"]
 
     everything = read()

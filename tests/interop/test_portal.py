@@ -1,4 +1,4 @@
-"""The portal in a real browser, on real records. PORTAL_SCREENSHOTS names a folder for a picture of each page."""
+"""The portal in a real browser, on real records. PORTAL_SCREENSHOTS names a folder for pictures."""
 
 import base64
 import csv
@@ -108,8 +108,12 @@ def test_sorting_and_paging_keep_the_search(page: Page, portal: str) -> None:
     parameter(page, "sort")
     page.get_by_role("link", name="Next").click()
     assert parameter(page, "startIndex") == "21"
-    expected = requests.get(page.url.replace("/?", "/opensearch?") + "&fold=true&count=20&format=geojson").json()
-    assert page.locator(".hits h3").all_inner_texts() == [it["properties"]["title"] for it in expected["features"]]
+    expected = requests.get(
+        page.url.replace("/?", "/opensearch?") + "&fold=true&count=20&format=geojson"
+    ).json()
+    assert page.locator(".hits h3").all_inner_texts() == [
+        it["properties"]["title"] for it in expected["features"]
+    ]
 
 
 def test_dragging_over_the_histogram_picks_a_period(page: Page, portal: str) -> None:
@@ -133,10 +137,13 @@ def test_a_box_is_drawn_across_the_antimeridian(page: Page, portal: str) -> None
     with page.expect_navigation():
         drag(page, ".map svg", (0.2, 0.3), (0.8, 0.8))
     west, south, east, north = map(float, parameter(page, "bbox").split(","))
-    assert 150 < west < 170 and -170 < east < -150 and 30 < south < north < 75
+    assert 150 < west < 170
+    assert -170 < east < -150
+    assert 30 < south < north < 75
     assert 0 < total(page) == opensearch_total(portal, bbox=parameter(page, "bbox"))
     left, _, width, _ = map(float, page.locator(".map svg").get_attribute("viewBox").split())
-    assert width < 9000 and abs(abs(left + width / 2) - 18000) < 1000
+    assert width < 9000
+    assert abs(abs(left + width / 2) - 18000) < 1000
 
 
 def test_the_map_follows_the_list_and_the_keyboard(page: Page, portal: str) -> None:
@@ -187,15 +194,18 @@ def test_exploring_narrows_the_other_lists(page: Page, portal: str) -> None:
     assert 0 < page.locator(".marker").count() < markers
     page.locator(".choice").first.click()
     parameter(page, "uid")
-    assert total(page) == 1 and 0 < page.locator("[data-facet=author] a").count() < 15
+    assert total(page) == 1
+    assert 0 < page.locator("[data-facet=author] a").count() < 15
 
 
 def test_an_authors_trace(page: Page, portal: str) -> None:
     open_author(page, portal)
     expect(page.get_by_text("Co-authors")).to_be_visible()
     years = page.locator(".dated dt").all_inner_texts()
-    assert years == sorted(years) and len(years) > 1
-    assert page.locator(".marker").count() > 1 and "L" in page.locator(".trace").get_attribute("d")
+    assert years == sorted(years)
+    assert len(years) > 1
+    assert page.locator(".marker").count() > 1
+    assert "L" in page.locator(".trace").get_attribute("d")
     assert re.search(r"Münster \d{4}", page.locator(".features").text_content())
 
 
@@ -205,7 +215,7 @@ def test_a_download(page: Page, portal: str) -> None:
     with page.expect_download() as download:
         page.get_by_role("link", name="CSV").click()
     assert download.value.suggested_filename == "records.csv"
-    with open(download.value.path(), encoding="utf-8-sig", newline="") as file:
+    with download.value.path().open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
     assert len(rows) == total(page) > 20
     assert rows[0]["title"] == page.locator(".hits h3").first.inner_text()
@@ -270,7 +280,12 @@ PAGES = {
     "sparql": "/sparql",
     "ogcapi": "/ogcapi/collections/all/items",
 }
-RECORDS = {"dataset": "source=nl-pdok&type=dataset", "service": "type=service", "paper": "q=Raubal", "product": "source=openaire-1.2"}
+RECORDS = {
+    "dataset": "source=nl-pdok&type=dataset",
+    "service": "type=service",
+    "paper": "q=Raubal",
+    "product": "source=openaire-1.2",
+}
 
 
 @pytest.mark.parametrize("name", [*PAGES, *RECORDS, "person", "organisation"])
@@ -310,4 +325,5 @@ def test_tiles_come_from_where_the_config_says(browser: Browser, broker: Broker)
             with page.expect_navigation():
                 page.get_by_role("button", name="Search this view").click()
             _, south, _, north = map(float, parameter(page, "bbox").split(","))
-            assert 50 < south < 55 and 65 < north < 70
+            assert 50 < south < 55
+            assert 65 < north < 70

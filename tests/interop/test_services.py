@@ -40,13 +40,20 @@ def test_layers_agree_with_owslib(broker: Broker, corpus: Path, schemas: Schemas
     with processes.in_thread(functools.partial(SimpleHTTPRequestHandler, directory=file.parent)) as url:
         assert "(ogc-service)" in broker.run("add", f"{url}/{file.name}", "--name", "main").stdout
         assert broker.harvest()["main"].added == len(theirs) + 1
-    ours = {it["links"][0].get("title"): it for it in features(broker) if it["properties"]["type"] == "dataset"}
+    ours = {
+        it["links"][0].get("title"): it for it in features(broker) if it["properties"]["type"] == "dataset"
+    }
     assert set(ours) == set(theirs)
     for key, layer in theirs.items():
         properties, box = ours[key]["properties"], getattr(layer, "boundingBoxWGS84", None)
         assert properties["title"] == (plain(layer.title) or key)
-        assert plain(properties.get("description")) == plain(getattr(layer, "abstract", None)) or not layer.abstract
-        words = {word.strip() for it in getattr(layer, "keywords", None) or [] for word in (it or "").splitlines()}
+        assert (
+            plain(properties.get("description")) == plain(getattr(layer, "abstract", None))
+            or not layer.abstract
+        )
+        words = {
+            word.strip() for it in getattr(layer, "keywords", None) or [] for word in (it or "").splitlines()
+        }
         assert set(properties.get("keywords", [])) >= words - {""}
         if box and all(abs(edge) <= limit for edge, limit in zip(box, (180, 90, 180, 90), strict=False)):
             assert ours[key]["bbox"] == pytest.approx(box[:4])

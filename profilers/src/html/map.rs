@@ -28,6 +28,12 @@ pub(crate) struct Marker {
     pub(crate) is_chosen: bool,
 }
 
+impl Marker {
+    pub(crate) fn labelled(position: Position, title: String) -> Self {
+        Self { position, label: Some(title.clone()), title, size: 12.0, link: None, is_chosen: true }
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Map<'a> {
     /// What it shows, for those who cannot see it.

@@ -71,15 +71,7 @@ pub(super) fn map(visit: &Visit, posts: &[Post]) -> Markup {
         }
     }
     let marker = |(place, years): &(&Place, Vec<i16>)| {
-        let title = format!("{} {}", place.name, spans(years));
-        Marker {
-            position: place.position,
-            label: Some(title.clone()),
-            title,
-            size: 12.0,
-            link: None,
-            is_chosen: true,
-        }
+        Marker::labelled(place.position, format!("{} {}", place.name, spans(years)))
     };
     let mut trace: Vec<_> =
         located().filter(|(year, _)| year.is_some()).map(|(_, place)| place.position).collect();

@@ -91,17 +91,9 @@ fn seat(visit: &Visit, thing: &Thing) -> Markup {
     let mut own = named.filter(|it| {
         thing.kind == Kind::Organization && rdf::organisation_id(it).as_ref() == Some(&thing.id)
     });
-    let marker = own.find_map(|it| it.place.as_ref()).map(|place| {
-        let title = place.name.clone();
-        Marker {
-            position: place.position,
-            label: Some(title.clone()),
-            title,
-            size: 12.0,
-            link: None,
-            is_chosen: true,
-        }
-    });
+    let marker = own
+        .find_map(|it| it.place.as_ref())
+        .map(|place| Marker::labelled(place.position, place.name.clone()));
     let map =
         Map { description: "Map of where it is", markers: marker.into_iter().collect(), ..Map::default() };
     html! { @if !map.markers.is_empty() { (map.render(&visit.titled(""))) } }

@@ -27,7 +27,8 @@ type Coverage = (Vec<[Option<i32>; 2]>, u64);
 fn coverage(counts: &Counts, property: Property) -> Vec<Coverage> {
     let span = |text: &str| {
         let (first, last) = text.split_once('/').unwrap_or((text, text));
-        [first.parse().ok(), last.parse().ok()]
+        // A year before 1 could not be asked for, and counts as an open end.
+        [first, last].map(|year| year.parse().ok().filter(|year| *year > 0))
     };
     counts.of(property).iter().map(|it| (it.value.split(' ').map(span).collect(), it.count)).collect()
 }
@@ -54,8 +55,7 @@ fn bars(coverage: &[Coverage]) -> Option<Vec<(RangeInclusive<i32>, u64)>> {
     let (first, last) = (low.div_euclid(step), high.div_euclid(step));
     let mut bars: Vec<_> = (first..=last).map(|at| (at * step..=at * step + step - 1, 0)).collect();
     let (earliest, latest) = (named.first()?.0, named.last()?.0);
-    bars.first_mut()
-        .map(|(years, _)| *years = earliest.min(*years.start()).max(earliest.min(0))..=*years.end())?;
+    bars.first_mut().map(|(years, _)| *years = earliest.min(*years.start()).max(1)..=*years.end())?;
     bars.last_mut().map(|(years, _)| *years = *years.start()..=latest.max(*years.end()).min(9999))?;
     for (spans, count) in coverage {
         for (years, total) in &mut bars {

@@ -28,9 +28,12 @@ def watched(browser: Browser, *origins: str, **options: Any) -> Iterator[Page]:
         page.on(
             "console",
             # Chromium logs the status of an error page itself as an error.
-            lambda it: faults.append(it.text)
-            if it.type in ("error", "warning") and not ("status of 4" in it.text and is_page(it.location["url"]))
-            else None,
+            lambda it: (
+                faults.append(it.text)
+                if it.type in ("error", "warning")
+                and not ("status of 4" in it.text and is_page(it.location["url"]))
+                else None
+            ),
         )
         yield page
     assert faults == []
@@ -42,7 +45,9 @@ def is_page(url: str) -> bool:
 
 def accessibility_faults(page: Page) -> list[str]:
     """Every finding of axe-core, whatever its impact."""
-    page.evaluate(prerequisites.existing(prerequisites.PROJECT / "node_modules/axe-core/axe.min.js").read_text())
+    page.evaluate(
+        prerequisites.existing(prerequisites.PROJECT / "node_modules/axe-core/axe.min.js").read_text()
+    )
     found = page.evaluate("axe.run({ preload: false, resultTypes: ['violations'] })")["violations"]
     return [f"{it['impact']} {it['id']}: {it['nodes'][0]['html'][:200]}" for it in found]
 

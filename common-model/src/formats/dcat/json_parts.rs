@@ -212,7 +212,8 @@ impl<R: Read> JsonParts<R> {
             return Ok(None);
         }
         if !envelope.is_list
-            && (own["type"] == "Feature" || own["extent"].is_object() && own["links"].is_array())
+            && (own["type"].as_str().is_some_and(|kind| kind.trim().eq_ignore_ascii_case("Feature"))
+                || own["extent"].is_object() && own["links"].is_array())
         {
             return self.feature(rest, 1, &own).map(Some);
         }
