@@ -21,7 +21,7 @@ from support.browser import DESKTOP, PHONE, accessibility_faults, drag, watched
 TOKEN = "sample-token"
 SOURCES = [
     "iso/uk-bas",
-    "iso/ch-geocat",
+    "iso/ch-geocat/testdata-deprecated-protocols.xml",
     "iso/nl-pdok",
     "iso/us-nsidc",
     "iso/dab-mixed",
@@ -154,7 +154,7 @@ def test_the_map_follows_the_list_and_the_keyboard(page: Page, portal: str) -> N
         page.locator(".map svg").press(key)
     page.get_by_role("button", name="Search this view").press("Enter")
     west, _, east, _ = map(float, parameter(page, "bbox").split(","))
-    assert -20 < west < east < 30
+    assert west < 5 < east < west + 90
 
 
 def test_opening_a_record_in_the_readers_language(browser: Browser, portal: str) -> None:

@@ -70,6 +70,16 @@ pub(crate) fn code_in_words(code: &str) -> String {
     words
 }
 
+/// Without the line breaks in mid-sentence, which are those of the editor that the text was typed in.
+pub(crate) fn reflowed(text: &str) -> String {
+    text.lines().map(str::trim).fold(String::new(), |mut all, line| {
+        let runs_on = all.ends_with(|it: char| it.is_alphanumeric() || it == ',')
+            && line.starts_with(|it: char| it.is_alphabetic() || it == '(');
+        all.extend((!all.is_empty()).then_some(if runs_on { ' ' } else { '\n' }));
+        all + line
+    })
+}
+
 pub(crate) fn kind_of(record: &Record) -> String {
     let genre = record.bibliographic.as_ref().and_then(|it| it.genre.as_deref());
     code_in_words(genre.or(record.resource_type.as_ref().map(|kind| kind.code())).unwrap_or("record"))

@@ -9,7 +9,7 @@ use super::Visit;
 use super::page::rows;
 use super::thing::Thing;
 use crate::html::map::Map;
-use crate::html::words::{Reader, byline, code_in_words, makers};
+use crate::html::words::{Reader, byline, code_in_words, makers, reflowed};
 use crate::html::{outside_link, title_of};
 
 const PARTIES: [(&str, &str); 9] = [
@@ -140,7 +140,7 @@ pub(super) fn render(
     let others: Vec<_> = versions.filter(|it| summary.is_some_and(|(shown, _)| shown != Some(*it))).collect();
     let prose = |text| {
         reader.version(record, text).map(
-            |(language, text)| html! { span.prose lang=[language.as_ref().map(|it| it.tag())] { (text) } },
+            |(language, text)| html! { span.prose lang=[language.as_ref().map(|it| it.tag())] { (reflowed(text)) } },
         )
     };
     let search = |name: &str, value: &str, shown: &str| html! { li { a href={ (visit.base) "/?" (name) "=" (encode_component(value)) } rel="nofollow" { (shown) } } };
