@@ -44,6 +44,11 @@ class Server:
     def resident_megabytes(self) -> float:
         return int(Path(f"/proc/{self.pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 2**20
 
+    def heap_megabytes(self) -> float:
+        """What is resident, without the pages of mapped files, which the system can take back."""
+        _, resident, shared = map(int, Path(f"/proc/{self.pid}/statm").read_text().split()[:3])
+        return (resident - shared) * os.sysconf("SC_PAGESIZE") / 2**20
+
 
 @contextmanager
 def serving(binary: Path, folder: Path, config: Path = Path(os.devnull)) -> Iterator[Server]:

@@ -64,6 +64,10 @@ def harvest(binary: Path, work: Path, samples: list[catalogue.Sample], end: floa
     return rounds
 
 
+def medians_of_fifths(sizes: list[float]) -> list[float]:
+    return [statistics.median(sizes[at * len(sizes) // 5 : (at + 1) * len(sizes) // 5]) for at in range(5)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path, help="a release build of isobroker")
@@ -83,17 +87,19 @@ def main() -> None:
     broker.run(binary, work, "harvest")
     samples = list(catalogue.samples(options.records))
     with broker.serving(binary, work) as server, ThreadPoolExecutor(CLIENTS + 1) as pool:
-        end, sizes = time.monotonic() + options.minutes * 60, []
+        end, sizes, heaps = time.monotonic() + options.minutes * 60, [], []
         harvests = pool.submit(harvest, binary, work, samples, end)
         clients = [pool.submit(ask, server, samples, seed, end) for seed in range(CLIENTS)]
         while time.monotonic() < end:
             time.sleep(1)
             sizes.append(server.resident_megabytes())
+            heaps.append(server.heap_megabytes())
         statuses = sum((client.result() for client in clients), collections.Counter[int]())
         failed = statuses.total() - statuses[200]
         print(f"{harvests.result()} harvests, {statuses.total()} requests, {failed} failed")
-    fifths = [statistics.median(sizes[at * len(sizes) // 5 : (at + 1) * len(sizes) // 5]) for at in range(5)]
-    print("Resident, the median of each fifth:", ", ".join(f"{size:.0f} MB" for size in fifths))
+    fifths = medians_of_fifths(sizes)
+    for name, medians in (("Resident", fifths), ("Of that not mapped from files", medians_of_fifths(heaps))):
+        print(f"{name}, the median of each fifth:", ", ".join(f"{size:.0f} MB" for size in medians))
     shutil.rmtree(work)
     # In the first fifth the index is still being loaded.
     if set(statuses) != {200} or fifths[-1] > fifths[1] * GROWTH_ALLOWED:
