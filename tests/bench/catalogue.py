@@ -1,5 +1,6 @@
 """A seeded catalogue of made-up ISO 19139 records, about 7 KB each."""
 
+import functools
 import itertools
 import random
 import uuid
@@ -88,26 +89,29 @@ def samples(count: int) -> Iterator[Sample]:
         )
 
 
-def _nest(path: str, inner: object) -> str:
+@functools.cache
+def _tags(path: str) -> tuple[str, str]:
     names = [name if ":" in name else f"gmd:{name}" for name in path.split("/")]
-    return (
-        "".join(f"<{name}>" for name in names)
-        + str(inner)
-        + "".join(f"</{name}>" for name in names[::-1])
-        + "\n"
-    )
+    return "".join(f"<{name}>" for name in names), "".join(f"</{name}>" for name in names[::-1])
+
+
+def _nest(path: str, inner: object) -> str:
+    start, end = _tags(path)
+    return f"{start}{inner}{end}\n"
 
 
 def _string(path: str, value: str) -> str:
     return _nest(f"{path}/gco:CharacterString", value)
 
 
+@functools.cache
 def _code(path: str, kind: str, value: str) -> str:
     name = kind if ":" in kind else f"gmd:{kind}"
     code_list = f"{CODE_LISTS}#{name.split(':')[1]}"
     return _nest(path, f'<{name} codeList="{code_list}" codeListValue="{value}">{value}</{name}>')
 
 
+@functools.cache
 def _party(path: str, organisation: str, role: str) -> str:
     address = _string("contactInfo/CI_Contact/address/CI_Address/electronicMailAddress", "desk@example.org")
     details = _string("organisationName", organisation) + address + _code("role", "CI_RoleCode", role)

@@ -23,7 +23,7 @@ fn put(write: &Write) -> Option<&Mapped> {
     if let Write::Put { mapped, .. } = write { Some(mapped) } else { None }
 }
 
-/// Compresses and analyses the record of each write that has one, on the cores that reading leaves.
+/// Compresses and analyses the record of each write that has one.
 fn prepare(
     writes: &[Write],
     dictionary: Option<&Dictionary>,
@@ -37,7 +37,7 @@ fn prepare(
             .map(|write| put(write).map(&mut prepare).transpose())
             .collect::<Result<Vec<_>, EngineError>>()
     };
-    let threads = std::thread::available_parallelism().map_or(1, usize::from).div_ceil(2);
+    let threads = std::thread::available_parallelism().map_or(1, usize::from);
     let mut shares = writes.chunks(writes.len().div_ceil(threads).max(LEAST_SHARE));
     std::thread::scope(|scope| {
         let own = shares.next().unwrap_or_default();

@@ -13,8 +13,9 @@ use super::database::{self, BodyId, bodies, entries, remap, runs};
 use super::index::{Index, IndexDocument, Indexer, Snapshot};
 use super::{DataFolder, EngineError};
 
-/// How long the records of a running harvest may stay out of searches.
-const PUBLISH_EVERY: Duration = Duration::from_secs(5);
+/// How long the records of a running harvest may stay out of searches: at first, and once it has gone on for long.
+/// Each publishing ends a segment, and small segments must be merged again and again.
+const PUBLISH_AFTER: (Duration, Duration) = (Duration::from_secs(5), Duration::from_secs(45));
 
 pub(super) struct Writer {
     database: Connection,
@@ -24,6 +25,7 @@ pub(super) struct Writer {
     /// The snapshots that searches may still be reading.
     published: Vec<Weak<Snapshot>>,
     published_at: Instant,
+    publish_after: Duration,
     /// Held during a transaction, whose changes are dated before they can be read.
     pub(super) committing: Arc<RwLock<()>>,
     _lock: File,
@@ -56,6 +58,7 @@ impl Writer {
             indexer: None,
             published: Vec::new(),
             published_at: Instant::now(),
+            publish_after: PUBLISH_AFTER.0,
             committing: Arc::default(),
             _lock: lock,
         })
@@ -90,11 +93,13 @@ impl Writer {
     }
 
     pub(super) fn is_publishing_due(&self) -> bool {
-        self.published_at.elapsed() >= PUBLISH_EVERY
+        self.published_at.elapsed() >= self.publish_after
     }
 
     /// Commits the index, and returns the snapshot that shows everything written so far.
     pub(super) fn publish(&mut self, previous: Option<&Snapshot>) -> Result<Arc<Snapshot>, EngineError> {
+        let is_busy = (self.publish_after..self.publish_after * 2).contains(&self.published_at.elapsed());
+        self.publish_after = if is_busy { PUBLISH_AFTER.1.min(self.publish_after * 3) } else { PUBLISH_AFTER.0 };
         self.catch_up(HashMap::new())?;
         self.indexer = self.indexer.take().map(Indexer::commit).transpose()?;
         self.last_commit(previous)

@@ -56,7 +56,7 @@ pub(super) fn connect_to_write(path: &Path) -> Result<Connection, EngineError> {
         connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE)?;
     database.execute_batch(
         "PRAGMA page_size = 8192; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -32000;
-         PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 16777216;",
+         PRAGMA wal_autocheckpoint = 24000; PRAGMA journal_size_limit = 16777216;",
     )?;
     if format < FORMAT {
         let transaction = database.transaction()?;

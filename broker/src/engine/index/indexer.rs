@@ -1,4 +1,5 @@
 use serde::{Deserialize, Serialize};
+use tantivy::merge_policy::LogMergePolicy;
 use tantivy::{IndexWriter, Term};
 
 use super::IndexDocument;
@@ -6,7 +7,9 @@ use super::schema::{FIELDS, LAYOUT};
 use crate::engine::EngineError;
 use crate::engine::database::entries::EntryChange;
 
-const MEMORY_PER_THREAD: usize = 96 << 20;
+const MEMORY_PER_THREAD: usize = 128 << 20;
+/// A segment is written anew once this share of it is replaced or deleted. Until then those take memory too.
+const MOST_REPLACED: f32 = 0.1;
 
 /// How far the index has come. It is stored with each commit, so the two never disagree.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -35,11 +38,11 @@ impl Indexer {
     fn new(index: &tantivy::Index, progress: Progress, is_committed: bool) -> Result<Self, EngineError> {
         // Reading and analysing records takes the other cores.
         let threads = (std::thread::available_parallelism().map_or(1, usize::from) / 2).clamp(1, 4);
-        Ok(Self {
-            writer: index.writer_with_num_threads(threads, threads * MEMORY_PER_THREAD)?,
-            progress,
-            is_committed,
-        })
+        let writer = index.writer_with_num_threads(threads, threads * MEMORY_PER_THREAD)?;
+        let mut policy = LogMergePolicy::default();
+        policy.set_del_docs_ratio_before_merge(MOST_REPLACED);
+        writer.set_merge_policy(Box::new(policy));
+        Ok(Self { writer, progress, is_committed })
     }
 
     pub(super) fn initialise(index: &tantivy::Index, catalogue: &str) -> Result<(), EngineError> {
