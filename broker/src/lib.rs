@@ -9,6 +9,7 @@
 //! ```
 
 mod cli;
+mod cluster;
 mod config;
 mod demo;
 mod engine;
@@ -16,6 +17,7 @@ mod federation;
 mod harvest;
 mod reconcile;
 mod server;
+mod storage;
 mod telemetry;
 
 pub use cli::Broker;

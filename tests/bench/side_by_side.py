@@ -12,7 +12,7 @@ import measures
 import queries
 import rival
 
-REQUESTS_TIMED = 100
+REQUESTS_TIMED = 150
 REQUESTS_AT_ONCE = 400
 
 
@@ -47,7 +47,7 @@ def main() -> None:
         )
         with pycsw.serving() as (port, first_process), broker.serving(binary, work) as server:
             # Every worker loads its modules, and both warm their caches, on other questions.
-            for questions in queries.workloads(records, 10, 8).values():
+            for questions in queries.workloads(records, 50, 8).values():
                 for each in (port, server.port):
                     measures.requests_a_second(each, questions)
             found = {}

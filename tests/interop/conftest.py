@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from support import nginx as nginx_server
-from support import prerequisites
+from support import opensearch, prerequisites
 from support import pycsw as pycsw_server
 from support import replay as replay_server
 from support.broker import Broker
@@ -64,6 +64,13 @@ def converted_corpus(new_broker: Callable[[], Broker], corpus: Path) -> Callable
         return done[to]
 
     return converted
+
+
+@pytest.fixture(scope="session")
+def search_node(tmp_path_factory: pytest.TempPathFactory) -> Iterator[str]:
+    """The URL of an OpenSearch cluster of one node."""
+    with opensearch.cluster(tmp_path_factory.mktemp("opensearch"), 1) as started:
+        yield started[0].url
 
 
 @pytest.fixture

@@ -1,8 +1,10 @@
 """The OGC CITE requests and pycsw's own suites get the answers that pycsw gives, or a listed other one."""
 
 import json
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable
 from contextlib import ExitStack
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,7 @@ import pytest
 import requests
 from lxml import etree
 
-from support import prerequisites, processes
+from support import opensearch, prerequisites, processes
 from support.broker import Broker
 from support.csw_differences import DIFFERENCES
 from support.schemas import CSW_ISO, Schemas
@@ -33,8 +35,7 @@ def suite_requests() -> dict[str, str | bytes]:
 REQUESTS = suite_requests()
 
 
-@pytest.fixture(scope="module")
-def replies(new_broker: Callable[[], Broker], corpus: Path) -> Iterator[dict[str, bytes]]:
+def replies_of(new_broker: Callable[[], Broker], corpus: Path) -> dict[str, bytes]:
     """No admin token is set, so the suites' Harvest requests fetch nothing."""
     with ExitStack() as servers:
         urls = {}
@@ -43,7 +44,12 @@ def replies(new_broker: Callable[[], Broker], corpus: Path) -> Iterator[dict[str
             (broker.folder / "isobroker.toml").write_text('[service]\nlanguages = ["eng", "gre"]\n')
             urls[records] = servers.enter_context(broker.serve(corpus / f"cite/records-{records}"))
             broker.wait_for_harvests(1)
-        yield {name: send(urls[RECORDS[name.split("/")[0]]], it) for name, it in REQUESTS.items()}
+        return {name: send(urls[RECORDS[name.split("/")[0]]], it) for name, it in REQUESTS.items()}
+
+
+@pytest.fixture(scope="module")
+def replies(new_broker: Callable[[], Broker], corpus: Path) -> dict[str, bytes]:
+    return replies_of(new_broker, corpus)
 
 
 def send(url: str, request: str | bytes) -> bytes:
@@ -119,6 +125,20 @@ def test_answer(replies: dict[str, bytes], name: str) -> None:
 def test_every_request_is_run_and_every_difference_is_one_of_them(replies: dict[str, bytes]) -> None:
     assert len(replies) == 157
     assert set(DIFFERENCES) <= set(replies)
+
+
+def test_the_cluster_engine_gives_the_same_replies(
+    replies: dict[str, bytes], new_broker: Callable[[], Broker], corpus: Path, search_node: str
+) -> None:
+    def timeless(all_replies: dict[str, bytes]) -> dict[str, bytes]:
+        varying = rb"127\.0\.0\.1(:|%3A)\d+|%d-\d\d-\d\dT[\d:.]+Z".replace(
+            b"%d", str(date.today().year).encode()
+        )
+        return {name: re.sub(varying, b"", reply) for name, reply in all_replies.items()}
+
+    assert timeless(replies_of(lambda: opensearch.on([search_node], new_broker()), corpus)) == timeless(
+        replies
+    )
 
 
 @pytest.mark.parametrize("name", [name for name in REQUESTS if name.startswith("apiso-inspire/")])

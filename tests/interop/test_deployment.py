@@ -63,3 +63,16 @@ def test_the_container_does_not_run_as_root() -> None:
     steps = (DEPLOY / service["build"]["context"] / service["build"]["dockerfile"]).read_text()
     assert re.findall(r"^USER (\S+)", steps, re.M) == ["10001"]
     assert "user" not in service
+
+
+def test_the_configs_of_the_cluster_examples_are_valid(broker: Broker) -> None:
+    compose = yaml.safe_load((DEPLOY / "cluster/compose.yaml").read_text())
+    for_compose = (DEPLOY / "cluster/isobroker.toml").read_text()
+    assert set(re.findall(r"//([\w-]+):9200", for_compose)) < set(compose["services"])
+    manifests = {
+        it["kind"]: it for it in yaml.safe_load_all((DEPLOY / "cluster/kubernetes.yaml").read_text())
+    }
+    for config in (for_compose, manifests["ConfigMap"]["data"]["isobroker.toml"]):
+        (broker.folder / "isobroker.toml").write_text(config)
+        # It reads the config, and reaches for none of the addresses in it.
+        broker.run("convert", PROJECT / "broker/demo/bibtex/papers.bib", "--to", "bibtex")

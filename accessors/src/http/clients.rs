@@ -137,6 +137,18 @@ impl Clients {
     }
 }
 
+/// For the broker's own use of reqwest, which is no part of this crate's promise.
+#[doc(hidden)]
+impl Connection {
+    pub fn client(&self) -> Result<reqwest::Client, String> {
+        Clients::of(self)?.get(true).cloned().map_err(|error| error.to_string())
+    }
+
+    pub fn headers_for(&self, url: &Url) -> Result<reqwest::header::HeaderMap, String> {
+        super::credentials::headers(url, self)
+    }
+}
+
 /// Lets reqwest build clients. Any crate that builds its own must call this first.
 pub fn install_cryptography() {
     // It fails only if a provider is installed already.

@@ -48,6 +48,17 @@ pub(super) enum Command {
     Restore { dir: PathBuf },
     /// Make the search index and the links again from the catalogue
     Reindex,
+    /// Copy the whole catalogue from the data folder into the config's cluster, or back
+    Move {
+        #[arg(long, value_name = "ENGINE", ignore_case = true)]
+        to: EngineKind,
+    },
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+pub(super) enum EngineKind {
+    Cluster,
+    Embedded,
 }
 
 #[derive(Debug, clap::Args)]

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use futures_util::future::join_all;
 use isobroker_accessors::{Http, Protocols};
 use isobroker_model::inspire;
-use isobroker_model::seams::Store;
 use serde::Serialize;
 use serde_json::json;
 
@@ -75,7 +74,7 @@ async fn completeness(config: &Config, as_json: bool) -> Result<(), CliError> {
     let names = engine.sources().await?.into_iter().map(|status| status.source.name);
     let mut sources: BTreeMap<_, _> =
         names.map(|name| (name.clone(), Completeness { name, ..Completeness::default() })).collect();
-    export::for_each_entry(&engine, None, |entry| {
+    export::for_each_entry(&*engine, None, |entry| {
         let Some(source) = sources.get_mut(&entry.record.provenance.source) else { return Ok(()) };
         let missing = inspire::missing(&entry.record);
         source.checked += u64::from(missing.is_some());

@@ -4,6 +4,7 @@ use std::process::ExitCode;
 use isobroker_model::seams::{AccessError, CatalogError, StoreError};
 
 use super::terminal::note;
+use crate::cluster::ClusterError;
 use crate::config::ConfigError;
 use crate::engine::EngineError;
 
@@ -17,6 +18,8 @@ pub(super) enum CliError {
     Failed(String),
     #[error(transparent)]
     Engine(#[from] EngineError),
+    #[error(transparent)]
+    Cluster(#[from] ClusterError),
     #[error(transparent)]
     Store(#[from] StoreError),
     #[error(transparent)]

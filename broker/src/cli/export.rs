@@ -20,7 +20,7 @@ pub(super) async fn run(config: &Config, args: args::Export) -> Result<(), CliEr
     let mut list = ListWriter::new(args.to);
     let mut file_names = HashSet::new();
     let mut count = 0;
-    for_each_entry(&engine, args.source, |entry| {
+    for_each_entry(&*engine, args.source, |entry| {
         count += 1;
         let Some(folder) = &args.out else {
             return Ok(emit(&list.push(&entry.record, entry.original.as_ref()))?);

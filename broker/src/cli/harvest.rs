@@ -4,21 +4,22 @@ use std::time::Duration;
 use futures_util::future::join_all;
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use isobroker_accessors::{Protocols, Source};
-use isobroker_model::seams::{Counts, HarvestOptions, Outcome, Progress, RunReport, Severity, Store};
+use isobroker_model::seams::{Counts, HarvestOptions, Outcome, Progress, RunReport, Severity};
 
 use super::terminal::{counted, note, say};
-use super::{CliError, args, close, open_to_read, open_to_write, stop_signal};
+use super::{CliError, args, close, has_catalogue, open_to_read, open_to_write, stop_signal};
 use crate::config::Config;
-use crate::engine::{DataFolder, Engine, EngineError};
+use crate::engine::EngineError;
 use crate::harvest::Harvester;
 use crate::server::handover::{self, Reply, Request, Ticket};
+use crate::storage::Backend;
 
 /// Of a source's rejected records; `status` lists them all.
 const REJECTIONS_SHOWN: usize = 10;
 
 pub(super) enum Turn {
     /// No one else has the data folder, so the work is ours to do.
-    Ours(Engine),
+    Ours(Backend),
     Answered(Reply),
 }
 
@@ -41,7 +42,7 @@ pub(super) async fn open_or_hand_over(config: &Config, request: &Request) -> Res
             return Ok(Turn::Answered(reply));
         }
         match open_to_write(config).await {
-            Err(EngineError::InUse(_)) => {}
+            Err(CliError::Engine(EngineError::InUse(_))) => {}
             opened => return Ok(Turn::Ours(opened?)),
         }
         if !std::mem::replace(&mut has_told, true) {
@@ -61,7 +62,7 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Harv
     let sources = config.all_sources();
     let selected = handover::select(sources.clone(), &args.names).map_err(CliError::WrongCall);
     // A server may know sources that the config does not; without one, a wrong call creates nothing.
-    if !DataFolder::new(&config.data_dir).has_catalogue() && selected.is_err() {
+    if selected.is_err() && !has_catalogue(config).await? {
         return selected.map(drop);
     }
     match open_or_hand_over(config, &Request::Harvest { names: args.names, sources, options }).await? {
@@ -83,6 +84,7 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Harv
             if let Some(reconciled) = harvester.reconcile().await.filter(|it| it.records > 0) {
                 note(reconciled);
             }
+            harvester.close().await;
             close(engine).await?;
             printed
         }
@@ -124,7 +126,7 @@ async fn run_with_bar(
     (source.name.clone(), report)
 }
 
-async fn print(store: &Engine, reports: &[(String, RunReport)]) -> Result<(), CliError> {
+async fn print(store: &Backend, reports: &[(String, RunReport)]) -> Result<(), CliError> {
     for (name, report) in reports {
         say(format_args!("{name}: {}", report.counts))?;
         if report.counts.failed > 0 {

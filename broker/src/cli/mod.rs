@@ -7,6 +7,7 @@ mod error;
 mod export;
 mod harvest;
 mod maintenance;
+mod opening;
 mod search;
 mod serve;
 mod sources;
@@ -14,7 +15,6 @@ mod status;
 mod terminal;
 
 use std::process::ExitCode;
-use std::sync::Arc;
 use std::time::Duration;
 
 use args::{Args, Command};
@@ -22,11 +22,9 @@ use clap::Parser;
 use error::CliError;
 use isobroker_accessors::Protocols;
 use isobroker_profilers::Profilers;
+use opening::{close, harvester, has_catalogue, open_to_read, open_to_write};
 
 use crate::config::{Config, ConfigError};
-use crate::engine::{Engine, EngineError};
-use crate::harvest::{Harvester, Tools};
-use crate::reconcile::Reconciler;
 use crate::telemetry;
 
 const DEFAULT_CONFIG: &str = "isobroker.toml";
@@ -69,9 +67,16 @@ impl Broker {
         // Read first, so that no later change of the file can go unnoticed.
         let content = std::fs::read(&path).ok();
         let mut config = Config::load(&path, &self.protocols)?;
-        config.data_dir = args.data_dir.clone().unwrap_or(config.data_dir);
+        let data_dir = args.data_dir.clone().unwrap_or(config.data_dir.clone());
+        let is_demo = matches!(&args.command, Command::Serve(serve) if serve.demo);
+        config.cluster.take_if(|_| is_demo);
+        // A broker of a cluster keeps nothing, and the demo keeps nothing unless it is told where.
+        let is_passing = config.cluster.is_some() || (is_demo && args.data_dir.is_none());
+        let prefix = if is_demo { "isobroker-demo-" } else { "isobroker-" };
+        let scratch = is_passing.then(|| tempfile::Builder::new().prefix(prefix).tempdir()).transpose()?;
+        config.data_dir = scratch.as_ref().map_or(data_dir.as_path(), tempfile::TempDir::path).to_owned();
         match args.command {
-            Command::Serve(serve) => serve::run(self, config, content, serve, args.data_dir.is_some()).await,
+            Command::Serve(serve) => serve::run(self, config, content, serve).await,
             Command::Add(add) => sources::add(&self.protocols, &config, add).await,
             Command::Remove { name } => sources::remove(&config, name).await,
             Command::Harvest(harvest) => harvest::run(&self.protocols, &config, harvest).await,
@@ -82,40 +87,10 @@ impl Broker {
             Command::Export(export) => export::run(&config, export).await,
             Command::Backup { dir } => maintenance::backup(&config, dir).await,
             Command::Restore { dir } => maintenance::restore(&self.protocols, &config, dir).await,
+            Command::Move { to } => maintenance::move_catalogue(&self.protocols, &config, to, data_dir).await,
             Command::Reindex => maintenance::reindex(&self.protocols, &config).await,
         }
     }
-}
-
-async fn open_to_write(config: &Config) -> Result<Engine, EngineError> {
-    let (folder, limits) = (config.data_dir.clone(), config.limits);
-    tokio::task::spawn_blocking(move || Engine::open(&folder, limits)).await?
-}
-
-async fn open_to_read(config: &Config) -> Result<Engine, EngineError> {
-    let (folder, limits) = (config.data_dir.clone(), config.limits);
-    tokio::task::spawn_blocking(move || Engine::open_to_read(&folder, limits)).await?
-}
-
-/// The harvester, with the geocoders and the reconciler that the config asks for.
-async fn harvester(
-    protocols: &Protocols,
-    config: &Config,
-    engine: &Engine,
-) -> Result<Arc<Harvester>, CliError> {
-    let (config, protocols, engine) = (config.clone(), protocols.clone(), Arc::new(engine.clone()));
-    let open = move || {
-        let tools = Tools::open(&config)?;
-        let reconciler =
-            || Reconciler::open(&config.data_dir, Arc::clone(&tools.rules), Arc::clone(&engine) as _);
-        let reconciler = config.reconcile.enabled.then(reconciler).transpose()?.map(Arc::new);
-        Ok(Arc::new(Harvester::new(engine, protocols, tools, reconciler)))
-    };
-    tokio::task::spawn_blocking(open).await.map_err(EngineError::from)?.map_err(CliError::Failed)
-}
-
-async fn close(engine: Engine) -> Result<(), EngineError> {
-    tokio::task::spawn_blocking(move || engine.close()).await?
 }
 
 /// Resolves on SIGTERM or Ctrl-C. From the call on, neither ends the process by itself.

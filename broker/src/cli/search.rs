@@ -1,12 +1,11 @@
 use isobroker_model::Period;
 use isobroker_model::formats::ListWriter;
 use isobroker_model::query::{Filter, Keywords, Property, Query, SpatialTest};
-use isobroker_model::seams::{Catalog, Store};
 
 use super::terminal::{counted, emit, note, say};
 use super::{CliError, args, open_to_read};
 use crate::config::Config;
-use crate::engine::Engine;
+use crate::storage::Backend;
 
 pub(super) async fn run(config: &Config, args: args::Search) -> Result<(), CliError> {
     let period = Period::new(args.start, args.end);
@@ -51,7 +50,7 @@ pub(super) async fn run(config: &Config, args: args::Search) -> Result<(), CliEr
 
 /// A misspelt source is an error, and not an empty result.
 pub(super) async fn expect_sources(
-    engine: &Engine,
+    engine: &Backend,
     config: &Config,
     names: &[String],
 ) -> Result<(), CliError> {

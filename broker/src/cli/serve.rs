@@ -3,7 +3,8 @@ use std::time::Duration;
 
 use axum::http::HeaderMap;
 use isobroker_accessors::{Location, Source};
-use isobroker_model::seams::{HarvestOptions, SourceStatus, Store};
+use isobroker_model::query::{Filter, Pattern, Property, Query, SortKey, Wildcards};
+use isobroker_model::seams::{Catalog, HarvestOptions, SourceStatus};
 use isobroker_profilers::BaseUrl;
 use tokio::net::TcpListener;
 
@@ -11,9 +12,10 @@ use super::terminal::{counted, note, say};
 use super::{Broker, CliError, args, open_to_write, stop_signal};
 use crate::config::{Config, ScheduledSource, naming};
 use crate::demo;
-use crate::engine::{Engine, EngineError};
+use crate::engine::EngineError;
 use crate::harvest::{Harvester, PUBLISHED, Schedule};
 use crate::server::{self, Launch, Station, handover, reloading};
+use crate::storage::Backend;
 
 /// `status` and `search` hold the data folder for a moment, so it is asked for this often.
 const OPEN_ATTEMPTS: u32 = 30;
@@ -24,19 +26,12 @@ const RECONCILE_AFTER_FAILURE: Duration = Duration::from_secs(60);
 /// `content` is that of the config file.
 pub(super) async fn run(
     broker: &Broker,
-    mut config: Config,
+    config: Config,
     content: Option<Vec<u8>>,
     args: args::Serve,
-    data_dir_is_given: bool,
 ) -> Result<(), CliError> {
     let locations =
         args.sources.iter().map(|written| args::location(written)).collect::<Result<Vec<_>, _>>()?;
-    let scratch = (args.demo && !data_dir_is_given)
-        .then(|| tempfile::Builder::new().prefix("isobroker-demo-").tempdir())
-        .transpose()?;
-    if let Some(scratch) = &scratch {
-        config.data_dir = scratch.path().to_owned();
-    }
     let listen = args.listen.unwrap_or_else(|| config.listen.clone()).0;
     let listener = TcpListener::bind(&listen).await;
     let listener = listener.map_err(|error| {
@@ -63,20 +58,46 @@ pub(super) async fn run(
         announce(broker, &launch.amend(config.clone()), &launch.base_url(&config), launch.address, &stored);
     let (path, data_dir) = (config.path.clone(), config.data_dir.clone());
     let station =
-        Station::start(broker.clone(), Arc::new(engine), Arc::clone(&harvester), launch, config).await;
+        Station::start(broker.clone(), engine.shared(), Arc::clone(&harvester), launch, config).await;
     let stop = async {
         stop.await;
         tracing::info!("stopping");
         harvester.stop();
     };
+    let beside_others = async {
+        let Some(cluster) = engine.cluster() else {
+            return handover::serve(data_dir, Arc::clone(&station)).await;
+        };
+        tokio::select! {
+            () = cluster.keep_up() => {}
+            () = harvester.stopped() => {}
+        }
+    };
     tokio::join!(
         keep_reconciling(&harvester),
+        warm_up(&engine, &harvester),
         server::serve(listener, station.front.subscribe(), stop),
-        handover::serve(data_dir, Arc::clone(&station)),
+        beside_others,
         reloading::watch(&station, path, content, hangups),
     );
     station.stop().await;
     Ok(())
+}
+
+/// Has the embedded engine load what the commonest searches need. A client's first search starts at the other
+/// end, with the words, so the two share the work.
+async fn warm_up(backend: &Backend, harvester: &Harvester) {
+    let Backend::Embedded(engine) = backend else { return };
+    let mut by_title = Query::new(Filter::All);
+    by_title.sort.extend(SortKey::new(Property::Title, false));
+    let by_word = Query::new(Filter::AnyText(Pattern::new("%isobroker%", Wildcards::SQL)));
+    for query in [by_title, Query::new(Filter::Located), by_word] {
+        tokio::select! {
+            // A failure will show in a client's search.
+            _ = engine.search(query) => {}
+            () = harvester.stopped() => return,
+        }
+    }
 }
 
 /// Harvests, transactions and removals all show in the change feed, so one loop serves them.
@@ -89,10 +110,10 @@ async fn keep_reconciling(harvester: &Harvester) {
     }
 }
 
-async fn open(config: &Config) -> Result<Engine, EngineError> {
+async fn open(config: &Config) -> Result<Backend, CliError> {
     for _ in 1..OPEN_ATTEMPTS {
         match open_to_write(config).await {
-            Err(EngineError::InUse(_)) => tokio::time::sleep(handover::POLL).await,
+            Err(CliError::Engine(EngineError::InUse(_))) => tokio::time::sleep(handover::POLL).await,
             opened => return opened,
         }
     }
@@ -144,7 +165,10 @@ fn announce(
     say(format_args!(
         "Harvesting {} into {}",
         counted(config.sources.len() as u64, "source"),
-        config.data_dir.display()
+        config
+            .cluster
+            .as_ref()
+            .map_or(config.data_dir.display().to_string(), |it| format!("the cluster, as `{}`", it.prefix))
     ))?;
     if config.sources.is_empty() && stored.is_empty() {
         note(

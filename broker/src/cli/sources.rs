@@ -1,13 +1,12 @@
 //! `add` and `remove`.
 
 use isobroker_accessors::{Http, Protocols};
-use isobroker_model::seams::Store;
 
 use super::harvest::{Turn, open_or_hand_over};
 use super::terminal::{counted, say};
-use super::{CliError, args, close};
+use super::{CliError, args, close, has_catalogue};
 use crate::config::{Config, adding, edit};
-use crate::engine::DataFolder;
+use crate::harvest::Turns;
 use crate::server::handover::{Reply, Request};
 
 pub(super) async fn add(protocols: &Protocols, config: &Config, args: args::Add) -> Result<(), CliError> {
@@ -31,11 +30,16 @@ pub(super) async fn remove(config: &Config, name: String) -> Result<(), CliError
         edit::remove_source(&config.path, &name)?;
     }
     let mut removed = None;
-    if DataFolder::new(&config.data_dir).has_catalogue() {
+    if has_catalogue(config).await? {
         removed = match open_or_hand_over(config, &Request::Remove(name.clone())).await? {
             Turn::Ours(engine) => {
-                let removed = engine.remove_source(&name).await?;
-                close(engine).await.map(|()| removed)?
+                let turns = Turns::new(engine.cluster().cloned());
+                let turn = turns.seize(&name).await?;
+                let removed = engine.remove_source(&name).await;
+                drop(turn);
+                turns.wait_for_all().await;
+                close(engine).await?;
+                removed?
             }
             Turn::Answered(Reply::Removed(removed)) => removed,
             Turn::Answered(other) => return Err(other.into()),

@@ -1,9 +1,10 @@
-use isobroker_model::seams::{Clash, Finding, Severity, SourceIdentity, SourceState, SourceStatus, Store};
+use isobroker_model::seams::{Clash, Finding, Severity, SourceIdentity, SourceState, SourceStatus};
 use jiff::Timestamp;
 use serde::Serialize;
 
 use super::terminal::{counted, emit_json, say};
 use super::{CliError, args, open_to_read};
+use crate::cluster::ClusterError;
 use crate::config::Config;
 use crate::engine::EngineError;
 use crate::telemetry::outcome_name;
@@ -43,7 +44,7 @@ pub(super) async fn run(config: &Config, args: args::Status) -> Result<(), CliEr
 
 async fn gather(config: &Config) -> Result<Report, CliError> {
     let engine = match open_to_read(config).await {
-        Err(EngineError::Missing(_)) => None,
+        Err(CliError::Engine(EngineError::Missing(_)) | CliError::Cluster(ClusterError::Missing(_))) => None,
         opened => Some(opened?),
     };
     let (mut report, mut stored) = (Report::default(), Vec::new());

@@ -10,6 +10,7 @@ use super::file::File;
 pub(super) fn apply(file: &mut File, text: &str) -> Result<(), ConfigError> {
     let tables: Table = text.parse().unwrap_or_default();
     override_section(&mut file.server, "server", &tables)?;
+    override_section(&mut file.cluster, "cluster", &tables)?;
     override_section(&mut file.service, "service", &tables)?;
     override_section(&mut file.portal, "portal", &tables)?;
     override_section(&mut file.limits, "limits", &tables)
@@ -29,8 +30,10 @@ fn override_section<T: DeserializeOwned>(
         else {
             continue;
         };
-        // Kubernetes sets these for a service that is named isobroker.
-        if name == "service" && (key == "host" || key.starts_with("port")) {
+        // Kubernetes sets these for a service that is named isobroker, or isobroker-cluster.
+        if ["host", "port"].into_iter().any(|word| key.trim_start_matches("service_").starts_with(word))
+            && name != "limits"
+        {
             continue;
         }
         // A variable has no type, so each reading is tried.

@@ -16,6 +16,7 @@ use super::values::{BaseUrl, Listen, Name, Network};
 #[serde(default, deny_unknown_fields)]
 pub(super) struct File {
     pub(super) server: Server,
+    pub(super) cluster: Option<super::cluster::ClusterTable>,
     pub(super) service: ServiceInfo,
     pub(super) portal: PortalSettings,
     pub(super) limits: Limits,

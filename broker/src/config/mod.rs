@@ -1,6 +1,7 @@
 //! The config file, and the variables that override it.
 
 pub(crate) mod adding;
+mod cluster;
 pub(crate) mod edit;
 mod environment;
 mod error;
@@ -12,6 +13,7 @@ mod values;
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
+pub(crate) use cluster::ClusterSettings;
 pub(crate) use error::ConfigError;
 use file::File;
 use isobroker_accessors::{Protocols, Source};
@@ -34,6 +36,8 @@ pub(crate) struct Config {
     pub(crate) data_dir: PathBuf,
     /// As the file has it, whatever the command line says.
     pub(crate) configured_data_dir: PathBuf,
+    /// `None` for the embedded engine.
+    pub(crate) cluster: Option<ClusterSettings>,
     /// Requests a second from one client.
     pub(crate) rate_limit: Option<NonZeroU32>,
     pub(crate) rate_burst: Option<NonZeroU32>,
@@ -94,6 +98,11 @@ impl Config {
             .iter_mut()
             .chain(&mut geocoding.geonames)
             .for_each(|file| *file = folder.join(&*file));
+        let cluster = file.cluster.map(|table| table.resolve(folder)).transpose();
+        let cluster = cluster.map_err(|cause| ConfigError::File {
+            path: path.to_owned(),
+            cause: format!("[cluster]: {cause}"),
+        })?;
         let data_dir = folder.join(server.data_dir);
         Ok(Self {
             path: path.to_owned(),
@@ -105,6 +114,7 @@ impl Config {
             trusted_proxies: server.trusted_proxies.into_iter().map(|network| network.0).collect(),
             base_url: server.base_url,
             data_dir,
+            cluster,
             service,
             portal: file.portal,
             limits,
@@ -120,6 +130,7 @@ impl Config {
         vec![
             ("server.listen", self.listen.0.clone()),
             ("server.data_dir", self.configured_data_dir.display().to_string()),
+            ("cluster", format!("{:?}", self.cluster)),
             ("limits.search_seconds", self.limits.search_seconds.to_string()),
             ("reconcile.enabled", self.reconcile.enabled.to_string()),
         ]

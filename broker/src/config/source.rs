@@ -74,6 +74,24 @@ fn check_live(source: &Source, protocols: &Protocols) -> Result<(), String> {
     }
 }
 
+/// A connection with credentials and certificates. The secrets are `password_env` and `token_env`.
+pub(super) fn access(
+    folder: &Path,
+    secrets: [Option<&Variable>; 2],
+    username: Option<String>,
+    ca_file: Option<&Path>,
+) -> Result<Connection, String> {
+    let [password, token] = secrets.map(|variable| variable.map(|variable| variable.0.clone()));
+    if token.is_some() && (username.is_some() || password.is_some()) {
+        return Err("give `token_env`, or `username` and `password_env`, not both".to_owned());
+    }
+    let mut connection = Connection::default();
+    (connection.username, connection.password_env, connection.token_env) = (username, password, token);
+    let ca_file = ca_file.map(|file| std::path::absolute(folder.join(file))).transpose();
+    connection.ca_file = ca_file.map_err(|error| format!("`ca_file`: {error}"))?;
+    Ok(connection)
+}
+
 impl SourceTable {
     pub(super) fn resolve(
         self,
@@ -122,20 +140,11 @@ impl SourceTable {
     }
 
     fn connection(&self, folder: &Path) -> Result<Connection, String> {
-        if self.token_env.is_some() && (self.username.is_some() || self.password_env.is_some()) {
-            return Err("give `token_env`, or `username` and `password_env`, not both".to_owned());
-        }
-        let mut connection = Connection::default();
-        connection.username.clone_from(&self.username);
-        connection.password_env = self.password_env.as_ref().map(|variable| variable.0.clone());
-        connection.token_env = self.token_env.as_ref().map(|variable| variable.0.clone());
+        let secrets = [self.password_env.as_ref(), self.token_env.as_ref()];
+        let mut connection = access(folder, secrets, self.username.clone(), self.ca_file.as_deref())?;
         connection.headers.clone_from(&self.headers);
         connection.headers_env =
             self.headers_env.iter().map(|(name, variable)| (name.clone(), variable.0.clone())).collect();
-        let in_folder = |file: &PathBuf| {
-            std::path::absolute(folder.join(file)).map_err(|error| format!("`ca_file`: {error}"))
-        };
-        connection.ca_file = self.ca_file.as_ref().map(in_folder).transpose()?;
         connection.delay = self.delay.as_ref().map(|delay| delay.0).unwrap_or_default();
         connection.attempts = self.attempts.map(u32::from);
         connection.proxy = match self.proxy.as_deref().map(str::trim) {

@@ -4,7 +4,10 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{DataFolder, EngineError, database};
+use tokio::sync::mpsc::Receiver;
+
+use super::{DataFolder, EngineError, database, transfer};
+use crate::storage::Part;
 
 /// A database, and the files in which SQLite keeps its latest changes.
 const DATABASE_SUFFIXES: [&str; 3] = ["", "-wal", "-shm"];
@@ -36,7 +39,7 @@ fn put_in_place(copy: &Path, folder: &DataFolder) -> Result<(), EngineError> {
     moved.map_err(|error| EngineError::at(folder.database(), error))
 }
 
-fn with_catalogue(path: &Path) -> Result<DataFolder, EngineError> {
+pub(super) fn with_catalogue(path: &Path) -> Result<DataFolder, EngineError> {
     Some(DataFolder::new(path))
         .filter(DataFolder::has_catalogue)
         .ok_or_else(|| EngineError::Missing(path.to_owned()))
@@ -46,13 +49,47 @@ fn with_catalogue(path: &Path) -> Result<DataFolder, EngineError> {
 ///
 /// An earlier backup in that folder is replaced only by a whole new one.
 pub(crate) fn backup(data_dir: &Path, target: &Path) -> Result<u64, EngineError> {
-    let (data, backup) = (with_catalogue(data_dir)?, DataFolder::new(target));
+    let (data, backup) = (with_catalogue(data_dir)?, for_backup(target)?);
+    let (copy, records) = checked_copy(&data, &backup)?;
+    put_in_place(&copy, &backup).map(|()| records)
+}
+
+fn for_backup(target: &Path) -> Result<DataFolder, EngineError> {
+    let backup = DataFolder::new(target);
     if backup.has_been_used() {
         return Err(EngineError::at(target, io::Error::other("it is a data folder; back up into another")));
     }
-    fs::create_dir_all(target).map_err(|error| EngineError::at(target, error))?;
-    let (copy, records) = checked_copy(&data, &backup)?;
-    put_in_place(&copy, &backup).map(|()| records)
+    fs::create_dir_all(target).map(|()| backup).map_err(|error| EngineError::at(target, error))
+}
+
+/// Like [`backup`], of a catalogue that comes in parts. `None` if it does not come whole.
+pub(crate) fn backup_from(parts: Receiver<Vec<Part>>, target: &Path) -> Result<Option<u64>, EngineError> {
+    assemble(parts, &for_backup(target)?)
+}
+
+/// Like [`backup_from`], into a data folder that has no catalogue.
+pub(crate) fn create_from(parts: Receiver<Vec<Part>>, data_dir: &Path) -> Result<Option<u64>, EngineError> {
+    let data = DataFolder::new(data_dir);
+    let _lock = data.lock()?;
+    if data.has_catalogue() {
+        let cause = io::Error::other("it has a catalogue already; name another folder with --data-dir");
+        return Err(EngineError::at(data_dir, cause));
+    }
+    drop_derived(&data)?;
+    assemble(parts, &data)
+}
+
+fn assemble(mut parts: Receiver<Vec<Part>>, folder: &DataFolder) -> Result<Option<u64>, EngineError> {
+    let partial = with_suffix(&folder.database(), ".partial");
+    let clear = |path: &Path| {
+        let files = DATABASE_SUFFIXES.map(|suffix| with_suffix(path, suffix));
+        files.iter().try_for_each(|file| unless_absent(fs::remove_file(file), file))
+    };
+    clear(&partial)?;
+    match transfer::import(&partial, &mut parts) {
+        Ok(Some(records)) => put_in_place(&partial, folder).map(|()| Some(records)),
+        failed => clear(&partial).and(failed),
+    }
 }
 
 /// Replaces the catalogue by a backup. Returns how many records that has, and where the old catalogue was put.

@@ -11,6 +11,7 @@ pub(crate) mod maintenance;
 mod store;
 #[cfg(test)]
 mod tests;
+pub(crate) mod transfer;
 mod writer;
 
 use std::path::Path;

@@ -99,7 +99,8 @@ impl Writer {
     /// Commits the index, and returns the snapshot that shows everything written so far.
     pub(super) fn publish(&mut self, previous: Option<&Snapshot>) -> Result<Arc<Snapshot>, EngineError> {
         let is_busy = (self.publish_after..self.publish_after * 2).contains(&self.published_at.elapsed());
-        self.publish_after = if is_busy { PUBLISH_AFTER.1.min(self.publish_after * 3) } else { PUBLISH_AFTER.0 };
+        self.publish_after =
+            if is_busy { PUBLISH_AFTER.1.min(self.publish_after * 3) } else { PUBLISH_AFTER.0 };
         self.catch_up(HashMap::new())?;
         self.indexer = self.indexer.take().map(Indexer::commit).transpose()?;
         self.last_commit(previous)

@@ -16,7 +16,8 @@ use tracing::Instrument;
 
 use super::turns::{Turn, Turns};
 use super::{Tools, pipeline, states};
-use crate::reconcile::{Reconciled, Reconciler};
+use crate::reconcile::{Reconciled, Reconciliation};
+use crate::storage::{self, Backend};
 use crate::telemetry;
 
 /// A complete listing with less than this share of the records held deletes nothing by itself.
@@ -26,7 +27,7 @@ pub(crate) struct Harvester {
     pub(crate) store: Arc<dyn Store>,
     pub(super) protocols: Protocols,
     tools: Mutex<Arc<Tools>>,
-    pub(crate) reconciler: Option<Arc<Reconciler>>,
+    pub(crate) reconciler: Option<Arc<dyn Reconciliation>>,
     pub(crate) turns: Turns,
     stopping: watch::Sender<bool>,
 }
@@ -56,17 +57,17 @@ enum Failure {
 
 impl Harvester {
     pub(crate) fn new(
-        store: Arc<dyn Store>,
+        backend: &Backend,
         protocols: Protocols,
         tools: Tools,
-        reconciler: Option<Arc<Reconciler>>,
+        reconciler: Option<Arc<dyn Reconciliation>>,
     ) -> Self {
         Self {
-            store,
+            store: backend.shared(),
             protocols,
             tools: Mutex::new(Arc::new(tools)),
             reconciler,
-            turns: Turns::default(),
+            turns: Turns::new(backend.cluster().cloned()),
             stopping: watch::Sender::new(false),
         }
     }
@@ -84,7 +85,16 @@ impl Harvester {
     /// Ends every run as interrupted, once what it has fetched is stored.
     pub(crate) fn stop(&self) {
         self.stopping.send_replace(true);
+        self.turns.interrupt_all();
         self.tools.lock().locator.stop();
+    }
+
+    /// Waits until every run is on record, and leaves all work to other brokers.
+    pub(crate) async fn close(&self) {
+        self.turns.wait_for_all().await;
+        if let Some(reconciler) = &self.reconciler {
+            reconciler.close().await;
+        }
     }
 
     /// Reconciles what has changed. After a failure or a stop, the next call goes on where this one ended.
@@ -121,8 +131,7 @@ impl Harvester {
 
     /// Interrupts the runs of a source, and deletes it and its records.
     pub(crate) async fn remove(&self, name: &str) -> Result<Option<u64>, StoreError> {
-        self.turns.interrupt(name);
-        let _turn = self.turns.wait_for(name).await;
+        let _turn = self.turns.seize(name).await?;
         let removed = self.store.remove_source(name).await;
         self.publish_gauges().await;
         removed
@@ -154,26 +163,22 @@ impl Harvester {
     }
 
     pub(crate) async fn run(&self, source: &Source, options: HarvestOptions) -> RunReport {
-        self.run_in_turn(self.turns.wait_for(&source.name).await, source, options).await
+        match self.turns.wait_for(&source.name).await {
+            Ok(turn) => self.run_in_turn(turn, source, options).await,
+            Err(error) => not_begun(error.into()),
+        }
     }
 
     pub(crate) async fn run_in_turn(
         &self,
-        turn: Turn,
+        mut turn: Turn,
         source: &Source,
         options: HarvestOptions,
     ) -> RunReport {
-        let mut report = RunReport {
-            outcome: Outcome::Running,
-            started: Timestamp::now(),
-            finished: None,
-            counts: Counts::default(),
-            error: None,
-        };
         if turn.is_interrupted() {
-            conclude(&mut report, Some(&AccessError::Stopped.into()));
-            return report;
+            return not_begun(AccessError::Stopped.into());
         }
+        let mut report = storage::just_begun();
         let tools = Arc::clone(&self.tools.lock());
         let attempt =
             Attempt { source, options, turn: &turn, tools, deadline: Instant::now() + source.deadline };
@@ -182,6 +187,7 @@ impl Harvester {
             conclude(&mut report, Some(&error.into()));
         }
         span.record("otel.status_code", (report.outcome == Outcome::Failed).then_some("error"));
+        turn.is_unfinished = report.outcome == Outcome::Interrupted && *self.stopping.borrow();
         telemetry::record_harvest(&source.name, &report);
         self.publish_gauges().await;
         report
@@ -265,6 +271,12 @@ impl Harvester {
         }
         Ok(cursor)
     }
+}
+
+fn not_begun(failure: Failure) -> RunReport {
+    let mut report = storage::just_begun();
+    conclude(&mut report, Some(&failure));
+    report
 }
 
 fn conclude(report: &mut RunReport, failure: Option<&Failure>) {

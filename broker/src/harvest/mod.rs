@@ -17,3 +17,4 @@ pub(crate) use schedule::Schedule;
 pub(crate) use scheduler::{Scheduler, log};
 pub(crate) use states::states;
 pub(crate) use tools::{Tools, http};
+pub(crate) use turns::Turns;

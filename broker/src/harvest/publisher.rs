@@ -27,8 +27,6 @@ const MATCHES_AT_A_TIME: usize = 1000;
 pub(crate) struct OwnSource {
     catalog: Arc<dyn Catalog>,
     harvester: Arc<Harvester>,
-    /// A transaction checks and then writes, so two must not overlap.
-    turn: Arc<tokio::sync::Mutex<()>>,
 }
 
 /// What a step does with a document, by whether its record is held.
@@ -57,7 +55,7 @@ fn failed(cause: impl Into<Cause>) -> PublishError {
 
 impl OwnSource {
     pub(crate) fn new(catalog: Arc<dyn Catalog>, harvester: Arc<Harvester>) -> Self {
-        Self { catalog, harvester, turn: Arc::default() }
+        Self { catalog, harvester }
     }
 
     /// Runs in a task of its own, so that a client that hangs up cannot leave it half done.
@@ -68,7 +66,11 @@ impl OwnSource {
         let steps = tokio::task::spawn_blocking(read).await.map_err(failed)??;
         let this = self.clone();
         let task = tokio::spawn(async move {
-            let _turn = this.turn.lock().await;
+            // A transaction checks and then writes, so two must not overlap.
+            let turn = this.harvester.turns.wait_for(PUBLISHED).await.map_err(failed)?;
+            if turn.is_interrupted() {
+                return Err(failed("the broker is stopping, or these records are being removed"));
+            }
             let (mut pending, mut published) = (Pending::new(), Published::default());
             for (place, step) in steps.into_iter().enumerate() {
                 match step {

@@ -45,17 +45,16 @@ impl Schedule {
         last.and_then(|run| run.finished).filter(|end| *end <= now).map_or(now, |end| self.after(end))
     }
 
-    /// When the next run is due, after this many failures in a row.
-    pub(super) fn next(&self, failures: u32) -> Timestamp {
-        let now = Timestamp::now();
+    /// When the next run is due after the end of one, and this many failures in a row.
+    pub(super) fn next(&self, end: Timestamp, failures: u32) -> Timestamp {
         // Sources that one outage failed together should not all come back together.
         let retry = |doublings: u32| {
             later(
-                now,
+                end,
                 FIRST_RETRY.mul_f64(f64::from(1 << doublings.min(20)) * (0.75 + fastrand::f64() / 2.0)),
             )
         };
-        self.after(now).min(failures.checked_sub(1).map_or(Timestamp::MAX, retry))
+        self.after(end).min(failures.checked_sub(1).map_or(Timestamp::MAX, retry))
     }
 }
 
@@ -79,13 +78,14 @@ mod tests {
         assert!(is_due(&Schedule::Unstated, ended(Outcome::Succeeded, 1)));
         let nightly = Schedule::Cron(Box::new("0 3 * * *".parse().unwrap()));
         assert!(is_due(&nightly, ended(Outcome::Succeeded, 49)));
-        assert!(nightly.next(0) > Timestamp::now());
+        assert!(nightly.next(Timestamp::now(), 0) > Timestamp::now());
     }
 
     #[test]
     fn retries_back_off_up_to_the_schedule() {
         let hourly = Schedule::Every(Duration::from_hours(1));
-        let seconds = |failures| hourly.next(failures).duration_since(Timestamp::now()).as_secs();
+        let seconds =
+            |failures| hourly.next(Timestamp::now(), failures).duration_since(Timestamp::now()).as_secs();
         assert!((40..=75).contains(&seconds(1)));
         assert!((170..=300).contains(&seconds(3)));
         assert!((3590..=3600).contains(&seconds(0)) && (3590..=3600).contains(&seconds(500)));

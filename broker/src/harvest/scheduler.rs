@@ -79,11 +79,15 @@ async fn repeat(
     announce: watch::Sender<Option<Timestamp>>,
 ) {
     let ScheduledSource { source, schedule } = scheduled;
-    let (mut due, mut failures) = (schedule.first(harvester.last_run(&source).await.as_ref()), 0);
+    let mut last = harvester.last_run(&source).await;
+    let (mut due, mut failures) = (schedule.first(last.as_ref()), 0);
     loop {
         announce.send_replace(Some(due));
         let turn = async {
-            sleep_until(due).await;
+            tokio::select! {
+                () = sleep_until(due) => {}
+                () = harvester.turns.abandoned(&source.name) => {}
+            }
             harvester.turns.wait_for(&source.name).await
         };
         let turn = tokio::select! {
@@ -92,11 +96,28 @@ async fn repeat(
             () = harvester.stopped() => return,
             turn = turn => turn,
         };
-        announce.send_replace(None);
-        let report = harvester.run_in_turn(turn, &source, HarvestOptions::default()).await;
-        log(&source, &report);
+        let turn = match turn {
+            Ok(turn) => turn,
+            Err(error) => {
+                tracing::warn!(source = source.name, "the harvest cannot begin: {error}");
+                due = schedule.next(Timestamp::now(), 1);
+                continue;
+            }
+        };
+        let recorded = if turn.may_follow_another() { harvester.last_run(&source).await } else { None };
+        // A run that another broker has seen to its end counts as this one's own.
+        let report = match recorded.filter(|run| run.finished.is_some() && Some(run) != last.as_ref()) {
+            Some(report) => report,
+            None => {
+                announce.send_replace(None);
+                let report = harvester.run_in_turn(turn, &source, HarvestOptions::default()).await;
+                log(&source, &report);
+                report
+            }
+        };
         failures = if report.outcome == Outcome::Failed { failures + 1 } else { 0 };
-        due = schedule.next(failures);
+        due = schedule.next(report.finished.unwrap_or(Timestamp::MAX).min(Timestamp::now()), failures);
+        last = Some(report);
     }
 }
 

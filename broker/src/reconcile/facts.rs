@@ -5,7 +5,7 @@ use isobroker_model::places::{Accuracy, Gazetteer, Place};
 use isobroker_model::seams::{Cause, Fact, FactQuery, LinkGraph, Object};
 use rusqlite::{Connection, params};
 
-use super::{Settings, key, links};
+use super::{Row, Settings, key, links};
 
 #[derive(Clone, Copy, Hash)]
 pub(super) enum Owner {
@@ -129,18 +129,6 @@ pub(super) fn select(database: &Connection, query: &FactQuery) -> Result<Vec<Fac
     ))?;
     let parameters =
         [&query.after as &dyn rusqlite::ToSql].into_iter().chain(values.iter().map(|value| value as _));
-    let facts = select.query_map(rusqlite::params_from_iter(parameters), |row| {
-        let (graph, object, datatype): (String, String, String) = (row.get(2)?, row.get(5)?, row.get(6)?);
-        Ok(Fact {
-            number: row.get(0)?,
-            graph: LinkGraph::ALL
-                .into_iter()
-                .find(|known| known.name() == graph)
-                .unwrap_or(LinkGraph::SameAs),
-            subject: row.get(3)?,
-            predicate: row.get(4)?,
-            object: if datatype.is_empty() { Object::Iri(object) } else { Object::Literal(object, datatype) },
-        })
-    });
-    Ok(facts?.collect::<Result<_, _>>()?)
+    let rows = select.query_map(rusqlite::params_from_iter(parameters), Row::fact)?;
+    Ok(rows.collect::<Result<Vec<_>, _>>()?.iter().flat_map(Row::statements).collect())
 }

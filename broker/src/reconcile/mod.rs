@@ -10,6 +10,7 @@ mod links;
 mod names;
 mod profile;
 mod records;
+mod rows;
 mod rules;
 mod settings;
 
@@ -24,6 +25,7 @@ use isobroker_model::query::Duplicates;
 use isobroker_model::seams::{Catalog, CatalogError, Cause, Change, ChangeQuery, Fact, FactQuery, Links};
 use parking_lot::Mutex;
 use records::Prepared;
+pub(crate) use rows::{Row, Told};
 pub(crate) use rules::Rules;
 use rusqlite::Connection;
 pub(crate) use settings::Settings;
@@ -38,6 +40,20 @@ const LEAST_CACHE_KB: usize = 16_000;
 const STALE_AT_A_TIME: usize = 100_000;
 
 type Groups = Arc<Duplicates>;
+
+#[async_trait]
+pub(crate) trait Reconciliation: Links {
+    /// Takes other rules, from the next catching up.
+    fn follow(&self, rules: Arc<Rules>);
+
+    fn thesaurus(&self) -> Arc<Thesaurus>;
+
+    /// Looks at the records that changed since the last call, and only at what they touch.
+    async fn catch_up(&self) -> Result<Reconciled, Cause>;
+
+    /// Leaves the work to other brokers.
+    async fn close(&self) {}
+}
 
 pub(crate) struct Reconciler {
     shared: Arc<Shared>,
@@ -54,6 +70,7 @@ struct Shared {
 }
 
 /// What one catching up did.
+#[derive(Default)]
 pub(crate) struct Reconciled {
     /// How many changed records it looked at.
     pub(crate) records: u64,
@@ -129,13 +146,14 @@ impl Reconciler {
         Ok(Self { shared: Arc::new(shared), catalog, turn: Default::default() })
     }
 
-    /// Takes other rules, from the next catching up.
-    pub(crate) fn follow(&self, rules: Arc<Rules>) {
-        *self.shared.rules.lock() = rules;
+    /// From now on, [`Self::untold`] can tell every change of the rows.
+    pub(crate) async fn keep_track(&self) -> Result<(), Cause> {
+        self.blocking(|shared| rows::keep_track(&shared.writer.lock())).await
     }
 
-    pub(crate) fn thesaurus(&self) -> Arc<Thesaurus> {
-        Arc::clone(&self.shared.rules.lock().thesaurus)
+    /// Some new rows, the numbers of some deleted ones, and how far that tells it.
+    pub(crate) async fn untold(&self, told: Told, limit: usize) -> Result<(Vec<Row>, Vec<u64>, Told), Cause> {
+        self.blocking(move |shared| rows::untold(&shared.writer.lock(), told, limit)).await
     }
 
     async fn blocking<T: Send + 'static>(
@@ -222,9 +240,19 @@ impl Reconciler {
         batch.reverse();
         Ok(batch)
     }
+}
 
-    /// Looks at the records that changed since the last call, and only at what they touch.
-    pub(crate) async fn catch_up(&self) -> Result<Reconciled, Cause> {
+#[async_trait]
+impl Reconciliation for Reconciler {
+    fn follow(&self, rules: Arc<Rules>) {
+        *self.shared.rules.lock() = rules;
+    }
+
+    fn thesaurus(&self) -> Arc<Thesaurus> {
+        Arc::clone(&self.shared.rules.lock().thesaurus)
+    }
+
+    async fn catch_up(&self) -> Result<Reconciled, Cause> {
         let _turn = self.turn.lock().await;
         let (started, mut records) = (Instant::now(), 0);
         let rules = Arc::clone(&self.shared.rules.lock());

@@ -8,9 +8,9 @@ use super::{Settings, key};
 /// The settings, with the thesauri that they name.
 pub(crate) struct Rules {
     pub(super) settings: Settings,
-    pub(super) thesaurus: Arc<Thesaurus>,
+    pub(crate) thesaurus: Arc<Thesaurus>,
     /// Where this differs, the same catalogue could be linked differently.
-    pub(super) fingerprint: String,
+    pub(crate) fingerprint: String,
 }
 
 impl Rules {

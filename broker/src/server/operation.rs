@@ -17,10 +17,11 @@ use crate::harvest::{self, Schedule};
 impl Overview for Station {
     async fn sources(&self) -> Result<Vec<SourceState>, OperatorError> {
         let mut states = harvest::states(self.store.sources().await?, &self.scheduler.sources());
-        for state in &mut states {
-            let name = &state.status.source.name;
-            state.progress = *self.scheduler.harvester().turns.progress(name).borrow();
-            state.next_harvest = self.scheduler.next_harvest(name);
+        let names: Vec<_> = states.iter().map(|state| state.status.source.name.as_str()).collect();
+        let progress = self.scheduler.harvester().turns.progress_anywhere(&names).await?;
+        for (state, progress) in states.iter_mut().zip(progress) {
+            (state.progress, state.next_harvest) =
+                (progress, self.scheduler.next_harvest(&state.status.source.name));
         }
         Ok(states)
     }
@@ -55,6 +56,7 @@ impl Operator for Station {
         let turn = harvester
             .turns
             .take(name)
+            .await?
             .ok_or_else(|| OperatorError::Conflict(format!("`{name}` is being harvested already")))?;
         tokio::spawn(
             async move { harvest::log(&source, &harvester.run_in_turn(turn, &source, options).await) },
@@ -65,12 +67,10 @@ impl Operator for Station {
     async fn cancel(&self, name: &str) -> Result<(), OperatorError> {
         self.configured(name).await?;
         let turns = &self.scheduler.harvester().turns;
-        if turns.progress(name).borrow().is_none() {
+        if turns.progress_anywhere(&[name]).await?.iter().all(Option::is_none) {
             return Err(OperatorError::Conflict(format!("`{name}` is not being harvested")));
         }
-        turns.interrupt(name);
-        turns.wait_for(name).await;
-        Ok(())
+        Ok(turns.seize(name).await.map(drop)?)
     }
 
     async fn add(&self, new: NewSource) -> Result<String, OperatorError> {

@@ -136,7 +136,7 @@ impl Station {
     /// Interrupts every run, and waits until each has been recorded.
     pub(crate) async fn stop(&self) {
         self.scheduler.harvester().stop();
-        self.scheduler.harvester().turns.wait_for_all().await;
+        self.scheduler.harvester().close().await;
         // The routes hold this station.
         self.front.send_replace(Front::default());
     }

@@ -16,8 +16,14 @@ pub(crate) struct Broker {
 }
 
 impl Broker {
+    /// With `ISOBROKER_TEST_CLUSTER` set to a URL, its catalogue is in that cluster.
     pub(crate) fn new() -> Self {
-        Self { folder: TempDir::new().unwrap(), variables: Vec::new() }
+        let own = |url| {
+            [("URLS", url), ("PREFIX", format!("t{:x}", fastrand::u64(..))), ("SHARDS", "1".to_owned())]
+        };
+        let settings = std::env::var("ISOBROKER_TEST_CLUSTER").into_iter().flat_map(own);
+        let variables = settings.map(|(key, value)| (format!("ISOBROKER_CLUSTER_{key}"), value)).collect();
+        Self { folder: TempDir::new().unwrap(), variables }
     }
 
     /// A broker with one source, named `main`. `settings` are further lines of the config.
@@ -122,6 +128,22 @@ impl Broker {
             output.stdout.lines().filter_map(|line| line.split(' ').next()).map(str::to_owned).collect();
         found.sort();
         found
+    }
+}
+
+impl Drop for Broker {
+    fn drop(&mut self) {
+        if let [(name, url), (_, prefix), ..] = self.variables.as_slice()
+            && name == "ISOBROKER_CLUSTER_URLS"
+        {
+            super::client::send(
+                url.trim_start_matches("http://"),
+                "DELETE",
+                &format!("/{prefix}-*"),
+                &[],
+                "",
+            );
+        }
     }
 }
 

@@ -5,7 +5,7 @@ import os
 import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -28,12 +28,13 @@ class Run:
 class Broker:
     binary: Path
     folder: Path
+    variables: dict[str, str] = field(default_factory=dict)
 
     def run(self, *args: str | Path, check: bool = True) -> subprocess.CompletedProcess[str]:
         done = subprocess.run(
             [self.binary, *args],
             cwd=self.folder,
-            env=_environment(),
+            env=_environment() | self.variables,
             capture_output=True,
             encoding="utf-8",
             timeout=processes.PATIENCE,
@@ -66,7 +67,9 @@ class Broker:
         """Yields the base URL and the process as soon as the server listens."""
         port = processes.free_port()
         command = [self.binary, "serve", "--listen", f"127.0.0.1:{port}", *args]
-        with processes.server(command, port, self.folder, _environment() | variables) as started:
+        with processes.server(
+            command, port, self.folder, _environment() | self.variables | variables
+        ) as started:
             yield started
 
     @contextmanager
@@ -88,7 +91,7 @@ class Broker:
 
 def last_run(source: dict[str, Any]) -> Run:
     run = source["runs"][0]
-    return Run(**{field: run[field] for field in Run.__dataclass_fields__})
+    return Run(**{name: run[name] for name in Run.__dataclass_fields__})
 
 
 def _environment() -> dict[str, str]:

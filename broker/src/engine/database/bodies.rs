@@ -1,6 +1,5 @@
 //! Records and their originals, compressed.
 
-use std::cell::RefCell;
 use std::io;
 
 use isobroker_model::Record;
@@ -8,21 +7,17 @@ use isobroker_model::formats::{Format, Original};
 use isobroker_model::seams::Entry;
 use rusqlite::{Connection, Row, params};
 use zstd::bulk::Compressor;
-use zstd::zstd_safe::{self, DCtx, DDict};
+use zstd::zstd_safe::DDict;
 
 use super::BodyId;
 use super::dictionaries::{self, Dictionary};
 use crate::engine::EngineError;
+use crate::storage;
 
 const LEVEL: i32 = 1;
 /// In one frame with its record, an original takes little room, as they share their text. A larger one
 /// would slow down reading the record alone.
 const LARGEST_JOINED_ORIGINAL: usize = 32 * 1024;
-
-thread_local! {
-    // Setting up a context costs more than a small record does.
-    static DECOMPRESSOR: RefCell<DCtx<'static>> = RefCell::default();
-}
 
 /// A body, ready to be inserted.
 pub(in crate::engine) struct Body {
@@ -30,8 +25,7 @@ pub(in crate::engine) struct Body {
     record: Vec<u8>,
     original: Vec<u8>,
     dictionary: Option<i64>,
-    /// A hash of the original and of where its affiliations were placed, which is what tells a change.
-    pub(super) digest: [u8; 16],
+    pub(in crate::engine) digest: [u8; 16],
 }
 
 /// The record as JSON, with the original after it unless that is large; and whether it is.
@@ -72,13 +66,13 @@ impl Encoder {
             record: self.compressor.compress(&first)?,
             original: if is_apart { self.compressor.compress(text)? } else { Vec::new() },
             dictionary: self.dictionary,
-            digest: xxhash_rust::xxh3::xxh3_128_with_seed(text, places_digest(record)).to_be_bytes(),
+            digest: storage::digest(record, original).to_be_bytes(),
         })
     }
 }
 
 impl Body {
-    pub(super) fn insert(&self, database: &Connection) -> Result<BodyId, EngineError> {
+    pub(in crate::engine) fn insert(&self, database: &Connection) -> Result<BodyId, EngineError> {
         let mut insert = database.prepare_cached(
             "INSERT INTO bodies (format, record, original, dictionary) VALUES (?, ?, ?, ?)",
         )?;
@@ -86,26 +80,8 @@ impl Body {
     }
 }
 
-fn places_digest(record: &Record) -> u64 {
-    let places =
-        record.parties.iter().flat_map(|party| party.organisations()).filter_map(|it| it.place.as_ref());
-    places
-        .flat_map(|place| place.position)
-        .fold(0, |digest, degrees| digest.rotate_left(7) ^ degrees.to_bits())
-}
-
 fn decompress(row: &Row<'_>, column: usize, dictionary: Option<&DDict<'_>>) -> Result<Vec<u8>, EngineError> {
-    /// Far above any record; a frame that claims more is damaged.
-    const LARGEST: u64 = 4 << 30;
-    let damaged = || io::Error::other("a stored record is damaged");
-    let frame = row.get_ref(column)?.as_blob().map_err(io::Error::other)?;
-    let size = zstd_safe::get_frame_content_size(frame).ok().flatten().filter(|size| *size <= LARGEST);
-    let mut bytes = Vec::with_capacity(size.ok_or_else(damaged)? as usize);
-    let written = DECOMPRESSOR.with_borrow_mut(|context| match dictionary {
-        Some(dictionary) => context.decompress_using_ddict(&mut bytes, frame, dictionary),
-        None => context.decompress(&mut bytes, frame),
-    });
-    Ok(written.map(|_| bytes).map_err(|_| damaged())?)
+    Ok(storage::decompress(row.get_ref(column)?.as_blob().map_err(io::Error::other)?, dictionary)?)
 }
 
 /// A record with only the identifier that its JSON starts with.

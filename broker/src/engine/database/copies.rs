@@ -7,9 +7,7 @@ use rusqlite::{Connection, params};
 use super::bodies::{self, Body};
 use super::{BodyId, entries, runs, sweep};
 use crate::engine::EngineError;
-
-/// More would only repeat the point.
-const WARNINGS_PER_RECORD: usize = 20;
+use crate::storage::{self, WARNINGS_PER_RECORD};
 
 /// The writes of one transaction.
 pub(in crate::engine) struct Batch<'a> {
@@ -183,11 +181,7 @@ impl<'a> Batch<'a> {
         let replaced = held.iter().find(|copy| copy.item == item && copy.reading != reading);
         // A record that an earlier run found in another item has moved.
         let moved = held.iter().find(|copy| copy.item != item && !self.run.made(copy.reading));
-        match (replaced, moved) {
-            (None, None) => self.counts.added += 1,
-            (None, Some(Held { is_same: true, .. })) => self.counts.unchanged += 1,
-            _ => self.counts.updated += 1,
-        }
+        self.counts += storage::count_put(replaced.is_some(), moved.map(|copy| copy.is_same));
         let stored = body.insert(self.database)?;
         let id = entry.map_or_else(
             || entries::create(self.database, &record.identifier, &self.run.source, stored),

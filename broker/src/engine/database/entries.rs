@@ -9,7 +9,8 @@ use super::bodies::{self, Wanted};
 use crate::engine::EngineError;
 
 /// The copy that is served comes first. The names make a tie come out the same at every harvest.
-pub(super) const SERVING_ORDER: &str = "copies.modified DESC, sources.name, items.name, copies.id DESC";
+pub(in crate::engine) const SERVING_ORDER: &str =
+    "copies.modified DESC, sources.name, items.name, copies.id DESC";
 
 /// A change as the index needs it.
 pub(in crate::engine) struct EntryChange {

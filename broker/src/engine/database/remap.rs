@@ -43,28 +43,13 @@ fn remap(database: &Connection, copy: u64, entry: u64, body: BodyId) -> Result<(
     else {
         return Ok(());
     };
-    match original.read_again(&record) {
-        Ok(mapped) if mapped.record == record => Ok(()),
-        Ok(mapped) => {
-            let dictionary = Dictionary::of_source(database, &record.provenance.source)?;
-            let stored = Encoder::new(dictionary.as_ref())?
-                .encode(&mapped.record, &mapped.original)?
-                .insert(database)?;
-            let modified = mapped.record.modified.map(|date| date.first_ms());
-            database.execute(
-                "UPDATE copies SET body = ?, modified = ? WHERE id = ?",
-                params![stored, modified, copy],
-            )?;
-            entries::settle(database, entry)?;
-            bodies::retire(database, body)
-        }
-        Err(fault) => {
-            tracing::warn!(
-                source = record.provenance.source,
-                record = record.identifier,
-                "kept as it was mapped before: {fault}"
-            );
-            Ok(())
-        }
-    }
+    let Some(mapped) = crate::storage::mapped_again(&record, original) else { return Ok(()) };
+    let dictionary = Dictionary::of_source(database, &record.provenance.source)?;
+    let stored =
+        Encoder::new(dictionary.as_ref())?.encode(&mapped.record, &mapped.original)?.insert(database)?;
+    let modified = mapped.record.modified.map(|date| date.first_ms());
+    database
+        .execute("UPDATE copies SET body = ?, modified = ? WHERE id = ?", params![stored, modified, copy])?;
+    entries::settle(database, entry)?;
+    bodies::retire(database, body)
 }

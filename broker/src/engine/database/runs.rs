@@ -1,15 +1,15 @@
 //! Sources, and the beginning and end of their runs.
 
-use isobroker_model::seams::{Counts, Mode, Outcome, Run, RunReport, SourceIdentity};
+use isobroker_model::seams::{Mode, Outcome, Run, RunReport, SourceIdentity};
 use jiff::Timestamp;
 use rusqlite::{Connection, OptionalExtension, params};
 
 use crate::engine::EngineError;
+use crate::storage::{self, RUNS_KEPT};
 
-const RUNS_KEPT: u32 = 20;
 const INTERRUPT: &str = "UPDATE runs SET report = json_set(report, '$.outcome', 'interrupted') WHERE report ->> 'outcome' = 'running'";
 
-pub(super) fn source_id(database: &Connection, name: &str) -> Result<u64, EngineError> {
+pub(in crate::engine) fn source_id(database: &Connection, name: &str) -> Result<u64, EngineError> {
     Ok(database
         .prepare_cached("SELECT id FROM sources WHERE name = ?")?
         .query_row([name], |row| row.get(0))?)
@@ -51,16 +51,9 @@ pub(in crate::engine) fn begin(
 
     // The end of an earlier run could not be written, as on a full disk.
     database.execute(&format!("{INTERRUPT} AND source = ?"), [id])?;
-    let report = RunReport {
-        outcome: Outcome::Running,
-        started: Timestamp::now(),
-        finished: None,
-        counts: Counts::default(),
-        error: None,
-    };
     database.execute(
         "INSERT INTO runs (source, report) VALUES (?, ?)",
-        params![id, serde_json::to_string(&report)?],
+        params![id, serde_json::to_string(&storage::just_begun())?],
     )?;
     let run = database.last_insert_rowid() as u64;
     database.execute(

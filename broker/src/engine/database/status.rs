@@ -1,40 +1,44 @@
 //! What the operator asks about sources.
 
-use isobroker_model::seams::{Clash, Finding, Severity, SourceIdentity, SourceStatus};
+use isobroker_model::seams::{Clash, Finding, SourceStatus};
 use jiff::Timestamp;
 use rusqlite::Connection;
 
 use super::entries::SERVING_ORDER;
 use super::runs;
 use crate::engine::EngineError;
+use crate::storage::{Note, SourceHistory};
+
+/// With their ids, in the order of their names.
+pub(in crate::engine) fn histories(database: &Connection) -> Result<Vec<(u64, SourceHistory)>, EngineError> {
+    let mut select = database.prepare("SELECT * FROM sources ORDER BY name")?;
+    let mut reports = database.prepare("SELECT report FROM runs WHERE source = ? ORDER BY id DESC")?;
+    let histories = select.query_and_then([], |row| {
+        let id = row.get("id")?;
+        let reports =
+            reports.query_and_then([id], |row| Ok(serde_json::from_str(&row.get::<_, String>(0)?)?));
+        let time = |column| row.get(column).map(|time: Option<i64>| Timestamp::from_millisecond(time?).ok());
+        let history = SourceHistory {
+            name: row.get("name")?,
+            location: row.get("location")?,
+            kind: row.get("kind")?,
+            settings: row.get("settings")?,
+            cursor: row.get("cursor")?,
+            checkpoint: row.get("checkpoint")?,
+            listing: row.get("listing")?,
+            last_success: time("last_success")?,
+            last_full: time("last_full")?,
+            runs: reports?.collect::<Result<_, EngineError>>()?,
+        };
+        Ok((id, history))
+    });
+    histories?.collect()
+}
 
 pub(in crate::engine) fn sources(database: &Connection) -> Result<Vec<SourceStatus>, EngineError> {
-    let mut select = database.prepare(
-        "SELECT id, name, location, kind, settings, last_success, last_full FROM sources ORDER BY name",
-    )?;
-    let mut reports = database.prepare("SELECT report FROM runs WHERE source = ? ORDER BY id DESC")?;
-    let statuses = select.query_and_then([], |row| {
-        let id = row.get(0)?;
-        let reports = reports.query_and_then([id], |row| {
-            Ok::<_, EngineError>(serde_json::from_str(&row.get::<_, String>(0)?)?)
-        });
-        let time = |column| {
-            Ok::<_, EngineError>(
-                row.get::<_, Option<i64>>(column)?.and_then(|time| Timestamp::from_millisecond(time).ok()),
-            )
-        };
-        let mut status = SourceStatus::new(SourceIdentity {
-            name: row.get(1)?,
-            location: row.get(2)?,
-            kind: row.get(3)?,
-            settings: row.get(4)?,
-        });
-        (status.last_success, status.last_full) = (time(5)?, time(6)?);
-        (status.records, status.runs) =
-            (runs::copies_held(database, id)?, reports?.collect::<Result<_, _>>()?);
-        Ok(status)
-    });
-    statuses?.collect()
+    let status =
+        |(id, history): (u64, SourceHistory)| Ok(history.into_status(runs::copies_held(database, id)?));
+    histories(database)?.into_iter().map(status).collect()
 }
 
 pub(in crate::engine) fn findings(database: &Connection, source: &str) -> Result<Vec<Finding>, EngineError> {
@@ -44,8 +48,8 @@ pub(in crate::engine) fn findings(database: &Connection, source: &str) -> Result
          WHERE sources.name = ? ORDER BY items.name, findings.rowid",
     )?;
     let findings = select.query_map([source], |row| {
-        let severity = if row.get(0)? { Severity::Rejected } else { Severity::Warning };
-        Ok(Finding { severity, item: row.get(1)?, identifier: row.get(2)?, message: row.get(3)? })
+        Ok(Note { is_rejection: row.get(0)?, identifier: row.get(2)?, message: row.get(3)? }
+            .into_finding(row.get(1)?))
     });
     Ok(findings?.collect::<Result<_, _>>()?)
 }

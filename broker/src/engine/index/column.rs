@@ -4,8 +4,9 @@ use isobroker_model::query::{Comparison, Kind, Literal, Piece, Property, Test};
 use tantivy::SegmentReader;
 
 use super::evaluate::Verdict;
-use super::terms::{self, TermList};
+use super::term_list::TermList;
 use crate::engine::EngineError;
+use crate::storage::terms;
 
 /// Rows of numbers, end to end.
 #[derive(Default)]
@@ -51,6 +52,9 @@ impl Column {
     pub(super) fn load(segment: &SegmentReader, property: Property) -> Result<Self, EngineError> {
         let (kind, mut terms, mut by_document) = (property.kind(), TermList::default(), Rows::default());
         if let Some(stored) = segment.fast_fields().bytes(property.name())? {
+            terms = TermList::with_room_for(stored.num_terms());
+            by_document.starts.reserve_exact(segment.max_doc() as usize + 1);
+            by_document.numbers.reserve_exact(stored.ords().values.num_vals() as usize);
             let mut stream = stored.dictionary().stream()?;
             while stream.advance() {
                 terms.push(stream.key());

@@ -5,8 +5,10 @@ use isobroker_model::query::text::fold_into;
 use isobroker_model::query::{Property, for_each_stem, for_each_text};
 use tantivy::TantivyDocument;
 
-use super::schema::{FIELDS, push_stem};
-use super::terms;
+use super::footprints;
+use super::schema::FIELDS;
+use crate::storage::relevance::push_stem;
+use crate::storage::terms;
 
 /// A record, analysed for the index.
 pub(in crate::engine) struct IndexDocument(pub(super) TantivyDocument);
@@ -60,7 +62,7 @@ fn add_columns(document: &mut TantivyDocument, record: &Record) {
         };
         if *property == Property::BoundingBox {
             for bounds in record.footprint.bounds() {
-                terms::encode_box(bounds, record.footprint.boxes.is_empty(), &mut term);
+                footprints::encode_box(bounds, record.footprint.boxes.is_empty(), &mut term);
                 add(&mut term);
             }
         }

@@ -1,15 +1,15 @@
 //! A filter, evaluated on one segment as far as the index can tell.
 
 use fixedbitset::FixedBitSet;
-use isobroker_model::query::text::{is_word_char, words};
 use isobroker_model::query::{Comparison, Filter, Kind, Literal, Piece, Property, SpatialTest, Term, Test};
 
-use super::ranking::stem_terms;
 use super::schema::FIELDS;
 use super::snapshot::Segment;
 use super::words::{Slot, WordField};
 use super::{Deadline, tokenizer};
 use crate::engine::EngineError;
+use crate::storage::literals;
+use crate::storage::relevance::stem_terms;
 
 /// The documents that pass, and those that only their record can tell of. The two may overlap.
 pub(super) struct Verdict {
@@ -98,8 +98,7 @@ impl Evaluator<'_> {
             }
             Filter::AnyText(pattern) => {
                 let pieces = pattern.pieces();
-                let inner = pieces.strip_prefix(&[Piece::Any]).unwrap_or(pieces);
-                match inner.strip_suffix(&[Piece::Any]).unwrap_or(inner) {
+                match literals::inside_wildcards(pieces) {
                     [] if !pieces.is_empty() => Ok(self.all()),
                     [Piece::Literal(_)] => self.literals(None, pieces),
                     _ => Ok(self.literals(None, pieces)?.in_doubt()),
@@ -152,30 +151,23 @@ impl Evaluator<'_> {
     }
 
     /// The documents that have each literal of a pattern somewhere.
-    fn literals(&self, owner: Option<Property>, pieces: &[Piece]) -> Result<Verdict, EngineError> {
+    fn literals<'a>(&self, owner: Option<Property>, pieces: &'a [Piece]) -> Result<Verdict, EngineError> {
         let mut verdict = self.all();
-        for (index, piece) in pieces.iter().enumerate() {
-            let Piece::Literal(literal) = piece else { continue };
-            let (starts_in_word, ends_in_word) =
-                (literal.starts_with(is_word_char), literal.ends_with(is_word_char));
-            let slot = |(separator, word)| {
-                Slot::whole(word, tokenizer::step(separator)..=tokenizer::step(separator))
+        for run in literals::runs(pieces) {
+            let slot = |word: &literals::Word<'a>| {
+                let step = tokenizer::step(word.separator);
+                Slot {
+                    text: word.text,
+                    open_start: word.open_start,
+                    open_end: word.open_end,
+                    steps: step..=step,
+                }
             };
-            let mut slots: Vec<_> = words(literal).map(slot).collect();
-            slots.iter_mut().take(1).for_each(|first| first.open_start = starts_in_word && index > 0);
-            slots
-                .iter_mut()
-                .rev()
-                .take(1)
-                .for_each(|last| last.open_end = ends_in_word && index + 1 < pieces.len());
+            let slots: Vec<_> = run.words.iter().map(slot).collect();
             // The index knows that words are one space apart, but not which punctuation parts them.
             let only_spaces = slots.iter().skip(1).all(|slot| slot.steps.contains(&tokenizer::AFTER_SPACE));
             let found = if slots.is_empty() { self.all() } else { self.run(owner, &slots)? };
-            verdict = verdict.and(if starts_in_word && ends_in_word && only_spaces {
-                found
-            } else {
-                found.in_doubt()
-            });
+            verdict = verdict.and(if run.has_only_words && only_spaces { found } else { found.in_doubt() });
         }
         Ok(verdict)
     }

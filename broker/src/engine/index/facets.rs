@@ -8,8 +8,9 @@ use isobroker_model::seams::{Facet, FacetValue};
 
 use super::column::Column;
 use super::snapshot::Segment;
-use super::terms;
+use super::term_list;
 use crate::engine::EngineError;
+use crate::storage::terms;
 
 /// The values of a property in all segments, numbered in their order, so that counting needs no hashing.
 pub(super) struct Values {
@@ -25,7 +26,7 @@ impl Values {
         let is_folded = ignores_case && property.kind() == Kind::Text;
         let mut values = Self { numbers: vec![Vec::new(); columns.len()], shown: Vec::new() };
         let (mut last_value, mut last_term, mut uses, mut most_uses) = (None, None, 0, 0);
-        terms::merge(columns.iter().map(|column| &column.terms), |term, segment, ordinal| {
+        term_list::merge(columns.iter().map(|column| &column.terms), |term, segment, ordinal| {
             let value = if is_folded { term.split(|byte| *byte == 0).next().unwrap_or(term) } else { term };
             let place = (segment as u32, ordinal as u32);
             if last_value.replace(value) != Some(value) {

@@ -4,8 +4,8 @@ use fixedbitset::FixedBitSet;
 use isobroker_model::query::{Duplicates, Property, Value, text};
 
 use super::snapshot::Segment;
-use super::terms;
 use crate::engine::EngineError;
+use crate::storage::terms;
 
 /// For each group, the segment and the document of its members.
 pub(super) struct Places(Vec<Vec<(u32, u32)>>);

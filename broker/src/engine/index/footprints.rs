@@ -8,9 +8,9 @@ use isobroker_model::query::SpatialTest;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RStarInsertionStrategy, RTree, RTreeParams};
 
+use super::Deadline;
 use super::column::Column;
 use super::evaluate::Verdict;
-use super::{Deadline, terms};
 use crate::engine::EngineError;
 
 /// Boxes up to each of these sizes in degrees have a tree of their own, since a large box among small ones makes
@@ -38,6 +38,19 @@ pub(super) struct Footprints {
     pub(super) located: FixedBitSet,
 }
 
+/// A box of a record, or with `is_envelope` the box around one of its shapes.
+pub(super) fn encode_box(bounds: BoundingBox, is_envelope: bool, out: &mut Vec<u8>) {
+    out.push(u8::from(is_envelope));
+    out.extend([bounds.west, bounds.south, bounds.east, bounds.north].into_iter().flat_map(f64::to_be_bytes));
+}
+
+fn decode_box(term: &[u8]) -> Option<(BoundingBox, bool)> {
+    let (is_envelope, edges) = term.split_first()?;
+    let [west, south, east, north] =
+        <[[u8; 8]; 4]>::try_from(edges.as_chunks().0).ok()?.map(f64::from_be_bytes);
+    Some((BoundingBox { west, south, east, north }, *is_envelope == 1))
+}
+
 fn envelope(half: BoundingBox) -> AABB<[f64; 2]> {
     AABB::from_corners([half.west, half.south], [half.east, half.north])
 }
@@ -48,7 +61,7 @@ impl Footprints {
         let mut located = only_shapes.clone();
         let mut leaves = SIZES.map(|_| Vec::new());
         for ordinal in 0..column.terms.len() {
-            let Some((bounds, is_envelope)) = terms::decode_box(column.terms.get(ordinal)) else { continue };
+            let Some((bounds, is_envelope)) = decode_box(column.terms.get(ordinal)) else { continue };
             for document in column.documents(ordinal) {
                 located.insert(document);
                 only_shapes.set(document, is_envelope);
@@ -73,7 +86,7 @@ impl Footprints {
         let mut near = FixedBitSet::with_capacity(self.located.len());
         let boxes_of = |document| {
             let terms = column.ordinals(document).iter().map(|ordinal| column.terms.get(*ordinal as usize));
-            terms.filter_map(terms::decode_box).map(|(bounds, _)| bounds)
+            terms.filter_map(decode_box).map(|(bounds, _)| bounds)
         };
         let reach = test.reach();
         if let Some(few) = candidates.filter(|it| it.count_ones(..) * FEW <= it.len()) {

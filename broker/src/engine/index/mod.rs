@@ -15,7 +15,7 @@ mod order;
 mod ranking;
 mod schema;
 mod snapshot;
-mod terms;
+mod term_list;
 mod tokenizer;
 mod trigrams;
 mod words;

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use isobroker_model::query::Property;
 
 use super::snapshot::Segment;
-use super::terms;
+use super::term_list;
 use crate::engine::EngineError;
 
 const NO_VALUE: u32 = u32::MAX;
@@ -17,7 +17,7 @@ impl Ranks {
         let columns = Segment::columns(segments, property)?;
         let mut term_ranks = vec![Vec::new(); columns.len()];
         let (mut rank, mut previous) = (0, None);
-        terms::merge(columns.iter().map(|column| &column.terms), |term, segment, _| {
+        term_list::merge(columns.iter().map(|column| &column.terms), |term, segment, _| {
             rank += u32::from(previous.replace(term) != Some(term));
             term_ranks[segment].push(rank);
         });

@@ -1,15 +1,15 @@
 use std::sync::LazyLock;
 
-use isobroker_model::query::{Kind, Property, Weight};
+use isobroker_model::query::{Kind, Property};
 use tantivy::schema::{FAST, Field, INDEXED, IndexRecordOption, Schema, TextFieldIndexing, TextOptions};
 
 use super::tokenizer;
+use crate::storage::relevance::WEIGHTS;
 
 /// Raised whenever the same record would be indexed differently, so that the index is rebuilt.
 pub(super) const LAYOUT: u32 = 2;
 
 pub(super) const BODY: &str = "body";
-pub(super) const WEIGHTS: [Weight; 3] = [Weight::Title, Weight::Keyword, Weight::Abstract];
 
 pub(super) struct Fields {
     pub(super) schema: Schema,
@@ -18,7 +18,7 @@ pub(super) struct Fields {
     pub(super) body: Field,
     /// `AnyText`, divided into each prose property and the rest.
     pub(super) words: Vec<(Option<Property>, Field)>,
-    /// The stems of each [`Weight`].
+    /// The stems of each of the [`WEIGHTS`].
     pub(super) stems: [Field; 3],
     /// The column of each listable property and of the footprint, under the property's name.
     pub(super) columns: Vec<(Property, Field)>,
@@ -56,8 +56,3 @@ pub(super) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
         listed.map(|property| (*property, builder.add_bytes_field(property.name(), FAST))).collect();
     Fields { schema: builder.build(), entry, body, words, stems, columns }
 });
-
-/// The term for a stem. The language keeps the stem of one from matching a word of another.
-pub(super) fn push_stem(out: &mut String, language: &str, stem: &str) {
-    out.extend([stem, ":", language]);
-}

@@ -18,7 +18,7 @@ use super::footprints::Footprints;
 use super::lazy::Lazy;
 use super::order::{self, Listing, Ranks};
 use super::schema::{BODY, FIELDS};
-use super::terms::TermList;
+use super::term_list::TermList;
 use super::{Deadline, ranking};
 use crate::engine::EngineError;
 use crate::engine::database::BodyId;

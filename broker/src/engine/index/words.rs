@@ -9,7 +9,7 @@ use tantivy::{DocSet, InvertedIndexReader, TERMINATED};
 
 use super::Deadline;
 use super::snapshot::Segment;
-use super::terms::TermList;
+use super::term_list::TermList;
 use crate::engine::EngineError;
 
 /// One word of a run.
@@ -41,7 +41,7 @@ impl<'a> WordField<'a> {
 
     fn vocabulary(&self) -> Result<&'a TermList, EngineError> {
         self.segment.vocabulary(self.field, || {
-            let mut vocabulary = TermList::default();
+            let mut vocabulary = TermList::with_room_for(self.index.terms().num_terms());
             let mut stream = self.index.terms().stream()?;
             while stream.advance() {
                 vocabulary.push(stream.key());

@@ -1,13 +1,15 @@
+//! The embedded engine across crashes and upgrades.
+
 use std::fs;
 use std::path::Path;
 
+use isobroker_model::Limits;
 use isobroker_model::query::{Filter, Property};
-use isobroker_model::seams::{Catalog, ChangeQuery, Outcome, Store};
-use isobroker_model::{Date, Limits};
+use isobroker_model::seams::{Catalog, Outcome, Store};
 use rusqlite::Connection;
 
-use super::{Engine, begin_and_write, harvest, titled, titles};
-use crate::engine::EngineError;
+use super::{Engine, EngineError};
+use crate::storage::contract::{begin_and_write, harvest, titled, titles};
 
 fn open(folder: &Path) -> Engine {
     Engine::open(folder, Limits::default()).unwrap()
@@ -78,29 +80,12 @@ async fn records_are_mapped_again_when_the_crosswalks_change() {
 }
 
 #[tokio::test]
-async fn the_newest_copy_is_served_and_a_tombstone_follows_the_last() {
+async fn a_replaced_record_gives_its_room_back() {
     let folder = tempfile::tempdir().unwrap();
     let engine = open(folder.path());
-    let dated = |title: &str| {
-        let mut record = titled("a", title);
-        record.modified = Date::parse(title);
-        [record]
-    };
-    harvest(&engine, "new", &dated("2020")).await;
-    harvest(&engine, "old", &dated("2010")).await;
-    assert_eq!(titles(&engine, Filter::All).await, ["2020"]);
-    assert_eq!(engine.clashes().await.unwrap()[0].copies.len(), 2);
-
-    harvest(&engine, "new", &[]).await;
-    assert_eq!(titles(&engine, Filter::All).await, ["2010"]);
-    engine.remove_source("old").await.unwrap();
-    let last_change = async || engine.changes(ChangeQuery::after(0, 10)).await.unwrap().remove(0);
-    let tombstone = last_change().await;
-    assert!(tombstone.entry.is_none());
-
-    harvest(&engine, "new", &dated("2021")).await;
-    let returned = last_change().await;
-    assert!(returned.entry.is_some() && returned.sequence > tombstone.sequence);
+    for title in ["first", "second", "third"] {
+        harvest(&engine, "one", &[titled("a", title)]).await;
+    }
     let database = Connection::open(folder.path().join("catalogue.sqlite")).unwrap();
     assert_eq!(database.query_row("SELECT count(*) FROM bodies", [], |row| row.get::<_, u32>(0)).unwrap(), 1);
 }

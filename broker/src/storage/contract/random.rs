@@ -2,7 +2,7 @@
 
 use isobroker_model::query::{
     Comparison, FacetRequest, Filter, Keywords, Pattern, Property, Query, SortKey, SpatialRelation,
-    SpatialTest, Wildcards,
+    SpatialTest, Test, Wildcards,
 };
 use isobroker_model::{
     BoundingBox, Date, Footprint, Keyword, Language, Period, Record, Resolution, Shape, Text,
@@ -61,6 +61,10 @@ impl Random {
         format!("{}{}", self.0.u16(2008..2012), self.pick(&["", "-05", "-05-31", "-12-31T23:00:00-02:00"]))
     }
 
+    fn moment(&mut self) -> i64 {
+        Date::parse(&self.date()).unwrap().first_ms()
+    }
+
     fn maybe_date(&mut self) -> Option<Date> {
         Date::parse(&self.date()).filter(|_| self.0.u8(..4) > 0)
     }
@@ -97,12 +101,16 @@ impl Random {
         if self.0.u8(..25) == 0 {
             // Too long for the index, both as a word and as a value.
             record.other_text.push("ocean".repeat(150));
+            record.other_text.push(format!("{} {}ice {}", self.words(2), "Straße".repeat(60), self.words(2)));
+            record.footprint.boxes = self.some(6, Self::bounds);
             record.alternate_titles.push(format!("{} {}", "sea ".repeat(300), self.words(2)).into());
         }
         record.modified = self.maybe_date();
         record.periods = self.some(2, |it| Period::new(it.maybe_date(), it.maybe_date()));
         record.resolutions = self.some(2, |it| Resolution::Scale(it.0.u64(..5)));
-        record.footprint = if self.0.u8(..6) == 0 { Footprint::default() } else { self.footprint() };
+        if record.footprint.is_empty() && self.0.u8(..6) > 0 {
+            record.footprint = self.footprint();
+        }
         record
             .footprint
             .boxes
@@ -142,7 +150,15 @@ impl Random {
             5 => Filter::compare(self.pick(&TEXT_PROPERTIES), Equal, &self.words(2), self.0.bool()),
             6 => Filter::compare(self.pick(&TEXT_PROPERTIES[2..]), comparison, &self.words(2), self.0.bool()),
             7 => Filter::compare(time, comparison, &self.date(), true),
-            8 => Filter::between(time, &self.date(), &self.date()),
+            8 => match self.0.u8(..4) {
+                0 => Filter::between(Property::Title, &self.words(2), &self.words(2)),
+                1 => Ok(Filter::Property(time, Test::During(self.moment()..=self.moment()))),
+                2 => Filter::like(
+                    time,
+                    Pattern::new(self.pick(&["2009%", "%-05", "%t%", "20__"]), Wildcards::SQL),
+                ),
+                _ => Filter::between(time, &self.date(), &self.date()),
+            },
             9 => Filter::compare(Property::Denominator, comparison, &self.0.u8(..5).to_string(), true),
             10 => Ok(Filter::present(self.pick(&[
                 Property::Abstract,

@@ -3,11 +3,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use isobroker_model::query::text::fold;
 use isobroker_model::query::{Filter, Keywords, Property, Query, SortKey};
-use isobroker_model::seams::Catalog;
-use isobroker_model::{Keyword, Limits, Record};
+use isobroker_model::{Keyword, Record};
 
 use super::random::Random;
-use super::{Engine, harvest, titled, titles};
+use super::{Whole, harvest, titled, titles};
 
 /// Compares the first values of a property; a record without one comes last.
 fn compare(a: &Record, b: &Record, key: SortKey) -> Ordering {
@@ -26,7 +25,7 @@ fn compare(a: &Record, b: &Record, key: SortKey) -> Ordering {
     )
 }
 
-async fn check(engine: &Engine, records: &[Record], query: Query) -> bool {
+pub(super) async fn check(engine: &dyn Whole, records: &[Record], query: Query) -> bool {
     let mut expected: Vec<_> = records.iter().filter(|record| query.filter.matches(record)).collect();
     let keys: Vec<_> = query.sort.iter().copied().chain(SortKey::new(Property::Identifier, false)).collect();
     expected.sort_by(|a, b| {
@@ -68,10 +67,7 @@ async fn check(engine: &Engine, records: &[Record], query: Query) -> bool {
     !expected.is_empty() && expected.len() < records.len()
 }
 
-#[tokio::test]
-async fn every_answer_is_that_of_a_plain_scan() {
-    let folder = tempfile::tempdir().unwrap();
-    let engine = Engine::open(folder.path(), Limits::default()).unwrap();
+pub(super) async fn every_answer_is_that_of_a_plain_scan(engine: &dyn Whole) {
     let mut random = Random(fastrand::Rng::with_seed(19115));
     let mut records: Vec<Record> = Vec::new();
     let mut selective = 0;
@@ -84,25 +80,22 @@ async fn every_answer_is_that_of_a_plain_scan() {
             record.identifier = identifier;
         }
         records.extend((0..40).map(|number| random.record(round * 100 + number)));
-        harvest(&engine, "one", &records).await;
+        harvest(engine, "one", &records).await;
         for _ in 0..400 {
-            selective += u32::from(check(&engine, &records, random.query()).await);
+            selective += u32::from(check(engine, &records, random.query()).await);
         }
     }
     assert!(selective > 800, "only {selective} queries told records apart");
 }
 
-#[tokio::test]
-async fn title_counts_above_keywords_above_abstract() {
-    let folder = tempfile::tempdir().unwrap();
-    let engine = Engine::open(folder.path(), Limits::default()).unwrap();
+pub(super) async fn title_counts_above_keywords_above_abstract(engine: &dyn Whole) {
     let mut records =
         ["elsewhere", "abstract", "keyword", "A long title that mentions glaciers once", "Glacier"]
             .map(|it| titled(it, it));
     records[0].lineage = "glacier".into();
     records[1].summary = "glacier ".repeat(50).into();
     records[2].keywords = vec![Keyword::new("glaciers")];
-    harvest(&engine, "one", &records).await;
-    let found = titles(&engine, Filter::Keywords(Keywords::parse("glacier"))).await;
+    harvest(engine, "one", &records).await;
+    let found = titles(engine, Filter::Keywords(Keywords::parse("glacier"))).await;
     assert_eq!(found, records.iter().rev().map(|record| record.title.as_str()).collect::<Vec<_>>());
 }

@@ -1,0 +1,281 @@
+//! The fields by which entries are found. All analysis is done here, so the cluster needs no plugin.
+
+use std::collections::BTreeSet;
+
+use isobroker_model::query::text::{fold, words};
+use isobroker_model::query::{Kind, Property, Value, Weight, for_each_stem, for_each_text};
+use isobroker_model::{BoundingBox, Record};
+use serde_json::{Map, Value as Json, json};
+
+use super::ClusterError;
+use super::indexes::typed;
+use super::state::Entry;
+use crate::storage::{relevance, terms};
+
+/// Raised whenever the same record would be indexed differently, so that every entry is written again.
+pub(super) const LAYOUT: u32 = 1;
+
+/// A field of facts about the entry, such as these.
+pub(super) const MARKS: &str = "marks";
+pub(super) const LIVE: &str = "live";
+pub(super) const CLASH: &str = "clash";
+pub(super) const LOCATED: &str = "located";
+/// Its boxes only surround what it covers.
+pub(super) const ROUGH: &str = "rough";
+/// Nothing of the record is indexed.
+pub(super) const OPAQUE: &str = "opaque";
+
+/// Every entry falls into one of so many lots by chance. Some lots make a sample.
+pub(super) const LOTS: u64 = 1 << 16;
+/// The boxes of a record that have fields of their own. One that crosses the antimeridian is two.
+pub(super) const BOXES: usize = 4;
+pub(super) const EDGES: [&str; 4] = ["west", "south", "east", "north"];
+/// What makes up `AnyText`: the prose properties, and the rest.
+pub(super) const TEXTS: [Option<Property>; 3] = [Some(Property::Abstract), Some(Property::Lineage), None];
+
+/// The analyser cuts a longer word. It is indexed in pieces that overlap by half, with `~` at each cut.
+const LONGEST_TOKEN: usize = 200;
+/// A text of this many bytes lies whole in one piece.
+pub(super) const LONGEST_WORD: usize = 90;
+
+/// Each value in lower case and without accents.
+pub(super) fn folded(property: Property) -> String {
+    format!("folded_{}", property.name())
+}
+
+/// Each value as a [`term`].
+pub(super) fn values(property: Property) -> String {
+    format!("values_{}", property.name())
+}
+
+/// The first of those, by which records sort.
+pub(super) fn first(property: Property) -> String {
+    format!("first_{}", property.name())
+}
+
+pub(super) fn identifier() -> String {
+    first(Property::Identifier)
+}
+
+/// Each date as a range, or each number.
+pub(super) fn measure(property: Property) -> String {
+    format!("measure_{}", property.name())
+}
+
+pub(super) fn text(owner: Option<Property>) -> String {
+    format!("words_{}", owner.map_or("other", Property::name))
+}
+
+pub(super) fn stems(weight: Weight) -> String {
+    format!("stems_{weight:?}")
+}
+
+/// What a word scores if it is among those stems.
+pub(super) fn score(weight: Weight) -> String {
+    format!("score_{weight:?}")
+}
+
+pub(super) fn edge(name: &str, slot: usize) -> String {
+    format!("{name}_{slot}")
+}
+
+/// The mark of a record that has the prose property.
+pub(super) fn has(property: Property) -> String {
+    format!("has {}", property.name())
+}
+
+/// The mark of a record with a value that the property's fields do not hold whole.
+pub(super) fn beyond(property: Property) -> String {
+    format!("beyond {}", property.name())
+}
+
+/// The token between two words.
+pub(super) fn gap(separator: &str) -> &'static str {
+    match separator {
+        " " => GAPS[0],
+        "" => GAPS[1],
+        _ => GAPS[2],
+    }
+}
+pub(super) const GAPS: [&str; 3] = ["_", "+", "-"];
+
+fn binary_length(kind: Kind) -> usize {
+    match kind {
+        Kind::Date => 16,
+        Kind::Number => 8,
+        _ => 0,
+    }
+}
+
+/// A text that sorts as the value does.
+fn term(kind: Kind, encoded: &[u8]) -> String {
+    let (binary, text) = encoded.split_at(binary_length(kind));
+    binary.iter().map(|byte| format!("{byte:02x}")).collect::<String>() + &String::from_utf8_lossy(text)
+}
+
+/// The value of a [`term`] as it is shown.
+pub(super) fn shown(kind: Kind, term: &str) -> Option<String> {
+    let (binary, text) = term.split_at_checked(binary_length(kind) * 2)?;
+    let byte = |at: usize| u8::from_str_radix(binary.get(at * 2..at * 2 + 2)?, 16).ok();
+    let bytes: Option<Vec<_>> = (0..binary.len() / 2).map(byte).chain(text.bytes().map(Some)).collect();
+    Some(terms::decode(kind, &bytes?)?.to_string())
+}
+
+pub(super) fn mapping() -> Vec<(String, Json)> {
+    let mut fields = typed("keyword", &["key", "source", MARKS]);
+    fields.extend(typed("long", &["sequence", "changed", "lot"]));
+    let column = json!({ "type": "keyword", "index": false });
+    for property in Property::ALL.iter().copied().filter(|property| property.is_listable()) {
+        fields.push((folded(property), json!({ "type": "keyword" })));
+        fields.extend([(values(property), column.clone()), (first(property), column.clone())]);
+        fields.extend(match property.kind() {
+            Kind::Date => Some((measure(property), json!({ "type": "long_range", "doc_values": false }))),
+            Kind::Number => Some((measure(property), json!({ "type": "double" }))),
+            _ => None,
+        });
+    }
+    let spaced = json!({ "type": "text", "analyzer": "whitespace", "norms": false });
+    fields.extend(TEXTS.map(|owner| (text(owner), spaced.clone())));
+    for weight in relevance::WEIGHTS {
+        fields.push((stems(weight), json!({ "type": "keyword", "doc_values": false })));
+        fields.push((score(weight), json!({ "type": "float", "index": false })));
+    }
+    let edges = (0..BOXES).flat_map(|slot| EDGES.map(|name| edge(name, slot)));
+    fields.extend(edges.map(|name| (name, json!({ "type": "double" }))));
+    fields
+}
+
+#[derive(Default)]
+struct Document(Map<String, Json>);
+
+pub(super) fn document(entry: &Entry) -> Result<Json, ClusterError> {
+    let mut document = Document::of(entry)?;
+    match entry.body.as_ref().map(|body| body.record()).transpose() {
+        Ok(Some(record)) => document.add_record(&record),
+        Ok(None) => {}
+        Err(_) => return unindexed(entry),
+    }
+    Ok(document.0.into())
+}
+
+/// A document that every search must check for itself.
+pub(super) fn unindexed(entry: &Entry) -> Result<Json, ClusterError> {
+    let (mut document, mut bare) = (Document::of(entry)?, Record::default());
+    bare.identifier.clone_from(&entry.identifier);
+    document.add_values(&bare, Property::Identifier);
+    document.add(MARKS, OPAQUE);
+    Ok(document.0.into())
+}
+
+impl Document {
+    fn of(entry: &Entry) -> Result<Self, ClusterError> {
+        let (mut document, key) = (Self::default(), Entry::id(&entry.identifier));
+        document.add("lot", xxhash_rust::xxh3::xxh3_64(key.as_bytes()) % LOTS);
+        document.add("key", key);
+        document.add("sequence", entry.sequence);
+        document.add("changed", entry.changed);
+        document.add("source", entry.source.as_str());
+        document.add(MARKS, entry.body.as_ref().map(|_| LIVE));
+        document.add(MARKS, entry.copies.get(1).map(|_| CLASH));
+        document.0.insert("state".to_owned(), serde_json::to_value(entry)?);
+        Ok(document)
+    }
+
+    fn add(&mut self, field: impl Into<String>, value: impl Into<Json>) {
+        if let Json::Array(values) = self.0.entry(field).or_insert_with(|| json!([])) {
+            values.extend(Some(value.into()).filter(|value| !value.is_null()));
+        }
+    }
+
+    fn add_record(&mut self, record: &Record) {
+        for property in Property::ALL.iter().copied() {
+            match property.kind() {
+                Kind::Prose => property.for_each_value(record, |_| self.add(MARKS, has(property))),
+                _ => self.add_values(record, property),
+            }
+        }
+        for_each_text(record, |owner, written| self.add(text(owner), tokens(&fold(written))));
+        self.add_stems(record);
+        self.add_boxes(record);
+    }
+
+    fn add_values(&mut self, record: &Record, property: Property) {
+        let (kind, mut seen) = (property.kind(), BTreeSet::new());
+        property.for_each_value(record, |value| {
+            let mut encoded = Vec::new();
+            terms::encode(value, &mut encoded);
+            let term = term(kind, &encoded);
+            if !seen.insert(term.clone()) {
+                return;
+            }
+            let (lower, measured, is_whole) = match value {
+                Value::Text { .. } => (
+                    term.split('\0').next().unwrap_or_default().to_owned(),
+                    None,
+                    !terms::is_cut(kind, &encoded),
+                ),
+                Value::Time { first, last, text } => {
+                    (text.to_ascii_lowercase(), Some(json!({ "gte": first, "lte": last })), first <= last)
+                }
+                // Adding zero makes one of the two zeros.
+                Value::Number(number) => (value.to_string(), Some(json!(number + 0.0)), number.is_finite()),
+            };
+            (!lower.is_empty()).then(|| self.add(folded(property), lower));
+            measured.filter(|_| is_whole).into_iter().for_each(|it| self.add(measure(property), it));
+            (!is_whole).then(|| self.add(MARKS, beyond(property)));
+            (seen.len() == 1).then(|| self.add(first(property), term.as_str()));
+            self.add(values(property), term);
+        });
+    }
+
+    fn add_stems(&mut self, record: &Record) {
+        let mut found: [(BTreeSet<String>, usize); 3] = Default::default();
+        for_each_stem(record, |weight, language, stem| {
+            let (terms, length) = &mut found[weight as usize];
+            let mut term = String::new();
+            relevance::push_stem(&mut term, language, stem);
+            terms.insert(term);
+            *length += 1;
+        });
+        for (weight, (terms, length)) in relevance::WEIGHTS.into_iter().zip(found) {
+            self.0.insert(stems(weight), terms.into_iter().collect());
+            self.add(score(weight), relevance::score(weight, 1.0, length as f32));
+        }
+    }
+
+    fn add_boxes(&mut self, record: &Record) {
+        let footprint = &record.footprint;
+        let mut halves: Vec<_> = footprint.bounds().iter().flat_map(BoundingBox::halves).collect();
+        let is_rough = halves.len() > BOXES || (footprint.boxes.is_empty() && !footprint.is_empty());
+        let around =
+            halves.split_off(halves.len().min(BOXES - 1)).into_iter().reduce(|all, it| BoundingBox {
+                west: all.west.min(it.west),
+                south: all.south.min(it.south),
+                east: all.east.max(it.east),
+                north: all.north.max(it.north),
+            });
+        for (slot, half) in halves.into_iter().chain(around).enumerate() {
+            for (name, degrees) in EDGES.into_iter().zip([half.west, half.south, half.east, half.north]) {
+                self.add(edge(name, slot), degrees + 0.0);
+            }
+        }
+        self.add(MARKS, is_rough.then_some(ROUGH));
+        self.add(MARKS, (!footprint.is_empty()).then_some(LOCATED));
+    }
+}
+
+/// The words of a folded text, with a [`gap`] between each two.
+fn tokens(folded: &str) -> String {
+    let mut tokens = String::with_capacity(folded.len() * 3 / 2);
+    for (separator, mut word) in words(folded) {
+        if !tokens.is_empty() {
+            tokens.extend([" ", gap(separator), " "]);
+        }
+        while word.len() > LONGEST_TOKEN {
+            tokens.extend([&word[..word.floor_char_boundary(LONGEST_TOKEN)], "~ ~"]);
+            word = &word[word.floor_char_boundary(LONGEST_TOKEN / 2)..];
+        }
+        tokens.push_str(word);
+    }
+    tokens
+}

@@ -1,0 +1,113 @@
+//! The indexes of a catalogue, and their creation.
+
+use reqwest::Method;
+use serde_json::{Value, json};
+
+use super::log::{HEAD, Head};
+use super::{Cluster, ClusterError, fields};
+
+#[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Index {
+    /// An entry for each identifier.
+    Records,
+    /// Items, holdings, spare copies, notes and journals.
+    State,
+    /// The head, sources and leases. It is small, and has one shard.
+    Control,
+}
+
+impl Index {
+    pub(super) const ALL: [Self; 3] = [Self::Records, Self::State, Self::Control];
+}
+
+/// The mapping of fields of one type.
+pub(super) fn typed(kind: &str, names: &[&str]) -> Vec<(String, Value)> {
+    names.iter().map(|name| ((*name).to_owned(), json!({ "type": kind }))).collect()
+}
+
+impl Cluster {
+    pub(super) fn named(&self, suffix: &str) -> String {
+        format!("{}-{suffix}", self.0.settings.prefix)
+    }
+
+    /// The alias by which it is reached.
+    pub(super) fn index(&self, index: Index) -> String {
+        self.named(match index {
+            Index::Records => "records",
+            Index::State => "state",
+            Index::Control => "control",
+        })
+    }
+
+    pub(super) async fn create_if_missing(&self) -> Result<(), ClusterError> {
+        match self.head(&self.0.quick).await {
+            Err(ClusterError::Missing(_)) => {}
+            found => return found.map(drop),
+        }
+        for index in Index::ALL {
+            self.create(index).await?;
+        }
+        // The head comes last, and says that the catalogue exists. Another broker may be quicker.
+        self.0.patient.swap(&self.index(Index::Control), HEAD, None, &Head::new()).await.map(drop)
+    }
+
+    pub(super) async fn create(&self, index: Index) -> Result<(), ClusterError> {
+        let state = || {
+            let keywords = typed("keyword", &["kind", "key", "source", "marks"]);
+            [keywords, typed("long", &["listing", "held", "stale", "written"])].concat()
+        };
+        let mut body = self.definition(if index == Index::Records { fields::mapping() } else { state() });
+        let settings = &mut body["settings"];
+        match index {
+            Index::Control => settings["number_of_shards"] = 1.into(),
+            Index::State => settings["refresh_interval"] = "30s".into(),
+            Index::Records => {
+                settings["sort.field"] = fields::identifier().into();
+                settings["max_regex_length"] = 4000.into();
+                // The other fields can be made again from the record.
+                body["mappings"]["_source"] = json!({ "includes": ["state"] });
+            }
+        }
+        self.create_as(&self.index(index), body).await
+    }
+
+    pub(super) fn definition(&self, fields: Vec<(String, Value)>) -> Value {
+        let state = ("state".to_owned(), json!({ "type": "object", "enabled": false }));
+        let fields: serde_json::Map<_, _> = fields.into_iter().chain([state]).collect();
+        json!({
+            "settings": {
+                "number_of_shards": self.0.settings.shards,
+                "number_of_replicas": self.0.settings.replicas,
+                "refresh_interval": "5s",
+                // Whatever the cluster's defaults are, a write that is confirmed is on each copy's disk.
+                "translog.durability": "request",
+                "replication.type": "DOCUMENT",
+            },
+            "mappings": { "dynamic": false, "properties": fields },
+        })
+    }
+
+    pub(super) async fn create_as(&self, alias: &str, mut body: Value) -> Result<(), ClusterError> {
+        body["aliases"] = json!({ alias: {} });
+        self.ask_about(Method::PUT, alias, &body, "resource_already_exists_exception").await
+    }
+
+    pub(super) async fn delete_index(&self, alias: &str) -> Result<(), ClusterError> {
+        self.ask_about(Method::DELETE, alias, &Value::Null, "index_not_found_exception").await
+    }
+
+    /// Asks something of the index behind an alias. `done` is the error that says that it is so already.
+    async fn ask_about(
+        &self,
+        method: Method,
+        alias: &str,
+        body: &Value,
+        done: &str,
+    ) -> Result<(), ClusterError> {
+        match self.0.patient.call(method, &format!("{alias}-1"), body, |_: &Value| Ok(())).await {
+            Err(error) if !error.mentions(done) => Err(error),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! Which broker does a piece of work. A lease only keeps brokers out of each other's way; if clocks or pauses
+//! let two hold one, fencing still refuses the writes of the earlier.
+
+use std::time::{Duration, Instant};
+
+use isobroker_model::seams::{Counts, Progress};
+use serde::{Deserialize, Serialize};
+use tokio::sync::watch;
+use tokio::task::JoinHandle;
+
+use super::rest::Versioned;
+use super::{Cluster, ClusterError, Index, now, state, unique_name};
+
+/// Renewals also carry progress one way and cancellations the other.
+const RENEW_AT_LEAST_EVERY: Duration = Duration::from_secs(2);
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+struct Stored {
+    holder: String,
+    expires: i64,
+    is_asked_to_stop: bool,
+    counts: Counts,
+    expected: Option<u64>,
+}
+
+pub(crate) enum LeaseState {
+    Free,
+    Held(Progress),
+    /// Its holder died or stopped before the work was done.
+    Abandoned,
+}
+
+/// It is renewed for as long as it lives. One that is dropped without being released expires.
+pub(crate) struct Lease {
+    holder: Holder,
+    is_over: watch::Receiver<bool>,
+    renewing: JoinHandle<()>,
+    pub(crate) was_abandoned: bool,
+}
+
+#[derive(Clone)]
+struct Holder {
+    cluster: Cluster,
+    id: String,
+    name: String,
+}
+
+fn id(work: &str) -> String {
+    state::id(&["lease", work])
+}
+
+impl Cluster {
+    /// Lets `change` edit a lease until that is stored, or until it finds nothing to edit. Returns the lease.
+    async fn change_lease(
+        &self,
+        id: &str,
+        mut change: impl FnMut(&mut Option<Stored>) -> bool,
+    ) -> Result<Option<Stored>, ClusterError> {
+        let (client, index) = (&self.0.quick, self.index(Index::Control));
+        loop {
+            let Versioned { mut doc, version } = client.latest(&index, id).await?;
+            if !change(&mut doc) || client.swap(&index, id, version, &doc).await? {
+                return Ok(doc);
+            }
+        }
+    }
+
+    /// How often to look at a lease that another holds.
+    pub(crate) fn lease_interval(&self) -> Duration {
+        RENEW_AT_LEAST_EVERY.min(self.0.settings.lease / 4)
+    }
+
+    fn expiry(&self) -> i64 {
+        now() + self.0.settings.lease.as_millis() as i64
+    }
+
+    /// `None` while another holds it.
+    pub(crate) async fn take_lease(
+        &self,
+        work: &str,
+        progress: Option<watch::Receiver<Option<Progress>>>,
+    ) -> Result<Option<Lease>, ClusterError> {
+        let (holder, mut was_abandoned) =
+            (Holder { cluster: self.clone(), id: id(work), name: unique_name() }, false);
+        let take = |lease: &mut Option<Stored>| {
+            let is_free = lease.as_ref().is_none_or(|lease| lease.expires < now());
+            if is_free {
+                was_abandoned = lease.as_ref().is_some_and(|lease| !lease.is_asked_to_stop);
+                *lease =
+                    Some(Stored { holder: holder.name.clone(), expires: self.expiry(), ..Stored::default() });
+            }
+            is_free
+        };
+        if self.change_lease(&holder.id, take).await?.is_none_or(|lease| lease.holder != holder.name) {
+            return Ok(None);
+        }
+        let (end, is_over) = watch::channel(false);
+        let renewing = tokio::spawn(holder.clone().renew(progress, end));
+        Ok(Some(Lease { holder, is_over, renewing, was_abandoned }))
+    }
+
+    pub(crate) async fn lease_states(&self, works: &[&str]) -> Result<Vec<LeaseState>, ClusterError> {
+        let ids: Vec<_> = works.iter().map(|work| id(work)).collect();
+        let found = self.0.quick.fetch::<Stored>(&self.index(Index::Control), &ids, "").await?;
+        let states = found.into_iter().map(|lease| match lease.doc {
+            Some(lease) if lease.expires >= now() => {
+                let mut progress = Progress::default();
+                (progress.counts, progress.expected) = (lease.counts, lease.expected);
+                LeaseState::Held(progress)
+            }
+            Some(lease) if !lease.is_asked_to_stop => LeaseState::Abandoned,
+            _ => LeaseState::Free,
+        });
+        Ok(states.collect())
+    }
+
+    /// Tells whoever holds the lease to end its work.
+    pub(crate) async fn ask_to_stop(&self, work: &str) -> Result<(), ClusterError> {
+        let ask = |lease: &mut Option<Stored>| {
+            lease.as_mut().is_some_and(|lease| !std::mem::replace(&mut lease.is_asked_to_stop, true))
+        };
+        self.change_lease(&id(work), ask).await.map(drop)
+    }
+}
+
+impl Holder {
+    async fn renew(self, progress: Option<watch::Receiver<Option<Progress>>>, end: watch::Sender<bool>) {
+        let mut renewed = Instant::now();
+        loop {
+            tokio::time::sleep(self.cluster.lease_interval()).await;
+            let Progress { counts, expected, .. } =
+                progress.as_ref().and_then(|it| *it.borrow()).unwrap_or_default();
+            let extend = |lease: &mut Option<Stored>| {
+                let own = lease.as_mut().filter(|lease| lease.holder == self.name);
+                own.map(|it| (it.expires, it.counts, it.expected) = (self.cluster.expiry(), counts, expected))
+                    .is_some()
+            };
+            match self.cluster.change_lease(&self.id, extend).await {
+                Ok(Some(lease)) if lease.holder == self.name => {
+                    renewed = Instant::now();
+                    end.send_if_modified(|is_over| {
+                        std::mem::replace(is_over, lease.is_asked_to_stop) != *is_over
+                    });
+                }
+                Ok(_) => return,
+                // While the cluster is away, no other broker can take it either.
+                Err(error) => tracing::warn!(
+                    "a lease has not been renewed for {} s: {error}",
+                    renewed.elapsed().as_secs()
+                ),
+            }
+        }
+    }
+}
+
+impl Lease {
+    /// Whether another has taken it, or has asked for the work to end.
+    pub(crate) fn is_over(&self) -> bool {
+        *self.is_over.borrow() || self.is_over.has_changed().is_err()
+    }
+
+    pub(crate) async fn over(&self) {
+        // An error says that it has been taken.
+        let _ = self.is_over.clone().wait_for(|is_over| *is_over).await;
+    }
+
+    /// Work that `is_unfinished` is taken up by another broker.
+    pub(crate) async fn release(self, is_unfinished: bool) {
+        self.renewing.abort();
+        let release = |lease: &mut Option<Stored>| {
+            let Some(own) = lease.take_if(|lease| lease.holder == self.holder.name) else { return false };
+            *lease = is_unfinished.then(|| Stored { holder: String::new(), expires: 0, ..own });
+            true
+        };
+        if let Err(error) = self.holder.cluster.change_lease(&self.holder.id, release).await {
+            tracing::warn!("a lease is left to expire: {error}");
+        }
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        self.renewing.abort();
+    }
+}

@@ -1,0 +1,128 @@
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use isobroker_model::formats::CROSSWALK_VERSION;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::cluster::{ClusterError, fields, now};
+
+pub(in crate::cluster) const HEAD: &str = "head";
+/// Raised whenever a document of `state.rs` changes its meaning.
+const FORMAT: u32 = 1;
+/// A draft that has missed more commits than this is made again.
+const APPLIED_KEPT: usize = 24;
+
+/// The one document that every commit goes through.
+#[derive(Clone, Serialize, Deserialize)]
+pub(in crate::cluster) struct Head {
+    format: u32,
+    /// The versions of the crosswalks and of the fields that every entry has reached.
+    pub(in crate::cluster) crosswalk: u32,
+    pub(in crate::cluster) layout: u32,
+    pub(in crate::cluster) is_moving: bool,
+    /// The last commit, the last change, and the time before which no further change is dated.
+    pub(in crate::cluster) commit: u64,
+    pub(in crate::cluster) sequence: u64,
+    pub(in crate::cluster) time: i64,
+    /// All that are pending, and the latest of the others.
+    recent: Vec<Commit>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(in crate::cluster) struct Commit {
+    pub(super) number: u64,
+    pub(in crate::cluster) journal: String,
+    /// The last change before it.
+    pub(super) sequence: u64,
+    pub(super) time: i64,
+    /// When a broker last set out to apply it.
+    pub(super) taken_up: i64,
+    pub(super) is_applied: bool,
+    pub(super) keys: Keys,
+}
+
+/// Short hashes of the documents that a draft has read, sorted, in base 64. `None` stands for all.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(in crate::cluster) struct Keys(Option<String>);
+
+impl Keys {
+    pub(super) const ALL: Self = Self(None);
+
+    pub(in crate::cluster) fn of<'a>(ids: impl IntoIterator<Item = &'a String>) -> Self {
+        let hash = |id: &String| (xxhash_rust::xxh3::xxh3_64(id.as_bytes()) as u32).to_be_bytes();
+        let mut hashes: Vec<_> = ids.into_iter().map(hash).collect();
+        hashes.sort_unstable();
+        Self(Some(STANDARD.encode(hashes.as_flattened())))
+    }
+
+    pub(super) fn overlap(&self, other: &Self) -> bool {
+        let [own, other] = [self, other].map(|keys| STANDARD.decode(keys.0.as_ref()?).ok());
+        own.zip(other).is_none_or(|(own, other)| {
+            own.as_chunks::<4>().0.iter().any(|hash| other.as_chunks().0.binary_search(hash).is_ok())
+        })
+    }
+}
+
+impl Head {
+    pub(in crate::cluster) fn new() -> Self {
+        Self {
+            format: FORMAT,
+            crosswalk: CROSSWALK_VERSION,
+            layout: fields::LAYOUT,
+            is_moving: false,
+            commit: 0,
+            sequence: 0,
+            time: 0,
+            recent: Vec::new(),
+        }
+    }
+
+    /// Of a newer format, nothing but its number need be understood.
+    pub(super) fn read(stored: Value) -> Result<Self, ClusterError> {
+        match serde_json::from_value(stored["format"].clone())? {
+            found if found > FORMAT => Err(ClusterError::NewerFormat { found, known: FORMAT }),
+            _ => Ok(serde_json::from_value(stored)?),
+        }
+    }
+
+    pub(in crate::cluster) fn check_usable(&self) -> Result<(), ClusterError> {
+        if self.is_moving { Err(ClusterError::Moving) } else { Ok(()) }
+    }
+
+    pub(in crate::cluster) fn pending(&self) -> impl Iterator<Item = &Commit> {
+        self.recent.iter().filter(|commit| !commit.is_applied)
+    }
+
+    pub(super) fn find(&mut self, journal: &str) -> Option<&mut Commit> {
+        self.recent.iter_mut().find(|commit| commit.journal == journal)
+    }
+
+    /// Whether a commit that was not applied in `seen` may have touched these keys.
+    pub(in crate::cluster) fn has_touched_since(&self, seen: &Self, keys: &Keys) -> bool {
+        let later = || self.recent.iter().filter(|commit| commit.number > seen.commit);
+        seen.commit + later().count() as u64 != self.commit
+            || seen.pending().chain(later()).any(|commit| commit.keys.overlap(keys))
+    }
+
+    pub(super) fn append(&mut self, journal: &str, keys: Keys, changes: u64) {
+        (self.commit, self.time) = (self.commit + 1, self.time.max(now()));
+        self.recent.push(Commit {
+            number: self.commit,
+            journal: journal.to_owned(),
+            sequence: self.sequence,
+            time: self.time,
+            taken_up: now(),
+            is_applied: false,
+            keys,
+        });
+        self.sequence += changes;
+    }
+
+    /// Whether it was pending.
+    pub(super) fn mark_applied(&mut self, journal: &str) -> bool {
+        let was_pending = self.find(journal).is_some_and(|it| !std::mem::replace(&mut it.is_applied, true));
+        let last = self.commit;
+        self.recent.retain(|commit| !commit.is_applied || last - commit.number < APPLIED_KEPT as u64);
+        was_pending
+    }
+}

@@ -1,0 +1,130 @@
+//! The documents that one commit has read, and what it makes of them.
+
+use std::collections::{BTreeSet, HashMap};
+
+use isobroker_model::seams::Run;
+use tokio::sync::SemaphorePermit;
+
+use crate::cluster::log::{Head, Journal, Keys};
+use crate::cluster::state::{Body, Entry, Holding, Item, Notes, Source, Stored};
+use crate::cluster::{Cluster, ClusterError};
+
+/// Documents of one kind, by their ids.
+pub(in crate::cluster) struct Table<'a, T> {
+    cluster: &'a Cluster,
+    /// Each with whether it has been edited.
+    rows: HashMap<String, (Option<T>, bool)>,
+}
+
+impl<'a, T: Stored> Table<'a, T> {
+    fn new(cluster: &'a Cluster) -> Self {
+        Self { cluster, rows: HashMap::new() }
+    }
+
+    /// Fetches at once those that have not been.
+    pub(in crate::cluster) async fn load(&mut self, mut ids: Vec<String>) -> Result<(), ClusterError> {
+        ids.retain(|id| !self.rows.contains_key(id));
+        let ids: Vec<_> = BTreeSet::from_iter(ids).into_iter().collect();
+        let index = self.cluster.index(T::INDEX);
+        let found = self.cluster.0.patient.fetch(&index, &ids, "preference=_primary").await?;
+        self.rows.extend(ids.into_iter().zip(found.into_iter().map(|it| (it.doc, false))));
+        Ok(())
+    }
+
+    /// One that has been loaded.
+    pub(in crate::cluster) fn loaded(&self, id: &str) -> Option<&T> {
+        self.rows.get(id)?.0.as_ref()
+    }
+
+    pub(in crate::cluster) async fn get(&mut self, id: &str) -> Result<Option<&T>, ClusterError> {
+        self.load(vec![id.to_owned()]).await?;
+        Ok(self.loaded(id))
+    }
+
+    pub(in crate::cluster) async fn edit(&mut self, id: &str) -> Result<&mut Option<T>, ClusterError> {
+        self.load(vec![id.to_owned()]).await?;
+        let (state, is_edited) = self.rows.entry(id.to_owned()).or_insert((None, false));
+        *is_edited = true;
+        Ok(state)
+    }
+
+    /// Whatever it was. `None` deletes it.
+    pub(in crate::cluster) fn set(&mut self, id: String, state: Option<T>) {
+        self.rows.insert(id, (state, true));
+    }
+
+    fn into_edited(self) -> impl Iterator<Item = (String, Option<T>)> + use<T> {
+        self.rows.into_iter().filter_map(|(id, (state, is_edited))| is_edited.then_some((id, state)))
+    }
+
+    fn add_to(self, journal: &mut Journal) -> Result<(), ClusterError> {
+        self.into_edited().try_for_each(|(id, state)| journal.add(id, state.as_ref()))
+    }
+}
+
+/// A commit in the making. It edits the documents of one source, and any entries.
+pub(in crate::cluster) struct Draft<'a> {
+    cluster: &'a Cluster,
+    seen: Head,
+    pub(super) name: &'a str,
+    pub(super) source: Source,
+    pub(super) items: Table<'a, Item>,
+    pub(super) notes: Table<'a, Notes>,
+    pub(super) holdings: Table<'a, Holding>,
+    pub(in crate::cluster) entries: Table<'a, Entry>,
+    pub(in crate::cluster) spares: Table<'a, Body>,
+    /// How many changes it has numbered.
+    pub(super) changes: u64,
+    /// A record whose spare body was not found.
+    pub(super) lacking: Option<String>,
+    _turn: Option<SemaphorePermit<'a>>,
+}
+
+impl<'a> Draft<'a> {
+    pub(in crate::cluster) async fn new(cluster: &'a Cluster, name: &'a str) -> Result<Self, ClusterError> {
+        let (client, id) = (&cluster.0.patient, Source::id(name));
+        let _turn = cluster.0.drafts.acquire().await.ok();
+        let seen = cluster.settled(client, &Keys::of([&id])).await?;
+        let source = client.latest(&cluster.index(Source::INDEX), &id).await?.doc.unwrap_or_default();
+        Ok(Self {
+            cluster,
+            seen,
+            name,
+            source,
+            items: Table::new(cluster),
+            notes: Table::new(cluster),
+            holdings: Table::new(cluster),
+            entries: Table::new(cluster),
+            spares: Table::new(cluster),
+            changes: 0,
+            lacking: None,
+            _turn,
+        })
+    }
+
+    /// The run's id is its fencing token. Should a later run begin before the commit, that is refused, since
+    /// both touch the source.
+    pub(super) async fn of(cluster: &'a Cluster, run: &'a Run) -> Result<Self, ClusterError> {
+        let draft = Self::new(cluster, &run.source).await?;
+        if draft.source.run == run.id { Ok(draft) } else { Err(ClusterError::Fenced) }
+    }
+
+    /// `false` if it must be drafted again.
+    pub(in crate::cluster) async fn commit(self) -> Result<bool, ClusterError> {
+        let (mut journal, source) = (Journal::default(), Source::id(self.name));
+        let keys = Keys::of(self.entries.rows.keys().chain([&source]));
+        if let Some(identifier) = self.lacking {
+            let head = self.cluster.head(&self.cluster.0.patient).await?.doc;
+            let lost = ClusterError::Damaged(format!("a copy of the record {identifier} is gone"));
+            return if head.has_touched_since(&self.seen, &keys) { Ok(false) } else { Err(lost) };
+        }
+        journal.add(source, Some(&self.source))?;
+        self.items.add_to(&mut journal)?;
+        self.notes.add_to(&mut journal)?;
+        self.holdings.add_to(&mut journal)?;
+        self.spares.add_to(&mut journal)?;
+        journal.entries = self.entries.into_edited().filter_map(|(_, entry)| entry).collect();
+        journal.changes = self.changes;
+        self.cluster.commit(&self.seen, keys, journal).await
+    }
+}

@@ -1,0 +1,66 @@
+//! The cluster as a `Store`. Each call drafts its documents and commits them, and drafts again if another
+//! broker was quicker.
+
+mod copies;
+mod draft;
+mod runs;
+mod status;
+mod sweep;
+mod writes;
+
+use async_trait::async_trait;
+pub(super) use draft::Draft;
+use isobroker_model::seams::{
+    Clash, Counts, Finding, Run, RunReport, SourceIdentity, SourceStatus, Store, StoreError, Sweep,
+    SweepCount, Write,
+};
+
+use super::Cluster;
+use super::state::Item;
+
+#[async_trait]
+impl Store for Cluster {
+    async fn begin(&self, source: &SourceIdentity, full: bool) -> Result<Run, StoreError> {
+        Ok(runs::begin(self, source, full).await?)
+    }
+
+    async fn stamps(&self, run: &Run, items: &[String]) -> Result<Vec<Option<String>>, StoreError> {
+        Ok(runs::of_each_item(self, run, items, Item::stamp).await?)
+    }
+
+    async fn last_stamps(&self, run: &Run, items: &[String]) -> Result<Vec<Option<String>>, StoreError> {
+        Ok(runs::of_each_item(self, run, items, Item::last_stamp).await?)
+    }
+
+    async fn write(&self, run: &Run, writes: Vec<Write>) -> Result<Counts, StoreError> {
+        Ok(writes::write(self, run, writes).await?)
+    }
+
+    async fn count(&self, run: &Run, sweep: Sweep) -> Result<SweepCount, StoreError> {
+        Ok(sweep::count(self, run, sweep).await?)
+    }
+
+    async fn sweep(&self, run: &Run, sweep: Sweep) -> Result<u64, StoreError> {
+        Ok(sweep::sweep(self, run, sweep).await?)
+    }
+
+    async fn finish(&self, run: &Run, report: &RunReport, cursor: Option<String>) -> Result<(), StoreError> {
+        Ok(runs::finish(self, run, report, cursor).await?)
+    }
+
+    async fn remove_source(&self, name: &str) -> Result<Option<u64>, StoreError> {
+        Ok(sweep::remove_source(self, name).await?)
+    }
+
+    async fn sources(&self) -> Result<Vec<SourceStatus>, StoreError> {
+        Ok(status::sources(self).await?)
+    }
+
+    async fn findings(&self, source: &str) -> Result<Vec<Finding>, StoreError> {
+        Ok(status::findings(self, source).await?)
+    }
+
+    async fn clashes(&self) -> Result<Vec<Clash>, StoreError> {
+        Ok(status::clashes(self).await?)
+    }
+}

@@ -1,0 +1,79 @@
+//! What the two engines have in common, and the choice between them.
+
+mod backend;
+#[cfg(test)]
+pub(crate) mod contract;
+pub(crate) mod literals;
+mod parts;
+pub(crate) mod relevance;
+pub(crate) mod terms;
+
+use std::cell::RefCell;
+use std::io;
+
+pub(crate) use backend::Backend;
+#[cfg(test)]
+pub(crate) use backend::Whole;
+use isobroker_model::Record;
+use isobroker_model::formats::{Mapped, Original};
+use isobroker_model::seams::{Counts, Outcome, RunReport};
+pub(crate) use parts::{CopyPart, EntryPart, ItemPart, Note, Part, SourceHistory};
+use zstd::zstd_safe::{self, DCtx, DDict};
+
+pub(crate) const RUNS_KEPT: usize = 20;
+/// More would only repeat the point.
+pub(crate) const WARNINGS_PER_RECORD: usize = 20;
+
+thread_local! {
+    // Setting up a context costs more than a small record does.
+    static DECOMPRESSOR: RefCell<DCtx<'static>> = RefCell::default();
+}
+
+/// A hash of the original and of where its affiliations were placed, which is what tells a change.
+pub(crate) fn digest(record: &Record, original: &Original) -> u128 {
+    let places =
+        record.parties.iter().flat_map(|party| party.organisations()).filter_map(|it| it.place.as_ref());
+    let seed = places
+        .flat_map(|place| place.position)
+        .fold(0, |seed: u64, degrees| seed.rotate_left(7) ^ degrees.to_bits());
+    xxhash_rust::xxh3::xxh3_128_with_seed(original.as_str().as_bytes(), seed)
+}
+
+pub(crate) fn decompress(frame: &[u8], dictionary: Option<&DDict<'_>>) -> io::Result<Vec<u8>> {
+    /// Far above any record; a frame that claims more is damaged.
+    const LARGEST: u64 = 4 << 30;
+    let damaged = || io::Error::other("a stored record is damaged");
+    let size = zstd_safe::get_frame_content_size(frame).ok().flatten().filter(|size| *size <= LARGEST);
+    let mut bytes = Vec::with_capacity(size.ok_or_else(damaged)? as usize);
+    let written = DECOMPRESSOR.with_borrow_mut(|context| match dictionary {
+        Some(dictionary) => context.decompress_using_ddict(&mut bytes, frame, dictionary),
+        None => context.decompress(&mut bytes, frame),
+    });
+    written.map(|_| bytes).map_err(|_| damaged())
+}
+
+/// How a copy counts that its item did not have as it is. `moved` is given if an earlier run found the record in
+/// another item, and tells whether it was the same there.
+pub(crate) fn count_put(replaces: bool, moved: Option<bool>) -> Counts {
+    let none = Counts::default();
+    match (replaces, moved) {
+        (false, None) => Counts { added: 1, ..none },
+        (false, Some(true)) => Counts { unchanged: 1, ..none },
+        _ => Counts { updated: 1, ..none },
+    }
+}
+
+pub(crate) fn just_begun() -> RunReport {
+    let started = jiff::Timestamp::now();
+    RunReport { outcome: Outcome::Running, started, finished: None, counts: Counts::default(), error: None }
+}
+
+/// What today's crosswalks make of an original, if that differs from its record.
+pub(crate) fn mapped_again(record: &Record, original: Original) -> Option<Mapped> {
+    let (source, identifier) = (&record.provenance.source, &record.identifier);
+    let mapped = original.read_again(record);
+    let mapped = mapped.inspect_err(|fault| {
+        tracing::warn!(source, record = identifier, "kept as it was mapped before: {fault}")
+    });
+    mapped.ok().filter(|mapped| mapped.record != *record)
+}

@@ -1,0 +1,110 @@
+//! A catalogue as it goes from one engine to the other.
+
+use std::collections::BTreeMap;
+
+use isobroker_model::Record;
+use isobroker_model::formats::Original;
+use isobroker_model::seams::{Finding, RunReport, Severity, SourceIdentity, SourceStatus};
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+/// The parts come in the order of the variants.
+pub(crate) enum Part {
+    Source(SourceHistory),
+    Item(ItemPart),
+    /// In the order of their changes.
+    Entry(EntryPart),
+    /// Without it, the catalogue has not come whole.
+    End {
+        last_run: u64,
+        crosswalk: u32,
+    },
+}
+
+/// The cluster engine stores it as it is.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct SourceHistory {
+    pub(crate) name: String,
+    pub(crate) location: String,
+    pub(crate) kind: String,
+    pub(crate) settings: String,
+    pub(crate) cursor: Option<String>,
+    pub(crate) checkpoint: Option<String>,
+    /// The run that began the current listing.
+    pub(crate) listing: u64,
+    pub(crate) last_success: Option<Timestamp>,
+    pub(crate) last_full: Option<Timestamp>,
+    /// The latest first.
+    pub(crate) runs: Vec<RunReport>,
+}
+
+impl SourceHistory {
+    pub(crate) fn identity(&self) -> SourceIdentity {
+        let [name, location, kind, settings] =
+            [&self.name, &self.location, &self.kind, &self.settings].map(String::clone);
+        SourceIdentity { name, location, kind, settings }
+    }
+
+    pub(crate) fn identify(&mut self, identity: &SourceIdentity) {
+        SourceIdentity {
+            name: self.name,
+            location: self.location,
+            kind: self.kind,
+            settings: self.settings,
+        } = identity.clone();
+    }
+
+    pub(crate) fn into_status(self, records: u64) -> SourceStatus {
+        let mut status = SourceStatus::new(self.identity());
+        (status.last_success, status.last_full) = (self.last_success, self.last_full);
+        (status.records, status.runs) = (records, self.runs);
+        status
+    }
+}
+
+pub(crate) struct ItemPart {
+    pub(crate) source: String,
+    pub(crate) name: String,
+    pub(crate) last_stamp: Option<String>,
+    /// Whether that is still its stamp.
+    pub(crate) has_stamp: bool,
+    pub(crate) listing: u64,
+    pub(crate) reading: u64,
+    pub(crate) is_withdrawn: bool,
+    /// How many of its copies each reading was the last to yield.
+    pub(crate) copies: BTreeMap<u64, u64>,
+    /// With the reading that made them.
+    pub(crate) notes: Vec<(u64, Vec<Note>)>,
+}
+
+/// A finding, without its item. The cluster engine stores it as it is.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Note {
+    pub(crate) is_rejection: bool,
+    pub(crate) identifier: Option<String>,
+    pub(crate) message: String,
+}
+
+impl Note {
+    pub(crate) fn into_finding(self, item: String) -> Finding {
+        let severity = if self.is_rejection { Severity::Rejected } else { Severity::Warning };
+        Finding { severity, item, identifier: self.identifier, message: self.message }
+    }
+}
+
+pub(crate) struct EntryPart {
+    pub(crate) identifier: String,
+    pub(crate) sequence: u64,
+    pub(crate) changed: i64,
+    pub(crate) source: String,
+    /// The one that is served comes first. A tombstone has none.
+    pub(crate) copies: Vec<CopyPart>,
+}
+
+pub(crate) struct CopyPart {
+    pub(crate) source: String,
+    pub(crate) item: String,
+    pub(crate) reading: u64,
+    pub(crate) record: Record,
+    pub(crate) original: Original,
+}
