@@ -135,19 +135,25 @@ fn an_operator_adds_a_rule_and_forces_and_forbids_links() {
 }
 
 #[test]
-fn only_changes_are_looked_at_and_links_follow_them() {
+fn only_changes_are_looked_at_while_the_file_of_links_is_sound() {
     let broker = broker("", &PAPERS);
     broker.run(&["harvest"]).exits(0).says("Reconciled 10 changed records");
     broker.write("b.bib", SECOND.replace("10.5555/abc", "10.5555/other"));
     broker.run(&["harvest"]).exits(0).says("Reconciled 1 changed record ");
-    let server = broker.serve(&[]);
+    broker.write("data/links.sqlite", "damaged");
+    broker.run(&["harvest"]).exits(0).says("Reconciled 10 changed records");
+}
+
+#[test]
+fn links_follow_the_changes() {
+    let (broker, server) = served("", &PAPERS);
+    assert_eq!(linked_records(&server), ["a:cut,b:cut", "a:doi,b:doi"]);
+    broker.write("b.bib", SECOND.replace("10.5555/abc", "10.5555/other"));
+    broker.harvest();
     assert_eq!(linked_records(&server), ["a:cut,b:cut"]);
     broker.write("b.bib", SECOND.replace("@article{cut", "@comment{cut"));
     broker.harvest();
     assert_eq!(linked_records(&server), ["a:doi,b:doi"]);
-    server.terminate();
-    broker.write("data/links.sqlite", "damaged");
-    broker.run(&["harvest"]).exits(0).says("Reconciled 10 changed records");
 }
 
 fn paper(number: usize, authors: &str, affiliation: &str, more: &str) -> String {

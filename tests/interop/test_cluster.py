@@ -37,7 +37,7 @@ def test_the_contract_of_both_engines(search_node: str) -> None:
 
 
 def test_the_end_to_end_tests_of_the_interfaces(search_node: str) -> None:
-    assert cargo_test(search_node, "--test", "e2e", "--", *INTERFACES) >= 60
+    assert cargo_test(search_node, "--test", "e2e", "--", "--skip", "the_file_of_links", *INTERFACES) >= 60
 
 
 def pages(url: str) -> list[str]:
@@ -46,8 +46,8 @@ def pages(url: str) -> list[str]:
         "BASE", "http://b.example"
     )
     paths = [
-        "/oai?verb=ListIdentifiers&metadataPrefix=oai_dc",
-        "/oai?verb=ListSets",
+        "/oai?verb=ListIdentifiers&metadataPrefix=oai_dc&set=source2",
+        "/oai?verb=ListRecords&metadataPrefix=oai_dc&set=source1",
         "/data.json",
         "/dump.nq",
         "/opensearch?bbox=170,-60,30,60&start=2000&sort=title&count=50&format=bibtex",

@@ -9,6 +9,7 @@ mod indexes;
 mod leases;
 mod links;
 mod log;
+mod memos;
 mod rest;
 mod search;
 mod state;
@@ -55,7 +56,8 @@ struct Shared {
 }
 
 impl Cluster {
-    fn connect(settings: &ClusterSettings, limits: Limits) -> Result<Self, ClusterError> {
+    /// It sends no request yet.
+    pub(crate) fn connect(settings: &ClusterSettings, limits: Limits) -> Result<Self, ClusterError> {
         let quick = Client::new(settings)?;
         Ok(Self(Arc::new(Shared {
             settings: settings.clone(),

@@ -2,23 +2,25 @@
 
 use std::collections::HashMap;
 use std::io::{Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use isobroker_accessors::{Fetcher, Http, Location, Request, Source};
+use isobroker_model::BoundingBox;
 use isobroker_model::formats::Mapped;
 use isobroker_model::places::{Accuracy, Gazetteer, Place};
 use isobroker_model::seams::Cause;
-use isobroker_model::{BoundingBox, Limits};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use tokio::sync::Mutex;
 use tokio::time::Instant;
 
-use crate::config::Interval;
+use crate::cluster::Cluster;
+use crate::config::{Config, Interval};
 
 /// After a failure the service is left alone for this long, so that it cannot hold up a harvest.
 const REST_AFTER_FAILURE: Duration = Duration::from_secs(300);
+const TOPIC: &str = "geocoded";
 
 /// `[geocoding]` in the config.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -46,11 +48,19 @@ struct Service {
     /// Every answer, "not found" included. The file has one as JSON on each line.
     answers: HashMap<String, Option<Place>>,
     file: PathBuf,
+    /// It keeps the answers in place of the file.
+    cluster: Option<Cluster>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Memo {
+    place: Option<Place>,
 }
 
 impl Locator {
     /// Blocks.
-    pub(crate) fn open(settings: &Geocoding, data_dir: &Path, limits: Limits) -> Result<Self, String> {
+    pub(crate) fn open(config: &Config) -> Result<Self, String> {
+        let Config { geocoding: settings, data_dir, limits, .. } = config;
         let load = |path: &PathBuf| {
             let text = std::fs::read(path)
                 .and_then(|bytes| isobroker_model::decode_text(&bytes))
@@ -59,7 +69,7 @@ impl Locator {
                 .map_err(|cause| format!("[geocoding] geonames: {}: {cause}", path.display()))
         };
         let service = |url: &url::Url| {
-            let fetcher = Http::new(limits)
+            let fetcher = Http::new(*limits)
                 .fetcher(&Source::new("nominatim", Location::Url(url.clone())))
                 .map_err(|error| error.to_string())?;
             let file = data_dir.join("geocoded.jsonl");
@@ -70,6 +80,7 @@ impl Locator {
                 .collect();
             let interval =
                 settings.nominatim_interval.as_ref().map_or(Duration::from_secs(1), |interval| interval.0);
+            let cluster = config.cluster.as_ref().map(|settings| Cluster::connect(settings, *limits));
             Ok::<_, String>(Mutex::new(Service {
                 fetcher,
                 interval,
@@ -77,6 +88,7 @@ impl Locator {
                 resting_until: None,
                 answers,
                 file,
+                cluster: cluster.transpose().map_err(|error| error.to_string())?,
             }))
         };
         Ok(Self {
@@ -126,6 +138,11 @@ impl Service {
         if let Some(known) = self.answers.get(text) {
             return Ok(known.clone());
         }
+        if let Some(cluster) = &self.cluster
+            && let Some(Memo { place }) = cluster.recall(TOPIC, text).await?
+        {
+            return Ok(self.answers.entry(text.to_owned()).or_insert(place).clone());
+        }
         if is_stopping.load(Ordering::Relaxed)
             || self.resting_until.is_some_and(|until| Instant::now() < until)
         {
@@ -135,8 +152,16 @@ impl Service {
         let asked = self.ask(text).await;
         self.next_request = Instant::now() + self.interval;
         let place = asked.inspect_err(|_| self.resting_until = Some(Instant::now() + REST_AFTER_FAILURE))?;
-        let line = serde_json::to_string(&(text, &place))? + "\n";
-        std::fs::File::options().append(true).create(true).open(&self.file)?.write_all(line.as_bytes())?;
+        if let Some(cluster) = &self.cluster {
+            cluster.remember(TOPIC, text, &Memo { place: place.clone() }).await?;
+        } else {
+            let line = serde_json::to_string(&(text, &place))? + "\n";
+            std::fs::File::options()
+                .append(true)
+                .create(true)
+                .open(&self.file)?
+                .write_all(line.as_bytes())?;
+        }
         self.answers.insert(text.to_owned(), place.clone());
         Ok(place)
     }

@@ -20,7 +20,7 @@ impl Tools {
     pub(crate) fn open(config: &Config) -> Result<Self, String> {
         Ok(Self {
             http: http(config.limits),
-            locator: Locator::open(&config.geocoding, &config.data_dir, config.limits)?,
+            locator: Locator::open(config)?,
             rules: Rules::load(config.reconcile.clone(), config.limits)?.into(),
         })
     }

@@ -19,7 +19,12 @@ impl Broker {
     /// With `ISOBROKER_TEST_CLUSTER` set to a URL, its catalogue is in that cluster.
     pub(crate) fn new() -> Self {
         let own = |url| {
-            [("URLS", url), ("PREFIX", format!("t{:x}", fastrand::u64(..))), ("SHARDS", "1".to_owned())]
+            [
+                ("URLS", url),
+                ("PREFIX", format!("t{:x}", fastrand::u64(..))),
+                ("SHARDS", "1".to_owned()),
+                ("LEASE", "8s".to_owned()),
+            ]
         };
         let settings = std::env::var("ISOBROKER_TEST_CLUSTER").into_iter().flat_map(own);
         let variables = settings.map(|(key, value)| (format!("ISOBROKER_CLUSTER_{key}"), value)).collect();
