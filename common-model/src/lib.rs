@@ -1,9 +1,12 @@
 //! The common model of isobroker: the [`Record`], the [`formats`] it is read from and written to,
 //! the [`query`] that finds it, and the [`seams`] between the other crates. Nothing here does I/O.
+//!
+//! What is hidden from these pages is there for isobroker's own crates, and may change.
 
 mod crs;
 mod decode;
 pub mod formats;
+#[doc(hidden)]
 pub mod inspire;
 mod limits;
 mod model;

@@ -109,6 +109,7 @@ def cluster(folder: Path, count: int, java_options: Sequence[str] = QUICK_TO_STA
             "transport.port": transport,
             "discovery.seed_hosts": ",".join(f"127.0.0.1:{port}" for port in ports[count:]),
             "cluster.initial_cluster_manager_nodes": ",".join(f"node{it}" for it in range(count)),
+            "cluster.no_cluster_manager_block": "all",
             "cluster.routing.allocation.disk.threshold_enabled": "false",
         }
         command = [*java, *(f"{name}={value}" for name, value in settings.items())]

@@ -63,6 +63,7 @@ fn runs_and_rejected_records_are_listed_and_a_harvest_is_started() {
     wait_until_idle(&server, "main");
     let runs = server.admin("GET", "/sources/main/runs", "").1["runs"].take();
     assert_eq!((&runs[0]["deleted"], &runs[1]["added"]), (&json!(4), &json!(5)));
+    assert_eq!(server.admin("POST", "/sources/main/harvest?full=true", "").0, 400);
     assert_eq!(server.admin("POST", "/sources/other/harvest", "").0, 404);
     // The command works beside a server that has a token too.
     assert_eq!(broker.harvest(), "1 unchanged, 1 failed");

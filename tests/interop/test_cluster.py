@@ -106,12 +106,15 @@ def test_a_backup_restores_on_either_engine(new_broker: Callable[[], Broker], se
     assert (first.sources(), first.run("search").stdout) == ({}, "")
 
 
-def test_tls_and_credentials(broker: Broker, search_node: str, tmp_path: Path) -> None:
+def test_a_balancer_with_tls_credentials_and_a_limit_on_requests(
+    broker: Broker, search_node: str, tmp_path: Path
+) -> None:
     authority, port = certificates.certificate(tmp_path, "authority"), processes.free_port()
     own = certificates.for_loopback(authority)
     (tmp_path / "users").write_text("sample:{PLAIN}right-secret\n")
     site = f"""listen 127.0.0.1:{port} ssl;
         ssl_certificate {own}; ssl_certificate_key {own.with_suffix(".key")};
+        client_max_body_size 40k;
         auth_basic search; auth_basic_user_file users; location /engine/ {{ proxy_pass {search_node}/; }}"""
     broker.configure("demo", DEMO / "iso19139")
 

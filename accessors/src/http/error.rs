@@ -24,7 +24,7 @@ pub enum FetchError {
 
 impl FetchError {
     /// Whether no other request to that address would do better.
-    pub fn is_unreachable(&self) -> bool {
+    pub(crate) fn is_unreachable(&self) -> bool {
         matches!(self, Self::Connect(_))
     }
 }

@@ -41,7 +41,7 @@ impl Request {
     }
 
     /// Asks for a 304 if the resource still has the [stamp](Reply::stamp) of an earlier reply.
-    pub fn unless_stamped(self, stamp: Option<String>) -> Self {
+    pub(crate) fn unless_stamped(self, stamp: Option<String>) -> Self {
         Self { stamp, ..self }
     }
 
@@ -51,7 +51,7 @@ impl Request {
     }
 
     /// Does not try again at all: someone is waiting.
-    pub fn urgent(self) -> Self {
+    pub(crate) fn urgent(self) -> Self {
         Self { is_urgent: true, ..self }
     }
 

@@ -24,6 +24,15 @@ pub(crate) enum ClusterError {
     Occupied(String),
     #[error("the cluster no longer holds the results that were being read: {0}")]
     ViewLost(Box<Self>),
+    #[error("a newer version writes the records of this catalogue; upgrade this broker")]
+    Outdated,
+    #[error("this machine's clock and the cluster's are {0} s apart; set the wrong one")]
+    Clock(i64),
+    /// One of the above, as it was last found.
+    #[error("{0}")]
+    Hindered(String),
+    #[error("the write may yet take effect, as a whole: {0}")]
+    Unsettled(Box<Self>),
     #[error("another broker has taken this work over")]
     Fenced,
     #[error("what the cluster holds is damaged: {0}")]

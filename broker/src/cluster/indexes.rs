@@ -55,7 +55,12 @@ impl Cluster {
     pub(super) async fn create(&self, index: Index) -> Result<(), ClusterError> {
         let state = || {
             let keywords = typed("keyword", &["kind", "key", "source", "marks"]);
-            [keywords, typed("long", &["listing", "held", "stale", "written"])].concat()
+            [
+                keywords,
+                typed("date", &[super::health::CLOCK]),
+                typed("long", &["listing", "held", "stale", "written"]),
+            ]
+            .concat()
         };
         let mut body = self.definition(if index == Index::Records { fields::mapping() } else { state() });
         let settings = &mut body["settings"];

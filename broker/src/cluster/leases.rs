@@ -159,6 +159,13 @@ impl Lease {
         *self.is_over.borrow() || self.is_over.has_changed().is_err()
     }
 
+    /// Fails unless it has been this one's all along.
+    pub(crate) async fn confirm(&self) -> Result<(), ClusterError> {
+        let Holder { cluster, id, name } = &self.holder;
+        let lease = cluster.0.patient.latest::<Stored>(&cluster.index(Index::Control), id).await?.doc;
+        lease.filter(|lease| lease.holder == *name).map(drop).ok_or(ClusterError::Fenced)
+    }
+
     pub(crate) async fn over(&self) {
         // An error says that it has been taken.
         let _ = self.is_over.clone().wait_for(|is_over| *is_over).await;

@@ -5,6 +5,7 @@
 mod changes;
 mod error;
 mod fields;
+mod health;
 mod indexes;
 mod leases;
 mod links;
@@ -51,6 +52,8 @@ struct Shared {
     head_turn: Mutex<()>,
     /// So that it finishes a dead broker's commit only once.
     helping: Mutex<()>,
+    /// Why this broker may not use the catalogue.
+    hindrance: parking_lot::Mutex<Option<String>>,
     /// For each [`Index`], the last commit that searches are known to see.
     refreshed: [AtomicU64; Index::ALL.len()],
 }
@@ -67,6 +70,7 @@ impl Cluster {
             drafts: Semaphore::new(DRAFTS_AT_ONCE),
             head_turn: Mutex::default(),
             helping: Mutex::default(),
+            hindrance: Default::default(),
             refreshed: Default::default(),
         })))
     }
@@ -75,7 +79,7 @@ impl Cluster {
     pub(crate) async fn open(settings: &ClusterSettings, limits: Limits) -> Result<Self, ClusterError> {
         let cluster = Self::connect(settings, limits)?;
         cluster.create_if_missing().await?;
-        cluster.head(&cluster.0.quick).await?.doc.check_usable()?;
+        cluster.check_health().await?;
         Ok(cluster)
     }
 
@@ -85,6 +89,7 @@ impl Cluster {
         limits: Limits,
     ) -> Result<Self, ClusterError> {
         let cluster = Self::connect(settings, limits)?;
+        cluster.check_health().await?;
         cluster.caught_up(&cluster.0.quick, Index::Records).await?;
         Ok(cluster)
     }

@@ -152,7 +152,7 @@ impl Cluster {
             if let Some(crosswalk) = arrived.crosswalk {
                 let open = |head: &mut Head| {
                     (head.commit, head.sequence, head.time) = (FIRST_COMMIT, arrived.sequence, arrived.time);
-                    head.crosswalk = crosswalk;
+                    (head.crosswalk, head.required.0) = (crosswalk, head.required.0.max(crosswalk));
                     Ok(std::mem::take(&mut head.is_moving))
                 };
                 self.change_head(client, open).await?;

@@ -26,8 +26,10 @@ impl Cluster {
     }
 
     pub(super) async fn bring_up_to_date(&self) -> Result<(), ClusterError> {
+        self.check_health().await?;
         let head = self.caught_up(&self.0.quick, Index::Records).await?;
         if (head.crosswalk < CROSSWALK_VERSION || head.layout < fields::LAYOUT)
+            && head.check_not_outdated().is_ok()
             && let Some(lease) = self.take_lease(WORK, None).await?
         {
             tracing::info!("mapping and indexing the stored originals again");
@@ -48,6 +50,13 @@ impl Cluster {
                 Ok(())
             })
             .await?;
+        // Else an older broker could write an entry after this has passed it.
+        let require = |head: &mut Head| {
+            head.check_not_outdated()?;
+            head.required = (CROSSWALK_VERSION, fields::LAYOUT);
+            Ok(true)
+        };
+        self.change_head(client, require).await?;
         self.caught_up(client, Index::Records).await?;
         let view = View::current(client, index);
         let request = json!({ "query": dsl::everything(), "sort": [fields::identifier()], "_source": Entry::parts(false, false) });
@@ -56,6 +65,7 @@ impl Cluster {
             while !self.write_again(&entries).await? {}
         }
         let mark = |head: &mut Head| {
+            head.check_not_outdated()?;
             (head.crosswalk, head.layout) = (CROSSWALK_VERSION, fields::LAYOUT);
             Ok(true)
         };

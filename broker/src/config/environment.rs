@@ -31,9 +31,8 @@ fn override_section<T: DeserializeOwned>(
             continue;
         };
         // Kubernetes sets these for a service that is named isobroker, or isobroker-cluster.
-        if ["host", "port"].into_iter().any(|word| key.trim_start_matches("service_").starts_with(word))
-            && name != "limits"
-        {
+        let is_address = |key: &str| key == "host" || key.starts_with("port");
+        if ["service", "cluster"].contains(&name) && is_address(key.trim_start_matches("service_")) {
             continue;
         }
         // A variable has no type, so each reading is tried.

@@ -7,6 +7,7 @@ use isobroker_model::seams::{
     Clash, Counts, Finding, Outcome, Run, RunReport, SourceIdentity, SourceStatus, Store, StoreError, Sweep,
     SweepCount, Write,
 };
+use rayon::prelude::*;
 use rusqlite::Connection;
 
 use super::database::bodies::{self, Body, Encoder};
@@ -37,16 +38,13 @@ fn prepare(
             .map(|write| put(write).map(&mut prepare).transpose())
             .collect::<Result<Vec<_>, EngineError>>()
     };
-    let threads = std::thread::available_parallelism().map_or(1, usize::from);
-    let mut shares = writes.chunks(writes.len().div_ceil(threads).max(LEAST_SHARE));
-    std::thread::scope(|scope| {
-        let own = shares.next().unwrap_or_default();
-        let others: Vec<_> = shares.map(|share| scope.spawn(|| prepare_share(share))).collect();
-        others.into_iter().try_fold(prepare_share(own)?, |mut all, other| {
-            all.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
-            Ok(all)
-        })
-    })
+    // The threads of a pool keep their memos of stems from one batch to the next.
+    let share = writes.len().div_ceil(rayon::current_num_threads()).max(LEAST_SHARE);
+    let shares: Vec<_> = match writes.len() <= share {
+        true => vec![prepare_share(writes)?],
+        false => writes.par_chunks(share).map(prepare_share).collect::<Result<_, _>>()?,
+    };
+    Ok(shares.into_iter().flatten().collect())
 }
 
 impl Shared {

@@ -22,6 +22,8 @@ use crate::telemetry;
 
 /// A complete listing with less than this share of the records held deletes nothing by itself.
 const LEAST_PERCENT: u64 = 60;
+/// How long a stopping broker waits for a cluster. Another broker finishes what it leaves.
+const GRACE: std::time::Duration = std::time::Duration::from_secs(10);
 
 pub(crate) struct Harvester {
     pub(crate) store: Arc<dyn Store>,
@@ -111,6 +113,11 @@ impl Harvester {
         let _ = self.stopping.subscribe().wait_for(|stopping| *stopping).await;
     }
 
+    async fn out_of_grace(&self) {
+        self.stopped().await;
+        tokio::time::sleep(GRACE).await;
+    }
+
     async fn unless_stopped<T>(
         &self,
         attempt: &Attempt<'_>,
@@ -183,13 +190,17 @@ impl Harvester {
         let attempt =
             Attempt { source, options, turn: &turn, tools, deadline: Instant::now() + source.deadline };
         let span = tracing::info_span!(target: "isobroker::trace", parent: None, "harvest", source = source.name, otel.status_code = tracing::field::Empty);
-        if let Err(error) = self.run_and_record(&attempt, &mut report).instrument(span.clone()).await {
-            conclude(&mut report, Some(&error.into()));
-        }
+        let failure = tokio::select! {
+            done = self.run_and_record(&attempt, &mut report).instrument(span.clone()) => done.err().map(Failure::from),
+            () = self.out_of_grace(), if self.turns.is_shared() => Some(AccessError::Stopped.into()),
+        };
+        failure.inspect(|failure| conclude(&mut report, Some(failure)));
         span.record("otel.status_code", (report.outcome == Outcome::Failed).then_some("error"));
         turn.is_unfinished = report.outcome == Outcome::Interrupted && *self.stopping.borrow();
         telemetry::record_harvest(&source.name, &report);
-        self.publish_gauges().await;
+        if !*self.stopping.borrow() {
+            self.publish_gauges().await;
+        }
         report
     }
 
@@ -201,7 +212,7 @@ impl Harvester {
         let is_due = last_full
             .is_some_and(|(last, interval)| report.started.duration_since(last).unsigned_abs() >= interval);
         let identity = states::identity(source, protocol.as_ref().ok().map(|protocol| protocol.name));
-        let run = self.store.begin(&identity, options.full || is_due).await?;
+        let run = turn.begin(&*self.store, &identity, options.full || is_due).await?;
         let result = async {
             let accessor = (protocol?.open)(source, &tools.http)?;
             let filter =

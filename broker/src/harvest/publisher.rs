@@ -16,6 +16,7 @@ use isobroker_model::seams::{
 use jiff::Timestamp;
 
 use super::Harvester;
+use super::turns::Turn;
 
 /// The name of the source, and its type.
 pub(crate) const PUBLISHED: &str = "published";
@@ -82,7 +83,7 @@ impl OwnSource {
                     }
                 }
             }
-            this.commit(pending).await.map(|()| published).map_err(failed)
+            this.commit(&turn, pending).await.map(|()| published).map_err(failed)
         });
         task.await.map_err(failed)?
     }
@@ -165,7 +166,7 @@ impl OwnSource {
         Ok(count)
     }
 
-    async fn commit(&self, pending: Pending) -> Result<(), isobroker_model::seams::StoreError> {
+    async fn commit(&self, turn: &Turn, pending: Pending) -> Result<(), isobroker_model::seams::StoreError> {
         let (started, name) = (Timestamp::now(), PUBLISHED.to_owned());
         let source = SourceIdentity {
             kind: name.clone(),
@@ -173,7 +174,7 @@ impl OwnSource {
             location: "CSW transactions".to_owned(),
             settings: String::new(),
         };
-        let run = self.harvester.store.begin(&source, false).await?;
+        let run = turn.begin(&*self.harvester.store, &source, false).await?;
         let writes =
             pending.into_iter().zip(1..).flat_map(|((item, mapped), nth)| match (mapped, run.reading(nth)) {
                 (Some(mapped), reading) => vec![

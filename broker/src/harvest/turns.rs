@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use isobroker_model::seams::{Progress, StoreError};
+use futures_util::future::OptionFuture;
+use isobroker_model::seams::{Progress, Run, SourceIdentity, Store, StoreError};
 use parking_lot::Mutex;
 use tokio::sync::{OwnedMutexGuard, watch};
 
@@ -45,6 +46,10 @@ impl Turns {
 
     fn slot(&self, source: &str) -> Arc<Slot> {
         Arc::clone(self.slots.lock().entry(source.to_owned()).or_default())
+    }
+
+    pub(super) fn is_shared(&self) -> bool {
+        self.cluster.is_some()
     }
 
     /// Whether no other broker stands in the way.
@@ -149,6 +154,21 @@ impl Turn {
         self.lease.as_ref().is_some_and(|lease| !lease.was_abandoned)
     }
 
+    /// Begins a run, which fences off all earlier ones. So a broker that has lost its lease must begin none; and
+    /// if it has it afterwards, nobody has written since the turn was taken.
+    pub(super) async fn begin(
+        &self,
+        store: &dyn Store,
+        source: &SourceIdentity,
+        full: bool,
+    ) -> Result<Run, StoreError> {
+        let confirm = || OptionFuture::from(self.lease.as_ref().map(Lease::confirm));
+        confirm().await.transpose()?;
+        let run = store.begin(source, full).await?;
+        confirm().await.transpose()?;
+        Ok(run)
+    }
+
     pub(super) fn is_interrupted(&self) -> bool {
         self.interruptions.has_changed().unwrap_or(true) || self.lease.as_ref().is_some_and(Lease::is_over)
     }
@@ -158,7 +178,7 @@ impl Turn {
         tokio::select! {
             // It cannot fail while the slot holds the sender.
             _ = interruptions.changed() => {}
-            Some(()) = futures_util::future::OptionFuture::from(self.lease.as_ref().map(Lease::over)) => {}
+            Some(()) = OptionFuture::from(self.lease.as_ref().map(Lease::over)) => {}
         }
     }
 

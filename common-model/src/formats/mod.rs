@@ -33,12 +33,15 @@ mod openaire;
 mod original;
 mod output;
 mod parts;
+#[doc(hidden)]
 pub mod rdf;
 pub(crate) mod syntax;
+#[doc(hidden)]
 pub mod thredds;
 pub(crate) mod wkt;
 mod xml_parts;
 
+#[doc(hidden)]
 pub use cerif::{Extract, Extracts, Tables};
 pub(crate) use dcat::local_name;
 pub use document::{Document, Mapped, Origin, Unreadable};

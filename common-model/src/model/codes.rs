@@ -116,7 +116,7 @@ impl Role {
     }
 
     /// Whether the party is a `dc:contributor`.
-    pub fn is_contributor(&self) -> bool {
+    pub(crate) fn is_contributor(&self) -> bool {
         matches!(self, Self::Contributor | Self::Collaborator | Self::Editor | Self::Processor)
     }
 }

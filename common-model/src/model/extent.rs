@@ -15,7 +15,7 @@ pub struct BoundingBox {
 }
 
 impl BoundingBox {
-    pub const WORLD: Self = Self { west: -180.0, south: -90.0, east: 180.0, north: 90.0 };
+    pub(crate) const WORLD: Self = Self { west: -180.0, south: -90.0, east: 180.0, north: 90.0 };
 
     /// A box with its longitudes brought into ±180; `None` if the numbers are no box on Earth.
     ///

@@ -18,11 +18,15 @@ pub mod text;
 mod value;
 
 pub use filter::{Filter, FilterError};
-pub use keywords::{Keywords, Term, Weight, for_each_stem, stems};
+pub use keywords::{Keywords, Term};
+#[doc(hidden)]
+pub use keywords::{Weight, for_each_stem, stems};
+#[doc(hidden)]
 pub use order::Standing;
 pub use pattern::{Pattern, Piece, Wildcards};
 pub use prefixes::Prefixes;
 pub use property::{Group, Kind, Property};
+#[doc(hidden)]
 pub use property_values::for_each_text;
 pub use request::{Duplicates, FacetRequest, Query, SortKey};
 pub use spatial::{SpatialRelation, SpatialTest};

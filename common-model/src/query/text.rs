@@ -15,7 +15,7 @@ fn is_tidy_ascii(text: &str) -> bool {
 }
 
 /// The text, trimmed, with each run of white space as one space.
-pub fn one_line(text: &str) -> Cow<'_, str> {
+pub(crate) fn one_line(text: &str) -> Cow<'_, str> {
     if is_tidy_ascii(text) {
         return Cow::Borrowed(text);
     }
@@ -114,7 +114,7 @@ pub fn is_word_char(c: char) -> bool {
 }
 
 /// Whether the character is of a script without spaces, in which each one counts as a word.
-pub fn is_word_by_itself(c: char) -> bool {
+pub(crate) fn is_word_by_itself(c: char) -> bool {
     matches!(c, '\u{e00}'..='\u{eff}' | '\u{3040}'..='\u{9fff}' | '\u{f900}'..='\u{faff}' | '\u{20000}'..)
 }
 

@@ -82,7 +82,7 @@ pub enum Comparison {
 
 impl Comparison {
     /// The comparison with its two sides exchanged.
-    pub fn mirrored(self) -> Self {
+    pub(crate) fn mirrored(self) -> Self {
         match self {
             Self::Less => Self::Greater,
             Self::LessOrEqual => Self::GreaterOrEqual,

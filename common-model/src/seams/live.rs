@@ -50,7 +50,7 @@ impl Default for Route {
 impl Route {
     /// The HTTP header that carries it.
     pub const HEADER: &str = "isobroker-route";
-    pub const MOST_HOPS: u32 = 4;
+    pub(crate) const MOST_HOPS: u32 = 4;
 
     /// The route of a harvest, which wants only what the receiver holds.
     pub fn direct() -> Self {

@@ -39,6 +39,6 @@ pub enum PublishError {
     /// The action at this place cannot be done, so none was.
     #[error("{cause}")]
     Refused { action: usize, cause: String },
-    #[error("nothing was written: {0}")]
+    #[error("the transaction failed: {0}")]
     Failed(Cause),
 }

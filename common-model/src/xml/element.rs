@@ -95,7 +95,7 @@ impl<'a> Element<'a> {
     }
 
     /// An attribute as it stands, even if blank.
-    pub fn raw_attribute(self, name: &str) -> Option<&'a str> {
+    pub(crate) fn raw_attribute(self, name: &str) -> Option<&'a str> {
         self.0.attributes().find(|attribute| attribute.name() == name).map(|attribute| attribute.value())
     }
 

@@ -39,6 +39,6 @@ namespaces! {
 }
 
 /// The namespace that a prefix stands for by convention.
-pub fn conventional(prefix: &str) -> Option<&'static str> {
+pub(crate) fn conventional(prefix: &str) -> Option<&'static str> {
     CONVENTIONAL.iter().find(|(known, _)| *known == prefix).map(|(_, uri)| *uri)
 }

@@ -165,7 +165,13 @@ async fn remove(call: Call, Path(name): Path<String>) -> Answer {
     Ok(answer(StatusCode::OK, &json!({ "deleted": call.operator.remove(&name).await? })))
 }
 
-async fn start(call: Call, Path(name): Path<String>, body: Body) -> Answer {
+async fn start(call: Call, Path(name): Path<String>, RawQuery(query): RawQuery, body: Body) -> Answer {
+    if query.is_some_and(|query| !query.is_empty()) {
+        return Err(Refusal(
+            StatusCode::BAD_REQUEST,
+            "the options go in a JSON body, not in the URL".to_owned(),
+        ));
+    }
     call.operator.start(&name, call.read(body).await?).await?;
     Ok(answer(StatusCode::ACCEPTED, &json!(call.source(&name).await?)))
 }

@@ -40,7 +40,7 @@ impl Admin {
     }
 
     /// The publisher, if the request has the token: as a bearer token, or as the password of basic authentication.
-    pub fn unlock(&self, request: &HeaderMap) -> Option<&dyn Publisher> {
+    pub(crate) fn unlock(&self, request: &HeaderMap) -> Option<&dyn Publisher> {
         self.accepts(&bearer(request).or_else(|| password(request))?).then_some(&*self.publisher)
     }
 

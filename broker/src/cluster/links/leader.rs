@@ -17,6 +17,8 @@ const ROWS_AT_A_TIME: usize = 5000;
 
 pub(super) struct Leader {
     pub(super) lease: Lease,
+    /// In a row.
+    pub(super) failures: u32,
     reconciler: Reconciler,
     generation: String,
     told: Told,
@@ -51,6 +53,13 @@ impl Cluster {
 
 impl Leader {
     pub(super) async fn start(cluster: &Cluster, lease: Lease, rules: Arc<Rules>) -> Result<Self, Cause> {
+        let (files, catalog) =
+            (tempfile::Builder::new().prefix("isobroker-links-").tempdir()?, cluster.clone());
+        let folder = files.path().to_owned();
+        let reconciler =
+            tokio::task::spawn_blocking(move || Reconciler::open(&folder, rules, Arc::new(catalog)))
+                .await??;
+        reconciler.keep_track().await?;
         let generation = unique_name()[..12].to_owned();
         let claim = |pointer: &mut Pointer| {
             pointer.generations.retain(|known| *known != generation);
@@ -63,15 +72,8 @@ impl Leader {
         // What replaces a link shows at the same time as it goes.
         definition["settings"]["refresh_interval"] = "-1".into();
         cluster.create_as(&cluster.generation(&generation), definition).await?;
-        let (files, catalog) =
-            (tempfile::Builder::new().prefix("isobroker-links-").tempdir()?, cluster.clone());
-        let folder = files.path().to_owned();
-        let reconciler =
-            tokio::task::spawn_blocking(move || Reconciler::open(&folder, rules, Arc::new(catalog)))
-                .await??;
-        reconciler.keep_track().await?;
         let groups = vec![(digest(&Groups::new()) as u64, 0); GROUP_PARTS];
-        Ok(Self { lease, reconciler, generation, told: Told::default(), groups, _files: files })
+        Ok(Self { lease, failures: 0, reconciler, generation, told: Told::default(), groups, _files: files })
     }
 
     /// Reconciles at least up to a change, and publishes the outcome.

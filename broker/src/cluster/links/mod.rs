@@ -23,6 +23,8 @@ use crate::reconcile::{Reconciled, Reconciliation, Row, Rules};
 const POINTER: &str = "links";
 /// No source can have this name.
 const WORK: &str = "/reconciliation";
+/// After so many, the work is left to whichever broker starts it afresh.
+const MOST_FAILURES: u32 = 4;
 /// The groups of duplicates are spread over so many documents.
 const GROUP_PARTS: usize = 64;
 
@@ -164,7 +166,18 @@ impl Reconciliation for SharedLinks {
                 *leader = Some(Leader::start(cluster, lease, Arc::clone(&rules)).await?);
             }
             match leader.as_mut() {
-                Some(leader) => return leader.catch_up(cluster, rules, sequence).await,
+                Some(own) => {
+                    let done = own.catch_up(cluster, rules, sequence).await;
+                    own.failures = if done.is_ok() { 0 } else { own.failures + 1 };
+                    let is_fenced = matches!(
+                        done.as_ref().err().and_then(|it| it.downcast_ref()),
+                        Some(ClusterError::Fenced)
+                    );
+                    if let Some(spent) = leader.take_if(|own| is_fenced || own.failures >= MOST_FAILURES) {
+                        spent.lease.release(false).await;
+                    }
+                    return done;
+                }
                 // The rules are those of the broker that does the work.
                 None if is_recent => return Ok(Reconciled::default()),
                 None => tokio::time::sleep(cluster.lease_interval() / 4).await,

@@ -8,7 +8,7 @@ use crate::cluster::{ClusterError, fields, now};
 
 pub(in crate::cluster) const HEAD: &str = "head";
 /// Raised whenever a document of `state.rs` changes its meaning.
-const FORMAT: u32 = 1;
+pub(in crate::cluster) const FORMAT: u32 = 1;
 /// A draft that has missed more commits than this is made again.
 const APPLIED_KEPT: usize = 24;
 
@@ -19,6 +19,8 @@ pub(in crate::cluster) struct Head {
     /// The versions of the crosswalks and of the fields that every entry has reached.
     pub(in crate::cluster) crosswalk: u32,
     pub(in crate::cluster) layout: u32,
+    /// The least of those versions that may write an entry.
+    pub(in crate::cluster) required: (u32, u32),
     pub(in crate::cluster) is_moving: bool,
     /// The last commit, the last change, and the time before which no further change is dated.
     pub(in crate::cluster) commit: u64,
@@ -69,6 +71,7 @@ impl Head {
             format: FORMAT,
             crosswalk: CROSSWALK_VERSION,
             layout: fields::LAYOUT,
+            required: (CROSSWALK_VERSION, fields::LAYOUT),
             is_moving: false,
             commit: 0,
             sequence: 0,
@@ -87,6 +90,11 @@ impl Head {
 
     pub(in crate::cluster) fn check_usable(&self) -> Result<(), ClusterError> {
         if self.is_moving { Err(ClusterError::Moving) } else { Ok(()) }
+    }
+
+    pub(in crate::cluster) fn check_not_outdated(&self) -> Result<(), ClusterError> {
+        let may_write = self.required.0 <= CROSSWALK_VERSION && self.required.1 <= fields::LAYOUT;
+        if may_write { Ok(()) } else { Err(ClusterError::Outdated) }
     }
 
     pub(in crate::cluster) fn pending(&self) -> impl Iterator<Item = &Commit> {

@@ -1,21 +1,40 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::cluster::rest::{Action, Client, Outcome, View, dsl};
+use crate::cluster::rest::{Action, Client, Outcome, View, dsl, in_runs};
 use crate::cluster::state::{Entry, Stored};
 use crate::cluster::{Cluster, ClusterError, Index, blocking, fields, now};
 
 /// No broker is that long between storing a journal and committing it.
 const FORGOTTEN_AFTER_MS: i64 = 7 * 24 * 3_600_000;
 
+/// A journal is stored in parts of about this size. A larger entry is a part of its own, so that one that is too
+/// large for the cluster is refused before it is committed.
+const PART_BYTES: usize = 512 << 10;
+/// The fields of a larger entry are left out.
+const LARGEST_INDEXED: usize = 16 << 20;
+
+/// A document with its index and id. `None` deletes.
+type Other = (Index, String, Option<Value>);
+
 /// The documents of one commit.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default, Deserialize)]
 pub(in crate::cluster) struct Journal {
     /// How many sequence numbers it takes.
+    #[serde(skip)]
     pub(in crate::cluster) changes: u64,
+    /// In how many parts it is stored.
+    parts: usize,
     pub(in crate::cluster) entries: Vec<Entry>,
-    /// With their ids. `None` deletes.
-    others: Vec<(Index, String, Option<Value>)>,
+    others: Vec<Other>,
+}
+
+fn part_ids(name: &str, parts: usize) -> Vec<String> {
+    (0..parts).map(|part| format!("{name}-{part}")).collect()
+}
+
+fn in_parts<T: Serialize>(all: &[T]) -> Vec<&[T]> {
+    in_runs(all, PART_BYTES, |one| serde_json::to_vec(one).map_or(0, |bytes| bytes.len()))
 }
 
 impl Journal {
@@ -29,34 +48,53 @@ impl Journal {
         Ok(())
     }
 
-    pub(super) async fn store(&self, cluster: &Cluster, name: &str) -> Result<(), ClusterError> {
-        #[derive(Serialize)]
-        struct Document<'a> {
-            kind: &'a str,
-            key: &'a str,
-            written: i64,
-            state: &'a Journal,
-        }
-        let document = Document { kind: "journal", key: name, written: now(), state: self };
-        let action = Action::put(&cluster.index(Index::State), name, 1, Some(&document))?;
-        cluster.0.patient.write(&[action]).await.map(drop)
+    /// The ids under which it is stored.
+    pub(super) fn ids(&self, name: &str) -> Vec<String> {
+        part_ids(name, self.parts)
     }
 
+    pub(super) async fn store(&mut self, cluster: &Cluster, name: &str) -> Result<(), ClusterError> {
+        let entries = in_parts(&self.entries).into_iter().map(|entries| (entries, &[][..]));
+        let parts: Vec<_> =
+            entries.chain(in_parts(&self.others).into_iter().map(|others| (&[][..], others))).collect();
+        self.parts = parts.len();
+        let put = |(id, (entries, others)): (&String, (&[Entry], &[Other]))| {
+            let mut document = json!({ "kind": "journal", "key": id, "written": now() });
+            document["state"] = json!({ "parts": self.parts, "entries": entries, "others": others });
+            Action::put(&cluster.index(Index::State), id, 1, Some(&document))
+        };
+        let actions = self.ids(name).iter().zip(parts).map(put).collect::<Result<Vec<_>, _>>()?;
+        cluster.0.patient.write(&actions).await.map(drop)
+    }
+
+    /// `None` unless all its parts are there.
     pub(super) async fn fetch(
         cluster: &Cluster,
         client: &Client,
         name: &str,
     ) -> Result<Option<Self>, ClusterError> {
-        Ok(client.latest(&cluster.index(Index::State), name).await?.doc)
+        let index = cluster.index(Index::State);
+        let Some(mut whole) = client.latest::<Self>(&index, &part_ids(name, 1).concat()).await?.doc else {
+            return Ok(None);
+        };
+        for part in client.fetch::<Self>(&index, &whole.ids(name).split_off(1), "preference=_primary").await?
+        {
+            let Some(part) = part.doc else { return Ok(None) };
+            whole.entries.extend(part.entries);
+            whole.others.extend(part.others);
+        }
+        Ok(Some(whole))
     }
 
-    pub(super) async fn delete(
-        cluster: &Cluster,
-        client: &Client,
-        names: &[String],
-    ) -> Result<(), ClusterError> {
-        let delete = |name: &String| Action::put(&cluster.index(Index::State), name, 2, None::<&()>);
-        client.write(&names.iter().map(delete).collect::<Result<Vec<_>, _>>()?).await.map(drop)
+    /// What a failure leaves is deleted once it is [forgotten](Self::delete_forgotten).
+    pub(super) async fn delete(cluster: &Cluster, ids: &[String]) {
+        let deleted = async {
+            let delete = |id: &String| Action::put(&cluster.index(Index::State), id, 2, None::<&()>);
+            cluster.0.quick.write(&ids.iter().map(delete).collect::<Result<Vec<_>, _>>()?).await
+        };
+        if let Err(error) = deleted.await {
+            tracing::warn!("a journal is left to be deleted later: {error}");
+        }
     }
 
     /// Deletes those that brokers left behind when they died.
@@ -68,8 +106,9 @@ impl Journal {
             View::current(client, cluster.index(Index::State)).search::<()>(request).await?.into_hits();
         let head = cluster.head(client).await?.doc;
         let names = hits.iter().filter_map(|hit| hit.sort.first()?.as_str());
-        let unused = names.filter(|name| head.pending().all(|commit| commit.journal != *name));
-        Self::delete(cluster, client, &unused.map(str::to_owned).collect::<Vec<_>>()).await
+        let unused = names.filter(|name| head.pending().all(|commit| !name.starts_with(&commit.journal)));
+        Self::delete(cluster, &unused.map(str::to_owned).collect::<Vec<_>>()).await;
+        Ok(())
     }
 
     /// `start` is the last change before this journal's, and the time of these.
@@ -89,7 +128,10 @@ impl Journal {
             for entry in entries.iter_mut().filter(|entry| entry.changed.is_none()) {
                 (entry.sequence, entry.changed) = (start.0 + entry.sequence, Some(start.1));
             }
-            let of_entries = entries.iter().map(|entry| put(entry, fields::document(entry)?));
+            let of_entries = entries.iter().map(|entry| match put(entry, fields::document(entry)?)? {
+                action if action.bytes() > LARGEST_INDEXED => put(entry, fields::unindexed(entry)?),
+                action => Ok(action),
+            });
             let of_others = others.iter().map(|(index, id, document)| {
                 Action::put(&names.index(*index), id, version, document.as_ref())
             });

@@ -12,6 +12,8 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use head::Commit;
+#[cfg(test)]
+pub(super) use head::FORMAT;
 pub(super) use head::{HEAD, Head, Keys};
 pub(super) use journal::Journal;
 
@@ -89,6 +91,9 @@ impl Cluster {
         // This write also proves that the commit is on every copy of the head.
         let mut is_ours = false;
         let take_up = |head: &mut Head| {
+            if seen.keys != Keys::ALL {
+                head.check_not_outdated()?;
+            }
             let commit = head.find(&seen.journal).filter(|it| !it.is_applied && it.taken_up == seen.taken_up);
             is_ours = commit.map(|commit| commit.taken_up = now().max(seen.taken_up + 1)).is_some();
             Ok(is_ours)
@@ -118,9 +123,13 @@ impl Cluster {
     }
 
     async fn apply(&self, client: &Client, commit: &Commit, journal: Journal) -> Result<(), ClusterError> {
+        let ids = journal.ids(&commit.journal);
         journal.write_documents(self, client, commit.number, (commit.sequence, commit.time)).await?;
-        self.mark_applied(client, commit).await?;
-        Journal::delete(self, client, std::slice::from_ref(&commit.journal)).await
+        // Only a write to the head proves that the journal is spent. A reading of it may be stale.
+        if self.mark_applied(client, commit).await? {
+            Journal::delete(self, &ids).await;
+        }
+        Ok(())
     }
 
     /// Commits what was drafted after `seen`, from the documents of these keys. `false` if those may have changed.
@@ -128,20 +137,33 @@ impl Cluster {
         &self,
         seen: &Head,
         keys: Keys,
-        journal: Journal,
+        mut journal: Journal,
     ) -> Result<bool, ClusterError> {
         let (client, name) = (&self.0.patient, unique_name());
+        self.unhindered()?;
         journal.store(self, &name).await?;
+        let mut was_sent = false;
         let append = |head: &mut Head| {
             head.check_usable()?;
+            if !journal.entries.is_empty() {
+                head.check_not_outdated()?;
+            }
             let may = head.find(&name).is_none() && !head.has_touched_since(seen, &keys);
+            was_sent |= may;
             Ok(may.then(|| head.append(&name, keys.clone(), journal.changes)).is_some())
         };
-        match self.change_head(client, append).await?.find(&name) {
-            Some(commit) => self.apply(client, commit, journal).await.map(|()| true),
+        let head = self.change_head(client, append).await;
+        let unsettled =
+            |error: ClusterError| if was_sent { ClusterError::Unsettled(error.into()) } else { error };
+        match head.map_err(unsettled)?.find(&name) {
+            Some(commit) => self.apply(client, commit, journal).await.map(|()| true).map_err(unsettled),
+            // The reply to the swap was lost, and another broker has long since applied the commit.
+            None if was_sent && Journal::fetch(self, client, &name).await.map_err(unsettled)?.is_none() => {
+                Ok(true)
+            }
             None => {
-                self.wait_for(client, &keys).await?;
-                Journal::delete(self, client, &[name]).await.map(|()| false)
+                Journal::delete(self, &journal.ids(&name)).await;
+                self.wait_for(client, &keys).await.map(|_| false)
             }
         }
     }

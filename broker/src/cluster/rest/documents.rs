@@ -62,6 +62,10 @@ impl Action {
         Self::new(&json!({ if document.is_some() { "index" } else { "delete" }: target }), document)
     }
 
+    pub(in crate::cluster) fn bytes(&self) -> usize {
+        self.0.len()
+    }
+
     fn new(header: &Value, document: Option<&impl Serialize>) -> Result<Self, ClusterError> {
         let mut lines = serde_json::to_vec(header)?;
         lines.push(b'\n');
@@ -102,6 +106,21 @@ impl ItemReply {
             (status, Some(reason)) => Err(ClusterError::Refused { status, reason }),
         }
     }
+}
+
+/// Cuts a list into runs of at most so many bytes, or of one thing that is larger.
+pub(in crate::cluster) fn in_runs<T>(mut rest: &[T], most: usize, bytes: impl Fn(&T) -> usize) -> Vec<&[T]> {
+    let mut runs = Vec::new();
+    while !rest.is_empty() {
+        let sums = rest.iter().scan(0, |sum, one| {
+            *sum += bytes(one);
+            Some(*sum)
+        });
+        let run;
+        (run, rest) = rest.split_at(sums.take_while(|sum| *sum <= most).count().max(1));
+        runs.push(run);
+    }
+    runs
 }
 
 fn check_fetched<T>(reply: &Fetched<T>, asked: usize) -> Result<(), ClusterError> {
@@ -175,15 +194,7 @@ impl Client {
 
     /// The outcome of each action, in their order. They must be of different documents.
     pub(in crate::cluster) async fn bulk(&self, actions: &[Action]) -> Result<Vec<Outcome>, ClusterError> {
-        let mut bytes = 0;
-        let requests: Vec<_> = actions
-            .chunk_by(|last, next| {
-                bytes += last.0.len();
-                let fits = bytes + next.0.len() <= BULK_BYTES;
-                bytes *= usize::from(fits);
-                fits
-            })
-            .collect();
+        let requests = in_runs(actions, BULK_BYTES, Action::bytes);
         let mut outcomes = Vec::new();
         for requests in requests.chunks(BULKS_AT_ONCE) {
             outcomes.extend(try_join_all(requests.iter().map(|it| self.one_bulk(it))).await?.concat());
@@ -194,13 +205,22 @@ impl Client {
     /// Sends again whichever items failed for the moment.
     async fn one_bulk(&self, actions: &[Action]) -> Result<Vec<Outcome>, ClusterError> {
         let (mut outcomes, mut backoff) = (vec![None; actions.len()], self.backoff());
+        let mut most = actions.len();
         loop {
-            let open: Vec<_> = (0..actions.len()).filter(|at| outcomes[*at].is_none()).collect();
+            let open: Vec<_> = (0..actions.len()).filter(|at| outcomes[*at].is_none()).take(most).collect();
             if open.is_empty() {
                 return Ok(outcomes.into_iter().flatten().collect());
             }
             let body = open.iter().map(|at| actions[*at].0.as_slice()).collect::<Vec<_>>().concat();
             let reply: Result<BulkReply, _> = self.send(&Method::POST, BULK, &body.into()).await;
+            // The cluster, or a balancer before it, takes only smaller requests.
+            if let Err(error @ ClusterError::Refused { status: 413, .. }) = &reply {
+                most = open.len().div_ceil(2);
+                if let [only] = open[..] {
+                    outcomes[only] = Some(Outcome::Invalid(error.to_string()));
+                }
+                continue;
+            }
             let settled = reply.and_then(|reply| {
                 let items: Vec<_> = reply.items.into_iter().flat_map(HashMap::into_values).collect();
                 if items.len() != open.len() {

@@ -24,6 +24,7 @@ impl Cluster {
         &self,
         work: impl Future<Output = Result<T, ClusterError>>,
     ) -> Result<T, CatalogError> {
+        self.unhindered()?;
         // Timers overflow on far longer times.
         let time = self.0.limits.search_time().min(std::time::Duration::from_secs(u32::MAX.into()));
         let done = tokio::time::timeout(time, work).await;

@@ -161,6 +161,12 @@ async fn older_crosswalks_are_made_up_for_and_a_newer_format_is_refused() {
     cluster.remove_source("one").await.unwrap();
     assert!(titles(&cluster, Filter::All).await[0].starts_with("original"));
 
+    let upgrade = |head: &mut Head| Ok(std::mem::replace(&mut head.required.1, 999) < 999);
+    cluster.change_head(&cluster.0.quick, upgrade).await.unwrap();
+    let run = cluster.begin(&identity("two"), false).await.unwrap();
+    let refused = cluster.write(&run, put(&run, 1, &titled("b", "b")).into()).await.unwrap_err();
+    assert!(refused.to_string().contains("upgrade this broker"), "{refused}");
+
     let (client, control) = (&cluster.0.quick, cluster.index(Index::Control));
     let version = cluster.head(client).await.unwrap().version;
     assert!(client.swap(&control, HEAD, version, &json!({ "format": 999 })).await.unwrap());

@@ -2,6 +2,7 @@
 
 mod agreement;
 mod failures;
+mod kept;
 
 use std::path::Path;
 

@@ -56,7 +56,7 @@ pub fn describe(record: &Record, uris: &Uris, only: Option<&[String]>) -> Vec<Tr
 }
 
 /// What a source's set is, without its members.
-pub fn describe_set(out: &mut Statements, source: &str, uris: &Uris) {
+fn describe_set(out: &mut Statements, source: &str, uris: &Uris) {
     let set = uris.of(Kind::Set, source);
     out.class(&set, "ore:Aggregation");
     out.class(&set, "dctype:Collection");
@@ -65,7 +65,7 @@ pub fn describe_set(out: &mut Statements, source: &str, uris: &Uris) {
 }
 
 /// The record as an entry of a DCAT catalogue, in which all that is no service is a dataset.
-pub fn describe_as_dcat(record: &Record, uris: &Uris) -> Vec<Triple> {
+pub(crate) fn describe_as_dcat(record: &Record, uris: &Uris) -> Vec<Triple> {
     build(record, uris, None, |description| {
         if record.resource_type != Some(ResourceType::Service) {
             description.out.class(description.item, "dcat:Dataset");

@@ -10,7 +10,8 @@ mod uris;
 mod vocabulary;
 mod writer;
 
-pub use describe::{describe, describe_as_dcat, describe_set};
+pub use describe::describe;
+pub(crate) use describe::describe_as_dcat;
 pub use identity::{Mention, digest, known_as, links_to, mentions, normal_name, organisation_id, person_id};
 pub(crate) use parse::{Graph, TermId, read_json_ld, read_turtle, read_xml};
 pub use statements::{Statements, subject_of};

@@ -1,0 +1,49 @@
+//! Whether this broker may use the catalogue at all.
+
+use serde::de::IgnoredAny;
+use serde_json::json;
+
+use super::rest::{View, dsl};
+use super::{Cluster, ClusterError, Index, now};
+
+/// A date field that no document has.
+pub(super) const CLOCK: &str = "clock";
+/// Times of changes never fall, so a clock that is far ahead would misdate every later one.
+const MOST_SKEW_MS: i64 = 300_000;
+
+impl Cluster {
+    /// Looks for what would keep this broker from using the catalogue, and remembers it.
+    pub(super) async fn check_health(&self) -> Result<(), ClusterError> {
+        let checked = async {
+            self.head(&self.0.quick).await?.doc.check_usable()?;
+            self.check_clock().await
+        };
+        let result = checked.await;
+        *self.0.hindrance.lock() = match &result {
+            Ok(()) => None,
+            Err(
+                error @ (ClusterError::Moving | ClusterError::NewerFormat { .. } | ClusterError::Clock(_)),
+            ) => Some(error.to_string()),
+            Err(_) => return result,
+        };
+        result
+    }
+
+    /// What the last check found.
+    pub(super) fn unhindered(&self) -> Result<(), ClusterError> {
+        self.0.hindrance.lock().clone().map_or(Ok(()), |cause| Err(ClusterError::Hindered(cause)))
+    }
+
+    /// Date arithmetic tells the cluster's time, and needs no right but to search.
+    async fn check_clock(&self) -> Result<(), ClusterError> {
+        let since = json!({ "date_range": { "field": CLOCK, "ranges": [{ "from": "now" }] } });
+        let request = json!({ "query": dsl::exists(CLOCK), "size": 0, "aggs": { "since": since } });
+        let (before, view) = (now(), View::current(&self.0.quick, self.index(Index::Control)));
+        let mut found = view.search::<IgnoredAny>(request).await?.aggregations;
+        let theirs = serde_json::from_value::<f64>(found["since"]["buckets"][0]["from"].take())? as i64;
+        match (before - MOST_SKEW_MS..=now() + MOST_SKEW_MS).contains(&theirs) {
+            true => Ok(()),
+            false => Err(ClusterError::Clock((before - theirs).abs() / 1000)),
+        }
+    }
+}
