@@ -7,6 +7,7 @@ import argparse
 import os
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -42,6 +43,11 @@ def figures(
     yield "Disk", f"{load.disk_megabytes:.0f} MB"
 
 
+def megabytes_of_indexes(node: nodes.Node) -> dict[str, float]:
+    indexes = node.ask("/_cat/indices?format=json&bytes=b")
+    return {index["index"].split("-")[1]: int(index["pri.store.size"]) / 2**20 for index in indexes}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path, help="a release build of isobroker")
@@ -59,14 +65,17 @@ def main() -> None:
     ):
         os.environ["ISOBROKER_CLUSTER_URLS"] = ",".join(node.url for node in started)
         clustered = dict(figures(binary, work, records, samples))
+        unmerged = sum(megabytes_of_indexes(started[0]).values())
+        # What was deleted is kept for recovery until a flush, and the next renewal of the shards' leases.
         started[0].ask("/_flush", "POST")
-        indexes = started[0].ask("/_cat/indices?format=json&bytes=b")
-        sizes = {index["index"].split("-")[1]: int(index["pri.store.size"]) / 2**20 for index in indexes}
-        clustered["Disk"] = f"{sum(sizes.values()):.0f} MB"
+        time.sleep(65)
+        for step in ("/_flush?force=true", "/_forcemerge?max_num_segments=1", "/_refresh", "/_flush"):
+            started[0].ask(step, "POST")
+        sizes, clustered["Disk"] = megabytes_of_indexes(started[0]), f"{unmerged:.0f} MB"
     print(f"| {records:,} records | Embedded | Cluster of {options.nodes} |\n|---|---|---|")
     for name, figure in embedded.items():
         print(f"| {name} | {figure} | {clustered[name]} |")
-    print("\nThe answers of both equal a plain scan. One copy of each index takes:", end=" ")
+    print("\nThe answers of both equal a plain scan. Once merged, one copy of each index takes:", end=" ")
     print(", ".join(f"{name} {size:.0f} MB" for name, size in sorted(sizes.items())))
 
 

@@ -99,6 +99,19 @@ pub(super) fn gap(separator: &str) -> &'static str {
 }
 pub(super) const GAPS: [&str; 3] = ["_", "+", "-"];
 
+/// Numbers and the parts of UUIDs make up most of a large vocabulary. Under this first character, a search for
+/// a part of a word can pass over them all.
+pub(super) const CODE: &str = "=";
+
+pub(super) fn could_be_in_code(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+/// What comes before a word in its token.
+pub(super) fn code_mark(word: &str) -> &'static str {
+    if could_be_in_code(word) { CODE } else { "" }
+}
+
 fn binary_length(kind: Kind) -> usize {
     match kind {
         Kind::Date => 16,
@@ -271,11 +284,12 @@ fn tokens(folded: &str) -> String {
         if !tokens.is_empty() {
             tokens.extend([" ", gap(separator), " "]);
         }
+        let is_cut = word.len() > LONGEST_TOKEN;
         while word.len() > LONGEST_TOKEN {
             tokens.extend([&word[..word.floor_char_boundary(LONGEST_TOKEN)], "~ ~"]);
             word = &word[word.floor_char_boundary(LONGEST_TOKEN / 2)..];
         }
-        tokens.push_str(word);
+        tokens.extend([if is_cut { "" } else { code_mark(word) }, word]);
     }
     tokens
 }

@@ -106,7 +106,7 @@ fn time_range(property: Property, test: &Test) -> Option<Value> {
     })
 }
 
-pub(super) fn wildcard(field: &str, pieces: &[Piece]) -> Value {
+fn wildcard(field: &str, pieces: &[Piece]) -> Value {
     let written = pieces.iter().map(|piece| match piece {
         Piece::Literal(text) => text.replace('\\', "\\\\").replace('*', "\\*").replace('?', "\\?"),
         Piece::One => "?".to_owned(),

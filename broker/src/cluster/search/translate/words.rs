@@ -3,9 +3,9 @@
 use isobroker_model::query::{Comparison, Literal, Piece, Property, Term, Test};
 use serde_json::{Value, json};
 
-use super::values::{containing, wildcard};
+use super::values::containing;
 use super::{Boldness, Translator, Verdict};
-use crate::cluster::fields::{self, LONGEST_WORD};
+use crate::cluster::fields::{self, CODE, LONGEST_WORD};
 use crate::cluster::rest::dsl;
 use crate::storage::literals::{self, Word};
 use crate::storage::relevance;
@@ -18,19 +18,21 @@ fn is_open(word: &Word<'_>) -> bool {
     word.open_start || word.open_end
 }
 
+fn whole_token(word: &Word<'_>) -> String {
+    [fields::code_mark(word.text), word.text].concat()
+}
+
 fn word_query(field: &str, word: &Word<'_>) -> Value {
-    match (word.open_start, word.open_end) {
-        _ if word.text.len() > LONGEST_WORD => containing(field, word.text, LONGEST_WORD),
-        (false, false) => dsl::term(field, word.text),
-        (start, end) => {
-            let pieces = [
-                start.then_some(Piece::Any),
-                Some(Piece::Literal(word.text.into())),
-                end.then_some(Piece::Any),
-            ];
-            wildcard(field, &pieces.into_iter().flatten().collect::<Vec<_>>())
-        }
-    }
+    let start = match (word.open_start, fields::could_be_in_code(word.text)) {
+        _ if word.text.len() > LONGEST_WORD => return containing(field, word.text, LONGEST_WORD),
+        _ if !is_open(word) => return dsl::term(field, whole_token(word)),
+        (true, true) => ".*".to_owned(),
+        (true, false) => format!("([^{CODE}].*)?"),
+        (false, _) => format!("{CODE}?"),
+    };
+    // No character of a word is special in a regular expression.
+    let pattern = [start.as_str(), word.text, if word.open_end { ".*" } else { "" }].concat();
+    json!({ "regexp": { field: pattern } })
 }
 
 /// The words in a row. Without `keeps_gaps`, whatever is between them; without `keeps_open`, each as a whole word.
@@ -43,7 +45,7 @@ fn in_a_row(field: &str, words: &[Word<'_>], keeps_gaps: bool, keeps_open: bool)
         };
         match keeps_open && is_open(word) {
             true => [gap, json!({ "span_multi": { "match": word_query(field, word) } })],
-            false => [gap, token(word.text)],
+            false => [gap, token(&whole_token(word))],
         }
     });
     json!({ "span_near": { "clauses": spans.skip(1).collect::<Vec<_>>(), "slop": 0, "in_order": true } })
