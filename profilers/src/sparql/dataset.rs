@@ -5,19 +5,19 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use isobroker_model::formats::rdf::{self, Kind, Uris, subject_of};
-use isobroker_model::query::{FacetRequest, Filter, Property, Query};
-use isobroker_model::seams::{Catalog, CatalogError, Entry, LinkGraph, Links, Scan};
-use oxrdf::{NamedNode, Term, TermRef, Triple};
+use isobroker_model::formats::rdf::{self, Kind, subject_of};
+use isobroker_model::query::{Filter, Property, Query};
+use isobroker_model::seams::{CatalogError, LinkGraph, Scan};
+use oxrdf::{NamedNode, Term, TermRef};
 use spareval::{InternalQuad, QueryableDataset};
 use tokio::runtime::Handle;
 use tokio::task::JoinHandle;
 
 use super::budget::{Budget, Held, size};
+use super::describer::{Described, Describer, Found};
 use super::link_graphs;
-use super::lookup::{LINKS, Lookup, Wanted};
-use crate::http::compute;
-use crate::{targets, things};
+use super::lookup::{Lookup, Wanted};
+use crate::things;
 
 const RECORDS_AT_A_TIME: usize = 250;
 const BATCHES_AHEAD: usize = 3;
@@ -28,83 +28,7 @@ const LONG_TEXT: usize = 64 << 10;
 /// What it takes to remember that a triple was given.
 const DIGEST_BYTES: usize = 32;
 
-/// The triples of one record.
-pub(super) struct Described {
-    identifier: String,
-    graph: String,
-    triples: Vec<Triple>,
-}
-
-type Found = Result<Vec<Arc<Described>>, CatalogError>;
 type Quads = Box<dyn Iterator<Item = Result<InternalQuad<Held>, CatalogError>>>;
-
-/// The part of the work that runs on the async runtime.
-pub(super) struct Describer {
-    pub(super) catalog: Arc<dyn Catalog>,
-    pub(super) links: Option<Arc<dyn Links>>,
-    pub(super) uris: Uris,
-    pub(super) only: Option<Vec<String>>,
-}
-
-impl Describer {
-    async fn describe(self: Arc<Self>, entries: Vec<Entry>) -> Found {
-        let has_links =
-            self.only.as_ref().is_none_or(|only| only.iter().any(|name| LINKS.contains(&name.as_str())));
-        let uris = if has_links {
-            targets::resolve(&*self.catalog, &self.uris, &entries).await?
-        } else {
-            self.uris.clone()
-        };
-        let is_heavy = entries.len() > crate::http::LIGHT_PAGE;
-        let describe = move |Entry { record, .. }| {
-            let triples = rdf::describe(&record, &uris, self.only.as_deref());
-            Arc::new(Described {
-                graph: uris.source_graph(&record.provenance.source),
-                identifier: record.identifier,
-                triples,
-            })
-        };
-        Ok(compute(is_heavy, move || entries.into_iter().map(describe).collect()).await)
-    }
-
-    async fn search(
-        self: Arc<Self>,
-        filter: Filter,
-        limit: usize,
-    ) -> Result<(Vec<Entry>, u64), CatalogError> {
-        let mut query = Query::new(filter);
-        query.limit = limit;
-        self.catalog.search(query).await.map(|page| (page.entries, page.total))
-    }
-
-    /// One record for each key that holds the text; `None` if that would be nearly all records.
-    async fn representatives(
-        self: Arc<Self>,
-        kinds: &[Kind],
-        text: &str,
-        filter: &Filter,
-    ) -> Result<Option<Vec<Entry>>, CatalogError> {
-        let mut query = Query::new(filter.clone());
-        (query.limit, query.facets) =
-            (1, kinds.iter().map(|kind| FacetRequest::new(things::key(*kind), usize::MAX)).collect());
-        let page = self.catalog.search(query).await?;
-        let keys =
-            page.facets.iter().flat_map(|facet| facet.values.iter().map(|key| (facet.property, &key.value)));
-        let keys: Vec<_> = keys.filter(|(_, key)| key.contains(text)).collect();
-        if page.total <= 1 || keys.len() == 1 && !text.is_empty() && kinds.len() == 1 {
-            return Ok(Some(page.entries));
-        }
-        if keys.len() as u64 * 4 > page.total || keys.len() > REMEMBERED * 2 {
-            return Ok(None);
-        }
-        let (mut entries, mut seen) = (Vec::new(), HashSet::new());
-        for (property, key) in keys {
-            let (first, _) = Arc::clone(&self).search(Filter::is(property, key), 1).await?;
-            entries.extend(first.into_iter().filter(|entry| seen.insert(entry.record.identifier.clone())));
-        }
-        Ok(Some(entries))
-    }
-}
 
 /// A map that forgets its older half when it is full.
 struct Recent<V>([HashMap<String, V>; 2]);

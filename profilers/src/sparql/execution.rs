@@ -17,7 +17,8 @@ use spargebra::{Query, SparqlParser};
 use tokio::runtime::Handle;
 
 use super::budget::{Abort, Budget, Signal};
-use super::dataset::{Dataset, Describer};
+use super::dataset::Dataset;
+use super::describer::Describer;
 use super::lookup::Wanted;
 use super::plan::Survey;
 use super::{functions, nesting, read_only};

@@ -10,7 +10,7 @@ use spareval::InternalQuad;
 use tokio::runtime::Handle;
 
 use super::budget::{Budget, Held};
-use super::dataset::Describer;
+use super::describer::Describer;
 use super::lookup::Wanted;
 use crate::facts::{self, FACTS_AT_A_TIME};
 

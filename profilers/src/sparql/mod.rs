@@ -2,6 +2,7 @@
 
 mod budget;
 mod dataset;
+mod describer;
 mod description;
 mod execution;
 mod functions;
