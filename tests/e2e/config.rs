@@ -25,6 +25,8 @@ fn errors_name_the_line_and_the_nearest_key() {
     );
     assert_has(&error_for("[[source]]\nname = 'a'\nurl = 'a'\nevery = 'often'"), "line 4: `often` is not");
     assert_has(&error_for("[[source]]\nname = 'a'"), "missing key `url`");
+    assert_has(&error_for("[cluster]\nshards = 0"), "expected a whole number from 1 to 65535");
+    assert_has(&error_for("[limits]\npage_size = -1"), "expected a whole number from");
 }
 
 #[test]

@@ -58,8 +58,26 @@ fn odd_space_between_values(line: &str) -> Option<char> {
     None
 }
 
-/// Turns serde's list of expected fields into a suggestion.
+/// What serde calls a type, and what people do.
+const PLAIN_TYPES: [(&str, &str); 9] = [
+    ("a nonzero u16", "a whole number from 1 to 65535"),
+    ("a nonzero u32", "a whole number from 1 to 4294967295"),
+    ("a nonzero usize", "a whole number from 1"),
+    ("u16", "a whole number from 0 to 65535"),
+    ("u32", "a whole number from 0 to 4294967295"),
+    ("u64", "a whole number from 0"),
+    ("usize", "a whole number from 0"),
+    ("f64", "a number"),
+    ("a sequence", "a list in square brackets"),
+];
+
+/// Puts serde's message in the words of a config file, and its list of expected fields as a suggestion.
 pub(super) fn reworded(message: &str) -> String {
+    if let Some((found, expected)) = message.trim().rsplit_once(", expected ")
+        && let Some((_, plain)) = PLAIN_TYPES.iter().find(|(name, _)| *name == expected)
+    {
+        return format!("{found}, expected {plain}");
+    }
     let mut quoted = message.split('`').skip(1).step_by(2);
     match quoted
         .next()
