@@ -8,7 +8,6 @@ x-search: &search
   environment:
     discovery.seed_hosts: search-1,search-2,search-3
     cluster.initial_cluster_manager_nodes: search-1,search-2,search-3
-    cluster.no_cluster_manager_block: all
     OPENSEARCH_JAVA_OPTS: -Xms1g -Xmx1g
     # Only the brokers can reach these nodes. Anywhere else, leave security on.
     DISABLE_SECURITY_PLUGIN: "true"

@@ -96,6 +96,21 @@ def _free_ports(count: int) -> list[int]:
     return ports
 
 
+def cut_off(lone: Node, others: list[Node]) -> None:
+    """Restarts the others where the lone node cannot find them. It still answers reads."""
+    ports = _free_ports(len(others))
+    seeds = ",".join(f"127.0.0.1:{port}" for port in ports)
+    for node in others:
+        node.kill()
+    for node, port in zip(others, ports, strict=True):
+        kept = [it for it in node.command if not it.startswith(("transport.port=", "discovery.seed_hosts="))]
+        node.command = [*kept, f"transport.port={port}", f"discovery.seed_hosts={seeds}"]
+        node.start()
+    others[0].wait_for_cluster(len(others), "yellow")
+    if lone.ask("/_cluster/health?local=true")["discovered_cluster_manager"]:
+        raise RuntimeError("the node has not been cut off")
+
+
 @contextmanager
 def cluster(folder: Path, count: int, java_options: Sequence[str] = QUICK_TO_START) -> Iterator[list[Node]]:
     ports, java, nodes = _free_ports(count * 2), ["java", *java_options, "-cp", class_path(), "TestNode"], []
@@ -109,7 +124,6 @@ def cluster(folder: Path, count: int, java_options: Sequence[str] = QUICK_TO_STA
             "transport.port": transport,
             "discovery.seed_hosts": ",".join(f"127.0.0.1:{port}" for port in ports[count:]),
             "cluster.initial_cluster_manager_nodes": ",".join(f"node{it}" for it in range(count)),
-            "cluster.no_cluster_manager_block": "all",
             "cluster.routing.allocation.disk.threshold_enabled": "false",
         }
         command = [*java, *(f"{name}={value}" for name, value in settings.items())]

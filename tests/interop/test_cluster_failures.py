@@ -1,5 +1,6 @@
 """Three OpenSearch nodes and two brokers, of which one after the other dies in a harvest."""
 
+import random
 import re
 import signal
 import subprocess
@@ -12,11 +13,11 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 import requests
-from nodes import Node
+from nodes import Node, cut_off
 from sickle import Sickle
 
 from support import opensearch, processes
-from support.broker import Broker
+from support.broker import Broker, last_run
 
 PAGE, PAGES = 25, 40
 EXPECTED = [f"urn:sample:{number:04}" for number in range(PAGE * PAGES)]
@@ -101,9 +102,20 @@ class Pair:
 
 
 @pytest.fixture(scope="module")
-def three(tmp_path_factory: pytest.TempPathFactory) -> Iterator[list[Node]]:
+def cluster(tmp_path_factory: pytest.TempPathFactory) -> Iterator[list[Node]]:
     with opensearch.cluster(tmp_path_factory.mktemp("three"), 3) as started:
         yield started
+
+
+@pytest.fixture
+def three(cluster: list[Node]) -> list[Node]:
+    """With those running again that an earlier test has killed."""
+    for node in cluster:
+        if not node.process:
+            node.start()
+    for node in cluster:
+        node.wait_for_cluster(3)
+    return cluster
 
 
 @pytest.fixture
@@ -171,8 +183,6 @@ def test_a_node_dies_and_then_the_harvesting_broker(three: list[Node], pair: Pai
     assert pair.repository.asked[:before] == list(range(33))
     assert 20 <= pair.repository.asked[before] <= 32
     assert [run["outcome"] for run in pair.source()["runs"]] == ["succeeded", "interrupted"]
-    manager.start()
-    manager.wait_for_cluster(3)
 
 
 def test_a_broker_that_wakes_from_a_pause_changes_nothing(pair: Pair) -> None:
@@ -228,3 +238,63 @@ def test_a_reply_from_some_shards_is_an_error(three: list[Node], broker: Broker)
         victim.kill()
         for path in ("/opensearch", "/oai?verb=ListIdentifiers&metadataPrefix=oai_dc", "/readyz"):
             assert requests.get(url + path).status_code >= 500, path
+
+
+@contextmanager
+def balancer(healthy: Node, lone: Node) -> Iterator[tuple[str, list[int]]]:
+    """Sends half of the reads by id to the lone node. Yields its URL, and the statuses of those."""
+    rng, statuses = random.Random(1), []
+
+    class Handler(BaseHTTPRequestHandler):
+        def forward(self) -> None:
+            node = lone if "_mget" in self.path and rng.random() < 0.5 else healthy
+            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            headers = {"Content-Type": "application/json"}
+            reply = requests.request(self.command, node.url + self.path, data=body, headers=headers)
+            statuses.extend([reply.status_code] * (node is lone))
+            self.send_response(reply.status_code)
+            self.end_headers()
+            self.wfile.write(reply.content)
+
+        do_GET = do_POST = do_PUT = do_DELETE = forward
+
+        def log_message(self, *_: object) -> None:
+            pass
+
+    with processes.in_thread(Handler) as url:
+        yield url, statuses
+
+
+# The last test, as it leaves the cluster in two.
+def test_what_a_cut_off_node_answers_is_not_written_back(
+    three: list[Node], new_broker: Callable[[], Broker]
+) -> None:
+    lone, *others = three
+    embedded, own, prefix = new_broker(), new_broker(), opensearch.new_prefix()
+    direct = opensearch.on([others[0].url], own, prefix, shards=1, replicas=2)
+    for broker in (embedded, own):
+        broker.configure("papers", "papers.bib")
+
+    def harvest(edition: int, through: Broker) -> None:
+        keys = range(edition * 3, edition * 3 + 30)
+        entries = "".join(f"@misc{{k{it}, title = {{Sample {it} {edition * (it % 2)}}}}}\n" for it in keys)
+        for broker in (embedded, through):
+            (broker.folder / "papers.bib").write_text(entries)
+            broker.run("harvest")
+        assert last_run(direct.sources()["papers"]) == last_run(embedded.sources()["papers"])
+        assert len(direct.sources()["papers"]["runs"]) == edition + 1
+        assert direct.export("bibtex") == embedded.export("bibtex")
+
+    lone.ask("/_all", "DELETE")
+    # The lone node gets every primary, and the others the replicas.
+    only_there = "cluster.routing.allocation.require._name"
+    lone.ask("/_cluster/settings", "PUT", {"transient": {only_there: "node0"}})
+    harvest(0, direct)
+    lone.ask("/_cluster/settings", "PUT", {"transient": {only_there: None}})
+    lone.wait_for_cluster(3)
+    cut_off(lone, others)
+    harvest(1, direct)
+    with balancer(others[0], lone) as (url, statuses):
+        for edition in range(2, 5):
+            harvest(edition, opensearch.on([url], own, prefix))
+    assert statuses.count(200) > 10

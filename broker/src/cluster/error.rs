@@ -10,6 +10,8 @@ pub(crate) enum ClusterError {
     Refused { status: u16, reason: String },
     #[error("only a part of the cluster answered: {0}")]
     Partial(String),
+    #[error("a node answers with old data; it may be cut off from the others")]
+    Stale,
     #[error(
         "the cluster has no catalogue with the prefix `{0}` yet; run `isobroker harvest` or `isobroker serve` first"
     )]
@@ -49,7 +51,9 @@ impl ClusterError {
     /// Whether the same request may succeed later, or at another node.
     pub(super) fn is_passing(&self) -> bool {
         match self {
-            Self::Unreachable { .. } | Self::Partial(_) => true,
+            Self::Unreachable { .. } | Self::Partial(_) | Self::Stale => true,
+            // A node has let go of a shard that another still sends searches to.
+            Self::Refused { status: 404, reason } => reason.starts_with("search_phase_execution_exception"),
             Self::Refused { status, .. } => matches!(status, 408 | 429 | 500..) && !self.is_too_complex(),
             _ => false,
         }
@@ -66,7 +70,8 @@ impl ClusterError {
     }
 
     pub(super) fn is_missing_index(&self) -> bool {
-        self.mentions("index_not_found_exception")
+        // As the cause of another error, it only says that one node lacks the index.
+        matches!(self, Self::Refused { reason, .. } if reason.starts_with("index_not_found_exception"))
     }
 }
 

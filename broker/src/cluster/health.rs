@@ -15,7 +15,7 @@ impl Cluster {
     /// Looks for what would keep this broker from using the catalogue, and remembers it.
     pub(super) async fn check_health(&self) -> Result<(), ClusterError> {
         let checked = async {
-            self.head(&self.0.quick).await?.doc.check_usable()?;
+            self.head(&self.0.quick).await?.check_usable()?;
             self.check_clock().await
         };
         let result = checked.await;

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use tokio::sync::watch;
 use tokio::task::JoinHandle;
 
-use super::rest::Versioned;
+use super::rest::{Client, Versioned};
 use super::{Cluster, ClusterError, Index, now, state, unique_name};
 
 /// Renewals also carry progress one way and cancellations the other.
@@ -50,16 +50,19 @@ fn id(work: &str) -> String {
 }
 
 impl Cluster {
-    /// Lets `change` edit a lease until that is stored, or until it finds nothing to edit. Returns the lease.
+    /// Lets `change` edit a lease until that is stored, and returns the lease. One that it leaves as it is gets
+    /// stored too, as only that proves that it was not read from a node that is cut off.
     async fn change_lease(
         &self,
+        client: &Client,
         id: &str,
-        mut change: impl FnMut(&mut Option<Stored>) -> bool,
+        mut change: impl FnMut(&mut Option<Stored>),
     ) -> Result<Option<Stored>, ClusterError> {
-        let (client, index) = (&self.0.quick, self.index(Index::Control));
+        let index = self.index(Index::Control);
         loop {
             let Versioned { mut doc, version } = client.latest(&index, id).await?;
-            if !change(&mut doc) || client.swap(&index, id, version, &doc).await? {
+            change(&mut doc);
+            if client.swap(&index, id, version, &doc).await? {
                 return Ok(doc);
             }
         }
@@ -80,18 +83,21 @@ impl Cluster {
         work: &str,
         progress: Option<watch::Receiver<Option<Progress>>>,
     ) -> Result<Option<Lease>, ClusterError> {
+        // Waiting for a lease writes nothing.
+        if let [LeaseState::Held(_)] = self.lease_states(&[work]).await?[..] {
+            return Ok(None);
+        }
         let (holder, mut was_abandoned) =
             (Holder { cluster: self.clone(), id: id(work), name: unique_name() }, false);
         let take = |lease: &mut Option<Stored>| {
-            let is_free = lease.as_ref().is_none_or(|lease| lease.expires < now());
-            if is_free {
+            if lease.as_ref().is_none_or(|lease| lease.expires < now()) {
                 was_abandoned = lease.as_ref().is_some_and(|lease| !lease.is_asked_to_stop);
                 *lease =
                     Some(Stored { holder: holder.name.clone(), expires: self.expiry(), ..Stored::default() });
             }
-            is_free
         };
-        if self.change_lease(&holder.id, take).await?.is_none_or(|lease| lease.holder != holder.name) {
+        let stored = self.change_lease(&self.0.quick, &holder.id, take).await?;
+        if stored.is_none_or(|lease| lease.holder != holder.name) {
             return Ok(None);
         }
         let (end, is_over) = watch::channel(false);
@@ -116,10 +122,8 @@ impl Cluster {
 
     /// Tells whoever holds the lease to end its work.
     pub(crate) async fn ask_to_stop(&self, work: &str) -> Result<(), ClusterError> {
-        let ask = |lease: &mut Option<Stored>| {
-            lease.as_mut().is_some_and(|lease| !std::mem::replace(&mut lease.is_asked_to_stop, true))
-        };
-        self.change_lease(&id(work), ask).await.map(drop)
+        let ask = |lease: &mut Option<Stored>| lease.iter_mut().for_each(|it| it.is_asked_to_stop = true);
+        self.change_lease(&self.0.quick, &id(work), ask).await.map(drop)
     }
 }
 
@@ -131,11 +135,11 @@ impl Holder {
             let Progress { counts, expected, .. } =
                 progress.as_ref().and_then(|it| *it.borrow()).unwrap_or_default();
             let extend = |lease: &mut Option<Stored>| {
-                let own = lease.as_mut().filter(|lease| lease.holder == self.name);
-                own.map(|it| (it.expires, it.counts, it.expected) = (self.cluster.expiry(), counts, expected))
-                    .is_some()
+                if let Some(own) = lease.as_mut().filter(|lease| lease.holder == self.name) {
+                    (own.expires, own.counts, own.expected) = (self.cluster.expiry(), counts, expected);
+                }
             };
-            match self.cluster.change_lease(&self.id, extend).await {
+            match self.cluster.change_lease(&self.cluster.0.quick, &self.id, extend).await {
                 Ok(Some(lease)) if lease.holder == self.name => {
                     renewed = Instant::now();
                     end.send_if_modified(|is_over| {
@@ -162,7 +166,7 @@ impl Lease {
     /// Fails unless it has been this one's all along.
     pub(crate) async fn confirm(&self) -> Result<(), ClusterError> {
         let Holder { cluster, id, name } = &self.holder;
-        let lease = cluster.0.patient.latest::<Stored>(&cluster.index(Index::Control), id).await?.doc;
+        let lease = cluster.change_lease(&cluster.0.patient, id, |_| {}).await?;
         lease.filter(|lease| lease.holder == *name).map(drop).ok_or(ClusterError::Fenced)
     }
 
@@ -174,12 +178,13 @@ impl Lease {
     /// Work that `is_unfinished` is taken up by another broker.
     pub(crate) async fn release(self, is_unfinished: bool) {
         self.renewing.abort();
+        let Holder { cluster, id, name } = &self.holder;
         let release = |lease: &mut Option<Stored>| {
-            let Some(own) = lease.take_if(|lease| lease.holder == self.holder.name) else { return false };
-            *lease = is_unfinished.then(|| Stored { holder: String::new(), expires: 0, ..own });
-            true
+            if let Some(own) = lease.take_if(|lease| lease.holder == *name) {
+                *lease = is_unfinished.then(|| Stored { holder: String::new(), expires: 0, ..own });
+            }
         };
-        if let Err(error) = self.holder.cluster.change_lease(&self.holder.id, release).await {
+        if let Err(error) = cluster.change_lease(&cluster.0.quick, id, release).await {
             tracing::warn!("a lease is left to expire: {error}");
         }
     }

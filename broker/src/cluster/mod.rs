@@ -50,6 +50,8 @@ struct Shared {
     drafts: Semaphore,
     /// So that this broker does not race itself for the head.
     head_turn: Mutex<()>,
+    /// The last head that it wrote.
+    written: parking_lot::Mutex<log::Stage>,
     /// So that it finishes a dead broker's commit only once.
     helping: Mutex<()>,
     /// Why this broker may not use the catalogue.
@@ -69,6 +71,7 @@ impl Cluster {
             quick,
             drafts: Semaphore::new(DRAFTS_AT_ONCE),
             head_turn: Mutex::default(),
+            written: Default::default(),
             helping: Mutex::default(),
             hindrance: Default::default(),
             refreshed: Default::default(),

@@ -151,7 +151,8 @@ impl Cluster {
             journal.write_documents(self, client, FIRST_COMMIT, (0, 0)).await?;
             if let Some(crosswalk) = arrived.crosswalk {
                 let open = |head: &mut Head| {
-                    (head.commit, head.sequence, head.time) = (FIRST_COMMIT, arrived.sequence, arrived.time);
+                    (head.commit, head.sequence) = (FIRST_COMMIT, arrived.sequence);
+                    head.time = head.time.max(arrived.time);
                     (head.crosswalk, head.required.0) = (crosswalk, head.required.0.max(crosswalk));
                     Ok(std::mem::take(&mut head.is_moving))
                 };

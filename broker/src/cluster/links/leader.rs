@@ -34,9 +34,10 @@ impl Cluster {
     ) -> Result<Pointer, ClusterError> {
         loop {
             let Versioned { doc: mut pointer, version } = self.pointer().await?;
-            change(&mut pointer)?;
+            // A refusal counts only once the write has proved that the pointer was current.
+            let changed = change(&mut pointer);
             if self.0.patient.swap(&self.index(Index::Control), POINTER, version, &pointer).await? {
-                return Ok(pointer);
+                return changed.map(|()| pointer);
             }
         }
     }

@@ -151,7 +151,7 @@ impl Reconciliation for SharedLinks {
     /// Does the work, or waits for the broker that does.
     async fn catch_up(&self) -> Result<Reconciled, Cause> {
         let (cluster, mut leader) = (&self.cluster, self.leader.lock().await);
-        let sequence = cluster.head(&cluster.0.quick).await?.doc.sequence;
+        let sequence = cluster.head(&cluster.0.quick).await?.sequence;
         loop {
             leader.take_if(|leader| leader.lease.is_over());
             let pointer = cluster.pointer().await?.doc;

@@ -4,6 +4,7 @@ use isobroker_model::formats::CROSSWALK_VERSION;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use crate::cluster::rest::Version;
 use crate::cluster::{ClusterError, fields, now};
 
 pub(in crate::cluster) const HEAD: &str = "head";
@@ -28,6 +29,16 @@ pub(in crate::cluster) struct Head {
     pub(in crate::cluster) time: i64,
     /// All that are pending, and the latest of the others.
     recent: Vec<Commit>,
+    /// As it was read.
+    #[serde(skip)]
+    pub(in crate::cluster) version: Option<Version>,
+}
+
+/// How far a head has come. The time is first, as a catalogue that is made anew counts its commits from 0 again.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::cluster) struct Stage {
+    time: i64,
+    commit: u64,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -75,16 +86,21 @@ impl Head {
             is_moving: false,
             commit: 0,
             sequence: 0,
-            time: 0,
+            time: now(),
             recent: Vec::new(),
+            version: None,
         }
     }
 
+    pub(super) fn stage(&self) -> Stage {
+        Stage { time: self.time, commit: self.commit }
+    }
+
     /// Of a newer format, nothing but its number need be understood.
-    pub(super) fn read(stored: Value) -> Result<Self, ClusterError> {
+    pub(super) fn read(stored: Value, version: Option<Version>) -> Result<Self, ClusterError> {
         match serde_json::from_value(stored["format"].clone())? {
             found if found > FORMAT => Err(ClusterError::NewerFormat { found, known: FORMAT }),
-            _ => Ok(serde_json::from_value(stored)?),
+            _ => Ok(Self { version, ..serde_json::from_value(stored)? }),
         }
     }
 

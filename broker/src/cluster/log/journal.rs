@@ -1,6 +1,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::Head;
 use crate::cluster::rest::{Action, Client, Outcome, View, dsl, in_runs};
 use crate::cluster::state::{Entry, Stored};
 use crate::cluster::{Cluster, ClusterError, Index, blocking, fields, now};
@@ -71,15 +72,13 @@ impl Journal {
     pub(super) async fn fetch(
         cluster: &Cluster,
         client: &Client,
+        seen: &Head,
         name: &str,
     ) -> Result<Option<Self>, ClusterError> {
-        let index = cluster.index(Index::State);
-        let Some(mut whole) = client.latest::<Self>(&index, &part_ids(name, 1).concat()).await?.doc else {
-            return Ok(None);
-        };
-        for part in client.fetch::<Self>(&index, &whole.ids(name).split_off(1), "preference=_primary").await?
-        {
-            let Some(part) = part.doc else { return Ok(None) };
+        let fetch = async |ids: &[String]| cluster.fetch_since::<Self>(client, seen, Index::State, ids).await;
+        let Some(mut whole) = fetch(&part_ids(name, 1)).await?.pop().flatten() else { return Ok(None) };
+        for part in fetch(&whole.ids(name).split_off(1)).await? {
+            let Some(part) = part else { return Ok(None) };
             whole.entries.extend(part.entries);
             whole.others.extend(part.others);
         }
@@ -104,7 +103,7 @@ impl Journal {
         let request = json!({ "query": dsl::all_of(old), "sort": ["key"], "_source": false, "size": 1000 });
         let hits =
             View::current(client, cluster.index(Index::State)).search::<()>(request).await?.into_hits();
-        let head = cluster.head(client).await?.doc;
+        let head = cluster.head(client).await?;
         let names = hits.iter().filter_map(|hit| hit.sort.first()?.as_str());
         let unused = names.filter(|name| head.pending().all(|commit| !name.starts_with(&commit.journal)));
         Self::delete(cluster, &unused.map(str::to_owned).collect::<Vec<_>>()).await;

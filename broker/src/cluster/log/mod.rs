@@ -14,22 +14,47 @@ use std::time::{Duration, Instant};
 use head::Commit;
 #[cfg(test)]
 pub(super) use head::FORMAT;
-pub(super) use head::{HEAD, Head, Keys};
+pub(super) use head::{HEAD, Head, Keys, Stage};
 pub(super) use journal::Journal;
+use serde::de::DeserializeOwned;
 
-use super::rest::{Client, Versioned, View};
+use super::rest::{Client, Versioned, View, Witness};
 use super::{Cluster, ClusterError, Index, now, unique_name};
 
 const POLL: Duration = Duration::from_millis(25);
 const LONGEST_POLL: Duration = Duration::from_millis(250);
 
 impl Cluster {
-    pub(super) async fn head(&self, client: &Client) -> Result<Versioned<Head>, ClusterError> {
+    /// The head, which is never older than one that this broker has written.
+    pub(super) async fn head(&self, client: &Client) -> Result<Head, ClusterError> {
+        self.head_since(client, Stage::default()).await
+    }
+
+    async fn head_since(&self, client: &Client, least: Stage) -> Result<Head, ClusterError> {
         let missing = || ClusterError::Missing(self.0.settings.prefix.clone());
-        let found = client.latest(&self.index(Index::Control), HEAD).await;
-        let Versioned { doc, version } =
-            found.map_err(|error| if error.is_missing_index() { missing() } else { error })?;
-        Ok(Versioned { doc: Head::read(doc.ok_or_else(missing)?)?, version })
+        let (least, mut backoff) = (least.max(*self.0.written.lock()), client.backoff());
+        loop {
+            let found = client.latest(&self.index(Index::Control), HEAD).await;
+            let Versioned { doc, version } =
+                found.map_err(|error| if error.is_missing_index() { missing() } else { error })?;
+            let head = Head::read(doc.ok_or_else(missing)?, version)?;
+            if head.stage() >= least {
+                return Ok(head);
+            }
+            backoff.after(ClusterError::Stale).await?;
+        }
+    }
+
+    /// Documents with all that was written to them before `seen` was.
+    pub(super) async fn fetch_since<T: DeserializeOwned>(
+        &self,
+        client: &Client,
+        seen: &Head,
+        index: Index,
+        ids: &[String],
+    ) -> Result<Vec<Option<T>>, ClusterError> {
+        let witness = Witness { index: self.index(Index::Control), id: HEAD, version: seen.version };
+        client.fetch_since(&witness, &self.index(index), ids).await
     }
 
     /// Lets `change` edit the head until that is stored, or until it finds nothing to edit. Returns the head.
@@ -39,9 +64,15 @@ impl Cluster {
         mut change: impl FnMut(&mut Head) -> Result<bool, ClusterError>,
     ) -> Result<Head, ClusterError> {
         let _turn = self.0.head_turn.lock().await;
+        let mut least = Stage::default();
         loop {
-            let Versioned { doc: mut head, version } = self.head(client).await?;
-            if !change(&mut head)? || client.swap(&self.index(Index::Control), HEAD, version, &head).await? {
+            let mut head = self.head_since(client, least).await?;
+            least = head.stage();
+            if !change(&mut head)? {
+                return Ok(head);
+            }
+            if client.swap(&self.index(Index::Control), HEAD, head.version, &head).await? {
+                *self.0.written.lock() = head.stage();
                 return Ok(head);
             }
             tokio::time::sleep(POLL.mul_f64(fastrand::f64())).await;
@@ -51,7 +82,7 @@ impl Cluster {
     /// Waits until the commits so far that touch these keys are applied. Returns the last head that it saw, and
     /// the first.
     async fn wait_for(&self, client: &Client, keys: &Keys) -> Result<(Head, Head), ClusterError> {
-        let first = self.head(client).await?.doc;
+        let first = self.head(client).await?;
         first.check_usable()?;
         let (mut head, mut pause, mut since) = (first.clone(), POLL, Instant::now());
         let patience = self.0.settings.lease / 3;
@@ -66,7 +97,7 @@ impl Cluster {
                 tokio::time::sleep(pause).await;
                 pause = LONGEST_POLL.min(pause + POLL);
             }
-            head = self.head(client).await?.doc;
+            head = self.head(client).await?;
         }
     }
 
@@ -98,15 +129,15 @@ impl Cluster {
             is_ours = commit.map(|commit| commit.taken_up = now().max(seen.taken_up + 1)).is_some();
             Ok(is_ours)
         };
-        self.change_head(client, take_up).await?;
+        let head = self.change_head(client, take_up).await?;
         if !is_ours {
             return Ok(());
         }
         tracing::info!("finishing commit {}, which its broker has left", seen.number);
-        match Journal::fetch(self, client, &seen.journal).await? {
+        match Journal::fetch(self, client, &head, &seen.journal).await? {
             Some(journal) => self.apply(client, seen, journal).await,
             None if seen.keys == Keys::ALL => self.mark_applied(client, seen).await.map(drop),
-            None if self.head(client).await?.doc.pending().all(|it| it.number != seen.number) => Ok(()),
+            None if self.head(client).await?.pending().all(|it| it.number != seen.number) => Ok(()),
             None => Err(ClusterError::Damaged(format!("the journal of commit {} is gone", seen.number))),
         }
     }
@@ -155,10 +186,13 @@ impl Cluster {
         let head = self.change_head(client, append).await;
         let unsettled =
             |error: ClusterError| if was_sent { ClusterError::Unsettled(error.into()) } else { error };
-        match head.map_err(unsettled)?.find(&name) {
-            Some(commit) => self.apply(client, commit, journal).await.map(|()| true).map_err(unsettled),
+        let mut head = head.map_err(unsettled)?;
+        match head.find(&name).cloned() {
+            Some(commit) => self.apply(client, &commit, journal).await.map(|()| true).map_err(unsettled),
             // The reply to the swap was lost, and another broker has long since applied the commit.
-            None if was_sent && Journal::fetch(self, client, &name).await.map_err(unsettled)?.is_none() => {
+            None if was_sent
+                && Journal::fetch(self, client, &head, &name).await.map_err(unsettled)?.is_none() =>
+            {
                 Ok(true)
             }
             None => {
@@ -183,7 +217,7 @@ impl Cluster {
             for commit in earlier {
                 self.finish_for_another(client, &commit).await?;
             }
-            let is_still = self.head(client).await?.doc.pending().all(|it| it.number >= barrier.number);
+            let is_still = self.head(client).await?.pending().all(|it| it.number >= barrier.number);
             let frozen = |index| async move {
                 client.refresh(&self.index(index)).await?;
                 View::frozen(client, self.index(index)).await

@@ -18,9 +18,19 @@ const BULKS_AT_ONCE: usize = 3;
 /// Without an alias, writing to an index that has been deleted would create one that lacks our mapping.
 const BULK: &str = "_bulk?require_alias=true&timeout=10s&filter_path=items.*.status,items.*.error";
 
-/// Tells one write of a document from every other.
-#[derive(Clone, Copy)]
-pub(in crate::cluster) struct Version(u64, u64);
+/// Tells one write of a document from every other. A later write's is greater.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(in crate::cluster) struct Version {
+    term: u64,
+    number: u64,
+}
+
+/// A document that a node must have, in this version or a later one, for its other answers to count.
+pub(in crate::cluster) struct Witness {
+    pub(in crate::cluster) index: String,
+    pub(in crate::cluster) id: &'static str,
+    pub(in crate::cluster) version: Option<Version>,
+}
 
 pub(in crate::cluster) struct Versioned<T> {
     pub(in crate::cluster) doc: T,
@@ -44,6 +54,16 @@ struct FetchedDocument<T> {
     _seq_no: Option<u64>,
     _primary_term: Option<u64>,
     error: Option<Value>,
+}
+
+impl<T> FetchedDocument<T> {
+    fn version(&self) -> Option<Version> {
+        self._primary_term.zip(self._seq_no).map(|(term, number)| Version { term, number })
+    }
+
+    fn into_state(self) -> Option<T> {
+        self._source?.state
+    }
 }
 
 /// One item of a bulk request, as its lines.
@@ -103,6 +123,8 @@ impl ItemReply {
             (_, None) => Ok(Outcome::Done),
             (409, _) => Ok(Outcome::Conflict),
             (400, Some(reason)) if !reason.contains("index_closed") => Ok(Outcome::Invalid(reason)),
+            // The alias is there, so it is one node that has let go of the index.
+            (404, Some(reason)) if !reason.contains("require_alias") => Err(ClusterError::Partial(reason)),
             (status, Some(reason)) => Err(ClusterError::Refused { status, reason }),
         }
     }
@@ -125,7 +147,7 @@ pub(in crate::cluster) fn in_runs<T>(mut rest: &[T], most: usize, bytes: impl Fn
 
 fn check_fetched<T>(reply: &Fetched<T>, asked: usize) -> Result<(), ClusterError> {
     match reply.docs.iter().find_map(|document| document.error.as_ref()).map(reason) {
-        Some(reason) if reason.contains("index_not_found") => {
+        Some(reason) if reason.starts_with("index_not_found") => {
             Err(ClusterError::Refused { status: 404, reason })
         }
         Some(reason) => Err(ClusterError::Partial(reason)),
@@ -146,10 +168,33 @@ impl Client {
         for ids in ids.chunks(IDS_AT_A_TIME) {
             let check = |reply: &Fetched<T>| check_fetched(reply, ids.len());
             let reply = self.call(Method::POST, &path, &json!({ "ids": ids }), check).await?;
-            found.extend(reply.docs.into_iter().map(|it| Versioned {
-                doc: it._source.and_then(|source| source.state),
-                version: it._seq_no.zip(it._primary_term).map(|(number, term)| Version(number, term)),
-            }));
+            let versioned =
+                |it: FetchedDocument<T>| Versioned { version: it.version(), doc: it.into_state() };
+            found.extend(reply.docs.into_iter().map(versioned));
+        }
+        Ok(found)
+    }
+
+    /// Like [`Self::fetch`], for documents that will be written back. A node that is cut off from the others goes
+    /// on answering from its old copies, which shows in the witness that is asked for in the same request.
+    pub(in crate::cluster) async fn fetch_since<T: DeserializeOwned>(
+        &self,
+        witness: &Witness,
+        index: &str,
+        ids: &[String],
+    ) -> Result<Vec<Option<T>>, ClusterError> {
+        let (path, mut found) = (format!("{index}/_mget?preference=_primary"), Vec::new());
+        for ids in ids.chunks(IDS_AT_A_TIME) {
+            let first = json!({ "_index": witness.index, "_id": witness.id, "_source": false });
+            let asked: Vec<_> =
+                std::iter::once(first).chain(ids.iter().map(|id| json!({ "_id": id }))).collect();
+            let check = |reply: &Fetched<T>| {
+                check_fetched(reply, asked.len())?;
+                let is_current = reply.docs.first().and_then(FetchedDocument::version) >= witness.version;
+                if is_current { Ok(()) } else { Err(ClusterError::Stale) }
+            };
+            let reply = self.call(Method::POST, &path, &json!({ "docs": asked }), check).await?;
+            found.extend(reply.docs.into_iter().skip(1).map(FetchedDocument::into_state));
         }
         Ok(found)
     }
@@ -174,7 +219,7 @@ impl Client {
         state: &(impl Serialize + Sync),
     ) -> Result<bool, ClusterError> {
         let header = match version {
-            Some(Version(number, term)) => {
+            Some(Version { term, number }) => {
                 json!({ "index": { "_index": index, "_id": id, "if_seq_no": number, "if_primary_term": term } })
             }
             None => json!({ "create": { "_index": index, "_id": id } }),

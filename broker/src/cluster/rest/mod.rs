@@ -6,5 +6,5 @@ pub(super) mod dsl;
 mod view;
 
 pub(super) use client::Client;
-pub(super) use documents::{Action, Outcome, Versioned, in_runs};
+pub(super) use documents::{Action, Outcome, Version, Versioned, Witness, in_runs};
 pub(super) use view::{Cursor, Hit, View};

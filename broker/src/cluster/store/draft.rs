@@ -1,6 +1,7 @@
 //! The documents that one commit has read, and what it makes of them.
 
 use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
 
 use isobroker_model::seams::Run;
 use tokio::sync::SemaphorePermit;
@@ -12,22 +13,22 @@ use crate::cluster::{Cluster, ClusterError};
 /// Documents of one kind, by their ids.
 pub(in crate::cluster) struct Table<'a, T> {
     cluster: &'a Cluster,
+    seen: Arc<Head>,
     /// Each with whether it has been edited.
     rows: HashMap<String, (Option<T>, bool)>,
 }
 
 impl<'a, T: Stored> Table<'a, T> {
-    fn new(cluster: &'a Cluster) -> Self {
-        Self { cluster, rows: HashMap::new() }
+    fn new(cluster: &'a Cluster, seen: &Arc<Head>) -> Self {
+        Self { cluster, seen: Arc::clone(seen), rows: HashMap::new() }
     }
 
     /// Fetches at once those that have not been.
     pub(in crate::cluster) async fn load(&mut self, mut ids: Vec<String>) -> Result<(), ClusterError> {
         ids.retain(|id| !self.rows.contains_key(id));
         let ids: Vec<_> = BTreeSet::from_iter(ids).into_iter().collect();
-        let index = self.cluster.index(T::INDEX);
-        let found = self.cluster.0.patient.fetch(&index, &ids, "preference=_primary").await?;
-        self.rows.extend(ids.into_iter().zip(found.into_iter().map(|it| (it.doc, false))));
+        let found = self.cluster.fetch_since(&self.cluster.0.patient, &self.seen, T::INDEX, &ids).await?;
+        self.rows.extend(ids.into_iter().zip(found.into_iter().map(|it| (it, false))));
         Ok(())
     }
 
@@ -65,7 +66,7 @@ impl<'a, T: Stored> Table<'a, T> {
 /// A commit in the making. It edits the documents of one source, and any entries.
 pub(in crate::cluster) struct Draft<'a> {
     cluster: &'a Cluster,
-    seen: Head,
+    seen: Arc<Head>,
     pub(super) name: &'a str,
     pub(super) source: Source,
     pub(super) items: Table<'a, Item>,
@@ -84,18 +85,18 @@ impl<'a> Draft<'a> {
     pub(in crate::cluster) async fn new(cluster: &'a Cluster, name: &'a str) -> Result<Self, ClusterError> {
         let (client, id) = (&cluster.0.patient, Source::id(name));
         let _turn = cluster.0.drafts.acquire().await.ok();
-        let seen = cluster.settled(client, &Keys::of([&id])).await?;
-        let source = client.latest(&cluster.index(Source::INDEX), &id).await?.doc.unwrap_or_default();
+        let seen = Arc::new(cluster.settled(client, &Keys::of([&id])).await?);
+        let source = cluster.fetch_since(client, &seen, Source::INDEX, &[id]).await?.pop().flatten();
         Ok(Self {
             cluster,
-            seen,
             name,
-            source,
-            items: Table::new(cluster),
-            notes: Table::new(cluster),
-            holdings: Table::new(cluster),
-            entries: Table::new(cluster),
-            spares: Table::new(cluster),
+            source: source.unwrap_or_default(),
+            items: Table::new(cluster, &seen),
+            notes: Table::new(cluster, &seen),
+            holdings: Table::new(cluster, &seen),
+            entries: Table::new(cluster, &seen),
+            spares: Table::new(cluster, &seen),
+            seen,
             changes: 0,
             lacking: None,
             _turn,
@@ -114,7 +115,7 @@ impl<'a> Draft<'a> {
         let (mut journal, source) = (Journal::default(), Source::id(self.name));
         let keys = Keys::of(self.entries.rows.keys().chain([&source]));
         if let Some(identifier) = self.lacking {
-            let head = self.cluster.head(&self.cluster.0.patient).await?.doc;
+            let head = self.cluster.head(&self.cluster.0.patient).await?;
             let lost = ClusterError::Damaged(format!("a copy of the record {identifier} is gone"));
             return if head.has_touched_since(&self.seen, &keys) { Ok(false) } else { Err(lost) };
         }

@@ -64,11 +64,13 @@ pub(super) async fn of_each_item(
     read: fn(&Item, &Source) -> Option<String>,
 ) -> Result<Vec<Option<String>>, ClusterError> {
     let client = &cluster.0.patient;
-    let source = client.latest(&cluster.index(Source::INDEX), &Source::id(&run.source)).await?.doc;
-    let source = source.filter(|source: &Source| source.run == run.id).ok_or(ClusterError::Fenced)?;
+    let head = cluster.head(client).await?;
+    let source = cluster.fetch_since(client, &head, Source::INDEX, &[Source::id(&run.source)]).await?.pop();
+    let source =
+        source.flatten().filter(|source: &Source| source.run == run.id).ok_or(ClusterError::Fenced)?;
     let ids: Vec<_> = items.iter().map(|item| Item::id(&run.source, item)).collect();
-    let found = client.fetch(&cluster.index(Item::INDEX), &ids, "").await?;
-    Ok(found.into_iter().map(|item| read(&item.doc?, &source)).collect())
+    let found = cluster.fetch_since(client, &head, Item::INDEX, &ids).await?;
+    Ok(found.into_iter().map(|item| read(&item?, &source)).collect())
 }
 
 pub(super) async fn finish(

@@ -27,7 +27,7 @@ async fn block_records(cluster: &Cluster, is_blocked: bool) {
 }
 
 async fn has_pending(cluster: &Cluster) -> bool {
-    cluster.head(&cluster.0.quick).await.unwrap().doc.pending().count() > 0
+    cluster.head(&cluster.0.quick).await.unwrap().pending().count() > 0
 }
 
 #[tokio::test]
