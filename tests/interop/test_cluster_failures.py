@@ -1,4 +1,4 @@
-"""Three OpenSearch nodes and two brokers, of which one after the other dies in a harvest."""
+"""Three OpenSearch nodes and two brokers, which die, pause or are cut off in a harvest."""
 
 import random
 import re
