@@ -79,17 +79,44 @@ pub(crate) fn create_from(parts: Receiver<Vec<Part>>, data_dir: &Path) -> Result
     assemble(parts, &data)
 }
 
-fn assemble(mut parts: Receiver<Vec<Part>>, folder: &DataFolder) -> Result<Option<u64>, EngineError> {
+fn remove_database(path: &Path) -> Result<(), EngineError> {
+    let files = DATABASE_SUFFIXES.map(|suffix| with_suffix(path, suffix));
+    files.iter().try_for_each(|file| unless_absent(fs::remove_file(file), file))
+}
+
+/// The place, now empty, at which a new database is written until it is whole.
+fn partial_database(folder: &DataFolder) -> Result<PathBuf, EngineError> {
     let partial = with_suffix(&folder.database(), ".partial");
-    let clear = |path: &Path| {
-        let files = DATABASE_SUFFIXES.map(|suffix| with_suffix(path, suffix));
-        files.iter().try_for_each(|file| unless_absent(fs::remove_file(file), file))
-    };
-    clear(&partial)?;
+    remove_database(&partial).map(|()| partial)
+}
+
+fn assemble(mut parts: Receiver<Vec<Part>>, folder: &DataFolder) -> Result<Option<u64>, EngineError> {
+    let partial = partial_database(folder)?;
     match transfer::import(&partial, &mut parts) {
         Ok(Some(records)) => put_in_place(&partial, folder).map(|()| Some(records)),
-        failed => clear(&partial).and(failed),
+        failed => remove_database(&partial).and(failed),
     }
+}
+
+/// Writes the database anew, and drops all that is derived from it. No text that was deleted stays in a free page,
+/// in a replaced record or in a compression dictionary.
+pub(crate) fn rewrite(data_dir: &Path) -> Result<(), EngineError> {
+    let data = with_catalogue(data_dir)?;
+    let _lock = data.lock()?;
+    drop_derived(&data)?;
+    let partial = partial_database(&data)?;
+    let (sender, mut parts) = tokio::sync::mpsc::channel(1);
+    let database = data.database();
+    let exporter = std::thread::spawn(move || transfer::export_file(&database, &sender));
+    let imported = transfer::import(&partial, &mut parts);
+    drop(parts);
+    let exported = exporter.join().unwrap_or_else(|_| Err(io::Error::other("it cannot be read").into()));
+    if let Err(error) = exported.and(imported) {
+        return remove_database(&partial).and(Err(error));
+    }
+    // This fails while another process reads the database, whose log must not be applied to the new one.
+    database::connect_to_write(&data.database())?.pragma_update(None, "journal_mode", "delete")?;
+    put_in_place(&partial, &data)
 }
 
 /// Replaces the catalogue by a backup. Returns how many records that has, and where the old catalogue was put.

@@ -12,10 +12,11 @@ use rusqlite::Connection;
 
 use super::database::bodies::{self, Body, Encoder};
 use super::database::dictionaries::Dictionary;
-use super::database::{copies::Batch, runs, status, sweep};
+use super::database::{copies::Batch, history, holdings, runs, status, sweep};
 use super::index::IndexDocument;
 use super::writer::Writer;
 use super::{Engine, EngineError, Shared};
+use crate::storage::{CopyPart, HarvestState, HarvestStore, MissingCopy, SourceHistory, StoredItem, TextTest};
 
 /// Fewer writes are not worth a thread.
 const LEAST_SHARE: usize = 200;
@@ -190,5 +191,51 @@ impl Store for Engine {
 
     async fn clashes(&self) -> Result<Vec<Clash>, StoreError> {
         self.reading(status::clashes).await
+    }
+}
+
+#[async_trait]
+impl HarvestStore for Engine {
+    async fn history(&self, source: &str) -> Result<Option<SourceHistory>, StoreError> {
+        let source = source.to_owned();
+        self.reading(move |database| history::of(database, &source)).await
+    }
+
+    async fn replace_history(&self, new: &SourceHistory) -> Result<(), StoreError> {
+        let new = new.clone();
+        self.writing(move |_, writer| writer.transact(|database| history::write(database, &new))).await
+    }
+
+    async fn save_state(&self, run: &Run, state: &HarvestState) -> Result<(), StoreError> {
+        let source = run.source.clone();
+        let state = state.clone();
+        self.writing(move |_, writer| writer.transact(|database| history::save_state(database, &source, &state))).await
+    }
+
+    async fn items(&self, source: &str) -> Result<Vec<StoredItem>, StoreError> {
+        let source = source.to_owned();
+        self.reading(move |database| holdings::items(database, &source)).await
+    }
+
+    async fn copies(&self, source: &str, items: &[String], most: usize) -> Result<Vec<CopyPart>, StoreError> {
+        let source = source.to_owned();
+        let items = items.to_vec();
+        self.reading(move |database| holdings::copies(database, &source, &items, most)).await
+    }
+
+    async fn missing(&self, run: &Run, sweep: Sweep) -> Result<Vec<MissingCopy>, StoreError> {
+        let run = run.clone();
+        self.reading(move |database| sweep::missing(database, &run, sweep)).await
+    }
+
+    async fn delete_copies(&self, run: &Run, copies: &[MissingCopy]) -> Result<u64, StoreError> {
+        let run = run.clone();
+        let copies = copies.to_vec();
+        self.writing(move |_, writer| writer.transact(|database| sweep::delete_copies(database, &run, &copies))).await
+    }
+
+    async fn erase_tombstones(&self, source: &str, is_unwanted: TextTest) -> Result<u64, StoreError> {
+        let source = source.to_owned();
+        self.writing(move |_, writer| writer.transact(|database| sweep::erase_tombstones(database, &source, &*is_unwanted))).await
     }
 }

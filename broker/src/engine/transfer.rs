@@ -9,9 +9,9 @@ use tokio::sync::mpsc::{Receiver, Sender};
 use super::database::bodies::{self, Encoder, Wanted};
 use super::database::dictionaries::Trainer;
 use super::database::entries::SERVING_ORDER;
-use super::database::{self, runs, status};
+use super::database::{self, history, runs};
 use super::{EngineError, maintenance};
-use crate::storage::{CopyPart, EntryPart, ItemPart, Note, Part, SourceHistory};
+use crate::storage::{CopyPart, EntryPart, ItemPart, Note, Part};
 
 const AT_A_TIME: usize = 500;
 
@@ -19,7 +19,12 @@ const AT_A_TIME: usize = 500;
 pub(crate) fn export(data_dir: &Path, parts: &Sender<Vec<Part>>) -> Result<(), EngineError> {
     let folder = maintenance::with_catalogue(data_dir)?;
     let _lock = folder.lock()?;
-    let database = database::connect_to_write(&folder.database())?;
+    export_file(&folder.database(), parts)
+}
+
+/// The caller has the lock of the folder.
+pub(super) fn export_file(path: &Path, parts: &Sender<Vec<Part>>) -> Result<(), EngineError> {
+    let database = database::connect_to_write(path)?;
     runs::mark_interrupted(&database)?;
     let mut items = database.prepare(
         "SELECT items.*, sources.name AS owner FROM items CROSS JOIN sources ON sources.id = source",
@@ -31,7 +36,7 @@ pub(crate) fn export(data_dir: &Path, parts: &Sender<Vec<Part>>) -> Result<(), E
         last_run: number("SELECT max(seq) FROM sqlite_sequence WHERE name = 'runs'")?,
         crosswalk: number("SELECT max(value) FROM settings WHERE name = 'crosswalk'")? as u32,
     };
-    let mut all = status::histories(&database)?
+    let mut all = history::all(&database)?
         .into_iter()
         .map(|(_, history)| Ok(Part::Source(history)))
         .chain(items.query_and_then([], |row| read_item(&database, row))?)
@@ -120,7 +125,11 @@ struct Importer {
 impl Importer {
     fn take(&mut self, database: &Connection, part: Part) -> Result<(), EngineError> {
         match part {
-            Part::Source(history) => write_source(database, &history),
+            Part::Source(mut source) => {
+                // A new database has no unused parts.
+                source.state.has_residue = false;
+                history::write(database, &source)
+            }
             Part::Item(item) => write_item(database, &item),
             Part::Entry(entry) => self.write_entry(database, &entry),
             Part::End { last_run, crosswalk } => {
@@ -181,21 +190,6 @@ impl Importer {
         database.prepare_cached("UPDATE entries SET body = ? WHERE id = ?")?.execute(params![served, id])?;
         Ok(())
     }
-}
-
-fn write_source(database: &Connection, source: &SourceHistory) -> Result<(), EngineError> {
-    let SourceHistory { name, location, kind, settings, cursor, checkpoint, listing, .. } = source;
-    let [success, full] =
-        [source.last_success, source.last_full].map(|time| time.map(jiff::Timestamp::as_millisecond));
-    let mut insert =
-        database.prepare("INSERT INTO sources VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL)")?;
-    let id =
-        insert.insert(params![name, location, kind, settings, cursor, checkpoint, listing, success, full])?;
-    for report in source.runs.iter().rev() {
-        database
-            .execute("INSERT INTO runs VALUES (NULL, ?, ?)", params![id, serde_json::to_string(report)?])?;
-    }
-    Ok(())
 }
 
 fn write_item(database: &Connection, item: &ItemPart) -> Result<(), EngineError> {

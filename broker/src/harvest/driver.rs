@@ -1,60 +1,34 @@
-//! One run of one source. This is the only place that decides to delete.
+//! Begins and ends the runs of sources.
 
 use std::sync::Arc;
 
 use isobroker_accessors::{Http, Protocol, Protocols, Source};
 use isobroker_model::query::{Prefixes, cql};
-use isobroker_model::seams::{
-    AccessError, Counts, HarvestOptions, Listing, Outcome, Run, RunReport, SourceStatus, Store, StoreError,
-    Sweep, Write,
-};
+use isobroker_model::seams::{AccessError, HarvestOptions, Outcome, RunReport, SourceStatus, StoreError};
 use jiff::Timestamp;
 use parking_lot::Mutex;
 use tokio::sync::watch;
 use tokio::time::Instant;
 use tracing::Instrument;
 
+use super::attempt::{Attempt, Failure};
+use super::reader::Reader;
 use super::turns::{Turn, Turns};
-use super::{Tools, pipeline, states};
+use super::{Tools, deletion, states};
 use crate::reconcile::{Reconciled, Reconciliation};
-use crate::storage::{self, Backend};
+use crate::storage::{self, Backend, HarvestState, HarvestStore};
 use crate::telemetry;
 
-/// A complete listing with less than this share of the records held deletes nothing by itself.
-const LEAST_PERCENT: u64 = 60;
 /// How long a stopping broker waits for a cluster. Another broker finishes what it leaves.
 const GRACE: std::time::Duration = std::time::Duration::from_secs(10);
 
 pub(crate) struct Harvester {
-    pub(crate) store: Arc<dyn Store>,
+    pub(crate) store: Arc<dyn HarvestStore>,
     pub(super) protocols: Protocols,
     tools: Mutex<Arc<Tools>>,
     pub(crate) reconciler: Option<Arc<dyn Reconciliation>>,
     pub(crate) turns: Turns,
     stopping: watch::Sender<bool>,
-}
-
-/// One run in progress.
-struct Attempt<'a> {
-    source: &'a Source,
-    options: HarvestOptions,
-    turn: &'a Turn,
-    tools: Arc<Tools>,
-    deadline: Instant,
-}
-
-#[derive(Debug, thiserror::Error)]
-enum Failure {
-    #[error(transparent)]
-    Access(#[from] AccessError),
-    #[error(transparent)]
-    Store(#[from] StoreError),
-    #[error("the listing is incomplete, so nothing was deleted: {0}")]
-    Incomplete(String),
-    #[error(
-        "it lists only {listed} of the {held} records held, so nothing was deleted; if that is right, harvest with --allow-shrink"
-    )]
-    Shrunk { listed: u64, held: u64 },
 }
 
 impl Harvester {
@@ -118,24 +92,6 @@ impl Harvester {
         tokio::time::sleep(GRACE).await;
     }
 
-    async fn unless_stopped<T>(
-        &self,
-        attempt: &Attempt<'_>,
-        work: impl Future<Output = Result<T, AccessError>>,
-    ) -> Result<T, AccessError> {
-        let source = attempt.source;
-        tokio::select! {
-            biased;
-            () = self.stopped() => Err(AccessError::Stopped),
-            () = attempt.turn.interrupted() => Err(AccessError::Stopped),
-            () = tokio::time::sleep_until(attempt.deadline) => {
-                let deadline = humantime::format_duration(source.deadline);
-                Err(AccessError::at(&source.location, format!("the harvest took longer than its deadline of {deadline}")))
-            }
-            result = work => result,
-        }
-    }
-
     /// Interrupts the runs of a source, and deletes it and its records.
     pub(crate) async fn remove(&self, name: &str) -> Result<Option<u64>, StoreError> {
         let _turn = self.turns.seize(name).await?;
@@ -187,8 +143,8 @@ impl Harvester {
         }
         let mut report = storage::just_begun();
         let tools = Arc::clone(&self.tools.lock());
-        let attempt =
-            Attempt { source, options, turn: &turn, tools, deadline: Instant::now() + source.deadline };
+        let deadline = Instant::now() + source.deadline;
+        let attempt = Attempt { source, options, turn: &turn, tools, deadline, stopping: self.stopping.subscribe() };
         let span = tracing::info_span!(target: "isobroker::trace", parent: None, "harvest", source = source.name, otel.status_code = tracing::field::Empty);
         let failure = tokio::select! {
             done = self.run_and_record(&attempt, &mut report).instrument(span.clone()) => done.err().map(Failure::from),
@@ -212,31 +168,28 @@ impl Harvester {
         let is_due = last_full
             .is_some_and(|(last, interval)| report.started.duration_since(last).unsigned_abs() >= interval);
         let identity = states::identity(source, protocol.as_ref().ok().map(|protocol| protocol.name));
-        let run = turn.begin(&*self.store, &identity, options.full || is_due).await?;
+        let history = self.store.history(&source.name).await?;
+        let mut run = turn.begin(&*self.store, &identity, options.full || is_due).await?;
+        let mut state = HarvestState::default();
+        if let Some(history) = history {
+            let is_same_source = history.identity() == identity && run.held > 0;
+            state = history.state.for_next_run(is_same_source);
+            state.memory = state.memory.or(history.cursor.filter(|_| is_same_source));
+        }
+        run.mode.memory.clone_from(&state.memory);
+        let state = Mutex::new(state);
         let result = async {
             let accessor = (protocol?.open)(source, &tools.http)?;
             let filter =
                 source.filter.as_ref().map(|text| cql::read(text, &Prefixes::default(), tools.http.limits()));
             let filter = filter.transpose().map_err(|error| AccessError::at("its filter", error))?;
-            let (feed, stored) =
-                pipeline::new(&*self.store, &run, &tools.locator, filter.unwrap_or_default(), turn);
-            let listed = async move { self.unless_stopped(attempt, accessor.harvest(&feed)).await };
-            let (listing, stored) = tokio::join!(listed, stored);
-            report.counts = turn.progress().counts;
-            let made_checkpoint = stored?.made_checkpoint;
-            let can_resume = match listing {
-                // If a finished listing is refused, the next run must not delete by it.
-                Ok(_) => false,
-                Err(AccessError::Stopped) => true,
-                // A checkpoint that has led nowhere would make every later run fail at the same place.
-                Err(_) => made_checkpoint,
-            };
-            if !can_resume && (made_checkpoint || run.mode.checkpoint.is_some()) {
-                self.store.write(&run, vec![Write::Checkpoint(None)]).await?;
-            }
-            self.delete_what_is_gone(&run, listing?, options, &mut report.counts).await
+            let reader = Reader::new(&*self.store, attempt, accessor, filter.unwrap_or_default(), &state);
+            deletion::harvest(&reader, &run, &mut report.counts).await
         };
         let result = result.await;
+        let saved = self.store.save_state(&run, &state.into_inner()).await;
+        // Without its state, the next run must not go on from this one's cursor.
+        let result = result.and_then(|cursor| Ok(saved.map(|()| cursor)?));
         conclude(report, result.as_ref().err());
         self.store.finish(&run, report, result.unwrap_or_default()).await
     }
@@ -251,36 +204,9 @@ impl Harvester {
         match kind.and_then(|kind| self.protocols.get(kind)) {
             Some(protocol) => Ok(protocol),
             None => {
-                self.unless_stopped(attempt, self.protocols.detect(attempt.source, &attempt.tools.http)).await
+                attempt.unless_stopped(self.protocols.detect(attempt.source, &attempt.tools.http)).await
             }
         }
-    }
-
-    /// Returns the cursor for the next run.
-    async fn delete_what_is_gone(
-        &self,
-        run: &Run,
-        listing: Listing,
-        options: HarvestOptions,
-        counts: &mut Counts,
-    ) -> Result<Option<String>, Failure> {
-        let (sweep, cursor) = match listing {
-            Listing::Complete { cursor } => (Sweep::Unlisted, cursor),
-            Listing::Changes { cursor } => (Sweep::Superseded, cursor),
-            Listing::Incomplete(reason) => return Err(Failure::Incomplete(reason)),
-            other => return Err(Failure::Incomplete(format!("{other:?}"))),
-        };
-        let left = self.store.count(run, sweep).await?.left;
-        // What the source itself declares deleted is no sign of a fault.
-        let listed = left + self.store.count(run, Sweep::Withdrawn).await?.swept;
-        if listed * 100 < run.held * LEAST_PERCENT && !options.allow_shrink {
-            return Err(Failure::Shrunk { listed, held: run.held });
-        }
-        counts.deleted = self.store.sweep(run, sweep).await?;
-        if sweep == Sweep::Superseded {
-            counts.unchanged = left.saturating_sub(counts.added + counts.updated);
-        }
-        Ok(cursor)
     }
 }
 

@@ -1,12 +1,18 @@
 //! The harvest driver, and when it runs.
 
+mod attempt;
+mod deletion;
 mod driver;
+mod feed;
 mod locator;
+mod lookups;
 mod pipeline;
 mod publisher;
+mod reader;
 mod schedule;
 mod scheduler;
 mod states;
+mod suspects;
 mod tools;
 mod turns;
 

@@ -2,15 +2,18 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
-use async_trait::async_trait;
 use futures_util::{StreamExt, stream};
 use isobroker_model::Date;
 use isobroker_model::formats::{Document, Origin, Unreadable};
 use isobroker_model::query::Filter;
-use isobroker_model::seams::{AccessError, Event, Harvest, Mode, Run, Store, StoreError, Write};
+use isobroker_model::seams::{AccessError, Counts, Event, Run, StoreError, Write};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
 
+use super::attempt::Attempt;
+use super::feed::Purpose;
+use super::reader::Reader;
 use super::turns::Turn;
 
 /// Events count for their size in kilobytes, and at least one.
@@ -20,35 +23,15 @@ const QUEUE_WEIGHT: usize = 8 * BATCH_WEIGHT;
 
 type Parcel = (Vec<Event>, OwnedSemaphorePermit);
 
-/// The accessor's end. The pipeline ends when it is dropped.
-pub(super) struct Feed<'a> {
-    store: &'a dyn Store,
-    run: &'a Run,
+/// The way in. The pipeline ends when it is dropped.
+pub(super) struct Queue {
     sender: mpsc::UnboundedSender<Parcel>,
     room: Arc<Semaphore>,
 }
 
-#[async_trait]
-impl Harvest for Feed<'_> {
-    fn mode(&self) -> &Mode {
-        &self.run.mode
-    }
-
-    async fn stamps(&self, items: &[String]) -> Result<Vec<Option<String>>, AccessError> {
-        if self.run.mode.full {
-            return Ok(vec![None; items.len()]);
-        }
-        self.store.stamps(self.run, items).await.map_err(|error| AccessError::at(&self.run.source, error))
-    }
-
-    async fn last_stamps(&self, items: &[String]) -> Result<Vec<Option<String>>, AccessError> {
-        self.store
-            .last_stamps(self.run, items)
-            .await
-            .map_err(|error| AccessError::at(&self.run.source, error))
-    }
-
-    async fn send(&self, events: Vec<Event>) -> Result<(), AccessError> {
+impl Queue {
+    /// Waits while the store is behind.
+    pub(super) async fn send(&self, events: Vec<Event>) -> Result<(), AccessError> {
         if events.is_empty() {
             return Ok(());
         }
@@ -64,20 +47,27 @@ impl Harvest for Feed<'_> {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Stored {
+    pub(super) counts: Counts,
     pub(super) made_checkpoint: bool,
+    /// The deadline passed, and some records were stored without geocoding.
+    pub(super) is_late: bool,
 }
 
-/// The feed, and the work that stores what is sent to it.
+/// The queue, and the work that stores what is sent to it.
 pub(super) fn new<'a>(
-    store: &'a dyn Store,
+    reader: &'a Reader<'a>,
     run: &'a Run,
-    locator: &'a super::Locator,
-    filter: Filter,
-    turn: &'a Turn,
-) -> (Feed<'a>, impl Future<Output = Result<Stored, StoreError>> + 'a) {
+    purpose: Purpose,
+) -> (Queue, impl Future<Output = Result<Stored, StoreError>> + 'a) {
     let (sender, mut receiver) = mpsc::unbounded_channel::<Parcel>();
-    let filter = Arc::new(filter);
+    let turn = reader.attempt.turn;
+    let mapping = Arc::new(Mapping {
+        source: run.source.clone(),
+        prefix: reader.state.lock().prefix.clone().unwrap_or_else(|| run.source.clone()),
+        filter: Arc::clone(&reader.filter),
+    });
     let work = async move {
         // Whatever has queued up while the store was busy becomes one transaction.
         let batches = stream::poll_fn(move |context| {
@@ -92,33 +82,56 @@ pub(super) fn new<'a>(
                 Some((events, room))
             })
         });
-        let mut readings = Readings { run, count: 0, open: HashMap::new() };
+        let mut readings = Readings { run, count: &reader.readings, open: HashMap::new() };
         let mapped = batches.map(|(events, room)| {
             let steps: Vec<_> = events.into_iter().filter_map(|event| readings.number(event, turn)).collect();
-            let (source, filter) = (run.source.clone(), Arc::clone(&filter));
+            let mapping = Arc::clone(&mapping);
             tokio::task::spawn_blocking(move || {
-                (steps.into_iter().filter_map(|step| step.map(&source, &filter)).collect::<Vec<_>>(), room)
+                (steps.into_iter().filter_map(|step| step.map(&mapping)).collect::<Vec<_>>(), room)
             })
         });
         // All that is queued is mapped, so that the cores have work while the store waits for the disk.
         let mut mapped = std::pin::pin!(mapped.buffered(QUEUE_WEIGHT / BATCH_WEIGHT));
         let mut judge = Judge::default();
-        let mut stored = Stored { made_checkpoint: false };
+        let mut stored = Stored::default();
         while let Some(batch) = mapped.next().await {
             let (mut writes, _room) = batch.map_err(|error| StoreError(error.into()))?;
             writes.iter_mut().for_each(|write| judge.see(&run.source, write));
-            for write in &mut writes {
-                if let Write::Put { mapped, .. } = write {
-                    locator.refine(mapped).await;
-                }
-            }
+            geocode(reader.attempt, &mut writes, &mut stored.is_late).await;
             stored.made_checkpoint |= writes.iter().any(|write| matches!(write, Write::Checkpoint(_)));
-            let counts = store.write(run, writes).await?;
-            turn.advance(|progress| progress.counts += counts);
+            let counts = reader.store.write(run, writes).await?;
+            stored.counts += counts;
+            if purpose == Purpose::FirstListing {
+                turn.advance(|progress| progress.counts += counts);
+            }
         }
         Ok(stored)
     };
-    (Feed { store, run, sender, room: Arc::new(Semaphore::new(QUEUE_WEIGHT)) }, work)
+    (Queue { sender, room: Arc::new(Semaphore::new(QUEUE_WEIGHT)) }, work)
+}
+
+/// After the deadline nothing is marked as done, so that the next run reads and geocodes it.
+async fn geocode(attempt: &Attempt<'_>, writes: &mut Vec<Write>, is_late: &mut bool) {
+    for write in writes.iter_mut() {
+        match write {
+            Write::Put { mapped, .. } if !*is_late => {
+                let located = tokio::time::timeout_at(attempt.deadline, attempt.tools.locator.refine(mapped));
+                *is_late = located.await.is_err();
+            }
+            Write::Finish { stamp, .. } if *is_late => *stamp = None,
+            _ => {}
+        }
+    }
+    if *is_late {
+        writes.retain(|write| !matches!(write, Write::Checkpoint(_)));
+    }
+}
+
+/// What the documents of one source are mapped with.
+struct Mapping {
+    source: String,
+    prefix: String,
+    filter: Arc<Filter>,
 }
 
 enum Step {
@@ -128,13 +141,14 @@ enum Step {
 
 impl Step {
     /// `None` for a record that the filter leaves out.
-    fn map(self, source: &str, filter: &Filter) -> Option<Write> {
+    fn map(self, Mapping { source, prefix, filter }: &Mapping) -> Option<Write> {
         let (item, reading, position, document, url) = match self {
             Self::Ready(write) => return Some(write),
             Self::Map { item, reading, position, document, url } => (item, reading, position, document, url),
         };
         let mut origin = Origin::new(source, &item);
         origin.position = position;
+        origin.prefix = prefix;
         // Even a fault of ours in one record must not end the harvest.
         let read = std::panic::catch_unwind(|| document.read(&origin));
         match read.unwrap_or_else(|_| {
@@ -157,7 +171,7 @@ fn reject(item: String, reading: u64, fault: Unreadable) -> Write {
 /// Numbers the readings of items, and the documents within each.
 struct Readings<'a> {
     run: &'a Run,
-    count: u32,
+    count: &'a AtomicU32,
     /// The reading of each unfinished item, and how many parts it has had.
     open: HashMap<String, (u64, u64)>,
 }
@@ -165,8 +179,7 @@ struct Readings<'a> {
 impl Readings<'_> {
     fn next_part(&mut self, item: &str) -> (u64, u64) {
         let (reading, parts) = self.open.entry(item.to_owned()).or_insert_with(|| {
-            self.count += 1;
-            (self.run.reading(self.count), 0)
+            (self.run.reading(self.count.fetch_add(1, Ordering::Relaxed) + 1), 0)
         });
         *parts += 1;
         (*reading, *parts - 1)

@@ -235,8 +235,10 @@ impl Publisher for OwnSource {
                 .harvest(&collector)
                 .await
         };
-        if let Listing::Incomplete(reason) = listed.await.map_err(|error| refused(0, error))? {
-            return Err(refused(0, reason));
+        match listed.await.map_err(|error| refused(0, error))? {
+            Listing::Incomplete(reason) => return Err(refused(0, reason)),
+            Listing::Doubtful { doubt, .. } => return Err(refused(0, doubt)),
+            _ => {}
         }
         let documents = collector.found.into_inner().0;
         self.apply(move || {

@@ -73,7 +73,7 @@ impl Station {
             own_source: OwnSource::new(Arc::clone(&catalog), Arc::clone(&harvester)),
             broker,
             catalog,
-            store: Arc::clone(&harvester.store),
+            store: harvester.store.clone(),
             scheduler: Scheduler::new(harvester),
             at_start: config.needing_restart(),
             settings: Mutex::new(Settings { config: launch.amend(config), launch }),

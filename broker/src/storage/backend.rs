@@ -1,14 +1,15 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use isobroker_model::seams::{Catalog, Store};
+use isobroker_model::seams::Catalog;
 
+use super::HarvestStore;
 use crate::cluster::Cluster;
 use crate::engine::Engine;
 
-pub(crate) trait Whole: Catalog + Store {}
+pub(crate) trait Whole: Catalog + HarvestStore {}
 
-impl<T: Catalog + Store> Whole for T {}
+impl<T: Catalog + HarvestStore> Whole for T {}
 
 /// An open catalogue.
 #[derive(Clone)]

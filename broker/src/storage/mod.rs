@@ -3,6 +3,7 @@
 mod backend;
 #[cfg(test)]
 pub(crate) mod contract;
+mod harvest_store;
 pub(crate) mod literals;
 mod parts;
 pub(crate) mod relevance;
@@ -14,6 +15,7 @@ use std::io;
 pub(crate) use backend::Backend;
 #[cfg(test)]
 pub(crate) use backend::Whole;
+pub(crate) use harvest_store::{CopyKey, Deletion, HarvestState, HarvestStore, MissingCopy, StoredItem, TextTest};
 use isobroker_model::Record;
 use isobroker_model::formats::{Mapped, Original};
 use isobroker_model::seams::{Counts, Outcome, RunReport};

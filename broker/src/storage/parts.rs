@@ -8,6 +8,8 @@ use isobroker_model::seams::{Finding, RunReport, Severity, SourceIdentity, Sourc
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+use super::HarvestState;
+
 /// The parts come in the order of the variants.
 pub(crate) enum Part {
     Source(SourceHistory),
@@ -36,6 +38,8 @@ pub(crate) struct SourceHistory {
     pub(crate) last_full: Option<Timestamp>,
     /// The latest first.
     pub(crate) runs: Vec<RunReport>,
+    #[serde(default)]
+    pub(crate) state: HarvestState,
 }
 
 impl SourceHistory {
@@ -58,6 +62,8 @@ impl SourceHistory {
         let mut status = SourceStatus::new(self.identity());
         (status.last_success, status.last_full) = (self.last_success, self.last_full);
         (status.records, status.runs) = (records, self.runs);
+        status.missing = self.state.missing;
+        status.notices = self.state.notices;
         status
     }
 }

@@ -16,6 +16,8 @@ use crate::{Record, is_global_identifier};
 pub struct Document {
     content: Content,
     header: Option<Header>,
+    /// The part of the source within which its local identifier is unique.
+    scope: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -38,7 +40,7 @@ pub(super) struct Excerpt {
 
 impl From<Excerpt> for Document {
     fn from(excerpt: Excerpt) -> Self {
-        Self { content: Content::Text(excerpt), header: None }
+        Self { content: Content::Text(excerpt), header: None, scope: None }
     }
 }
 
@@ -47,6 +49,8 @@ impl From<Excerpt> for Document {
 #[non_exhaustive]
 pub struct Origin<'a> {
     pub source: &'a str,
+    /// What local identifiers start with: the name that the source had when it was first harvested.
+    pub prefix: &'a str,
     /// The file or the entry of the source's listing.
     pub item: &'a str,
     /// The place of the document among those of the item, from 0.
@@ -55,7 +59,7 @@ pub struct Origin<'a> {
 
 impl<'a> Origin<'a> {
     pub fn new(source: &'a str, item: &'a str) -> Self {
-        Self { source, item, position: 0 }
+        Self { source, prefix: source, item, position: 0 }
     }
 }
 
@@ -117,14 +121,49 @@ pub(super) fn is_record_root(name: &str, namespace: &str) -> bool {
 
 impl Document {
     pub(super) fn new(fragment: Fragment, header: Option<Header>) -> Self {
-        Self { content: Content::Xml(fragment), header }
+        Self { content: Content::Xml(fragment), header, scope: None }
     }
 
     pub(super) fn with_header(self, header: Option<Header>) -> Self {
         Self { header, ..self }
     }
 
-    fn text(&self) -> &str {
+    /// The same document, with a local identifier that is unique only in this part of its source, such as one
+    /// collection. Its record is identified as `SOURCE:SCOPE/ID`.
+    pub fn in_scope(self, scope: impl Into<String>) -> Self {
+        Self { scope: Some(scope.into()), ..self }
+    }
+
+    /// Adds a warning to those that reading it will give.
+    pub fn warn(&mut self, warning: impl Into<String>) {
+        match &mut self.content {
+            Content::Xml(fragment) => fragment.warn(warning.into()),
+            Content::Text(excerpt) => excerpt.warnings.push(warning.into()),
+        }
+    }
+
+    /// Applies an edit to its text and to the names that came with it. `edit` returns `None` for a text that it
+    /// leaves as it is, and must keep the syntax valid. Returns whether anything changed.
+    pub fn edit(&mut self, edit: impl Fn(&str) -> Option<String>) -> bool {
+        let mut texts = match &mut self.content {
+            Content::Xml(fragment) => vec![fragment.text_mut()],
+            Content::Text(excerpt) => {
+                [&mut excerpt.text].into_iter().chain(&mut excerpt.name).chain(&mut excerpt.warnings).collect()
+            }
+        };
+        texts.extend(self.header.as_mut().map(|header| &mut header.identifier));
+        texts.extend(&mut self.scope);
+        let mut is_changed = false;
+        for text in texts {
+            if let Some(edited) = edit(text) {
+                *text = edited;
+                is_changed = true;
+            }
+        }
+        is_changed
+    }
+
+    pub(super) fn text(&self) -> &str {
         match &self.content {
             Content::Xml(fragment) => fragment.as_str(),
             Content::Text(excerpt) => &excerpt.text,
@@ -212,8 +251,11 @@ impl Document {
         record.identifier = match (&own, &header) {
             (Some(own), _) if has_file_identifier => own.clone(),
             (_, Some(given)) | (Some(given), None) if is_global_identifier(given) => given.clone(),
-            (_, Some(local)) | (Some(local), None) => format!("{}:{local}", origin.source),
-            (None, None) => derived_id(&format!("{}\n{}\n{}", origin.source, origin.item, origin.position)),
+            (_, Some(local)) | (Some(local), None) => match &self.scope {
+                Some(scope) => format!("{}:{}/{local}", origin.prefix, one_line(scope)),
+                None => format!("{}:{local}", origin.prefix),
+            },
+            (None, None) => derived_id(&format!("{}\n{}\n{}", origin.prefix, origin.item, origin.position)),
         };
         let stated = header.or(own);
         record.provenance.origin_identifier = stated.clone().filter(|stated| *stated != record.identifier);

@@ -18,6 +18,8 @@ mod capabilities;
 mod cerif;
 mod datacite;
 mod dcat;
+#[doc(hidden)]
+pub mod derived;
 mod document;
 mod dublin_core;
 mod excerpts;
@@ -26,6 +28,8 @@ mod geojson;
 mod geometry_text;
 pub(crate) mod gml;
 mod iso;
+#[doc(hidden)]
+pub mod json_links;
 mod json_scanner;
 mod library;
 mod list;
@@ -49,10 +53,10 @@ pub use format::{Detail, Format, UnknownFormat};
 pub use list::{ListInfo, ListWriter, Paging, WebLink};
 pub use original::Original;
 pub use output::{write_dcat, write_elements, write_feature, write_record};
-pub use parts::{Envelope, Header, Part, Parts, ReadError, ServiceFault};
+pub use parts::{Envelope, Header, Part, Parts, PostLink, ReadError, ServiceFault};
 
 /// Raised whenever a reader would map some original differently, so that stored records are mapped again.
-pub const CROSSWALK_VERSION: u32 = 1;
+pub const CROSSWALK_VERSION: u32 = 2;
 
 /// A UUID that is the same for the same text.
 fn derived_id(text: &str) -> String {

@@ -100,6 +100,23 @@ pub struct Envelope {
     /// Whether it is a page of a Hydra collection, which has a link if another page follows.
     pub is_hydra: bool,
     pub next_page: Option<String>,
+    /// Set if [`next_page`](Self::next_page) must be asked for by POST.
+    pub next_post: Option<PostLink>,
+    /// Whether the reply is OAI-PMH's `noRecordsMatch`.
+    pub matches_nothing: bool,
+    /// The datasets that a DCAT catalogue lists by their IRIs and does not describe.
+    pub linked_datasets: Vec<String>,
+}
+
+/// The body of a link that is followed by POST, as in
+/// [STAC's paging](https://github.com/radiantearth/stac-api-spec/tree/main/item-search#pagination).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct PostLink {
+    /// The members of the JSON object to send.
+    pub body: serde_json::Map<String, serde_json::Value>,
+    /// Whether they are added to the members of the previous request.
+    pub merge: bool,
 }
 
 enum Reader<R> {
@@ -184,7 +201,7 @@ impl<R: Read> Parts<R> {
                     _ => {
                         let mut graph = rdf::read_turtle(text, base)?;
                         graph.decoding = input.warning().map(str::to_owned);
-                        Box::new(dcat::Resources::of(graph, Format::Turtle, &mut self.envelope)?)
+                        Box::new(dcat::Resources::of(graph, Format::Turtle, self.limits, &mut self.envelope)?)
                     }
                 }
             }

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use super::{
     Document, Envelope, Extracts, Format, Header, Part, ReadError, ServiceFault, Tables, Unreadable,
-    capabilities, cerif, dcat, document, openaire, rdf, thredds,
+    capabilities, cerif, dcat, document, json_links, openaire, rdf, thredds,
 };
 use crate::decode::Decoded;
 use crate::xml::{Element, Splitter, Step, XmlError, ns};
@@ -153,16 +153,22 @@ impl<R: Read> XmlParts<R> {
             | ("Body", "Fault")
             | ("OAI-PMH", "error") => match self.small(ServiceFault::of)? {
                 Some(fault) if fault.code != "noRecordsMatch" => return Err(ReadError::Fault(fault)),
-                _ => self.envelope.is_list = true,
+                _ => {
+                    self.envelope.is_list = true;
+                    self.envelope.matches_nothing = true;
+                }
             },
             ("", "feed") | ("rss", "channel") => self.envelope.is_list = true,
             ("feed" | "channel", "totalResults") => {
                 self.envelope.total = self.small(|it| it.text()?.parse().ok())?
             }
             ("feed" | "channel", "link")
-                if self.splitter.attribute("rel").is_some_and(|rel| rel == "next") =>
+                if self.splitter.attribute("rel").is_some_and(|rel| json_links::has_relation(&rel, "next")) =>
             {
-                self.envelope.next_page = self.splitter.attribute("href")
+                let is_feed = self.splitter.attribute("type").is_none_or(|kind| !kind.contains("html"));
+                if is_feed || self.envelope.next_page.is_none() {
+                    self.envelope.next_page = self.splitter.attribute("href");
+                }
             }
             (_, "SearchResults") => {
                 self.envelope.total = count("numberOfRecordsMatched");
@@ -240,6 +246,7 @@ impl<R: Read> XmlParts<R> {
                 dcat::Resources::of(
                     graph,
                     Format::RdfXml,
+                    self.limits,
                     if is_whole { &mut self.envelope } else { &mut inner },
                 )
             });

@@ -8,14 +8,14 @@ mod operator;
 mod publisher;
 mod store;
 
-pub use accessor::{AccessError, Accessor, Event, Harvest, Listing, Mode};
+pub use accessor::{AccessError, Accessor, Doubt, Event, Harvest, HeldItem, Listing, Mode, Presence};
 pub use catalog::{Catalog, CatalogError, Change, ChangeQuery, Entry, Facet, FacetValue, Page, Scan};
 pub use links::{Fact, FactQuery, LinkGraph, Links, Object};
 pub use live::{Federation, LivePage, LiveQuery, LiveReport, Member, Route};
 pub use operator::{HarvestOptions, NewSource, Operator, OperatorError, Overview, Progress, SourceState};
 pub use publisher::{Action, PublishError, Published, Publisher};
 pub use store::{
-    Clash, Counts, Finding, Outcome, Run, RunReport, Severity, SourceIdentity, SourceStatus, Store,
+    Clash, Counts, Finding, Missing, MissingRecord, Outcome, Run, RunReport, Severity, SourceIdentity, SourceStatus, Store,
     StoreError, Sweep, SweepCount, Write,
 };
 

@@ -181,12 +181,42 @@ pub struct SourceStatus {
     pub last_full: Option<Timestamp>,
     /// The latest first.
     pub runs: Vec<RunReport>,
+    /// The records that are kept although the source no longer lists them.
+    pub missing: Missing,
+    /// What the last run had to say of the source as a whole.
+    pub notices: Vec<String>,
+}
+
+/// Records that a source no longer lists, and whose deletion is not confirmed.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Missing {
+    /// How many there are.
+    pub count: u64,
+    /// The first of them, up to a thousand.
+    pub records: Vec<MissingRecord>,
+}
+
+/// One of the [`Missing`] records.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct MissingRecord {
+    /// The identifier under which it is served.
+    pub identifier: String,
+    /// The file, or the entry of the source's listing, that it came from.
+    pub item: String,
+    /// When it was first missed.
+    pub since: Timestamp,
+    /// How many listings in a row have come to their end without it.
+    pub listings: u32,
 }
 
 impl SourceStatus {
     /// A source that has never been harvested.
     pub fn new(source: SourceIdentity) -> Self {
-        Self { source, records: 0, last_success: None, last_full: None, runs: Vec::new() }
+        Self { source, records: 0, last_success: None, last_full: None, runs: Vec::new(), missing: Missing::default(), notices: Vec::new() }
     }
 }
 

@@ -41,6 +41,14 @@ impl Fragment {
         self.line
     }
 
+    pub(crate) fn text_mut(&mut self) -> &mut String {
+        &mut self.text
+    }
+
+    pub(crate) fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
+    }
+
     /// The text, and what was guessed or mended in it.
     pub(crate) fn into_parts(self) -> (String, Vec<String>) {
         (self.text, self.warnings)

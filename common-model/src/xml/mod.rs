@@ -5,6 +5,7 @@ mod entities;
 mod error;
 mod fragment;
 pub mod ns;
+mod preamble;
 mod repair;
 mod splitter;
 mod writer;

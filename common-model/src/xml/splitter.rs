@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read};
 use quick_xml::events::{BytesStart, Event};
 
 use super::entities::Entities;
-use super::{Fragment, XmlError, ns};
+use super::{Fragment, XmlError, ns, preamble};
 use crate::Limits;
 use crate::decode::Decoded;
 
@@ -34,6 +34,7 @@ pub(crate) struct Splitter<R> {
     closing: bool,
     any_element: bool,
     leading_text: String,
+    skipped_preamble: bool,
     line: usize,
     entities: Entities,
     limits: Limits,
@@ -44,7 +45,12 @@ impl<R: Read> Splitter<R> {
         Ok(Self::over(Decoded::new(input)?, limits))
     }
 
-    pub(crate) fn over(input: Decoded<R>, limits: Limits) -> Self {
+    pub(crate) fn over(mut input: Decoded<R>, limits: Limits) -> Self {
+        // A failure to read comes again with the first event.
+        let head = input.fill_buf().unwrap_or_default();
+        let skipped = preamble::length(head);
+        let line = 1 + memchr::memchr_iter(b'\n', &head[..skipped]).count();
+        input.consume(skipped);
         let mut reader = quick_xml::Reader::from_reader(Budgeted { inner: input, left: 0 });
         let config = reader.config_mut();
         config.allow_dangling_amp = true;
@@ -57,7 +63,8 @@ impl<R: Read> Splitter<R> {
             closing: false,
             any_element: false,
             leading_text: String::new(),
-            line: 1,
+            skipped_preamble: skipped > 0,
+            line,
             entities: Entities::default(),
             limits,
         }
@@ -183,10 +190,13 @@ impl<R: Read> Splitter<R> {
         let declarations = self.inherited_namespaces(&element.tag, &text);
         text.insert_str(1 + element.tag.name().into_inner().len(), &declarations);
         let warning = self.reader.get_ref().inner.warning().map(str::to_owned);
-        Ok(self
-            .entities
-            .expand(text)
-            .map(|text| Fragment::new(text, element.line, warning, self.limits.document_depth)))
+        Ok(self.entities.expand(text).map(|text| {
+            let mut fragment = Fragment::new(text, element.line, warning, self.limits.document_depth);
+            if self.skipped_preamble {
+                fragment.warn("text before the start of the XML document was skipped".to_owned());
+            }
+            fragment
+        }))
     }
 
     /// Copies up to the end tag of `open[index]`. Only that element's name and its parent's are

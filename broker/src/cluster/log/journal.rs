@@ -49,6 +49,11 @@ impl Journal {
         Ok(())
     }
 
+    /// Deletes an entry, and leaves no tombstone.
+    pub(in crate::cluster) fn erase_entry(&mut self, id: String) {
+        self.others.push((Entry::INDEX, id, None));
+    }
+
     /// The ids under which it is stored.
     pub(super) fn ids(&self, name: &str) -> Vec<String> {
         part_ids(name, self.parts)

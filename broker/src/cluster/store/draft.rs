@@ -124,7 +124,12 @@ impl<'a> Draft<'a> {
         self.notes.add_to(&mut journal)?;
         self.holdings.add_to(&mut journal)?;
         self.spares.add_to(&mut journal)?;
-        journal.entries = self.entries.into_edited().filter_map(|(_, entry)| entry).collect();
+        for (id, entry) in self.entries.into_edited() {
+            match entry {
+                Some(entry) => journal.entries.push(entry),
+                None => journal.erase_entry(id),
+            }
+        }
         journal.changes = self.changes;
         self.cluster.commit(&self.seen, keys, journal).await
     }

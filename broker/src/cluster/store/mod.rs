@@ -3,6 +3,7 @@
 
 mod copies;
 mod draft;
+mod holdings;
 mod runs;
 mod status;
 mod sweep;
@@ -17,6 +18,7 @@ use isobroker_model::seams::{
 
 use super::Cluster;
 use super::state::Item;
+use crate::storage::{CopyPart, HarvestState, HarvestStore, MissingCopy, SourceHistory, StoredItem, TextTest};
 
 #[async_trait]
 impl Store for Cluster {
@@ -62,5 +64,40 @@ impl Store for Cluster {
 
     async fn clashes(&self) -> Result<Vec<Clash>, StoreError> {
         Ok(status::clashes(self).await?)
+    }
+}
+
+#[async_trait]
+impl HarvestStore for Cluster {
+    async fn history(&self, source: &str) -> Result<Option<SourceHistory>, StoreError> {
+        Ok(Draft::new(self, source).await?.source.history)
+    }
+
+    async fn replace_history(&self, history: &SourceHistory) -> Result<(), StoreError> {
+        Ok(runs::replace_history(self, history).await?)
+    }
+
+    async fn save_state(&self, run: &Run, state: &HarvestState) -> Result<(), StoreError> {
+        Ok(runs::save_state(self, run, state).await?)
+    }
+
+    async fn items(&self, source: &str) -> Result<Vec<StoredItem>, StoreError> {
+        Ok(holdings::items(self, source).await?)
+    }
+
+    async fn copies(&self, source: &str, items: &[String], most: usize) -> Result<Vec<CopyPart>, StoreError> {
+        Ok(holdings::copies(self, source, items, most).await?)
+    }
+
+    async fn missing(&self, run: &Run, sweep: Sweep) -> Result<Vec<MissingCopy>, StoreError> {
+        Ok(holdings::missing(self, run, sweep).await?)
+    }
+
+    async fn delete_copies(&self, run: &Run, copies: &[MissingCopy]) -> Result<u64, StoreError> {
+        Ok(holdings::delete_copies(self, run, copies).await?)
+    }
+
+    async fn erase_tombstones(&self, source: &str, is_unwanted: TextTest) -> Result<u64, StoreError> {
+        Ok(holdings::erase_tombstones(self, source, is_unwanted).await?)
     }
 }

@@ -7,7 +7,7 @@ use super::Draft;
 use crate::cluster::log::Journal;
 use crate::cluster::state::{Item, Source, Stored};
 use crate::cluster::{Cluster, ClusterError, Index};
-use crate::storage::{self, RUNS_KEPT};
+use crate::storage::{self, HarvestState, RUNS_KEPT, SourceHistory};
 
 /// As the embedded engine keeps it.
 fn in_milliseconds(time: Timestamp) -> Option<Timestamp> {
@@ -97,4 +97,24 @@ pub(super) async fn finish(
         tracing::warn!("old journals are left for the next run to delete: {error}");
     }
     Ok(())
+}
+
+pub(super) async fn save_state(cluster: &Cluster, run: &Run, state: &HarvestState) -> Result<(), ClusterError> {
+    loop {
+        let mut draft = Draft::of(cluster, run).await?;
+        draft.source.history.as_mut().ok_or(ClusterError::Fenced)?.state.clone_from(state);
+        if draft.commit().await? {
+            return Ok(());
+        }
+    }
+}
+
+pub(super) async fn replace_history(cluster: &Cluster, history: &SourceHistory) -> Result<(), ClusterError> {
+    loop {
+        let mut draft = Draft::new(cluster, &history.name).await?;
+        draft.source.history = Some(history.clone());
+        if draft.commit().await? {
+            return Ok(());
+        }
+    }
 }

@@ -11,10 +11,10 @@ use crate::cluster::rest::{View, dsl};
 use crate::cluster::state::{Holding, Item, Stored};
 use crate::cluster::{Cluster, ClusterError, Index};
 
-const AT_A_TIME: usize = 500;
+pub(super) const AT_A_TIME: usize = 500;
 
-fn of_source(run: &Run) -> Value {
-    dsl::all_of([dsl::term("kind", Item::KIND), dsl::term("source", &run.source)])
+pub(super) fn of_source(source: &str) -> Value {
+    dsl::all_of([dsl::term("kind", Item::KIND), dsl::term("source", source)])
 }
 
 /// The items that are gone with all their copies.
@@ -23,11 +23,17 @@ fn gone(run: &Run, sweep: Sweep) -> Value {
     dsl::any_of([dsl::term("marks", Item::WITHDRAWN)].into_iter().chain(unlisted))
 }
 
-fn is_gone(item: &Item, run: &Run, sweep: Sweep) -> bool {
+/// The items of which a sweep deletes any copy.
+pub(super) fn affected(run: &Run, sweep: Sweep) -> Value {
+    let stale = (sweep != Sweep::Withdrawn).then(|| dsl::bound("stale", "gt", 0));
+    dsl::all_of([of_source(&run.source), dsl::any_of(stale.into_iter().chain([gone(run, sweep)]))])
+}
+
+pub(super) fn is_gone(item: &Item, run: &Run, sweep: Sweep) -> bool {
     item.is_withdrawn || (sweep == Sweep::Unlisted && item.listing != run.listing)
 }
 
-async fn view(cluster: &Cluster) -> Result<View, ClusterError> {
+pub(super) async fn view(cluster: &Cluster) -> Result<View, ClusterError> {
     cluster.caught_up(&cluster.0.patient, Index::State).await?;
     Ok(View::current(&cluster.0.patient, cluster.index(Index::State)))
 }
@@ -36,7 +42,7 @@ pub(super) async fn count(cluster: &Cluster, run: &Run, sweep: Sweep) -> Result<
     let sums = json!({ "held": { "sum": { "field": "held" } }, "stale": { "sum": { "field": "stale" } } });
     let groups = json!({ "gone": gone(run, sweep), "kept": dsl::not(gone(run, sweep)) });
     let aggregations = json!({ "items": { "filters": { "filters": groups }, "aggs": sums } });
-    let request = json!({ "query": of_source(run), "size": 0, "aggs": aggregations });
+    let request = json!({ "query": of_source(&run.source), "size": 0, "aggs": aggregations });
     let found = view(cluster).await?.search::<IgnoredAny>(request).await?.aggregations;
     let sum = |group: &str, field: &str| {
         serde_json::from_value(found["items"]["buckets"][group][field]["value"].clone())
@@ -48,9 +54,8 @@ pub(super) async fn count(cluster: &Cluster, run: &Run, sweep: Sweep) -> Result<
 
 pub(super) async fn sweep(cluster: &Cluster, run: &Run, sweep: Sweep) -> Result<u64, ClusterError> {
     let view = view(cluster).await?;
-    let stale = (sweep != Sweep::Withdrawn).then(|| dsl::bound("stale", "gt", 0));
-    let query = dsl::all_of([of_source(run), dsl::any_of(stale.into_iter().chain([gone(run, sweep)]))]);
-    let (mut pages, mut lost) = (view.walk(json!({ "query": query, "sort": ["key"] })), 0);
+    let mut pages = view.walk(json!({ "query": affected(run, sweep), "sort": ["key"] }));
+    let mut lost = 0;
     while let Some(items) = pages.states::<Item>(AT_A_TIME).await? {
         let names: HashSet<_> = items.into_iter().map(|item| item.name).collect();
         let marks: Vec<_> = names.iter().map(|name| Holding::mark(&run.source, name, None)).collect();

@@ -1,44 +1,17 @@
 //! What the operator asks about sources.
 
 use isobroker_model::seams::{Clash, Finding, SourceStatus};
-use jiff::Timestamp;
 use rusqlite::Connection;
 
 use super::entries::SERVING_ORDER;
-use super::runs;
+use super::{history, runs};
 use crate::engine::EngineError;
 use crate::storage::{Note, SourceHistory};
-
-/// With their ids, in the order of their names.
-pub(in crate::engine) fn histories(database: &Connection) -> Result<Vec<(u64, SourceHistory)>, EngineError> {
-    let mut select = database.prepare("SELECT * FROM sources ORDER BY name")?;
-    let mut reports = database.prepare("SELECT report FROM runs WHERE source = ? ORDER BY id DESC")?;
-    let histories = select.query_and_then([], |row| {
-        let id = row.get("id")?;
-        let reports =
-            reports.query_and_then([id], |row| Ok(serde_json::from_str(&row.get::<_, String>(0)?)?));
-        let time = |column| row.get(column).map(|time: Option<i64>| Timestamp::from_millisecond(time?).ok());
-        let history = SourceHistory {
-            name: row.get("name")?,
-            location: row.get("location")?,
-            kind: row.get("kind")?,
-            settings: row.get("settings")?,
-            cursor: row.get("cursor")?,
-            checkpoint: row.get("checkpoint")?,
-            listing: row.get("listing")?,
-            last_success: time("last_success")?,
-            last_full: time("last_full")?,
-            runs: reports?.collect::<Result<_, EngineError>>()?,
-        };
-        Ok((id, history))
-    });
-    histories?.collect()
-}
 
 pub(in crate::engine) fn sources(database: &Connection) -> Result<Vec<SourceStatus>, EngineError> {
     let status =
         |(id, history): (u64, SourceHistory)| Ok(history.into_status(runs::copies_held(database, id)?));
-    histories(database)?.into_iter().map(status).collect()
+    history::all(database)?.into_iter().map(status).collect()
 }
 
 pub(in crate::engine) fn findings(database: &Connection, source: &str) -> Result<Vec<Finding>, EngineError> {

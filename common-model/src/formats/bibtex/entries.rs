@@ -6,6 +6,8 @@ use std::fmt;
 use crate::Limits;
 use crate::formats::Unreadable;
 
+const CUT_SHORT: &str = "the file ends inside this entry, and may be cut short";
+
 /// An entry, with its values still in LaTeX.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Entry {
@@ -192,6 +194,13 @@ pub(super) fn most_expansion(text: &str) -> usize {
     text.len().saturating_mul(16).max(1 << 20)
 }
 
+/// Whether the text after the opening of an entry also closes it.
+fn is_closed(text: &str, close: char) -> bool {
+    let ends_in_own_line = text.trim_end().rsplit(['\n', '\r']).next().is_some_and(|line| line.trim().chars().eq([close]));
+    let count = |c| text.matches(c).count();
+    ends_in_own_line || if close == '}' { count('}') > count('{') } else { count(')') > count('(') }
+}
+
 /// Whether a line starts as an entry does.
 fn opens_entry(line: &str) -> bool {
     let rest = line.trim_start_matches([' ', '\t']).strip_prefix('@').unwrap_or_default();
@@ -204,7 +213,8 @@ impl Iterator for Entries<'_> {
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            self.take_until(|c| c == '@' || c == '%');
+            let before = self.take_until(|c| c == '@' || c == '%');
+            let is_at_line_start = before.rsplit(['\n', '\r']).next().unwrap_or_default().trim().is_empty();
             self.skip_blanks();
             if self.rest.is_empty() {
                 return None;
@@ -220,6 +230,9 @@ impl Iterator for Entries<'_> {
             let close = match () {
                 () if self.eat('{') => '}',
                 () if !entry.kind.is_empty() && self.eat('(') => ')',
+                () if self.rest.is_empty() && is_at_line_start => {
+                    return Some(Err(Unreadable { identifier: None, line: entry.line, cause: CUT_SHORT.to_owned() }));
+                }
                 () => continue,
             };
             let start = (self.rest, self.line);
@@ -245,6 +258,11 @@ impl Iterator for Entries<'_> {
                     let cause = format!("line {}: {cause}", self.line);
                     (self.rest, self.line) = start;
                     self.skip_to_next_entry();
+                    if self.rest.is_empty() && !is_closed(start.0, close) {
+                        // Without an identifier it stands for every entry that may have followed.
+                        let cause = format!("`{}`: {CUT_SHORT} ({cause})", entry.key);
+                        return Some(Err(Unreadable { identifier: None, line: entry.line, cause }));
+                    }
                     return Some(Err(Unreadable {
                         identifier: Some(entry.key).filter(|key| !key.is_empty()),
                         line: entry.line,

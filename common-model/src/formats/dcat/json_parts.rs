@@ -10,7 +10,8 @@ use crate::Limits;
 use crate::decode::Decoded;
 use crate::formats::document::Excerpt;
 use crate::formats::json_scanner::Scanner;
-use crate::formats::{Envelope, Format, Part, ReadError, Unreadable, geojson, rdf};
+use crate::formats::{Envelope, Format, Part, ReadError, Unreadable, geojson, json_links, rdf};
+use crate::xml::XmlError;
 
 /// The members of a catalogue object that list its resources.
 const LISTS: [&str; 4] = ["dataset", "datasets", "service", "datasetSeries"];
@@ -185,6 +186,10 @@ impl<R: Read> JsonParts<R> {
     }
 
     fn excerpt(&mut self, format: Format, text: String, line: usize, name: Option<String>) -> Part {
+        if text.len() as u64 > self.limits.record_bytes {
+            let cause = XmlError::TooLarge(self.limits.record_bytes).to_string();
+            return Part::Unreadable(Unreadable { identifier: name, line, cause });
+        }
         let decoding = self.scanner.input().warning().filter(|_| !text.is_ascii()).map(str::to_owned);
         let warnings = self.scanner.take_warning().into_iter().chain(decoding).collect();
         Part::Document(Excerpt { format, text, line, name, warnings }.into())
@@ -207,8 +212,9 @@ impl<R: Read> JsonParts<R> {
             Value::Null
         };
         if self.has_features {
-            (envelope.next_page, envelope.total) =
-                (geojson::link_to(&own, "next"), own["numberMatched"].as_u64());
+            json_links::read_next(&own, envelope);
+            let matched = own.get("numberMatched").unwrap_or(&own["context"]["matched"]);
+            envelope.total = matched.as_u64().or_else(|| matched.as_str()?.trim().parse().ok());
             return Ok(None);
         }
         if !envelope.is_list
@@ -221,7 +227,8 @@ impl<R: Read> JsonParts<R> {
         let next = node
             .first(&["next", "nextpage"])
             .or_else(|| node.all(&["view"]).find_map(|view| view.first(&["next"])));
-        envelope.next_page = next.map(str::to_owned);
+        json_links::read_next(&own, envelope);
+        envelope.next_page = next.map(str::to_owned).or(envelope.next_page.take());
         let is_dataset = node.first(&["title"]).is_some()
             && node.first(&["identifier", "id"]).is_some()
             && !node.has_type(&["Catalog"]);
@@ -234,7 +241,7 @@ impl<R: Read> JsonParts<R> {
             graph.decoding = decoding;
             Ok::<_, ReadError>(graph)
         };
-        match is_linked.then(read).map(|graph| Resources::of(graph?, Format::JsonLd, envelope)) {
+        match is_linked.then(read).map(|graph| Resources::of(graph?, Format::JsonLd, self.limits, envelope)) {
             Some(Ok(resources)) => self.resources = Some(resources),
             // The catalogue's own description need not be sound for its datasets to count.
             Some(Err(_)) if self.any_dataset => {}

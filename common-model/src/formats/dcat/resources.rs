@@ -7,9 +7,11 @@ use oxrdf::{NamedNode, Term};
 
 use super::local_name;
 use super::node::DEEPEST;
+use crate::Limits;
 use crate::formats::document::Excerpt;
 use crate::formats::rdf::{Graph, TermId};
 use crate::formats::{Envelope, Format, Part, ReadError, Unreadable};
+use crate::xml::XmlError;
 
 const RESOURCE_CLASSES: [&str; 4] = ["Dataset", "DataService", "DatasetSeries", "Resource"];
 const CATALOGUE_CLASSES: [&str; 2] = ["Catalog", "Catalogue"];
@@ -25,18 +27,21 @@ pub(in crate::formats) struct Resources {
     bounds: HashSet<TermId>,
     catalogue_records: HashMap<TermId, TermId>,
     is_topic_of: TermId,
+    most_bytes: u64,
 }
 
 impl Resources {
     pub(in crate::formats) fn of(
         mut graph: Graph,
         format: Format,
+        limits: Limits,
         envelope: &mut Envelope,
     ) -> Result<Self, ReadError> {
         let is_topic_of =
             graph.intern(NamedNode::new_unchecked("http://xmlns.com/foaf/0.1/isPrimaryTopicOf").into());
         let (mut resources, mut catalogues, mut topics) = (Vec::new(), HashSet::new(), Vec::new());
         let mut means = HashSet::new();
+        let mut listed = Vec::new();
         for (subject, predicate, object) in graph.triples() {
             let (iri, value) = (graph.text(predicate), graph.text(object));
             let is_dcat = |iri: &str| iri.contains("/ns/dcat") || iri.contains("//schema.org/");
@@ -55,7 +60,10 @@ impl Resources {
                 {
                     catalogues.extend([subject])
                 }
-                "dataset" if is_dcat(iri) => resources.push(object),
+                "dataset" if is_dcat(iri) => {
+                    resources.push(object);
+                    listed.push(object);
+                }
                 "accessService" => means.extend([object]),
                 "primaryTopic" => topics.push((object, subject)),
                 name if iri.contains("/hydra/")
@@ -86,16 +94,21 @@ impl Resources {
             graph.about(*resource).iter().any(|(predicate, _)| !predicate_is_type(graph.text(*predicate)))
                 && bounds.insert(*resource)
         });
+        let mut linked = HashSet::new();
+        listed.retain(|dataset| !bounds.contains(dataset) && linked.insert(*dataset));
+        envelope.linked_datasets = listed.into_iter().map(|dataset| graph.text(dataset).to_owned()).collect();
+        envelope.linked_datasets.retain(|iri| !iri.is_empty());
         graph.faults.reverse();
         if let Some(first) = graph.faults.pop_if(|_| resources.is_empty()) {
             return Err(first);
         }
-        if bounds.is_empty() && !envelope.is_hydra {
+        if bounds.is_empty() && !envelope.is_hydra && envelope.linked_datasets.is_empty() {
             return Err(ReadError::NoCatalogue("RDF"));
         }
         (envelope.is_list, envelope.is_dcat) = (true, true);
         let catalogue_records = topics.into_iter().filter(|(_, record)| !bounds.contains(record)).collect();
-        Ok(Self { graph, format, left: resources.into_iter(), bounds, catalogue_records, is_topic_of })
+        let left = resources.into_iter();
+        Ok(Self { graph, format, left, bounds, catalogue_records, is_topic_of, most_bytes: limits.record_bytes })
     }
 
     /// The resource that a catalogue record is about, else the first.
@@ -158,6 +171,9 @@ impl Resources {
                     };
                 }
                 text.push_str(".\n");
+                if text.len() as u64 > self.most_bytes {
+                    return Err(XmlError::TooLarge(self.most_bytes).to_string());
+                }
             }
         }
         let own = numbers.keys().filter(|id| **id == root || self.graph.term(**id).is_blank_node());

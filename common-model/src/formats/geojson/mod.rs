@@ -4,5 +4,5 @@
 mod read;
 mod write;
 
-pub(super) use read::{describes_resource, link_to, name, read};
+pub(super) use read::{describes_resource, name, read};
 pub(super) use write::{feature, object, start_collection};

@@ -45,11 +45,6 @@ pub(in crate::formats) fn describes_resource(object: &Value) -> bool {
         || object["links"].is_array()
 }
 
-/// The address of the first link with this relation.
-pub(in crate::formats) fn link_to(object: &Value, relation: &str) -> Option<String> {
-    items(&object["links"]).iter().find(|link| link["rel"] == relation).and_then(|link| text(&link["href"]))
-}
-
 pub(in crate::formats) fn read(json: &str, warnings: &mut Vec<String>) -> Result<Record, String> {
     let object: Value =
         serde_json::from_str(json).map_err(|cause| format!("it is not valid JSON: {cause}"))?;

@@ -1,6 +1,6 @@
 //! Cuts a catalogue into an excerpt for each dataset, with the metadata that it inherits.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::{ROOT, is_catalogue};
@@ -50,7 +50,8 @@ struct Walk<'a> {
     /// A dataset's `ID` is unique on its server.
     server: String,
     services: HashMap<&'a str, Element<'a>>,
-    identifiers: HashSet<String>,
+    /// The name and the addresses of the dataset that has each identifier.
+    identifiers: HashMap<String, String>,
     found: Catalogue,
 }
 
@@ -65,7 +66,7 @@ impl Catalogue {
         let services = root.descendants().filter(|it| it.name() == "service");
         let services = services.filter_map(|it| Some((it.attribute("name")?, it))).collect();
         let found = Self { name: name.map(str::to_owned), ..Self::default() };
-        let mut walk = Walk { url, server, services, identifiers: HashSet::new(), found };
+        let mut walk = Walk { url, server, services, identifiers: HashMap::new(), found };
         let path = walk.url.clone().unwrap_or_default();
         root.children().for_each(|child| walk.visit(child, place.clone(), &path));
         Some(walk.found)
@@ -136,9 +137,13 @@ impl Walk<'_> {
         let is_pointer =
             !ways.is_empty() && ways.iter().all(|(kind, _)| kind.eq_ignore_ascii_case("Resolver"));
         let key = dataset.attribute("ID").or(dataset.attribute("urlPath"));
-        let identifier = derived_id(&format!("THREDDS {} {}", self.server, key.unwrap_or(&path)));
+        let mut identifier = derived_id(&format!("THREDDS {} {}", self.server, key.unwrap_or(&path)));
+        let signature = format!("{name}\n{ways:?}");
+        if self.identifiers.get(&identifier).is_some_and(|other| *other != signature) {
+            identifier = derived_id(&format!("{identifier}\n{signature}"));
+        }
         let is_record = dataset.name() == "dataset" && (is_data || is_described) && !is_pointer;
-        if is_record && self.identifiers.insert(identifier.clone()) {
+        if is_record && self.identifiers.insert(identifier.clone(), signature).is_none() {
             self.found.datasets.push(document(ROOT, |root| {
                 let root = root
                     .attr("id", &identifier)

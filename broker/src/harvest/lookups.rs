@@ -1,0 +1,142 @@
+//! Asks a source about single items, and decides whether to believe it.
+
+use std::collections::HashMap;
+
+use async_trait::async_trait;
+use futures_util::{StreamExt, stream};
+use isobroker_accessors::FetchError;
+use isobroker_model::seams::{AccessError, Event, Harvest, HeldItem, Mode, Presence};
+
+use super::reader::Reader;
+
+/// How many items one run asks about. The others wait for the next run.
+const MOST_ASKED: usize = 1000;
+/// How many items one run offers to an accessor, which may be able to ask about only some.
+const MOST_OFFERED: usize = 10_000;
+const ITEMS_AT_A_TIME: usize = 20;
+/// A control may itself have been deleted since it was listed, so several are tried.
+const CONTROLS_TRIED: usize = 3;
+
+pub(super) struct Lookups<'a> {
+    reader: &'a Reader<'a>,
+    /// Items that are known to be at the source.
+    controls: Vec<String>,
+    asked: usize,
+}
+
+fn is_absence(answer: Presence) -> bool {
+    matches!(answer, Presence::Gone | Presence::NotThere)
+}
+
+/// Whether no more requests should be made.
+fn is_final(error: &AccessError) -> bool {
+    let AccessError::Source { cause, .. } = error else { return true };
+    cause.downcast_ref().is_some_and(FetchError::is_overload)
+}
+
+impl<'a> Lookups<'a> {
+    pub(super) fn new(reader: &'a Reader<'a>) -> Self {
+        Self { reader, controls: Vec::new(), asked: 0 }
+    }
+
+    /// What the source says of each item. Those that it has are sent to `harvest`.
+    ///
+    /// A source that is down may say "gone" of everything. So each absent item is asked about twice, and after
+    /// each round the source must still find a control.
+    pub(super) async fn ask(
+        &mut self,
+        items: &[String],
+        harvest: &dyn Harvest,
+    ) -> Result<HashMap<String, Presence>, AccessError> {
+        self.controls = self.reader.listed_sample();
+        let mut answers = HashMap::new();
+        for some in items[..items.len().min(MOST_OFFERED)].chunks(ITEMS_AT_A_TIME) {
+            if self.asked >= MOST_ASKED {
+                break;
+            }
+            let mut held = self.reader.held_items(some).await?;
+            let mut round = self.round(&held, harvest).await?;
+            self.asked += round.values().filter(|answer| **answer != Some(Presence::Unsupported)).count();
+            held.retain(|item| round.get(&item.name).copied().flatten().is_some_and(is_absence));
+            let needs_control = !held.is_empty() || round.values().all(Option::is_none);
+            let mut is_trusted = !needs_control || self.finds_control().await?;
+            if is_trusted && !held.is_empty() {
+                round.extend(self.round(&held, harvest).await?);
+                is_trusted = self.finds_control().await?;
+            }
+            answers.extend(round.into_iter().map(|(item, answer)| {
+                (item, answer.filter(|it| is_trusted || !is_absence(*it)).unwrap_or(Presence::Unsupported))
+            }));
+            if !is_trusted {
+                break;
+            }
+        }
+        Ok(answers)
+    }
+
+    /// The answer is `None` where the request failed.
+    async fn round(
+        &mut self,
+        items: &[HeldItem],
+        harvest: &dyn Harvest,
+    ) -> Result<HashMap<String, Option<Presence>>, AccessError> {
+        let reader = self.reader;
+        let requests: Vec<_> = items.iter().map(|item| reader.accessor.look_up(item, harvest)).collect();
+        let at_a_time = reader.attempt.tools.http.limits().host_requests;
+        let mut results = stream::iter(requests).buffered(at_a_time);
+        let mut answers = HashMap::new();
+        for item in items {
+            let answer = match results.next().await {
+                Some(Ok(answer)) => Some(answer),
+                Some(Err(error)) if is_final(&error) => return Err(error),
+                Some(Err(error)) => {
+                    tracing::debug!(source = reader.attempt.source.name, item = item.name, "lookup failed: {error}");
+                    None
+                }
+                None => None,
+            };
+            if answer == Some(Presence::Found) {
+                self.controls.push(item.name.clone());
+            }
+            answers.insert(item.name.clone(), answer);
+        }
+        Ok(answers)
+    }
+
+    async fn finds_control(&mut self) -> Result<bool, AccessError> {
+        let mut tried = 0;
+        while tried < CONTROLS_TRIED
+            && let Some(name) = self.controls.last()
+        {
+            if let Some(control) = self.reader.held_items(std::slice::from_ref(name)).await?.pop() {
+                match self.reader.accessor.look_up(&control, &Discard::default()).await {
+                    Ok(Presence::Found) => return Ok(true),
+                    Ok(Presence::Unsupported) => {}
+                    Err(error) if is_final(&error) => return Err(error),
+                    _ => tried += 1,
+                }
+            }
+            self.controls.pop();
+        }
+        Ok(false)
+    }
+}
+
+/// Takes the documents of a control, which this run has stored already.
+#[derive(Default)]
+struct Discard(Mode);
+
+#[async_trait]
+impl Harvest for Discard {
+    fn mode(&self) -> &Mode {
+        &self.0
+    }
+
+    async fn stamps(&self, items: &[String]) -> Result<Vec<Option<String>>, AccessError> {
+        Ok(vec![None; items.len()])
+    }
+
+    async fn send(&self, _events: Vec<Event>) -> Result<(), AccessError> {
+        Ok(())
+    }
+}
