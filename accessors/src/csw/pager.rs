@@ -192,6 +192,11 @@ pub(super) fn is_hopeless(error: &AccessError) -> bool {
     let AccessError::Source { cause, .. } = error else { return true };
     matches!(
         cause.downcast_ref(),
-        Some(FetchError::Connect(_) | FetchError::Forbidden(_) | FetchError::Status(401 | 429 | 503))
+        Some(
+            FetchError::Connect(_)
+                | FetchError::Forbidden(_)
+                | FetchError::Status(401 | 429 | 503)
+                | FetchError::Overloaded { .. }
+        )
     )
 }

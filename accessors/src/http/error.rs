@@ -12,6 +12,10 @@ pub enum FetchError {
     Transfer(String),
     #[error("the server answers HTTP {0}")]
     Status(u16),
+    /// The server answered 429 or 503 with `Retry-After`, to this request or an earlier one, and we wait no longer.
+    #[error("the server answers HTTP {status}, and asks for a pause of {} s", wait.as_secs_f64().ceil())]
+    #[non_exhaustive]
+    Overloaded { status: u16, wait: Duration },
     #[error("it leads to {0}, which is a local file or a private address that is not configured")]
     Forbidden(String),
     #[error("it redirects too often, or to no valid address")]
@@ -23,6 +27,11 @@ pub enum FetchError {
 }
 
 impl FetchError {
+    /// Whether the server asks for fewer requests: by 429, or by 503 with `Retry-After`.
+    pub fn is_overload(&self) -> bool {
+        matches!(self, Self::Status(429) | Self::Overloaded { .. })
+    }
+
     /// Whether no other request to that address would do better.
     pub(crate) fn is_unreachable(&self) -> bool {
         matches!(self, Self::Connect(_))

@@ -20,10 +20,17 @@ const LONGEST_WAIT: Duration = Duration::from_secs(600);
 const FIRST_WAIT: Duration = Duration::from_millis(250);
 const REDIRECTS: usize = 10;
 
+/// The body of a POST.
+#[derive(Clone, Debug)]
+struct Payload {
+    media_type: &'static str,
+    text: String,
+}
+
 #[derive(Clone, Debug)]
 pub struct Request {
     url: Url,
-    xml: Option<String>,
+    payload: Option<Payload>,
     stamp: Option<String>,
     is_once: bool,
     is_urgent: bool,
@@ -33,11 +40,21 @@ pub struct Request {
 
 impl Request {
     pub fn get(url: Url) -> Self {
-        Self { url, xml: None, stamp: None, is_once: false, is_urgent: false, accept: None, route: None }
+        Self { url, payload: None, stamp: None, is_once: false, is_urgent: false, accept: None, route: None }
     }
 
     pub fn post_xml(url: Url, xml: String) -> Self {
-        Self { xml: Some(xml), ..Self::get(url) }
+        Self { payload: Some(Payload { media_type: "application/xml", text: xml }), ..Self::get(url) }
+    }
+
+    /// A POST of a JSON document.
+    pub fn post_json(url: Url, body: String) -> Self {
+        Self::get(url).with_json(Some(body))
+    }
+
+    /// The same request as a POST of this JSON document, or with `None` as a GET.
+    pub fn with_json(self, body: Option<String>) -> Self {
+        Self { payload: body.map(|text| Payload { media_type: "application/json", text }), ..self }
     }
 
     /// Asks for a 304 if the resource still has the [stamp](Reply::stamp) of an earlier reply.
@@ -129,9 +146,11 @@ impl Fetcher {
                 ),
             };
             let wait = match invited {
-                _ if request.is_urgent => return result,
-                Some(wait) if attempt < INVITED_ATTEMPTS && wait <= LONGEST_WAIT => wait,
-                None if passing && attempt < self.attempts && !request.is_once => {
+                Some(wait) if !request.is_urgent && attempt < INVITED_ATTEMPTS && wait <= LONGEST_WAIT => {
+                    wait
+                }
+                Some(wait) => return Err(FetchError::Overloaded { status: result?.status, wait }),
+                None if passing && attempt < self.attempts && !request.is_once && !request.is_urgent => {
                     FIRST_WAIT.mul_f64(f64::from(1 << attempt.min(8)) * (0.5 + fastrand::f64() / 2.0))
                 }
                 _ => return result,
@@ -168,7 +187,7 @@ target: "isobroker::trace", "fetch", otel.kind = "client", url.full = %request.s
             request.url =
                 target.and_then(|target| request.url.join(&target).ok()).ok_or(FetchError::Redirects)?;
             // A browser would turn a moved POST into a GET, which loses the query.
-            request.xml.take_if(|_| reply.status == 303);
+            request.payload.take_if(|_| reply.status == 303);
         }
         Err(FetchError::Redirects)
     }
@@ -181,9 +200,9 @@ target: "isobroker::trace", "fetch", otel.kind = "client", url.full = %request.s
             guard::check_name_for_proxy(url, &self.clients.proxy_hosts()).await?;
         }
         let client = self.clients.get(is_home)?;
-        let mut outgoing = match &request.xml {
-            Some(xml) => {
-                client.post(url.clone()).header(header::CONTENT_TYPE, "application/xml").body(xml.clone())
+        let mut outgoing = match &request.payload {
+            Some(Payload { media_type, text }) => {
+                client.post(url.clone()).header(header::CONTENT_TYPE, *media_type).body(text.clone())
             }
             None => client.get(url.clone()),
         };

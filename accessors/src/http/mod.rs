@@ -6,6 +6,7 @@ mod credentials;
 mod error;
 mod fetcher;
 mod guard;
+mod link_header;
 mod reply;
 
 pub use body::Body;

@@ -7,7 +7,7 @@ use isobroker_model::xml::{Element, Fragment};
 use reqwest::header::{self, HeaderMap, HeaderName};
 use url::Url;
 
-use super::{Body, FetchError};
+use super::{Body, FetchError, link_header};
 
 /// A reply of any status.
 #[non_exhaustive]
@@ -41,6 +41,13 @@ impl Reply {
     pub(super) fn retry_after(&self) -> Option<Duration> {
         let seconds = self.header(header::RETRY_AFTER)?.trim().parse().ok().map(Duration::from_secs);
         seconds.or_else(|| self.time(header::RETRY_AFTER)?.duration_since(SystemTime::now()).ok())
+    }
+
+    /// Where the `Link` header says that the next page is.
+    pub fn next_link(&self) -> Option<Url> {
+        self.headers.get_all(header::LINK).iter().find_map(|value| {
+            self.url.join(link_header::target(&String::from_utf8_lossy(value.as_bytes()), "next")?).ok()
+        })
     }
 
     /// The validators for a later [conditional request](super::Request::unless_stamped).
