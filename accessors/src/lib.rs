@@ -13,6 +13,8 @@ mod ogc_service;
 mod opensearch;
 mod outbox;
 mod protocols;
+mod reporter;
+mod signs;
 mod simple_query;
 mod source;
 mod thredds;

@@ -4,12 +4,15 @@ use std::collections::HashSet;
 
 use async_trait::async_trait;
 use futures_util::{StreamExt, stream};
+use isobroker_model::formats::derived::Identifiers;
 use isobroker_model::formats::thredds::{Catalogue, Reference};
-use isobroker_model::seams::{AccessError, Accessor, Event, Harvest, Listing};
+use isobroker_model::seams::{AccessError, Accessor, Event, Harvest, HeldItem, Listing, Presence};
+use tokio::sync::Mutex;
 use url::Url;
 
 use crate::http::without_credentials;
 use crate::outbox::blocking;
+use crate::signs::{Signs, ends_harvest, is_not_found};
 use crate::{Fetcher, Http, Request, Source, waf};
 
 /// A folder that holds a link to itself would go on for ever.
@@ -17,13 +20,19 @@ const DEEPEST: usize = 32;
 
 pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {
     waf::if_saved(source, http, "thredds").unwrap_or_else(|| {
-        Ok(Box::new(Thredds { fetcher: http.fetcher(source)?, at_a_time: http.limits().host_requests }))
+        Ok(Box::new(Thredds {
+            fetcher: http.fetcher(source)?,
+            at_a_time: http.limits().host_requests,
+            failed: Mutex::default(),
+        }))
     })
 }
 
 struct Thredds {
     fetcher: Fetcher,
     at_a_time: usize,
+    /// The folders of the catalogues that the last listing could not read.
+    failed: Mutex<Vec<String>>,
 }
 
 /// People paste the address of the page, and the catalogue lies beside that.
@@ -62,7 +71,9 @@ impl Accessor for Thredds {
         let home = as_xml(self.fetcher.home());
         let (mut level, mut visited) =
             (vec![(home.clone(), Reference::default())], HashSet::from([home.clone()]));
-        let (mut datasets, mut gap) = (HashSet::new(), None);
+        let mut identifiers = Identifiers::default();
+        let mut signs = Signs::default();
+        let mut failed = Vec::new();
         for depth in 0..DEEPEST {
             let read = async |(url, place): (Url, Reference)| {
                 (without_credentials(&url), self.read(Request::get(url), place).await)
@@ -70,8 +81,9 @@ impl Accessor for Thredds {
             let mut reads = stream::iter(std::mem::take(&mut level)).map(read).buffered(self.at_a_time);
             while let Some((url, catalogue)) = reads.next().await {
                 let catalogue = match catalogue {
-                    Err(error) if depth > 0 => {
-                        gap.get_or_insert(error.to_string());
+                    Err(error) if depth > 0 && !ends_harvest(&error) => {
+                        signs.gap(error);
+                        failed.push(url.path().trim_end_matches(|c| c != '/').to_owned());
                         continue;
                     }
                     read => read?,
@@ -85,14 +97,17 @@ impl Accessor for Thredds {
                     let target = target.map(|url| as_xml(&url)).filter(|url| visited.insert(url.clone()));
                     level.extend(target.map(|url| (url, reference)));
                 }
-                let named = blocking(|| {
-                    catalogue.datasets.into_iter().map(|it| (it.identifier(), it)).collect::<Vec<_>>()
-                })
-                .await?;
                 let item =
                     url.path().to_owned() + &url.query().map(|query| format!("?{query}")).unwrap_or_default();
-                let new = named.into_iter().filter(|(identifier, _)| datasets.insert(identifier.clone()));
-                let events = new.map(|(_, document)| Event::Document {
+                let name = item.clone();
+                let mut datasets = catalogue.datasets;
+                let sort_out = move || {
+                    datasets.retain_mut(|dataset| identifiers.assign(&name, dataset));
+                    (datasets, identifiers)
+                };
+                let (datasets, assigned) = blocking(sort_out).await?;
+                identifiers = assigned;
+                let events = datasets.into_iter().map(|document| Event::Document {
                     item: item.clone(),
                     document,
                     url: Some(url.to_string()),
@@ -102,8 +117,25 @@ impl Accessor for Thredds {
                     .await?;
             }
         }
-        let too_deep = (!level.is_empty()).then(|| format!("its references go more than {DEEPEST} deep"));
-        Ok(gap.or(too_deep).map_or(Listing::Complete { cursor: None }, Listing::Incomplete))
+        if !level.is_empty() {
+            signs.gap(format!("its references go more than {DEEPEST} deep"));
+        }
+        *self.failed.lock().await = failed;
+        Ok(signs.into_listing(None))
+    }
+
+    /// The datasets are not sent, because they inherit from the catalogues above theirs.
+    async fn look_up(&self, item: &HeldItem, _harvest: &dyn Harvest) -> Result<Presence, AccessError> {
+        // While a catalogue is referred to, a 404 for it or for those below it is a fault.
+        let is_in_failed_part = self.failed.lock().await.iter().any(|folder| item.name.starts_with(folder));
+        let home = self.fetcher.home();
+        let url =
+            home.join(&item.name).ok().filter(|url| url.origin() == home.origin() && !is_in_failed_part);
+        let Some(url) = url else { return Ok(Presence::Unsupported) };
+        match self.read(Request::get(url), Reference::default()).await {
+            Err(error) if is_not_found(&error) => Ok(Presence::NotThere),
+            read => read.map(|_| Presence::Found),
+        }
     }
 
     async fn probe(&self) -> Result<String, AccessError> {

@@ -5,6 +5,7 @@ use isobroker_model::seams::Cause;
 use isobroker_model::xml::{Element, ns};
 use url::Url;
 
+use super::constraint::Pasted;
 use super::dialect::Dialect;
 use crate::Quirks;
 
@@ -133,6 +134,8 @@ impl Capabilities {
                         constraint: None,
                         order: None,
                         hops: 1,
+                        pasted: Pasted::of(home),
+                        richer: None,
                     });
                 }
             }

@@ -2,6 +2,37 @@
 
 use isobroker_model::xml::{XmlWriter, ns};
 use jiff::Timestamp;
+use url::Url;
+
+/// The constraint of a `GetRecords` URL that the operator has given as the source's address.
+#[derive(Clone, Debug)]
+pub(super) struct Pasted {
+    pub(super) text: String,
+}
+
+impl Pasted {
+    pub(super) fn of(url: &Url) -> Option<Self> {
+        let (_, text) = url.query_pairs().find(|(name, _)| name.eq_ignore_ascii_case("constraint"))?;
+        let text = text.trim();
+        let text = text
+            .strip_prefix("<?xml")
+            .and_then(|rest| rest.split_once("?>"))
+            .map_or(text, |(_, rest)| rest.trim());
+        (!text.is_empty()).then(|| Self { text: text.to_owned() })
+    }
+
+    fn is_filter(&self) -> bool {
+        self.text.starts_with('<')
+    }
+
+    pub(super) fn language(&self) -> &'static str {
+        if self.is_filter() { "FILTER" } else { "CQL_TEXT" }
+    }
+
+    pub(super) fn write(&self, xml: &mut XmlWriter) {
+        if self.is_filter() { xml.verbatim(&self.text) } else { xml.tag("csw:CqlText").text(&self.text) }
+    }
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Constraint {

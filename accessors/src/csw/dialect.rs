@@ -4,12 +4,12 @@ use isobroker_model::formats::Detail;
 use isobroker_model::xml::{XmlWriter, ns};
 use url::Url;
 
-use super::constraint::Constraint;
+use super::constraint::{Constraint, Pasted};
 use crate::Request;
 use crate::http::with_parameters;
 
 /// What people leave in a pasted URL.
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 17] = [
     "service",
     "request",
     "version",
@@ -24,6 +24,9 @@ const KEYS: [&str; 14] = [
     "maxRecords",
     "namespace",
     "sortBy",
+    "constraint",
+    "constraintLanguage",
+    "constraint_language_version",
 ];
 
 pub(super) fn bare(endpoint: &Url) -> Url {
@@ -53,9 +56,23 @@ pub(super) struct Dialect {
     pub(super) constraint: Option<Constraint>,
     /// Above 1, the server is asked to search its own federation too.
     pub(super) hops: u32,
+    /// The constraint in the configured address. It is sent in place of any other.
+    pub(super) pasted: Option<Pasted>,
+    /// Set if this one only lists the records that are left, which are then taken in that one if possible.
+    pub(super) richer: Option<Box<Dialect>>,
 }
 
 impl Dialect {
+    pub(super) fn is_dublin_core(&self) -> bool {
+        self.schema == ns::CSW
+    }
+
+    /// The way to find the records that this one cannot give.
+    pub(super) fn in_dublin_core(&self) -> Self {
+        let richer = Some(Box::new(self.clone()));
+        Self { schema: ns::CSW.to_owned(), type_name: "csw:Record", richer, ..self.clone() }
+    }
+
     pub(super) fn page(&self, position: u64, size: usize, detail: Detail) -> Request {
         let elements = match detail {
             Detail::Brief => "brief",
@@ -94,11 +111,12 @@ impl Dialect {
                 constraint.write_filter(&mut xml);
                 xml.finish()
             });
-            if let Some(filter) = &filter {
+            let pasted = self.pasted.as_ref().map(|pasted| (pasted.language(), &pasted.text));
+            if let Some((language, text)) = pasted.or(filter.as_ref().map(|filter| ("FILTER", filter))) {
                 parameters.extend([
-                    ("constraintLanguage", "FILTER"),
+                    ("constraintLanguage", language),
                     ("constraint_language_version", "1.1.0"),
-                    ("constraint", filter),
+                    ("constraint", text),
                 ]);
             }
             return Request::get(url(&self.endpoint, "GetRecords", &parameters));
@@ -115,7 +133,9 @@ impl Dialect {
             }
             xml.tag("csw:Query").attr("typeNames", self.type_name).with(|xml| {
                 xml.tag("csw:ElementSetName").text(elements);
-                if let Some(constraint) = &self.constraint {
+                if let Some(pasted) = &self.pasted {
+                    xml.tag("csw:Constraint").attr("version", "1.1.0").with(|xml| pasted.write(xml));
+                } else if let Some(constraint) = &self.constraint {
                     xml.tag("csw:Constraint")
                         .attr("version", "1.1.0")
                         .with(|xml| constraint.write_filter(xml));

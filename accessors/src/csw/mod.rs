@@ -3,7 +3,9 @@
 mod capabilities;
 mod constraint;
 mod dialect;
+mod fallback;
 mod live;
+mod lookup;
 mod pager;
 mod records;
 mod translation;
@@ -11,9 +13,13 @@ mod windows;
 
 use async_trait::async_trait;
 use capabilities::Capabilities;
-use isobroker_model::formats::Document;
-use isobroker_model::seams::{AccessError, Accessor, Harvest, Listing, LivePage, LiveQuery, Route};
-use tokio::sync::OnceCell;
+use isobroker_model::formats::{Document, Format};
+use isobroker_model::seams::{
+    AccessError, Accessor, Event, Harvest, HeldItem, Listing, LivePage, LiveQuery, Presence, Route,
+};
+use isobroker_model::xml::ns;
+use records::Records;
+use tokio::sync::{Mutex, OnceCell};
 
 use crate::{Fetcher, Http, Request, Source};
 
@@ -24,6 +30,7 @@ pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, Ac
         fetcher: http.fetcher(source)?,
         source: source.clone(),
         live_dialect: OnceCell::new(),
+        harvest_dialect: Mutex::default(),
     }))
 }
 
@@ -31,11 +38,44 @@ struct Csw {
     fetcher: Fetcher,
     source: Source,
     live_dialect: OnceCell<dialect::Dialect>,
+    /// The one in which the last harvest was answered.
+    harvest_dialect: Mutex<Option<dialect::Dialect>>,
 }
 
 impl Csw {
     fn capabilities_request(&self) -> Request {
         Request::get(dialect::url(self.fetcher.home(), "GetCapabilities", &[("acceptVersions", "2.0.2")]))
+    }
+
+    /// The schemas to try. A passing failure must not replace the ISO records that are held by Dublin Core, so
+    /// none is poorer than the one that was used before.
+    fn schemas(&self, capabilities: &Capabilities, used: Option<&String>) -> Vec<String> {
+        if let Some(chosen) = &self.source.format {
+            return vec![chosen.clone()];
+        }
+        let mut schemas = capabilities.schemas();
+        let Some(used) = used else { return schemas };
+        let richness = |schema: &str| Format::of_namespace(schema).map(Format::richness);
+        match schemas.iter().position(|schema| schema == used) {
+            Some(place) => schemas.truncate(place + 1),
+            None => {
+                schemas.retain(|schema| richness(schema) > Some(Format::CswRecord.richness()));
+                schemas.push(used.clone());
+            }
+        }
+        schemas
+    }
+}
+
+/// Says how to take Dublin Core, if the server fails only on the schema of the records held.
+fn with_hint(error: AccessError) -> AccessError {
+    let is_hopeless = pager::is_hopeless(&error);
+    match error {
+        AccessError::Source { location, cause } if !is_hopeless => AccessError::at(
+            location,
+            format!("{cause}; if the server no longer offers this schema, set format = \"{}\"", ns::CSW),
+        ),
+        other => other,
     }
 }
 
@@ -43,14 +83,33 @@ impl Csw {
 impl Accessor for Csw {
     async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
         let capabilities = self.fetcher.read(&self.capabilities_request(), Capabilities::read).await?;
-        let mut schemas =
-            self.source.format.clone().map_or_else(|| capabilities.schemas(), |schema| vec![schema]);
-        // A passing failure must not replace the ISO records that we hold by Dublin Core.
-        if let Some(used) = schemas.iter().position(|schema| Some(schema) == harvest.mode().cursor.as_ref()) {
-            schemas.truncate(used + 1);
-        }
+        let used = harvest.mode().memory.as_ref();
+        let schemas = self.schemas(&capabilities, used);
         let dialects = capabilities.dialects(self.fetcher.home(), &schemas, self.source.quirks);
-        pager::harvest(&self.fetcher, harvest, dialects, self.source.page_size.unwrap_or(PAGE_SIZE)).await
+        let page_size = self.source.page_size.unwrap_or(PAGE_SIZE);
+        let records = Records::new(&self.fetcher, harvest);
+        let is_restricted = self.source.format.is_none() && !schemas.iter().any(|it| it == ns::CSW);
+        let negotiated = pager::negotiate(&records, dialects, page_size).await;
+        let (dialect, first) =
+            negotiated.map_err(|error| if is_restricted { with_hint(error) } else { error })?;
+        let mut events = vec![Event::Remember(dialect.schema.clone())];
+        if dialect.is_dublin_core() && schemas.len() > 1 {
+            events.push(Event::Warning(format!(
+                "the server offers {} and fails on it, so Dublin Core was read",
+                schemas[0]
+            )));
+        }
+        harvest.send(events).await?;
+        *self.harvest_dialect.lock().await = Some(dialect.clone());
+        pager::harvest(&records, dialect, first, page_size).await
+    }
+
+    async fn look_up(&self, item: &HeldItem, harvest: &dyn Harvest) -> Result<Presence, AccessError> {
+        let dialect = self.harvest_dialect.lock().await.clone();
+        match dialect.filter(|_| item.name == item.identifier) {
+            Some(dialect) => lookup::look_up(&self.fetcher, &dialect, &item.name, harvest).await,
+            None => Ok(Presence::Unsupported),
+        }
     }
 
     async fn probe(&self) -> Result<String, AccessError> {

@@ -2,40 +2,67 @@
 //! arrive move the position, and the matched count ends the list if there is one.
 
 use isobroker_model::formats::Detail;
-use isobroker_model::seams::{AccessError, Harvest, Listing};
+use isobroker_model::seams::{AccessError, Listing};
 
 use super::dialect::Dialect;
 use super::records::{PageSummary, Records};
 use super::windows;
-use crate::{FetchError, Fetcher};
+use crate::FetchError;
+use crate::signs::{Count, Signs};
 
 /// After this many pages in a row without a new record, the server is not going to give more.
 const MOST_BARREN_PAGES: u32 = 10;
 
+/// Lists the whole catalogue. `first` is its first page, if that has been reported.
 pub(super) async fn harvest(
-    fetcher: &Fetcher,
-    harvest: &dyn Harvest,
-    dialects: Vec<Dialect>,
+    records: &Records<'_>,
+    dialect: Dialect,
+    first: Option<PageSummary>,
     page_size: usize,
 ) -> Result<Listing, AccessError> {
-    let records = Records::new(fetcher, harvest);
-    let (dialect, first) = negotiate(&records, dialects, page_size).await?;
-    let pass = list(&records, &dialect, first, page_size).await?;
-    if let Some(total) = pass.total.filter(|total| (1..*total).contains(&records.count())) {
-        windows::list(&records, &dialect, page_size, total).await?;
+    let pass = list(records, &dialect, first, page_size).await?;
+    if let Some(total) = pass.count.total() {
+        list_the_rest(records, &dialect, page_size, total).await?;
     }
-    if pass.total.is_none_or(|total| records.count() != total) {
+    if pass.count.total().is_none_or(|total| records.count() != total) {
         records.report_failing_positions().await?;
     }
-    Ok(pass.verdict(&records).map_or(Listing::Complete { cursor: Some(dialect.schema) }, Listing::Incomplete))
+    Ok(pass.signs(records).into_listing(Some(dialect.schema)))
+}
+
+/// Looks for the records that the server counts and has not given.
+async fn list_the_rest(
+    records: &Records<'_>,
+    dialect: &Dialect,
+    page_size: usize,
+    total: u64,
+) -> Result<(), AccessError> {
+    let is_short = || records.count() < total;
+    let depth = records.count();
+    let plain = dialect.in_dublin_core();
+    // With another count, the Dublin Core list would be another selection of records.
+    let has_plain_list = is_short()
+        && !dialect.is_dublin_core()
+        && records.matched(&plain.page(1, 1, Detail::Brief)).await == Some(total);
+    if has_plain_list {
+        records.forget_failing_positions();
+        list(records, &plain, None, page_size).await?;
+    }
+    let before_windows = records.count();
+    if is_short() && depth > 0 && dialect.pasted.is_none() {
+        windows::list(records, dialect, page_size, total, depth).await?;
+        if is_short() && has_plain_list && records.count() > before_windows {
+            windows::list(records, &plain, page_size, total, depth).await?;
+        }
+    }
+    Ok(())
 }
 
 /// How a walk through one list went.
 pub(super) struct Pass {
-    total: Option<u64>,
+    count: Count,
     is_endless: bool,
     has_hole: bool,
-    has_shifted: bool,
     last_failure: Option<AccessError>,
 }
 
@@ -46,16 +73,18 @@ pub(super) async fn list(
     mut fetched: Option<PageSummary>,
     page_size: usize,
 ) -> Result<Pass, AccessError> {
-    if dialect.constraint.is_some() {
+    let is_main_list = dialect.constraint.is_none() && dialect.richer.is_none();
+    if !is_main_list {
         records.begin_pass();
     }
+    let mut count = Count::default();
     let mut total = None;
     let (mut position, mut size) = (1, page_size);
     // The most that the server has put in a page, which is what an empty one stands for.
     let mut stride = 1;
     let (mut barren, mut reported) = (0, 0);
     let mut last_failure = None;
-    let (mut has_hole, mut has_shifted) = (false, false);
+    let mut has_hole = false;
     loop {
         let page = match fetched.take() {
             Some(page) => Ok(page),
@@ -65,12 +94,10 @@ pub(super) async fn list(
         let mut was_full = false;
         match page {
             Ok(page) => {
-                // A deletion during the harvest lowers the count and makes us skip a live record,
-                // even if a later addition evens the count out.
-                has_shifted |= page.received > 0 && page.total.is_some() && page.total < total;
+                count.note_total(page.total, page.received == 0);
                 if page.total > total {
                     total = page.total;
-                    if let Some(total) = total.filter(|_| dialect.constraint.is_none()) {
+                    if let Some(total) = total.filter(|_| is_main_list) {
                         records.expect(total).await?;
                     }
                 }
@@ -110,43 +137,36 @@ pub(super) async fn list(
             break;
         }
     }
-    Ok(Pass { total, is_endless: barren >= MOST_BARREN_PAGES, has_hole, has_shifted, last_failure })
+    Ok(Pass { count, is_endless: barren >= MOST_BARREN_PAGES, has_hole, last_failure })
 }
 
 impl Pass {
-    /// Why the listing is incomplete, if it is.
-    fn verdict(&self, records: &Records<'_>) -> Option<String> {
-        let last_failure = self
-            .last_failure
-            .as_ref()
-            .map(|error| format!("; the last failure was {error}"))
-            .unwrap_or_default();
-        let reported = records.count();
-        Some(match self.total {
-            Some(total) if reported < total => {
-                format!("the server matches {total} records and gave {reported} distinct ones{last_failure}")
+    fn signs(mut self, records: &Records<'_>) -> Signs {
+        let last_failure =
+            self.last_failure.map(|error| format!("; the last failure was {error}")).unwrap_or_default();
+        self.count.listed = records.count();
+        let mut signs = Signs::default();
+        let total = self.count.total();
+        if self.count.has_broken_off() || (self.is_endless && self.count.shortfall() > 1) {
+            signs.gap(format!("{}{last_failure}", self.count.describe_shortfall()));
+        } else if total.is_none() && self.is_endless {
+            signs.gap(format!("the server gives no count and does not end its list{last_failure}"));
+        } else if total.is_none_or(|total| total < self.count.listed || total == 0) {
+            // No true count tells how much is missing.
+            self.count.unidentified = records.unidentified();
+            if self.has_hole {
+                signs.gap(format!(
+                    "the server gives no true count, and one of its pages stays empty{last_failure}"
+                ));
             }
-            Some(total) if reported == total && self.has_shifted => {
-                "records were deleted while it was being listed".to_owned()
-            }
-            None if self.is_endless => {
-                format!("the server gives no count and does not end its list{last_failure}")
-            }
-            total
-                if (total != Some(reported) || reported == 0)
-                    && (self.has_hole || records.any_unidentified()) =>
-            {
-                format!(
-                    "the server gives no true count, and some records could not be identified{last_failure}"
-                )
-            }
-            _ => return None,
-        })
+        }
+        signs.add(&self.count);
+        signs
     }
 }
 
 /// Finds a dialect that the server answers, and with it the first page if that came.
-async fn negotiate(
+pub(super) async fn negotiate(
     records: &Records<'_>,
     dialects: Vec<Dialect>,
     size: usize,

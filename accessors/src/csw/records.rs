@@ -1,6 +1,6 @@
 //! One page of a catalogue: taken whole, or listed first so that only what changed is fetched.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use isobroker_model::Record;
@@ -9,11 +9,12 @@ use isobroker_model::seams::{AccessError, Event, Harvest};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
 use super::dialect::Dialect;
+use super::fallback;
 use crate::http::without_credentials;
 use crate::outbox::{Outbox, pump, unreadable};
 use crate::{Fetcher, Request};
 
-const IDENTIFIERS_AT_A_TIME: usize = 20;
+pub(super) const IDENTIFIERS_AT_A_TIME: usize = 20;
 /// A date in a zone that we do not know may still be today for this long after its end in UTC.
 const ZONE_MARGIN_MS: i64 = 12 * 3_600_000;
 
@@ -26,7 +27,7 @@ pub(super) struct PageSummary {
 }
 
 /// A record in a reply.
-struct Sighting {
+pub(super) struct Sighting {
     identifier: Option<String>,
     stamp: Option<String>,
     fault: Option<Unreadable>,
@@ -42,14 +43,16 @@ struct State {
     failing: Vec<(u64, String)>,
     /// The items that are listed and must be fetched, with the stamp that they were listed with.
     wanted: HashMap<String, Option<String>>,
-    /// Something could not be read that may be any of the records that we hold.
-    any_unidentified: bool,
+    /// Why each record could not be read that may be any of those that we hold.
+    unidentified: HashSet<String>,
+    /// The first record that came in the richest schema.
+    first: Option<String>,
 }
 
 /// Reports each record of a catalogue once, however often pages repeat it.
 pub(super) struct Records<'a> {
     fetcher: &'a Fetcher,
-    harvest: &'a dyn Harvest,
+    pub(super) harvest: &'a dyn Harvest,
     state: Arc<Mutex<State>>,
 }
 
@@ -63,6 +66,12 @@ impl State {
         let earlier = self.done.insert(xxh3_128(item.as_bytes()), self.pass);
         self.met_in_pass += u64::from(earlier != Some(self.pass));
         earlier.is_none()
+    }
+
+    fn note_answered(&mut self, item: &str, dialect: &Dialect) {
+        if self.first.is_none() && dialect.richer.is_none() {
+            self.first = Some(item.to_owned());
+        }
     }
 }
 
@@ -87,9 +96,25 @@ impl<'a> Records<'a> {
         lock(&self.state).met_in_pass
     }
 
-    pub(super) fn any_unidentified(&self) -> bool {
+    /// How many records came, or failed, without an identifier.
+    pub(super) fn unidentified(&self) -> u64 {
         let state = lock(&self.state);
-        state.any_unidentified || !state.failing.is_empty()
+        (state.unidentified.len() + state.failing.len()) as u64
+    }
+
+    /// Before another way of listing, which notes again those that it cannot identify either.
+    pub(super) fn forget_failing_positions(&self) {
+        lock(&self.state).failing.clear();
+    }
+
+    /// Whether the server still gives a record that it gave before, if there is one.
+    pub(super) async fn still_answers(&self, dialect: &Dialect) -> bool {
+        let Some(known) = lock(&self.state).first.clone() else { return true };
+        self.list(&dialect.records(&[known])).await.is_ok_and(|(reply, _)| reply.received > 0)
+    }
+
+    pub(super) fn forget(&self, item: &str) {
+        lock(&self.state).wanted.remove(item);
     }
 
     /// Reports the positions at which the server failed. That waits, since another pass may fill them.
@@ -111,6 +136,9 @@ impl<'a> Records<'a> {
         position: u64,
         size: usize,
     ) -> Result<PageSummary, AccessError> {
+        if let Some(richer) = &dialect.richer {
+            return fallback::page(self, dialect, richer, position, size).await;
+        }
         let whole = dialect.page(position, size, Detail::Full);
         if self.harvest.mode().full {
             return self.take(dialect, &whole).await;
@@ -157,8 +185,8 @@ impl<'a> Records<'a> {
         Ok(())
     }
 
-    async fn give_up(&self, item: String, cause: String) -> Result<(), AccessError> {
-        lock(&self.state).wanted.remove(&item);
+    pub(super) async fn give_up(&self, item: String, cause: String) -> Result<(), AccessError> {
+        self.forget(&item);
         let is_new = lock(&self.state).settle(&item);
         if is_new {
             self.harvest.send(unreadable(item, Unreadable::because(cause)).into()).await
@@ -167,13 +195,17 @@ impl<'a> Records<'a> {
         }
     }
 
-    fn wanted(&self) -> Vec<String> {
+    pub(super) fn wanted(&self) -> Vec<String> {
         let mut wanted: Vec<_> = lock(&self.state).wanted.keys().cloned().collect();
         wanted.sort_unstable();
         wanted
     }
 
-    async fn report_unchanged(&self, dialect: &Dialect, listed: Vec<Sighting>) -> Result<(), AccessError> {
+    pub(super) async fn report_unchanged(
+        &self,
+        dialect: &Dialect,
+        listed: Vec<Sighting>,
+    ) -> Result<(), AccessError> {
         let (items, stamps): (Vec<_>, Vec<_>) =
             listed.into_iter().filter_map(|it| Some((it.identifier?, in_schema(it.stamp, dialect)))).unzip();
         let known = self.harvest.stamps(&items).await?;
@@ -184,6 +216,7 @@ impl<'a> Records<'a> {
                 state.settle(&item);
             } else if stamp.is_some() && stamp == known {
                 state.settle(&item);
+                state.note_answered(&item, dialect);
                 events.push(Event::Unchanged { item });
             } else {
                 state.wanted.insert(item, stamp);
@@ -201,19 +234,27 @@ impl<'a> Records<'a> {
         self.list(request).await.ok()?.0.total
     }
 
-    async fn list(&self, request: &Request) -> Result<(PageSummary, Vec<Sighting>), AccessError> {
+    pub(super) async fn list(&self, request: &Request) -> Result<(PageSummary, Vec<Sighting>), AccessError> {
         self.read(request, Vec::new(), |listed, part, _| listed.push(sight(&part))).await
     }
 
     /// Returns why it failed, if it did.
-    async fn try_take(&self, dialect: &Dialect, request: &Request) -> Result<Option<String>, AccessError> {
+    pub(super) async fn try_take(
+        &self,
+        dialect: &Dialect,
+        request: &Request,
+    ) -> Result<Option<String>, AccessError> {
         match self.take(dialect, request).await {
             Err(AccessError::Source { cause, .. }) => Ok(Some(cause.to_string())),
             other => other.map(|_| None),
         }
     }
 
-    async fn take(&self, dialect: &Dialect, request: &Request) -> Result<PageSummary, AccessError> {
+    pub(super) async fn take(
+        &self,
+        dialect: &Dialect,
+        request: &Request,
+    ) -> Result<PageSummary, AccessError> {
         let context = (dialect.clone(), Arc::clone(&self.state));
         let taken = self.read(request, context, |(dialect, state), part, outbox| {
             let Sighting { identifier, stamp, fault } = sight(&part);
@@ -223,7 +264,7 @@ impl<'a> Records<'a> {
                 (Some(identifier), ..) => identifier,
                 // It cannot count as listed: it may be any of the records that we hold.
                 (None, Some(fault), _) => {
-                    lock(state).any_unidentified = true;
+                    lock(state).unidentified.insert(fault.to_string());
                     return outbox.extend(unreadable("a record without identifier".to_owned(), fault));
                 }
                 (None, None, Part::Document(document)) => {
@@ -234,6 +275,7 @@ impl<'a> Records<'a> {
             let stamp = lock(state).wanted.remove(&item).unwrap_or_else(|| in_schema(stamp, dialect));
             let is_new = lock(state).settle(&item);
             if let (true, Part::Document(document)) = (is_new, part) {
+                lock(state).note_answered(&item, dialect);
                 outbox.extend([
                     Event::Document { item: item.clone(), document, url },
                     Event::Finished { item, stamp },

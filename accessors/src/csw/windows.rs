@@ -41,14 +41,14 @@ impl Window {
     }
 }
 
-/// Reports what the windows hold. The caller tells by its count whether that was all.
+/// Reports what the windows hold, where the server pages only to `depth`. The caller tells by its count whether that was all.
 pub(super) async fn list(
     records: &Records<'_>,
     whole: &Dialect,
     page_size: usize,
     total: u64,
+    depth: u64,
 ) -> Result<(), AccessError> {
-    let depth = records.count();
     let mut open = vec![(Window { from: None, before: None }, total)];
     while let Some((window, size)) = open.pop().filter(|_| records.count() < total) {
         let Some(halves) = window.halves().filter(|_| size > depth) else {

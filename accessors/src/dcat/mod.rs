@@ -1,12 +1,13 @@
 //! DCAT catalogues: `data.json` or RDF, whole or in pages.
 
+mod linked;
 mod pages;
 
 use async_trait::async_trait;
 use isobroker_model::formats::Part;
-use isobroker_model::seams::{AccessError, Accessor, Harvest, Listing};
+use isobroker_model::seams::{AccessError, Accessor, Event, Harvest, Listing};
 use jiff::{SignedDuration, Timestamp};
-use pages::Pages;
+use pages::{Pages, Paging};
 use serde::{Deserialize, Serialize};
 use url::Url;
 
@@ -83,23 +84,32 @@ impl Accessor for Catalogue {
             .filter(|_| !mode.full)
             .and_then(|cursor| serde_json::from_str(cursor).ok());
         let unchanged = || Listing::Changes { cursor: mode.cursor.clone() };
-        let mut pages = Pages::new(&self.fetcher, harvest, last.as_ref().is_some_and(|last| last.pages > 1));
+        let paging: Paging =
+            mode.memory.as_deref().and_then(|it| serde_json::from_str(it).ok()).unwrap_or_default();
+        let mut pages = Pages::new(&self.fetcher, harvest, paging);
         let recent = last
             .as_ref()
             .filter(|last| last.stamp.is_none() && started.duration_since(last.listed) < WHOLE_EVERY);
         if let Some(last) = recent
             && self.honours_modified_since().await
         {
-            let read = pages.read(self.modified_since(last.listed - MARGIN), None).await?;
-            return Ok(read.gap.map_or_else(unchanged, Listing::Incomplete));
+            let walk = pages.read(self.modified_since(last.listed - MARGIN), None).await?;
+            return Ok(match walk.map(|walk| walk.signs.into_listing(None)) {
+                Some(incomplete @ Listing::Incomplete(_)) => incomplete,
+                _ => unchanged(),
+            });
         }
-        let read = pages.read(self.fetcher.home().clone(), last.and_then(|last| last.stamp)).await?;
-        let cursor = Cursor { listed: started, pages: read.pages, stamp: read.stamp };
-        Ok(match read.gap {
-            Some(gap) => Listing::Incomplete(gap),
-            None if read.is_whole => Listing::Complete { cursor: serde_json::to_string(&cursor).ok() },
-            None => unchanged(),
-        })
+        let Some(walk) = pages.read(self.fetcher.home().clone(), last.and_then(|last| last.stamp)).await?
+        else {
+            return Ok(unchanged());
+        };
+        if !walk.signs.may_lack_part() || walk.paging.pages > paging.pages {
+            harvest
+                .send(serde_json::to_string(&walk.paging).map(Event::Remember).into_iter().collect())
+                .await?;
+        }
+        let cursor = Cursor { listed: started, pages: walk.paging.pages, stamp: walk.stamp };
+        Ok(walk.signs.into_listing(serde_json::to_string(&cursor).ok()))
     }
 
     async fn probe(&self) -> Result<String, AccessError> {

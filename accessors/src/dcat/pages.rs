@@ -1,33 +1,54 @@
 //! Walks the pages of a DCAT catalogue. Each dataset is an item, since datasets move between pages.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use isobroker_model::formats::{Envelope, Part};
 use isobroker_model::seams::{AccessError, Cause, Event, Harvest};
+use serde::{Deserialize, Serialize};
 use url::Url;
 use xxhash_rust::xxh3::xxh3_128;
 
+use super::linked;
 use crate::http::{with_parameters, without_credentials};
 use crate::outbox::{Outbox, pump, unreadable};
-use crate::{FetchError, Fetcher, Reply, Request};
+use crate::signs::{Count, Signs};
+use crate::{Fetcher, Reply, Request};
 
 /// No server has pages larger than this. Asking a file of this size for its page 2 would fetch it twice.
 const LARGEST_PAGE: u64 = 10_000;
 
+/// After this many pages without a new dataset, beyond one for each page with some, the pages go round in a circle.
+const MOST_BARREN_PAGES: u64 = 10;
+
 pub(super) struct Pages<'a> {
     fetcher: &'a Fetcher,
     harvest: &'a dyn Harvest,
-    had_pages: bool,
+    earlier: Paging,
     seen: Seen,
+}
+
+/// How a catalogue was paged.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Paging {
+    /// How many pages had something new.
+    pub(super) pages: u64,
+    /// How many datasets the first page had.
+    first_size: Option<u64>,
+}
+
+impl Paging {
+    /// Whether a catalogue that was paged so, and now starts with a page of this size, must have a second page.
+    fn continues_after(self, first_size: Option<u64>) -> bool {
+        // A much longer first page means that the catalogue has become one file.
+        self.pages > 1 && self.first_size.zip(first_size).is_none_or(|(then, now)| now * 2 < then * 3)
+    }
 }
 
 #[derive(Default)]
 pub(super) struct Walk {
-    /// How many pages had something new.
-    pub(super) pages: u64,
-    /// Whether every dataset was seen, so that one that was not is gone.
-    pub(super) is_whole: bool,
-    pub(super) gap: Option<String>,
+    pub(super) paging: Paging,
+    pub(super) signs: Signs,
     pub(super) stamp: Option<String>,
 }
 
@@ -36,7 +57,16 @@ struct Seen {
     /// The page on which each dataset was first seen.
     contents: HashMap<u128, u64>,
     names: HashMap<u128, u32>,
-    has_nameless_fault: bool,
+    nameless_faults: u64,
+}
+
+struct Page {
+    url: Url,
+    stamp: Option<String>,
+    /// The link to the next page; as text if it cannot be followed.
+    next: Option<Result<Url, String>>,
+    tally: Tally,
+    envelope: Envelope,
 }
 
 #[derive(Default)]
@@ -77,7 +107,7 @@ impl Seen {
                     outbox.extend([Event::Document { item, document, url: Some(url.clone()) }, finished]);
                 }
                 Part::Unreadable(fault) => {
-                    self.has_nameless_fault |= fault.identifier.is_none();
+                    self.nameless_faults += u64::from(fault.identifier.is_none());
                     outbox.extend(unreadable(self.item(fault.identifier.as_deref()), fault));
                 }
                 _ => {}
@@ -89,78 +119,111 @@ impl Seen {
 }
 
 impl<'a> Pages<'a> {
-    pub(super) fn new(fetcher: &'a Fetcher, harvest: &'a dyn Harvest, had_pages: bool) -> Self {
-        Self { fetcher, harvest, had_pages, seen: Seen::default() }
+    pub(super) fn new(fetcher: &'a Fetcher, harvest: &'a dyn Harvest, earlier: Paging) -> Self {
+        Self { fetcher, harvest, earlier, seen: Seen::default() }
     }
 
-    async fn page(
-        &mut self,
-        reply: Reply,
-        number: u64,
-    ) -> Result<Result<(Tally, Envelope), Cause>, AccessError> {
+    async fn page(&mut self, reply: Reply, number: u64) -> Result<Result<Page, Cause>, AccessError> {
+        let url = reply.url.clone();
+        let stamp = reply.stamp();
+        let header_link = reply.next_link();
         let mut seen = std::mem::take(&mut self.seen);
         let (read, seen) = pump(self.harvest, move |outbox| (seen.read(reply, number, outbox), seen)).await?;
         self.seen = seen;
-        Ok(read)
+        Ok(read.map(|(tally, envelope)| {
+            let follow = |link: &String| {
+                url.join(link).ok().filter(|_| envelope.next_post.is_none()).ok_or(link.clone())
+            };
+            let next = envelope.next_page.as_ref().map(follow).or(header_link.map(Ok));
+            Page { url, stamp, next, tally, envelope }
+        }))
     }
 
-    pub(super) async fn read(&mut self, first: Url, stamp: Option<String>) -> Result<Walk, AccessError> {
-        let mut walk = Walk { is_whole: true, ..Walk::default() };
+    /// `None` if the catalogue still has this stamp.
+    pub(super) async fn read(
+        &mut self,
+        first: Url,
+        stamp: Option<String>,
+    ) -> Result<Option<Walk>, AccessError> {
+        let mut walk = Walk::default();
+        let mut count = Count::default();
+        let mut links = BTreeSet::new();
         let mut request = Request::get(first.clone()).unless_stamped(stamp);
-        let (mut is_guess, mut visited, mut total) = (false, HashSet::from([first.clone()]), None);
+        let mut is_guess = false;
+        let mut visited = HashSet::from([first.clone()]);
         for number in 1_u64.. {
             // A file server may refuse a parameter that it does not know.
-            let may_be_refused = is_guess && number == 2 && !self.had_pages;
-            let (url, stamp, read) = match self.fetcher.fetch(&request).await {
-                Ok(reply) if reply.status == 304 => return Ok(Walk::default()),
-                Ok(reply) if is_guess && matches!(reply.status, 204 | 404) => break,
+            let may_be_refused =
+                is_guess && number == 2 && !self.earlier.continues_after(walk.paging.first_size);
+            let reply = match self.fetcher.fetch(&request).await {
+                Ok(reply) if reply.status == 304 && number == 1 => return Ok(None),
+                Ok(reply) if is_guess && is_past_end(&reply) => break,
                 Ok(reply) if may_be_refused && matches!(reply.status, 400 | 403 | 405 | 416 | 422) => break,
-                Ok(reply) if is_guess && reply.status == 200 && reply.body.head().trim_ascii().is_empty() => {
+                fetched => fetched.and_then(Reply::success),
+            };
+            let page = match reply {
+                Ok(reply) => self.page(reply, number).await?,
+                Err(error) => Err(error.into()),
+            };
+            let Page { url, stamp, next, tally, envelope } = match page {
+                Ok(page) => page,
+                Err(cause) if number == 1 => return Err(AccessError::at(request.shown(), cause)),
+                Err(cause) => {
+                    walk.signs.gap(AccessError::at(request.shown(), cause));
                     break;
                 }
-                Ok(reply) if reply.status >= 300 => {
-                    (reply.url, None, Err(FetchError::Status(reply.status).into()))
-                }
-                Ok(reply) => (reply.url.clone(), reply.stamp(), self.page(reply, number).await?),
-                Err(error) => (first.clone(), None, Err(error.into())),
             };
-            let (tally, envelope) = match read {
-                Ok(read) => read,
-                Err(cause) if number == 1 => return Err(AccessError::at(request.shown(), cause)),
-                Err(cause) => return Ok(Walk { gap: Some(format!("{}: {cause}", request.shown())), ..walk }),
-            };
-            walk.pages += u64::from(tally.new > 0);
-            // Pages that overlap have shifted while they were read, and one may have slipped between them.
-            walk.is_whole &= tally.new == 0 || tally.repeated == 0;
-            total = total.or(envelope.total);
-            let next = envelope.next_page.as_deref().and_then(|link| url.join(link).ok());
+            let known_links = links.len();
+            links.extend(envelope.linked_datasets);
+            let has_news = tally.new > 0 || links.len() > known_links;
+            walk.paging.pages += u64::from(has_news);
+            walk.paging.first_size.get_or_insert(tally.new);
+            count.has_repeats |= tally.new > 0 && tally.repeated > 0;
+            count.note_total(envelope.total, !has_news);
             let is_one_file = number == 1 && next.is_none() && tally.new > LARGEST_PAGE
                 || is_guess && number == 2 && tally.new == 0 && tally.repeated > 0;
-            walk.stamp = stamp.filter(|_| is_one_file);
-            let next = match next {
-                Some(next)
-                    if visited.insert(next.clone()) && (tally.new > 0 || number <= 2 * walk.pages + 10) =>
-                {
-                    next
-                }
+            walk.stamp = stamp.filter(|_| is_one_file && links.is_empty());
+            let was_guess = std::mem::replace(&mut is_guess, next.is_none());
+            let is_getting_on = has_news || number <= 2 * walk.paging.pages + MOST_BARREN_PAGES;
+            request = Request::get(match next {
+                Some(Ok(next)) if visited.insert(next.clone()) && is_getting_on => next,
                 // Some servers link the last page to itself.
-                Some(next) if next == url => break,
-                Some(_) => {
-                    return Ok(Walk {
-                        gap: Some(format!("{}: the pages go round in a circle", request.shown())),
-                        ..walk
-                    });
+                Some(Ok(next)) if next == url => break,
+                Some(Ok(_)) => {
+                    walk.signs.gap(format!("{}: the pages go round in a circle", request.shown()));
+                    break;
                 }
-                None if envelope.is_hydra || is_one_file || tally.new == 0 || number > 1 && !is_guess => {
+                Some(Err(link)) => {
+                    walk.signs.gap(format!(
+                        "{}: its link to the next page cannot be followed: {link}",
+                        request.shown()
+                    ));
+                    break;
+                }
+                None if envelope.is_hydra || is_one_file || tally.new == 0 || number > 1 && !was_guess => {
                     break;
                 }
                 None => with_parameters(&first, &["page"], &[("page", &(number + 1).to_string())]),
-            };
-            is_guess = envelope.next_page.is_none();
-            request = Request::get(next);
+            });
         }
-        walk.is_whole &= !self.seen.has_nameless_fault
-            && total.is_none_or(|total| self.seen.contents.len() as u64 >= total);
-        Ok(walk)
+        let described = self.seen.contents.len() as u64;
+        links.retain(|link| !self.seen.names.contains_key(&xxh3_128(link.as_bytes())));
+        // Some catalogues link to all their datasets from every page.
+        if walk.paging.pages > 1 && links.len() as u64 <= described {
+            links.clear();
+        }
+        count.unidentified = self.seen.nameless_faults;
+        count.listed = described - count.unidentified + links.len() as u64;
+        linked::read(self.fetcher, self.harvest, links).await?;
+        // Pages that overlap have shifted while they were read, and a dataset may have slipped between them.
+        if count.has_repeats && !count.has_all() {
+            walk.signs.shifted();
+        }
+        walk.signs.add_or_fail(&count);
+        Ok(Some(walk))
     }
+}
+
+fn is_past_end(reply: &Reply) -> bool {
+    matches!(reply.status, 204 | 404) || reply.status == 200 && reply.body.head().trim_ascii().is_empty()
 }

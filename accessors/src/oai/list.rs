@@ -12,6 +12,24 @@ use crate::Request;
 use crate::http::without_credentials;
 use crate::outbox::{pump, unreadable};
 
+/// Starts the name of an item that has no identifier in the repository.
+pub(super) const WITHOUT_HEADER: &str = "a record without header";
+
+/// How the records of a reply are taken.
+pub(super) struct Reading {
+    pub(super) prefix: String,
+    /// For each record.
+    pub(super) warning: Option<String>,
+    /// Only whether a record exists matters, and it is not reported.
+    pub(super) is_only_probe: bool,
+}
+
+impl Reading {
+    pub(super) fn of(prefix: &str) -> Self {
+        Self { prefix: prefix.to_owned(), warning: None, is_only_probe: false }
+    }
+}
+
 /// The records that this run has reported, with their datestamps and whether they are live.
 #[derive(Default)]
 pub(super) struct Reported(HashMap<u128, (Option<i64>, bool)>);
@@ -19,6 +37,19 @@ pub(super) struct Reported(HashMap<u128, (Option<i64>, bool)>);
 impl Reported {
     pub(super) fn has(&self, identifier: &str) -> bool {
         self.0.contains_key(&xxh3_128(identifier.as_bytes()))
+    }
+
+    pub(super) fn is_deleted(&self, identifier: &str) -> bool {
+        self.0.get(&xxh3_128(identifier.as_bytes())).is_some_and(|(_, is_live)| !is_live)
+    }
+
+    /// Whether any record is dated within these milliseconds since 1970.
+    pub(super) fn any_dated(&self, period: std::ops::RangeInclusive<i64>) -> bool {
+        self.0.values().any(|(date, _)| date.is_some_and(|date| period.contains(&date)))
+    }
+
+    pub(super) fn add_unreadable(&mut self, identifier: &str) {
+        self.0.entry(xxh3_128(identifier.as_bytes())).or_insert((None, true));
     }
 
     /// Whether this is news: a record can come twice, and the second time it may have changed.
@@ -43,8 +74,10 @@ pub(super) struct Page {
     pub(super) envelope: Envelope,
     /// A hash for each record or header, by which repeats are told.
     pub(super) received: Vec<u128>,
-    /// Something could not be read that may be any of the records that we hold.
-    pub(super) any_unidentified: bool,
+    /// How many records could not be read that may be any of those that we hold.
+    pub(super) unidentified: u64,
+    /// The records that have an identifier and cannot be read. They are not reported yet.
+    pub(super) faults: Vec<Unreadable>,
     /// The headers of live records that came without metadata.
     pub(super) headers: Vec<Header>,
 }
@@ -63,23 +96,24 @@ fn identifier(part: &Part) -> Option<&str> {
 pub(super) async fn read(
     repository: &Repository,
     url: Url,
-    prefix: &str,
+    reading: Reading,
     reported: &mut Reported,
     harvest: &dyn Harvest,
 ) -> Result<Page, AccessError> {
     let request = Request::get(url);
     let reply =
         repository.fetcher.fetch(&request).await.map_err(|error| AccessError::at(request.shown(), error))?;
-    let (repository, prefix, mut taken) = (repository.clone(), prefix.to_owned(), std::mem::take(reported));
+    let repository = repository.clone();
+    let mut taken = std::mem::take(reported);
     let work = pump(harvest, move |outbox| {
         let mut page = Page::default();
         let envelope = reply.read_parts(|part| {
             let identifier = identifier(&part);
-            page.any_unidentified |= identifier.is_none();
-            page.received.push(match (identifier, &part) {
-                (None, Part::Document(document)) => xxh3_128(format!("{:x}", document.digest()).as_bytes()),
-                _ => xxh3_128(identifier.unwrap_or_default().as_bytes()),
-            });
+            match (identifier, &part) {
+                (Some(identifier), _) => page.received.push(xxh3_128(identifier.as_bytes())),
+                (None, Part::Document(document)) => page.received.push(document.digest()),
+                (None, _) => page.unidentified += 1,
+            }
             match part {
                 Part::Header(header) if !header.deleted => page.headers.push(header),
                 Part::Header(header) if taken.add(&header) => {
@@ -88,19 +122,23 @@ pub(super) async fn read(
                 Part::Context(header) if taken.add(&header) => {
                     outbox.push(Event::Finished { stamp: stamp(&header), item: header.identifier });
                 }
-                Part::Document(document) => {
+                Part::Document(_) if reading.is_only_probe => {}
+                Part::Document(mut document) => {
+                    reading.warning.iter().for_each(|warning| document.warn(warning));
                     match document.header().filter(|header| !header.identifier.is_empty()).cloned() {
                         Some(header) if taken.add(&header) => {
                             let url = Some(
-                                without_credentials(&repository.record_url(&header.identifier, &prefix))
-                                    .into(),
+                                without_credentials(
+                                    &repository.record_url(&header.identifier, &reading.prefix),
+                                )
+                                .into(),
                             );
                             outbox.push(Event::Document { item: header.identifier.clone(), document, url });
                             outbox.push(Event::Finished { stamp: stamp(&header), item: header.identifier });
                         }
                         Some(_) => {}
                         None => {
-                            let item = format!("a record without header, {:x}", document.digest());
+                            let item = format!("{WITHOUT_HEADER}, {:x}", document.digest());
                             outbox.extend([
                                 Event::Document { item: item.clone(), document, url: None },
                                 Event::Finished { item, stamp: None },
@@ -108,14 +146,14 @@ pub(super) async fn read(
                         }
                     }
                 }
+                Part::Unreadable(fault) if fault.identifier.as_ref().is_some_and(|it| !it.is_empty()) => {
+                    page.faults.push(fault)
+                }
                 Part::Unreadable(fault) => {
-                    let mut header = Header::default();
-                    header.identifier =
-                        fault.identifier.clone().unwrap_or_else(|| "a record without header".to_owned());
-                    if taken.add(&header) {
-                        outbox
-                            .extend(unreadable(header.identifier, Unreadable { identifier: None, ..fault }));
-                    }
+                    outbox.extend(unreadable(
+                        WITHOUT_HEADER.to_owned(),
+                        Unreadable { identifier: None, ..fault },
+                    ));
                 }
                 _ => {}
             }

@@ -1,13 +1,18 @@
 //! [OAI-PMH 2.0](https://www.openarchives.org/OAI/openarchivesprotocol.html) repositories.
 
+mod format;
 mod list;
+mod position;
+mod record;
 mod repository;
 mod run;
 mod tally;
 
 use async_trait::async_trait;
-use isobroker_model::seams::{AccessError, Accessor, Harvest, Listing};
+use isobroker_model::seams::{AccessError, Accessor, Harvest, HeldItem, Listing, Presence};
+use record::Formats;
 use repository::Repository;
+use tokio::sync::Mutex;
 
 use crate::{Http, Source};
 
@@ -24,6 +29,7 @@ pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, Ac
         sets,
         prefix,
         knows_only_days: source.quirks.knows_only_days,
+        formats: Mutex::default(),
     }))
 }
 
@@ -33,12 +39,22 @@ struct Oai {
     /// The format that the operator chose.
     prefix: Option<String>,
     knows_only_days: bool,
+    /// Those of the last harvest.
+    formats: Mutex<Option<Formats>>,
 }
 
 #[async_trait]
 impl Accessor for Oai {
     async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
         run::harvest(self, harvest).await
+    }
+
+    async fn look_up(&self, item: &HeldItem, harvest: &dyn Harvest) -> Result<Presence, AccessError> {
+        let formats = self.formats.lock().await.clone();
+        match formats.filter(|_| !item.name.starts_with(list::WITHOUT_HEADER)) {
+            Some(formats) => formats.look_up(&self.repository, &item.name, harvest).await,
+            None => Ok(Presence::Unsupported),
+        }
     }
 
     async fn probe(&self) -> Result<String, AccessError> {

@@ -97,3 +97,11 @@ pub(super) fn is_refusal(error: &AccessError) -> bool {
     error_code(error).is_some()
         || matches!(cause.downcast_ref(), Some(FetchError::Status(400 | 404 | 405 | 501)))
 }
+
+/// Some repositories answer little but ListRecords; that is enough.
+pub(super) fn unless_refused<T>(result: Result<T, AccessError>) -> Result<Option<T>, AccessError> {
+    match result {
+        Err(error) if is_refusal(&error) => Ok(None),
+        other => other.map(Some),
+    }
+}

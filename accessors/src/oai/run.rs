@@ -4,48 +4,22 @@ use isobroker_model::formats::{Header, Unreadable};
 use isobroker_model::seams::{AccessError, Event, Harvest, Listing};
 use isobroker_model::{Date, Precision};
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 
-use super::Oai;
-use super::list::{self, Page, Reported};
-use super::repository::{DUBLIN_CORE, Identity, error_code, is_refusal};
+use super::list::{self, Page, Reading, Reported};
+use super::position::Position;
+use super::record::{Fetched, Formats};
+use super::repository::{DUBLIN_CORE, Identity, error_code, is_refusal, unless_refused};
 use super::tally::Tally;
+use super::{Oai, format};
 use crate::outbox::unreadable;
+use crate::signs::Signs;
 
 /// How often a list is begun again after its token has expired.
 const RESTARTS: u32 = 2;
-
-/// Kept between runs as the cursor, and within a run as the checkpoint.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-struct Position {
-    prefix: String,
-    /// The repository's time when the last good run began; `None` asks for everything.
-    since: Option<Date>,
-    /// The repository's time when this run began.
-    began: Option<Date>,
-    set: usize,
-    token: Option<String>,
-    /// How many distinct records the list gave before `token`, and the size that it announced.
-    received: u64,
-    announced: Option<u64>,
-    /// Records may have been missed, so none that is unlisted may be deleted.
-    fell_short: bool,
-    /// Some records did not arrive, so the next run must ask for the same period.
-    must_repeat: bool,
-    /// Dublin Core was on offer beside `prefix`.
-    has_fallback: bool,
-}
-
-impl Position {
-    fn read(text: Option<&String>) -> Option<Self> {
-        serde_json::from_str(text?).ok()
-    }
-
-    fn written(&self) -> String {
-        serde_json::to_string(self).unwrap_or_default()
-    }
-}
+const DAY_MS: i64 = 86_400_000;
+/// Changes are asked for from this long before the last run. Some repositories index a record long after the
+/// time that they give it.
+const OVERLAP_MS: i64 = 2 * DAY_MS;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Verb {
@@ -58,9 +32,14 @@ struct Run<'a> {
     harvest: &'a dyn Harvest,
     identity: Identity,
     position: Position,
-    /// The format of records that do not exist in the richest one.
-    fallback: Option<&'static str>,
+    formats: Formats,
     reported: Reported,
+    /// Of the lists that are being followed.
+    signs: Signs,
+    /// The repository's time at the latest page that a token led to.
+    paged_until: Option<Date>,
+    /// Whether a list has answered in the chosen format.
+    has_answered: bool,
     /// Its tokens are mere positions, and need the prefix beside them, as pycsw's do.
     has_bare_tokens: bool,
     /// A list of headers named one record several times in a page, as pycsw's does.
@@ -70,89 +49,144 @@ struct Run<'a> {
 pub(super) async fn harvest(oai: &Oai, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
     let mut identity = unless_refused(oai.repository.identify(false).await)?.unwrap_or_default();
     identity.knows_seconds &= !oai.knows_only_days;
-    let offered = match &oai.prefix {
-        Some(chosen) => vec![chosen.clone()],
-        None => unless_refused(oai.repository.prefixes().await)?.unwrap_or_default(),
-    };
-    let mode = harvest.mode();
-    let earlier = Position::read(mode.checkpoint.as_ref()).or_else(|| Position::read(mode.cursor.as_ref()));
-    let prefix = offered
-        .first()
-        .or(earlier.as_ref().map(|it| &it.prefix))
-        .map_or(DUBLIN_CORE, String::as_str)
-        .to_owned();
-    let mut position =
-        earlier.filter(|it| it.prefix == prefix).unwrap_or(Position { prefix, ..Position::default() });
-    if !offered.is_empty() {
-        position.has_fallback = position.prefix != DUBLIN_CORE && offered.iter().any(|it| it == DUBLIN_CORE);
+    let (prefix, has_fallback) = format::choose(oai, harvest).await?;
+    let mut run = Run::new(oai, harvest, identity, &prefix, has_fallback);
+    let mut listing = run.run().await;
+    if !run.has_answered
+        && run.formats.has_fallback
+        && let Err(error) = listing
+    {
+        if !format::falls_back(&oai.repository, &prefix, &error, harvest).await? {
+            return Err(format::with_hint(error));
+        }
+        run = Run::new(oai, harvest, run.identity, DUBLIN_CORE, Some(false));
+        listing = run.run().await;
     }
-    let fallback = position.has_fallback.then_some(DUBLIN_CORE);
-    Run {
-        oai,
-        harvest,
-        identity,
-        position,
-        fallback,
-        reported: Reported::default(),
-        has_bare_tokens: false,
-        has_bad_headers: false,
-    }
-    .run()
-    .await
+    *oai.formats.lock().await = Some(run.formats);
+    listing
 }
 
-/// Some repositories answer little but ListRecords; that is enough.
-fn unless_refused<T>(result: Result<T, AccessError>) -> Result<Option<T>, AccessError> {
-    match result {
-        Err(error) if is_refusal(&error) => Ok(None),
-        other => other.map(Some),
+impl<'a> Run<'a> {
+    fn new(
+        oai: &'a Oai,
+        harvest: &'a dyn Harvest,
+        identity: Identity,
+        prefix: &str,
+        has_fallback: Option<bool>,
+    ) -> Self {
+        let mode = harvest.mode();
+        let earlier = [&mode.checkpoint, &mode.cursor, &mode.withheld_cursor];
+        let earlier = earlier.into_iter().find_map(|text| Position::read(text.as_ref()));
+        let mut position =
+            earlier.filter(|it| it.prefix == prefix).unwrap_or_else(|| Position::start(prefix));
+        position.has_fallback = has_fallback.unwrap_or(position.has_fallback);
+        let mut signs = Signs::default();
+        if position.fell_short {
+            signs.shifted();
+        }
+        Self {
+            oai,
+            harvest,
+            identity,
+            formats: Formats { prefix: prefix.to_owned(), has_fallback: position.has_fallback },
+            position,
+            reported: Reported::default(),
+            signs,
+            paged_until: None,
+            has_answered: false,
+            has_bare_tokens: false,
+            has_bad_headers: false,
+        }
     }
-}
 
-impl Run<'_> {
-    async fn run(mut self) -> Result<Listing, AccessError> {
-        let sets: Vec<_> = if self.oai.sets.is_empty() {
+    fn sets(&self) -> Vec<Option<&'a str>> {
+        if self.oai.sets.is_empty() {
             vec![None]
         } else {
             self.oai.sets.iter().map(|set| Some(set.as_str())).collect()
-        };
-        let (prefix, mut since) = (self.position.prefix.clone(), self.position.since);
-        while let Some(set) = sets.get(self.position.set) {
-            match self.list(Verb::Records, &prefix, *set, since).await {
+        }
+    }
+
+    async fn run(&mut self) -> Result<Listing, AccessError> {
+        let prefix = self.position.prefix.clone();
+        while let Some(set) = self.sets().get(self.position.set) {
+            match self.list(Verb::Records, &prefix, *set, self.position.since).await {
                 // Its tokens do not carry `from`, so only the whole list can be paged.
-                Err(_) if self.has_bare_tokens && since.is_some() => {
-                    (since, self.position.since, self.position.set) = (None, None, 0);
+                Err(_) if self.has_bare_tokens && self.position.since.is_some() => {
+                    self.position.since = None;
+                    self.position.set = 0;
                     continue;
                 }
                 listed => listed?,
             }
             self.position.set += 1;
         }
-        // The headers show what the records do not: silent deletions, and records that lack the richest format.
-        let wants_all_headers = since.is_some() && self.identity.hides_deletions;
-        let mut saw_all = since.is_none() || wants_all_headers;
-        if wants_all_headers || self.fallback.is_some() {
-            for set in sets {
-                let listed = self
-                    .list(
-                        Verb::Identifiers,
-                        self.fallback.unwrap_or(&prefix),
-                        set,
-                        since.filter(|_| !wants_all_headers),
-                    )
-                    .await;
-                // Only a repository that lacks the verb cannot have given us records by it before.
-                let lacks_verb = listed.as_ref().is_err_and(|error| error_code(error) == Some("badVerb"));
-                saw_all &= unless_refused(listed)?.is_some() || (since.is_none() && lacks_verb);
-                if self.has_bad_headers && wants_all_headers {
-                    self.list(Verb::Records, &prefix, set, None).await?;
-                }
+        let since = self.position.since;
+        // Fetching many records one by one, by their headers, would be slower than listing them again.
+        self.position.must_repeat |= since.is_none() && self.signs.may_lack_part();
+        let paged_until = self.paged_until.filter(|_| since.is_none());
+        let sees_all = since.is_none() || self.needs_all_headers();
+        if (sees_all && since.is_some()) || self.formats.has_fallback {
+            self.list_headers(since.filter(|_| !sees_all)).await?;
+        }
+        let next = Position {
+            since: if self.position.must_repeat { since } else { self.position.began },
+            paged_until,
+            has_fallback: self.position.has_fallback,
+            ..Position::start(&prefix)
+        };
+        let cursor = Some(next.written());
+        Ok(if sees_all {
+            std::mem::take(&mut self.signs).into_listing(cursor)
+        } else {
+            Listing::Changes { cursor }
+        })
+    }
+
+    /// Whether the list of changes may not have told all that has changed.
+    fn needs_all_headers(&self) -> bool {
+        let mode = self.harvest.mode();
+        let start_of = |date: Date| {
+            if self.identity.knows_seconds {
+                date.first_ms()
+            } else {
+                date.first_ms() - date.first_ms().rem_euclid(DAY_MS)
+            }
+        };
+        let last_run = self.position.since.zip(self.position.paged_until);
+        self.identity.hides_deletions
+            || mode.withheld_cursor.is_some()
+            || !self.signs.is_clean()
+            || last_run
+                .is_some_and(|(began, ended)| self.reported.any_dated(start_of(began)..=ended.last_ms()))
+    }
+
+    /// The headers show what the records do not: silent deletions, and records that lack the richest format.
+    async fn list_headers(&mut self, since: Option<Date>) -> Result<(), AccessError> {
+        let prefix = self.position.prefix.clone();
+        let header_prefix = if self.formats.has_fallback { DUBLIN_CORE } else { &prefix };
+        let has_all_records = self.position.since.is_none();
+        let signs_of_records = std::mem::take(&mut self.signs);
+        for set in self.sets() {
+            let refusal = match self.list(Verb::Identifiers, header_prefix, set, since).await {
+                Ok(()) if !self.has_bad_headers => continue,
+                Ok(()) => None,
+                Err(error) if is_refusal(&error) => Some(error),
+                Err(error) => return Err(error),
+            };
+            if has_all_records {
+                self.signs = signs_of_records.clone();
+            } else if since.is_none() {
+                self.list(Verb::Records, &prefix, set, None).await?;
+            }
+            // Only a repository that lacks the verb cannot have given us records by it before.
+            if let Some(error) =
+                refusal.filter(|it| self.formats.has_fallback && error_code(it) != Some("badVerb"))
+            {
+                self.signs.unclear(format!("its headers cannot be listed: {error}"));
             }
         }
-        let Position { began, fell_short, must_repeat, has_fallback, .. } = self.position;
-        let since = if must_repeat { since } else { began };
-        let cursor = Some(Position { prefix, since, has_fallback, ..Position::default() }.written());
-        Ok(if saw_all && !fell_short { Listing::Complete { cursor } } else { Listing::Changes { cursor } })
+        Ok(())
     }
 
     /// Follows one list to its end.
@@ -171,7 +205,7 @@ impl Run<'_> {
         };
         let mut restarts = 0;
         loop {
-            let from = since.and_then(|since| self.datestamp(since));
+            let from = since.and_then(|since| self.datestamp(since.first_ms() - OVERLAP_MS));
             let parameters = match &token {
                 Some(token) if self.has_bare_tokens => {
                     vec![("resumptionToken", token.as_str()), ("metadataPrefix", prefix)]
@@ -183,44 +217,59 @@ impl Run<'_> {
                     .collect(),
             };
             let url = self.oai.repository.url(name, &parameters);
-            let page =
-                match list::read(&self.oai.repository, url, prefix, &mut self.reported, self.harvest).await {
-                    Err(error) if error_code(&error) == Some("badResumptionToken") && restarts < RESTARTS => {
-                        restarts += 1;
-                        (token, tally) = (None, Tally::default());
-                        continue;
-                    }
-                    // It says that it knows seconds, and does not.
-                    Err(error)
-                        if error_code(&error) == Some("badArgument")
-                            && token.is_none()
-                            && from.is_some()
-                            && self.identity.knows_seconds =>
-                    {
-                        self.identity.knows_seconds = false;
-                        continue;
-                    }
-                    Err(error)
-                        if error_code(&error) == Some("badArgument")
-                            && token.is_some()
-                            && !self.has_bare_tokens
-                            && set.is_none() =>
-                    {
-                        self.has_bare_tokens = true;
-                        if since.is_some() {
-                            return Err(self.broken(format!("the list broke off: {error}")));
-                        }
-                        continue;
-                    }
-                    // Past its first page a refusal is a failure, and no sign that the verb is missing.
-                    Err(error) if token.is_some() => {
+            let page = match list::read(
+                &self.oai.repository,
+                url,
+                Reading::of(prefix),
+                &mut self.reported,
+                self.harvest,
+            )
+            .await
+            {
+                Err(error) if error_code(&error) == Some("badResumptionToken") && restarts < RESTARTS => {
+                    restarts += 1;
+                    (token, tally) = (None, Tally::default());
+                    continue;
+                }
+                // It says that it knows seconds, and does not.
+                Err(error)
+                    if error_code(&error) == Some("badArgument")
+                        && token.is_none()
+                        && from.is_some()
+                        && self.identity.knows_seconds =>
+                {
+                    self.identity.knows_seconds = false;
+                    continue;
+                }
+                Err(error)
+                    if error_code(&error) == Some("badArgument")
+                        && token.is_some()
+                        && !self.has_bare_tokens
+                        && set.is_none() =>
+                {
+                    self.has_bare_tokens = true;
+                    if since.is_some() {
                         return Err(self.broken(format!("the list broke off: {error}")));
                     }
-                    page => page?,
-                };
-            let Page { envelope, received, any_unidentified, headers } = page;
+                    continue;
+                }
+                // Past its first page a refusal is a failure, and no sign that the verb is missing.
+                Err(error) if token.is_some() => {
+                    return Err(self.broken(format!("the list broke off: {error}")));
+                }
+                page => page?,
+            };
+            let Page { envelope, received, unidentified, faults, headers } = page;
             if !envelope.is_list {
                 return Err(self.broken(format!("the answer to {name} is not a list")));
+            }
+            if !std::mem::replace(&mut self.has_answered, true) {
+                self.harvest
+                    .send(vec![Event::Remember(Position::start(&self.position.prefix).written())])
+                    .await?;
+            }
+            if token.is_some() {
+                self.paged_until = envelope.response_date.or(self.paged_until);
             }
             self.position.began = self.position.began.or(envelope.response_date);
             if headers.len() > 1 && headers.iter().all(|header| header.identifier == headers[0].identifier) {
@@ -228,31 +277,37 @@ impl Run<'_> {
                 return Ok(());
             }
             self.complete(headers).await?;
-            self.position.fell_short |= any_unidentified;
+            for fault in faults {
+                self.formats
+                    .replace_unreadable(&self.oai.repository, fault, &mut self.reported, self.harvest)
+                    .await?;
+            }
+            tally.count.unidentified += unidentified;
             tally.add_page(received, envelope.total);
-            let short = tally.is_short();
+            let has_all = !tally.is_short() && tally.announced.is_some();
+            if envelope.matches_nothing && token.is_some() && !has_all {
+                self.signs.unclear(format!("{name} answers a resumption token with noRecordsMatch"));
+            }
             // pycsw ends a list with the token `0`.
-            token = envelope.resumption_token.filter(|token| token != "0" || short);
-            let Some(next) = &token else {
-                if short {
-                    tracing::warn!(
-                        "{name} ended before the size that it announced; nothing unlisted is deleted"
+            token = envelope.resumption_token.filter(|token| token != "0" || tally.is_short());
+            let is_going_round = token.as_ref().is_some_and(|next| tally.is_going_round(next));
+            match &token {
+                Some(next) if is_going_round && !has_all => {
+                    return Err(
+                        self.broken(format!("its resumption tokens go round in a circle at `{next}`"))
                     );
                 }
-                self.position.fell_short |= short;
-                self.position.must_repeat |= short;
-                return Ok(());
-            };
-            if tally.is_going_round(next) {
-                let has_all = !short && tally.announced.is_some();
-                return if has_all {
-                    Ok(())
-                } else {
-                    Err(self.broken(format!("its resumption tokens go round in a circle at `{next}`")))
-                };
+                Some(_) if !is_going_round => {}
+                _ => {
+                    self.position.must_repeat |= verb == Verb::Records && tally.count.has_broken_off();
+                    self.signs.add(&tally.count);
+                    return Ok(());
+                }
             }
             if verb == Verb::Records {
-                (self.position.received, self.position.announced) = (tally.received(), tally.announced);
+                self.position.received = tally.received();
+                self.position.announced = tally.announced;
+                self.position.fell_short = !self.signs.is_clean() || tally.count.unidentified > 0;
                 let checkpoint =
                     Event::Checkpoint(Position { token: token.clone(), ..self.position.clone() }.written());
                 self.harvest
@@ -266,9 +321,9 @@ impl Run<'_> {
         AccessError::at(crate::http::without_credentials(self.oai.repository.fetcher.home()), cause)
     }
 
-    /// A time in UTC, at the granularity of the repository.
-    fn datestamp(&self, date: Date) -> Option<String> {
-        let utc = Date::from(Timestamp::from_millisecond(date.first_ms()).ok()?);
+    /// Milliseconds since 1970 as a time in UTC, at the granularity of the repository.
+    fn datestamp(&self, time: i64) -> Option<String> {
+        let utc = Date::from(Timestamp::from_millisecond(time).ok()?);
         Some(
             utc.truncated(if self.identity.knows_seconds { Precision::Second } else { Precision::Day })
                 .to_string(),
@@ -298,22 +353,18 @@ impl Run<'_> {
     }
 
     async fn get_record(&mut self, identifier: String) -> Result<(), AccessError> {
-        let mut cause = "it is listed, but the repository does not return it".to_owned();
-        for prefix in [self.position.prefix.as_str()].into_iter().chain(self.fallback) {
-            let url = self.oai.repository.record_url(&identifier, prefix);
-            match list::read(&self.oai.repository, url, prefix, &mut self.reported, self.harvest).await {
-                Ok(_) if self.reported.has(&identifier) => return Ok(()),
-                Ok(_) => {}
-                Err(error) if is_refusal(&error) => cause = error.to_string(),
-                // A passing failure must not replace a rich record by Dublin Core.
-                Err(error @ AccessError::Source { .. }) => {
-                    cause = error.to_string();
-                    self.position.must_repeat = true;
-                    break;
-                }
-                Err(error) => return Err(error),
+        let cause = match self
+            .formats
+            .fetch(&self.oai.repository, &identifier, &mut self.reported, self.harvest)
+            .await?
+        {
+            Fetched::Reported => return Ok(()),
+            Fetched::Refused { cause, .. } => cause,
+            Fetched::Failed(error) => {
+                self.position.must_repeat = true;
+                error.to_string()
             }
-        }
+        };
         self.harvest.send(unreadable(identifier, Unreadable::because(cause)).into()).await
     }
 }

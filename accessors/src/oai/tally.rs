@@ -4,6 +4,8 @@ use std::collections::HashSet;
 
 use xxhash_rust::xxh3::xxh3_128;
 
+use crate::signs::Count;
+
 /// Fresh tokens with nothing new behind them would otherwise never end. A repository that filters
 /// after paging gives long stretches of empty pages.
 const MOST_EMPTY_PAGES: u32 = 1000;
@@ -11,6 +13,7 @@ const MOST_REPEATED_PAGES: u32 = 20;
 
 #[derive(Default)]
 pub(super) struct Tally {
+    pub(super) count: Count,
     /// The latest `completeListSize`. The last page often has none.
     pub(super) announced: Option<u64>,
     before_resuming: u64,
@@ -23,7 +26,9 @@ pub(super) struct Tally {
 
 impl Tally {
     pub(super) fn resumed(received: u64, announced: Option<u64>) -> Self {
-        Self { before_resuming: received, announced, ..Self::default() }
+        let mut count = Count::default();
+        count.note_total(announced, false);
+        Self { count, before_resuming: received, announced, ..Self::default() }
     }
 
     /// Distinct records only: pages that repeat some skip others.
@@ -33,7 +38,10 @@ impl Tally {
 
     pub(super) fn add_page(&mut self, records: Vec<u128>, announced: Option<u64>) {
         let (before, is_empty) = (self.received(), records.is_empty());
+        self.count.has_repeats |= records.iter().any(|record| self.records.contains(record));
         self.records.extend(records);
+        self.count.listed = self.received();
+        self.count.note_total(announced, is_empty);
         self.announced = announced.or(self.announced);
         if self.received() > before {
             (self.empty_pages, self.repeated_pages) = (0, 0);
@@ -45,7 +53,7 @@ impl Tally {
     }
 
     pub(super) fn is_short(&self) -> bool {
-        self.announced.is_some_and(|announced| self.received() < announced)
+        self.announced.is_some_and(|announced| self.received() + self.count.unidentified < announced)
     }
 
     /// Some repositories keep one token for the whole list, which is fine while new records come.

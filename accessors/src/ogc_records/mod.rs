@@ -1,5 +1,6 @@
 //! [OGC API Records](https://docs.ogc.org/is/20-004r1/20-004r1.html), and the collections of STAC and other OGC APIs.
 
+mod lookup;
 mod plan;
 
 use std::sync::Arc;
@@ -9,13 +10,18 @@ use async_trait::async_trait;
 use isobroker_model::Limits;
 use isobroker_model::formats::Document;
 use isobroker_model::query::Property;
-use isobroker_model::seams::{AccessError, Accessor, Harvest, Listing, LivePage, LiveQuery, Route};
+use isobroker_model::seams::{
+    AccessError, Accessor, Harvest, HeldItem, Listing, LivePage, LiveQuery, Presence, Route,
+};
+use lookup::Collections;
 use plan::{JSON, Plan};
 use tokio::sync::Mutex;
 use url::Url;
 
 use crate::http::with_parameters;
-use crate::listing::{Page, Reporter};
+use crate::listing::{self, Page};
+use crate::reporter::{Reporter, Scope};
+use crate::signs::ends_harvest;
 use crate::simple_query::{Abilities, SimpleQuery};
 use crate::{FetchError, Fetcher, Http, Request, Source, waf};
 
@@ -33,6 +39,7 @@ pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, Ac
             limits: http.limits(),
             page_size,
             plan: Mutex::default(),
+            listed: Mutex::default(),
         }))
     })
 }
@@ -42,6 +49,8 @@ struct Records {
     limits: Limits,
     page_size: usize,
     plan: Mutex<Option<(Instant, Arc<Plan>)>>,
+    /// What the last harvest found.
+    listed: Mutex<Arc<Collections>>,
 }
 
 fn with_more(list: &Url, parameters: &[(&str, &str)]) -> Url {
@@ -113,25 +122,30 @@ impl Records {
 #[async_trait]
 impl Accessor for Records {
     async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
-        let (plan, mut reporter) =
-            (Plan::of(&self.fetcher, self.limits, false).await?, Reporter::new(harvest));
-        reporter.gap = plan.gap;
+        let plan = Plan::of(&self.fetcher, self.limits, false).await?;
+        let mut reporter = Reporter::new(harvest);
+        plan.gap.iter().for_each(|gap| reporter.signs.gap(gap));
         for (url, documents) in plan.collections {
-            reporter.report(documents, &url).await?;
+            let scope = Scope::Collection(plan::scope_of(&url, self.fetcher.home()));
+            reporter.report(documents, &url, &scope).await?;
+            reporter.finish_scope(&scope);
         }
-        for list in plan.lists {
-            let first = Request::get(with_more(&list, &[("limit", &self.page_size.to_string())]));
-            match reporter
-                .walk(&self.fetcher, first.accepting(JSON).along(&Route::direct()), |_, _| None)
-                .await
-            {
-                Err(error @ AccessError::Source { .. }) => {
-                    reporter.gap.get_or_insert(error.to_string());
-                }
+        for list in &plan.lists {
+            let first = Request::get(with_more(&list.url, &[("limit", &self.page_size.to_string())]));
+            let first = first.accepting(JSON).along(&Route::direct());
+            let scope = Scope::Collection(list.collection.clone());
+            match listing::walk(&mut reporter, &self.fetcher, first, &scope, |_, _| None).await {
+                Err(error) if !ends_harvest(&error) => reporter.signs.gap(error),
                 walked => walked?,
             }
         }
-        Ok(reporter.listing())
+        *self.listed.lock().await = Arc::new(Collections::new(plan.lists, reporter.take_samples()));
+        reporter.finish().await
+    }
+
+    async fn look_up(&self, item: &HeldItem, harvest: &dyn Harvest) -> Result<Presence, AccessError> {
+        let collections = Arc::clone(&*self.listed.lock().await);
+        collections.look_up(&self.fetcher, item, harvest).await
     }
 
     async fn probe(&self) -> Result<String, AccessError> {
@@ -154,13 +168,14 @@ impl Accessor for Records {
         let (list, next, is_evaluated) = resumed.unwrap_or_default();
         let (page, is_evaluated) = match (next, plan.lists.get(list)) {
             (Some(next), _) => (self.live_page(next, &query.route).await?, is_evaluated),
-            (None, Some(list)) => self.first_page(list, query, &simple).await?,
+            (None, Some(list)) => self.first_page(&list.url, query, &simple).await?,
             (None, None) => return Ok(found),
         };
-        let next = match page.next.clone().filter(|_| page.received() > 0) {
-            Some(next) => Some((list, Some(next), is_evaluated)),
-            None => (list + 1 < plan.lists.len()).then_some((list + 1, None, true)),
-        };
+        let next =
+            match page.next.clone().filter(|_| page.received() > 0 && page.envelope.next_post.is_none()) {
+                Some(next) => Some((list, Some(next), is_evaluated)),
+                None => (list + 1 < plan.lists.len()).then_some((list + 1, None, true)),
+            };
         found.next = next.and_then(|next| serde_json::to_string(&next).ok());
         found.total = page.envelope.total.filter(|_| plan.lists.len() == 1 && plan.collections.is_empty());
         found.unchecked = if is_evaluated { simple.unchecked } else { query.filter.clone() };
@@ -173,12 +188,11 @@ impl Accessor for Records {
         let collections = plan.collections.iter().flat_map(|(_, documents)| documents);
         let mut found: Vec<_> =
             collections.filter(|document| document.name() == Some(identifier)).cloned().collect();
-        for mut url in plan.lists.iter().cloned() {
+        for list in &plan.lists {
             if !found.is_empty() {
                 break;
             }
-            url.path_segments_mut().into_iter().for_each(|mut path| _ = path.pop_if_empty().push(identifier));
-            match self.live_page(url, route).await {
+            match self.live_page(list.item_url(identifier), route).await {
                 Err(error) if status_of(&error).is_some_and(|status| status < 500) => {}
                 page => found = page?.documents,
             }

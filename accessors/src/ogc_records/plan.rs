@@ -3,13 +3,14 @@
 use std::collections::{HashSet, VecDeque};
 use std::io::Read;
 
-use isobroker_model::formats::{Document, Part, Parts};
+use isobroker_model::formats::{Document, Envelope, Part, Parts, json_links};
 use isobroker_model::seams::{AccessError, Cause, Route};
 use serde_json::{Value, json};
 use url::Url;
 
 use crate::http::with_parameters;
 use crate::outbox::blocking;
+use crate::signs::ends_harvest;
 use crate::{Fetcher, Request};
 
 pub(super) const JSON: &str = "application/geo+json, application/json";
@@ -20,11 +21,34 @@ const MOST_DOCUMENTS: usize = 100_000;
 pub(super) struct Plan {
     pub(super) title: Option<String>,
     /// The item lists of the collections of records.
-    pub(super) lists: Vec<Url>,
+    pub(super) lists: Vec<ItemList>,
     /// The other collections, each of which is one record, with where they were found.
     pub(super) collections: Vec<(Url, Vec<Document>)>,
     /// Why some may be missing.
     pub(super) gap: Option<String>,
+}
+
+/// The list of one collection's records.
+pub(super) struct ItemList {
+    pub(super) collection: String,
+    pub(super) url: Url,
+}
+
+impl ItemList {
+    pub(super) fn item_url(&self, identifier: &str) -> Url {
+        let mut url = self.url.clone();
+        url.path_segments_mut().into_iter().for_each(|mut path| _ = path.pop_if_empty().push(identifier));
+        url
+    }
+}
+
+/// A name for the document at an address, which stays the same if the whole catalogue moves.
+pub(super) fn scope_of(url: &Url, home: &Url) -> String {
+    let folder = home.path().rsplit_once('/').map_or("", |(folder, _)| folder);
+    let below = url.path().strip_prefix(folder).unwrap_or(url.path());
+    let below =
+        below.rsplit_once('/').filter(|(_, file)| file.ends_with(".json")).map_or(below, |(above, _)| above);
+    Some(below.trim_matches('/')).filter(|name| !name.is_empty()).unwrap_or("root").to_owned()
 }
 
 async fn object(
@@ -49,14 +73,18 @@ async fn object(
         reply = fetch(with_parameters(&url, &["f"], &[("f", "json")])).await?;
     }
     let read = blocking(move || {
+        let header_link = reply.next_link();
         let mut bytes = Vec::new();
         reply.body.take(limits.record_bytes + 1).read_to_end(&mut bytes)?;
         if bytes.len() as u64 > limits.record_bytes {
             return Err(format!("it is larger than the limit record_bytes ({})", limits.record_bytes).into());
         }
         let text = isobroker_model::decode_text(&bytes)?;
-        let object = serde_json::from_str(text.trim_start_matches('\u{feff}'))
+        let mut object: Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))
             .map_err(|_| "the answer is not JSON")?;
+        if let (Some(next), Some(members)) = (header_link, object.as_object_mut()) {
+            members.entry("next").or_insert(next.as_str().into());
+        }
         Ok::<_, Cause>((reply.url, object))
     });
     read.await?.map_err(|cause| AccessError::at(Request::get(url).shown(), cause))
@@ -64,16 +92,17 @@ async fn object(
 
 /// The links with a relation, which may be spelt as a URI, that lead to JSON.
 fn links<'a>(object: &'a Value, base: &'a Url, relation: &'a str) -> impl Iterator<Item = Url> + 'a {
-    let all = object["links"].as_array().into_iter().flatten();
-    let wanted = all.filter(move |link| {
-        link["rel"].as_str().is_some_and(|rel| rel.rsplit('/').next() == Some(relation))
-            && link["type"].as_str().is_none_or(|kind| kind.contains("json") && !kind.contains("ld+json"))
-    });
+    let wanted = json_links::with_relation(object, relation).filter(|link| json_links::leads_to_json(link));
     wanted.filter_map(|link| base.join(link["href"].as_str()?).ok())
 }
 
 fn holds_records(collection: &Value) -> bool {
-    collection["itemType"] == "record"
+    let is_record =
+        |kind: &Value| kind.as_str().is_some_and(|kind| kind.trim().eq_ignore_ascii_case("record"));
+    match &collection["itemType"] {
+        Value::Array(several) => several.iter().any(is_record),
+        one => is_record(one),
+    }
 }
 
 impl Plan {
@@ -88,7 +117,7 @@ impl Plan {
         while let Some(url) = open.pop_front() {
             let is_first = url == home;
             let (url, object) = match object(fetcher, url, limits).await {
-                Err(error) if !is_first => {
+                Err(error) if !is_first && !ends_harvest(&error) => {
                     plan.gap.get_or_insert(error.to_string());
                     continue;
                 }
@@ -112,14 +141,30 @@ impl Plan {
         Ok(plan)
     }
 
+    /// The next page of a list of collections.
+    fn next_page(&mut self, object: &Value, url: &Url) -> Option<Url> {
+        let mut envelope = Envelope::default();
+        json_links::read_next(object, &mut envelope);
+        let next = url.join(&envelope.next_page?).ok().filter(|_| envelope.next_post.is_none());
+        if next.is_none() {
+            let page = Request::get(url.clone()).shown();
+            self.gap.get_or_insert(format!(
+                "{page}: its link to the next page of collections cannot be followed"
+            ));
+        }
+        next
+    }
+
     /// Returns the documents to read next; `None` if this is none of the API's.
     fn take(&mut self, object: &Value, url: &Url, limits: isobroker_model::Limits) -> Option<Vec<Url>> {
         let (collections, further): (Vec<_>, Vec<_>) = match object["collections"].as_array() {
             _ if object["features"].is_array() && object["links"].is_array() => {
-                self.lists.push(url.clone());
+                self.lists.push(ItemList { collection: "items".to_owned(), url: url.clone() });
                 return Some(Vec::new());
             }
-            Some(collections) => (collections.iter().collect(), links(object, url, "next").collect()),
+            Some(collections) => {
+                (collections.iter().collect(), self.next_page(object, url).into_iter().collect())
+            }
             None if holds_records(object) || object["extent"].is_object() => {
                 (vec![object], links(object, url, "child").collect())
             }
@@ -142,7 +187,14 @@ impl Plan {
             self.gap = self.gap.take().or(items
                 .is_none()
                 .then(|| format!("the collection {} has no link to its items", catalogue["id"])));
-            self.lists.extend(items);
+            let name = catalogue["id"].as_str().map_or_else(|| catalogue["id"].to_string(), str::to_owned);
+            // Two catalogues of one API may each have a collection of this name.
+            let is_taken = self.lists.iter().any(|list| list.collection == name);
+            let new = items.filter(|url| self.lists.iter().all(|list| list.url != *url));
+            self.lists.extend(new.map(|url| ItemList {
+                collection: if is_taken { url.path().trim_matches('/').to_owned() } else { name },
+                url,
+            }));
         }
         let list = json!({ "collections": others }).to_string();
         let mut documents = Vec::new();

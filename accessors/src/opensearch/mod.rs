@@ -4,17 +4,23 @@ mod template;
 
 use async_trait::async_trait;
 use isobroker_model::query::{Comparison, Filter, Literal, Property, Test};
-use isobroker_model::seams::{AccessError, Accessor, Cause, Harvest, Listing, LivePage, LiveQuery, Route};
+use isobroker_model::seams::{
+    AccessError, Accessor, Cause, Event, Harvest, Listing, LivePage, LiveQuery, Route,
+};
 use isobroker_model::xml::Element;
 use template::Template;
 use tokio::sync::OnceCell;
 use url::Url;
 
-use crate::listing::{Page, Reporter};
+use crate::listing::{self, Page};
+use crate::reporter::{Reporter, Scope};
+use crate::signs::{fetch_error, is_not_found};
 use crate::simple_query::SimpleQuery;
-use crate::{Fetcher, Http, Request, Source, waf};
+use crate::{FetchError, Fetcher, Http, Request, Source, waf};
 
 const PAGE_SIZE: usize = 100;
+/// Remembered once the records have been listed through a description, and not from a plain feed.
+const HAS_DESCRIPTION: &str = "description";
 
 pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {
     waf::if_saved(source, http, "opensearch").unwrap_or_else(|| {
@@ -46,15 +52,47 @@ fn read_start(root: Element<'_>, url: Url) -> Result<(Template, Option<Url>), Ca
     Ok((Template::fixed(url, feed.text_of("title")), description))
 }
 
+enum Discovery {
+    /// The address is a description, or a feed that links to none.
+    Direct(Template),
+    /// The address is a feed, and this is from the description that it links to.
+    Described(Template),
+    /// The description that the feed links to cannot be read. The feed may hold only the latest records.
+    FeedOnly(Template, AccessError),
+}
+
+impl Discovery {
+    fn into_template(self) -> Template {
+        let (Self::Direct(template) | Self::Described(template) | Self::FeedOnly(template, _)) = self;
+        template
+    }
+}
+
+/// Whether the server failed, as opposed to having no description at that address.
+fn may_pass(error: &AccessError) -> bool {
+    !is_not_found(error) && fetch_error(error).is_some_and(|cause| !matches!(cause, FetchError::Forbidden(_)))
+}
+
 impl OpenSearch {
-    async fn template(&self) -> Result<&Template, AccessError> {
+    /// Finds how to ask. `prepare` sets how often a request is tried.
+    async fn discover(&self, prepare: fn(Request) -> Request) -> Result<Discovery, AccessError> {
         let read = async |url: Url| {
-            let request = Request::get(url.clone()).once().along(&Route::direct());
+            let request = prepare(Request::get(url.clone())).along(&Route::direct());
             self.fetcher.read(&request, |root| read_start(root, url)).await
         };
-        let find = async || match read(self.fetcher.home().clone()).await? {
-            (feed, Some(description)) => Ok(read(description).await.map_or(feed, |(template, _)| template)),
-            (template, None) => Ok(template),
+        Ok(match read(self.fetcher.home().clone()).await? {
+            (feed, Some(description)) => match read(description).await {
+                Ok((template, _)) => Discovery::Described(template),
+                Err(error) => Discovery::FeedOnly(feed, error),
+            },
+            (template, None) => Discovery::Direct(template),
+        })
+    }
+
+    async fn template(&self) -> Result<&Template, AccessError> {
+        let find = async || match self.discover(Request::once).await? {
+            Discovery::FeedOnly(_, error) if may_pass(&error) => Err(error),
+            discovery => Ok(discovery.into_template()),
         };
         self.template.get_or_try_init(find).await
     }
@@ -91,15 +129,35 @@ fn page_url(
 #[async_trait]
 impl Accessor for OpenSearch {
     async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
-        let (template, all) = (self.template().await?, SimpleQuery::default());
-        let after = |pages, records| page_url(template, &all, None, self.page_size, [pages, records]);
-        let first = Request::get(after(0, 0).ok_or_else(|| self.unusable())?).along(&Route::direct());
         let mut reporter = Reporter::new(harvest);
-        reporter.walk(&self.fetcher, first, after).await.map(|()| reporter.listing())
+        let discovery = self.discover(std::convert::identity).await?;
+        let was_described = harvest.mode().memory.as_deref() == Some(HAS_DESCRIPTION);
+        match &discovery {
+            Discovery::Described(_) => {
+                harvest.send(vec![Event::Remember(HAS_DESCRIPTION.to_owned())]).await?
+            }
+            Discovery::FeedOnly(_, error) => {
+                let reason =
+                    format!("only the feed was read, because its OpenSearch description was not: {error}");
+                if was_described || may_pass(error) {
+                    reporter.signs.unclear(reason);
+                } else {
+                    harvest.send(vec![Event::Warning(reason)]).await?;
+                }
+            }
+            Discovery::Direct(_) => {}
+        }
+        let template = discovery.into_template();
+        let all = SimpleQuery::default();
+        let after = |pages, records| page_url(&template, &all, None, self.page_size, [pages, records]);
+        let first = Request::get(after(0, 0).ok_or_else(|| self.unusable())?).along(&Route::direct());
+        listing::walk(&mut reporter, &self.fetcher, first, &Scope::Feed, after).await?;
+        reporter.finish().await
     }
 
     async fn probe(&self) -> Result<String, AccessError> {
-        Ok(self.template().await?.title.clone().unwrap_or_else(|| "an OpenSearch service".to_owned()))
+        let template = self.discover(Request::once).await?.into_template();
+        Ok(template.title.unwrap_or_else(|| "an OpenSearch service".to_owned()))
     }
 
     async fn search(&self, query: &LiveQuery) -> Result<LivePage, AccessError> {

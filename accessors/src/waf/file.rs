@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use isobroker_model::Limits;
-use isobroker_model::formats::{Part, Parts, ReadError, Unreadable};
+use isobroker_model::formats::{Envelope, Part, Parts, ReadError, Unreadable};
 use isobroker_model::seams::Event;
 use isobroker_model::xml::XmlError;
 
@@ -46,10 +46,26 @@ pub(super) struct File {
 }
 
 impl File {
+    /// A warning if the file leads to more records, which only the accessor of its own protocol would fetch.
+    fn unread_links(&self, envelope: &Envelope) -> Option<String> {
+        let item = &self.item;
+        let datasets = envelope.linked_datasets.len();
+        if datasets > 0 {
+            return Some(format!(
+                "{item} lists {datasets} datasets by their addresses only; a source of the type dcat on the web reads them"
+            ));
+        }
+        // A saved page on disk has the others beside it, if they are wanted.
+        let has_next =
+            self.url.is_some() && (envelope.next_page.is_some() || envelope.resumption_token.is_some());
+        has_next.then(|| format!("{item} has a next page, which is not read from a folder or a file; give the source the type of its protocol"))
+    }
+
     pub(super) fn read(self, content: impl Read, limits: Limits, linker: &Linker, outbox: &mut Outbox) {
         let (mut linked, mut is_whole) = (None, true);
         let read = Parts::new(content, limits).and_then(|parts| {
-            for part in parts.at(self.url.as_deref()).leaving_links() {
+            let mut parts = parts.at(self.url.as_deref()).leaving_links();
+            for part in parts.by_ref() {
                 let item = self.item.clone();
                 match part? {
                     _ if !outbox.is_open() => break,
@@ -64,6 +80,7 @@ impl File {
                     _ => {}
                 }
             }
+            outbox.extend(self.unread_links(parts.envelope()).map(Event::Warning));
             Ok(())
         });
         if read.is_err() || !is_whole {

@@ -13,6 +13,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::file::File;
 use crate::outbox::{Outbox, pump, unreadable};
+use crate::signs::Signs;
 
 /// Starts the stamp of a file that holds CERIF.
 const MARK: &str = "linked:";
@@ -69,7 +70,12 @@ struct Cursor {
 
 impl Cursor {
     fn of(harvest: &dyn Harvest) -> Self {
-        harvest.mode().cursor.as_ref().and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default()
+        let mode = harvest.mode();
+        mode.cursor
+            .as_ref()
+            .or(mode.withheld_cursor.as_ref())
+            .and_then(|text| serde_json::from_str(text).ok())
+            .unwrap_or_default()
     }
 }
 
@@ -137,21 +143,17 @@ impl Linker {
             .map(|()| true)
     }
 
-    /// Reports the records of the files, and ends the listing. `gap` is why a part of the folder was not listed.
-    pub(super) async fn finish(
-        &self,
-        gap: Option<String>,
-        harvest: &dyn Harvest,
-    ) -> Result<Listing, AccessError> {
+    /// Reports the records of the files, and ends the listing.
+    pub(super) async fn finish(&self, signs: Signs, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
         let State { mut files, any_lost, settled, .. } = std::mem::take(&mut *self.state());
-        let has_gap = any_lost || gap.is_some();
+        let has_gap = any_lost || signs.may_lack_part();
         // The order decides between two files that describe one entity, so it must not depend on the network.
         files.sort_by(|(a, _), (b, _)| a.item.cmp(&b.item));
         let now =
             settled.unwrap_or_else(|| fingerprint(files.iter().map(|(file, _)| (&file.item, &file.stamp))));
         let any_kept = pump(harvest, move |outbox| report(files, has_gap, outbox)).await?;
         let cursor = Cursor { fingerprint: (!any_kept).then_some(now) };
-        Ok(gap.map_or(Listing::Complete { cursor: serde_json::to_string(&cursor).ok() }, Listing::Incomplete))
+        Ok(signs.into_listing(serde_json::to_string(&cursor).ok()))
     }
 }
 

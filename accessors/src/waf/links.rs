@@ -1,6 +1,7 @@
 //! The links of a folder listing, as Apache, nginx, IIS or a person writes it.
 
 use html5gum::{Token, Tokenizer};
+use isobroker_model::formats::json_links;
 use percent_encoding::percent_decode_str;
 use url::Url;
 
@@ -17,11 +18,22 @@ pub(super) fn is_web_page(head: &[u8]) -> bool {
     first.is_some_and(|name| TAGS.iter().any(|tag| tag.as_bytes() == name))
 }
 
-/// Whether the page is a server's own index that stops before its end.
+/// Whether the page surely stops before its end: inside a tag, or as a server's own index without its end.
 pub(super) fn is_cut_short(page: &str) -> bool {
     let page = page.to_ascii_lowercase();
-    let generated = page.contains("<title>index of") || page.contains("[to parent directory]");
-    generated && !["</html>", "</body>", "</pre>", "</table>", "</ul>"].iter().any(|end| page.contains(end))
+    let is_generated = ["<title>index of", "<title>directory listing", "[to parent directory]"]
+        .iter()
+        .any(|sign| page.contains(sign));
+    let has_end = ["</html>", "</body>", "</pre>", "</table>", "</ul>"].iter().any(|end| page.contains(end));
+    let ends_in_link =
+        page.rsplit_once('<').is_some_and(|(_, last)| last.starts_with("a ") && !last.contains('>'));
+    (is_generated && !has_end) || ends_in_link
+}
+
+/// Whether the page closes its body. HTML does not demand that.
+pub(super) fn has_end_tag(page: &str) -> bool {
+    let page = page.to_ascii_lowercase();
+    page.contains("</html>") || page.contains("</body>")
 }
 
 /// Whether the page calls itself the listing of a folder, as even that of an empty one does.
@@ -55,10 +67,17 @@ pub(super) fn path_below(root: &Url, url: &Url) -> Option<String> {
     (!below.split(['/', '\\']).any(|segment| segment == "..")).then(|| below.to_owned())
 }
 
+#[derive(Default)]
+pub(super) struct Links {
+    pub(super) entries: Vec<Url>,
+    /// The next page of the same listing.
+    pub(super) next: Option<Url>,
+}
+
 /// Where the page's links lead.
-pub(super) fn links(page: &str, url: &Url) -> Vec<Url> {
+pub(super) fn links(page: &str, url: &Url) -> Links {
     let mut base = folder_of(url);
-    let mut links = Vec::new();
+    let mut links = Links::default();
     for token in Tokenizer::new(page).flatten() {
         let Token::StartTag(tag) = token else { continue };
         let Some(href) = tag.attributes.get(&b"href"[..]) else { continue };
@@ -68,9 +87,13 @@ pub(super) fn links(page: &str, url: &Url) -> Vec<Url> {
         if url.scheme() == "https" && link.scheme() == "http" && link.host() == url.host() {
             let _ = link.set_scheme("https");
         }
+        let rel = tag.attributes.get(&b"rel"[..]).map(|rel| String::from_utf8_lossy(rel));
         match tag.name.as_slice() {
             b"base" => base = link,
-            b"a" => links.push(link),
+            b"a" | b"link" if rel.as_ref().is_some_and(|rel| json_links::has_relation(rel, "next")) => {
+                links.next = Some(link)
+            }
+            b"a" => links.entries.push(link),
             _ => {}
         }
     }

@@ -1,16 +1,18 @@
 use std::fs::{self, Metadata};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, UNIX_EPOCH};
 
 use async_trait::async_trait;
 use isobroker_model::Limits;
 use isobroker_model::formats::Unreadable;
-use isobroker_model::seams::{AccessError, Accessor, Event, Harvest, Listing};
+use isobroker_model::seams::{AccessError, Accessor, Event, Harvest, HeldItem, Listing, Presence};
 use walkdir::WalkDir;
 
 use super::file::{self, File, Promise};
 use super::linker::{History, Known, Linker};
 use crate::outbox::{Outbox, blocking, pump, unreadable};
+use crate::signs::Signs;
 
 const FILES_AT_A_TIME: usize = 2048;
 
@@ -32,8 +34,7 @@ struct Walk {
     entries: walkdir::IntoIter,
     /// Whether the files were named one by one, and so are all meant to be metadata.
     is_chosen: bool,
-    /// Why a part of the folder could not be listed.
-    gap: Option<String>,
+    signs: Signs,
 }
 
 impl Walk {
@@ -57,7 +58,7 @@ impl Walk {
                         error.path().filter(|path| path.is_symlink()).and_then(|link| self.found(link));
                     match link.filter(|link| link.file.promise == Promise::Metadata) {
                         Some(link) => files.push(link),
-                        None => self.gap = Some(error.to_string()),
+                        None => self.signs.gap(error),
                     }
                 }
             }
@@ -151,8 +152,12 @@ impl Accessor for LocalFolder {
     async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
         tokio::fs::metadata(&self.root).await.map_err(|error| AccessError::at(self.root.display(), error))?;
         let entries = WalkDir::new(&self.root).follow_links(true).into_iter();
-        let mut walk =
-            Walk { root: self.root.clone(), entries, is_chosen: !self.files.is_empty(), gap: None };
+        let mut walk = Walk {
+            root: self.root.clone(),
+            entries,
+            is_chosen: !self.files.is_empty(),
+            signs: Signs::default(),
+        };
         let linker = Linker::default();
         let chosen = self.files.iter().filter_map(|path| walk.found(path)).collect();
         let mut waiting = self.read_changed(chosen, &linker, harvest).await?;
@@ -174,7 +179,24 @@ impl Accessor for LocalFolder {
             })
             .await?;
         }
-        linker.finish(walk.gap, harvest).await
+        linker.finish(walk.signs, harvest).await
+    }
+
+    async fn look_up(&self, item: &HeldItem, _harvest: &dyn Harvest) -> Result<Presence, AccessError> {
+        let path = self.root.join(&item.name);
+        let root = self.root.clone();
+        blocking(move || {
+            // A link that leads nowhere may be a disk that is not mounted.
+            let is_cut_off = path.ancestors().any(|above| above.is_symlink() && !above.exists());
+            match fs::metadata(&path) {
+                Ok(_) => Presence::Found,
+                Err(error) if error.kind() == ErrorKind::NotFound && root.is_dir() && !is_cut_off => {
+                    Presence::NotThere
+                }
+                Err(_) => Presence::Unsupported,
+            }
+        })
+        .await
     }
 
     async fn probe(&self) -> Result<String, AccessError> {

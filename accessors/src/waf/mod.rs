@@ -1,6 +1,7 @@
 //! Folders of metadata files, on the web or on this machine, and single files.
 
 mod file;
+mod folder;
 mod linker;
 mod links;
 mod local;
@@ -27,8 +28,6 @@ pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, Ac
             files: source.files.clone(),
             limits: http.limits(),
         }),
-        Location::Url(_) => {
-            Box::new(web::WebFolder { fetcher: http.fetcher(source)?, limits: http.limits() })
-        }
+        Location::Url(_) => Box::new(web::WebFolder::new(http.fetcher(source)?, http.limits())),
     })
 }

@@ -1,31 +1,42 @@
 use std::collections::HashSet;
-use std::io::Read;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use async_trait::async_trait;
 use futures_util::{StreamExt, TryStreamExt, stream};
+use isobroker_model::Limits;
 use isobroker_model::formats::Unreadable;
-use isobroker_model::seams::{AccessError, Accessor, Cause, Event, Harvest, Listing};
-use isobroker_model::{Limits, decode_text};
+use isobroker_model::seams::{AccessError, Accessor, Event, Harvest, HeldItem, Listing, Presence};
 use url::Url;
 
 use super::file::{self, File, Promise};
+use super::folder::{Oddity, Page, Past};
 use super::linker::{History, Known, Linker};
 use super::links;
 use crate::http::without_credentials;
 use crate::outbox::{blocking, pump, unreadable};
+use crate::signs::{Signs, ends_harvest, is_not_found};
 use crate::{Fetcher, Reply, Request};
 
 /// Deeper than this, a folder links to itself.
 const DEEPEST: usize = 32;
-const LARGEST_LISTING: u64 = 256 << 20;
 const FILES_AT_A_TIME: usize = 256;
-/// The stamp of a subfolder that listed something.
-const HAD_ENTRIES: &str = "had entries";
+/// If most files cannot be fetched, and at least this many, it is the server that fails.
+const FEWEST_FAILURES_OF_SERVER: u64 = 3;
+/// The item of the top folder. No file has this name, since hidden files are passed over.
+const ROOT: &str = "./";
 
 pub(super) struct WebFolder {
-    pub(super) fetcher: Fetcher,
-    pub(super) limits: Limits,
+    fetcher: Fetcher,
+    limits: Limits,
+    /// What the last harvest found, unless the source is a single file.
+    layout: Mutex<Option<Layout>>,
+}
+
+#[derive(Clone)]
+struct Layout {
+    root: Url,
+    /// The folders that could not be listed. A 404 for a file in one of them is part of the same fault.
+    failing: Vec<String>,
 }
 
 /// One harvest of a web folder.
@@ -33,19 +44,28 @@ struct Visit<'a> {
     folder: &'a WebFolder,
     harvest: &'a dyn Harvest,
     linker: Linker,
+    notes: Mutex<Notes>,
+}
+
+#[derive(Default)]
+struct Notes {
+    signs: Signs,
     /// The unchanged files that hold CERIF, with their stamps.
-    waiting: Mutex<Vec<(Linked, Option<String>)>>,
+    waiting: Vec<(Linked, Option<String>)>,
+    failing_folders: Vec<String>,
+    fetched_files: u64,
+    failed_files: u64,
+    last_failure: String,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 struct Linked {
     url: Url,
     item: String,
     promise: Promise,
-}
-
-struct Page {
-    links: Vec<Url>,
-    is_index: bool,
 }
 
 /// What is left to do in a crawl.
@@ -85,7 +105,34 @@ impl Crawl {
     }
 }
 
+impl Layout {
+    /// The address of a file, if it can be asked about.
+    fn address(&self, item: &HeldItem) -> Option<Url> {
+        if self.failing.iter().any(|folder| folder == ROOT || item.name.starts_with(folder)) {
+            return None;
+        }
+        let held = item.url.as_deref().and_then(|url| Url::parse(url).ok());
+        held.filter(|url| links::path_below(&self.root, url).is_some()).or_else(|| {
+            // The folder has moved since the file last changed.
+            let (path, query) =
+                item.name.split_once('?').map_or((&*item.name, None), |(path, query)| (path, Some(query)));
+            let mut url = self.root.clone();
+            url.path_segments_mut().ok()?.pop_if_empty().extend(path.split('/'));
+            url.set_query(query);
+            Some(url)
+        })
+    }
+}
+
 impl WebFolder {
+    pub(super) fn new(fetcher: Fetcher, limits: Limits) -> Self {
+        Self { fetcher, limits, layout: Mutex::default() }
+    }
+
+    fn visit<'a>(&'a self, harvest: &'a dyn Harvest) -> Visit<'a> {
+        Visit { folder: self, harvest, linker: Linker::default(), notes: Mutex::default() }
+    }
+
     async fn fetch(&self, request: &Request) -> Result<Reply, AccessError> {
         let reply = self.fetcher.fetch(request).await.and_then(|reply| match reply.status {
             304 => Ok(reply),
@@ -116,7 +163,9 @@ impl Visit<'_> {
     async fn read_file(&self, linked: Linked, known: Known) -> Result<Option<Url>, AccessError> {
         let harvest = self.harvest;
         // What was a folder is held to the tests for one, whatever it answers now.
-        if linked.promise == Promise::Unknown && had_entries(&format!("{}/", linked.item), harvest).await? {
+        if linked.promise == Promise::Unknown
+            && Past::of(&format!("{}/", linked.item), harvest).await?.had_entries
+        {
             return Ok(Some(linked.url));
         }
         match self.fetch(&Request::get(linked.url.clone()).unless_stamped(known.stamp.clone())).await {
@@ -127,13 +176,18 @@ impl Visit<'_> {
             {
                 return Ok(Some(reply.url));
             }
-            Ok(reply) => self.read_reply(linked, known, reply).await?,
+            Ok(reply) => {
+                lock(&self.notes).fetched_files += 1;
+                self.read_reply(linked, known, reply).await?;
+            }
+            Err(error) if ends_harvest(&error) => return Err(error),
             // It may be a folder, whose files would then be missed.
-            Err(error) if linked.promise == Promise::Unknown && !is_gone(&error) => {
+            Err(error) if linked.promise == Promise::Unknown && !is_not_found(&error) => {
                 return Ok(Some(linked.url));
             }
             Err(AccessError::Source { cause, .. }) => {
                 self.linker.note_failure(known.history(None));
+                self.note_failed_file(format!("{}: {cause}", linked.item));
                 harvest.send(unreadable(linked.item, Unreadable::because(cause)).into()).await?;
             }
             Err(error) => return Err(error),
@@ -141,10 +195,16 @@ impl Visit<'_> {
         Ok(None)
     }
 
+    fn note_failed_file(&self, failure: String) {
+        let mut notes = lock(&self.notes);
+        notes.failed_files += 1;
+        notes.last_failure = failure;
+    }
+
     async fn read_reply(&self, linked: Linked, known: Known, reply: Reply) -> Result<(), AccessError> {
         match reply.status {
             304 if known.history(None) == History::Cerif => {
-                self.waiting.lock().unwrap_or_else(PoisonError::into_inner).push((linked, known.stamp))
+                lock(&self.notes).waiting.push((linked, known.stamp))
             }
             304 => self.harvest.send(vec![Event::Unchanged { item: linked.item }]).await?,
             _ => {
@@ -159,8 +219,8 @@ impl Visit<'_> {
     }
 
     /// Joins the CERIF files, and ends the listing.
-    async fn finish(self, gap: Option<String>) -> Result<Listing, AccessError> {
-        let waiting = std::mem::take(&mut *self.waiting.lock().unwrap_or_else(PoisonError::into_inner));
+    async fn finish(self) -> Result<Listing, AccessError> {
+        let waiting = std::mem::take(&mut lock(&self.notes).waiting);
         if !self
             .linker
             .is_settled(waiting.iter().map(|(linked, stamp)| (&linked.item, stamp)), self.harvest)
@@ -170,20 +230,22 @@ impl Visit<'_> {
                 .map(|(linked, stamp)| self.read_file(linked, Known::to_read_again(stamp)));
             reads.buffer_unordered(self.folder.limits.host_requests).try_collect::<Vec<_>>().await?;
         }
-        self.linker.finish(gap, self.harvest).await
+        let Notes { mut signs, fetched_files, failed_files, last_failure, .. } =
+            std::mem::take(&mut *lock(&self.notes));
+        if failed_files >= FEWEST_FAILURES_OF_SERVER && failed_files > fetched_files {
+            signs.gap(format!("most of its files cannot be fetched, such as {last_failure}"));
+        }
+        self.linker.finish(signs, self.harvest).await
     }
 
-    /// Returns why a part of the folder could not be listed, if so.
-    async fn crawl(&self, first: Reply) -> Result<Option<String>, AccessError> {
-        let mut crawl =
-            Crawl { root: links::folder_of(&first.url), visited: HashSet::new(), folders: Vec::new() };
-        let mut listed = Ok(listing(first).await?.links);
-        let mut gap = None;
+    async fn crawl(&self, first: Reply) -> Result<(), AccessError> {
+        let root = links::folder_of(&first.url);
+        let mut crawl = Crawl { root: root.clone(), visited: HashSet::new(), folders: Vec::new() };
+        let url = first.url.clone();
+        let page = Page::read_all(&self.folder.fetcher, first).await?;
+        let mut listed = self.compare(ROOT.to_owned(), &url, Ok(page)).await?;
         loop {
-            let mut files = crawl.take(listed.unwrap_or_else(|error: AccessError| {
-                gap.get_or_insert(error.to_string());
-                Vec::new()
-            }));
+            let mut files = crawl.take(listed);
             while !files.is_empty() {
                 let some = files.split_off(files.len().saturating_sub(FILES_AT_A_TIME));
                 let (folders, unknown): (Vec<_>, Vec<_>) =
@@ -191,22 +253,24 @@ impl Visit<'_> {
                 crawl.take(folders);
                 crawl.folders.extend(unknown);
             }
-            let Some(folder) = crawl.folders.pop() else {
-                return Ok(gap);
-            };
-            if links::path_below(&crawl.root, &folder).is_some_and(|path| path.matches('/').count() > DEEPEST)
-            {
-                return Ok(Some(format!(
-                    "{folder} is over {DEEPEST} folders deep; a folder may link to itself"
-                )));
+            let Some(folder) = crawl.folders.pop() else { break };
+            let path = links::path_below(&root, &folder).unwrap_or_default();
+            if path.matches('/').count() > DEEPEST {
+                let folder = without_credentials(&folder);
+                lock(&self.notes)
+                    .signs
+                    .gap(format!("{folder} is over {DEEPEST} folders deep; a folder may link to itself"));
+                break;
             }
-            listed = self.subfolder(&crawl.root, folder).await;
+            let page = self.subfolder(&root, folder.clone()).await;
+            listed = self.compare(format!("{}/", path.trim_end_matches('/')), &folder, page).await?;
         }
+        let failing = std::mem::take(&mut lock(&self.notes).failing_folders);
+        *lock(&self.folder.layout) = Some(Layout { root, failing });
+        Ok(())
     }
 
-    async fn subfolder(&self, root: &Url, folder: Url) -> Result<Vec<Url>, AccessError> {
-        let harvest = self.harvest;
-        let item = format!("{}/", links::path_below(root, &folder).unwrap_or_default().trim_end_matches('/'));
+    async fn subfolder(&self, root: &Url, folder: Url) -> Result<Page, AccessError> {
         let request = Request::get(folder);
         let reply = self.fetch(&request).await?;
         // A login page or the front page in its place must not pass for an empty folder.
@@ -215,47 +279,49 @@ impl Visit<'_> {
         {
             return Err(AccessError::at(request.shown(), "the answer is not the listing of that folder"));
         }
-        let here = links::folder_of(&reply.url);
-        let page = listing(reply).await?;
-        let has_entries =
-            page.links.iter().any(|link| links::path_below(&here, link).is_some_and(|path| !path.is_empty()));
-        // Nor must an error page that is sent as a success.
-        if !has_entries && !page.is_index && had_entries(&item, harvest).await? {
-            let cause =
-                "it listed files before and is now another page; if that is right, harvest with --full";
-            return Err(AccessError::at(request.shown(), cause));
-        }
-        harvest
-            .send(vec![Event::Finished { item, stamp: has_entries.then(|| HAD_ENTRIES.to_owned()) }])
-            .await?;
-        Ok(page.links)
+        Page::read_all(&self.folder.fetcher, reply).await
     }
-}
 
-async fn had_entries(folder: &str, harvest: &dyn Harvest) -> Result<bool, AccessError> {
-    Ok(harvest.stamps(&[folder.to_owned()]).await?.pop().flatten().is_some())
-}
-
-fn is_gone(error: &AccessError) -> bool {
-    let AccessError::Source { cause, .. } = error else { return false };
-    matches!(cause.downcast_ref(), Some(crate::FetchError::Status(404 | 410)))
-}
-
-async fn listing(reply: Reply) -> Result<Page, AccessError> {
-    let shown = without_credentials(&reply.url);
-    let read = move || -> Result<_, Cause> {
-        let mut bytes = Vec::new();
-        if reply.body.take(LARGEST_LISTING).read_to_end(&mut bytes)? as u64 == LARGEST_LISTING {
-            return Err(format!("the listing is larger than {LARGEST_LISTING} bytes").into());
-        }
-        let page = decode_text(&bytes)?;
-        if links::is_cut_short(&page) {
-            Err("the listing is cut short".into())
-        } else {
-            Ok(Page { links: links::links(&page, &reply.url), is_index: links::is_index(&page) })
-        }
-    };
-    blocking(read).await?.map_err(|cause| AccessError::at(shown, cause))
+    /// Compares a folder's listing with its past, and returns its links.
+    async fn compare(
+        &self,
+        item: String,
+        url: &Url,
+        page: Result<Page, AccessError>,
+    ) -> Result<Vec<Url>, AccessError> {
+        let past = Past::of(&item, self.harvest).await?;
+        let url = without_credentials(url);
+        let note_failing =
+            || lock(&self.notes).failing_folders.extend((!past.has_settled()).then(|| item.clone()));
+        let page = match page {
+            Err(error) if !ends_harvest(&error) => {
+                lock(&self.notes).signs.gap(error);
+                note_failing();
+                if past.had_entries {
+                    past.after_failure().save(item, self.harvest).await?;
+                }
+                return Ok(Vec::new());
+            }
+            page => page?,
+        };
+        let now = match past.oddity(&page) {
+            None => Past::after(&page),
+            Some(Oddity::AnotherPage) => {
+                lock(&self.notes)
+                    .signs
+                    .unclear(format!("{url}: it listed files before and is now another page"));
+                note_failing();
+                past.after_failure()
+            }
+            Some(Oddity::NoEndTag) => {
+                lock(&self.notes)
+                    .signs
+                    .unclear(format!("{url}: the listing has lost its end, and may be cut short"));
+                past.after_failure()
+            }
+        };
+        now.save(item, self.harvest).await.map(|()| page.links)
+    }
 }
 
 #[async_trait]
@@ -265,17 +331,45 @@ impl Accessor for WebFolder {
         // If the source is a single file, this is its item.
         let item = url.path().rsplit('/').next().unwrap_or_default().to_owned();
         let known = Known::of(std::slice::from_ref(&item), harvest).await?.pop().unwrap_or_default();
-        let reply = self.fetch(&Request::get(url.clone()).unless_stamped(known.stamp.clone())).await?;
-        let visit = Visit { folder: self, harvest, linker: Linker::default(), waiting: Mutex::default() };
-        let gap =
-            match links::is_web_page(reply.body.head()) && file::promise(&item) != Some(Promise::Metadata) {
-                true => visit.crawl(reply).await?,
-                false => visit
-                    .read_reply(Linked { url, item, promise: Promise::Metadata }, known, reply)
-                    .await
-                    .map(|()| None)?,
-            };
-        visit.finish(gap).await
+        let request = Request::get(url.clone()).unless_stamped(known.stamp.clone());
+        let reply = self.fetch(&request).await?;
+        let visit = self.visit(harvest);
+        if links::is_web_page(reply.body.head()) && file::promise(&item) != Some(Promise::Metadata) {
+            if harvest.held_format(&item).await?.is_some()
+                && !links::is_index(&String::from_utf8_lossy(reply.body.head()))
+            {
+                return Err(AccessError::at(
+                    request.shown(),
+                    "it was a file of metadata, and is now a web page",
+                ));
+            }
+            visit.crawl(reply).await?;
+        } else if Past::of(ROOT, harvest).await?.had_entries {
+            return Err(AccessError::at(
+                request.shown(),
+                "it was a folder, and the answer is not its listing",
+            ));
+        } else {
+            visit.read_reply(Linked { url, item, promise: Promise::Metadata }, known, reply).await?;
+        }
+        visit.finish().await
+    }
+
+    async fn look_up(&self, item: &HeldItem, harvest: &dyn Harvest) -> Result<Presence, AccessError> {
+        let url = lock(&self.layout).as_ref().and_then(|layout| layout.address(item));
+        let Some(url) = url else { return Ok(Presence::Unsupported) };
+        let request = Request::get(url.clone());
+        let reply = match self.fetch(&request).await {
+            Err(error) if is_not_found(&error) => return Ok(Presence::NotThere),
+            reply => reply?,
+        };
+        if links::is_web_page(reply.body.head()) {
+            return Err(AccessError::at(request.shown(), "the answer is a web page"));
+        }
+        // A file of CERIF is not refreshed, because it can be read only with the others.
+        let linked = Linked { url, item: item.name.clone(), promise: Promise::Metadata };
+        self.visit(harvest).read_reply(linked, Known::default(), reply).await?;
+        Ok(Presence::Found)
     }
 
     async fn probe(&self) -> Result<String, AccessError> {
@@ -289,7 +383,7 @@ impl Accessor for WebFolder {
         }
         let mut crawl =
             Crawl { root: links::folder_of(&reply.url), visited: HashSet::new(), folders: Vec::new() };
-        match (crawl.take(listing(reply).await?.links).len(), crawl.folders.len()) {
+        match (crawl.take(Page::read(reply).await?.links).len(), crawl.folders.len()) {
             (0, 0) => Err(AccessError::at(
                 request.shown(),
                 "the page links to no metadata file or folder below itself",

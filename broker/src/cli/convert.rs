@@ -42,6 +42,9 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Conv
         match (state.broken.take(), listed) {
             (Some(error), _) => return Err(error.into()),
             (None, Ok(Listing::Incomplete(reason))) => state.fail("", reason),
+            (None, Ok(Listing::Doubtful { doubt, .. })) => {
+                note(format_args!("warning: {}: records may have been missed: {doubt}", state.place("")));
+            }
             (None, Err(error)) => state.fail("", error),
             (None, Ok(_)) => {}
         }
@@ -172,6 +175,7 @@ impl State {
                 }
             }
             Event::Unreadable { item, fault } => self.fail(&item, fault),
+            Event::Warning(warning) => note(format_args!("warning: {}: {warning}", self.place(""))),
             Event::Finished { .. } => {
                 self.input.position = 0;
                 if self.output.folder.is_some() {

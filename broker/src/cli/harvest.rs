@@ -127,6 +127,7 @@ async fn run_with_bar(
 }
 
 async fn print(store: &Backend, reports: &[(String, RunReport)]) -> Result<(), CliError> {
+    let statuses = store.sources().await?;
     for (name, report) in reports {
         say(format_args!("{name}: {}", report.counts))?;
         if report.counts.failed > 0 {
@@ -144,6 +145,15 @@ async fn print(store: &Backend, reports: &[(String, RunReport)]) -> Result<(), C
                 note(format_args!(
                     "{name}: and {} more; `isobroker status` lists them",
                     rejected.len() - REJECTIONS_SHOWN
+                ));
+            }
+        }
+        if let Some(status) = statuses.iter().find(|status| status.source.name == *name) {
+            status.notices.iter().for_each(|notice| note(format_args!("{name}: warning: {notice}")));
+            if status.missing.count > 0 {
+                let missing = counted(status.missing.count, "record");
+                note(format_args!(
+                    "{name}: {missing} missing but unconfirmed, and kept; see `isobroker status`"
                 ));
             }
         }

@@ -43,8 +43,8 @@ impl Broker {
         let args = Args::parse();
         let _telemetry = telemetry::start(match args.command {
             Command::Serve(_) => "warn,isobroker=info,tantivy=error",
-            // These commands report rejected records themselves.
-            _ => "warn,tantivy=error,isobroker::rejected=off",
+            // These commands report rejected records and notices themselves.
+            _ => "warn,tantivy=error,isobroker::rejected=off,isobroker::notice=off",
         });
         let result = tokio::runtime::Builder::new_multi_thread()
             .enable_all()

@@ -1,4 +1,4 @@
-use isobroker_model::seams::{Clash, Finding, Severity, SourceIdentity, SourceState, SourceStatus};
+use isobroker_model::seams::{Clash, Finding, Outcome, Severity, SourceIdentity, SourceState, SourceStatus};
 use jiff::Timestamp;
 use serde::Serialize;
 
@@ -8,6 +8,8 @@ use crate::cluster::ClusterError;
 use crate::config::Config;
 use crate::engine::EngineError;
 use crate::telemetry::outcome_name;
+
+const MISSING_SHOWN: usize = 10;
 
 #[derive(Default, Serialize)]
 struct Report {
@@ -79,9 +81,14 @@ fn print_source(
             return Ok(());
         }
     }
-    let freshness = status
-        .last_success
-        .map_or_else(|| "never harvested in full".to_owned(), |at| format!("up to date as of {}", time(at)));
+    let is_current = status.missing.count == 0
+        && status.notices.is_empty()
+        && status.runs.first().is_none_or(|run| run.outcome != Outcome::Failed);
+    let freshness = match status.last_success {
+        None => "never harvested in full".to_owned(),
+        Some(at) if is_current => format!("up to date as of {}", time(at)),
+        Some(at) => format!("last good harvest at {}", time(at)),
+    };
     say(format_args!("  {}, {freshness}", counted(status.records, "record")))?;
     if let Some(run) = status.runs.first() {
         say(format_args!(
@@ -91,6 +98,20 @@ fn print_source(
             run.counts
         ))?;
         run.error.iter().try_for_each(|error| say(format_args!("    {error}")))?;
+    }
+    status.notices.iter().try_for_each(|notice| say(format_args!("  note: {notice}")))?;
+    let missing = &status.missing;
+    if missing.count > 0 {
+        say(format_args!(
+            "  {} missing but unconfirmed, and still served",
+            counted(missing.count, "record")
+        ))?;
+    }
+    for record in missing.records.iter().take(if with_warnings { usize::MAX } else { MISSING_SHOWN }) {
+        say(format_args!("    {} ({}), since {}", record.identifier, record.item, time(record.since)))?;
+    }
+    if !with_warnings && missing.records.len() > MISSING_SHOWN {
+        say("    list more with --warnings")?;
     }
     rejected.iter().try_for_each(|it| say(format_args!("  rejected {}: {}", it.item, it.message)))?;
     match with_warnings {

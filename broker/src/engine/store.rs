@@ -16,7 +16,9 @@ use super::database::{copies::Batch, history, holdings, runs, status, sweep};
 use super::index::IndexDocument;
 use super::writer::Writer;
 use super::{Engine, EngineError, Shared};
-use crate::storage::{CopyPart, HarvestState, HarvestStore, MissingCopy, SourceHistory, StoredItem, TextTest};
+use crate::storage::{
+    CopyPart, HarvestState, HarvestStore, MissingCopy, SourceHistory, StoredItem, TextTest,
+};
 
 /// Fewer writes are not worth a thread.
 const LEAST_SHARE: usize = 200;
@@ -209,7 +211,10 @@ impl HarvestStore for Engine {
     async fn save_state(&self, run: &Run, state: &HarvestState) -> Result<(), StoreError> {
         let source = run.source.clone();
         let state = state.clone();
-        self.writing(move |_, writer| writer.transact(|database| history::save_state(database, &source, &state))).await
+        self.writing(move |_, writer| {
+            writer.transact(|database| history::save_state(database, &source, &state))
+        })
+        .await
     }
 
     async fn items(&self, source: &str) -> Result<Vec<StoredItem>, StoreError> {
@@ -231,11 +236,17 @@ impl HarvestStore for Engine {
     async fn delete_copies(&self, run: &Run, copies: &[MissingCopy]) -> Result<u64, StoreError> {
         let run = run.clone();
         let copies = copies.to_vec();
-        self.writing(move |_, writer| writer.transact(|database| sweep::delete_copies(database, &run, &copies))).await
+        self.writing(move |_, writer| {
+            writer.transact(|database| sweep::delete_copies(database, &run, &copies))
+        })
+        .await
     }
 
     async fn erase_tombstones(&self, source: &str, is_unwanted: TextTest) -> Result<u64, StoreError> {
         let source = source.to_owned();
-        self.writing(move |_, writer| writer.transact(|database| sweep::erase_tombstones(database, &source, &*is_unwanted))).await
+        self.writing(move |_, writer| {
+            writer.transact(|database| sweep::erase_tombstones(database, &source, &*is_unwanted))
+        })
+        .await
     }
 }

@@ -56,6 +56,9 @@ impl Attempt<'_> {
 
     pub(super) fn too_late(&self) -> AccessError {
         let deadline = humantime::format_duration(self.source.deadline);
-        AccessError::at(&self.source.location, format!("the harvest took longer than its deadline of {deadline}"))
+        AccessError::at(
+            &self.source.location,
+            format!("the harvest took longer than its deadline of {deadline}"),
+        )
     }
 }

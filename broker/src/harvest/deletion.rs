@@ -21,7 +21,11 @@ const USUAL_SHORTFALL_PERCENT: u64 = 10;
 const LISTING_SHIFT: u32 = 40;
 
 /// Harvests the source, and returns the cursor for the next run.
-pub(super) async fn harvest(reader: &Reader<'_>, run: &Run, counts: &mut Counts) -> Result<Option<String>, Failure> {
+pub(super) async fn harvest(
+    reader: &Reader<'_>,
+    run: &Run,
+    counts: &mut Counts,
+) -> Result<Option<String>, Failure> {
     let suspects = Suspects::new(&reader.state.lock().missing);
     let mut inquiry = Inquiry { reader, run: run.clone(), counts, suspects, cursor: None, shortfall: 0 };
     let result = inquiry.conduct().await;
@@ -113,7 +117,10 @@ impl Inquiry<'_> {
         mode.checkpoint = None;
         mode.full = false;
         mode.memory = self.reader.state.lock().memory.clone().or(mode.withheld_cursor.clone());
-        let pass = self.reader.list(&self.run, Purpose::RepeatedListing, self.suspects.items_to_read_again()).await?;
+        let pass = self
+            .reader
+            .list(&self.run, Purpose::RepeatedListing, self.suspects.items_to_read_again())
+            .await?;
         // What an earlier listing stored counts as unchanged in this one, and must not count twice.
         let counted = self.counts.added + self.counts.updated;
         self.counts.unchanged = self.counts.unchanged.max(pass.counts.unchanged.saturating_sub(counted));
@@ -154,7 +161,9 @@ impl Inquiry<'_> {
     fn coverage_in_doubt(&mut self, doubt: Doubt) -> Coverage {
         if let Doubt::Short { total, listed } = doubt {
             let shortfall = total.saturating_sub(listed);
-            if shortfall == 1 || shortfall.saturating_mul(100) <= total.saturating_mul(USUAL_SHORTFALL_PERCENT) {
+            if shortfall == 1
+                || shortfall.saturating_mul(100) <= total.saturating_mul(USUAL_SHORTFALL_PERCENT)
+            {
                 self.shortfall = shortfall;
             }
             if shortfall <= self.reader.state.lock().usual_shortfall {
@@ -170,7 +179,8 @@ impl Inquiry<'_> {
         let pass = self.reader.pass(&self.run, Purpose::Lookups, HashSet::new(), ask).await?;
         *self.counts += pass.counts;
         let answers = pass.result?;
-        self.suspects.after_lookups(&answers, &self.reader.store.missing(&self.run, Sweep::Superseded).await?);
+        self.suspects
+            .after_lookups(&answers, &self.reader.store.missing(&self.run, Sweep::Superseded).await?);
         Ok(())
     }
 
@@ -216,7 +226,9 @@ impl Inquiry<'_> {
         let incomplete = |reason| Err(Failure::Incomplete { reason, deleted: self.counts.deleted });
         match coverage {
             Coverage::Incomplete(reason) => return incomplete(reason),
-            Coverage::Doubtful(Doubt::Unclear(reason)) if self.suspects.any_unconfirmed() => return incomplete(reason),
+            Coverage::Doubtful(Doubt::Unclear(reason)) if self.suspects.any_unconfirmed() => {
+                return incomplete(reason);
+            }
             Coverage::Doubtful(doubt @ Doubt::Short { .. }) if self.suspects.any_unaccounted() => {
                 return incomplete(doubt.to_string());
             }

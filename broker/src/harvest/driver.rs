@@ -144,7 +144,8 @@ impl Harvester {
         let mut report = storage::just_begun();
         let tools = Arc::clone(&self.tools.lock());
         let deadline = Instant::now() + source.deadline;
-        let attempt = Attempt { source, options, turn: &turn, tools, deadline, stopping: self.stopping.subscribe() };
+        let attempt =
+            Attempt { source, options, turn: &turn, tools, deadline, stopping: self.stopping.subscribe() };
         let span = tracing::info_span!(target: "isobroker::trace", parent: None, "harvest", source = source.name, otel.status_code = tracing::field::Empty);
         let failure = tokio::select! {
             done = self.run_and_record(&attempt, &mut report).instrument(span.clone()) => done.err().map(Failure::from),
@@ -203,9 +204,7 @@ impl Harvester {
         let kind = attempt.source.kind.as_ref().or(stored.map(|status| &status.source.kind));
         match kind.and_then(|kind| self.protocols.get(kind)) {
             Some(protocol) => Ok(protocol),
-            None => {
-                attempt.unless_stopped(self.protocols.detect(attempt.source, &attempt.tools.http)).await
-            }
+            None => attempt.unless_stopped(self.protocols.detect(attempt.source, &attempt.tools.http)).await,
         }
     }
 }

@@ -50,7 +50,7 @@ impl<'a> Feed<'a> {
         Self { reader, run, purpose, read_again, queue, issued: tokio::sync::Mutex::default() }
     }
 
-    /// Returns `false` for a document that another item has yielded already.
+    /// Returns `false` for a document that this pass has yielded already.
     async fn keep_identifier(&self, item: &str, document: &mut Document) -> Result<bool, StoreError> {
         let Some(range) = derived::range(document) else { return Ok(true) };
         let store = self.reader.store;
@@ -94,7 +94,9 @@ impl<'a> Feed<'a> {
                 Event::Finished { item, .. } | Event::Unchanged { item } => self.reader.note_listed(item),
                 Event::Remember(memory) => self.remember(std::mem::take(memory)).await?,
                 Event::Warning(text) => self.reader.notice(std::mem::take(text)),
-                Event::Checkpoint(_) | Event::Expected(_) if self.purpose != Purpose::FirstListing => continue,
+                Event::Checkpoint(_) | Event::Expected(_) if self.purpose != Purpose::FirstListing => {
+                    continue;
+                }
                 _ => {}
             }
             rest.push(event);

@@ -59,10 +59,10 @@ impl<'a> Lookups<'a> {
             self.asked += round.values().filter(|answer| **answer != Some(Presence::Unsupported)).count();
             held.retain(|item| round.get(&item.name).copied().flatten().is_some_and(is_absence));
             let needs_control = !held.is_empty() || round.values().all(Option::is_none);
-            let mut is_trusted = !needs_control || self.finds_control().await?;
+            let mut is_trusted = !needs_control || self.finds_control(harvest).await?;
             if is_trusted && !held.is_empty() {
                 round.extend(self.round(&held, harvest).await?);
-                is_trusted = self.finds_control().await?;
+                is_trusted = self.finds_control(harvest).await?;
             }
             answers.extend(round.into_iter().map(|(item, answer)| {
                 (item, answer.filter(|it| is_trusted || !is_absence(*it)).unwrap_or(Presence::Unsupported))
@@ -90,7 +90,11 @@ impl<'a> Lookups<'a> {
                 Some(Ok(answer)) => Some(answer),
                 Some(Err(error)) if is_final(&error) => return Err(error),
                 Some(Err(error)) => {
-                    tracing::debug!(source = reader.attempt.source.name, item = item.name, "lookup failed: {error}");
+                    tracing::debug!(
+                        source = reader.attempt.source.name,
+                        item = item.name,
+                        "lookup failed: {error}"
+                    );
                     None
                 }
                 None => None,
@@ -103,13 +107,13 @@ impl<'a> Lookups<'a> {
         Ok(answers)
     }
 
-    async fn finds_control(&mut self) -> Result<bool, AccessError> {
+    async fn finds_control(&mut self, harvest: &dyn Harvest) -> Result<bool, AccessError> {
         let mut tried = 0;
         while tried < CONTROLS_TRIED
             && let Some(name) = self.controls.last()
         {
             if let Some(control) = self.reader.held_items(std::slice::from_ref(name)).await?.pop() {
-                match self.reader.accessor.look_up(&control, &Discard::default()).await {
+                match self.reader.accessor.look_up(&control, &Discard(harvest)).await {
                     Ok(Presence::Found) => return Ok(true),
                     Ok(Presence::Unsupported) => {}
                     Err(error) if is_final(&error) => return Err(error),
@@ -123,17 +127,20 @@ impl<'a> Lookups<'a> {
 }
 
 /// Takes the documents of a control, which this run has stored already.
-#[derive(Default)]
-struct Discard(Mode);
+struct Discard<'a>(&'a dyn Harvest);
 
 #[async_trait]
-impl Harvest for Discard {
+impl Harvest for Discard<'_> {
     fn mode(&self) -> &Mode {
-        &self.0
+        self.0.mode()
     }
 
     async fn stamps(&self, items: &[String]) -> Result<Vec<Option<String>>, AccessError> {
         Ok(vec![None; items.len()])
+    }
+
+    async fn last_stamps(&self, items: &[String]) -> Result<Vec<Option<String>>, AccessError> {
+        self.0.last_stamps(items).await
     }
 
     async fn send(&self, _events: Vec<Event>) -> Result<(), AccessError> {

@@ -178,9 +178,10 @@ struct Readings<'a> {
 
 impl Readings<'_> {
     fn next_part(&mut self, item: &str) -> (u64, u64) {
-        let (reading, parts) = self.open.entry(item.to_owned()).or_insert_with(|| {
-            (self.run.reading(self.count.fetch_add(1, Ordering::Relaxed) + 1), 0)
-        });
+        let (reading, parts) = self
+            .open
+            .entry(item.to_owned())
+            .or_insert_with(|| (self.run.reading(self.count.fetch_add(1, Ordering::Relaxed) + 1), 0));
         *parts += 1;
         (*reading, *parts - 1)
     }

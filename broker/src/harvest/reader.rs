@@ -51,7 +51,15 @@ impl<'a> Reader<'a> {
         state: &'a Mutex<HarvestState>,
     ) -> Self {
         let filter = Arc::new(filter);
-        Self { store, attempt, accessor, filter, state, readings: AtomicU32::new(0), sample: Mutex::default() }
+        Self {
+            store,
+            attempt,
+            accessor,
+            filter,
+            state,
+            readings: AtomicU32::new(0),
+            sample: Mutex::default(),
+        }
     }
 
     /// Lists the source. `read_again` names the items whose stamps are hidden from the accessor.
@@ -77,7 +85,8 @@ impl<'a> Reader<'a> {
         let work = self.attempt.unless_stopped(work(Feed::new(self, run, purpose, read_again, queue)));
         let (result, stored) = tokio::join!(work, stored);
         let stored = stored?;
-        let result = result.and_then(|value| if stored.is_late { Err(self.attempt.too_late()) } else { Ok(value) });
+        let result =
+            result.and_then(|value| if stored.is_late { Err(self.attempt.too_late()) } else { Ok(value) });
         Ok(Pass { result, counts: stored.counts, made_checkpoint: stored.made_checkpoint })
     }
 

@@ -60,7 +60,9 @@ impl Suspect {
     fn listings_to_settle(&self, coverage: &Coverage, unlisted: u64) -> Option<u32> {
         match coverage {
             // The server's own count says that all the missing records may still be there.
-            Coverage::Doubtful(Doubt::Short { total, listed }) if total.saturating_sub(*listed) >= unlisted => {
+            Coverage::Doubtful(Doubt::Short { total, listed })
+                if total.saturating_sub(*listed) >= unlisted =>
+            {
                 (!self.is_found()).then_some(LISTINGS_TO_SETTLE_IN_DOUBT)
             }
             _ if !coverage.has_reached_end() => None,
@@ -80,7 +82,9 @@ pub(super) struct Suspects {
 }
 
 /// The missing copies, by the listed item that lacks them. Those of unlisted items are under `None`.
-fn grouped<'a>(copies: impl Iterator<Item = &'a MissingCopy>) -> HashMap<Option<&'a str>, BTreeSet<&'a CopyKey>> {
+fn grouped<'a>(
+    copies: impl Iterator<Item = &'a MissingCopy>,
+) -> HashMap<Option<&'a str>, BTreeSet<&'a CopyKey>> {
     let mut groups = HashMap::<_, BTreeSet<_>>::new();
     for copy in copies {
         groups.entry(copy.lacked_by.map(|_| copy.key.item.as_str())).or_default().insert(&copy.key);
@@ -104,8 +108,11 @@ impl Suspects {
         let groups_before = grouped(before.values().map(|suspect| &suspect.copy));
         let groups = grouped(missing.iter());
         // Two faults seldom hide the very same records, so listings agree only if they lack the same set.
-        let unchanged: HashSet<_> =
-            groups.iter().filter(|(group, keys)| groups_before.get(*group) == Some(keys)).map(|(it, _)| *it).collect();
+        let unchanged: HashSet<_> = groups
+            .iter()
+            .filter(|(group, keys)| groups_before.get(*group) == Some(keys))
+            .map(|(it, _)| *it)
+            .collect();
         let previous = self.coverage.replace(coverage.clone());
         let are_both_complete = *coverage == Coverage::Complete && previous == Some(Coverage::Complete);
         // A record may have moved into a part that failed just now. A part that always fails must not block deletion.
@@ -121,14 +128,17 @@ impl Suspects {
                     suspect.listings += 1;
                     let agrees = last_reading.is_some_and(|last| run.made(last))
                         && unchanged.contains(&Some(copy.key.item.as_str()));
-                    suspect.is_confirmed |= has_no_new_gap && (agrees || suspect.listings >= LISTINGS_TO_SETTLE);
+                    suspect.is_confirmed |=
+                        has_no_new_gap && (agrees || suspect.listings >= LISTINGS_TO_SETTLE);
                 }
             } else {
                 suspect.listings += u32::from(coverage.has_reached_end());
                 suspect.is_confirmed |= (are_both_complete && unchanged.contains(&None))
                     || (has_no_new_gap && suspect.answer == Some(Presence::NotThere))
                     || (known.is_some()
-                        && suspect.listings_to_settle(coverage, unlisted).is_some_and(|it| suspect.listings >= it));
+                        && suspect
+                            .listings_to_settle(coverage, unlisted)
+                            .is_some_and(|it| suspect.listings >= it));
             }
             self.all.insert(copy.key.clone(), suspect);
         }
@@ -165,7 +175,9 @@ impl Suspects {
     pub(super) fn after_lookups(&mut self, answers: &HashMap<String, Presence>, superseded: &[MissingCopy]) {
         let lacked_by: HashMap<_, _> = superseded.iter().map(|copy| (&copy.key, copy.lacked_by)).collect();
         self.all.retain(|key, suspect| {
-            let Some(answer) = answers.get(&key.item).filter(|_| suspect.can_be_looked_up()) else { return true };
+            let Some(answer) = answers.get(&key.item).filter(|_| suspect.can_be_looked_up()) else {
+                return true;
+            };
             suspect.answer = Some(*answer);
             suspect.is_confirmed |= *answer == Presence::Gone;
             if suspect.is_unlisted() {
@@ -204,7 +216,8 @@ impl Suspects {
             Some(Coverage::Doubtful(_)) => listings_made == 1,
             _ => false,
         };
-        self.unconfirmed().any(|it| is_worth_repeating || !it.is_unlisted() || it.answer == Some(Presence::NotThere))
+        self.unconfirmed()
+            .any(|it| is_worth_repeating || !it.is_unlisted() || it.answer == Some(Presence::NotThere))
     }
 
     pub(super) fn confirmed(&self) -> Vec<MissingCopy> {

@@ -15,7 +15,9 @@ use std::io;
 pub(crate) use backend::Backend;
 #[cfg(test)]
 pub(crate) use backend::Whole;
-pub(crate) use harvest_store::{CopyKey, Deletion, HarvestState, HarvestStore, MissingCopy, StoredItem, TextTest};
+pub(crate) use harvest_store::{
+    CopyKey, Deletion, HarvestState, HarvestStore, MissingCopy, StoredItem, TextTest,
+};
 use isobroker_model::Record;
 use isobroker_model::formats::{Mapped, Original};
 use isobroker_model::seams::{Counts, Outcome, RunReport};

@@ -55,6 +55,16 @@ fn source_gauges(meter: &Meter) {
     source_gauge(meter, ["isobroker.source.age", "s", "Time since the last good harvest"], |it| {
         Some(Timestamp::now().duration_since(it.last_success?).as_secs())
     });
+    source_gauge(
+        meter,
+        ["isobroker.source.missing", "", "Records that are no longer listed, and not confirmed as gone"],
+        |it| it.missing.count.try_into().ok(),
+    );
+    source_gauge(
+        meter,
+        ["isobroker.source.rejected", "", "Records and files that the last harvest could not read"],
+        |it| it.runs.iter().find(|run| run.outcome != Outcome::Running)?.counts.failed.try_into().ok(),
+    );
     source_gauge(meter, ["isobroker.source.failing", "", "1 if the last harvest that ended failed"], |it| {
         it.runs
             .iter()

@@ -31,10 +31,15 @@ impl Description {
         let name = owned(root, "name").unwrap_or_default();
         let layer_key = |name: &str| format!("{} {name}", root.attribute("service").unwrap_or_default());
         let is_thredds = root.name() == thredds::ROOT;
-        let layers = root.all("coupled").filter_map(|it| Some((owned(it, "id")?, layer_key(it.attribute("name")?))));
+        let layers =
+            root.all("coupled").filter_map(|it| Some((owned(it, "id")?, layer_key(it.attribute("name")?))));
         Some(Self {
             identifier: owned(root, "id").filter(|_| root.namespace() == excerpts::NAMESPACE)?,
-            key: if is_thredds { owned(root, "key").unwrap_or_else(|| name.clone()) } else { layer_key(&name) },
+            key: if is_thredds {
+                owned(root, "key").unwrap_or_else(|| name.clone())
+            } else {
+                layer_key(&name)
+            },
             addresses: root.all("access").filter_map(|it| owned(it, "url")).collect(),
             layers: layers.collect(),
             parent: owned(root, "parent"),
@@ -94,10 +99,10 @@ pub struct Identifiers {
     /// By key.
     held: HashMap<String, Vec<Held>>,
     issued: HashSet<String>,
-    /// The item that has each identifier in this listing.
-    taken: HashMap<String, String>,
-    /// The item in which each THREDDS dataset was met, by its fingerprint.
-    met: HashMap<u64, String>,
+    /// The identifiers that this listing has given out.
+    taken: HashSet<String>,
+    /// The fingerprints of the THREDDS datasets that were met.
+    met: HashSet<u64>,
     /// From the identifier that the present address gives to the one that is used.
     replaced: HashMap<String, String>,
 }
@@ -112,24 +117,33 @@ impl Identifiers {
         self.held.entry(it.key).or_default().push(held);
     }
 
-    /// Gives a document the identifiers that it had before. Returns `false` if another item has yielded it already.
+    /// Gives a document the identifiers that it had before. Returns `false` if the listing has yielded it already.
     pub fn assign(&mut self, item: &str, document: &mut Document) -> bool {
         let Some(it) = Description::of(document.text()) else { return true };
-        if it.is_thredds && self.met.entry(it.fingerprint()).or_insert_with(|| item.to_owned()) != item {
+        if it.is_thredds && !self.met.insert(it.fingerprint()) {
             return false;
         }
-        let identifier = if it.is_thredds { self.of_dataset(item, &it) } else { self.of_layer(item, &it.identifier, &it.key) };
-        let mut replacements: HashMap<_, _> =
-            it.layers.iter().map(|(derived, key)| (derived.clone(), self.of_layer(item, derived, key))).collect();
-        replacements.extend(it.parent.and_then(|parent| Some((parent.clone(), self.replaced.get(&parent)?.clone()))));
+        let identifier = if it.is_thredds {
+            self.of_dataset(item, &it)
+        } else {
+            self.of_layer(item, &it.identifier, &it.key)
+        };
+        let mut replacements: HashMap<_, _> = it
+            .layers
+            .iter()
+            .map(|(derived, key)| (derived.clone(), self.of_layer(item, derived, key)))
+            .collect();
+        replacements
+            .extend(it.parent.and_then(|parent| Some((parent.clone(), self.replaced.get(&parent)?.clone()))));
         replacements.insert(it.identifier.clone(), identifier.clone());
         replacements.retain(|derived, used| derived != used);
-        self.taken.insert(identifier.clone(), item.to_owned());
+        self.taken.insert(identifier.clone());
         self.replaced.insert(it.identifier, identifier);
         if !replacements.is_empty() {
             // They are values of attributes, and so stand between quotes.
             document.edit(|text| {
-                let pieces = text.split('"').map(|piece| replacements.get(piece).map_or(piece, String::as_str));
+                let pieces =
+                    text.split('"').map(|piece| replacements.get(piece).map_or(piece, String::as_str));
                 Some(pieces.collect::<Vec<_>>().join("\""))
             });
         }
@@ -147,19 +161,30 @@ impl Identifiers {
 
     fn of_dataset(&self, item: &str, it: &Description) -> String {
         let fingerprint = it.portable_fingerprint();
-        let free = self.candidates(&it.key).filter(|held| !self.taken.contains_key(&held.identifier));
+        let free = self.candidates(&it.key).filter(|held| !self.taken.contains(&held.identifier));
         let alone_in_item = self.candidates(&it.key).filter(|held| held.item == item).count() == 1;
         let best = free
             .filter(|held| {
                 let is_same_item = held.item == item;
-                held.portable_fingerprint == fingerprint || (is_same_item && (alone_in_item || held.identifier == it.identifier))
+                held.portable_fingerprint == fingerprint
+                    || (is_same_item && (alone_in_item || held.identifier == it.identifier))
             })
-            .min_by_key(|held| (held.item != item, held.portable_fingerprint != fingerprint, held.identifier != it.identifier));
+            .min_by_key(|held| {
+                (
+                    held.item != item,
+                    held.portable_fingerprint != fingerprint,
+                    held.identifier != it.identifier,
+                )
+            });
         if let Some(held) = best {
             return held.identifier.clone();
         }
         // An `ID` should be unique on its server, and often is not.
-        let is_anothers = self.issued.contains(&it.identifier) || self.taken.contains_key(&it.identifier);
-        if is_anothers { derived_id(&format!("{}\n{item}\n{fingerprint}", it.identifier)) } else { it.identifier.clone() }
+        let is_anothers = self.issued.contains(&it.identifier) || self.taken.contains(&it.identifier);
+        if is_anothers {
+            derived_id(&format!("{}\n{item}\n{fingerprint}", it.identifier))
+        } else {
+            it.identifier.clone()
+        }
     }
 }

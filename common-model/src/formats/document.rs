@@ -147,9 +147,11 @@ impl Document {
     pub fn edit(&mut self, edit: impl Fn(&str) -> Option<String>) -> bool {
         let mut texts = match &mut self.content {
             Content::Xml(fragment) => vec![fragment.text_mut()],
-            Content::Text(excerpt) => {
-                [&mut excerpt.text].into_iter().chain(&mut excerpt.name).chain(&mut excerpt.warnings).collect()
-            }
+            Content::Text(excerpt) => [&mut excerpt.text]
+                .into_iter()
+                .chain(&mut excerpt.name)
+                .chain(&mut excerpt.warnings)
+                .collect(),
         };
         texts.extend(self.header.as_mut().map(|header| &mut header.identifier));
         texts.extend(&mut self.scope);

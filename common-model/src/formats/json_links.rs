@@ -21,7 +21,9 @@ pub fn leads_to_json(link: &Value) -> bool {
 pub fn with_relation<'a>(object: &'a Value, relation: &'a str) -> impl Iterator<Item = &'a Value> {
     let links = object["links"].as_array().into_iter().flatten();
     links.filter(move |link| match &link["rel"] {
-        Value::Array(several) => several.iter().filter_map(Value::as_str).any(|rel| has_relation(rel, relation)),
+        Value::Array(several) => {
+            several.iter().filter_map(Value::as_str).any(|rel| has_relation(rel, relation))
+        }
         one => one.as_str().is_some_and(|rel| has_relation(rel, relation)),
     })
 }
@@ -33,7 +35,8 @@ pub fn read_next(object: &Value, envelope: &mut Envelope) {
     let href = link.map(|link| &link["href"]).or(object["links"].get("next")).or(object.get("next"));
     let href = href.and_then(|href| href.as_str().or(href["href"].as_str())).map(str::trim);
     envelope.next_page = href.filter(|href| !href.is_empty()).map(str::to_owned);
-    let by_post = link.filter(|link| link["method"].as_str().is_some_and(|it| it.eq_ignore_ascii_case("POST")));
+    let by_post =
+        link.filter(|link| link["method"].as_str().is_some_and(|it| it.eq_ignore_ascii_case("POST")));
     envelope.next_post = by_post.map(|link| PostLink {
         body: link["body"].as_object().cloned().unwrap_or_default(),
         merge: link["merge"] == true,

@@ -163,7 +163,10 @@ impl<R: Read> XmlParts<R> {
                 self.envelope.total = self.small(|it| it.text()?.parse().ok())?
             }
             ("feed" | "channel", "link")
-                if self.splitter.attribute("rel").is_some_and(|rel| json_links::has_relation(&rel, "next")) =>
+                if self
+                    .splitter
+                    .attribute("rel")
+                    .is_some_and(|rel| json_links::has_relation(&rel, "next")) =>
             {
                 let is_feed = self.splitter.attribute("type").is_none_or(|kind| !kind.contains("html"));
                 if is_feed || self.envelope.next_page.is_none() {

@@ -15,8 +15,8 @@ pub use live::{Federation, LivePage, LiveQuery, LiveReport, Member, Route};
 pub use operator::{HarvestOptions, NewSource, Operator, OperatorError, Overview, Progress, SourceState};
 pub use publisher::{Action, PublishError, Published, Publisher};
 pub use store::{
-    Clash, Counts, Finding, Missing, MissingRecord, Outcome, Run, RunReport, Severity, SourceIdentity, SourceStatus, Store,
-    StoreError, Sweep, SweepCount, Write,
+    Clash, Counts, Finding, Missing, MissingRecord, Outcome, Run, RunReport, Severity, SourceIdentity,
+    SourceStatus, Store, StoreError, Sweep, SweepCount, Write,
 };
 
 /// Any error, for causes that differ between implementations.

@@ -216,7 +216,15 @@ pub struct MissingRecord {
 impl SourceStatus {
     /// A source that has never been harvested.
     pub fn new(source: SourceIdentity) -> Self {
-        Self { source, records: 0, last_success: None, last_full: None, runs: Vec::new(), missing: Missing::default(), notices: Vec::new() }
+        Self {
+            source,
+            records: 0,
+            last_success: None,
+            last_full: None,
+            runs: Vec::new(),
+            missing: Missing::default(),
+            notices: Vec::new(),
+        }
     }
 }
 

@@ -16,12 +16,14 @@ pub(super) fn length(head: &[u8]) -> usize {
     for open in memchr::memchr_iter(b'<', head) {
         let rest = &head[open..];
         if rest.starts_with(b"<?xml ") || ROOTS.iter().any(|root| rest.starts_with(root.as_bytes())) {
-            let before = head[..open].strip_prefix("\u{feff}".as_bytes()).unwrap_or(&head[..open]).trim_ascii();
+            let before =
+                head[..open].strip_prefix("\u{feff}".as_bytes()).unwrap_or(&head[..open]).trim_ascii();
             return if before.is_empty() || is_inside_element(before) { 0 } else { open };
         }
         let name = rest[1..].strip_prefix(b"/").unwrap_or(&rest[1..]);
         let name = name.split(|byte| !byte.is_ascii_alphanumeric() && !b":_-".contains(byte)).next();
-        let is_message = |name: &[u8]| MESSAGE_TAGS.iter().any(|tag| tag.as_bytes().eq_ignore_ascii_case(name));
+        let is_message =
+            |name: &[u8]| MESSAGE_TAGS.iter().any(|tag| tag.as_bytes().eq_ignore_ascii_case(name));
         if !name.is_some_and(is_message) {
             return 0;
         }
@@ -33,7 +35,9 @@ pub(super) fn length(head: &[u8]) -> usize {
 fn is_inside_element(before: &[u8]) -> bool {
     let last_tag = memchr::memrchr(b'<', before).map(|open| &before[open..]);
     last_tag.is_some_and(|tag| {
-        !tag.starts_with(b"</") && memmem::find(tag, b"/>").is_none() && !tag.to_ascii_lowercase().starts_with(b"<br")
+        !tag.starts_with(b"</")
+            && memmem::find(tag, b"/>").is_none()
+            && !tag.to_ascii_lowercase().starts_with(b"<br")
     })
 }
 
@@ -43,11 +47,15 @@ mod tests {
 
     #[test]
     fn only_messages_before_a_document_are_skipped() {
-        for message in ["<br />\n<b>Notice</b>: old in <b>/oai.php</b><br />\n", "Warning: x on line 3\n", "<BR>x<BR>"] {
+        for message in
+            ["<br />\n<b>Notice</b>: old in <b>/oai.php</b><br />\n", "Warning: x on line 3\n", "<BR>x<BR>"]
+        {
             assert_eq!(length(format!("{message}<?xml version='1.0'?><a/>").as_bytes()), message.len());
             assert_eq!(length(format!("{message}<OAI-PMH/>").as_bytes()), message.len());
         }
-        for document in [" <?xml version='1.0'?><a/>", "<html><pre><?xml version", "<table><csw:Record/></table>"] {
+        for document in
+            [" <?xml version='1.0'?><a/>", "<html><pre><?xml version", "<table><csw:Record/></table>"]
+        {
             assert_eq!(length(document.as_bytes()), 0, "{document}");
         }
     }

@@ -73,7 +73,7 @@ impl XmlWriter {
     }
 
     /// Copies XML that is known to be well-formed.
-    pub(crate) fn verbatim(&mut self, element: &str) {
+    pub fn verbatim(&mut self, element: &str) {
         self.new_line();
         self.out.push_str(element);
     }

@@ -57,7 +57,10 @@ fn schemas() -> Value {
             "last_success": time, "last_full": time, "next_harvest": time,
             "progress": { "oneOf": [named("Progress"), { "type": "null" }] },
             "runs": list_of("Run"),
+            "missing": object(json!({ "count": count, "records": list_of("MissingRecord") })),
+            "notices": { "type": "array", "items": text },
         })),
+        "MissingRecord": object(json!({ "identifier": text, "item": text, "since": time, "listings": count })),
         "Finding": object(json!({ "item": text, "identifier": text_or_null, "message": text })),
         "Findings": object(json!({ "total": count, "records": list_of("Finding") })),
         "NewSource": {

@@ -5,7 +5,7 @@ use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use isobroker_model::inspire;
 use isobroker_model::query::{FacetRequest, Filter, Property, Query};
-use isobroker_model::seams::{FacetValue, OperatorError, Outcome, Severity, SourceState};
+use isobroker_model::seams::{FacetValue, Missing, OperatorError, Outcome, Severity, SourceState};
 use isobroker_model::uri::encode_component;
 use maud::{Markup, html};
 
@@ -82,9 +82,13 @@ impl Row {
             }
             (_, None) => ("busy", "Not harvested yet".to_owned()),
             (_, Some(run)) if run.outcome != Outcome::Succeeded => ("bad", format!("{:?}", run.outcome)),
+            _ if state.status.missing.count > 0 => {
+                ("busy", format!("{} missing", number(state.status.missing.count)))
+            }
             (_, Some(run)) if run.counts.failed > 0 => {
                 ("busy", format!("{} rejected", number(run.counts.failed)))
             }
+            _ if !state.status.notices.is_empty() => ("busy", "Succeeded with warnings".to_owned()),
             _ => ("good", "Succeeded".to_owned()),
         };
         html! { span class={ "state " (mood) } { (words) } }
@@ -107,6 +111,19 @@ fn table(name: &str, columns: &[&str], body: Markup) -> Markup {
     html! {
         div.scroller role="region" aria-label=(name) tabindex="0" {
             table { thead { tr { @for column in columns { th scope="col" { (column) } } } } tbody { (body) } }
+        }
+    }
+}
+
+/// A visitor gets only the count: the portal may be a view that does not serve these records.
+fn missing_records(missing: &Missing, is_operator: bool) -> Markup {
+    html! {
+        h2 { "Missing but unconfirmed (" (number(missing.count)) ")" }
+        p { "The source no longer lists " (counted(missing.count, "record")) ". A record is served until its deletion is confirmed." }
+        @if is_operator {
+            (table("Missing records", &["Record", "Item", "Missing since"], html! {
+                @for record in missing.records.iter().take(FINDINGS_SHOWN) { tr.prose { td { (record.identifier) } td { (record.item) } td { (relative_time(record.since)) } } }
+            }))
         }
     }
 }
@@ -185,6 +202,11 @@ pub(super) async fn one(visit: Visit, Path(name): Path<String>) -> Answer {
             h2 { "Last runs" }
             (table("Last runs", &["Started", "Outcome", "Added", "Updated", "Unchanged", "Deleted", "Rejected"], runs))
         }
+        @if session.is_some() && !state.status.notices.is_empty() {
+            h2 { "Warnings of the last run" }
+            ul { @for notice in &state.status.notices { li { (notice) } } }
+        }
+        @if state.status.missing.count > 0 { (missing_records(&state.status.missing, session.is_some())) }
         @if !lacking.is_empty() {
             h2 { "What records lack for INSPIRE" }
             ul { @for element in &lacking {

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use isobroker_model::seams::{Run, Sweep};
 use serde_json::json;
 
-use super::sweep::{self, AT_A_TIME};
 use super::Draft;
+use super::sweep::{self, AT_A_TIME};
 use crate::cluster::rest::{View, dsl};
 use crate::cluster::state::{Body, Entry, Holding, Item, Stored};
 use crate::cluster::{Cluster, ClusterError, Index};
@@ -15,22 +15,36 @@ use crate::storage::{CopyKey, CopyPart, Deletion, MissingCopy, StoredItem, TextT
 pub(super) async fn items(cluster: &Cluster, source: &str) -> Result<Vec<StoredItem>, ClusterError> {
     let state = Draft::new(cluster, source).await?.source;
     let items: Vec<Item> = sweep::view(cluster).await?.all(sweep::of_source(source), "key").await?;
-    Ok(items.into_iter().map(|item| StoredItem { last_stamp: item.last_stamp(&state), name: item.name }).collect())
+    Ok(items
+        .into_iter()
+        .map(|item| StoredItem { last_stamp: item.last_stamp(&state), name: item.name })
+        .collect())
 }
 
-async fn holdings_in(view: &View, source: &str, items: impl Iterator<Item = &String>) -> Result<Vec<Holding>, ClusterError> {
+async fn holdings_in(
+    view: &View,
+    source: &str,
+    items: impl Iterator<Item = &String>,
+) -> Result<Vec<Holding>, ClusterError> {
     let marks: Vec<_> = items.map(|item| Holding::mark(source, item, None)).collect();
     view.all(dsl::terms("marks", &marks), "key").await
 }
 
-pub(super) async fn copies(cluster: &Cluster, source: &str, items: &[String], most: usize) -> Result<Vec<CopyPart>, ClusterError> {
+pub(super) async fn copies(
+    cluster: &Cluster,
+    source: &str,
+    items: &[String],
+    most: usize,
+) -> Result<Vec<CopyPart>, ClusterError> {
     let view = sweep::view(cluster).await?;
     let mut copies = Vec::new();
     for items in items.chunks(AT_A_TIME) {
         let mut room: HashMap<_, _> = items.iter().map(|item| (item, most)).collect();
         let mut holdings = holdings_in(&view, source, items.iter()).await?;
         holdings.retain_mut(|holding| {
-            holding.copies.retain(|copy| room.get_mut(&copy.item).filter(|room| **room > 0).map(|room| *room -= 1).is_some());
+            holding.copies.retain(|copy| {
+                room.get_mut(&copy.item).filter(|room| **room > 0).map(|room| *room -= 1).is_some()
+            });
             !holding.copies.is_empty()
         });
         for holdings in holdings.chunks(AT_A_TIME) {
@@ -67,7 +81,11 @@ impl Draft<'_> {
     }
 }
 
-pub(super) async fn missing(cluster: &Cluster, run: &Run, sweep: Sweep) -> Result<Vec<MissingCopy>, ClusterError> {
+pub(super) async fn missing(
+    cluster: &Cluster,
+    run: &Run,
+    sweep: Sweep,
+) -> Result<Vec<MissingCopy>, ClusterError> {
     let view = sweep::view(cluster).await?;
     let mut pages = view.walk(json!({ "query": sweep::affected(run, sweep), "sort": ["key"] }));
     let mut missing = Vec::new();
@@ -80,7 +98,9 @@ pub(super) async fn missing(cluster: &Cluster, run: &Run, sweep: Sweep) -> Resul
                 let is_listed = !sweep::is_gone(item, run, sweep);
                 if !is_listed || copy.reading < item.reading {
                     missing.push(MissingCopy {
-                        origin_identifier: copy.origin_identifier.unwrap_or_else(|| holding.identifier.clone()),
+                        origin_identifier: copy
+                            .origin_identifier
+                            .unwrap_or_else(|| holding.identifier.clone()),
                         key: CopyKey { item: copy.item, identifier: holding.identifier.clone() },
                         lacked_by: is_listed.then_some(item.reading),
                     });
@@ -91,7 +111,11 @@ pub(super) async fn missing(cluster: &Cluster, run: &Run, sweep: Sweep) -> Resul
     Ok(missing)
 }
 
-pub(super) async fn delete_copies(cluster: &Cluster, run: &Run, copies: &[MissingCopy]) -> Result<u64, ClusterError> {
+pub(super) async fn delete_copies(
+    cluster: &Cluster,
+    run: &Run,
+    copies: &[MissingCopy],
+) -> Result<u64, ClusterError> {
     let mut lost = 0;
     for some in copies.chunks(AT_A_TIME) {
         lost += loop {
@@ -104,7 +128,11 @@ pub(super) async fn delete_copies(cluster: &Cluster, run: &Run, copies: &[Missin
 }
 
 /// `None` if another broker was quicker.
-async fn try_to_delete(cluster: &Cluster, run: &Run, copies: &[MissingCopy]) -> Result<Option<u64>, ClusterError> {
+async fn try_to_delete(
+    cluster: &Cluster,
+    run: &Run,
+    copies: &[MissingCopy],
+) -> Result<Option<u64>, ClusterError> {
     let deletions = Deletion::by_item(copies);
     let item_id = |name: &str| Item::id(&run.source, name);
     let identifiers: Vec<_> = copies.iter().map(|copy| copy.key.identifier.as_str()).collect();
@@ -116,7 +144,9 @@ async fn try_to_delete(cluster: &Cluster, run: &Run, copies: &[MissingCopy]) -> 
     for identifier in identifiers {
         for copy in draft.held(identifier).await?.to_vec() {
             let deletion = deletions.get(copy.item.as_str()).zip(draft.items.loaded(&item_id(&copy.item)));
-            if deletion.is_some_and(|(deletion, item)| deletion.includes(identifier, copy.reading < item.reading)) {
+            if deletion
+                .is_some_and(|(deletion, item)| deletion.includes(identifier, copy.reading < item.reading))
+            {
                 lost += u64::from(draft.remove_copy(identifier, copy.serial).await?);
             }
         }
@@ -130,7 +160,11 @@ async fn try_to_delete(cluster: &Cluster, run: &Run, copies: &[MissingCopy]) -> 
     Ok(draft.commit().await?.then_some(lost))
 }
 
-pub(super) async fn erase_tombstones(cluster: &Cluster, source: &str, is_unwanted: TextTest) -> Result<u64, ClusterError> {
+pub(super) async fn erase_tombstones(
+    cluster: &Cluster,
+    source: &str,
+    is_unwanted: TextTest,
+) -> Result<u64, ClusterError> {
     cluster.caught_up(&cluster.0.patient, Entry::INDEX).await?;
     let view = View::current(&cluster.0.patient, cluster.index(Index::Records));
     let request = json!({ "query": dsl::term("source", source), "sort": ["key"], "_source": Entry::parts(false, false) });
@@ -142,7 +176,8 @@ pub(super) async fn erase_tombstones(cluster: &Cluster, source: &str, is_unwante
         while !ids.is_empty() {
             let mut draft = Draft::new(cluster, source).await?;
             draft.entries.load(ids.clone()).await?;
-            let is_tombstone = |id: &&String| draft.entries.loaded(id).is_some_and(|entry| entry.copies.is_empty());
+            let is_tombstone =
+                |id: &&String| draft.entries.loaded(id).is_some_and(|entry| entry.copies.is_empty());
             let tombstones: Vec<_> = ids.iter().filter(is_tombstone).cloned().collect();
             let count = tombstones.len() as u64;
             tombstones.into_iter().for_each(|id| draft.entries.set(id, None));

@@ -18,7 +18,9 @@ use isobroker_model::seams::{
 
 use super::Cluster;
 use super::state::Item;
-use crate::storage::{CopyPart, HarvestState, HarvestStore, MissingCopy, SourceHistory, StoredItem, TextTest};
+use crate::storage::{
+    CopyPart, HarvestState, HarvestStore, MissingCopy, SourceHistory, StoredItem, TextTest,
+};
 
 #[async_trait]
 impl Store for Cluster {

@@ -99,7 +99,11 @@ pub(super) async fn finish(
     Ok(())
 }
 
-pub(super) async fn save_state(cluster: &Cluster, run: &Run, state: &HarvestState) -> Result<(), ClusterError> {
+pub(super) async fn save_state(
+    cluster: &Cluster,
+    run: &Run,
+    state: &HarvestState,
+) -> Result<(), ClusterError> {
     loop {
         let mut draft = Draft::of(cluster, run).await?;
         draft.source.history.as_mut().ok_or(ClusterError::Fenced)?.state.clone_from(state);

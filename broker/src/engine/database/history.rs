@@ -59,12 +59,18 @@ pub(in crate::engine) fn write(database: &Connection, source: &SourceHistory) ->
     )?;
     database.execute("DELETE FROM runs WHERE source = ?", [id])?;
     for report in source.runs.iter().rev() {
-        database.execute("INSERT INTO runs VALUES (NULL, ?, ?)", params![id, serde_json::to_string(report)?])?;
+        database
+            .execute("INSERT INTO runs VALUES (NULL, ?, ?)", params![id, serde_json::to_string(report)?])?;
     }
     save_state(database, name, &source.state)
 }
 
-pub(in crate::engine) fn save_state(database: &Connection, name: &str, state: &HarvestState) -> Result<(), EngineError> {
-    database.execute("UPDATE sources SET state = ? WHERE name = ?", [&serde_json::to_string(state)?, name])?;
+pub(in crate::engine) fn save_state(
+    database: &Connection,
+    name: &str,
+    state: &HarvestState,
+) -> Result<(), EngineError> {
+    database
+        .execute("UPDATE sources SET state = ? WHERE name = ?", [&serde_json::to_string(state)?, name])?;
     Ok(())
 }

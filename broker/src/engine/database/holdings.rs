@@ -17,7 +17,12 @@ pub(in crate::engine) fn items(database: &Connection, source: &str) -> Result<Ve
     Ok(items?.collect::<Result<_, _>>()?)
 }
 
-pub(in crate::engine) fn copies(database: &Connection, source: &str, items: &[String], most: usize) -> Result<Vec<CopyPart>, EngineError> {
+pub(in crate::engine) fn copies(
+    database: &Connection,
+    source: &str,
+    items: &[String],
+    most: usize,
+) -> Result<Vec<CopyPart>, EngineError> {
     let id = runs::source_id(database, source)?;
     let mut select = database.prepare_cached(
         "SELECT copies.reading, copies.body FROM items JOIN copies ON copies.item = items.id
@@ -31,7 +36,13 @@ pub(in crate::engine) fn copies(database: &Connection, source: &str, items: &[St
             let (record, original) = entry
                 .and_then(|entry| Some((entry.record, entry.original?)))
                 .ok_or_else(|| io::Error::other(format!("a copy in {item} is gone")))?;
-            copies.push(CopyPart { source: source.to_owned(), item: item.clone(), reading, record, original });
+            copies.push(CopyPart {
+                source: source.to_owned(),
+                item: item.clone(),
+                reading,
+                record,
+                original,
+            });
         }
     }
     Ok(copies)

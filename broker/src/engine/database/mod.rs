@@ -23,7 +23,12 @@ use super::EngineError;
 pub(super) type BodyId = u64;
 
 /// The step at index N takes a database from format N to format N + 1. Released steps never change.
-const MIGRATIONS: [&str; 4] = [include_str!("schema.sql"), include_str!("last_stamp.sql"), include_str!("format_3.sql"), include_str!("format_4.sql")];
+const MIGRATIONS: [&str; 4] = [
+    include_str!("schema.sql"),
+    include_str!("last_stamp.sql"),
+    include_str!("format_3.sql"),
+    include_str!("format_4.sql"),
+];
 const FORMAT: u32 = MIGRATIONS.len() as u32;
 /// "isob", in the file's header.
 const APPLICATION_ID: u32 = 0x6973_6f62;

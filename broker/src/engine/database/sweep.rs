@@ -42,7 +42,11 @@ pub(in crate::engine) fn sweep(database: &Connection, run: &Run, sweep: Sweep) -
     delete(database, runs::source_id(database, &run.source)?, &items, &copies)
 }
 
-pub(in crate::engine) fn missing(database: &Connection, run: &Run, sweep: Sweep) -> Result<Vec<MissingCopy>, EngineError> {
+pub(in crate::engine) fn missing(
+    database: &Connection,
+    run: &Run,
+    sweep: Sweep,
+) -> Result<Vec<MissingCopy>, EngineError> {
     let (items, copies) = conditions(run, sweep);
     let mut select = database.prepare(&format!(
         "SELECT items.name, (SELECT identifier FROM entries WHERE id = copies.entry), copies.origin_identifier,
@@ -56,7 +60,11 @@ pub(in crate::engine) fn missing(database: &Connection, run: &Run, sweep: Sweep)
     Ok(missing?.collect::<Result<_, _>>()?)
 }
 
-pub(in crate::engine) fn delete_copies(database: &Connection, run: &Run, copies: &[MissingCopy]) -> Result<u64, EngineError> {
+pub(in crate::engine) fn delete_copies(
+    database: &Connection,
+    run: &Run,
+    copies: &[MissingCopy],
+) -> Result<u64, EngineError> {
     let source = runs::source_id(database, &run.source)?;
     let mut select = database.prepare(&format!(
         "SELECT copies.id, copies.entry, copies.body, (SELECT identifier FROM entries WHERE id = copies.entry),
@@ -77,7 +85,8 @@ pub(in crate::engine) fn delete_copies(database: &Connection, run: &Run, copies:
             }
         }
         if !deletion.is_item_listed
-            && let Some(id) = remove_if_empty.query_row(params![source, item], |row| row.get::<_, u64>(0)).optional()?
+            && let Some(id) =
+                remove_if_empty.query_row(params![source, item], |row| row.get::<_, u64>(0)).optional()?
         {
             database.prepare_cached("DELETE FROM findings WHERE item = ?")?.execute([id])?;
         }
@@ -91,12 +100,16 @@ pub(in crate::engine) fn erase_tombstones(
     source: &str,
     is_unwanted: &dyn Fn(&str) -> bool,
 ) -> Result<u64, EngineError> {
-    let mut select = database.prepare("SELECT id, identifier FROM entries WHERE body IS NULL AND source = ?")?;
+    let mut select =
+        database.prepare("SELECT id, identifier FROM entries WHERE body IS NULL AND source = ?")?;
     let mut unwanted =
         select.query_map([source], |row| <(u64, String)>::try_from(row))?.collect::<Result<Vec<_>, _>>()?;
     unwanted.retain(|(_, identifier)| is_unwanted(identifier));
     for (id, _) in &unwanted {
-        database.execute("UPDATE entries SET identifier = 'erased:' || lower(hex(randomblob(16))) WHERE id = ?", [id])?;
+        database.execute(
+            "UPDATE entries SET identifier = 'erased:' || lower(hex(randomblob(16))) WHERE id = ?",
+            [id],
+        )?;
     }
     Ok(unwanted.len() as u64)
 }
@@ -142,7 +155,11 @@ fn delete(database: &Connection, source: u64, items: &str, copies: &str) -> Resu
 }
 
 /// Returns whether the source has no other copy of that record.
-fn remove_copy(database: &Connection, source: u64, (copy, entry, body): (u64, u64, BodyId)) -> Result<bool, EngineError> {
+fn remove_copy(
+    database: &Connection,
+    source: u64,
+    (copy, entry, body): (u64, u64, BodyId),
+) -> Result<bool, EngineError> {
     database.prepare_cached("DELETE FROM copies WHERE id = ?")?.execute([copy])?;
     entries::settle(database, entry)?;
     bodies::retire(database, body)?;

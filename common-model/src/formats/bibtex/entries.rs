@@ -196,7 +196,8 @@ pub(super) fn most_expansion(text: &str) -> usize {
 
 /// Whether the text after the opening of an entry also closes it.
 fn is_closed(text: &str, close: char) -> bool {
-    let ends_in_own_line = text.trim_end().rsplit(['\n', '\r']).next().is_some_and(|line| line.trim().chars().eq([close]));
+    let ends_in_own_line =
+        text.trim_end().rsplit(['\n', '\r']).next().is_some_and(|line| line.trim().chars().eq([close]));
     let count = |c| text.matches(c).count();
     ends_in_own_line || if close == '}' { count('}') > count('{') } else { count(')') > count('(') }
 }
@@ -231,7 +232,11 @@ impl Iterator for Entries<'_> {
                 () if self.eat('{') => '}',
                 () if !entry.kind.is_empty() && self.eat('(') => ')',
                 () if self.rest.is_empty() && is_at_line_start => {
-                    return Some(Err(Unreadable { identifier: None, line: entry.line, cause: CUT_SHORT.to_owned() }));
+                    return Some(Err(Unreadable {
+                        identifier: None,
+                        line: entry.line,
+                        cause: CUT_SHORT.to_owned(),
+                    }));
                 }
                 () => continue,
             };

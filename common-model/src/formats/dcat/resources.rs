@@ -108,7 +108,15 @@ impl Resources {
         (envelope.is_list, envelope.is_dcat) = (true, true);
         let catalogue_records = topics.into_iter().filter(|(_, record)| !bounds.contains(record)).collect();
         let left = resources.into_iter();
-        Ok(Self { graph, format, left, bounds, catalogue_records, is_topic_of, most_bytes: limits.record_bytes })
+        Ok(Self {
+            graph,
+            format,
+            left,
+            bounds,
+            catalogue_records,
+            is_topic_of,
+            most_bytes: limits.record_bytes,
+        })
     }
 
     /// The resource that a catalogue record is about, else the first.

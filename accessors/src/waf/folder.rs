@@ -1,0 +1,139 @@
+//! The listing of one web folder, and how it compares with the listings of earlier runs.
+
+use std::collections::HashSet;
+use std::io::Read;
+
+use isobroker_model::decode_text;
+use isobroker_model::seams::{AccessError, Cause, Event, Harvest};
+use url::Url;
+
+use super::links;
+use crate::http::without_credentials;
+use crate::outbox::blocking;
+use crate::{Fetcher, Reply, Request};
+
+const LARGEST_LISTING: u64 = 256 << 20;
+const MOST_PAGES: usize = 100_000;
+/// After this many odd listings in a row, a folder has changed for good.
+const LISTINGS_TO_SETTLE: u32 = 6;
+
+pub(super) struct Page {
+    pub(super) links: Vec<Url>,
+    /// Whether it links to anything below itself.
+    has_entries: bool,
+    is_index: bool,
+    has_end_tag: bool,
+    next: Option<Url>,
+}
+
+impl Page {
+    pub(super) async fn read(reply: Reply) -> Result<Self, AccessError> {
+        let shown = without_credentials(&reply.url);
+        let read = move || -> Result<_, Cause> {
+            let header_link = reply.next_link();
+            let mut bytes = Vec::new();
+            if reply.body.take(LARGEST_LISTING).read_to_end(&mut bytes)? as u64 == LARGEST_LISTING {
+                return Err(format!("the listing is larger than {LARGEST_LISTING} bytes").into());
+            }
+            let page = decode_text(&bytes)?;
+            if links::is_cut_short(&page) {
+                return Err("the listing is cut short".into());
+            }
+            let here = links::folder_of(&reply.url);
+            let links = links::links(&page, &reply.url);
+            Ok(Self {
+                has_entries: links
+                    .entries
+                    .iter()
+                    .any(|link| links::path_below(&here, link).is_some_and(|path| !path.is_empty())),
+                is_index: links::is_index(&page),
+                has_end_tag: links::has_end_tag(&page),
+                next: links.next.or(header_link).filter(|next| next.origin() == here.origin()),
+                links: links.entries,
+            })
+        };
+        blocking(read).await?.map_err(|cause| AccessError::at(shown, cause))
+    }
+
+    /// Reads a listing and the pages that continue it.
+    pub(super) async fn read_all(fetcher: &Fetcher, first: Reply) -> Result<Self, AccessError> {
+        let mut visited = HashSet::from([first.url.clone()]);
+        let mut all = Self::read(first).await?;
+        while let Some(next) = all.next.take().filter(|next| visited.insert(next.clone())) {
+            let request = Request::get(next);
+            if visited.len() > MOST_PAGES {
+                return Err(AccessError::at(
+                    request.shown(),
+                    format!("the listing has over {MOST_PAGES} pages"),
+                ));
+            }
+            let reply = fetcher.fetch(&request).await.and_then(Reply::success);
+            let page = Self::read(reply.map_err(|error| AccessError::at(request.shown(), error))?).await?;
+            if !page.has_entries && !page.is_index {
+                return Err(AccessError::at(request.shown(), "the answer is not a page of the listing"));
+            }
+            all.links.extend(page.links);
+            all.has_end_tag &= page.has_end_tag;
+            all.next = page.next.filter(|_| page.has_entries);
+        }
+        Ok(all)
+    }
+}
+
+/// What a folder's listing was like. It is stored as the stamp of the folder's item.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Past {
+    pub(super) had_entries: bool,
+    had_end_tag: bool,
+    /// How many listings in a row have failed or been odd.
+    failures: u32,
+}
+
+/// How a listing differs from what the folder's past leads one to expect.
+pub(super) enum Oddity {
+    /// It may be an error page that is sent as a success.
+    AnotherPage,
+    NoEndTag,
+}
+
+impl Past {
+    const HAD_ENTRIES: &str = "had entries";
+    const HAD_END_TAG: &str = ", had an end tag";
+    const FAILURES: &str = ", failures: ";
+
+    pub(super) async fn of(folder: &str, harvest: &dyn Harvest) -> Result<Self, AccessError> {
+        let stamp = harvest.last_stamps(&[folder.to_owned()]).await?.pop().flatten().unwrap_or_default();
+        Ok(Self {
+            had_entries: stamp.starts_with(Self::HAD_ENTRIES),
+            had_end_tag: stamp.contains(Self::HAD_END_TAG),
+            failures: stamp.split_once(Self::FAILURES).and_then(|(_, count)| count.parse().ok()).unwrap_or(0),
+        })
+    }
+
+    pub(super) async fn save(self, folder: String, harvest: &dyn Harvest) -> Result<(), AccessError> {
+        let entries = if self.had_entries { Self::HAD_ENTRIES } else { "was empty" };
+        let end_tag = if self.had_end_tag { Self::HAD_END_TAG } else { "" };
+        let stamp = Some(format!("{entries}{end_tag}{}{}", Self::FAILURES, self.failures));
+        harvest.send(vec![Event::Finished { item: folder, stamp }]).await
+    }
+
+    pub(super) fn oddity(self, page: &Page) -> Option<Oddity> {
+        if self.had_entries && !page.has_entries && !page.is_index {
+            return Some(Oddity::AnotherPage);
+        }
+        (self.had_end_tag && !page.has_end_tag && !self.has_settled()).then_some(Oddity::NoEndTag)
+    }
+
+    pub(super) fn after_failure(self) -> Self {
+        Self { failures: self.failures.saturating_add(1), ..self }
+    }
+
+    pub(super) fn after(page: &Page) -> Self {
+        Self { had_entries: page.has_entries, had_end_tag: page.has_end_tag, failures: 0 }
+    }
+
+    /// Whether it has failed for so long that this is no passing fault.
+    pub(super) fn has_settled(self) -> bool {
+        self.failures >= LISTINGS_TO_SETTLE
+    }
+}
