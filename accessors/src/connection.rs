@@ -27,6 +27,26 @@ pub struct Connection {
     pub delay: Duration,
     /// How often a request is tried.
     pub attempts: Option<u32>,
+    /// Parameters of the address whose values may be shown. All others are secret, except the protocol's own.
+    pub public_parameters: Vec<String>,
+    /// Secrets that are no parameter and no header, such as a key in the path of the address.
+    pub secret_values: SecretValues,
+}
+
+/// Texts that must never be shown.
+#[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SecretValues(pub(crate) Vec<String>);
+
+impl From<Vec<String>> for SecretValues {
+    fn from(values: Vec<String>) -> Self {
+        Self(values)
+    }
+}
+
+impl std::fmt::Debug for SecretValues {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} values", self.0.len())
+    }
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]

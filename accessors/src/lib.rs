@@ -14,13 +14,15 @@ mod opensearch;
 mod outbox;
 mod protocols;
 mod reporter;
+mod secrets;
 mod signs;
 mod simple_query;
 mod source;
 mod thredds;
 mod waf;
 
-pub use connection::{Connection, Proxy, Quirks};
+pub use connection::{Connection, Proxy, Quirks, SecretValues};
 pub use http::{Body, FetchError, Fetcher, Http, Reply, Request, install_cryptography};
 pub use protocols::{Protocol, Protocols};
+pub use secrets::{Secrets, hide_secrets};
 pub use source::{Location, LocationError, Source};

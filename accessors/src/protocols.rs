@@ -1,5 +1,6 @@
 use isobroker_model::seams::{AccessError, Accessor};
 
+use crate::secrets::{Guarded, Secrets};
 use crate::{
     FetchError, Http, Location, Source, bibtex, csw, dcat, oai, ogc_records, ogc_service, opensearch,
     thredds, waf,
@@ -28,6 +29,13 @@ impl Protocol {
 
     pub fn live(self) -> Self {
         Self { can_be_live: true, ..self }
+    }
+
+    /// Opens the accessor, such that the source's [`Secrets`] are removed from all that it reports.
+    pub fn accessor(&self, source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {
+        let secrets = Secrets::put_in_use(source);
+        let accessor = (self.open)(source, http).map_err(|error| secrets.clean_error(error))?;
+        Ok(if secrets.is_empty() { accessor } else { Box::new(Guarded { accessor, secrets }) })
     }
 }
 
@@ -82,15 +90,15 @@ impl Protocols {
         let stated = source.kind.as_deref().and_then(|kind| self.get(kind));
         let mut candidates = stated.map_or_else(|| self.0.clone(), |protocol| vec![protocol]);
         candidates.retain(|protocol| protocol.can_be_live || !source.is_live);
-        let address = source.location.to_string().to_lowercase();
+        let address = source.address().to_lowercase();
         candidates.sort_by_key(|protocol| !protocol.hints.iter().any(|hint| address.contains(hint)));
         if let Location::Url(_) = source.location {
             // A missing secret is no sign of another protocol.
-            http.fetcher(source)?;
+            http.fetcher(source).map_err(|error| Secrets::of(source).clean_error(error))?;
         }
         let mut refusals: Vec<(Vec<&str>, String)> = Vec::new();
         for protocol in candidates {
-            let accessor = match (protocol.open)(source, http) {
+            let accessor = match protocol.accessor(source, http) {
                 Err(_) if stated.is_none() => continue,
                 opened => opened?,
             };
@@ -113,7 +121,7 @@ impl Protocols {
         let refusals: Vec<_> =
             refusals.iter().map(|(names, cause)| format!("as {}, {cause}", names.join(" or "))).collect();
         Err(AccessError::at(
-            &source.location,
+            source.address(),
             format!("its type cannot be detected: {}", refusals.join("; ")),
         ))
     }

@@ -5,9 +5,9 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-use crate::{Connection, Quirks};
+use crate::{Connection, Quirks, Secrets, secrets};
 
-/// Where a source is. It is shown without credentials.
+/// Where a source is. It is shown without credentials, and with only those parameters that are known to be public.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Location {
@@ -54,7 +54,7 @@ impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Path(path) => path.display().fmt(f),
-            Self::Url(url) => crate::http::without_credentials(url).fmt(f),
+            Self::Url(url) => secrets::public_address(url, &[]).fmt(f),
         }
     }
 }
@@ -129,11 +129,26 @@ impl Source {
             || extensions.iter().any(|end| path.ends_with(end))
     }
 
+    /// Its location as it may be shown: without secrets, and with the parameters that it declares public.
+    pub fn address(&self) -> String {
+        let Location::Url(url) = &self.location else { return self.location.to_string() };
+        let address = String::from(secrets::public_address(url, &self.connection.public_parameters));
+        if self.connection.secret_values.0.is_empty() {
+            return address;
+        }
+        Secrets::of(self).remove_from_document(&address).unwrap_or(address)
+    }
+
     /// The settings that decide which records are harvested, and in what form.
     pub fn selection(&self) -> String {
-        match &self.filter {
-            Some(filter) => serde_json::json!([self.sets, self.format, filter]),
-            None => serde_json::json!([self.sets, self.format]),
+        let hidden = match &self.location {
+            Location::Url(url) => secrets::hidden_selection(url, &self.connection.public_parameters),
+            Location::Path(_) => None,
+        };
+        match (&self.filter, hidden) {
+            (filter, Some(hidden)) => serde_json::json!([self.sets, self.format, filter, hidden]),
+            (Some(filter), None) => serde_json::json!([self.sets, self.format, filter]),
+            (None, None) => serde_json::json!([self.sets, self.format]),
         }
         .to_string()
     }

@@ -150,6 +150,7 @@ impl<'a> Pages<'a> {
         let mut links = BTreeSet::new();
         let mut request = Request::get(first.clone()).unless_stamped(stamp);
         let mut is_guess = false;
+        let mut first_stamp = None;
         let mut visited = HashSet::from([first.clone()]);
         for number in 1_u64.. {
             // A file server may refuse a parameter that it does not know.
@@ -182,7 +183,8 @@ impl<'a> Pages<'a> {
             count.note_total(envelope.total, !has_news);
             let is_one_file = number == 1 && next.is_none() && tally.new > LARGEST_PAGE
                 || is_guess && number == 2 && tally.new == 0 && tally.repeated > 0;
-            walk.stamp = stamp.filter(|_| is_one_file && links.is_empty());
+            // The file may have changed since its first reading, whose stamp is the one that fits the records.
+            walk.stamp = first_stamp.get_or_insert(stamp).clone().filter(|_| is_one_file && links.is_empty());
             let was_guess = std::mem::replace(&mut is_guess, next.is_none());
             let is_getting_on = has_news || number <= 2 * walk.paging.pages + MOST_BARREN_PAGES;
             request = Request::get(match next {

@@ -7,13 +7,13 @@ use url::Url;
 
 use crate::Connection;
 
-fn secret(variable: &str) -> Result<String, String> {
+pub(crate) fn secret(variable: &str) -> Result<String, String> {
     // A secret that comes from a file often brings its line break along.
     let value = std::env::var(variable).ok().map(|value| value.trim_end_matches(['\r', '\n']).to_owned());
     value.filter(|value| !value.is_empty()).ok_or_else(|| format!("the variable {variable} is not set"))
 }
 
-fn authorization(url: &Url, connection: &Connection) -> Result<Option<String>, String> {
+pub(crate) fn authorization(url: &Url, connection: &Connection) -> Result<Option<String>, String> {
     if let Some(variable) = &connection.token_env {
         return Ok(Some(format!("Bearer {}", secret(variable)?)));
     }

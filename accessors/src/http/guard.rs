@@ -7,7 +7,7 @@ use url::{Host, Url};
 
 use super::FetchError;
 
-const SECRET_KEYS: [&str; 10] =
+pub(crate) const SECRET_KEYS: [&str; 10] =
     ["token", "access_token", "apikey", "api_key", "api-key", "key", "password", "secret", "auth", "authkey"];
 
 /// The URL as it may be logged, shown or linked to.

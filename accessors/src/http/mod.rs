@@ -11,9 +11,10 @@ mod reply;
 
 pub use body::Body;
 pub use clients::{Http, install_cryptography};
+pub(crate) use credentials::{authorization, secret};
 pub use error::FetchError;
 pub use fetcher::{Fetcher, Request};
-pub(crate) use guard::without_credentials;
+pub(crate) use guard::{SECRET_KEYS, without_credentials};
 pub use reply::Reply;
 use url::Url;
 

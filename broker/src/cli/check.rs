@@ -31,7 +31,7 @@ async fn reachability(protocols: &Protocols, config: &Config, as_json: bool) -> 
         let sources = answers.iter().map(|(source, answer)| {
             let (found, error) = (answer.as_ref().ok(), answer.as_ref().err().map(ToString::to_string));
             let (kind, description) = found.map(|(protocol, description)| (protocol.name, description)).unzip();
-            json!({ "name": source.name, "location": source.location.to_string(), "reachable": found.is_some(), "type": kind, "description": description, "error": error })
+            json!({ "name": source.name, "location": source.address(), "reachable": found.is_some(), "type": kind, "description": description, "error": error })
         });
         emit_json(
             &json!({ "config": config.path.display().to_string(), "sources": sources.collect::<Vec<_>>() }),

@@ -35,7 +35,7 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Conv
     for (input, source) in inputs(args.files, locations) {
         converter.state.lock().input = input;
         let listed = async {
-            (protocols.detect(&source, &http).await?.open)(&source, &http)?.harvest(&converter).await
+            protocols.detect(&source, &http).await?.accessor(&source, &http)?.harvest(&converter).await
         }
         .await;
         let mut state = converter.state.lock();

@@ -7,8 +7,8 @@ use isobroker_accessors::Protocols;
 use super::CliError;
 use crate::cluster::{Cluster, ClusterError, SharedLinks};
 use crate::config::Config;
-use crate::engine::{DataFolder, Engine, EngineError};
-use crate::harvest::{Harvester, Tools};
+use crate::engine::{DataFolder, Engine, EngineError, maintenance};
+use crate::harvest::{self, Harvester, Tools};
 use crate::reconcile::{Reconciler, Reconciliation};
 use crate::storage::Backend;
 
@@ -18,7 +18,7 @@ pub(super) async fn blocking<T: Send + 'static>(
     tokio::task::spawn_blocking(work).await?
 }
 
-pub(super) async fn open_to_write(config: &Config) -> Result<Backend, CliError> {
+async fn open_as_it_is(config: &Config) -> Result<Backend, CliError> {
     let (folder, limits) = (config.data_dir.clone(), config.limits);
     Ok(match &config.cluster {
         Some(settings) => Backend::Cluster(Cluster::open(settings, limits).await?),
@@ -26,12 +26,42 @@ pub(super) async fn open_to_write(config: &Config) -> Result<Backend, CliError> 
     })
 }
 
+/// Stored secrets are removed first, so that no command shows them.
+pub(super) async fn open_to_write(config: &Config) -> Result<Backend, CliError> {
+    let backend = open_as_it_is(config).await?;
+    let has_residue = harvest::clean_all(&backend, &config.all_sources()).await?;
+    if !has_residue || backend.cluster().is_some() {
+        return Ok(backend);
+    }
+    close(backend).await?;
+    let folder = config.data_dir.clone();
+    if let Err(error) = blocking(move || maintenance::rewrite(&folder)).await {
+        tracing::warn!(
+            "unused parts of the data folder may still hold secrets; the next start tries again: {error}"
+        );
+    }
+    open_as_it_is(config).await
+}
+
 pub(super) async fn open_to_read(config: &Config) -> Result<Backend, CliError> {
-    let (folder, limits) = (config.data_dir.clone(), config.limits);
-    Ok(match &config.cluster {
-        Some(settings) => Backend::Cluster(Cluster::open_existing(settings, limits).await?),
-        None => Backend::Embedded(blocking(move || Engine::open_to_read(&folder, limits)).await?),
-    })
+    let open = async || -> Result<_, CliError> {
+        let (folder, limits) = (config.data_dir.clone(), config.limits);
+        Ok(match &config.cluster {
+            Some(settings) => Backend::Cluster(Cluster::open_existing(settings, limits).await?),
+            None => Backend::Embedded(blocking(move || Engine::open_to_read(&folder, limits)).await?),
+        })
+    };
+    let backend = open().await?;
+    if !harvest::needs_cleaning(&backend, &config.all_sources()).await? {
+        return Ok(backend);
+    }
+    drop(backend);
+    match open_to_write(config).await {
+        // The process that has the folder cleans it.
+        Err(CliError::Engine(EngineError::InUse(_))) => {}
+        opened => close(opened?).await?,
+    }
+    open().await
 }
 
 pub(super) async fn has_catalogue(config: &Config) -> Result<bool, CliError> {

@@ -4,7 +4,7 @@ use std::time::Duration;
 use axum::http::HeaderMap;
 use isobroker_accessors::{Location, Source};
 use isobroker_model::query::{Filter, Pattern, Property, Query, SortKey, Wildcards};
-use isobroker_model::seams::{Catalog, HarvestOptions, SourceStatus};
+use isobroker_model::seams::{Catalog, HarvestOptions, SourceIdentity, SourceStatus};
 use isobroker_profilers::BaseUrl;
 use tokio::net::TcpListener;
 
@@ -137,10 +137,12 @@ fn bare_source(config: &Config, location: Location, stored: &[SourceStatus]) -> 
     if config.sources.iter().any(|scheduled| scheduled.source.location == location) {
         return None;
     }
-    let shown = location.to_string();
+    let unnamed = Source::new("", location.clone());
+    let is_same = |stored: &SourceIdentity| {
+        stored.location == unnamed.address() && stored.settings == unnamed.selection()
+    };
     let is_unused = |name: &str| config.source(name).is_none();
-    let earlier =
-        stored.iter().map(|status| &status.source).find(|it| it.location == shown && is_unused(&it.name));
+    let earlier = stored.iter().map(|status| &status.source).find(|it| is_same(it) && is_unused(&it.name));
     let name = earlier.map(|it| it.name.clone()).unwrap_or_else(|| {
         naming::free(&naming::source_name(&location), |name| {
             is_unused(name) && stored.iter().all(|status| status.source.name != name)

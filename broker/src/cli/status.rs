@@ -37,6 +37,16 @@ pub(super) async fn run(config: &Config, args: args::Status) -> Result<(), CliEr
         say("There is no source yet; add one with `isobroker add URL`.")?;
     }
     report.sources.iter().try_for_each(|source| print_source(source, args.warnings))?;
+    for old in report.sources.iter().filter(|it| !it.configured && it.status.records > 0) {
+        let is_same =
+            |it: &&SourceReport| it.configured && it.status.source.location == old.status.source.location;
+        if let Some(new) = report.sources.iter().filter(is_same).find(|it| it.status.records > 0) {
+            let [old, new] = [old, new].map(|it| &it.status.source.name);
+            say(format_args!(
+                "`{old}` has the address of `{new}`, and its copies hide deletions there; run `isobroker remove {old}`"
+            ))?;
+        }
+    }
     for Clash { identifier, copies } in &report.clashes {
         let places: Vec<_> = copies.iter().map(|(source, item)| format!("{source} ({item})")).collect();
         say(format_args!("clash: {identifier} is served from {}", places.join(", and also held from ")))?;

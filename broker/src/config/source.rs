@@ -47,6 +47,10 @@ pub(super) struct SourceTable {
     headers_env: BTreeMap<String, Variable>,
     ca_file: Option<PathBuf>,
     proxy: Option<String>,
+    #[serde(default)]
+    public_parameters: OneOrMany,
+    #[serde(default)]
+    secret_values: OneOrMany,
 
     page_size: Option<NonZeroUsize>,
     method: Option<String>,
@@ -147,6 +151,8 @@ impl SourceTable {
             self.headers_env.iter().map(|(name, variable)| (name.clone(), variable.0.clone())).collect();
         connection.delay = self.delay.as_ref().map(|delay| delay.0).unwrap_or_default();
         connection.attempts = self.attempts.map(u32::from);
+        connection.public_parameters.clone_from(&self.public_parameters.0);
+        connection.secret_values = self.secret_values.0.clone().into();
         connection.proxy = match self.proxy.as_deref().map(str::trim) {
             None => Proxy::Environment,
             Some(none) if none.eq_ignore_ascii_case("none") => Proxy::None,

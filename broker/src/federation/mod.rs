@@ -53,7 +53,7 @@ impl Federation for LiveSources {
     fn members(&self) -> Vec<Member> {
         self.0
             .iter()
-            .map(|live| Member { name: live.source.name.clone(), url: live.source.location.to_string() })
+            .map(|live| Member { name: live.source.name.clone(), url: live.source.address() })
             .collect()
     }
 

@@ -75,7 +75,7 @@ impl LiveSource {
                 Some(stated) => stated,
                 None => self.protocols.detect(&self.source, &self.http).await?,
             };
-            (protocol.open)(&self.source, &self.http)
+            protocol.accessor(&self.source, &self.http)
         };
         self.accessor.get_or_try_init(open).await.map(AsRef::as_ref)
     }

@@ -57,7 +57,7 @@ impl Attempt<'_> {
     pub(super) fn too_late(&self) -> AccessError {
         let deadline = humantime::format_duration(self.source.deadline);
         AccessError::at(
-            &self.source.location,
+            self.source.address(),
             format!("the harvest took longer than its deadline of {deadline}"),
         )
     }

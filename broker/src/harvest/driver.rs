@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use isobroker_accessors::{Http, Protocol, Protocols, Source};
+use isobroker_accessors::{Http, Protocol, Protocols, Secrets, Source};
 use isobroker_model::query::{Prefixes, cql};
 use isobroker_model::seams::{AccessError, HarvestOptions, Outcome, RunReport, SourceStatus, StoreError};
 use jiff::Timestamp;
@@ -14,7 +14,7 @@ use tracing::Instrument;
 use super::attempt::{Attempt, Failure};
 use super::reader::Reader;
 use super::turns::{Turn, Turns};
-use super::{Tools, deletion, states};
+use super::{Tools, cleaning, deletion, renaming, states};
 use crate::reconcile::{Reconciled, Reconciliation};
 use crate::storage::{self, Backend, HarvestState, HarvestStore};
 use crate::telemetry;
@@ -109,7 +109,7 @@ impl Harvester {
 
     /// What is on record of the source, if that is of the same location.
     async fn stored(&self, source: &Source) -> Result<Option<SourceStatus>, StoreError> {
-        let location = source.location.to_string();
+        let location = source.address();
         Ok(self
             .store
             .sources()
@@ -163,6 +163,8 @@ impl Harvester {
 
     async fn run_and_record(&self, attempt: &Attempt<'_>, report: &mut RunReport) -> Result<(), StoreError> {
         let Attempt { source, options, turn, ref tools, .. } = *attempt;
+        renaming::take_over(&*self.store, &self.turns, attempt).await?;
+        cleaning::clean(&*self.store, turn, &source.name, Some(source)).await?;
         let stored = self.stored(source).await?.filter(|status| status.records > 0);
         let protocol = self.protocol(attempt, stored.as_ref()).await;
         let last_full = stored.and_then(|status| status.last_full).zip(source.full_every);
@@ -177,10 +179,14 @@ impl Harvester {
             state = history.state.for_next_run(is_same_source);
             state.memory = state.memory.or(history.cursor.filter(|_| is_same_source));
         }
+        if state.removed_secrets.is_none() {
+            state.removed_secrets = Some(Secrets::of(source).fingerprints().clone());
+            self.store.save_state(&run, &state).await?;
+        }
         run.mode.memory.clone_from(&state.memory);
         let state = Mutex::new(state);
         let result = async {
-            let accessor = (protocol?.open)(source, &tools.http)?;
+            let accessor = protocol?.accessor(source, &tools.http)?;
             let filter =
                 source.filter.as_ref().map(|text| cql::read(text, &Prefixes::default(), tools.http.limits()));
             let filter = filter.transpose().map_err(|error| AccessError::at("its filter", error))?;

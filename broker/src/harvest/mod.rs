@@ -1,14 +1,17 @@
 //! The harvest driver, and when it runs.
 
 mod attempt;
+mod cleaning;
 mod deletion;
 mod driver;
 mod feed;
+mod holdings;
 mod locator;
 mod lookups;
 mod pipeline;
 mod publisher;
 mod reader;
+mod renaming;
 mod schedule;
 mod scheduler;
 mod states;
@@ -16,6 +19,7 @@ mod suspects;
 mod tools;
 mod turns;
 
+pub(crate) use cleaning::{clean_all, needs_cleaning};
 pub(crate) use driver::Harvester;
 pub(crate) use locator::{Geocoding, Locator};
 pub(crate) use publisher::{OwnSource, PUBLISHED};

@@ -231,7 +231,11 @@ impl Publisher for OwnSource {
         collector.mode.full = true;
         let listed = async {
             let http = self.harvester.http();
-            (self.harvester.protocols.detect(&source, &http).await?.open)(&source, &http)?
+            self.harvester
+                .protocols
+                .detect(&source, &http)
+                .await?
+                .accessor(&source, &http)?
                 .harvest(&collector)
                 .await
         };

@@ -7,7 +7,7 @@ pub(super) const UNDETECTED: &str = "unknown";
 pub(super) fn identity(source: &Source, kind: Option<&str>) -> SourceIdentity {
     SourceIdentity {
         name: source.name.clone(),
-        location: source.location.to_string(),
+        location: source.address(),
         kind: kind.unwrap_or(UNDETECTED).to_owned(),
         settings: source.selection(),
     }

@@ -8,6 +8,8 @@ use crate::reconcile::Rules;
 pub(crate) struct Tools {
     pub(super) http: Http,
     pub(super) locator: Locator,
+    /// The names of the sources in the config.
+    pub(super) source_names: std::collections::HashSet<String>,
     pub(crate) rules: std::sync::Arc<Rules>,
 }
 
@@ -21,6 +23,7 @@ impl Tools {
         Ok(Self {
             http: http(config.limits),
             locator: Locator::open(config)?,
+            source_names: config.sources.iter().map(|scheduled| scheduled.source.name.clone()).collect(),
             rules: Rules::load(config.reconcile.clone(), config.limits)?.into(),
         })
     }

@@ -75,6 +75,11 @@ pub struct Mapped {
 }
 
 impl Mapped {
+    /// A record that was read before, to be stored again.
+    pub fn new(record: Record, original: Original) -> Self {
+        Self { record, original, warnings: Vec::new(), is_anonymous: false }
+    }
+
     /// The identifier by which the origin knows the record; `None` if ours was derived.
     pub fn stated_identifier(&self) -> Option<&str> {
         let stated = self.record.provenance.origin_identifier.as_ref().unwrap_or(&self.record.identifier);

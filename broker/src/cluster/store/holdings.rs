@@ -187,5 +187,9 @@ pub(super) async fn erase_tombstones(
             }
         }
     }
+    if erased > 0 {
+        // The change feed cannot tell the links of an identifier that is erased.
+        cluster.outdate_links().await?;
+    }
     Ok(erased)
 }

@@ -1,0 +1,132 @@
+//! Which parameters of a source's address are public.
+
+use url::Url;
+
+/// The parameters of the protocols that are harvested, and MapServer's `map`. In lower case.
+const PUBLIC: &[&str] = &[
+    // OGC web services
+    "service",
+    "request",
+    "version",
+    "acceptversions",
+    "acceptformats",
+    "acceptlanguages",
+    "sections",
+    "updatesequence",
+    "language",
+    "format",
+    "layers",
+    "styles",
+    "crs",
+    "srs",
+    "width",
+    "height",
+    "map",
+    // CSW
+    "typenames",
+    "typename",
+    "elementsetname",
+    "elementname",
+    "resulttype",
+    "outputschema",
+    "outputformat",
+    "startposition",
+    "maxrecords",
+    "namespace",
+    "sortby",
+    "constraint",
+    "constraintlanguage",
+    "constraint_language_version",
+    "distributedsearch",
+    "hopcount",
+    "id",
+    // OAI-PMH
+    "verb",
+    "metadataprefix",
+    "set",
+    "from",
+    "until",
+    "identifier",
+    "resumptiontoken",
+    // OGC APIs and STAC
+    "f",
+    "lang",
+    "limit",
+    "offset",
+    "bbox",
+    "datetime",
+    "q",
+    "type",
+    "ids",
+    "externalids",
+    "collections",
+    "filter",
+    "filter-lang",
+    "profile",
+    // OpenSearch, with pycsw's switch for it
+    "searchterms",
+    "count",
+    "startindex",
+    "startpage",
+    "mode",
+    // DCAT, as CKAN serves it
+    "page",
+    "modified_since",
+    "fq",
+    "profiles",
+    // THREDDS
+    "dataset",
+];
+
+/// Parts of names that say that a value is a key, however it looks.
+const SECRET_WORDS: [&str; 10] =
+    ["key", "token", "secret", "pass", "pwd", "auth", "sig", "credential", "session", "ticket"];
+
+/// One `name=value` of a query, decoded.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Parameter {
+    pub(super) name: String,
+    pub(super) value: String,
+}
+
+pub(super) fn is_named_as_secret(name: &str) -> bool {
+    let name = name.to_ascii_lowercase();
+    SECRET_WORDS.iter().any(|word| name.contains(word))
+}
+
+fn parse(pair: &str) -> Option<Parameter> {
+    let (name, value) = url::form_urlencoded::parse(pair.as_bytes()).next()?;
+    Some(Parameter { name: name.into_owned(), value: value.into_owned() })
+}
+
+fn is_public(parameter: &Parameter, declared: &[String]) -> bool {
+    let name = parameter.name.to_ascii_lowercase();
+    // Without a value it is a switch, such as `?wsdl`, or else the key itself.
+    (parameter.value.is_empty() && !super::looks_like_key(&parameter.name))
+        || PUBLIC.contains(&name.as_str())
+        || declared.iter().any(|public| public.eq_ignore_ascii_case(&name))
+}
+
+/// The parameters that are neither known nor `declared` to be public.
+pub(super) fn hidden(url: &Url, declared: &[String]) -> Vec<Parameter> {
+    url.query()
+        .unwrap_or_default()
+        .split('&')
+        .filter_map(parse)
+        .filter(|it| !is_public(it, declared))
+        .collect()
+}
+
+/// The address without user, password and hidden parameters.
+pub(crate) fn public_address(url: &Url, declared: &[String]) -> Url {
+    let mut shown = url.clone();
+    if !hidden(url, declared).is_empty() {
+        let pairs = url.query().unwrap_or_default().split('&');
+        let kept: Vec<_> =
+            pairs.filter(|pair| parse(pair).is_some_and(|it| is_public(&it, declared))).collect();
+        shown.set_query(Some(kept.join("&").as_str()).filter(|query| !query.is_empty()));
+    }
+    // These fail only for URLs that cannot have credentials.
+    let _ = (shown.set_username(""), shown.set_password(None));
+    shown
+}
