@@ -34,7 +34,8 @@ def test_the_cluster_engine(broker: Broker, search_node: str) -> None:
 
 class HidesEditedRecords(Wms):
     def answer(self, request: Request, view: View) -> Reply:
-        return super().answer(request, replace(view, records=tuple(r for r in view.records if r.version == 1)))
+        unedited = tuple(record for record in view.records if record.version == 1)
+        return super().answer(request, replace(view, records=unedited))
 
 
 class ShowsDeletedRecords(Wms):
@@ -44,7 +45,8 @@ class ShowsDeletedRecords(Wms):
 
 class HidesEdits(Wms):
     def answer(self, request: Request, view: View) -> Reply:
-        return super().answer(request, replace(view, records=tuple(replace(r, version=1) for r in view.records)))
+        stale = tuple(replace(record, version=1) for record in view.records)
+        return super().answer(request, replace(view, records=stale))
 
 
 def test_the_checker_can_fail(broker: Broker) -> None:

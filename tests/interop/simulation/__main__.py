@@ -34,7 +34,7 @@ def arguments() -> argparse.Namespace:
     add("--binary", type=Path, default=os.environ.get("ISOBROKER_BIN") or BUILT, help="default: %(default)s")
     add("--protocol", choices=protocols.BY_NAME, help="for all seeds; by default they take turns")
     add("--calm", action="store_true", help="no faults, and changes only between runs")
-    add("--verbose", action="store_true", help="print the requests, the events and the broker's output")
+    add("--verbose", action="store_true", help="print the schedule, the requests and the broker's output")
     add("--jobs", type=int, default=2, help="brokers at a time (default: 2)")
     options = parser.parse_args()
     if not options.binary.is_file():

@@ -24,6 +24,9 @@ class Record:
     version: int = 1
     is_deleted: bool = False
 
+    def __str__(self) -> str:
+        return f"{self.folder}/{self.key}".lstrip("/")
+
     @property
     def title(self) -> str:
         return f"Sample {self.key}, version {self.version}"
@@ -43,11 +46,11 @@ def without_version(title: str) -> str:
 
 @dataclass(frozen=True)
 class Change:
-    action: Literal["add", "edit", "delete"]
+    action: Literal["add", "edit", "delete", "restore"]
     record: Record
 
     def __str__(self) -> str:
-        return f"{self.action} {self.record.key}"
+        return f"{self.action} {self.record}"
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ LASTING = (
     _always("403", error(403)),
     _always("maintenance page", MAINTENANCE_PAGE),
 )
-# It starts as a lie, since one 404 is the word for "gone" and for "no more pages".
+# A lie, since 404 is also the word for "gone" and for "no more pages".
 NOT_FOUND = _always("404", error(404), is_lie=True)
 TRANSIENT = (
     *LASTING,

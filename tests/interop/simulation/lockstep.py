@@ -36,18 +36,16 @@ class _Trial:
 
     def __init__(self, source: Source, origin: str) -> None:
         self.source = source
-        self.result = Result(source.schedule.seed, source.server.kind, log=source.log)
+        self.result = Result(source.schedule.seed, source.server.name, log=source.log)
         self.kind = Kind.FIRST
         self.is_over = False
         self._url = origin + source.server.path
         self._held: Held = {}
-        self._keys_at_start: set[str] = set()
 
     def begin(self, broker: Broker) -> None:
         source, run = self.source, self._next_run()
         source.begin(run)
         self.kind = run.kind
-        self._keys_at_start = {record.key for record in source.records()}
         broker.configure(
             source.name,
             self._url,
@@ -62,8 +60,7 @@ class _Trial:
     def check(self, held: Held) -> None:
         source, schedule = self.source, self.source.schedule
         self.result.runs = source.runs
-        throughout = [record for record in source.records() if record.key in self._keys_at_start]
-        self._note(Invariant.KEPT, lost(schedule, throughout, self._held, held))
+        self._note(Invariant.KEPT, lost(schedule, source.throughout(), self._held, held))
         self._held = held
         quiet_runs = source.runs - len(schedule.runs)
         if quiet_runs > 0:

@@ -1,8 +1,11 @@
 """HTTP requests and replies, as the simulated servers see them."""
 
+import json
 from dataclasses import dataclass, field
 from functools import cached_property
 from urllib.parse import parse_qsl, unquote
+
+JSON = "application/json"
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,10 @@ class Reply:
     has_length: bool = True
     # The connection closes before the status line.
     is_dropped: bool = False
+
+
+def as_json(document: object, media_type: str = JSON) -> Reply:
+    return Reply(json.dumps(document), media_type)
 
 
 def error(status: int) -> Reply:

@@ -1,5 +1,6 @@
 """All that will happen to one source, drawn from a seed before the first run."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
 from random import Random
@@ -35,6 +36,11 @@ class Outbreak:
     # In requests, if the reach is a while.
     length: int
 
+    def __str__(self) -> str:
+        reach = f"for {self.length} requests" if self.reach is Reach.WHILE else self.reach.value
+        lie = " (a lie)" if self.fault.is_lie else ""
+        return f"from request {self.position}: {self.fault.name}{lie}, {reach}"
+
 
 @dataclass(frozen=True)
 class Run:
@@ -62,6 +68,19 @@ class Schedule:
     excess: int = 0
     broken: BrokenFolder | None = None
 
+    def described(self) -> Iterator[str]:
+        yield f"{self.server.name}: {self.server.traits}"
+        yield "records: " + " ".join(map(str, self.records))
+        if self.excess:
+            yield "lasting: each total is one too high"
+        if broken := self.broken:
+            yield f"lasting: from run {broken.from_run + 1}, {broken.folder} answers {broken.fault.name}"
+        for number, run in enumerate(self.runs, 1):
+            yield f"plan of run {number} ({run.kind.value})"
+            yield from (f"  before the run: {change}" for change in run.before)
+            yield from (f"  before request {position}: {change}" for position, change in run.during)
+            yield from (f"  {outbreak}" for outbreak in run.outbreaks)
+
 
 def draw(seed: int, protocol: type[Server], calm: bool = False) -> Schedule:
     """A calm schedule has no faults, and changes only between runs."""
@@ -77,7 +96,9 @@ def draw(seed: int, protocol: type[Server], calm: bool = False) -> Schedule:
     broken = None
     if len(server.folders) > 1 and random.random() < 0.2:
         folder = random.choice(server.folders[1:])
-        broken = BrokenFolder(folder, random.choice(faults.LASTING), random.randrange(3))
+        # A client needs one record that it can reach, to tell "gone" from a server that has lost everything.
+        if not all(record.is_in(folder) for record in author.live):
+            broken = BrokenFolder(folder, random.choice(faults.LASTING), random.randrange(3))
     return Schedule(seed, server, records, runs, excess, broken)
 
 
@@ -87,11 +108,12 @@ class _Author:
     def __init__(self, seed: int, server: Server, random: Random, calm: bool) -> None:
         self._server, self._random, self._calm = server, random, calm
         self._keys = (f"s{seed}-r{number}" for number in random.sample(range(100, 1000), 100))
-        self._live: list[Record] = []
+        self.live: list[Record] = []
+        self._deleted: list[Record] = []
 
     def add(self) -> Change:
-        self._live.append(Record(next(self._keys), self._random.choice(self._server.folders)))
-        return Change("add", self._live[-1])
+        self.live.append(Record(next(self._keys), self._random.choice(self._server.folders)))
+        return Change("add", self.live[-1])
 
     def run(self, kind: Kind) -> Run:
         random = self._random
@@ -108,25 +130,30 @@ class _Author:
         return Run(kind, before, during, tuple(outbreaks))
 
     def _change(self) -> Change:
-        chance, record = self._random.random(), self._random.choice(self._live)
+        chance, record = self._random.random(), self._random.choice(self.live)
+        if chance < 0.08 and self._deleted:
+            self.live.append(self._deleted.pop())
+            return Change("restore", self.live[-1])
         if chance < 0.25:
             return self.add()
-        if chance < 0.6 or len(self._live) <= FEWEST_RECORDS:
+        if chance < 0.6 or len(self.live) <= FEWEST_RECORDS:
             return Change("edit", record)
-        self._live.remove(record)
+        self.live.remove(record)
+        self._deleted.append(record)
         return Change("delete", record)
 
     def _position(self) -> int:
         """Most fall in the first listing; the rest in the lookups and listings that may follow."""
         listings = self._random.choice([1, 1, 3])
-        return self._random.randrange(listings * self._server.requests(len(self._live)))
+        return self._random.randrange(listings * self._server.requests(len(self.live)))
 
     def _outbreak(self, may_lie: bool) -> Outbreak:
         random = self._random
         known = faults.TRANSIENT + 2 * self._server.own_faults
         fault = random.choice([fault for fault in known if may_lie or not fault.is_lie])
         if fault is faults.NOT_FOUND:
-            reach = Reach.WHILE
+            # A spell of 404s is one lie: no request in the middle of it has a true answer.
+            reach = random.choice([Reach.ONCE, Reach.WHILE])
         else:
             reach = Reach.ONCE if fault.is_lie else random.choice(list(Reach))
         return Outbreak(self._position(), fault, reach, random.choice([2, 3, 5, 10, 1000]))

@@ -45,6 +45,8 @@ class Fault:
 class Server(ABC):
     """One protocol's face on the catalogue. It has no state but the traits that it draws at the start."""
 
+    # For `--protocol` and reports.
+    name: ClassVar[str]
     # The source's `type`, and the path of its `url`.
     kind: ClassVar[str]
     path: ClassVar[str]

@@ -29,11 +29,10 @@ class Source:
         self.name = f"seed{schedule.seed}"
         self.runs = 0
         self.has_lied = False
-        self.log = [f"{self.server.kind}: {self.server.traits}"]
-        if schedule.excess:
-            self.log.append("each total is one too high")
+        self.log = [*schedule.described(), "what happened:"]
         self._catalogue = Catalogue(schedule.records)
         self._position = 0
+        self._never_absent: set[str] = set()
         self._changes: deque[tuple[int, Change]] = deque()
         self._waiting: list[Outbreak] = []
         self._started: list[_Started] = []
@@ -41,11 +40,16 @@ class Source:
     def records(self) -> tuple[Record, ...]:
         return self._catalogue.view().records
 
+    def throughout(self) -> list[Record]:
+        """The records that have been upstream ever since this run began."""
+        return [record for record in self.records() if record.key in self._never_absent]
+
     def begin(self, run: Run) -> None:
         # What the last run ended too soon for, so that the catalogue's history depends on the seed alone.
         for change in [*(change for _, change in self._changes), *run.before]:
             self._apply(change)
         self._catalogue.tick()
+        self._never_absent = {record.key for record in self.records()}
         self.runs += 1
         self.log.append(f"run {self.runs} ({run.kind.value})")
         self._position, self._changes = 0, deque(run.during)
@@ -66,6 +70,8 @@ class Source:
 
     def _apply(self, change: Change) -> None:
         self._catalogue.apply(change)
+        if change.action == "delete":
+            self._never_absent.discard(change.record.key)
         self.log.append(f"  upstream: {change}")
 
     def _lasting(self, exchange: Exchange) -> tuple[Fault, Reply] | None:

@@ -1,12 +1,13 @@
 """A server for each harvested protocol."""
 
-from simulation.protocols import bibtex, csw, dcat, oai_pmh, ogc_records, opensearch, thredds, waf, wms
+from simulation.protocols import bibtex, csw, dcat, oai_pmh, ogc_records, opensearch, stac, thredds, waf, wms
 from simulation.server import Server
 
 ALL: tuple[type[Server], ...] = (
     csw.Csw,
     oai_pmh.OaiPmh,
     ogc_records.OgcRecords,
+    stac.Stac,
     opensearch.OpenSearch,
     dcat.Dcat,
     waf.WebFolder,
@@ -14,7 +15,7 @@ ALL: tuple[type[Server], ...] = (
     thredds.Thredds,
     wms.Wms,
 )
-BY_NAME = {protocol.kind: protocol for protocol in ALL}
+BY_NAME = {protocol.name: protocol for protocol in ALL}
 
 
 def of_seed(seed: int) -> type[Server]:

@@ -18,7 +18,7 @@ def _cut_between_entries(exchange: Exchange) -> Reply | None:
 
 
 class Bibtex(Server):
-    kind = "bibtex"
+    name = kind = "bibtex"
     path = "/sample.bib"
     own_faults = (Fault("cut between two entries", _cut_between_entries, is_lie=True),)
 

@@ -13,7 +13,7 @@ CSW = "http://www.opengis.net/cat/csw/2.0.2"
 
 
 class Csw(Server):
-    kind = "csw"
+    name = kind = "csw"
     path = "/csw"
     has_total = True
 

@@ -1,12 +1,11 @@
 """DCAT: `data.json` as one file or in pages without links, or RDF/XML in pages with Hydra links."""
 
-import json
 from collections.abc import Iterable
 from random import Random
 
 from simulation.catalogue import Record, View
 from simulation.formats import ABSTRACT
-from simulation.messages import Reply, Request, error
+from simulation.messages import Reply, Request, as_json, error
 from simulation.server import VALIDATORS, Server, with_validators
 
 NAMESPACES = (
@@ -16,7 +15,7 @@ NAMESPACES = (
 
 
 class Dcat(Server):
-    kind = "dcat"
+    name = kind = "dcat"
     path = "/catalogue"
 
     def __init__(self, random: Random) -> None:
@@ -66,7 +65,7 @@ def _data_json(records: Iterable[Record]) -> Reply:
         for record in records
     ]
     catalogue = {"conformsTo": "https://project-open-data.cio.gov/v1.1/schema", "dataset": datasets}
-    return Reply(json.dumps(catalogue), "application/json")
+    return as_json(catalogue)
 
 
 def _rdf(record: Record) -> str:

@@ -30,7 +30,7 @@ def _to_a_token(code: str) -> Fault:
 
 
 class OaiPmh(Server):
-    kind = "oai-pmh"
+    name = kind = "oai-pmh"
     path = "/oai"
     own_faults = (_to_a_token("noRecordsMatch"), _to_a_token("badResumptionToken"))
 

@@ -5,15 +5,14 @@ from random import Random
 
 from simulation.catalogue import Record, View
 from simulation.formats import ABSTRACT
-from simulation.messages import Reply, Request, error
+from simulation.messages import JSON, Reply, Request, as_json, error
 from simulation.server import Server
 
-JSON = "application/json"
 GEOJSON = "application/geo+json"
 
 
 class OgcRecords(Server):
-    kind = "ogc-records"
+    name = kind = "ogc-records"
     path = "/api"
 
     def __init__(self, random: Random) -> None:
@@ -30,15 +29,17 @@ class OgcRecords(Server):
         url = f"{request.origin}{self.path}/collections"
         match request.path.strip("/").split("/")[1:]:
             case []:
-                return _json({"title": "Sample catalogue", "links": [_link("data", url, JSON)]})
+                return as_json({"title": "Sample catalogue", "links": [_link("data", url, JSON)]})
             case ["collections"]:
-                return _json({"collections": [_collection(url, name) for name in self.folders], "links": []})
+                return as_json(
+                    {"collections": [_collection(url, name) for name in self.folders], "links": []}
+                )
             case ["collections", name] if name in self.folders:
-                return _json(_collection(url, name))
+                return as_json(_collection(url, name))
             case ["collections", name, "items"] if name in self.folders:
                 return self._page(request, view, url, name)
             case ["collections", name, "items", key] if (record := view.find(key)) and record.folder == name:
-                return _json(self._feature(record, url), GEOJSON)
+                return as_json(self._feature(record, url), GEOJSON)
         return error(404)
 
     def _page(self, request: Request, view: View, url: str, name: str) -> Reply:
@@ -53,7 +54,7 @@ class OgcRecords(Server):
             links = [_link("next", f"{items}?offset={end}&limit={limit}")]
         features = [self._feature(record, url) for record in view.page(records, offset, limit)]
         total = {"numberMatched": view.total(records)} if self.has_total else {}
-        return _json({"type": "FeatureCollection", "features": features, "links": links, **total}, GEOJSON)
+        return as_json({"type": "FeatureCollection", "features": features, "links": links, **total}, GEOJSON)
 
     def _feature(self, record: Record, url: str) -> dict[str, object]:
         properties = {"type": "dataset", "title": record.title, "description": ABSTRACT}
@@ -74,7 +75,3 @@ def _collection(url: str, name: str) -> dict[str, object]:
 
 def _link(relation: str, url: str, media_type: str = GEOJSON) -> dict[str, object]:
     return {"rel": relation, "href": url, "type": media_type}
-
-
-def _json(document: object, media_type: str = JSON) -> Reply:
-    return Reply(json.dumps(document), media_type)

@@ -14,7 +14,7 @@ DESCRIPTION = "application/opensearchdescription+xml"
 
 
 class OpenSearch(Server):
-    kind = "opensearch"
+    name = kind = "opensearch"
     path = "/start"
 
     def __init__(self, random: Random) -> None:

@@ -8,7 +8,7 @@ from simulation.server import Server
 
 
 class Thredds(Server):
-    kind = "thredds"
+    name = kind = "thredds"
     path = "/thredds/catalog.xml"
     folders = ("", "north", "south", "south/coast")
 

@@ -10,7 +10,7 @@ from simulation.server import VALIDATORS, Server, with_validators
 
 
 class WebFolder(Server):
-    kind = "waf"
+    name = kind = "waf"
     path = "/files/"
     folders = ("", "north", "south", "south/coast")
 

@@ -9,7 +9,7 @@ TITLE = "Sample map service"
 
 
 class Wms(Server):
-    kind = "ogc-service"
+    name = kind = "ogc-service"
     path = "/wms"
     own_titles = (TITLE,)
 
