@@ -132,6 +132,6 @@ def _held(broker: Broker) -> dict[str, dict[str, str]]:
     """The records of each source."""
     held: dict[str, dict[str, str]] = defaultdict(dict)
     for line in broker.run("search", "--limit", str(MOST_RECORDS)).stdout.splitlines():
-        identifier, source, title = line.split("\t")
+        identifier, source, title = line.split(maxsplit=2)
         held[source][identifier] = title
     return held
