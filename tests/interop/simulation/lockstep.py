@@ -14,8 +14,8 @@ from simulation.source import Source
 from support.broker import Broker
 
 QUIET_RUNS = 3
-# The broker needs about 5 MB for each source.
-BATCH_SIZE = 100
+# A larger batch is no faster for each schedule, and one harvest must end within the time limit of a command.
+BATCH_SIZE = 50
 MOST_RECORDS = 10_000
 # Each source has a port of its own, so its requests come one by one and in an order that can be replayed.
 LIMITS = f"[limits]\nhost_requests = 1\npage_size = {MOST_RECORDS}\n"
