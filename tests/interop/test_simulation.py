@@ -1,17 +1,19 @@
 """Sources that change and fail by seeded schedules. `python -m simulation` runs more, or replays one."""
 
+import re
 from dataclasses import replace
 
 import pytest
 
 from simulation import protocols, report
-from simulation.catalogue import Change, View
+from simulation.catalogue import Catalogue, Change, View
 from simulation.invariants import Invariant, lost
 from simulation.lockstep import BATCH_SIZE, simulate
 from simulation.messages import Reply, Request
 from simulation.protocols.csw import Csw
 from simulation.protocols.wms import Wms
 from simulation.schedule import Kind, Run, draw
+from simulation.server import Server
 from support import opensearch
 from support.broker import Broker
 
@@ -73,3 +75,36 @@ def test_an_identifier_may_change_only_to_that_of_the_richest_format() -> None:
     rich, poor = {best: record.title}, {"other": record.title}
     assert lost(schedule, [record], poor, rich) == []
     assert lost(schedule, [record], rich, poor) == [f"{best} became other"]
+
+
+@pytest.mark.parametrize(
+    ("protocol", "target", "gone"),
+    [
+        ("csw", "/csw?request=GetRecordById&id={key},urn:sample:{key}", '"></csw:GetRecordByIdResponse>'),
+        (
+            "oai-pmh",
+            "/oai?verb=GetRecord&metadataPrefix=oai_dc&identifier=oai:sample.example:{key}",
+            'idDoesNotExist|status="deleted"',
+        ),
+        ("ogc-records", "/api/collections/{folder}/items/{key}", "^404"),
+        ("stac", "/stac/{place}/collection.json /stac/collections/{key}", "^404 Sample error 404\n404"),
+        ("waf", "/files/{place}.xml", "^404"),
+    ],
+)
+def test_a_server_answers_for_one_record(protocol: str, target: str, gone: str) -> None:
+    """Without this, a broker could pass on listings alone while its lookups were never tried."""
+    for seed in range(10):
+        schedule = draw(seed, protocols.BY_NAME[protocol], calm=True)
+        record, catalogue = schedule.records[0], Catalogue(schedule.records)
+        targets = target.format(key=record.key, folder=record.folder, place=record).split()
+        before = answers(schedule.server, targets, catalogue.view())
+        catalogue.apply(Change("delete", record))
+        after = answers(schedule.server, targets, catalogue.view())
+        assert record.title in before
+        assert record.title not in after
+        assert re.search(gone, after, re.DOTALL)
+
+
+def answers(server: Server, targets: list[str], view: View) -> str:
+    replies = (server.answer(Request("GET", target, {"host": "127.0.0.1"}), view) for target in targets)
+    return "".join(f"{reply.status} {reply.body}" for reply in replies)

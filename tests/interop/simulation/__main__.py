@@ -13,8 +13,8 @@ from simulation import protocols, report, schedule
 from simulation.lockstep import BATCH_SIZE, Result, simulate
 from support.broker import Broker
 
-CACHE = Path(os.environ.get("ISOBROKER_CI_CACHE", "/var/tmp/isobroker-ci"))
-BUILT = Path(os.environ.get("CARGO_TARGET_DIR", CACHE / "target")) / "debug/isobroker"
+PROJECT = Path(__file__).resolve().parents[3]
+BUILT = Path(os.environ.get("CARGO_TARGET_DIR", PROJECT / "target")) / "debug/isobroker"
 
 
 def seeds(text: str) -> range:
@@ -65,6 +65,7 @@ def main() -> int:
                     print(report.failure(result, to_replay), flush=True)
                 result.log.clear()
             results += batch
+            print(f"{len(results)} of {len(options.seeds)} schedules done", file=sys.stderr)
     print(report.table(results))
     return int(any(result.violations for result in results))
 

@@ -89,7 +89,12 @@ class _Trial:
 
 def simulate(broker: Broker, schedules: Sequence[Schedule]) -> list[Result]:
     """The broker must have an empty catalogue, and no two schedules the same seed."""
-    return asyncio.run(_simulate(broker, schedules))
+    try:
+        return asyncio.run(_simulate(broker, schedules))
+    except Exception as error:
+        # A crash or a hang ends the whole batch, and names no source.
+        error.add_note(f"in the batch of --seeds {schedules[0].seed}:{schedules[-1].seed + 1}")
+        raise
 
 
 async def _simulate(broker: Broker, schedules: Sequence[Schedule]) -> list[Result]:
@@ -124,8 +129,9 @@ def _harvest(broker: Broker, sources: list[Source], *options: str) -> None:
     for line in (done.stdout + done.stderr).splitlines():
         # A line that names no source may concern any.
         named = [by_name[name] for name in set(re.findall(r"\bseed\d+", line)) if name in by_name]
+        speaker = "broker" if named or len(sources) == 1 else "broker, of any source"
         for source in named or sources:
-            source.log.append(f"  broker: {line}")
+            source.log.append(f"  {speaker}: {line}")
 
 
 def _held(broker: Broker) -> dict[str, dict[str, str]]:
