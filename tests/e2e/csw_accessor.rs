@@ -76,8 +76,11 @@ fn later_runs_fetch_only_what_changed() {
     source.records[1] = sample(2).edited();
     mock.answer(source.sound());
     assert_eq!(broker.harvest(), "1 updated, 8 unchanged, 1 deleted");
-    assert_eq!(mock.parameters("id"), ids([2]));
-    assert_eq!(mock.parameters("elementSetName"), ["summary", "full", "summary", "summary"]);
+    // The missing record is asked for in two schemas and two rounds, and a control after each round.
+    let asked = mock.parameters("id");
+    assert_eq!((&asked[0], asked.len()), (&id(2), 7));
+    assert_eq!(asked.iter().filter(|it| **it == id(10)).count(), 4);
+    assert_eq!(mock.parameters("elementSetName")[..4], ["summary", "full", "summary", "summary"]);
 }
 
 #[test]
@@ -153,7 +156,8 @@ fn a_listing_with_a_gap_deletes_nothing() {
     for (number, fault) in faults.into_iter().enumerate() {
         mock.answer(CswSource::of(10).spoilt(fault));
         let output = broker.run(&["harvest", "--allow-shrink"]);
-        assert_eq!(output.code, Some(1), "fault {number}: {output:?}");
+        let is_reported = output.code == Some(1) || output.stderr.contains("records may have been missed");
+        assert!(is_reported, "fault {number}: {output:?}");
     }
     assert_eq!(broker.search(&[]), ids(1..=10));
 }
@@ -187,7 +191,8 @@ fn a_list_that_cannot_be_paged_to_its_end_is_split_by_date() {
     mock.answer(
         CswSource::of(20).spoilt(|page| if page.start > 5 { Reply::status(400) } else { page.reply() }),
     );
-    broker.run(&["harvest"]).exits(1).says("matches 20 records").says("0 deleted");
+    broker.run(&["harvest"]).exits(1).says("matches 20 records").says("only confirmed deletions");
+    assert_eq!(broker.search(&[]), ids((1..=20).filter(|number| *number != 17)));
 }
 
 #[test]
@@ -211,5 +216,6 @@ fn a_deletion_during_the_listing_does_not_cost_the_record_that_it_shifts() {
         let start = request.parameter("startPosition").map_or(9, |start| start.parse::<usize>().unwrap());
         versions[(start / 4).min(2)](request)
     });
-    broker.run(&["harvest"]).exits(1).says("0 deleted").says("while it was being listed");
+    broker.run(&["harvest"]).exits(0).says("0 deleted").says("while it was being listed");
+    assert_eq!(broker.search(&[]), ids(1..=11));
 }

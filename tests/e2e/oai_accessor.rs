@@ -62,14 +62,14 @@ fn later_runs_ask_for_changes_at_the_granularity_of_the_repository() {
     source.records.splice(..2, [sample(1).edited(), sample(2).edited()]);
     mock.answer(source.sound());
     assert_eq!(broker.harvest(), "1 updated, 3 unchanged, 1 deleted");
-    assert_eq!(mock.parameters("from"), ["2021-01-02T03:04:05Z"]);
+    assert_eq!(mock.parameters("from"), ["2020-12-31T03:04:05Z"]);
 
     let source = OaiSource { granularity: "YYYY-MM-DD", ..OaiSource::of(5) };
     mock.answer(
         source.spoilt(|_, xml| Reply::new(if xml.contains("noRecordsMatch") { 422 } else { 200 }, xml)),
     );
     assert_eq!(broker.harvest(), "4 unchanged");
-    assert_eq!(mock.parameters("from"), ["2021-01-02"]);
+    assert_eq!(mock.parameters("from"), ["2020-12-31"]);
 }
 
 #[test]

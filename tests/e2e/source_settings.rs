@@ -103,7 +103,7 @@ fn quirks_overrule_what_a_server_declares() {
     mock.answer(OaiSource::of(2).sound());
     let broker = Broker::with_source(&mock.url("/oai"), "granularity = 'day'");
     (0..2).for_each(|_| drop(broker.harvest()));
-    assert_eq!(mock.parameters("from"), ["2021-01-02"]);
+    assert_eq!(mock.parameters("from"), ["2020-12-31"]);
 }
 
 #[test]

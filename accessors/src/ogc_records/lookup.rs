@@ -1,11 +1,13 @@
-//! Asks for one record by its address in its collection.
+//! Asks for one record by its address.
 
 use std::collections::HashMap;
 
+use isobroker_model::Limits;
 use isobroker_model::formats::Document;
 use isobroker_model::seams::{AccessError, Event, Harvest, HeldItem, Presence, Route};
+use url::Url;
 
-use super::plan::{ItemList, JSON};
+use super::plan::{self, ItemList, JSON, Plan};
 use crate::listing::Page;
 use crate::signs::is_not_found;
 use crate::{Fetcher, Request};
@@ -13,9 +15,12 @@ use crate::{Fetcher, Request};
 /// The collections of records that a harvest found.
 #[derive(Default)]
 pub(super) struct Collections {
-    lists: Vec<ItemList>,
+    pub(super) lists: Vec<ItemList>,
+    /// The catalogues that could not be read.
+    pub(super) failed: Vec<Url>,
+    pub(super) limits: Limits,
     /// A few identifiers that each collection listed.
-    samples: HashMap<String, Vec<String>>,
+    pub(super) samples: HashMap<String, Vec<String>>,
 }
 
 /// `None` if nothing is at the record's address.
@@ -33,16 +38,26 @@ async fn fetch(
     found.map(Some).ok_or_else(|| AccessError::at(request.shown(), "the answer is not that record"))
 }
 
+async fn send(
+    item: &HeldItem,
+    document: Document,
+    scope: &str,
+    url: Url,
+    harvest: &dyn Harvest,
+) -> Result<Presence, AccessError> {
+    let document = if item.name == item.identifier { document } else { document.in_scope(scope) };
+    let url = Some(Request::get(url).shown().into());
+    let finished = Event::Finished { item: item.name.clone(), stamp: Some(scope.to_owned()) };
+    harvest.send(vec![Event::Document { item: item.name.clone(), document, url }, finished]).await?;
+    Ok(Presence::Found)
+}
+
 /// Servers and proxies treat other characters in a path in different ways, and then answer 404.
 fn is_safe_in_path(identifier: &str) -> bool {
     identifier.chars().all(|c| c.is_ascii_alphanumeric() || "-_:".contains(c))
 }
 
 impl Collections {
-    pub(super) fn new(lists: Vec<ItemList>, samples: HashMap<String, Vec<String>>) -> Self {
-        Self { lists, samples }
-    }
-
     pub(super) async fn look_up(
         &self,
         fetcher: &Fetcher,
@@ -57,19 +72,49 @@ impl Collections {
                 .as_deref()
                 .is_some_and(|url| url.split('?').next() == list.url.as_str().split('?').next()),
         });
-        let Some(list) = list.filter(|_| item.name.ends_with(&item.identifier)) else {
+        match (list, scope) {
+            _ if !item.name.ends_with(&item.identifier) => Ok(Presence::Unsupported),
+            (Some(list), _) => match fetch(fetcher, list, &item.identifier).await? {
+                Some(document) => {
+                    send(item, document, &list.collection, list.item_url(&item.identifier), harvest).await
+                }
+                None => self.absence(fetcher, list, item).await,
+            },
+            (None, Some(scope)) => self.look_up_collection(fetcher, item, &scope, harvest).await,
+            (None, None) => Ok(Presence::Unsupported),
+        }
+    }
+
+    /// Asks for a collection that is itself a record, such as one of STAC, where it was found before.
+    async fn look_up_collection(
+        &self,
+        fetcher: &Fetcher,
+        item: &HeldItem,
+        scope: &str,
+        harvest: &dyn Harvest,
+    ) -> Result<Presence, AccessError> {
+        // While a catalogue fails, a 404 for what lies below it is part of the same fault.
+        let is_in_failed_part = |url: &Url| {
+            self.failed
+                .iter()
+                .any(|failed| url.path().starts_with(failed.path().trim_end_matches(|c| c != '/')))
+        };
+        let url = item.url.as_deref().and_then(|url| Url::parse(url).ok());
+        let Some(url) =
+            url.filter(|url| plan::scope_of(url, fetcher.home()) == scope && !is_in_failed_part(url))
+        else {
             return Ok(Presence::Unsupported);
         };
-        let Some(mut document) = fetch(fetcher, list, &item.identifier).await? else {
-            return self.absence(fetcher, list, item).await;
+        let documents = match Plan::collections_at(fetcher, url.clone(), self.limits).await {
+            Err(error) if is_not_found(&error) && url.query().is_none() => return Ok(Presence::NotThere),
+            documents => documents?,
         };
-        if item.name != item.identifier {
-            document = document.in_scope(&list.collection);
+        match documents.into_iter().find(|document| document.identifier().as_ref() == Some(&item.identifier))
+        {
+            Some(document) => send(item, document, scope, url, harvest).await,
+            // It may be on another page by now.
+            None => Ok(Presence::Unsupported),
         }
-        let url = Some(Request::get(list.item_url(&item.identifier)).shown().into());
-        let finished = Event::Finished { item: item.name.clone(), stamp: Some(list.collection.clone()) };
-        harvest.send(vec![Event::Document { item: item.name.clone(), document, url }, finished]).await?;
-        Ok(Presence::Found)
     }
 
     /// What a 404 means.

@@ -139,7 +139,12 @@ impl Accessor for Records {
                 walked => walked?,
             }
         }
-        *self.listed.lock().await = Arc::new(Collections::new(plan.lists, reporter.take_samples()));
+        *self.listed.lock().await = Arc::new(Collections {
+            lists: plan.lists,
+            failed: plan.failed,
+            limits: self.limits,
+            samples: reporter.take_samples(),
+        });
         reporter.finish().await
     }
 

@@ -26,6 +26,8 @@ pub(super) struct Plan {
     pub(super) collections: Vec<(Url, Vec<Document>)>,
     /// Why some may be missing.
     pub(super) gap: Option<String>,
+    /// The documents that could not be read.
+    pub(super) failed: Vec<Url>,
 }
 
 /// The list of one collection's records.
@@ -116,19 +118,22 @@ impl Plan {
         let (mut open, mut visited) = (VecDeque::from([home.clone()]), HashSet::from([home.clone()]));
         while let Some(url) = open.pop_front() {
             let is_first = url == home;
-            let (url, object) = match object(fetcher, url, limits).await {
+            let (url, object) = match object(fetcher, url.clone(), limits).await {
                 Err(error) if !is_first && !ends_harvest(&error) => {
                     plan.gap.get_or_insert(error.to_string());
+                    plan.failed.push(url);
                     continue;
                 }
                 fetched => fetched?,
             };
             let Some(further) = plan.take(&object, &url, limits) else {
-                let error = AccessError::at(Request::get(url).shown(), "it is no OGC API or STAC catalogue");
+                let error =
+                    AccessError::at(Request::get(url.clone()).shown(), "it is no OGC API or STAC catalogue");
                 if is_first {
                     return Err(error);
                 }
                 plan.gap.get_or_insert(error.to_string());
+                plan.failed.push(url);
                 continue;
             };
             plan.title = plan.title.take().or(object["title"].as_str().map(str::to_owned));
@@ -139,6 +144,18 @@ impl Plan {
             }
         }
         Ok(plan)
+    }
+
+    /// The collections that one document describes, except those that hold records.
+    pub(super) async fn collections_at(
+        fetcher: &Fetcher,
+        url: Url,
+        limits: isobroker_model::Limits,
+    ) -> Result<Vec<Document>, AccessError> {
+        let (url, object) = object(fetcher, url, limits).await?;
+        let mut plan = Self::default();
+        plan.take(&object, &url, limits);
+        Ok(plan.collections.into_iter().flat_map(|(_, documents)| documents).collect())
     }
 
     /// The next page of a list of collections.

@@ -177,7 +177,8 @@ impl Inquiry<'_> {
     async fn look_up(&mut self, lookups: &mut Lookups<'_>, items: &[String]) -> Result<(), Failure> {
         let ask = |feed| async move { lookups.ask(items, &feed).await };
         let pass = self.reader.pass(&self.run, Purpose::Lookups, HashSet::new(), ask).await?;
-        *self.counts += pass.counts;
+        // A record that is found unchanged may yet be deleted, and is counted by the next listing if it is not.
+        *self.counts += Counts { unchanged: 0, ..pass.counts };
         let answers = pass.result?;
         self.suspects
             .after_lookups(&answers, &self.reader.store.missing(&self.run, Sweep::Superseded).await?);
@@ -226,10 +227,7 @@ impl Inquiry<'_> {
         let incomplete = |reason| Err(Failure::Incomplete { reason, deleted: self.counts.deleted });
         match coverage {
             Coverage::Incomplete(reason) => return incomplete(reason),
-            Coverage::Doubtful(Doubt::Unclear(reason)) if self.suspects.any_unconfirmed() => {
-                return incomplete(reason);
-            }
-            Coverage::Doubtful(doubt @ Doubt::Short { .. }) if self.suspects.any_unaccounted() => {
+            Coverage::Doubtful(doubt) if doubt != Doubt::Shifted && self.suspects.any_unaccounted() => {
                 return incomplete(doubt.to_string());
             }
             Coverage::Doubtful(doubt) => self.reader.notice(format!("records may have been missed: {doubt}")),

@@ -7,6 +7,7 @@ mod mock;
 pub(crate) mod oai_source;
 pub(crate) mod records;
 mod server;
+pub(crate) mod sites;
 pub(crate) mod xml;
 
 use std::time::{Duration, Instant};

@@ -73,6 +73,9 @@ impl OaiSource {
                 match self.records.iter().find(|it| it.id == parameter("identifier") && self.has(it, &prefix))
                 {
                     Some(sample) => self.record(sample, &prefix),
+                    None if self.records.iter().all(|it| it.id != parameter("identifier")) => {
+                        return error("idDoesNotExist");
+                    }
                     None => return error("cannotDisseminateFormat"),
                 }
             }

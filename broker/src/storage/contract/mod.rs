@@ -46,6 +46,8 @@ on_both_engines! {
     writing::a_run_resumes_from_its_checkpoint,
     writing::stamps_last_until_a_full_run_or_another_address,
     writing::a_rejected_record_keeps_its_copy,
+    writing::missing_copies_are_named_and_deleted_one_by_one,
+    writing::the_state_of_a_source_outlasts_a_failed_run,
 }
 
 /// The writes that store a record as an item of its own.

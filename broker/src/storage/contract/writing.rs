@@ -1,8 +1,9 @@
 use isobroker_model::Date;
 use isobroker_model::query::Filter;
-use isobroker_model::seams::{ChangeQuery, Outcome, Severity, SourceIdentity, Sweep, SweepCount, Write};
+use isobroker_model::seams::{ChangeQuery, Outcome, Run, Severity, SourceIdentity, Sweep, SweepCount, Write};
 
 use super::{Whole, begin_and_write, finish, harvest, identity, put, titled, titles};
+use crate::storage::HarvestState;
 
 pub(super) async fn the_newest_copy_is_served_and_a_tombstone_follows_the_last(engine: &dyn Whole) {
     let dated = |title: &str| {
@@ -106,4 +107,55 @@ pub(super) async fn a_rejected_record_keeps_its_copy(engine: &dyn Whole) {
         findings.iter().any(|it| it.severity == Severity::Rejected && it.message == "it is cut off"),
         "{findings:?}"
     );
+}
+
+pub(super) async fn missing_copies_are_named_and_deleted_one_by_one(engine: &dyn Whole) {
+    let in_file = |run: &Run, names: &[&str]| {
+        let mut writes: Vec<_> =
+            names.iter().flat_map(|name| put(run, 99, &titled(name, name)).into_iter().take(1)).collect();
+        writes.push(Write::Finish {
+            item: String::new(),
+            reading: run.reading(99),
+            whole: true,
+            stamp: None,
+        });
+        for write in &mut writes {
+            if let Write::Put { item, .. } | Write::Finish { item, .. } = write {
+                "file".clone_into(item);
+            }
+        }
+        writes
+    };
+    let run = begin_and_write(engine, "one", &[titled("a", "a"), titled("b", "b")]).await;
+    engine.write(&run, in_file(&run, &["c", "d", "e"])).await.unwrap();
+    assert_eq!(engine.copies("one", &["file".to_owned(), "a".to_owned()], 2).await.unwrap().len(), 3);
+
+    let run = engine.begin(&identity("one"), false).await.unwrap();
+    engine.write(&run, in_file(&run, &["e"])).await.unwrap();
+    let mut missing = engine.missing(&run, Sweep::Unlisted).await.unwrap();
+    missing.sort_by(|a, b| a.key.identifier.cmp(&b.key.identifier));
+    let described: Vec<_> = missing.iter().map(|it| (it.key.identifier.as_str(), it.lacked_by)).collect();
+    let reading = Some(run.reading(99));
+    assert_eq!(described, [("a", None), ("b", None), ("c", reading), ("d", reading)]);
+    assert_eq!(engine.missing(&run, Sweep::Superseded).await.unwrap().len(), 2);
+
+    assert_eq!(engine.delete_copies(&run, &missing[1..3]).await.unwrap(), 2);
+    finish(engine, &run, Outcome::Succeeded, None).await;
+    assert_eq!(titles(engine, Filter::All).await, ["a", "d", "e"]);
+    assert_eq!(engine.items("one").await.unwrap().len(), 2);
+
+    let erased = engine.erase_tombstones("one", std::sync::Arc::new(|it| it < "c")).await.unwrap();
+    let changes = engine.changes(ChangeQuery::after(0, 10)).await.unwrap();
+    assert_eq!((erased, changes.iter().filter(|change| change.identifier.as_str() < "c").count()), (1, 1));
+}
+
+pub(super) async fn the_state_of_a_source_outlasts_a_failed_run(engine: &dyn Whole) {
+    let run = begin_and_write(engine, "one", &[titled("a", "a")]).await;
+    let state =
+        HarvestState { notices: vec!["a notice".to_owned()], usual_shortfall: 1, ..HarvestState::default() };
+    engine.save_state(&run, &state).await.unwrap();
+    finish(engine, &run, Outcome::Failed, None).await;
+    engine.begin(&identity("one"), true).await.unwrap();
+    assert_eq!(engine.history("one").await.unwrap().unwrap().state, state);
+    assert_eq!(engine.sources().await.unwrap()[0].notices, state.notices);
 }
