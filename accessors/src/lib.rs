@@ -5,6 +5,7 @@ mod bibtex;
 mod connection;
 mod csw;
 mod dcat;
+mod gzip;
 mod http;
 mod listing;
 mod oai;

@@ -124,7 +124,7 @@ fn detect(head: &[u8]) -> (&'static Encoding, Option<String>) {
         (None, [0, 1..=0x7f, 0, ..]) => return (UTF_16BE, None),
         _ => {}
     }
-    let declared = declared(head);
+    let declared = declared_encoding(head);
     if declared.is_none() && std::str::from_utf8(head).is_ok() {
         return (UTF_8, None);
     }
@@ -157,7 +157,7 @@ fn detect(head: &[u8]) -> (&'static Encoding, Option<String>) {
 }
 
 /// The legacy encoding that an XML declaration names.
-fn declared(head: &[u8]) -> Option<&'static Encoding> {
+pub fn declared_encoding(head: &[u8]) -> Option<&'static Encoding> {
     let head = head.trim_ascii_start();
     let start = String::from_utf8_lossy(&head[..head.len().min(200)]).to_ascii_lowercase();
     let declaration = start.strip_prefix("<?xml")?.split("?>").next()?;

@@ -17,6 +17,8 @@ mod thesaurus;
 pub mod uri;
 pub mod xml;
 
+#[doc(hidden)]
+pub use decode::declared_encoding;
 pub use decode::decode_text;
 pub use limits::Limits;
 pub use model::*;

@@ -1,20 +1,27 @@
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Seek};
 use std::time::{Duration, Instant};
 
-use tokio::io::{AsyncSeekExt, AsyncWriteExt};
+use encoding_rs::Encoding;
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use reqwest::header;
+use tokio::io::AsyncWriteExt;
 
-use super::FetchError;
+use super::{FetchError, charset};
+use crate::gzip;
 
 const IN_MEMORY: usize = 4 << 20;
 const HEAD: usize = 1024;
 /// A transfer gets this many timeouts, and a second more for each [`SLOWEST_RATE`] bytes that arrive.
 const TIMEOUTS_PER_BODY: u32 = 10;
 const SLOWEST_RATE: u64 = 16 * 1024;
+/// A server may compress a `.gz` file once more.
+const GZIP_LAYERS: usize = 2;
 
 /// A whole reply body: in memory if small, else in a temporary file. Reading it blocks.
 ///
 /// It is fetched before it is read, so that a broken transfer can be repeated and a slow store
-/// does not keep a connection waiting.
+/// does not keep a connection waiting. gzip is unpacked, and text that needs the charset of its
+/// `Content-Type` to be understood is turned into UTF-8.
 pub struct Body {
     head: Vec<u8>,
     content: Box<dyn Read + Send + Sync>,
@@ -22,6 +29,66 @@ pub struct Body {
 
 impl Body {
     pub(super) async fn receive(
+        response: &mut reqwest::Response,
+        timeout: Duration,
+        most: u64,
+    ) -> Result<Self, FetchError> {
+        let content_type = response.headers().get(header::CONTENT_TYPE);
+        let named = content_type.and_then(|value| charset::named(&String::from_utf8_lossy(value.as_bytes())));
+        let mut spool = Spool::receive(response, timeout, most).await?;
+        if named.is_none() && !gzip::is_packed(&spool.head) {
+            return Ok(spool.into());
+        }
+        let decode = move || {
+            for _ in 0..GZIP_LAYERS {
+                spool = spool.unpacked(most)?;
+            }
+            match named {
+                Some(named) => Ok(spool.in_utf8(named)?),
+                None => Ok(spool.into()),
+            }
+        };
+        tokio::task::spawn_blocking(decode).await.map_err(io::Error::other)?
+    }
+
+    /// The first kilobyte.
+    pub fn head(&self) -> &[u8] {
+        &self.head
+    }
+}
+
+impl Read for Body {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.content.read(out)
+    }
+}
+
+impl From<Spool> for Body {
+    fn from(spool: Spool) -> Self {
+        Self { head: spool.head, content: Box::new(spool.content) }
+    }
+}
+
+trait Content: Read + Seek + Send + Sync {}
+
+impl<T: Read + Seek + Send + Sync> Content for T {}
+
+/// Bytes that can be read more than once.
+struct Spool {
+    head: Vec<u8>,
+    content: Box<dyn Content>,
+}
+
+impl Spool {
+    fn new(mut content: impl Content + 'static) -> io::Result<Self> {
+        let mut head = Vec::new();
+        content.rewind()?;
+        content.by_ref().take(HEAD as u64).read_to_end(&mut head)?;
+        content.rewind()?;
+        Ok(Self { head, content: Box::new(content) })
+    }
+
+    async fn receive(
         response: &mut reqwest::Response,
         timeout: Duration,
         most: u64,
@@ -44,29 +111,48 @@ impl Body {
             if started.elapsed() > allowed {
                 return Err(FetchError::Transfer("the server sends too slowly".to_owned()));
             }
+            if file.is_none() && memory.len() >= IN_MEMORY {
+                file.insert(tempfile::tempfile()?.into()).write_all(&std::mem::take(&mut memory)).await?;
+            }
             match &mut file {
-                None if memory.len() < IN_MEMORY => memory.extend_from_slice(&chunk),
-                None => file.insert(tempfile::tempfile()?.into()).write_all(&chunk).await?,
+                None => memory.extend_from_slice(&chunk),
                 Some(file) => file.write_all(&chunk).await?,
             }
         }
-        let head = memory[..memory.len().min(HEAD)].to_vec();
-        let Some(mut file) = file else {
-            return Ok(Self { head, content: Box::new(Cursor::new(memory)) });
-        };
+        let Some(mut file) = file else { return Ok(Self::new(Cursor::new(memory))?) };
         file.flush().await?;
-        file.rewind().await?;
-        Ok(Self { head, content: Box::new(Cursor::new(memory).chain(file.into_std().await)) })
+        Ok(Self::new(file.into_std().await)?)
     }
 
-    /// The first kilobyte.
-    pub fn head(&self) -> &[u8] {
-        &self.head
+    /// Takes off one layer of gzip, if there is one. All is unpacked now, so that damage shows
+    /// before any record is read. Blocks.
+    fn unpacked(self, most: u64) -> Result<Self, FetchError> {
+        if !gzip::is_packed(&self.head) {
+            return Ok(self);
+        }
+        let mut plain = tempfile::spooled_tempfile(IN_MEMORY);
+        io::copy(&mut gzip::unpacked(self.content, most)?, &mut plain).map_err(|error| {
+            match error.kind() {
+                io::ErrorKind::FileTooLarge => FetchError::TooLarge(most),
+                io::ErrorKind::InvalidData => FetchError::Transfer(error.to_string()),
+                _ => FetchError::Spool(error),
+            }
+        })?;
+        Ok(Self::new(plain)?)
     }
-}
 
-impl Read for Body {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.content.read(out)
+    /// Converts from the encoding that HTTP names, if the bytes are in it. Blocks.
+    fn in_utf8(mut self, named: &'static Encoding) -> io::Result<Body> {
+        let holds = charset::holds(named, &self.head, &mut self.content)?;
+        self.content.rewind()?;
+        if !holds {
+            return Ok(self.into());
+        }
+        // A byte-order mark overrules the declaration, which is now wrong.
+        let mark = if isobroker_model::declared_encoding(&self.head).is_some() { "\u{feff}" } else { "" };
+        let text = DecodeReaderBytesBuilder::new().encoding(Some(named)).build(self.content);
+        let mut head = named.decode_without_bom_handling(&self.head).0.into_owned().into_bytes();
+        head.truncate(HEAD);
+        Ok(Body { head, content: Box::new(mark.as_bytes().chain(text)) })
     }
 }

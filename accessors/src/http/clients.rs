@@ -3,10 +3,10 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use isobroker_model::Limits;
 use isobroker_model::seams::AccessError;
-use tokio::sync::Semaphore;
 use url::Url;
 
 use super::guard::{self, PublicOnly};
+use super::host::Host;
 use super::{FetchError, Fetcher};
 use crate::{Connection, Location, Proxy, Source};
 
@@ -25,7 +25,7 @@ struct Shared {
     limits: Limits,
     /// For the sources that have no proxy or certificates of their own.
     usual: Arc<Clients>,
-    hosts: Mutex<HashMap<String, Arc<Semaphore>>>,
+    hosts: Mutex<HashMap<String, Arc<Host>>>,
 }
 
 impl Http {
@@ -59,15 +59,12 @@ impl Http {
         Fetcher::new(self.clone(), clients, url, source).map_err(failed)
     }
 
-    pub(super) fn host_slots(&self, url: &Url) -> Arc<Semaphore> {
+    pub(super) fn host(&self, url: &Url) -> Arc<Host> {
         let mut hosts = self.shared.hosts.lock().unwrap_or_else(PoisonError::into_inner);
         // Links lead to ever new hosts.
-        hosts.retain(|_, slots| Arc::strong_count(slots) > 1);
-        let slots = self.limits().host_requests.min(Semaphore::MAX_PERMITS);
-        hosts
-            .entry(url.origin().ascii_serialization())
-            .or_insert_with(|| Arc::new(Semaphore::new(slots)))
-            .clone()
+        hosts.retain(|_, host| Arc::strong_count(host) > 1 || host.is_paused());
+        let new = || Arc::new(Host::new(self.limits().host_requests));
+        Arc::clone(hosts.entry(url.origin().ascii_serialization()).or_insert_with(new))
     }
 }
 
@@ -111,9 +108,19 @@ impl Clients {
         if let Some(client) = cell.get() {
             return Ok(client);
         }
+        // reqwest would stop at the first member of a gzip reply, so `Body` unpacks it.
+        let client = self.build(is_home, || reqwest::Client::builder().no_gzip())?;
+        Ok(cell.get_or_init(|| client))
+    }
+
+    fn build(
+        &self,
+        is_home: bool,
+        start: fn() -> reqwest::ClientBuilder,
+    ) -> Result<reqwest::Client, FetchError> {
         install_cryptography();
         let builder = || {
-            let builder = reqwest::Client::builder()
+            let builder = start()
                 .user_agent(concat!("isobroker/", env!("CARGO_PKG_VERSION")))
                 .redirect(reqwest::redirect::Policy::none());
             let builder = match &self.proxy {
@@ -129,11 +136,7 @@ impl Clients {
         };
         let own = || self.certificates.iter().cloned();
         // On a machine without CA certificates plain HTTP, and a private CA, must still work.
-        let client = builder()?
-            .tls_certs_merge(own())
-            .build()
-            .or_else(|_| builder()?.tls_certs_only(own()).build())?;
-        Ok(cell.get_or_init(|| client))
+        Ok(builder()?.tls_certs_merge(own()).build().or_else(|_| builder()?.tls_certs_only(own()).build())?)
     }
 }
 
@@ -141,7 +144,7 @@ impl Clients {
 #[doc(hidden)]
 impl Connection {
     pub fn client(&self) -> Result<reqwest::Client, String> {
-        Clients::of(self)?.get(true).cloned().map_err(|error| error.to_string())
+        Clients::of(self)?.build(true, reqwest::Client::builder).map_err(|error| error.to_string())
     }
 
     pub fn headers_for(&self, url: &Url) -> Result<reqwest::header::HeaderMap, String> {

@@ -4,13 +4,15 @@ use std::time::Duration;
 use isobroker_model::seams::{AccessError, Cause, Route};
 use isobroker_model::xml::Element;
 use reqwest::header::{self, HeaderMap};
-use tokio::sync::Mutex;
+use tokio::sync::{Mutex, SemaphorePermit};
 use tokio::time::Instant;
 use tracing::Instrument;
 use url::Url;
 
 use super::clients::Clients;
-use super::{Body, FetchError, Http, Reply, credentials, guard};
+use super::cookies::Cookies;
+use super::host::Host;
+use super::{Body, FetchError, Http, Reply, credentials, guard, retry_after};
 use crate::Source;
 
 const ATTEMPTS: u32 = 3;
@@ -67,8 +69,8 @@ impl Request {
         Self { is_once: true, ..self }
     }
 
-    /// Does not try again at all: someone is waiting.
-    pub(crate) fn urgent(self) -> Self {
+    /// Does not try again at all, and fails while the server has asked for a pause: someone is waiting.
+    pub fn urgent(self) -> Self {
         Self { is_urgent: true, ..self }
     }
 
@@ -100,6 +102,7 @@ pub struct Fetcher {
     clients: Arc<Clients>,
     /// For the configured server only.
     headers: HeaderMap,
+    cookies: Arc<Cookies>,
     timeout: Duration,
     attempts: u32,
     delay: Duration,
@@ -116,6 +119,7 @@ impl Fetcher {
             home,
             clients,
             headers: credentials::headers(url, &source.connection)?,
+            cookies: Arc::default(),
             timeout: source.timeout,
             attempts: source.connection.attempts.unwrap_or(ATTEMPTS),
             delay: source.connection.delay,
@@ -129,13 +133,18 @@ impl Fetcher {
     }
 
     /// Sends a request, again after a passing failure, and follows redirects.
+    ///
+    /// A 429 or 503 with `Retry-After` holds back every request of this [`Http`] to that server.
+    /// While the pause is longer than we wait, they fail with [`FetchError::Overloaded`] and are not sent.
     pub async fn fetch(&self, request: &Request) -> Result<Reply, FetchError> {
         let mut attempt = 0;
         loop {
             attempt += 1;
             let result = self.follow(request).await;
             let (passing, invited) = match &result {
-                Ok(reply) if matches!(reply.status, 429 | 503) => (true, reply.retry_after()),
+                Ok(reply) if matches!(reply.status, 429 | 503) => {
+                    (true, retry_after::pause(reply.status, &reply.headers))
+                }
                 Ok(reply) => (matches!(reply.status, 408 | 502 | 504), None),
                 Err(error) => (
                     matches!(
@@ -192,6 +201,27 @@ target: "isobroker::trace", "fetch", otel.kind = "client", url.full = %request.s
         Err(FetchError::Redirects)
     }
 
+    /// Waits until a request may be sent: for the server's pause, the source's delay and a free slot.
+    async fn turn<'h>(
+        &self,
+        host: &'h Host,
+        request: &Request,
+    ) -> Result<Option<SemaphorePermit<'h>>, FetchError> {
+        loop {
+            host.wait(if request.is_urgent { Duration::ZERO } else { LONGEST_WAIT }).await?;
+            if !self.delay.is_zero() {
+                let mut next = self.next_request.lock().await;
+                tokio::time::sleep_until(*next).await;
+                *next = Instant::now() + self.delay;
+            }
+            let slot = host.slots.acquire().await.ok();
+            // The request that had the slot may have brought a pause.
+            if !host.is_paused() {
+                return Ok(slot);
+            }
+        }
+    }
+
     async fn exchange(&self, request: &Request) -> Result<Reply, FetchError> {
         let url = &request.url;
         let is_home = guard::is_home(url, &self.home);
@@ -206,6 +236,7 @@ target: "isobroker::trace", "fetch", otel.kind = "client", url.full = %request.s
             }
             None => client.get(url.clone()),
         };
+        outgoing = outgoing.header(header::ACCEPT_ENCODING, "gzip, deflate");
         for (name, value) in [("accept", request.accept), (Route::HEADER, request.route.as_deref())] {
             outgoing = value.into_iter().fold(outgoing, |outgoing, value| outgoing.header(name, value));
         }
@@ -221,18 +252,22 @@ target: "isobroker::trace", "fetch", otel.kind = "client", url.full = %request.s
                 outgoing = outgoing.header(name, value);
             }
         }
-        if !self.delay.is_zero() {
-            let mut next = self.next_request.lock().await;
-            tokio::time::sleep_until(*next).await;
-            *next = Instant::now() + self.delay;
+        let host = self.http.host(url);
+        let _slot = self.turn(&host, request).await?;
+        let configured = self.headers.get(header::COOKIE).filter(|_| is_home);
+        if let Some(cookies) = self.cookies.header(url, configured) {
+            outgoing = outgoing.headers(HeaderMap::from_iter([(header::COOKIE, cookies)]));
         }
-        let slots = self.http.host_slots(url);
-        let _slot = slots.acquire().await;
         let sent = tokio::time::timeout(self.timeout, outgoing.send()).await;
         let mut response = sent.map_err(|_| FetchError::Timeout(self.timeout))??;
+        let status = response.status().as_u16();
+        if let Some(wait) = retry_after::pause(status, response.headers()) {
+            host.pause(status, wait);
+        }
+        self.cookies.keep(url, response.headers());
         let limits = self.http.limits();
         let body = Body::receive(&mut response, self.timeout, limits.document_bytes).await?;
         let headers = std::mem::take(response.headers_mut());
-        Ok(Reply { status: response.status().as_u16(), url: url.clone(), body, headers, limits })
+        Ok(Reply { status, url: url.clone(), body, headers, limits })
     }
 }

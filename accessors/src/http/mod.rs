@@ -1,13 +1,17 @@
 //! The one HTTP client: retries, limits, politeness, and where it may go.
 
 mod body;
+mod charset;
 mod clients;
+mod cookies;
 mod credentials;
 mod error;
 mod fetcher;
 mod guard;
+mod host;
 mod link_header;
 mod reply;
+mod retry_after;
 
 pub use body::Body;
 pub use clients::{Http, install_cryptography};

@@ -38,11 +38,6 @@ impl Reply {
         httpdate::parse_http_date(self.header(name)?).ok()
     }
 
-    pub(super) fn retry_after(&self) -> Option<Duration> {
-        let seconds = self.header(header::RETRY_AFTER)?.trim().parse().ok().map(Duration::from_secs);
-        seconds.or_else(|| self.time(header::RETRY_AFTER)?.duration_since(SystemTime::now()).ok())
-    }
-
     /// Where the `Link` header says that the next page is.
     pub fn next_link(&self) -> Option<Url> {
         self.headers.get_all(header::LINK).iter().find_map(|value| {

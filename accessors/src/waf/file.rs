@@ -24,6 +24,7 @@ pub(super) fn promise(name: &str) -> Option<Promise> {
     if name.starts_with(['.', '~']) || name.ends_with('~') {
         return None;
     }
+    let name = crate::gzip::plain_name(name);
     let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension).to_ascii_lowercase();
     // What follows the dot in `10.5281-zenodo.1234` is no extension.
     let is_extension = (1..=7).contains(&extension.len())

@@ -108,7 +108,7 @@ fn stamp(metadata: &Metadata) -> Option<String> {
 }
 
 fn read(found: Found, limits: Limits, linker: &Linker, outbox: &mut Outbox) {
-    match fs::File::open(&found.path) {
+    match crate::gzip::open(&found.path, limits) {
         Ok(content) => found.file.read(content, limits, linker, outbox),
         Err(error) => {
             linker.note_failure(found.file.history);
@@ -182,7 +182,7 @@ impl Accessor for LocalFolder {
         let described = blocking(move || -> Result<_, isobroker_model::seams::Cause> {
             match fs::metadata(&root)?.is_dir() {
                 true => Ok(format!("a folder of {} entries", fs::read_dir(&root)?.count())),
-                false => Ok(file::probe(fs::File::open(&root)?, limits)?),
+                false => Ok(file::probe(crate::gzip::open(&root, limits)?, limits)?),
             }
         });
         described.await?.map_err(|cause| AccessError::at(self.root.display(), cause))

@@ -1,0 +1,56 @@
+//! Unpacks gzip, which is told by its first bytes and not by a name or a header.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+
+use flate2::bufread::MultiGzDecoder;
+use isobroker_model::Limits;
+
+const MAGIC: &[u8] = b"\x1f\x8b";
+
+pub(crate) fn is_packed(head: &[u8]) -> bool {
+    head.starts_with(MAGIC)
+}
+
+/// The content of a local file, [`unpacked`].
+pub(crate) fn open(path: &Path, limits: Limits) -> io::Result<Box<dyn Read>> {
+    unpacked(File::open(path)?, limits.document_bytes)
+}
+
+/// The name without a final `.gz`.
+pub(crate) fn plain_name(name: &str) -> &str {
+    name.rsplit_once('.').filter(|(_, end)| end.eq_ignore_ascii_case("gz")).map_or(name, |(plain, _)| plain)
+}
+
+/// The content: unpacked if it is gzip, else as it is.
+///
+/// Every member is read. Reading fails if one is damaged or cut short, and with
+/// [`io::ErrorKind::FileTooLarge`] past `most` unpacked bytes.
+pub(crate) fn unpacked(content: impl Read + 'static, most: u64) -> io::Result<Box<dyn Read>> {
+    let mut content = BufReader::new(content);
+    if is_packed(content.fill_buf()?) {
+        Ok(Box::new(Unpacked { decoder: MultiGzDecoder::new(content), size: 0, most }))
+    } else {
+        Ok(Box::new(content))
+    }
+}
+
+struct Unpacked<R> {
+    decoder: MultiGzDecoder<R>,
+    size: u64,
+    most: u64,
+}
+
+impl<R: BufRead> Read for Unpacked<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let count = self.decoder.read(out).map_err(|error| {
+            io::Error::new(io::ErrorKind::InvalidData, format!("its gzip cannot be unpacked: {error}"))
+        })?;
+        self.size += count as u64;
+        if self.size > self.most {
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, crate::FetchError::TooLarge(self.most)));
+        }
+        Ok(count)
+    }
+}
