@@ -1,5 +1,6 @@
 //! Runs the crosswalks on files. Output is always written from the model, never copied.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -13,7 +14,7 @@ use isobroker_model::seams::{AccessError, Event, Harvest, Listing, Mode};
 use parking_lot::Mutex;
 
 use super::terminal::{counted, note};
-use super::{CliError, args};
+use super::{CliError, args, controls};
 use crate::config::Config;
 use crate::config::naming;
 
@@ -115,13 +116,21 @@ impl Output {
             let file = File::create(folder.join(format!("{stem}.{}", self.format.extension())))?;
             self.open = Some((ListWriter::new(self.format), BufWriter::new(Box::new(file))));
         }
-        self.open.as_mut().map_or(Ok(()), |(list, out)| out.write_all(list.push(record, None).as_bytes()))
+        let Some((list, _)) = &mut self.open else { return Ok(()) };
+        let piece = list.push(record, None);
+        let piece = self.printable(&piece);
+        self.open.as_mut().map_or(Ok(()), |(_, out)| out.write_all(piece.as_bytes()))
     }
 
     fn close(&mut self) -> io::Result<()> {
-        self.open.take().map_or(Ok(()), |(list, mut out)| {
-            out.write_all(list.finish().as_bytes()).and_then(|()| out.flush())
-        })
+        let Some((list, mut out)) = self.open.take() else { return Ok(()) };
+        out.write_all(self.printable(&list.finish()).as_bytes())?;
+        out.flush()
+    }
+
+    /// Without a folder, the text goes to standard output.
+    fn printable<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        if self.folder.is_none() { controls::escaped(self.format, text) } else { text.into() }
     }
 }
 

@@ -23,7 +23,7 @@ pub(super) async fn run(config: &Config, args: args::Export) -> Result<(), CliEr
     for_each_entry(&*engine, args.source, |entry| {
         count += 1;
         let Some(folder) = &args.out else {
-            return Ok(emit(&list.push(&entry.record, entry.original.as_ref()))?);
+            return Ok(emit(args.to, &list.push(&entry.record, entry.original.as_ref()))?);
         };
         // Some file systems ignore case.
         let stem = Some(naming::plain(&entry.record.identifier)).filter(|stem| !stem.is_empty());
@@ -36,7 +36,7 @@ pub(super) async fn run(config: &Config, args: args::Export) -> Result<(), CliEr
     })
     .await?;
     if args.out.is_none() {
-        emit(&list.finish())?;
+        emit(args.to, &list.finish())?;
     }
     note(format_args!("Exported {}.", counted(count, "record")));
     Ok(())

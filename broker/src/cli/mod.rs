@@ -2,6 +2,7 @@
 
 mod args;
 mod check;
+mod controls;
 mod convert;
 mod error;
 mod export;

@@ -27,8 +27,10 @@ pub(super) async fn run(config: &Config, args: args::Search) -> Result<(), CliEr
 
     if let Some(format) = args.format {
         let mut list = ListWriter::new(format);
-        page.entries.iter().try_for_each(|entry| emit(&list.push(&entry.record, entry.original.as_ref())))?;
-        emit(&list.finish())?;
+        page.entries
+            .iter()
+            .try_for_each(|entry| emit(format, &list.push(&entry.record, entry.original.as_ref())))?;
+        emit(format, &list.finish())?;
     } else {
         let width = |text: fn(&isobroker_model::Record) -> &str| {
             page.entries.iter().map(|it| text(&it.record).chars().count()).max()

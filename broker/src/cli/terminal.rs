@@ -3,6 +3,10 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use isobroker_model::formats::Format;
+
+use super::controls;
+
 fn harmless(line: impl Display) -> String {
     line.to_string().replace(char::is_control, " ")
 }
@@ -18,13 +22,13 @@ pub(super) fn note(line: impl Display) {
     let _ = writeln!(io::stderr(), "{}", harmless(line));
 }
 
-/// A piece of a document, on standard output.
-pub(super) fn emit(text: &str) -> io::Result<()> {
-    io::stdout().write_all(text.as_bytes())
+/// A piece of a document in this format, on standard output.
+pub(super) fn emit(format: Format, text: &str) -> io::Result<()> {
+    io::stdout().write_all(controls::escaped(format, text).as_bytes())
 }
 
 pub(super) fn emit_json(value: &impl serde::Serialize) -> io::Result<()> {
-    emit(&(serde_json::to_string_pretty(value)? + "\n"))
+    writeln!(io::stdout(), "{}", controls::with_backslashes(&serde_json::to_string_pretty(value)?))
 }
 
 /// "1 record", "2 records".

@@ -1,10 +1,9 @@
 //! Logs, traces and metrics.
 
+mod log;
 mod metrics;
 mod otlp;
 mod traces;
-
-use std::io::IsTerminal;
 
 pub(crate) use metrics::{outcome_name, record_harvest, record_live, record_request, record_sources, render};
 pub(crate) use traces::{outgoing_context, request_span};
@@ -20,12 +19,12 @@ pub(crate) fn start(default_filter: &str) -> Telemetry {
     let filter = EnvFilter::try_from_env("ISOBROKER_LOG").unwrap_or_else(|_| EnvFilter::new(default_filter));
     // Spans are for traces; in a log they would cost every request time, and lengthen each line.
     let filter = "isobroker::trace=off".parse().into_iter().fold(filter, EnvFilter::add_directive);
-    let logs = tracing_subscriber::fmt::layer().with_writer(std::io::stderr);
+    let logs = tracing_subscriber::fmt::layer().with_ansi(false).with_writer(log::Line::default);
     let logs = match std::env::var("ISOBROKER_LOG_FORMAT")
         .is_ok_and(|format| format.trim().eq_ignore_ascii_case("json"))
     {
         true => logs.json().flatten_event(true).boxed(),
-        false => logs.with_target(false).with_ansi(std::io::stderr().is_terminal()).boxed(),
+        false => logs.with_target(false).boxed(),
     };
     let tracer = otlp::tracer();
     let exported = tracer.as_ref().ok().and_then(Option::as_ref).map(traces::layer);

@@ -1,0 +1,65 @@
+//! Writes the control characters of a document in the way that its syntax has for them, so that a
+//! terminal does not obey them and a parser reads the same.
+
+use std::borrow::Cow;
+
+use isobroker_model::formats::Format;
+
+const CDATA_START: &str = "<![CDATA[";
+const CDATA_END: &str = "]]>";
+/// The parts of XML in which `<` starts no markup, each with its end.
+const XML_SECTIONS: [(&str, &str); 3] = [(CDATA_START, CDATA_END), ("<!--", "-->"), ("<?", "?>")];
+
+fn is_harmful(c: char) -> bool {
+    c.is_control() && !matches!(c, '\t' | '\n')
+}
+
+/// A piece of a document, which must not end inside a record.
+pub(super) fn escaped(format: Format, text: &str) -> Cow<'_, str> {
+    if !text.contains(is_harmful) {
+        return text.into();
+    }
+    match format {
+        // BibTeX has no way to write them.
+        Format::BibTex => replaced(text, |_| " ".to_owned()),
+        _ if format.media_type().ends_with("xml") => with_references(text),
+        _ => with_backslashes(text),
+    }
+    .into()
+}
+
+fn replaced(text: &str, escape: impl Fn(u32) -> String) -> String {
+    let mut out = String::with_capacity(text.len());
+    for c in text.chars() {
+        if is_harmful(c) { out.push_str(&escape(c.into())) } else { out.push(c) }
+    }
+    out
+}
+
+/// For JSON, Turtle, N-Triples and N-Quads, which as we write them have such characters only in strings.
+pub(super) fn with_backslashes(text: &str) -> String {
+    replaced(text, |code| format!("\\u{code:04X}"))
+}
+
+fn with_references(xml: &str) -> String {
+    // A parser does the same to line ends. A reference could not stand between attributes.
+    let xml = xml.replace("\r\n", "\n").replace('\r', "\n");
+    let reference = |code: u32| format!("&#x{code:X};");
+    let mut out = String::with_capacity(xml.len());
+    let mut rest = xml.as_str();
+    while !rest.is_empty() {
+        let length = match XML_SECTIONS.iter().find(|(start, _)| rest.starts_with(start)) {
+            Some((start, end)) => rest[start.len()..].find(end).map(|at| start.len() + at + end.len()),
+            None => rest.bytes().skip(1).position(|byte| byte == b'<').map(|at| at + 1),
+        };
+        let (part, after) = rest.split_at(length.unwrap_or(rest.len()));
+        if part.starts_with(CDATA_START) {
+            // Inside it, a reference would be plain text.
+            out += &replaced(part, |code| format!("{CDATA_END}{}{CDATA_START}", reference(code)));
+        } else {
+            out += &replaced(part, reference);
+        }
+        rest = after;
+    }
+    out
+}
