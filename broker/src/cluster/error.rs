@@ -43,6 +43,8 @@ pub(crate) enum ClusterError {
     Unexpected(#[from] serde_json::Error),
     #[error("{0}")]
     Io(#[from] std::io::Error),
+    #[error(transparent)]
+    Expired(#[from] isobroker_model::query::Expired),
     #[error("a worker thread failed: {0}")]
     Thread(#[from] tokio::task::JoinError),
 }

@@ -1,14 +1,14 @@
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use async_trait::async_trait;
-use isobroker_model::query::{Filter, Query};
+use isobroker_model::query::{Deadline, Filter, Query};
 use isobroker_model::seams::{Catalog, CatalogError, Change, ChangeQuery, Entry, Page, Scan};
 use rusqlite::Connection;
 
 use super::database::bodies::{self, Wanted};
 use super::database::{BodyId, entries};
-use super::index::{Deadline, Snapshot, without_loading};
+use super::index::{Snapshot, without_loading};
 use super::{Engine, EngineError, Shared};
 
 /// Handing a small search to another thread and back would add a third to its time.
@@ -17,9 +17,8 @@ const RESULTS_AT_ONCE: usize = 20;
 const CONDITIONS_AT_ONCE: usize = 4;
 
 impl Shared {
-    fn search(&self, database: &Connection, query: &Query, time: Duration) -> Result<Page, EngineError> {
-        let (snapshot, deadline) =
-            (Arc::clone(&self.snapshot.read()), Deadline(Instant::now().checked_add(time)));
+    fn search(&self, database: &Connection, query: &Query, deadline: &Deadline) -> Result<Page, EngineError> {
+        let snapshot = Arc::clone(&self.snapshot.read());
         let found = snapshot.search(query, deadline, |body| bodies::record(database, body))?;
         let mut page = Page::default();
         (page.total, page.facets) = (found.total, found.facets);
@@ -45,7 +44,12 @@ impl Shared {
             && query.folded.is_none()
             && query.sort.len() < 2;
         (is_small && conditions.len() <= CONDITIONS_AT_ONCE && conditions.iter().all(is_simple)).then(
-            || without_loading(|| self.readers.with(|database| self.search(database, query, AT_ONCE))).ok(),
+            || {
+                without_loading(|| {
+                    self.readers.with(|database| self.search(database, query, &Deadline::after(AT_ONCE)))
+                })
+                .ok()
+            },
         )?
     }
 }
@@ -53,16 +57,18 @@ impl Shared {
 impl Engine {
     async fn query<T: Send + 'static>(
         &self,
-        work: impl FnOnce(&Shared, &Connection) -> Result<T, EngineError> + Send + 'static,
+        work: impl FnOnce(&Shared, &Connection, &Deadline) -> Result<T, EngineError> + Send + 'static,
     ) -> Result<T, CatalogError> {
-        // The thread holds the turn, because it runs on when the client has gone.
+        // The thread holds the turn, because it runs on for a moment when the client has gone.
         let turn = Arc::clone(&self.0.searches).acquire_owned().await;
+        let deadline = Deadline::after(self.0.limits.search_time());
+        let _guard = deadline.guard();
         let result = self.blocking(move |shared| {
             let _turn = turn;
-            shared.readers.with(|database| work(shared, database))
+            shared.readers.with(|database| work(shared, database, &deadline))
         });
         result.await.map_err(|error| match error {
-            EngineError::TimedOut => CatalogError::TimedOut(self.0.limits.search_seconds),
+            EngineError::TimedOut(_) => CatalogError::TimedOut(self.0.limits.search_seconds),
             other => CatalogError::Engine(other.into()),
         })
     }
@@ -74,11 +80,11 @@ impl Catalog for Engine {
         if let Some(page) = self.0.search_at_once(&query) {
             return Ok(page);
         }
-        self.query(move |shared, database| shared.search(database, &query, shared.limits.search_time())).await
+        self.query(move |shared, database, deadline| shared.search(database, &query, deadline)).await
     }
 
     async fn get(&self, identifiers: Vec<String>) -> Result<Vec<Entry>, CatalogError> {
-        self.query(move |_, database| {
+        self.query(move |_, database, _| {
             let found = identifiers.iter().map(|identifier| entries::get(database, identifier));
             found.filter_map(Result::transpose).collect()
         })
@@ -86,7 +92,7 @@ impl Catalog for Engine {
     }
 
     async fn changes(&self, query: ChangeQuery) -> Result<Vec<Change>, CatalogError> {
-        self.query(move |shared, database| {
+        self.query(move |shared, database, _| {
             // The view of the database begins at its first statement, after this wait.
             drop(shared.committing.read());
             entries::changes(database, &query)
@@ -97,9 +103,8 @@ impl Catalog for Engine {
     async fn scan(&self, mut query: Query) -> Result<Box<dyn Scan>, CatalogError> {
         (query.offset, query.limit) = (0, usize::MAX);
         let engine = self.clone();
-        self.query(move |shared, database| {
+        self.query(move |shared, database, deadline| {
             let snapshot = Arc::clone(&shared.snapshot.read());
-            let deadline = Deadline(Instant::now().checked_add(shared.limits.search_time()));
             let bodies = snapshot.search(&query, deadline, |body| bodies::record(database, body))?.bodies;
             Ok(Box::new(Results {
                 engine,
@@ -130,7 +135,7 @@ impl Scan for Results {
         let page: Vec<_> = self.bodies.iter().take(positions.end).skip(positions.start).copied().collect();
         let wanted = self.wanted;
         self.engine
-            .query(move |_, database| {
+            .query(move |_, database, _| {
                 page.into_iter()
                     .filter_map(|body| bodies::entry(database, body, wanted).transpose())
                     .collect()

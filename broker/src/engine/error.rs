@@ -24,8 +24,8 @@ pub(crate) enum EngineError {
     DiskFull,
     #[error("a file of the index is damaged")]
     DamagedIndex,
-    #[error("the search ran out of time")]
-    TimedOut,
+    #[error(transparent)]
+    TimedOut(#[from] isobroker_model::query::Expired),
     #[error("{0}")]
     Database(#[from] rusqlite::Error),
     #[error("the index: {0}")]

@@ -1,6 +1,7 @@
 //! Asks the live sources side by side, and merges their results with the local ones.
 
 mod breaker;
+mod checking;
 mod merge;
 mod narrowing;
 mod results;
@@ -24,7 +25,10 @@ const MOST_LOOKUPS: usize = 20;
 /// By this a request that comes back to this process is known.
 static OWN_NAME: LazyLock<String> = LazyLock::new(|| format!("{:016x}", fastrand::u64(..)));
 
-pub(crate) struct LiveSources(Vec<LiveSource>);
+pub(crate) struct LiveSources {
+    sources: Vec<LiveSource>,
+    limits: Limits,
+}
 
 impl LiveSources {
     /// `None` if none of the sources is live.
@@ -36,7 +40,7 @@ impl LiveSources {
         let live = sources.iter().filter(|source| source.is_live);
         let live: Vec<_> =
             live.map(|source| LiveSource::new(source.clone(), protocols.clone(), http.clone())).collect();
-        (!live.is_empty()).then_some(Self(live))
+        (!live.is_empty()).then_some(Self { sources: live, limits })
     }
 }
 
@@ -51,7 +55,7 @@ fn onward(route: &Route) -> Option<Route> {
 #[async_trait]
 impl Federation for LiveSources {
     fn members(&self) -> Vec<Member> {
-        self.0
+        self.sources
             .iter()
             .map(|live| Member { name: live.source.name.clone(), url: live.source.location.to_string() })
             .collect()
@@ -69,7 +73,7 @@ impl Federation for LiveSources {
             let mut page = local.search(query.clone()).await?;
             let found =
                 if page.total == 0 { self.get(vec![identifier.to_owned()], route).await } else { Vec::new() };
-            for entry in found.into_iter().filter(|entry| query.filter.matches(&entry.record)) {
+            for entry in checking::passing(found, &query.filter, self.limits).await? {
                 let mut report = LiveReport::default();
                 (report.source, report.matched, page.total) = (entry.record.provenance.source.clone(), 1, 1);
                 page.live.push(report);
@@ -77,20 +81,20 @@ impl Federation for LiveSources {
             }
             return Ok(page);
         }
-        let answers = join_all(self.0.iter().map(|live| live.search(local, &query, &onward))).await;
+        let answers = join_all(self.sources.iter().map(|live| live.search(local, &query, &onward))).await;
         let page = merge::page(local, query, answers.into_iter().flatten().collect()).await?;
-        self.0.iter().for_each(|live| live.remember(&page.entries));
+        self.sources.iter().for_each(|live| live.remember(&page.entries));
         Ok(page)
     }
 
     async fn get(&self, identifiers: Vec<String>, route: &Route) -> Vec<Entry> {
         let Some(onward) = &onward(route) else { return Vec::new() };
         let find = async |identifier: &String| {
-            if let Some(shown) = self.0.iter().find_map(|live| live.recall(identifier)) {
+            if let Some(shown) = self.sources.iter().find_map(|live| live.recall(identifier)) {
                 return Some(shown);
             }
-            let owner = self.0.iter().find(|live| live.own_part(identifier).is_some());
-            let asked = owner.map_or(self.0.as_slice(), std::slice::from_ref);
+            let owner = self.sources.iter().find(|live| live.own_part(identifier).is_some());
+            let asked = owner.map_or(self.sources.as_slice(), std::slice::from_ref);
             let lookups = asked
                 .iter()
                 .map(|live| Box::pin(async move { live.get(identifier, onward).await.ok_or(()) }));

@@ -6,8 +6,10 @@ use std::sync::Arc;
 
 use isobroker_model::formats::{Document, Origin};
 use isobroker_model::query::{Filter, Query, Standing};
-use isobroker_model::seams::{Accessor, Catalog, Cause, Entry, LiveQuery, LiveReport};
-use isobroker_model::{Date, Record};
+use isobroker_model::seams::{Accessor, Catalog, CatalogError, Cause, Entry, LiveQuery, LiveReport};
+use isobroker_model::{Date, Limits, Record};
+
+use super::checking;
 
 /// A list of up to this many is fetched whole, and so is sorted and counted exactly.
 const SHORT_LIST: u64 = 100;
@@ -34,7 +36,7 @@ pub(super) struct Asking<'a> {
     pub(super) local: &'a dyn Catalog,
     pub(super) query: &'a Query,
     pub(super) request: LiveQuery,
-    pub(super) most: usize,
+    pub(super) limits: Limits,
 }
 
 /// Maps documents, and keeps those that pass. One that cannot be read costs only itself.
@@ -42,21 +44,27 @@ pub(super) async fn mapped(
     documents: Vec<Document>,
     source: &str,
     filter: Filter,
-) -> Result<Vec<Entry>, Cause> {
+    limits: Limits,
+) -> Result<Vec<Entry>, CatalogError> {
     let source = source.to_owned();
-    let map = move || {
-        let entries = documents.into_iter().filter_map(|document| {
+    checking::in_time(limits, move |deadline| {
+        let mut entries = Vec::new();
+        for document in documents {
             let item = format!("{:x}", document.digest());
             let read = document.read(&Origin::new(&source, &item));
-            let mut mapped = read
-                .inspect_err(|fault| tracing::warn!(target: "isobroker::rejected", source, "{fault}"))
-                .ok()?;
+            let Ok(mut mapped) =
+                read.inspect_err(|fault| tracing::warn!(target: "isobroker::rejected", source, "{fault}"))
+            else {
+                continue;
+            };
             mapped.record.provenance.retrieved = Some(Date::from(jiff::Timestamp::now()));
-            filter.matches(&mapped.record).then(|| Entry::new(mapped.record, Some(mapped.original)))
-        });
-        entries.collect()
-    };
-    Ok(tokio::task::spawn_blocking(map).await?)
+            if filter.matches_before(&mapped.record, deadline)? {
+                entries.push(Entry::new(mapped.record, Some(mapped.original)));
+            }
+        }
+        Ok(entries)
+    })
+    .await
 }
 
 /// Whether a local record is this one. Another broker's local identifiers come with one more prefix.
@@ -72,7 +80,7 @@ impl Results {
 
     /// Fetches until there are enough. If it is cut off, it can be called again.
     pub(super) async fn fill(&mut self, mut asking: Asking<'_>, wanted: usize) -> Result<(), Cause> {
-        while self.lacks(wanted, asking.most) {
+        while self.lacks(wanted, asking.limits.live_records) {
             asking.request.cursor.clone_from(&self.next);
             let page = asking.accessor.search(&asking.request).await?;
             let (received, is_checked_here) = (
@@ -83,13 +91,14 @@ impl Results {
                 page.documents,
                 asking.source,
                 Filter::And(vec![page.unchecked, asking.own_filter.clone()]),
+                asking.limits,
             )
             .await?;
             let names = entries.iter().flat_map(|it| {
                 [Some(&it.record.identifier), it.record.provenance.origin_identifier.as_ref()]
             });
-            let mut held = asking.local.get(names.flatten().cloned().collect()).await?;
-            held.retain(|entry| asking.query.filter.matches(&entry.record));
+            let held = asking.local.get(names.flatten().cloned().collect()).await?;
+            let held = checking::passing(held, &asking.query.filter, asking.limits).await?;
             // A server that ignores the position sends the same page for ever.
             let is_repeat = !entries.is_empty()
                 && entries.iter().all(|entry| self.seen.contains(&entry.record.identifier));
@@ -103,7 +112,8 @@ impl Results {
             self.is_checked_here |= is_checked_here;
             (self.total, self.next) = (page.total.or(self.total), page.next);
             self.is_finished = self.next.is_none() || is_repeat;
-            let is_short = self.total.is_some_and(|total| total <= SHORT_LIST) && self.examined < asking.most;
+            let is_short = self.total.is_some_and(|total| total <= SHORT_LIST)
+                && self.examined < asking.limits.live_records;
             if !self.is_settled && (self.is_finished || !is_short) {
                 self.is_settled = true;
                 if !asking.query.sort.is_empty() || !asking.query.filter.is_ranked() {

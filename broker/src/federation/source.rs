@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 
 use isobroker_accessors::{Http, Protocols, Source};
 use isobroker_model::query::{Filter, Prefixes, Property, Query, SortKey, cql};
-use isobroker_model::seams::{AccessError, Accessor, Catalog, Cause, Entry, LiveQuery, LiveReport, Route};
+use isobroker_model::seams::{
+    AccessError, Accessor, Catalog, CatalogError, Cause, Entry, LiveQuery, LiveReport, Route,
+};
 use parking_lot::Mutex;
 use tokio::sync::OnceCell;
 
@@ -95,8 +97,12 @@ impl LiveSource {
     ) -> Result<T, String> {
         self.breaker.admit(Instant::now())?;
         let result = tokio::time::timeout(time, work).await;
-        // A sender in a hurry must not be able to shut the source off for everyone.
-        let is_its_fault = result.is_ok() || time >= self.source.deadline;
+        // A sender in a hurry, or with a costly filter, must not be able to shut the source off for everyone.
+        let is_its_fault = match &result {
+            Ok(Err(cause)) => !cause.is::<CatalogError>(),
+            Ok(Ok(_)) => true,
+            Err(_) => time >= self.source.deadline,
+        };
         let result = result.unwrap_or_else(|_| {
             Err(format!("no answer within its deadline of {}", humantime::format_duration(time)).into())
         });
@@ -154,7 +160,7 @@ impl LiveSource {
                             local,
                             query,
                             request,
-                            most,
+                            limits: self.http.limits(),
                         },
                         wanted,
                     )
@@ -182,7 +188,8 @@ impl LiveSource {
         let fetch = async {
             let documents =
                 self.accessor().await?.fetch(self.own_part(identifier).unwrap_or(identifier), &route).await?;
-            results::mapped(documents, &self.source.name, self.own_filter.clone()).await
+            Ok(results::mapped(documents, &self.source.name, self.own_filter.clone(), self.http.limits())
+                .await?)
         };
         self.guarded(time, fetch).await.ok()?.into_iter().find(|entry| entry.record.identifier == identifier)
     }

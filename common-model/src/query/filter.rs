@@ -1,5 +1,6 @@
 use std::cell::OnceCell;
 
+use super::deadline::{Deadline, Expired, Meter};
 use super::property_values::any_text;
 use super::{Comparison, Keywords, Kind, Literal, Pattern, Property, SpatialTest, Term, Test, Wildcards};
 use crate::{Date, Language, Limits, Period, Record};
@@ -169,23 +170,31 @@ impl Filter {
 
     /// Whether the record meets the condition.
     pub fn matches(&self, record: &Record) -> bool {
-        self.matches_with(record, &OnceCell::new())
+        self.matches_with(record, &OnceCell::new(), &Meter::default())
     }
 
-    fn matches_with(&self, record: &Record, text: &OnceCell<String>) -> bool {
+    /// As [`matches`](Self::matches), but it gives up at the deadline.
+    #[doc(hidden)]
+    pub fn matches_before(&self, record: &Record, deadline: &Deadline) -> Result<bool, Expired> {
+        deadline.limit(|meter| self.matches_with(record, &OnceCell::new(), meter))
+    }
+
+    fn matches_with(&self, record: &Record, text: &OnceCell<String>, meter: &Meter<'_>) -> bool {
+        let all_text = || text.get_or_init(|| any_text(record));
         match self {
+            _ if !meter.allows(1) => false,
             Self::All => true,
-            Self::And(filters) => filters.iter().all(|filter| filter.matches_with(record, text)),
-            Self::Or(filters) => filters.iter().any(|filter| filter.matches_with(record, text)),
-            Self::Not(filter) => !filter.matches_with(record, text),
+            Self::And(filters) => filters.iter().all(|filter| filter.matches_with(record, text, meter)),
+            Self::Or(filters) => filters.iter().any(|filter| filter.matches_with(record, text, meter)),
+            Self::Not(filter) => !filter.matches_with(record, text, meter),
             Self::Property(property, test) => {
                 let mut passed = false;
-                property.for_each_value(record, |value| passed = passed || test.accepts(value));
+                property.for_each_value(record, |value| passed = passed || test.accepts_with(value, meter));
                 passed
             }
-            Self::AnyText(pattern) => pattern.matches_words(text.get_or_init(|| any_text(record))),
-            Self::Keywords(keywords) => keywords.matches(record, text.get_or_init(|| any_text(record))),
-            Self::Spatial(test) => test.accepts(&record.footprint),
+            Self::AnyText(pattern) => pattern.matches_words_with(all_text(), meter),
+            Self::Keywords(keywords) => keywords.matches(record, all_text(), meter),
+            Self::Spatial(test) => test.accepts_with(&record.footprint, meter),
             Self::Located => !record.footprint.is_empty(),
         }
     }

@@ -6,6 +6,7 @@ use std::cell::Cell;
 use frostem::{Algorithm, Stemmer};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use super::deadline::Meter;
 use super::text::{Spellings, fold, is_word_by_itself, words};
 use crate::{Language, Record, Text};
 
@@ -109,12 +110,16 @@ impl Keywords {
         &self.1
     }
 
-    pub(super) fn matches(&self, record: &Record, any_text: &str) -> bool {
+    pub(super) fn matches(&self, record: &Record, any_text: &str, meter: &Meter<'_>) -> bool {
         self.0.iter().all(|term| match term {
+            _ if !meter.allows(any_text.len()) => false,
             Term::Word(word) => words(any_text).any(|(_, found)| found == word) || has_stem_of(record, word),
             Term::Phrase(phrase) => any_text.split('\n').any(|value| {
                 let found: Vec<_> = words(value).map(|(_, word)| word).collect();
-                found.windows(phrase.len()).any(|window| window == phrase.as_slice())
+                found
+                    .windows(phrase.len())
+                    .take_while(|_| meter.allows(phrase.len()))
+                    .any(|window| window == phrase.as_slice())
             }),
         })
     }

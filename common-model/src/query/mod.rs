@@ -3,6 +3,7 @@
 //! [`Filter::matches`] defines what a filter means. An engine must give the same answers.
 
 pub mod cql;
+mod deadline;
 mod filter;
 mod geometry;
 mod keywords;
@@ -17,6 +18,8 @@ mod spatial;
 pub mod text;
 mod value;
 
+#[doc(hidden)]
+pub use deadline::{Deadline, DeadlineGuard, Expired};
 pub use filter::{Filter, FilterError};
 pub use keywords::{Keywords, Term};
 #[doc(hidden)]

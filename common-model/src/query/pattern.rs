@@ -1,3 +1,4 @@
+use super::deadline::Meter;
 use super::text::{Spellings, fold, is_word_boundary};
 
 /// The special characters of a Like pattern. Each request declares its own.
@@ -22,6 +23,13 @@ pub enum Piece {
     One,
     /// Any run of characters, or none.
     Any,
+}
+
+impl Piece {
+    /// The most work that matching it at one place takes.
+    fn steps(&self) -> usize {
+        if let Self::Literal(literal) = self { literal.len() } else { 1 }
+    }
 }
 
 /// A Like pattern. It ignores case and accents, and is matched against folded text.
@@ -74,16 +82,24 @@ impl Pattern {
 
     /// Whether the pattern matches all of a folded value.
     pub fn matches_whole(&self, folded: &str) -> bool {
-        self.matches(folded, true)
+        self.matches_whole_with(folded, &Meter::default())
+    }
+
+    pub(super) fn matches_whole_with(&self, folded: &str, meter: &Meter<'_>) -> bool {
+        self.matches(folded, true, meter)
     }
 
     /// Whether the pattern matches a stretch of folded text that starts and ends at word boundaries.
     pub fn matches_words(&self, folded: &str) -> bool {
-        !self.0.is_empty() && self.matches(folded, false)
+        self.matches_words_with(folded, &Meter::default())
+    }
+
+    pub(super) fn matches_words_with(&self, folded: &str, meter: &Meter<'_>) -> bool {
+        !self.0.is_empty() && meter.allows(folded.len()) && self.matches(folded, false, meter)
     }
 
     /// Each run between two `Any` is matched as early as it can be, which never spoils a later one.
-    fn matches(&self, text: &str, whole: bool) -> bool {
+    fn matches(&self, text: &str, whole: bool, meter: &Meter<'_>) -> bool {
         let mut runs = self.0.split(|piece| *piece == Piece::Any).enumerate().peekable();
         let mut from = 0;
         while let Some((index, run)) = runs.next() {
@@ -98,7 +114,12 @@ impl Pattern {
                     !is_last || if whole { end == text.len() } else { is_word_boundary(text, end) };
                 (good_start && good_end).then_some(end)
             };
-            let end = if is_first && whole { fits(0) } else { starts(run, text, from).find_map(fits) };
+            let steps = run.iter().map(Piece::steps).sum();
+            let end = if is_first && whole {
+                meter.allows(steps).then(|| fits(0)).flatten()
+            } else {
+                starts(run, text, from).take_while(|_| meter.allows(steps)).find_map(fits)
+            };
             let Some(end) = end else { return false };
             from = end;
         }

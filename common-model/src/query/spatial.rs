@@ -6,6 +6,7 @@ use geo::{
 };
 
 use super::FilterError;
+use super::deadline::{Deadline, Expired, Meter};
 use crate::{BoundingBox, Footprint, Position, Shape};
 
 const METRES_PER_DEGREE: f64 = 111_195.0;
@@ -100,8 +101,12 @@ impl SpatialTest {
     }
 
     pub fn accepts(&self, footprint: &Footprint) -> bool {
+        self.accepts_with(footprint, &Meter::default())
+    }
+
+    pub(super) fn accepts_with(&self, footprint: &Footprint, meter: &Meter<'_>) -> bool {
         if !footprint.boxes.is_empty() {
-            return self.accepts_boxes(&footprint.boxes);
+            return self.accepts_boxes_with(&footprint.boxes, meter);
         }
         // Only `intersects` is defined for a polygon that crosses itself; otherwise its box stands in.
         let usable =
@@ -110,38 +115,58 @@ impl SpatialTest {
         let stand_ins: Vec<_> = unsound.into_iter().filter_map(Shape::envelope).collect();
         self.accepts_parts(
             &sound.into_iter().flat_map(shape_parts).chain(box_parts(&stand_ins)).collect::<Vec<_>>(),
+            meter,
         )
     }
 
     pub fn accepts_boxes(&self, boxes: &[BoundingBox]) -> bool {
+        self.accepts_boxes_with(boxes, &Meter::default())
+    }
+
+    /// As [`accepts_boxes`](Self::accepts_boxes), but it gives up at the deadline.
+    #[doc(hidden)]
+    pub fn accepts_boxes_before(&self, boxes: &[BoundingBox], deadline: &Deadline) -> Result<bool, Expired> {
+        deadline.limit(|meter| self.accepts_boxes_with(boxes, meter))
+    }
+
+    fn accepts_boxes_with(&self, boxes: &[BoundingBox], meter: &Meter<'_>) -> bool {
         let region = &self.region.boxes;
         let all_covered = |inner: &[BoundingBox], outer: &[BoundingBox]| {
-            inner.iter().all(|inner| outer.iter().any(|outer| outer.covers(inner)))
+            inner
+                .iter()
+                .all(|inner| meter.allows(outer.len()) && outer.iter().any(|outer| outer.covers(inner)))
         };
         // Only a point or a line can lie wholly on a boundary.
         let is_inside = |inner: &[BoundingBox], outer: &[BoundingBox]| {
             all_covered(inner, outer)
                 && (inner.iter().any(|it| it.south < it.north && it.west != it.east)
-                    || self.accepts_parts(&box_parts(boxes).collect::<Vec<_>>()))
+                    || self.accepts_parts(&box_parts(boxes).collect::<Vec<_>>(), meter))
         };
         match self.relation {
             _ if boxes.is_empty() => false,
-            _ if !self.region.shapes.is_empty() => self.accepts_parts(&box_parts(boxes).collect::<Vec<_>>()),
-            SpatialRelation::Intersects => {
-                boxes.iter().any(|own| region.iter().any(|other| own.intersects(other)))
+            _ if !self.region.shapes.is_empty() => {
+                self.accepts_parts(&box_parts(boxes).collect::<Vec<_>>(), meter)
             }
+            SpatialRelation::Intersects => boxes
+                .iter()
+                .take_while(|_| meter.allows(region.len()))
+                .any(|own| region.iter().any(|other| own.intersects(other))),
             SpatialRelation::Within => is_inside(boxes, region),
             SpatialRelation::Contains => is_inside(region, boxes),
             SpatialRelation::Equals => all_covered(boxes, region) && all_covered(region, boxes),
-            _ => self.accepts_parts(&box_parts(boxes).collect::<Vec<_>>()),
+            _ => self.accepts_parts(&box_parts(boxes).collect::<Vec<_>>(), meter),
         }
     }
 
-    fn accepts_parts(&self, own: &[Geometry]) -> bool {
+    fn accepts_parts(&self, own: &[Geometry], meter: &Meter<'_>) -> bool {
         let region = self.parts.as_slice();
         let any_pair = |test: &dyn Fn(&Geometry, &Geometry) -> bool| {
-            own.iter().any(|a| region.iter().any(|b| test(a, b)))
+            let pairs = own.iter().flat_map(|a| region.iter().map(move |b| (a, b)));
+            pairs.take_while(|(a, b)| meter.allows(steps(a, b))).any(|(a, b)| test(a, b))
         };
+        let all_covered = |inner, outer| all_covered(inner, outer, meter);
+        // The distance of one corner takes as long as the other outline is, and that may be very long.
+        let may_measure = |_: &f64| meter.allows(usize::MAX);
         let interiors_meet = || any_pair(&|a, b| a.intersects(b) && !a.relate(b).is_touches());
         match self.relation {
             _ if own.is_empty() => false,
@@ -162,20 +187,30 @@ impl SpatialTest {
                 });
                 alike_meet && !all_covered(own, region) && !all_covered(region, own)
             }
-            SpatialRelation::Near(metres) => {
-                any_pair(&|a, b| a.intersects(b) || gaps(a, b).chain(gaps(b, a)).any(|gap| gap <= metres))
-            }
+            SpatialRelation::Near(metres) => any_pair(&|a, b| {
+                a.intersects(b)
+                    || gaps(a, b).chain(gaps(b, a)).take_while(may_measure).any(|gap| gap <= metres)
+            }),
             SpatialRelation::WhollyNear(metres) => own.iter().all(|part| {
-                region.iter().any(|other| gaps(&in_short_arcs(part), other).all(|gap| gap <= metres))
+                region.iter().any(|other| {
+                    gaps(&in_short_arcs(part), other).take_while(may_measure).all(|gap| gap <= metres)
+                }) && meter.allows(1)
             }),
         }
     }
 }
 
-fn all_covered(inner: &[Geometry], outer: &[Geometry]) -> bool {
-    inner
-        .iter()
-        .all(|inner| outer.iter().any(|outer| outer.intersects(inner) && outer.relate(inner).is_covers()))
+/// The most work that comparing two geometries takes.
+fn steps(a: &Geometry, b: &Geometry) -> usize {
+    use geo::CoordsIter;
+    a.coords_count().saturating_mul(b.coords_count())
+}
+
+fn all_covered(inner: &[Geometry], outer: &[Geometry], meter: &Meter<'_>) -> bool {
+    inner.iter().all(|inner| {
+        let mut outer = outer.iter().take_while(|outer| meter.allows(steps(inner, outer)));
+        outer.any(|outer| outer.intersects(inner) && outer.relate(inner).is_covers())
+    })
 }
 
 /// The poles and the antimeridian bound the plane, but not the Earth.

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::Pattern;
+use super::deadline::Meter;
 use super::text::{fold, one_line};
 use crate::{Date, Period};
 
@@ -140,7 +141,14 @@ pub enum Test {
 
 impl Test {
     pub fn accepts(&self, value: Value<'_>) -> bool {
+        self.accepts_with(value, &Meter::default())
+    }
+
+    pub(super) fn accepts_with(&self, value: Value<'_>, meter: &Meter<'_>) -> bool {
+        // A text has been folded for this test.
+        let steps = if let Value::Text { folded, .. } = value { folded.len() + 1 } else { 1 };
         match (self, value) {
+            _ if !meter.allows(steps) => false,
             (Self::Compare(comparison, literal), _) => comparison.holds(value, literal),
             (Self::Between(low, high), _) => {
                 Comparison::GreaterOrEqual.holds(value, low) && Comparison::LessOrEqual.holds(value, high)
@@ -151,8 +159,10 @@ impl Test {
             (Self::During(_), _) => false,
             (_, Value::Time { text: "", .. }) => false,
             (Self::Present, _) => true,
-            (Self::Like(pattern), Value::Text { folded, .. }) => pattern.matches_whole(folded),
-            (Self::Like(pattern), _) => pattern.matches_whole(&value.to_string().to_ascii_lowercase()),
+            (Self::Like(pattern), Value::Text { folded, .. }) => pattern.matches_whole_with(folded, meter),
+            (Self::Like(pattern), _) => {
+                pattern.matches_whole_with(&value.to_string().to_ascii_lowercase(), meter)
+            }
         }
     }
 }

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use oxrdf::Term;
+use tokio::sync::Notify;
 
 /// What a copy takes in a row of the evaluator, and what a term takes beside its text.
 const COPY_BYTES: usize = 48;
@@ -29,7 +30,14 @@ impl Abort {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Signal(Arc<AtomicBool>);
+pub(super) struct Signal(Arc<Stop>);
+
+#[derive(Default)]
+struct Stop {
+    is_set: AtomicBool,
+    /// The query has one thread, so at most one waits.
+    wake: Notify,
+}
 
 pub(super) struct StopOnDrop(Signal);
 
@@ -37,11 +45,20 @@ impl Signal {
     pub(super) fn stop_on_drop(&self) -> StopOnDrop {
         StopOnDrop(self.clone())
     }
+
+    /// `None` if the query is stopped before the work is done.
+    pub(super) async fn unless_stopped<T>(&self, work: impl Future<Output = T>) -> Option<T> {
+        tokio::select! {
+            () = self.0.wake.notified() => None,
+            done = work => Some(done),
+        }
+    }
 }
 
 impl Drop for StopOnDrop {
     fn drop(&mut self) {
-        self.0.0.store(true, Ordering::Relaxed);
+        self.0.0.is_set.store(true, Ordering::Relaxed);
+        self.0.0.wake.notify_one();
     }
 }
 
@@ -58,7 +75,7 @@ impl Budget {
 
     pub(super) fn spend(&self, bytes: usize) {
         self.used.set(self.used.get().saturating_add(bytes));
-        if self.signal.0.load(Ordering::Relaxed) {
+        if self.signal.0.is_set.load(Ordering::Relaxed) {
             Abort::Stopped.unwind();
         }
         if self.used.get() > self.most {

@@ -10,13 +10,13 @@ use isobroker_model::query::{Filter, Property, Query};
 use isobroker_model::seams::{CatalogError, LinkGraph, Scan};
 use oxrdf::{NamedNode, Term, TermRef};
 use spareval::{InternalQuad, QueryableDataset};
-use tokio::runtime::Handle;
 use tokio::task::JoinHandle;
 
 use super::budget::{Budget, Held, size};
 use super::describer::{Described, Describer, Found};
 use super::link_graphs;
 use super::lookup::{Lookup, Wanted};
+use super::waiter::Waiter;
 use crate::things;
 
 const RECORDS_AT_A_TIME: usize = 250;
@@ -52,7 +52,7 @@ impl<V: Clone> Recent<V> {
 
 struct Shared {
     describer: Arc<Describer>,
-    runtime: Handle,
+    runtime: Waiter,
     budget: Rc<Budget>,
     records: RefCell<Recent<Option<Arc<Described>>>>,
     /// The results of lookups that found few records.
@@ -110,7 +110,7 @@ impl Drop for Batches {
 impl Dataset {
     pub(super) fn new(
         describer: Describer,
-        runtime: Handle,
+        runtime: Waiter,
         budget: Rc<Budget>,
         merged: Option<Vec<Term>>,
     ) -> Self {

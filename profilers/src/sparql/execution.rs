@@ -14,13 +14,13 @@ use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 use spareval::{QueryEvaluationError, QueryResults};
 use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
 use spargebra::{Query, SparqlParser};
-use tokio::runtime::Handle;
 
 use super::budget::{Abort, Budget, Signal};
 use super::dataset::Dataset;
 use super::describer::Describer;
 use super::lookup::Wanted;
 use super::plan::Survey;
+use super::waiter::Waiter;
 use super::{functions, nesting, read_only};
 use crate::Site;
 use crate::http::{failure, refusal, reply};
@@ -72,7 +72,7 @@ fn failed(error: QueryEvaluationError) -> Box<Response> {
 }
 
 impl Execution {
-    pub(super) fn run(self, runtime: Handle, signal: Signal) -> Response {
+    pub(super) fn run(self, runtime: Waiter, signal: Signal) -> Response {
         let most = self.site.limits.sparql_bytes;
         match catch_unwind(AssertUnwindSafe(|| self.answer(runtime, &Budget::new(signal, most)))) {
             Ok(answer) => answer.unwrap_or_else(|response| *response),
@@ -114,7 +114,7 @@ impl Execution {
             .collect()
     }
 
-    fn answer(&self, runtime: Handle, budget: &Rc<Budget>) -> Result<Response, Box<Response>> {
+    fn answer(&self, runtime: Waiter, budget: &Rc<Budget>) -> Result<Response, Box<Response>> {
         let (mut query, limits) = (self.parse()?, self.site.limits);
         let mut survey = Survey::default();
         survey.uses_any_predicate = matches!(query, Query::Describe { .. });

@@ -7,11 +7,11 @@ use isobroker_model::formats::rdf::{self, Uris};
 use isobroker_model::seams::{CatalogError, Fact, FactQuery, LinkGraph, Object};
 use oxrdf::{NamedNode, Term};
 use spareval::InternalQuad;
-use tokio::runtime::Handle;
 
 use super::budget::{Budget, Held};
 use super::describer::Describer;
 use super::lookup::Wanted;
+use super::waiter::Waiter;
 use crate::facts::{self, FACTS_AT_A_TIME};
 
 /// The starts of the predicates that no record's own description has, and those that both have.
@@ -58,7 +58,7 @@ fn query(wanted: &Wanted<'_>, graph: Option<&Term>, uris: &Uris) -> Option<FactQ
     Some(query)
 }
 
-pub(super) fn has_facts(describer: &Describer, runtime: &Handle, graph: LinkGraph) -> bool {
+pub(super) fn has_facts(describer: &Describer, runtime: &Waiter, graph: LinkGraph) -> bool {
     let mut query = FactQuery::default();
     (query.graph, query.limit) = (Some(graph), 1);
     describer
@@ -70,7 +70,7 @@ pub(super) fn has_facts(describer: &Describer, runtime: &Handle, graph: LinkGrap
 /// `graph` is `None` for any named graph, and `Some(None)` for their union, or that of those in `merged`.
 pub(super) fn quads(
     describer: Arc<Describer>,
-    runtime: Handle,
+    runtime: Waiter,
     budget: Rc<Budget>,
     wanted: &Wanted<'_>,
     graph: Option<Option<Held>>,

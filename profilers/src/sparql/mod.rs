@@ -10,6 +10,7 @@ mod link_graphs;
 mod lookup;
 mod nesting;
 mod plan;
+mod waiter;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -125,7 +126,8 @@ impl Service {
 
     async fn run(&self, execution: Execution) -> Response {
         let seconds = self.site.limits.sparql_seconds;
-        let (signal, runtime) = (Signal::default(), tokio::runtime::Handle::current());
+        let signal = Signal::default();
+        let runtime = waiter::Waiter::new(tokio::runtime::Handle::current(), signal.clone());
         // Whether the time is up or the client has gone, dropping this stops the work.
         let _stop = signal.stop_on_drop();
         let work = async {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use isobroker_model::query::{Duplicates, Filter, Kind, Query};
+use isobroker_model::query::{Deadline, Duplicates, Filter, Kind, Query};
 use serde::de::IgnoredAny;
 use serde_json::{Value, json};
 
@@ -26,11 +26,15 @@ pub(super) async fn check(view: &View, filter: &Filter, verdict: Verdict) -> Res
     let mut pages =
         view.walk(json!({ "query": doubtful, "sort": ["sequence"], "_source": Entry::parts(true, false) }));
     let (filter, mut passed) = (Arc::new(filter.clone()), Vec::new());
+    // When the time is up or the client has gone, this future is dropped.
+    let deadline = Deadline::never();
+    let _guard = deadline.guard();
     while let Some(entries) = pages.states::<Entry>(CHECKED_AT_A_TIME).await? {
         let filter = Arc::clone(&filter);
+        let deadline = deadline.clone();
         let passing = move |entry: Entry| {
-            let passes = entry.served()?.is_some_and(|served| filter.matches(&served.record));
-            Ok(passes.then_some(entry.sequence))
+            let Some(served) = entry.served()? else { return Ok(None) };
+            Ok(filter.matches_before(&served.record, &deadline)?.then_some(entry.sequence))
         };
         let sequences: Vec<_> = blocking(move || entries.into_iter().map(passing).collect()).await?;
         passed.extend(sequences.into_iter().flatten());

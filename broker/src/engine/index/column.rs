@@ -3,10 +3,14 @@
 use isobroker_model::query::{Comparison, Kind, Literal, Piece, Property, Test};
 use tantivy::SegmentReader;
 
+use super::Deadline;
 use super::evaluate::Verdict;
 use super::term_list::TermList;
 use crate::engine::EngineError;
 use crate::storage::terms;
+
+/// Terms are short, and reading the clock takes as long as testing one.
+const TERMS_BETWEEN_CHECKS: usize = 64;
 
 /// Rows of numbers, end to end.
 #[derive(Default)]
@@ -84,8 +88,16 @@ impl Column {
         self.by_term.row(ordinal).iter().map(|document| *document as usize)
     }
 
-    pub(super) fn test(&self, test: &Test, verdict: &mut Verdict) -> Result<(), EngineError> {
-        for ordinal in self.candidates(test)? {
+    pub(super) fn test(
+        &self,
+        test: &Test,
+        verdict: &mut Verdict,
+        deadline: &Deadline,
+    ) -> Result<(), EngineError> {
+        for (count, ordinal) in self.candidates(test)?.enumerate() {
+            if count.is_multiple_of(TERMS_BETWEEN_CHECKS) {
+                deadline.check()?;
+            }
             let term = self.terms.get(ordinal);
             if !terms::is_cut(self.kind, term)
                 && terms::decode(self.kind, term).is_some_and(|value| test.accepts(value))

@@ -54,7 +54,7 @@ impl Verdict {
 
 pub(super) struct Evaluator<'a> {
     pub(super) segment: &'a Segment,
-    pub(super) deadline: Deadline,
+    pub(super) deadline: &'a Deadline,
 }
 
 impl Evaluator<'_> {
@@ -93,7 +93,7 @@ impl Evaluator<'_> {
             Filter::Property(property, test) if property.kind() == Kind::Prose => self.prose(*property, test),
             Filter::Property(property, test) if property.is_listable() => {
                 let mut verdict = self.none();
-                self.segment.column(*property)?.test(test, &mut verdict)?;
+                self.segment.column(*property)?.test(test, &mut verdict, self.deadline)?;
                 Ok(verdict)
             }
             Filter::AnyText(pattern) => {

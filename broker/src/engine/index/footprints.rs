@@ -81,7 +81,7 @@ impl Footprints {
         test: &SpatialTest,
         column: &Column,
         candidates: Option<&FixedBitSet>,
-        deadline: Deadline,
+        deadline: &Deadline,
     ) -> Result<Verdict, EngineError> {
         let mut near = FixedBitSet::with_capacity(self.located.len());
         let boxes_of = |document| {
@@ -113,8 +113,7 @@ impl Footprints {
         }
         let mut sure = FixedBitSet::with_capacity(near.len());
         for document in near.ones() {
-            deadline.check()?;
-            sure.set(document, test.accepts_boxes(&boxes_of(document).collect::<Vec<_>>()));
+            sure.set(document, test.accepts_boxes_before(&boxes_of(document).collect::<Vec<_>>(), deadline)?);
         }
         Ok(Verdict { sure, doubtful })
     }

@@ -43,7 +43,7 @@ impl<T> Lazy<T> {
         if let Some(value) = self.value.get() {
             return Ok(value);
         }
-        let _turn = MAY_BUILD.get().then(|| self.building.lock()).ok_or(EngineError::TimedOut)?;
+        let _turn = MAY_BUILD.get().then(|| self.building.lock()).ok_or(isobroker_model::query::Expired)?;
         match self.value.get() {
             Some(value) => Ok(value),
             None => build().map(|value| self.value.get_or_init(|| value)),

@@ -22,11 +22,11 @@ mod words;
 
 use std::fs;
 use std::path::Path;
-use std::time::Instant;
 
 pub(super) use document::IndexDocument;
 pub(super) use indexer::Indexer;
 use indexer::Progress;
+use isobroker_model::query::Deadline;
 pub(super) use lazy::without_loading;
 use schema::FIELDS;
 pub(super) use snapshot::Snapshot;
@@ -77,19 +77,5 @@ impl Index {
         let reader: tantivy::IndexReader =
             self.0.reader_builder().reload_policy(ReloadPolicy::Manual).try_into()?;
         Snapshot::new(&reader.searcher(), sequence, previous)
-    }
-}
-
-/// When a search must give up; `None` for never.
-#[derive(Clone, Copy)]
-pub(super) struct Deadline(pub(super) Option<Instant>);
-
-impl Deadline {
-    fn check(self) -> Result<(), EngineError> {
-        if self.0.is_some_and(|deadline| Instant::now() > deadline) {
-            Err(EngineError::TimedOut)
-        } else {
-            Ok(())
-        }
     }
 }

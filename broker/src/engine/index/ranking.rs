@@ -14,7 +14,7 @@ use crate::storage::relevance::{self, WEIGHTS, stem_terms};
 pub(super) fn scores(
     segments: &[Segment],
     words: &[&str],
-    deadline: Deadline,
+    deadline: &Deadline,
 ) -> Result<Vec<Vec<f32>>, EngineError> {
     let live: usize = segments.iter().map(|segment| segment.reader.num_docs() as usize).sum();
     let mut totals: Vec<_> =

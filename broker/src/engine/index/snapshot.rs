@@ -89,7 +89,7 @@ impl Segment {
     fn matches(
         &self,
         filter: &Filter,
-        deadline: Deadline,
+        deadline: &Deadline,
         load: &impl Fn(BodyId) -> LoadResult,
     ) -> Result<FixedBitSet, EngineError> {
         let Verdict { mut sure, mut doubtful } = Evaluator { segment: self, deadline }.filter(filter)?;
@@ -98,7 +98,9 @@ impl Segment {
         doubtful.difference_with(&sure);
         for document in doubtful.ones() {
             deadline.check()?;
-            sure.set(document, load(self.body(document))?.is_some_and(|record| filter.matches(&record)));
+            if let Some(record) = load(self.body(document))? {
+                sure.set(document, filter.matches_before(&record, deadline)?);
+            }
         }
         Ok(sure)
     }
@@ -178,7 +180,7 @@ impl Snapshot {
     pub(in crate::engine) fn search(
         &self,
         query: &Query,
-        deadline: Deadline,
+        deadline: &Deadline,
         load: impl Fn(BodyId) -> LoadResult,
     ) -> Result<Found, EngineError> {
         let mut matches = self
@@ -214,7 +216,7 @@ impl Snapshot {
         query: &Query,
         matches: &[FixedBitSet],
         total: usize,
-        deadline: Deadline,
+        deadline: &Deadline,
     ) -> Result<Vec<(usize, usize)>, EngineError> {
         let identifiers = self.ranks(Property::Identifier)?;
         let last = |segment, document| identifiers.key(segment, document, false);

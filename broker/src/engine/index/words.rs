@@ -54,7 +54,7 @@ impl<'a> WordField<'a> {
         Ok(self.index.terms().get(word)?)
     }
 
-    fn terms(&self, slot: &Slot<'_>, deadline: Deadline) -> Result<Vec<TermInfo>, EngineError> {
+    fn terms(&self, slot: &Slot<'_>, deadline: &Deadline) -> Result<Vec<TermInfo>, EngineError> {
         let text = slot.text.as_bytes();
         if !slot.open_start && !slot.open_end {
             return Ok(self.exactly(text)?.into_iter().collect());
@@ -67,7 +67,11 @@ impl<'a> WordField<'a> {
         };
         let words = ordinals.into_iter().map(|ordinal| vocabulary.get(ordinal));
         let words = words.filter(|word| slot.open_end || word.ends_with(text));
-        words.filter_map(|word| deadline.check().and_then(|()| self.exactly(word)).transpose()).collect()
+        let look_up = |word| {
+            deadline.check()?;
+            self.exactly(word)
+        };
+        words.map(look_up).filter_map(Result::transpose).collect()
     }
 
     fn add_documents(&self, term: &TermInfo, documents: &mut FixedBitSet) -> Result<(), EngineError> {
@@ -89,13 +93,13 @@ impl<'a> WordField<'a> {
         &self,
         slots: &[Slot<'_>],
         documents: &mut FixedBitSet,
-        deadline: Deadline,
+        deadline: &Deadline,
     ) -> Result<(), EngineError> {
         if let [slot] = slots {
-            return self
-                .terms(slot, deadline)?
-                .iter()
-                .try_for_each(|term| deadline.check().and_then(|()| self.add_documents(term, documents)));
+            return self.terms(slot, deadline)?.iter().try_for_each(|term| {
+                deadline.check()?;
+                self.add_documents(term, documents)
+            });
         }
         let mut candidates = self.segment.all_documents();
         let mut slot_terms = Vec::new();
