@@ -3,6 +3,7 @@
 
 mod admin;
 mod api_viewer;
+mod credit;
 mod csw;
 mod dcat;
 mod facts;

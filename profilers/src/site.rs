@@ -30,6 +30,8 @@ pub struct Site {
     pub thesaurus: Arc<Thesaurus>,
     /// How the sources are doing.
     pub overview: Option<Arc<dyn Overview>>,
+    /// Whether some places were found in OpenStreetMap, whose licence asks for credit.
+    pub uses_openstreetmap: bool,
     pub(crate) started: Date,
 }
 
@@ -45,6 +47,7 @@ impl Site {
             links: None,
             thesaurus: Arc::default(),
             overview: None,
+            uses_openstreetmap: false,
             federation: None,
             views: Vec::new(),
             started: jiff::Timestamp::now().into(),

@@ -45,6 +45,7 @@ impl View {
         site.links = whole.links.as_ref().map(|links| Arc::new(self.over(links)) as _);
         (site.thesaurus, site.overview) = (Arc::clone(&whole.thesaurus), whole.overview.clone());
         site.portal = whole.portal.clone();
+        site.uses_openstreetmap = whole.uses_openstreetmap;
         site
     }
 

@@ -2,6 +2,7 @@
 
 mod driver;
 mod locator;
+mod nominatim;
 mod pipeline;
 mod publisher;
 mod schedule;

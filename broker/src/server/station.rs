@@ -97,6 +97,7 @@ impl Station {
         }
         site.federation = LiveSources::of(&config.all_sources(), &self.broker.protocols, config.limits)
             .map(|live| Arc::new(live) as _);
+        site.uses_openstreetmap = config.geocoding.nominatim.is_some();
         (site.views, site.portal) = (config.views.clone(), config.portal.clone());
         if let Some(this) = self.this.upgrade() {
             let token = std::env::var("ISOBROKER_ADMIN_TOKEN").unwrap_or_default();

@@ -83,6 +83,7 @@ impl<'a> Page<'a> {
                             a href={ (base) "/sparql" } { "SPARQL" }
                         }
                         p { @if let Some(organisation) = &self.site.service.organisation { (organisation) " · " } "Served by isobroker" }
+                        p { "Places: " @for (number, credit) in self.site.place_credits().enumerate() { @if number > 0 { " · " } a href=(credit.url) { (credit.text) } } }
                     }
                 }
             }

@@ -57,21 +57,30 @@ async fn records(
     Ok(stream::records(visit.site, scan, visit.uris, RdfWriter::new(Format::NQuads)))
 }
 
+/// The start of a dump that may hold places.
+fn notice(visit: &Visit) -> impl Stream<Item = Result<String, CatalogError>> + Send + use<> {
+    futures_util::stream::iter(visit.site.dump_notice().map(Ok))
+}
+
 pub(super) async fn everything(visit: Visit) -> Answer {
+    let notice = notice(&visit);
     let facts = facts(&visit, None);
-    Ok(stream::reply(Format::NQuads.media_type(), records(visit, Filter::All).await?.chain(facts)))
+    Ok(stream::reply(
+        Format::NQuads.media_type(),
+        notice.chain(records(visit, Filter::All).await?).chain(facts),
+    ))
 }
 
 pub(super) async fn source(visit: Visit, Path(name): Path<String>) -> Answer {
     Thing::expect(&visit, Kind::Set, &name).await?;
     Ok(stream::reply(
         Format::NQuads.media_type(),
-        records(visit, things::records_of(Kind::Set, &name)).await?,
+        notice(&visit).chain(records(visit, things::records_of(Kind::Set, &name)).await?),
     ))
 }
 
 pub(super) async fn links(visit: Visit, Path(name): Path<String>) -> Answer {
     let graph = LinkGraph::ALL.into_iter().find(|graph| graph.name() == name);
     let graph = graph.ok_or_else(|| visit.missing(StatusCode::NOT_FOUND, "There is no such graph."))?;
-    Ok(stream::reply(Format::NQuads.media_type(), facts(&visit, Some(graph))))
+    Ok(stream::reply(Format::NQuads.media_type(), notice(&visit).chain(facts(&visit, Some(graph)))))
 }

@@ -92,6 +92,12 @@ pub(super) async fn answer(
     {
         let graph = out.part(&dataset, "sd:namedGraph", number, "sd:NamedGraph");
         out.own(&graph, "sd:name", &name);
+        if name == uris.graph(LinkGraph::GeoNames.name()) {
+            for credit in site.place_credits() {
+                out.own(&graph, "dct:rights", credit.url);
+                out.text(credit.url, "rdfs:label", credit.text);
+            }
+        }
     }
     let mut writer = RdfWriter::new(format);
     reply(StatusCode::OK, media_type, writer.push(&out.into_triples(), None) + &writer.finish())
