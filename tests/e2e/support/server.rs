@@ -60,6 +60,21 @@ impl Server {
         names.filter(|own| own.trim() == name).count()
     }
 
+    /// Whether it uses at least a little processor time during the next moments.
+    #[cfg(target_os = "linux")]
+    pub(crate) fn is_computing(&self) -> bool {
+        const WINDOW: std::time::Duration = std::time::Duration::from_millis(500);
+        const IDLE_TICKS: u64 = 3;
+        let ticks = || {
+            let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.process.id())).unwrap();
+            // The time in user mode is the twelfth field after the name.
+            stat.rsplit_once(") ").unwrap().1.split(' ').nth(11).unwrap().parse::<u64>().unwrap()
+        };
+        let before = ticks();
+        std::thread::sleep(WINDOW);
+        ticks() - before > IDLE_TICKS
+    }
+
     pub(crate) fn hang_up(&self) {
         self.process.signal("HUP");
     }
