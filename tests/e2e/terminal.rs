@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::records::{Sample, sample};
+use crate::support::records::{Sample, oai_reply, sample};
 use crate::support::{Broker, assert_has, wait_until};
 
 const FORMATS: [&str; 14] = [
@@ -94,12 +94,17 @@ fn a_line_break_in_a_name_or_an_identifier_forges_no_log_line() {
     for format in ["text", "json"] {
         let broker = Broker::with_source("records", "").with_variable("ISOBROKER_LOG_FORMAT", format);
         broker.write(&format!("records/{FORGING_NAME}"), "<broken");
-        broker.write("records/b.json", r#"{"dataset": [{"identifier": "b\nERROR forged\u009b"}, 1]}"#);
+        let record =
+            "<header><identifier>b\nERROR forged</identifier></header><metadata><unknown/></metadata>";
+        broker.write(
+            "records/b.xml",
+            oai_reply(&format!("<ListRecords><record>{record}</record></ListRecords>")),
+        );
         let mut server = broker.serve(&[]);
         wait_until("the harvest is logged", || server.log().contains("harvested"));
         let log = server.terminate().stderr;
         assert_harmless(&log);
-        assert_has(&log, "\\nERROR forged");
+        assert_has(&log, "record b\\nERROR forged");
         assert!(!log.contains("\nERROR forged") && !log.contains('\u{2028}'), "{log}");
         if format == "json" {
             let events = log.lines().filter(|line| line.starts_with('{'));

@@ -93,14 +93,12 @@ mod tests {
     /// Each filter would take hours, and under `Not` a stop in the middle could pass for a match.
     #[test]
     fn no_kind_of_filter_runs_on_or_answers_after_its_deadline() {
-        let boxes = |west: f64| {
-            let mut footprint = Footprint::default();
-            footprint.boxes = vec![BoundingBox::new(west, 0.0, west + 1.0, 1.0).unwrap(); 100_000];
-            footprint
+        let boxes = |west: f64| Footprint {
+            boxes: vec![BoundingBox::new(west, 0.0, west + 1.0, 1.0).unwrap(); 100_000],
+            ..Footprint::default()
         };
-        let mut record = Record::default();
-        record.summary = format!("b {}", "a ".repeat(1_000_000)).as_str().into();
-        record.footprint = boxes(0.0);
+        let summary = format!("b {}", "a ".repeat(1_000_000));
+        let record = Record { summary: summary.as_str().into(), footprint: boxes(0.0), ..Record::default() };
         let pattern = Pattern::new(&format!("%{}b%", "_".repeat(500_000)), Wildcards::SQL);
         let filters = [
             Filter::AnyText(pattern.clone()),
