@@ -8,6 +8,7 @@ mod feed;
 mod holdings;
 mod locator;
 mod lookups;
+mod nominatim;
 mod pipeline;
 mod publisher;
 mod reader;
