@@ -185,7 +185,12 @@ impl Fetcher {
         let mut request = request.clone();
         for _ in 0..=REDIRECTS {
             let span = tracing::info_span!(
-target: "isobroker::trace", "fetch", otel.kind = "client", url.full = %request.shown(), http.response.status_code = tracing::field::Empty);
+                target: "isobroker::trace",
+                "fetch",
+                otel.kind = "client",
+                url.full = %crate::hide_secrets(request.shown().as_str()),
+                http.response.status_code = tracing::field::Empty,
+            );
             let reply = self.exchange(&request).instrument(span.clone()).await?;
             span.record("http.response.status_code", i64::from(reply.status));
             if !matches!(reply.status, 301..=303 | 307 | 308) {

@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use async_trait::async_trait;
 use isobroker_accessors::{Location, Source};
 use isobroker_model::Date;
 use isobroker_model::formats::{Document, Mapped, Origin};
-use isobroker_model::query::{Filter, Property, Query};
+use isobroker_model::query::{Deadline, Filter, Property, Query};
 use isobroker_model::seams::{
     AccessError, Action, Catalog, Cause, Event, Harvest, Listing, Mode, Outcome, PublishError, Published,
     Publisher, RunReport, SourceIdentity, Write,
@@ -131,12 +132,13 @@ impl OwnSource {
 
     async fn delete(&self, place: usize, filter: Filter, pending: &mut Pending) -> Result<u64, PublishError> {
         let own = Filter::is(Property::Source, PUBLISHED);
-        let mut doomed: Vec<_> = pending
-            .values()
-            .flatten()
-            .filter(|it| filter.matches(&it.record))
-            .map(|it| it.record.identifier.clone())
-            .collect();
+        let deadline = Deadline::after(Duration::from_secs(self.harvester.http().limits().search_seconds));
+        let mut doomed = Vec::new();
+        for mapped in pending.values().flatten() {
+            if filter.matches_before(&mapped.record, &deadline).map_err(|expired| refused(place, expired))? {
+                doomed.push(mapped.record.identifier.clone());
+            }
+        }
         let mut query = Query::new(Filter::And(vec![own.clone(), filter.clone()]));
         query.limit = MATCHES_AT_A_TIME;
         loop {

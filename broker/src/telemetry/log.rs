@@ -4,11 +4,11 @@ use std::io::{self, Write};
 
 /// Makes a formatted event, as text or as JSON, safe to show. All log output goes through here.
 ///
-/// An event holds what sources and clients sent. So whatever could start a new line or steer a
+/// An event holds what sources and clients sent. So secrets are removed, and whatever could start a new line or steer a
 /// terminal is escaped, in a way that is valid inside a JSON string too.
 fn clean_line(event: &str) -> String {
     let mut line = String::with_capacity(event.len());
-    for c in event.chars() {
+    for c in isobroker_accessors::hide_secrets(event).chars() {
         match c {
             '\n' => line.push_str("\\n"),
             '\r' => line.push_str("\\r"),
