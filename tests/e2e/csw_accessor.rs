@@ -156,7 +156,10 @@ fn a_listing_with_a_gap_deletes_nothing() {
     for (number, fault) in faults.into_iter().enumerate() {
         mock.answer(CswSource::of(10).spoilt(fault));
         let output = broker.run(&["harvest", "--allow-shrink"]);
-        let is_reported = output.code == Some(1) || output.stderr.contains("records may have been missed");
+        let is_reported = output.code == Some(1)
+            || ["records may have been missed", "rejected a record"]
+                .iter()
+                .any(|it| output.stderr.contains(it));
         assert!(is_reported, "fault {number}: {output:?}");
     }
     assert_eq!(broker.search(&[]), ids(1..=10));

@@ -62,7 +62,10 @@ impl Catalogue {
                 });
                 false
             };
-            reply.read_parts(visit).map(|envelope| first.or((!envelope.is_dcat).then_some(false)))
+            reply.read_parts(visit).map(|envelope| {
+                let has_links = !envelope.linked_datasets.is_empty();
+                first.or(has_links.then_some(true)).or((!envelope.is_dcat).then_some(false))
+            })
         });
         read.await?.map_err(|cause| AccessError::at(request.shown(), cause))
     }

@@ -252,7 +252,7 @@ impl Secrets {
         let is_own_address = |before: &str| {
             let address =
                 before.rsplit(|c: char| c.is_whitespace() || "\"'<>".contains(c)).next().unwrap_or_default();
-            !address.contains(':') || address.contains(&self.host)
+            !address.contains(':') || names_host(address, &self.host)
         };
         edited(
             text,
@@ -275,6 +275,17 @@ impl Secrets {
             ],
         )
     }
+}
+
+/// Whether the host stands in the address as a whole name, after a slash or an `@` in any escaping.
+fn names_host(address: &str, host: &str) -> bool {
+    let address = address.to_ascii_lowercase();
+    address.match_indices(host).any(|(start, _)| {
+        let before = &address[..start];
+        let after = &address[start + host.len()..];
+        ["/", "@", "%2f", "%252f", "%40"].iter().any(|sign| before.ends_with(sign))
+            && !after.starts_with(|c: char| c.is_ascii_alphanumeric() || ".-".contains(c))
+    })
 }
 
 /// The credentials in the value of an `Authorization` header.
