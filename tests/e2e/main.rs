@@ -33,6 +33,7 @@ mod reload;
 mod secrets;
 mod serve;
 mod service_accessors;
+mod snapshots;
 mod source_settings;
 mod sparql;
 mod support;
