@@ -3,23 +3,26 @@
 //!
 //! What is hidden from these pages is there for isobroker's own crates, and may change.
 
-mod crs;
-mod decode;
 pub mod formats;
-#[doc(hidden)]
-pub mod inspire;
+mod geometry;
+mod json;
 mod limits;
 mod model;
 pub mod places;
 pub mod query;
 pub mod seams;
+mod text;
 mod thesaurus;
-pub mod uri;
+mod vocabularies;
 pub mod xml;
 
-#[doc(hidden)]
-pub use decode::declared_encoding;
-pub use decode::decode_text;
-pub use limits::Limits;
+pub use geometry::{BoundingBox, GeometryError, InvalidBox, Position, Shape};
+pub use limits::{LimitError, Limits};
 pub use model::*;
+#[doc(hidden)]
+pub use text::decode::declared_encoding;
+pub use text::decode::decode_text;
+pub use text::uri;
 pub use thesaurus::{Thesaurus, Widening};
+#[doc(hidden)]
+pub use vocabularies::inspire;

@@ -70,3 +70,18 @@ impl Default for Limits {
         }
     }
 }
+
+/// An input is past one of the [`Limits`]. Each variant holds the value of its limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum LimitError {
+    /// See [`Limits::record_bytes`].
+    #[error("it is larger than the limit record_bytes ({0})")]
+    RecordBytes(u64),
+    /// See [`Limits::document_bytes`].
+    #[error("it is larger than the limit document_bytes ({0})")]
+    DocumentBytes(u64),
+    /// See [`Limits::document_depth`].
+    #[error("it nests deeper than the limit document_depth ({0})")]
+    DocumentDepth(usize),
+}

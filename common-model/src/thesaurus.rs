@@ -6,9 +6,9 @@ use oxrdf::Term as RdfTerm;
 
 use crate::formats::syntax::Syntax;
 use crate::formats::{ReadError, local_name, rdf};
-use crate::query::text::{fold, words};
 use crate::query::{Filter, FilterError, Keywords, Term};
-use crate::xml::{Fragment, XmlError};
+use crate::text::folded_words;
+use crate::xml::Fragment;
 use crate::{Keyword, Language, Limits};
 
 /// No label that is worth looking up has more words.
@@ -39,18 +39,18 @@ pub struct Thesaurus {
 }
 
 fn plain(label: &str) -> String {
-    words(&fold(label)).map(|(_, word)| word).collect::<Vec<_>>().join(" ")
+    folded_words(label).join(" ")
 }
 
 impl Thesaurus {
     /// Adds a file in RDF/XML, Turtle, N-Triples or JSON-LD, and returns how many SKOS statements it had.
     pub fn add(&mut self, bytes: &[u8], mut limits: Limits) -> Result<usize, ReadError> {
-        let text = crate::decode_text(bytes).map_err(XmlError::from)?;
+        let text = crate::decode_text(bytes)?;
         limits.record_bytes = limits.document_bytes;
         let mut graph = match Syntax::of(text.as_bytes()) {
             Syntax::Json => rdf::read_json_ld(&text, None)?,
             Syntax::Xml => rdf::read_xml(Fragment::from_reader(text.as_bytes(), limits)?, None)?,
-            _ => rdf::read_turtle(&text, None)?,
+            Syntax::Text(_) => rdf::read_turtle(&text, None)?,
         };
         if !graph.faults.is_empty() {
             return Err(graph.faults.swap_remove(0));

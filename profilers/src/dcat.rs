@@ -8,7 +8,7 @@ use axum::http::{HeaderMap, StatusCode};
 use axum::response::Response;
 use axum::routing::get;
 use isobroker_model::formats::rdf::Uris;
-use isobroker_model::formats::{Format, ListWriter, Paging, WebLink};
+use isobroker_model::formats::{Format, Interface, ListWriter, Paging, WebLink};
 use isobroker_model::query::{Comparison, Filter, Property, Query, SortKey};
 use isobroker_model::seams::{CatalogError, Entry};
 
@@ -17,7 +17,6 @@ use crate::parameters::Parameters;
 use crate::stream::{self, Pieces};
 use crate::{Endpoint, Profiler, Site};
 
-const FORMATS: [Format; 4] = [Format::DcatJson, Format::RdfXml, Format::Turtle, Format::JsonLd];
 const USUAL_PAGE: usize = 100;
 
 pub(crate) struct Dcat;
@@ -47,7 +46,12 @@ impl Profiler for Dcat {
             };
             router.route(&format!("/data.{}", format.extension()), get(answer))
         };
-        FORMATS.into_iter().fold(Router::new(), route).with_state(site)
+        Interface::Catalogue
+            .offers()
+            .iter()
+            .map(|offer| offer.format)
+            .fold(Router::new(), route)
+            .with_state(site)
     }
 }
 

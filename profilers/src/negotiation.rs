@@ -1,29 +1,20 @@
 //! Content negotiation, by RFC 9110.
 
+use std::sync::LazyLock;
+
 use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
 use axum::response::Response;
-use isobroker_model::formats::Format;
+use isobroker_model::formats::{Format, Interface};
 
 use crate::http::refusal;
 
 /// A media type, the name that asks for it in a `format` parameter, and what it stands for.
 pub(crate) type Offer<T> = (&'static str, &'static str, T);
 
-/// Turtle is N3 too.
-pub(crate) const RDF: [Offer<Format>; 9] = [
-    ("text/turtle", "turtle", Format::Turtle),
-    ("application/rdf+xml", "rdfxml", Format::RdfXml),
-    ("application/ld+json", "jsonld", Format::JsonLd),
-    ("application/n-triples", "ntriples", Format::NTriples),
-    ("text/n3", "n3", Format::Turtle),
-    ("text/rdf+n3", "n3", Format::Turtle),
-    ("application/x-turtle", "turtle", Format::Turtle),
-    ("application/json", "json", Format::JsonLd),
-    ("application/xml", "xml", Format::RdfXml),
-];
-
-/// The forms of RDF that a page links to.
-pub(crate) const LINKED_FORMS: usize = 5;
+/// The syntaxes of RDF.
+pub(crate) static RDF: LazyLock<Vec<Offer<Format>>> = LazyLock::new(|| {
+    Interface::LinkedData.offers().iter().map(|offer| (offer.media_type, offer.name, offer.format)).collect()
+});
 
 /// How much the client wants a media type, from 0 to 1, and how exactly it named it.
 pub(crate) fn quality(request: &HeaderMap, media_type: &str) -> (f32, usize) {

@@ -78,7 +78,7 @@ impl Site {
         let mut info = ListInfo::default();
         (info.title, info.summary) = (self.service.title.clone(), Some(self.service.summary.clone()));
         (info.publisher, info.uris) = (self.service.organisation.clone(), Uris::below(base));
-        if format.is_rdf() || format == Format::DcatJson {
+        if format.links_records() {
             info.uris = crate::targets::resolve(&*self.catalog, &info.uris, entries).await?;
         }
         Ok(info)

@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use isobroker_model::Limits;
+use isobroker_model::formats::Format;
 use isobroker_model::formats::{Envelope, Part, Parts, ReadError, Unreadable};
 use isobroker_model::seams::Event;
 use isobroker_model::xml::XmlError;
@@ -30,11 +31,10 @@ pub(super) fn promise(name: &str) -> Option<Promise> {
     let is_extension = (1..=7).contains(&extension.len())
         && extension.bytes().all(|byte| byte.is_ascii_alphanumeric())
         && extension.bytes().any(|byte| byte.is_ascii_alphabetic());
-    match extension.as_str() {
-        "xml" | "gmd" | "cerif" | "json" | "jsonld" | "rdf" | "ttl" | "n3" | "nt" | "nq" | "bib"
-        | "bibtex" | "mods" | "marcxml" | "geojson" | "atom" | "rss" => Some(Promise::Metadata),
-        _ if is_extension => None,
-        _ => Some(Promise::Unknown),
+    if Format::ALL.iter().flat_map(|format| format.extensions()).any(|known| known == extension) {
+        Some(Promise::Metadata)
+    } else {
+        (!is_extension).then_some(Promise::Unknown)
     }
 }
 

@@ -22,7 +22,7 @@ pub(super) fn escaped(format: Format, text: &str) -> Cow<'_, str> {
     match format {
         // BibTeX has no way to write them.
         Format::BibTex => replaced(text, |_| " ".to_owned()),
-        _ if format.media_type().ends_with("xml") => with_references(text),
+        _ if format.is_xml() => with_references(text),
         _ => with_backslashes(text),
     }
     .into()

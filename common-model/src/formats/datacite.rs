@@ -1,7 +1,8 @@
 //! [DataCite](https://schema.datacite.org/) kernel 2 to 4, and OpenAIRE's profile of it. Read only.
 
+use super::descriptor::{Descriptor, Reader, XmlReader};
 use super::dublin_core::{self, coverage};
-use super::number;
+use crate::text::number;
 use crate::uri::is_web_url;
 use crate::xml::Element;
 use crate::{
@@ -10,7 +11,16 @@ use crate::{
     RelationKind, Role, Shape, Text,
 };
 
-pub(super) fn is_root(name: &str, namespace: &str) -> bool {
+pub(super) static DATACITE: Descriptor = Descriptor {
+    namespace: Some("http://datacite.org/schema/kernel-4"),
+    has_namespace: |uri| uri.contains("datacite.org/"),
+    richness: 5,
+    ..Descriptor::new("DataCite", Reader::Xml(READER))
+};
+
+const READER: XmlReader = XmlReader::new(is_root, |root, warnings| read(root, warnings).into());
+
+fn is_root(name: &str, namespace: &str) -> bool {
     name == "resource"
         && (namespace.contains("datacite.org/schema/kernel")
             || namespace.contains("openaire.eu/schema/oaire"))
@@ -20,7 +30,7 @@ fn language_of(element: Element<'_>) -> Option<Language> {
     element.attribute("lang").and_then(Language::parse)
 }
 
-pub(super) fn read(root: Element<'_>, warnings: &mut Vec<String>) -> Record {
+fn read(root: Element<'_>, warnings: &mut Vec<String>) -> Record {
     let mut record = Record::default();
     // Lists have a wrapper in DataCite, and some have none in OpenAIRE's profile.
     let is_wrapper = |element: &Element<'_>| {

@@ -1,14 +1,11 @@
 //! One record as it came, and its way into the model.
 
-use std::collections::HashSet;
 use std::fmt;
 
-use super::{
-    Format, Header, Original, atom, bibtex, capabilities, cerif, datacite, dcat, derived_id, dublin_core,
-    excerpts, geojson, iso, library, openaire, thredds,
-};
-use crate::query::text::one_line;
-use crate::xml::{Element, Fragment, ns};
+use super::descriptor::Reading;
+use super::{Format, Header, Original, RecordError, derived_id, excerpts, mapping};
+use crate::text::one_line;
+use crate::xml::Fragment;
 use crate::{Record, is_global_identifier};
 
 /// One record in whatever format it came.
@@ -115,15 +112,6 @@ impl fmt::Display for Unreadable {
 
 impl std::error::Error for Unreadable {}
 
-pub(super) fn is_record_root(name: &str, namespace: &str) -> bool {
-    iso::is_root(name)
-        || dublin_core::is_root(name, namespace)
-        || openaire::is_root(name, namespace)
-        || datacite::is_root(name, namespace)
-        || library::format_of(name, namespace).is_some()
-        || namespace == excerpts::NAMESPACE
-}
-
 impl Document {
     pub(super) fn new(fragment: Fragment, header: Option<Header>) -> Self {
         Self { content: Content::Xml(fragment), header, scope: None }
@@ -223,16 +211,15 @@ impl Document {
                     let is_hollow = !has_header
                         && root.namespace() != excerpts::NAMESPACE
                         && root.text_pieces().next().is_none();
-                    (!is_hollow).then(|| read_root(root, &mut warnings))
+                    if is_hollow { Err(RecordError::Empty) } else { mapping::read_root(root, &mut warnings) }
                 });
-                parsed
-                    .map_err(|error| error.to_string())
-                    .and_then(|read| read.ok_or_else(|| "it is an empty record".to_owned()))
+                parsed.map_err(RecordError::from).flatten()
             }
-            Content::Text(excerpt) => read_text(excerpt.format, &excerpt.text, &mut warnings)
-                .map(|record| (record, excerpt.format, false)),
+            Content::Text(excerpt) => mapping::read_text(excerpt.format, &excerpt.text, &mut warnings)
+                .map(|record| (excerpt.format, record.into())),
         };
-        let (mut record, format, has_file_identifier) = read.map_err(|cause| self.unreadable(cause))?;
+        let (format, Reading { mut record, has_file_identifier }) =
+            read.map_err(|cause| self.unreadable(&cause))?;
         record.provenance.source = origin.source.to_owned();
         record.provenance.format = Some(format);
         record.modified = record.modified.or(self.header.as_ref().and_then(|header| header.datestamp));
@@ -269,90 +256,14 @@ impl Document {
         stated.is_some()
     }
 
-    fn unreadable(&self, cause: String) -> Unreadable {
+    fn unreadable(&self, cause: &RecordError) -> Unreadable {
         let header = self.header.as_ref().map(|header| header.identifier.clone());
         let (own, line) = match &self.content {
             Content::Xml(fragment) => (apparent_identifier(fragment.as_str()), fragment.line()),
             Content::Text(excerpt) => (excerpt.name.clone(), excerpt.line),
         };
-        Unreadable { identifier: header.or(own), line, cause }
+        Unreadable { identifier: header.or(own), line, cause: cause.to_string() }
     }
-}
-
-/// The record with the identifier that the document states, if any; and whether that is an ISO
-/// file identifier, which is kept as it is.
-pub(super) fn read_root(root: Element<'_>, warnings: &mut Vec<String>) -> (Record, Format, bool) {
-    let (name, namespace) = (root.name(), root.namespace());
-    let (mut record, format, has_file_identifier) = if iso::is_root(name) {
-        let format = if namespace.contains("19115/-3") { Format::Iso19115_3 } else { Format::Iso19139 };
-        (iso::read(root, warnings), format, true)
-    } else if name == cerif::ROOT {
-        let (record, has_file_identifier) = cerif::read(root, warnings);
-        (record, Format::Cerif, has_file_identifier)
-    } else if (name, namespace) == (capabilities::ROOT, excerpts::NAMESPACE) {
-        (capabilities::read(root, warnings), Format::Capabilities, false)
-    } else if (name, namespace) == (thredds::ROOT, excerpts::NAMESPACE) {
-        (thredds::read(root, warnings), Format::Thredds, false)
-    } else if (name, namespace) == ("entry", ns::ATOM)
-        || (name == "item" && root.children().any(|it| !it.namespace().starts_with("http://purl.org/dc/")))
-    {
-        (atom::read(root, warnings), if name == "item" { Format::Rss } else { Format::Atom }, false)
-    } else if openaire::is_root(name, namespace) {
-        (openaire::read(root, warnings), Format::CerifOpenAire, false)
-    } else if datacite::is_root(name, namespace) {
-        (datacite::read(root, warnings), Format::DataCite, false)
-    } else if let Some(format) =
-        library::format_of(name, namespace).or(root.child("datafield").map(|_| Format::MarcXml))
-    {
-        (library::read(root, format, warnings), format, false)
-    } else {
-        let csw = namespace.starts_with(ns::CSW.trim_end_matches("/2.0.2"));
-        (dublin_core::read(root, csw, warnings), if csw { Format::CswRecord } else { Format::OaiDc }, false)
-    };
-    tidy(&mut record, format, warnings);
-    record.other_text = match format {
-        Format::Cerif => other_text(cerif::wording(root), &record),
-        // A layer would be found by all that is said of its service.
-        Format::Capabilities => Vec::new(),
-        _ => other_text(root.text_pieces(), &record),
-    };
-    (record, format, has_file_identifier)
-}
-
-/// Maps the text of an [`Excerpt`].
-pub(super) fn read_text(format: Format, text: &str, warnings: &mut Vec<String>) -> Result<Record, String> {
-    let mut record = match format {
-        Format::BibTex => bibtex::read(text, warnings)?,
-        Format::DcatJson => dcat::read_json(text, warnings)?,
-        Format::GeoJson => geojson::read(text, warnings)?,
-        _ => dcat::read_triples(text, warnings)?,
-    };
-    tidy(&mut record, format, warnings);
-    let pieces = std::mem::take(&mut record.other_text);
-    record.other_text = other_text(pieces.iter().map(String::as_str), &record);
-    Ok(record)
-}
-
-fn tidy(record: &mut Record, format: Format, warnings: &mut Vec<String>) {
-    if record.title.is_empty() {
-        warnings.push("it has no title".to_owned());
-    }
-    record.locate_affiliations(|text| crate::places::Gazetteer::built_in().locate(text));
-    // Two authors of a paper may well be written alike.
-    let byline = (format == Format::BibTex).then(|| std::mem::take(&mut record.parties));
-    record.drop_repeats();
-    record.parties.extend(byline.into_iter().flatten());
-}
-
-/// The pieces of the document's text that a search of the model would miss.
-fn other_text<'a>(pieces: impl Iterator<Item = &'a str>, record: &'a Record) -> Vec<String> {
-    let mut known = HashSet::with_capacity(128);
-    crate::query::for_each_text(record, |_, text| {
-        known.insert(text);
-    });
-    // Coordinates, sizes and dates are found by other means, and would swell the index.
-    let is_wordy = |piece: &&str| piece.chars().any(|c| c.is_alphabetic() && !"TZEe".contains(c));
-    pieces.filter(is_wordy).filter(|piece| known.insert(piece)).map(str::to_owned).collect()
 }
 
 /// The identifier of a record that cannot be parsed, so that the copy we hold can be kept.

@@ -2,8 +2,10 @@
 
 use serde_json::Value;
 
-use super::{gml, number, wkt};
-use crate::crs::Crs;
+use crate::geometry::Crs;
+use crate::geometry::gml;
+use crate::geometry::wkt;
+use crate::text::number;
 use crate::xml::Fragment;
 use crate::{BoundingBox, Footprint, Limits, Position, Shape};
 

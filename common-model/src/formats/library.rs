@@ -1,23 +1,57 @@
 //! [MODS](https://www.loc.gov/standards/mods/) and [MARCXML](https://www.loc.gov/standards/marcxml/),
 //! to the depth of Dublin Core.
 
+use super::descriptor::{Descriptor, Match, Reader, XmlReader, is_below};
 use super::{Format, dublin_core};
 use crate::xml::Element;
 use crate::{Record, is_global_identifier};
 
 type Terms = Vec<(&'static str, String)>;
 
-pub(super) fn format_of(name: &str, namespace: &str) -> Option<Format> {
-    match name {
-        "mods" if namespace.is_empty() || namespace.contains("loc.gov/mods") => Some(Format::Mods),
-        "record" if namespace.contains("MARC21/slim") || namespace.contains("marcxchange") => {
-            Some(Format::MarcXml)
-        }
-        _ => None,
+const MODS_NAMESPACE: &str = "http://www.loc.gov/mods/v3";
+const MARC_NAMESPACE: &str = "http://www.loc.gov/MARC21/slim";
+
+pub(super) static MODS: Descriptor = Descriptor {
+    other_extensions: &["mods"],
+    namespace: Some(MODS_NAMESPACE),
+    has_namespace: |uri| is_below(uri, "http://www.loc.gov/mods"),
+    richness: 1,
+    ..Descriptor::new("MODS", Reader::Xml(MODS_READER))
+};
+
+pub(super) static MARCXML: Descriptor = Descriptor {
+    other_extensions: &["marcxml"],
+    namespace: Some(MARC_NAMESPACE),
+    has_namespace: |uri| is_below(uri, MARC_NAMESPACE),
+    richness: 1,
+    ..Descriptor::new("MARCXML", Reader::Xml(MARC_READER))
+};
+
+const MODS_READER: XmlReader =
+    XmlReader::new(is_mods_root, |root, warnings| read(root, Format::Mods, warnings).into());
+
+const MARC_READER: XmlReader = XmlReader {
+    recognise: Some(match_marc),
+    ..XmlReader::new(is_marc_root, |root, warnings| read(root, Format::MarcXml, warnings).into())
+};
+
+fn is_mods_root(name: &str, namespace: &str) -> bool {
+    name == "mods" && (namespace.is_empty() || namespace.contains("loc.gov/mods"))
+}
+
+fn is_marc_root(name: &str, namespace: &str) -> bool {
+    name == "record" && (namespace.contains("MARC21/slim") || namespace.contains("marcxchange"))
+}
+
+fn match_marc(root: Element<'_>) -> Match {
+    if is_marc_root(root.name(), root.namespace()) {
+        Match::Name
+    } else {
+        Match::Content.only_if(root.child("datafield").is_some())
     }
 }
 
-pub(super) fn read(root: Element<'_>, format: Format, warnings: &mut Vec<String>) -> Record {
+fn read(root: Element<'_>, format: Format, warnings: &mut Vec<String>) -> Record {
     let terms = if format == Format::Mods { mods(root) } else { marc(root) };
     let mut record = dublin_core::read_terms(&terms, warnings);
     // Many records may link to one address, or share an ISSN or a shelf mark.
@@ -241,7 +275,7 @@ fn degrees(written: &str) -> Option<f64> {
     let size = match digits.find('.').unwrap_or(digits.len()) {
         7 => part(0..3)? + part(3..5)? / 60.0 + part(5..digits.len())? / 3600.0,
         5 => part(0..3)? + part(3..digits.len())? / 60.0,
-        _ => super::number(digits)?,
+        _ => crate::text::number(digits)?,
     };
     Some(if written.starts_with(['S', 'W', '-']) { -size } else { size })
 }

@@ -1,9 +1,13 @@
 //! Any number of records out, as one document.
 
+use std::fmt::Debug;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
 use super::rdf::Uris;
-use super::{Detail, Format, Original, atom, bibtex, cerif, dcat, geojson, record_iri, write_record};
-use crate::xml::{XmlWriter, ns};
-use crate::{Date, Record};
+use super::{Detail, Format, Original, write_record};
+use crate::Record;
+use crate::query::LiveReport;
+use crate::xml::XmlWriter;
 
 const CSW_WRAPPER: &str = "csw:GetRecordByIdResponse";
 
@@ -47,7 +51,7 @@ pub struct Paging {
     pub size: usize,
     pub returned: usize,
     pub search_terms: Option<String>,
-    pub live: Vec<crate::seams::LiveReport>,
+    pub live: Vec<LiveReport>,
 }
 
 /// A link as RFC 8288 has it.
@@ -74,19 +78,29 @@ impl WebLink {
 ///
 /// ISO and Dublin Core have no list of their own and go in a `csw:GetRecordByIdResponse`; the
 /// OpenAIRE profile goes in an OAI-PMH `ListRecords`. We and other catalogues read both back.
+/// A format that is not [writable](Format::is_writable) gives ISO 19139.
+///
+/// ```
+/// use isobroker_model::Record;
+/// use isobroker_model::formats::{Format, ListWriter};
+///
+/// let mut record = Record::default();
+/// record.identifier = "soils".to_owned();
+/// record.title = "Sample soils".into();
+///
+/// let mut list = ListWriter::new(Format::GeoJson);
+/// let json = list.push(&record, None) + &list.finish();
+/// assert!(json.contains(r#""title":"Sample soils""#));
+/// ```
 #[derive(Debug)]
 pub struct ListWriter {
     format: Format,
     info: ListInfo,
-    xml: XmlWriter,
-    /// What is written, in the formats that are not XML.
-    text: String,
-    cerif: Option<cerif::Writer>,
-    catalogue: Option<dcat::RdfCatalogue>,
-    keys: bibtex::Keys,
+    output: ListOutput,
+    /// `None` until the start of the list is written.
+    frame: Option<Box<dyn Frame>>,
     /// Held back until it is known whether others follow.
     first: Option<(Record, Option<Original>)>,
-    is_open: bool,
     count: u64,
 }
 
@@ -96,27 +110,26 @@ impl ListWriter {
         Self::with_info(format, ListInfo::default())
     }
 
+    /// A list that describes itself by `info`.
     pub fn with_info(format: Format, info: ListInfo) -> Self {
-        let xml = match (format.is_xml() && !format.is_rdf(), &info.paging) {
-            (false, _) => XmlWriter::fragment(),
-            (true, Some(_)) => XmlWriter::document(),
-            (true, None) => XmlWriter::document().indented(),
+        let xml = if !format.is_xml() || format.is_rdf() {
+            XmlWriter::fragment()
+        } else if info.paging.is_some() {
+            XmlWriter::document()
+        } else {
+            XmlWriter::document().indented()
         };
         Self {
             format,
             info,
-            xml,
-            text: String::new(),
-            cerif: None,
-            catalogue: None,
-            keys: bibtex::Keys::default(),
+            output: ListOutput { xml, text: String::new() },
+            frame: None,
             first: None,
-            is_open: false,
             count: 0,
         }
     }
 
-    /// Replaces what resources are called, for the records that follow.
+    /// Replaces the URIs of resources, for the records that follow.
     pub fn set_uris(&mut self, uris: Uris) {
         self.info.uris = uris;
     }
@@ -128,113 +141,102 @@ impl ListWriter {
 
     /// Adds a record with links to its other forms, and returns the next piece of the document.
     pub fn push_linked(&mut self, record: &Record, original: Option<&Original>, links: &[WebLink]) -> String {
-        let is_wrapped = matches!(
-            self.format,
-            Format::Iso19139 | Format::CswRecord | Format::OaiDc | Format::CerifOpenAire
-        );
-        if is_wrapped && self.info.paging.is_none() && !self.is_open && self.first.is_none() {
+        let may_be_bare = self.info.paging.is_none()
+            && self.format.writer().is_some_and(|writer| writer.single_record_is_bare);
+        if may_be_bare && self.frame.is_none() && self.first.is_none() {
             self.first = Some((record.clone(), original.cloned()));
             return String::new();
         }
-        self.open();
         if let Some((record, original)) = self.first.take() {
             self.write(&record, original.as_ref(), &[]);
         }
         self.write(record, original, links);
-        self.xml.take() + &std::mem::take(&mut self.text)
+        self.output.xml.take() + &std::mem::take(&mut self.output.text)
     }
 
     /// The rest of the document.
     pub fn finish(mut self) -> String {
-        if let Some((record, original)) = self.first.take() {
-            write_record(&mut self.xml, &record, original.as_ref(), self.format, Detail::Full);
-            return self.xml.finish();
-        }
-        self.open();
-        if let Some(catalogue) = self.catalogue {
-            return self.text + &catalogue.finish();
-        }
-        let xml = &mut self.xml;
-        match (self.format, self.cerif.take()) {
-            (Format::BibTex, _) => {}
-            (Format::DcatJson, _) if self.info.is_bare => self.text.push_str("\n]\n"),
-            (_, Some(cerif)) => cerif.finish(xml),
-            (Format::Atom, _) => xml.close("feed"),
-            (Format::GeoJson | Format::DcatJson, _) => self.text.push_str("\n]}\n"),
-            (Format::CerifOpenAire, _) => {
-                if self.count == 0 {
-                    xml.tag("error").attr("code", "noRecordsMatch").empty()
-                } else {
-                    xml.close("ListRecords")
-                }
-                xml.close("OAI-PMH");
+        match self.first.take() {
+            Some((record, original)) => {
+                write_record(&mut self.output.xml, &record, original.as_ref(), self.format, Detail::Full);
             }
-            _ => xml.close(CSW_WRAPPER),
+            None => self.take_frame().close(&mut self.output),
         }
-        self.xml.finish() + &self.text
+        self.output.xml.finish() + &self.output.text
     }
 
-    fn open(&mut self) {
-        if std::mem::replace(&mut self.is_open, true) {
-            return;
-        }
-        let xml = &mut self.xml;
-        match self.format {
-            Format::Cerif => self.cerif = Some(cerif::Writer::start(xml, &self.info.title)),
-            Format::Atom => atom::start_feed(xml, &self.info),
-            Format::BibTex => {}
-            Format::DcatJson => self.text = dcat::start_json(&self.info),
-            format if format.is_rdf() => {
-                self.text =
-                    self.catalogue.insert(dcat::RdfCatalogue::new(format, &self.info)).start(&self.info)
-            }
-            Format::GeoJson => self.text = geojson::start_collection(&self.info),
-            Format::CerifOpenAire => {
-                xml.tag("OAI-PMH").attr("xmlns", ns::OAI).open();
-                xml.tag("responseDate").text(Date::from(jiff::Timestamp::now()));
-                let own = self.info.links.iter().find(|link| link.rel == "self");
-                xml.tag("request")
-                    .text(own.map(|link| crate::uri::valid_iri(&link.href)).unwrap_or_default());
-            }
-            _ => xml.tag(CSW_WRAPPER).declare(&["csw"]).open(),
-        }
+    /// Writes the start of the list, if that has not been done.
+    fn take_frame(&mut self) -> Box<dyn Frame> {
+        self.frame.take().unwrap_or_else(|| match self.format.writer() {
+            Some(writer) => (writer.open_list)(self.format, &mut self.output, &self.info),
+            None => open_csw_reply(self.format, &mut self.output, &self.info),
+        })
     }
 
     fn write(&mut self, record: &Record, original: Option<&Original>, links: &[WebLink]) {
+        let mut frame = self.take_frame();
+        let item = ListItem { record, original, links, uris: &self.info.uris, is_first: self.count == 0 };
+        frame.push(&mut self.output, &item);
         self.count += 1;
-        if let Some(catalogue) = &mut self.catalogue {
-            return self.text.push_str(&catalogue.push(record, &self.info.uris));
-        }
-        let separator = if self.count > 1 { ",\n" } else { "\n" };
-        let xml = &mut self.xml;
-        match (self.format, &mut self.cerif) {
-            (_, Some(cerif)) => cerif.push(xml, record),
-            (Format::Atom, _) => atom::write_entry(xml, record, links, false),
-            (Format::BibTex, _) => self.text.push_str(&bibtex::write(record, &mut self.keys)),
-            (Format::DcatJson, _) => {
-                self.text.extend([separator, &dcat::dataset(record, &self.info.uris).to_string()])
-            }
-            (Format::GeoJson, _) => {
-                self.text.extend([separator, &geojson::feature(record, links).to_string()])
-            }
-            (Format::CerifOpenAire, _) => {
-                if self.count == 1 {
-                    xml.tag("ListRecords").open();
-                }
-                xml.tag("record").with(|xml| {
-                    xml.tag("header").with(|xml| {
-                        xml.tag("identifier").text(record_iri(&record.identifier));
-                        let changed = record
-                            .modified
-                            .or(record.provenance.retrieved)
-                            .unwrap_or_else(|| jiff::Timestamp::now().into());
-                        xml.tag("datestamp").text(changed.first_second().truncated(crate::Precision::Day));
-                    });
-                    xml.tag("metadata")
-                        .with(|xml| write_record(xml, record, original, self.format, Detail::Full));
-                });
-            }
-            _ => write_record(xml, record, original, self.format, Detail::Full),
-        }
+        self.frame = Some(frame);
+    }
+}
+
+/// What is written and not yet returned. A format uses one of the two fields.
+#[derive(Debug)]
+pub(super) struct ListOutput {
+    pub(super) xml: XmlWriter,
+    pub(super) text: String,
+}
+
+pub(super) struct ListItem<'a> {
+    pub(super) record: &'a Record,
+    pub(super) original: Option<&'a Original>,
+    pub(super) links: &'a [WebLink],
+    pub(super) uris: &'a Uris,
+    pub(super) is_first: bool,
+}
+
+/// An open list in one format. The bounds are those that [`ListWriter`] has in the public API.
+pub(super) trait Frame: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
+    fn push(&mut self, output: &mut ListOutput, item: &ListItem<'_>);
+
+    fn close(self: Box<Self>, output: &mut ListOutput);
+}
+
+#[derive(Debug)]
+struct CswReply(Format);
+
+pub(super) fn open_csw_reply(format: Format, output: &mut ListOutput, _info: &ListInfo) -> Box<dyn Frame> {
+    output.xml.tag(CSW_WRAPPER).declare(&["csw"]).open();
+    Box::new(CswReply(format))
+}
+
+impl Frame for CswReply {
+    fn push(&mut self, output: &mut ListOutput, item: &ListItem<'_>) {
+        write_record(&mut output.xml, item.record, item.original, self.0, Detail::Full);
+    }
+
+    fn close(self: Box<Self>, output: &mut ListOutput) {
+        output.xml.close(CSW_WRAPPER);
+    }
+}
+
+/// A JSON array with one record on each line.
+#[derive(Debug)]
+pub(super) struct JsonArray {
+    pub(super) write: fn(&ListItem<'_>) -> serde_json::Value,
+    /// Whether an object around the array must be closed too.
+    pub(super) is_in_object: bool,
+}
+
+impl Frame for JsonArray {
+    fn push(&mut self, output: &mut ListOutput, item: &ListItem<'_>) {
+        output.text.push_str(if item.is_first { "\n" } else { ",\n" });
+        output.text.push_str(&(self.write)(item).to_string());
+    }
+
+    fn close(self: Box<Self>, output: &mut ListOutput) {
+        output.text.push_str(if self.is_in_object { "\n]}\n" } else { "\n]\n" });
     }
 }

@@ -20,40 +20,46 @@ mod datacite;
 mod dcat;
 #[doc(hidden)]
 pub mod derived;
+mod descriptor;
 mod document;
 mod dublin_core;
+mod error;
 mod excerpts;
-mod format;
 mod geojson;
 mod geometry_text;
-pub(crate) mod gml;
 mod iso;
 #[doc(hidden)]
 pub mod json_links;
-mod json_scanner;
+mod json_parts;
 mod library;
 mod list;
+mod mapping;
+mod offers;
 mod openaire;
 mod original;
 mod output;
 mod parts;
+mod properties;
 #[doc(hidden)]
 pub mod rdf;
 pub(crate) mod syntax;
 #[doc(hidden)]
 pub mod thredds;
-pub(crate) mod wkt;
 mod xml_parts;
 
 #[doc(hidden)]
 pub use cerif::{Extract, Extracts, Tables};
 pub(crate) use dcat::local_name;
 pub use document::{Document, Mapped, Origin, Unreadable};
-pub use format::{Detail, Format, UnknownFormat};
+pub use error::ReadError;
+use error::RecordError;
 pub use list::{ListInfo, ListWriter, Paging, WebLink};
+pub use offers::{Interface, Offer};
 pub use original::Original;
-pub use output::{write_dcat, write_elements, write_feature, write_record};
-pub use parts::{Envelope, Header, Part, Parts, PostLink, ReadError, ServiceFault};
+pub use output::{Detail, write_dcat, write_elements, write_feature, write_linked_record, write_record};
+pub use parts::{Envelope, Header, Part, Parts, PostLink, ServiceFault};
+
+pub use crate::model::format::{Format, UnknownFormat};
 
 /// Raised whenever a reader would map some original differently, so that stored records are mapped again.
 pub const CROSSWALK_VERSION: u32 = 2;
@@ -80,11 +86,4 @@ fn record_iri(identifier: &str) -> String {
 fn printable(text: &str) -> std::borrow::Cow<'_, str> {
     let is_barred = |c: char| (c < ' ' && !"\t\n\r".contains(c)) || c == '\u{fffe}' || c == '\u{ffff}';
     if text.contains(is_barred) { text.replace(is_barred, " ").into() } else { text.into() }
-}
-
-/// A number as people write it: with a decimal comma, or the typographic minus.
-pub(crate) fn number(written: &str) -> Option<f64> {
-    let written = written.trim();
-    let parsed = written.parse().or_else(|_| written.replace(',', ".").replace('\u{2212}', "-").parse());
-    parsed.ok().filter(|number: &f64| number.is_finite())
 }

@@ -1,9 +1,20 @@
 //! One record out.
 
 use super::rdf::{self, RdfWriter, Uris};
-use super::{Detail, Format, Original, atom, cerif, dublin_core, iso, openaire};
+use super::{Format, Original, dublin_core, iso};
 use crate::Record;
 use crate::xml::{Fragment, XmlWriter};
+
+/// How much of a record is written: CSW's element sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Detail {
+    /// The identifier, the title, the type and the box.
+    Brief,
+    /// Also the abstract, the keywords and the other fields of CSW's summary.
+    Summary,
+    /// Every field.
+    Full,
+}
 
 /// Writes a `csw:Record` that has only the elements with these names, such as `dc:title`.
 pub fn write_elements(xml: &mut XmlWriter, record: &Record, names: &[String]) {
@@ -43,21 +54,24 @@ pub fn write_record(
     format: Format,
     detail: Detail,
 ) {
+    write_linked_record(xml, record, original, format, detail, &Uris::default());
+}
+
+/// The same as [`write_record`], with the URIs for a format that [links records](Format::links_records).
+pub fn write_linked_record(
+    xml: &mut XmlWriter,
+    record: &Record,
+    original: Option<&Original>,
+    format: Format,
+    detail: Detail,
+    uris: &Uris,
+) {
     let own = original.filter(|original| original.format() == format && detail == Detail::Full);
     if let Some(text) = own.and_then(|original| original.servable(record)) {
         return xml.verbatim(&text);
     }
-    match format {
-        Format::CswRecord => dublin_core::write_csw(xml, record, detail),
-        Format::OaiDc => dublin_core::write_oai(xml, record),
-        Format::Cerif => {
-            let mut writer = cerif::Writer::start(xml, &record.provenance.source);
-            writer.push(xml, record);
-            writer.finish(xml);
-        }
-        Format::CerifOpenAire => openaire::write(xml, record),
-        Format::RdfXml => write_dcat(xml, record, &Uris::default()),
-        Format::Atom => atom::write_entry(xml, record, &[], true),
-        _ => iso::write(xml, record, detail),
+    match format.writer().and_then(|writer| writer.element) {
+        Some(write) => write(xml, record, detail, uris),
+        None => iso::write(xml, record, detail),
     }
 }

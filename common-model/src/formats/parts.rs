@@ -3,34 +3,14 @@
 use std::fmt;
 use std::io::{BufRead, Read};
 
+use super::descriptor::{PartIterator, TextFile, WholeFile};
+use super::json_parts::JsonParts;
 use super::syntax::Syntax;
 use super::xml_parts::XmlParts;
-use super::{Document, Format, Tables, Unreadable, bibtex, dcat, rdf};
-use crate::decode::Decoded;
-use crate::xml::{Element, XmlError};
-use crate::{Date, Limits};
-
-/// Why the rest of a document cannot be read.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum ReadError {
-    #[error(transparent)]
-    Xml(#[from] XmlError),
-    #[error("it is a web page, not metadata")]
-    WebPage,
-    #[error("it holds no record in a format that is read; its root is {0}")]
-    UnknownFormat(String),
-    #[error("the server reports {0}")]
-    Fault(ServiceFault),
-    #[error("it is not valid {syntax}: {cause}")]
-    Syntax { syntax: &'static str, cause: String },
-    #[error(
-        "it is a THREDDS catalogue without datasets of its own; as a source of the type thredds, its references are followed"
-    )]
-    OnlyReferences,
-    #[error("it is {0} that describes no dataset, service or catalogue")]
-    NoCatalogue(&'static str),
-}
+use super::{Document, ReadError, Tables, Unreadable};
+use crate::text::decode::Decoded;
+use crate::xml::Element;
+use crate::{Date, LimitError, Limits};
 
 /// An OWS exception, a SOAP fault or an OAI-PMH error.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -121,10 +101,9 @@ pub struct PostLink {
 
 enum Reader<R> {
     Xml(Box<XmlParts<R>>),
-    Json(Box<dcat::JsonParts<R>>),
-    /// Turtle and BibTeX, in which an early record may refer to the end of the file.
-    Unread(Syntax, Box<Decoded<R>>),
-    Read(Box<dyn Iterator<Item = Part> + Send>),
+    Json(Box<JsonParts<R>>),
+    Unread(&'static TextFile, Box<Decoded<R>>),
+    Read(PartIterator),
 }
 
 /// The parts of a document, read as a stream. After an error there are no more.
@@ -138,11 +117,11 @@ pub struct Parts<R> {
 
 impl<R: Read> Parts<R> {
     pub fn new(input: R, limits: Limits) -> Result<Self, ReadError> {
-        let mut input = Decoded::new(input).map_err(XmlError::from)?;
-        let reader = match Syntax::of(input.fill_buf().map_err(XmlError::from)?) {
+        let mut input = Decoded::new(input)?;
+        let reader = match Syntax::of(input.fill_buf()?) {
             Syntax::Xml => Reader::Xml(Box::new(XmlParts::new(input, limits))),
-            Syntax::Json => Reader::Json(Box::new(dcat::JsonParts::new(input, limits))),
-            other => Reader::Unread(other, Box::new(input)),
+            Syntax::Json => Reader::Json(Box::new(JsonParts::new(input, limits))),
+            Syntax::Text(file) => Reader::Unread(file.0, Box::new(input)),
         };
         Ok(Self { reader, envelope: Envelope::default(), base: None, limits, ended: false })
     }
@@ -173,37 +152,23 @@ impl<R: Read> Parts<R> {
 
     fn advance(&mut self) -> Result<Option<Part>, ReadError> {
         let base = self.base.as_deref();
-        let parts: Box<dyn Iterator<Item = Part> + Send> = match &mut self.reader {
+        let parts = match &mut self.reader {
             Reader::Xml(xml) => return xml.advance(),
             Reader::Json(json) => {
                 let part = json.advance(&mut self.envelope, base);
-                self.envelope.is_dcat = !json.has_features;
+                self.envelope.is_dcat = json.is_dcat();
                 return part;
             }
             Reader::Read(parts) => return Ok(parts.next()),
-            Reader::Unread(syntax, input) => {
+            Reader::Unread(file, input) => {
                 let mut text = String::new();
-                input
-                    .by_ref()
-                    .take(self.limits.document_bytes)
-                    .read_to_string(&mut text)
-                    .map_err(XmlError::from)?;
-                if !input.fill_buf().map_err(XmlError::from)?.is_empty() {
-                    let cause = format!(
-                        "it is larger than the limit document_bytes ({})",
-                        self.limits.document_bytes
-                    );
-                    return Err(XmlError::Io(std::io::Error::other(cause)).into());
+                input.by_ref().take(self.limits.document_bytes).read_to_string(&mut text)?;
+                if !input.fill_buf()?.is_empty() {
+                    return Err(LimitError::DocumentBytes(self.limits.document_bytes).into());
                 }
                 let text = text.trim_start_matches('\u{feff}');
-                match syntax {
-                    Syntax::BibTex => Box::new(bibtex::parts(text, self.limits)),
-                    _ => {
-                        let mut graph = rdf::read_turtle(text, base)?;
-                        graph.decoding = input.warning().map(str::to_owned);
-                        Box::new(dcat::Resources::of(graph, Format::Turtle, self.limits, &mut self.envelope)?)
-                    }
-                }
+                let whole = WholeFile { text, base, decoding_warning: input.warning(), limits: self.limits };
+                (file.split)(whole, &mut self.envelope)?
             }
         };
         self.reader = Reader::Read(parts);

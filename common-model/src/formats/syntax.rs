@@ -1,16 +1,20 @@
 //! Tells the syntax of a document from its first bytes.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use super::descriptor::{TextFile, text_readers};
+
+#[derive(Clone, Copy)]
 pub(crate) enum Syntax {
     Xml,
     Json,
-    /// N-Triples, N-Quads and TriG too.
-    Turtle,
-    BibTex,
+    Text(OwnSyntax),
 }
 
+/// The syntax of a format such as Turtle or BibTeX.
+#[derive(Clone, Copy)]
+pub(crate) struct OwnSyntax(pub(super) &'static TextFile);
+
 impl Syntax {
-    /// What is nothing else counts as XML, whose reader says best what is wrong with it.
+    /// An unknown syntax counts as XML, because that reader gives the best error message.
     pub(crate) fn of(head: &[u8]) -> Self {
         let head = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head).trim_ascii_start();
         let after_bracket = head.get(1..).unwrap_or_default().trim_ascii_start();
@@ -24,21 +28,16 @@ impl Syntax {
     }
 
     fn of_line(line: &[u8]) -> Option<Self> {
-        let starts = |word: &str| {
-            line.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word.as_bytes()))
-        };
-        let word_end =
-            line.iter().skip(1).position(|byte| !byte.is_ascii_alphabetic() && !b"_-".contains(byte));
-        let after_word = line[word_end.map_or(line.len(), |end| end + 1)..].trim_ascii_start();
-        match line.first()? {
-            _ if ["@prefix", "@base", "prefix ", "base <", "_:"].into_iter().any(starts) => {
-                Some(Self::Turtle)
-            }
-            b'@' if matches!(after_word.first(), Some(b'{' | b'(') | None) => Some(Self::BibTex),
-            // An IRI, not a tag.
-            b'<' if after_word.starts_with(b"://") || starts("<urn:") => Some(Self::Turtle),
-            b'<' => Some(Self::Xml),
-            _ => None,
+        let mut files = text_readers().filter_map(|(_, reader)| reader.file.as_ref());
+        match files.find(|file| (file.has_line)(line)) {
+            Some(file) => Some(Self::Text(OwnSyntax(file))),
+            None => line.starts_with(b"<").then_some(Self::Xml),
         }
     }
+}
+
+/// The rest of a line after its first character, the word that follows it, and any spaces.
+pub(super) fn after_first_word(line: &[u8]) -> &[u8] {
+    let word_end = line.iter().skip(1).position(|byte| !byte.is_ascii_alphabetic() && !b"_-".contains(byte));
+    line[word_end.map_or(line.len(), |end| end + 1)..].trim_ascii_start()
 }

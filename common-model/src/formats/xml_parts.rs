@@ -2,11 +2,12 @@
 
 use std::io::Read;
 
+use super::descriptor::{Container, xml_readers};
 use super::{
-    Document, Envelope, Extracts, Format, Header, Part, ReadError, ServiceFault, Tables, Unreadable,
-    capabilities, cerif, dcat, document, json_links, openaire, rdf, thredds,
+    Document, Envelope, Extracts, Format, Header, Part, ReadError, ServiceFault, Tables, Unreadable, cerif,
+    dcat, json_links, openaire, rdf,
 };
-use crate::decode::Decoded;
+use crate::text::decode::Decoded;
 use crate::xml::{Element, Splitter, Step, XmlError, ns};
 use crate::{Date, Limits};
 
@@ -98,11 +99,11 @@ impl<R: Read> XmlParts<R> {
             "" => format!("<{name}>"),
             _ => format!("<{name}> in {namespace}"),
         };
+        let mut containers = xml_readers().filter_map(|(_, reader)| reader.container.as_ref());
         if depth == 1
-            && (capabilities::service_type(name, &namespace).is_some()
-                || thredds::is_catalogue(name, &namespace))
+            && let Some(container) = containers.find(|it| (it.is_root)(name, &namespace))
         {
-            return self.cut_into_excerpts().map(|()| None);
+            return self.cut_into_excerpts(container).map(|()| None);
         }
         if (name, namespace.as_str()) == ("entry", ns::ATOM) || (name == "item" && parent == "channel") {
             return self.feed_entry(line).map(Some);
@@ -119,7 +120,10 @@ impl<R: Read> XmlParts<R> {
             && parent == "record"
             && ["leader", "controlfield"].contains(&name);
         let is_first_field = dublin_core || opens_bare_marc;
-        if is_first_field || is_bare_marc || document::is_record_root(name, &namespace) {
+        if is_first_field
+            || is_bare_marc
+            || xml_readers().any(|(_, reader)| (reader.is_root)(name, &namespace))
+        {
             let captured =
                 if is_first_field { self.splitter.capture_parent()? } else { self.splitter.capture()? };
             let header = self.record.as_ref().map(|(header, ..)| header.clone());
@@ -207,16 +211,10 @@ impl<R: Read> XmlParts<R> {
         Ok(None)
     }
 
-    fn cut_into_excerpts(&mut self) -> Result<(), ReadError> {
+    fn cut_into_excerpts(&mut self, container: &Container) -> Result<(), ReadError> {
         let base = self.base.as_deref();
-        let documents = self.splitter.capture_up_to(self.limits.document_bytes)??.parse(|root| {
-            match capabilities::service_type(root.name(), root.namespace()) {
-                Some(kind) => capabilities::documents(root, kind, base),
-                None => {
-                    thredds::Catalogue::read(root, thredds::Reference::at(base)).unwrap_or_default().datasets
-                }
-            }
-        })?;
+        let mut whole = self.splitter.capture_up_to(self.limits.document_bytes)??;
+        let documents = whole.parse(|root| (container.cut)(root, base))?;
         self.envelope.is_list = true;
         self.excerpts =
             Some(documents).filter(|all| !all.is_empty()).ok_or(ReadError::OnlyReferences)?.into_iter();

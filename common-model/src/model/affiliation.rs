@@ -1,7 +1,8 @@
 //! Puts a record's affiliations on the map.
 
-use super::{BoundingBox, Organisation, Record, ResourceType, Role};
-use crate::places::{Accuracy, Place};
+use super::{Organisation, Record, ResourceType, Role};
+use crate::BoundingBox;
+use crate::model::place::{Accuracy, Place};
 
 impl Organisation {
     /// The name and the address, as a geocoder takes them.

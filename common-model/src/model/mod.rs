@@ -4,17 +4,20 @@ mod affiliation;
 mod codes;
 mod date;
 mod date_spelling;
-mod extent;
+mod footprint;
+pub(crate) mod format;
 mod identity;
 mod language;
+pub(crate) mod mentions;
 mod parts;
 mod party;
+pub(crate) mod place;
 mod record;
 mod text;
 
 pub use codes::{DateKind, LinkFunction, RelationKind, ResourceType, Restriction, Role, TopicCategory};
 pub use date::{Date, Period, Precision};
-pub use extent::{BoundingBox, Footprint, InvalidBox, Position, Shape};
+pub use footprint::Footprint;
 pub use identity::{Identifier, is_global_identifier};
 pub use language::Language;
 pub use parts::{

@@ -92,7 +92,7 @@ model_struct! {
         keywords: Vec<Text>,
         address: Address,
         /// Where a geocoder put it.
-        place: Option<crate::places::Place>,
+        place: Option<crate::model::place::Place>,
     }
 }
 

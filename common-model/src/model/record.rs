@@ -3,7 +3,7 @@ use super::{
     Identifier, Keyword, Language, Link, Party, Period, Project, Relation, Resolution, ResourceType, Role,
     Service, Text, TopicCategory, dedup, model_struct,
 };
-use crate::formats::Format;
+use crate::model::format::Format;
 
 model_struct! {
     /// The description of one resource.

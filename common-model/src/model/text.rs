@@ -85,7 +85,7 @@ impl Text {
     /// The same text with each run of white space as one space.
     pub(crate) fn on_one_line(mut self) -> Self {
         for version in &mut self.0 {
-            if let std::borrow::Cow::Owned(line) = crate::query::text::one_line(&version.value) {
+            if let std::borrow::Cow::Owned(line) = crate::text::one_line(&version.value) {
                 version.value = line;
             }
         }

@@ -118,38 +118,39 @@ impl Builder {
         others.for_each(|other| self.add_name(other, city, Kind::CityAlias));
     }
 
-    pub(super) fn add_dump(&mut self, text: &str) -> Result<(), String> {
+    pub(super) fn add_dump(&mut self, text: &str) -> Result<(), DumpError> {
         let mut known: HashMap<u32, usize> = self.cities.iter().map(|city| city.geonames).zip(0..).collect();
         for (line, number) in text.trim_start_matches('\u{feff}').lines().zip(1_u64..) {
             if !line.trim().is_empty() && !line.starts_with('#') {
-                self.add_dump_row(line, &mut known).map_err(|why| format!("line {number}: {why}"))?;
+                self.add_dump_row(line, &mut known).map_err(|cause| DumpError { line: number, cause })?;
             }
         }
         Ok(())
     }
 
-    fn add_dump_row(&mut self, line: &str, known: &mut HashMap<u32, usize>) -> Result<(), String> {
+    fn add_dump_row(&mut self, line: &str, known: &mut HashMap<u32, usize>) -> Result<(), RowError> {
         let fields: Vec<&str> = line.split('\t').collect();
         let [id, name, ascii, others, lat, lon, class, feature, country, _, admin1, _, _, _, people, ..] =
             fields[..]
         else {
-            return Err(format!("a GeoNames row has 19 columns, separated by tabs; found {}", fields.len()));
+            return Err(RowError::Columns(fields.len()));
         };
         // Historical, abandoned and destroyed places are no one's address.
         if class != "P" || matches!(feature, "PPLH" | "PPLQ" | "PPLW" | "PPLCH") {
             return Ok(());
         }
-        let degrees = |text: &str, what: &str, limit: f64| {
+        let invalid = |text: &str, expected| RowError::Value { text: text.to_owned(), expected };
+        let degrees = |text: &str, expected, limit: f64| {
             let value = text.parse::<f64>().ok().filter(|value| value.abs() <= limit);
-            value.ok_or_else(|| format!("{text:?} is not a {what}"))
+            value.ok_or_else(|| invalid(text, expected))
         };
         let city = City {
             name: Cow::Owned(name.to_owned()),
             position: [degrees(lon, "longitude", 180.0)?, degrees(lat, "latitude", 90.0)?],
-            geonames: id.parse().map_err(|_| format!("{id:?} is not a GeoNames id"))?,
+            geonames: id.parse().map_err(|_| invalid(id, "GeoNames id"))?,
             population: match people {
                 "" => 0,
-                _ => people.parse().map_err(|_| format!("{people:?} is not a population"))?,
+                _ => people.parse().map_err(|_| invalid(people, "population"))?,
             },
             country: Code::new(country),
             admin1: Code::new(admin1),
@@ -180,4 +181,22 @@ impl Builder {
         by_latitude.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         Gazetteer { cities, by_latitude, territories, countries, names: Index::new(names) }
     }
+}
+
+/// A line of a GeoNames dump that cannot be read.
+#[derive(Debug, thiserror::Error)]
+#[error("line {line}: {cause}")]
+#[non_exhaustive]
+pub struct DumpError {
+    /// The number of the line, from 1.
+    pub line: u64,
+    cause: RowError,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum RowError {
+    #[error("a GeoNames row has 19 columns, separated by tabs; found {0}")]
+    Columns(usize),
+    #[error("{text:?} is not a {expected}")]
+    Value { text: String, expected: &'static str },
 }

@@ -14,53 +14,10 @@ mod words;
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use serde::{Deserialize, Serialize};
+pub use load::DumpError;
 
 use crate::Position;
-
-/// Where a text was found to be.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Place {
-    pub name: String,
-    pub position: Position,
-    pub precision: Accuracy,
-    pub geonames: Option<u32>,
-    /// ISO 3166-1 alpha-2, in upper case.
-    pub country: Option<String>,
-}
-
-impl Place {
-    /// The name with the position, which tells places of one name apart.
-    pub fn label(&self) -> String {
-        format!("{} ({:.2},{:.2})", self.name, self.position[0], self.position[1])
-    }
-
-    pub fn position_in_label(label: &str) -> Option<Position> {
-        let (longitude, latitude) = label.rsplit_once(" (")?.1.strip_suffix(')')?.split_once(',')?;
-        Some([longitude.parse().ok()?, latitude.parse().ok()?])
-    }
-}
-
-/// What the position of a [`Place`] stands for, coarsest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Accuracy {
-    Country,
-    Region,
-    City,
-    Address,
-}
-
-impl Accuracy {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Country => "country",
-            Self::Region => "region",
-            Self::City => "city",
-            Self::Address => "address",
-        }
-    }
-}
+pub use crate::model::place::{Accuracy, Place};
 
 /// A country and its continent, with their GeoNames ids.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -155,10 +112,15 @@ impl Gazetteer {
     /// # Errors
     ///
     /// Names the first line that is not a GeoNames row.
-    pub fn with_dump(text: &str) -> Result<Self, String> {
+    pub fn from_dump(text: &str) -> Result<Self, DumpError> {
         let mut builder = load::Builder::built_in();
         builder.add_dump(text)?;
         Ok(builder.finish())
+    }
+
+    /// The same as [`from_dump`](Self::from_dump), with the error as text.
+    pub fn with_dump(text: &str) -> Result<Self, String> {
+        Self::from_dump(text).map_err(|error| error.to_string())
     }
 
     /// The country with this ISO 3166-1 alpha-2 code, in either case.

@@ -1,6 +1,6 @@
 //! Text as words, with the case and punctuation that tell a name from a common word.
 
-use crate::query::text::fold;
+use crate::text::fold;
 
 pub(super) struct Word {
     pub(super) text: String,

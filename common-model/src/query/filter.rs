@@ -216,7 +216,7 @@ fn literal(property: Property, written: &str, match_case: bool) -> Result<Litera
     match (property, property.kind()) {
         (_, Kind::Date) => Date::parse(written).map(Literal::from).ok_or_else(|| expected("a date")),
         (_, Kind::Number) => {
-            crate::formats::number(written).map(Literal::Number).ok_or_else(|| expected("a number"))
+            crate::text::number(written).map(Literal::Number).ok_or_else(|| expected("a number"))
         }
         (_, Kind::AnyText) => Err(FilterError::Invalid(format!("{name} takes only equality and Like"))),
         (_, Kind::Geometry) => Err(FilterError::Invalid(format!("{name} takes only spatial operators"))),

@@ -1,8 +1,8 @@
 //! Geometries and distances in queries, as both filter languages have them.
 
 use super::{FilterError, Kind, Property, SpatialRelation};
-use crate::crs::Crs;
-use crate::formats::number;
+use crate::geometry::Crs;
+use crate::text::number;
 use crate::{BoundingBox, Footprint, Shape};
 
 /// The relation that an operator tests, and whether it is the opposite that passes.

@@ -7,7 +7,7 @@ use frostem::{Algorithm, Stemmer};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::deadline::Meter;
-use super::text::{Spellings, fold, is_word_by_itself, words};
+use crate::text::{Spellings, fold, is_word_by_itself, words};
 use crate::{Language, Record, Text};
 
 const STEMMERS: [(&str, Algorithm); 27] = [

@@ -7,6 +7,7 @@ mod deadline;
 mod filter;
 mod geometry;
 mod keywords;
+mod live_report;
 pub mod ogc_filter;
 mod order;
 mod pattern;
@@ -15,7 +16,6 @@ mod property;
 mod property_values;
 mod request;
 mod spatial;
-pub mod text;
 mod value;
 
 #[doc(hidden)]
@@ -24,6 +24,7 @@ pub use filter::{Filter, FilterError};
 pub use keywords::{Keywords, Term};
 #[doc(hidden)]
 pub use keywords::{Weight, for_each_stem, stems};
+pub use live_report::LiveReport;
 #[doc(hidden)]
 pub use order::Standing;
 pub use pattern::{Pattern, Piece, Wildcards};
@@ -34,3 +35,9 @@ pub use property_values::for_each_text;
 pub use request::{Duplicates, FacetRequest, Query, SortKey};
 pub use spatial::{SpatialRelation, SpatialTest};
 pub use value::{Comparison, Literal, Test, Value};
+
+pub mod text {
+    //! How text is compared: folding, and what a word is.
+
+    pub use crate::text::{Spellings, Words, fold, fold_into, folded_words, is_word_char, words};
+}

@@ -6,7 +6,7 @@ use super::{
     Comparison, Filter, FilterError, Pattern, Prefixes, Property, SortKey, SpatialRelation, SpatialTest,
     Wildcards,
 };
-use crate::formats::gml;
+use crate::geometry::gml;
 use crate::xml::{Element, ns};
 use crate::{Limits, Shape};
 
@@ -135,8 +135,8 @@ impl Parser<'_> {
         }
         let crs = query_crs(gml::crs_name(geometry))?;
         let region = match geometry.name() {
-            "Envelope" | "Box" => query_box(&crs, gml::envelope(geometry).map_err(FilterError::invalid)?)?,
-            _ => gml::shapes(geometry, &crs).map_err(FilterError::invalid)?.into(),
+            "Envelope" | "Box" => query_box(&crs, gml::envelope(geometry).map_err(invalid_geometry)?)?,
+            _ => gml::shapes(geometry, &crs).map_err(invalid_geometry)?.into(),
         };
         self.budget.spend(region.shapes.iter().map(Shape::corner_count).sum())?;
         SpatialTest::new(relation, region)
@@ -195,4 +195,8 @@ fn wildcards(like: Element<'_>) -> Wildcards {
         one: declared(&["singleChar"], Wildcards::SQL.one),
         escape: declared(&["escapeChar", "escape"], Wildcards::SQL.escape),
     }
+}
+
+fn invalid_geometry(error: crate::GeometryError) -> FilterError {
+    FilterError::invalid(error.to_string())
 }

@@ -1,5 +1,5 @@
 use super::deadline::Meter;
-use super::text::{Spellings, fold, is_word_boundary};
+use crate::text::{Spellings, fold, is_word_boundary};
 
 /// The special characters of a Like pattern. Each request declares its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

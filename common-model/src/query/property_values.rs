@@ -1,9 +1,9 @@
 //! What each property is in a record.
 
-use super::text::{fold_into, one_line};
 use super::{Property, Value};
-use crate::formats::rdf;
+use crate::model::mentions::{self, Kind as Thing};
 use crate::places::Place;
+use crate::text::{fold_into, one_line};
 use crate::{CoupledResource, Date, DateKind, Licence, Party, Record, Resolution, Role, Text, inspire};
 
 /// Hands values on to a visitor in the form in which they are compared.
@@ -157,16 +157,16 @@ impl Property {
                     .reduce(|sum, area| sum + area);
                 area.into_iter().for_each(|area| (out.visit)(Value::Number(area)));
             }
-            Self::KnownAs => out.strings(rdf::known_as(record)),
-            Self::LinksTo => out.strings(rdf::links_to(record)),
+            Self::KnownAs => out.strings(mentions::known_as(record)),
+            Self::LinksTo => out.strings(mentions::links_to(record)),
             Self::PersonKey => {
-                out.strings(rdf::mentions(record, rdf::Kind::Person).into_iter().map(String::from))
+                out.strings(mentions::mentions(record, Thing::Person).into_iter().map(String::from))
             }
             Self::OrganisationKey => {
-                out.strings(rdf::mentions(record, rdf::Kind::Organization).into_iter().map(String::from))
+                out.strings(mentions::mentions(record, Thing::Organization).into_iter().map(String::from))
             }
             Self::ProjectKey => {
-                out.strings(rdf::mentions(record, rdf::Kind::Project).into_iter().map(String::from))
+                out.strings(mentions::mentions(record, Thing::Project).into_iter().map(String::from))
             }
             Self::Year => record
                 .reference_date()

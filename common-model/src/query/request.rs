@@ -2,6 +2,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::{Filter, FilterError, Property};
+use crate::model::format::Format;
 
 /// A question to a catalogue.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,7 +20,7 @@ pub struct Query {
     pub with_originals: bool,
     /// The one format that results will be written in, in full. A record whose original does for that may then
     /// be empty but for its identifier.
-    pub only_for: Option<crate::formats::Format>,
+    pub only_for: Option<Format>,
     /// Of the members of a group that pass the filter, only the first is a result.
     pub folded: Option<Arc<Duplicates>>,
 }
@@ -108,7 +109,7 @@ pub struct FacetRequest {
     pub limit: usize,
     /// Whether texts that differ only in case and accents count as one, under their commonest spelling.
     pub ignores_case: bool,
-    /// Only texts that start so when [folded](super::text::fold).
+    /// Only texts that start so when [folded](crate::text::fold).
     pub prefix: String,
 }
 

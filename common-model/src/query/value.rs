@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::Pattern;
 use super::deadline::Meter;
-use super::text::{fold, one_line};
+use crate::text::{fold, one_line};
 use crate::{Date, Period};
 
 /// One value that a record has for a [`Property`](super::Property).

@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use async_trait::async_trait;
-use serde::Serialize;
 
 use super::{Catalog, CatalogError, Entry, Page};
 use crate::formats::Document;
@@ -80,18 +79,6 @@ impl std::fmt::Display for Route {
         self.patience.iter().try_for_each(|patience| write!(f, "; ms={}", patience.as_millis()))?;
         self.via.iter().try_for_each(|broker| write!(f, "; via={broker}"))
     }
-}
-
-/// What one live source added to a search.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct LiveReport {
-    pub source: String,
-    pub matched: u64,
-    /// The source could not evaluate all of the query, and not all of its results were looked at.
-    pub is_estimate: bool,
-    /// Why some or all of its results are missing.
-    pub missing: Option<String>,
 }
 
 /// A request for one page of a source's results.

@@ -1,3 +1,5 @@
+use crate::LimitError;
+
 /// Why a document, or a record in it, is not XML that can be read.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -12,9 +14,9 @@ pub enum XmlError {
     Syntax { line: usize, cause: String },
     #[error("it is cut short at line {line}, inside <{element}>")]
     Truncated { line: usize, element: String },
-    #[error("it nests deeper than the limit document_depth ({0})")]
+    #[error("{}", LimitError::DocumentDepth(*.0))]
     TooDeep(usize),
-    #[error("it is larger than the limit record_bytes ({0})")]
+    #[error("{}", LimitError::RecordBytes(*.0))]
     TooLarge(u64),
     #[error("its entities expand to more than {0} bytes, the limit on entity expansion")]
     EntityExpansion(usize),

@@ -7,7 +7,7 @@ use quick_xml::events::{BytesStart, Event};
 use super::entities::Entities;
 use super::{Fragment, XmlError, ns, preamble};
 use crate::Limits;
-use crate::decode::Decoded;
+use crate::text::decode::Decoded;
 
 /// Past this a record is not skipped over, because skipping keeps a stack too.
 const HOPELESS_DEPTH: usize = 1 << 20;

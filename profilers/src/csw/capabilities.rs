@@ -151,11 +151,8 @@ fn operations(xml: &mut XmlWriter, site: &Site, endpoint: &str) {
 /// The parameters of an operation that take one of a few values.
 pub(super) fn parameters(operation: &str) -> Vec<(&'static str, Vec<&'static str>)> {
     let formats = ("outputFormat", OUTPUT_FORMATS.to_vec());
-    let output = vec![
-        formats.clone(),
-        ("outputSchema", output::schemas().to_vec()),
-        ("ElementSetName", ELEMENT_SETS.to_vec()),
-    ];
+    let output =
+        vec![formats.clone(), ("outputSchema", output::schemas()), ("ElementSetName", ELEMENT_SETS.to_vec())];
     let readable = vec![ns::GMD, ns::GMI, ns::CSW, ns::OAI_DC, ns::CERIF, ns::OPENAIRE];
     match operation.to_ascii_lowercase().as_str() {
         "getcapabilities" => vec![(

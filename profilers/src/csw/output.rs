@@ -1,6 +1,6 @@
 //! How records are to be written: `outputSchema`, `ElementSetName` and `ElementName`.
 
-use isobroker_model::formats::{Detail, Format, write_elements, write_record};
+use isobroker_model::formats::{Detail, Format, Interface, write_elements, write_record};
 use isobroker_model::query::{Prefixes, Property};
 use isobroker_model::seams::Entry;
 use isobroker_model::xml::{XmlWriter, ns};
@@ -8,24 +8,17 @@ use isobroker_model::xml::{XmlWriter, ns};
 use super::exception::Exception;
 use super::request::{Lookup, choice};
 
-/// `own` is GeoNetwork's word for "each record in the format that it came in".
-const SCHEMAS: [(&str, Option<Format>); 7] = [
-    (ns::CSW, Some(Format::CswRecord)),
-    (ns::GMD, Some(Format::Iso19139)),
-    (ns::ATOM, Some(Format::Atom)),
-    (ns::CERIF, Some(Format::Cerif)),
-    (ns::OPENAIRE, Some(Format::CerifOpenAire)),
-    (ns::OAI_DC, Some(Format::OaiDc)),
-    ("own", None),
-];
+/// GeoNetwork's word for "each record in the format that it came in".
+const OWN_SCHEMA: &str = "own";
 pub(super) const ELEMENT_SETS: [&str; 3] = ["brief", "summary", "full"];
 /// What a `csw:Record` of ours can hold beyond the queryable properties.
 const OTHER_ELEMENTS: [&str; 2] = ["dct:references", "dc:coverage"];
 const IN_BRIEF_RECORDS: [Property; 4] =
     [Property::Identifier, Property::Title, Property::Type, Property::BoundingBox];
 
-pub(super) fn schemas() -> [&'static str; SCHEMAS.len()] {
-    SCHEMAS.map(|(name, _)| name)
+/// The values of `outputSchema`.
+pub(super) fn schemas() -> Vec<&'static str> {
+    Interface::Csw.offers().iter().map(|offer| offer.name).chain([OWN_SCHEMA]).collect()
 }
 
 #[derive(Clone, Debug)]
@@ -46,7 +39,9 @@ impl Output {
         let format = match get("outputSchema").as_deref() {
             None | Some("csw:Record" | "OGCCORE") => Some(Format::CswRecord),
             Some("csw:IsoRecord" | ns::GMI) => Some(Format::Iso19139),
-            Some(_) => choice(get, "outputSchema", &schemas())?.and_then(|place| SCHEMAS[place].1),
+            Some(_) => choice(get, "outputSchema", &schemas())?
+                .and_then(|place| Interface::Csw.offers().get(place))
+                .map(|offer| offer.format),
         };
         let set = choice(get, "ElementSetName", &ELEMENT_SETS)?
             .map(|place| [Detail::Brief, Detail::Summary, Detail::Full][place]);
@@ -87,7 +82,7 @@ impl Output {
     }
 
     pub(super) fn schema(&self) -> Option<&'static str> {
-        SCHEMAS.iter().find(|(_, format)| format.is_some() && *format == self.format).map(|(name, _)| *name)
+        Some(Interface::Csw.offer_of(self.format?)?.name)
     }
 
     pub(super) fn element_set(&self) -> Option<&'static str> {

@@ -12,22 +12,21 @@ use super::{Answer, PAGE_SIZE, Visit, career, record_page, schema_org};
 use crate::html::map::{Map, Marker};
 use crate::html::outside_link;
 use crate::html::words::{Reader, byline, number};
-use crate::negotiation::{LINKED_FORMS, RDF};
-
-const FORM_NAMES: [&str; LINKED_FORMS] = ["Turtle", "RDF/XML", "JSON-LD", "N-Triples", "N3"];
+use isobroker_model::formats::Interface;
 
 pub(super) async fn render(visit: &Visit, thing: &Thing) -> Answer {
     let data = visit.uris.at("data", thing.kind, &thing.id);
     let address = visit.uris.at("page", thing.kind, &thing.id);
     let title = thing.label(&thing.iri);
+    let syntaxes = || Interface::LinkedData.offers().iter().filter(|offer| !offer.is_alias);
     let head = html! {
         @if visit.page == 1 { link rel="canonical" href=(address); }
-        @for (media_type, name, _) in &RDF[..LINKED_FORMS] { link rel="alternate" type=(media_type) href={ (data) "?format=" (name) }; }
+        @for offer in syntaxes() { link rel="alternate" type=(offer.media_type) href={ (data) "?format=" (offer.name) }; }
         @if let Some(url) = thing.record.as_ref().and_then(record_page::origin) { link rel="via" href=(url); }
         // In JSON, `<` can only stand in a string, where this escape keeps it from ending the script.
         script type="application/ld+json" { (PreEscaped(schema_org::describe(visit, thing).to_string().replace('<', "\\u003c"))) }
     };
-    let forms = html! { @for ((_, name, _), shown) in RDF.iter().zip(FORM_NAMES) { li { a href={ (data) "?format=" (name) } { (shown) } } } };
+    let forms = html! { @for offer in syntaxes() { li { a href={ (data) "?format=" (offer.name) } { (offer.label) } } } };
     let others = html! { (others(visit, thing)) (pager(visit, &address, thing.total)) };
     let posts = if thing.kind == Kind::Person { career::posts(visit, thing).await? } else { Vec::new() };
     let content = html! {

@@ -1,6 +1,6 @@
 //! What a reader wants to know of a record.
 
-use isobroker_model::formats::Format;
+use isobroker_model::formats::Interface;
 use isobroker_model::uri::{absolute_iri, encode_component, is_web_url};
 use isobroker_model::{BoundingBox, Date, Licence, Link, Period, Precision, Record, Role};
 use maud::{Markup, html};
@@ -37,16 +37,6 @@ const RELATED: [(&str, &str); 10] = [
     ("See also", "dct:relation"),
 ];
 
-const DOWNLOADS: [(&str, Format); 8] = [
-    ("ISO 19139", Format::Iso19139),
-    ("Dublin Core", Format::CswRecord),
-    ("CERIF", Format::Cerif),
-    ("OpenAIRE CERIF", Format::CerifOpenAire),
-    ("BibTeX", Format::BibTex),
-    ("GeoJSON", Format::GeoJson),
-    ("data.json", Format::DcatJson),
-    ("Atom", Format::Atom),
-];
 const NAMES_IN_CITATION: usize = 20;
 const BOXES_LISTED: usize = 4;
 
@@ -191,8 +181,8 @@ pub(super) fn render(
                 (coverage(visit, record))
                 h2 { "This record as" }
                 ul.tags {
-                    @for (name, format) in DOWNLOADS {
-                        li { a href={ (visit.base) "/opensearch?format=" (format.name()) "&uid=" (encode_component(&record.identifier)) } { (name) } }
+                    @for offer in Interface::RecordPage.offers() {
+                        li { a href={ (visit.base) "/opensearch?format=" (offer.name) "&uid=" (encode_component(&record.identifier)) } { (offer.label) } }
                     }
                     (rdf)
                 }

@@ -1,15 +1,16 @@
 //! Checks the arguments of a request against its verb.
 
 use super::Fault;
-use super::formats::{self, MetadataFormat};
+use super::formats;
 use super::selection::Selection;
 use crate::parameters::Parameters;
+use isobroker_model::formats::Offer;
 
 pub(super) enum Request {
     Identify,
     ListMetadataFormats(Option<String>),
     ListSets,
-    GetRecord(String, &'static MetadataFormat),
+    GetRecord(String, &'static Offer),
     ListIdentifiers(Selection),
     ListRecords(Selection),
 }

@@ -4,11 +4,12 @@ use isobroker_model::seams::ChangeQuery;
 use jiff::{SignedDuration, Timestamp};
 
 use super::Fault;
-use super::formats::{self, MetadataFormat};
+use super::formats;
 use super::request::bad_argument;
+use isobroker_model::formats::Offer;
 
 pub(super) struct Selection {
-    pub(super) format: &'static MetadataFormat,
+    pub(super) format: &'static Offer,
     pub(super) query: ChangeQuery,
 }
 
@@ -57,7 +58,7 @@ impl Selection {
         let until = self.query.until.map(|until| until.as_millisecond().to_string());
         format!(
             "{}~{after}{}~{}~{}",
-            self.format.prefix,
+            self.format.name,
             if self.query.from.is_some() { "f" } else { "" },
             until.unwrap_or_default(),
             self.query.source.as_deref().unwrap_or_default()

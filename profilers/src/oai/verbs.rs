@@ -1,14 +1,14 @@
 //! The replies to the six verbs.
 
 use isobroker_model::formats::rdf::Uris;
-use isobroker_model::formats::{Detail, Format, write_dcat, write_record};
+use isobroker_model::formats::{Detail, Format, Interface, write_linked_record};
 use isobroker_model::query::Property;
 use isobroker_model::seams::{Change, ChangeQuery};
 use isobroker_model::uri::valid_iri;
 use isobroker_model::xml::XmlWriter;
 use isobroker_model::{Date, Precision, Record};
 
-use super::formats::{self, FORMATS};
+use super::formats;
 use super::request::Request;
 use super::selection::Selection;
 use super::{Fault, PATH, identifier};
@@ -33,11 +33,11 @@ pub(super) async fn answer(
                 find(site, &asked).await?;
             }
             xml.tag("ListMetadataFormats").with(|xml| {
-                for format in &FORMATS {
+                for offer in Interface::OaiPmh.offers() {
                     xml.tag("metadataFormat").with(|xml| {
-                        xml.tag("metadataPrefix").text(format.prefix);
-                        xml.tag("schema").text(format.schema);
-                        xml.tag("metadataNamespace").text(format.namespace);
+                        xml.tag("metadataPrefix").text(offer.name);
+                        xml.tag("schema").text(offer.format.schema().unwrap_or_default());
+                        xml.tag("metadataNamespace").text(offer.format.namespace().unwrap_or_default());
                     });
                 }
             });
@@ -105,7 +105,7 @@ async fn find(site: &Site, asked: &str) -> Result<Change, Fault> {
 
 async fn uris(site: &Site, base: &str, format: Format, changes: &[Change]) -> Result<Uris, Fault> {
     let entries: Vec<_> =
-        changes.iter().filter(|_| format.is_rdf()).filter_map(|change| change.entry.clone()).collect();
+        changes.iter().filter(|_| format.links_records()).filter_map(|change| change.entry.clone()).collect();
     Ok(site.list_info(format, base, &entries).await?.uris)
 }
 
@@ -157,9 +157,8 @@ fn record(xml: &mut XmlWriter, change: &Change, format: Format, uris: &Uris) {
     xml.tag("record").with(|xml| {
         header(xml, change);
         let Some(entry) = &change.entry else { return };
-        xml.tag("metadata").with(|xml| match format {
-            Format::RdfXml => write_dcat(xml, &entry.record, uris),
-            _ => write_record(xml, &entry.record, entry.original.as_ref(), format, Detail::Full),
+        xml.tag("metadata").with(|xml| {
+            write_linked_record(xml, &entry.record, entry.original.as_ref(), format, Detail::Full, uris);
         });
         xml.tag("about").with(|xml| provenance(xml, &entry.record, change.at.into(), format));
     });

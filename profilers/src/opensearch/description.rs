@@ -3,8 +3,9 @@
 use isobroker_model::xml::{XmlWriter, ns};
 
 use super::search::{PARAMETERS, RELATIONS};
-use super::{DESCRIPTION_PATH, DESCRIPTION_TYPE, FORMATS, PATH};
+use super::{DESCRIPTION_PATH, DESCRIPTION_TYPE, PATH};
 use crate::Site;
+use isobroker_model::formats::{Interface, Offer};
 
 const NAMESPACES: [(&str, &str); 5] = [
     ("xmlns", ns::OPENSEARCH),
@@ -38,7 +39,7 @@ pub(super) fn write(site: &Site, base: &str) -> String {
             xml.each("Contact", &service.contact_email);
             let placeholders: String =
                 PARAMETERS.iter().map(|(name, place, _)| format!("{name}={{{place}?}}&")).collect();
-            for (format, media_type) in FORMATS {
+            for Offer { format, media_type, .. } in Interface::OpenSearch.offers() {
                 let url =
                     xml.tag("Url").attr("type", media_type).attr("rel", "results").attr("indexOffset", 1);
                 url.attr("template", format_args!("{base}{PATH}?{placeholders}format={format}"))

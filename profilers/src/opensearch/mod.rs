@@ -12,7 +12,6 @@ use axum::extract::{RawQuery, State};
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::Response;
 use axum::routing::get;
-use isobroker_model::formats::Format;
 use isobroker_model::seams::CatalogError;
 pub(crate) use search::{BadParameter, Search};
 
@@ -23,22 +22,6 @@ use crate::{Endpoint, Profiler, Site};
 const PATH: &str = "/opensearch";
 const DESCRIPTION_PATH: &str = "/opensearch/description.xml";
 const DESCRIPTION_TYPE: &str = "application/opensearchdescription+xml";
-
-/// The formats of a reply. A client picks its template by media type, so each has its own.
-const FORMATS: [(Format, &str); 12] = [
-    (Format::Atom, "application/atom+xml"),
-    (Format::Cerif, "application/cerif+xml"),
-    (Format::CerifOpenAire, "application/cerif-openaire+xml"),
-    (Format::GeoJson, "application/geo+json"),
-    (Format::Iso19139, "application/vnd.iso.19139+xml"),
-    (Format::CswRecord, "application/xml"),
-    (Format::OaiDc, "application/dc+xml"),
-    (Format::BibTex, "application/x-bibtex"),
-    (Format::DcatJson, "application/json"),
-    (Format::Turtle, "text/turtle"),
-    (Format::RdfXml, "application/rdf+xml"),
-    (Format::JsonLd, "application/ld+json"),
-];
 
 pub(crate) struct OpenSearch;
 
@@ -80,6 +63,6 @@ pub(crate) async fn answer(
     request: &HeaderMap,
 ) -> Result<Response, CatalogError> {
     let (base, page) = (site.base_url.of(request), search.run(site, request).await?);
-    let info = site.list_info(search.format.0, &base, &page.entries).await?;
+    let info = site.list_info(search.offer.format, &base, &page.entries).await?;
     Ok(compute(page.entries.len() > LIGHT_PAGE, move || results::reply(info, &base, &search, &page)).await)
 }

@@ -3,19 +3,19 @@
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::Response;
 use isobroker_model::Record;
-use isobroker_model::formats::{ListInfo, ListWriter, Paging, WebLink};
+use isobroker_model::formats::{Format, Interface, ListInfo, ListWriter, Offer, Paging, WebLink};
 use isobroker_model::seams::Page;
 use isobroker_model::uri::{encode_component, valid_iri};
 use isobroker_model::xml::ns;
 
 use super::search::Search;
-use super::{DESCRIPTION_PATH, DESCRIPTION_TYPE, FORMATS, PATH};
+use super::{DESCRIPTION_PATH, DESCRIPTION_TYPE, PATH};
 
 /// Proxies refuse long headers; with a large geometry, the links to other pages would be one.
 const LONGEST_LINK_HEADER: usize = 3000;
 
 pub(super) fn reply(mut info: ListInfo, base: &str, search: &Search, page: &Page) -> Response {
-    let (format, media_type) = search.format;
+    let Offer { format, media_type, .. } = search.offer;
     let mut paging = Paging::default();
     (paging.total, paging.start) = (page.total, (search.query.offset as u64).saturating_add(1));
     (paging.size, paging.returned) = (search.query.limit, page.entries.len());
@@ -75,7 +75,7 @@ fn page_links(base: &str, search: &Search, paging: &Paging) -> Vec<WebLink> {
     let pages = pages.into_iter().filter_map(|(rel, start)| {
         Some(
             WebLink::new(rel, format!("{base}{PATH}?{kept}startIndex={}&count={size}", start?))
-                .of_type(search.format.1),
+                .of_type(search.offer.media_type),
         )
     });
     pages
@@ -86,14 +86,11 @@ fn page_links(base: &str, search: &Search, paging: &Paging) -> Vec<WebLink> {
 fn record_links(base: &str, record: &Record) -> Vec<WebLink> {
     let identifier = encode_component(&record.identifier);
     let by_id = "service=CSW&version=2.0.2&request=GetRecordById&elementSetName=full";
-    let (cerif, cerif_type) = FORMATS[1];
-    vec![
-        WebLink::new(
-            "alternate",
-            format!("{base}/csw?{by_id}&outputSchema={}&id={identifier}", encode_component(ns::GMD)),
-        )
-        .of_type("application/xml"),
-        WebLink::new("alternate", format!("{base}{PATH}?uid={identifier}&format={cerif}"))
-            .of_type(cerif_type),
-    ]
+    let iso = format!("{base}/csw?{by_id}&outputSchema={}&id={identifier}", encode_component(ns::GMD));
+    let mut links = vec![WebLink::new("alternate", iso).of_type("application/xml")];
+    if let Some(cerif) = Interface::OpenSearch.offer_of(Format::Cerif) {
+        let address = format!("{base}{PATH}?uid={identifier}&format={}", cerif.name);
+        links.push(WebLink::new("alternate", address).of_type(cerif.media_type));
+    }
+    links
 }

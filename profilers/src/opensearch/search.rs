@@ -3,14 +3,14 @@
 use std::fmt::Display;
 
 use axum::http::HeaderMap;
-use isobroker_model::formats::Format;
+use isobroker_model::formats::{Format, Interface, Offer};
 use isobroker_model::places::Gazetteer;
 use isobroker_model::query::{Filter, Keywords, Property, Query, SortKey, SpatialRelation, SpatialTest};
 use isobroker_model::seams::{CatalogError, Page};
 use isobroker_model::{BoundingBox, Date, Footprint, Limits, Period, Shape};
 use isobroker_model::{Thesaurus, Widening};
 
-use super::{FORMATS, fields};
+use super::fields;
 use crate::parameters::{Parameters, switch};
 use crate::{Site, live};
 
@@ -85,7 +85,7 @@ pub(super) fn wrong(name: &str, cause: impl Display) -> BadParameter {
 
 pub(crate) struct Search {
     pub(crate) query: Query,
-    pub(crate) format: (Format, &'static str),
+    pub(crate) offer: Offer,
     pub(super) parameters: Parameters,
     pub(super) folds: bool,
     pub(super) is_live: bool,
@@ -102,25 +102,7 @@ impl Search {
             .retain(|_, value| !(value.is_empty() || (value.starts_with('{') && value.ends_with("?}"))));
         check_names(&parameters)?;
         check_repeats(&parameters)?;
-        let format = match parameters.get("format") {
-            None => FORMATS[0],
-            Some(name) => {
-                let wanted =
-                    if name.eq_ignore_ascii_case("json") { Some(Format::GeoJson) } else { name.parse().ok() };
-                let found = FORMATS.into_iter().find(|(format, media_type)| {
-                    Some(*format) == wanted || *media_type == name.replace(' ', "+")
-                });
-                found.ok_or_else(|| {
-                    bad(
-                        "format",
-                        format_args!(
-                            "must be one of: {}",
-                            FORMATS.map(|(format, _)| format.name()).join(", ")
-                        ),
-                    )
-                })?
-            }
-        };
+        let offer = offer(parameters.get("format"))?;
         let mut filters =
             [words(&parameters, limits, thesaurus)?, area(&parameters, limits)?, period(&parameters)?]
                 .concat();
@@ -132,7 +114,7 @@ impl Search {
             whole_number(&parameters, "startPage", 1)?.map(|page| (page - 1).saturating_mul(query.limit));
         query.offset =
             whole_number(&parameters, "startIndex", 1)?.map(|index| index - 1).or(by_page).unwrap_or(0);
-        query.with_originals = !matches!(format.0, Format::Atom | Format::GeoJson | Format::Cerif);
+        query.with_originals = offer.format.serves_originals();
         let flag = |name, default| {
             parameters
                 .get(name)
@@ -140,7 +122,7 @@ impl Search {
                 .ok_or_else(|| bad(name, "must be true or false"))
         };
         let (folds, is_live) = (flag("fold", false)?, flag("live", true)?);
-        Ok(Self { query, format, parameters, folds, is_live })
+        Ok(Self { query, offer, parameters, folds, is_live })
     }
 
     pub(crate) async fn run(&mut self, site: &Site, request: &HeaderMap) -> Result<Page, CatalogError> {
@@ -155,6 +137,21 @@ impl Search {
 }
 
 /// A misspelt name would otherwise quietly widen the search.
+/// The format that is requested by its name or its media type, or else the default.
+fn offer(requested: Option<&str>) -> Result<Offer, BadParameter> {
+    let offers = Interface::OpenSearch.offers();
+    let is_requested = |offer: &&Offer| {
+        let Some(name) = requested else { return true };
+        let format =
+            if name.eq_ignore_ascii_case("json") { Some(Format::GeoJson) } else { name.parse().ok() };
+        Some(offer.format) == format || offer.media_type == name.replace(' ', "+")
+    };
+    offers.iter().find(is_requested).copied().ok_or_else(|| {
+        let names: Vec<_> = offers.iter().map(|offer| offer.name).collect();
+        bad("format", format_args!("must be one of: {}", names.join(", ")))
+    })
+}
+
 fn check_names(parameters: &Parameters) -> Result<(), BadParameter> {
     let known = || PARAMETERS.iter().map(|(name, ..)| *name);
     let is_known = |name: &&str| {

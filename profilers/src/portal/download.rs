@@ -2,7 +2,7 @@
 
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
-use isobroker_model::formats::Format;
+use isobroker_model::formats::Interface;
 use isobroker_model::formats::rdf::{Kind, Uris};
 use isobroker_model::seams::Entry;
 use isobroker_model::{Licence, Record};
@@ -13,13 +13,11 @@ use crate::html::words::makers;
 use crate::http::{compute, reply};
 use crate::{live, opensearch};
 
-pub(super) const OFFERS: [(&str, &str); 5] = [
-    ("CSV", "csv"),
-    ("BibTeX", "bibtex"),
-    ("CERIF", "cerif"),
-    ("GeoJSON", "geojson"),
-    ("ISO 19139", "iso19139"),
-];
+/// The label and the `format` parameter of each download.
+pub(super) fn offers() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let formats = Interface::ResultsPage.offers().iter().map(|offer| (offer.label, offer.name));
+    std::iter::once(("CSV", "csv")).chain(formats)
+}
 
 const COLUMNS: [&str; 18] = [
     "identifier",
@@ -49,15 +47,13 @@ pub(super) async fn file(inquiry: &Inquiry<'_>, order: &str) -> Answer {
     let is_csv = inquiry.parameters.get("format").is_some_and(|format| format.eq_ignore_ascii_case("csv"));
     let defaults = [("count", &*site.limits.page_size.to_string()), ("sort", order)];
     let mut search = inquiry.read(if is_csv { &["format"] } else { &[] }, &defaults).await?;
-    let extension = match search.format.0 {
-        _ if is_csv => "csv",
-        Format::BibTex => "bib",
-        Format::GeoJson => "geojson",
-        Format::DcatJson => "json",
-        Format::JsonLd => "jsonld",
-        Format::Turtle => "ttl",
-        Format::RdfXml => "rdf",
-        _ => "xml",
+    let format = search.offer.format;
+    let extension = if is_csv {
+        "csv"
+    } else if format.is_xml() && !format.is_rdf() {
+        "xml"
+    } else {
+        format.extension()
     };
     let response = if is_csv {
         let found = search.run(site, &visit.headers).await.map_err(|error| visit.failed(&error))?;

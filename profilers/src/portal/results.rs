@@ -115,7 +115,7 @@ fn toolbar(inquiry: &Inquiry<'_>, page: &Page<'_>, found: &Found, order: &str, f
                     summary { "Download" }
                     ul {
                         @if found.total > most { li.quiet { "The first " (counted(most, "record")) } }
-                        @for (name, format) in download::OFFERS {
+                        @for (name, format) in download::offers() {
                             li { a href=(inquiry.changed(&["format", "count"], &[("format", format)])) rel="nofollow" { (name) } }
                         }
                         li { a href=(feed) rel="nofollow" { "Atom feed" } }

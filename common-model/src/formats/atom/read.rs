@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 
-use crate::crs::Crs;
 use crate::formats::dublin_core::{self, coverage};
-use crate::formats::{geometry_text, gml, number};
+use crate::formats::geometry_text;
+use crate::geometry::Crs;
+use crate::geometry::gml;
+use crate::text::number;
 use crate::uri::is_web_url;
 use crate::xml::{Element, ns};
 use crate::{BoundingBox, Date, Footprint, Language, Link, LinkFunction, Period, Record, Shape};
@@ -131,7 +133,7 @@ fn plain_text(element: Element<'_>) -> String {
             _ => {}
         }
     }
-    crate::query::text::one_line(&String::from_utf8_lossy(&plain)).into_owned()
+    crate::text::one_line(&String::from_utf8_lossy(&plain)).into_owned()
 }
 
 /// GeoRSS, simple or as GML, and the W3C's `geo:lat` and `geo:long`. All have latitude first.

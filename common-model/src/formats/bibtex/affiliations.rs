@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::latex::to_text;
-use crate::query::text::fold;
+use crate::text::fold;
 use crate::{Organisation, Party};
 
 /// An author, with the letters by which Scopus points to affiliations.

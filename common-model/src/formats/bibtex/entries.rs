@@ -3,8 +3,33 @@
 use std::collections::HashMap;
 use std::fmt;
 
+use crate::LimitError;
 use crate::Limits;
 use crate::formats::Unreadable;
+
+const LONGEST_QUOTED_NAME: usize = 40;
+
+/// Why an entry cannot be read.
+#[derive(Debug, thiserror::Error)]
+pub(in crate::formats) enum EntryError {
+    #[error("its braces or quotes do not match")]
+    Unbalanced,
+    #[error("its macros expand past the limit on expansion")]
+    Expansion,
+    #[error("`=` is missing after `{0}`")]
+    MissingEquals(String),
+    #[error("it is not closed, or its braces do not match")]
+    NotClosed,
+    #[error("in `{name}`, {cause}")]
+    InField { name: String, cause: Box<Self> },
+    #[error(transparent)]
+    Limit(#[from] LimitError),
+    #[error("it is not a BibTeX entry")]
+    NoEntry,
+    /// One of the above, with its line.
+    #[error("{0}")]
+    Unreadable(String),
+}
 
 const CUT_SHORT: &str = "the file ends inside this entry, and may be cut short";
 
@@ -82,7 +107,7 @@ impl<'a> Entries<'a> {
     }
 
     /// The text up to the delimiter that closes the one just read.
-    fn delimited(&mut self, close: u8) -> Result<&'a str, String> {
+    fn delimited(&mut self, close: u8) -> Result<&'a str, EntryError> {
         let bytes = self.rest.as_bytes();
         let mut depth = 0_usize;
         for (at, byte) in bytes.iter().enumerate() {
@@ -100,10 +125,10 @@ impl<'a> Entries<'a> {
                 _ => {}
             }
         }
-        Err("its braces or quotes do not match".to_owned())
+        Err(EntryError::Unbalanced)
     }
 
-    fn value(&mut self, warnings: &mut Vec<String>) -> Result<String, String> {
+    fn value(&mut self, warnings: &mut Vec<String>) -> Result<String, EntryError> {
         let mut value = String::new();
         loop {
             if self.eat('{') {
@@ -120,10 +145,8 @@ impl<'a> Entries<'a> {
                     warnings.push(format!("the macro `{word}` is not defined and was read as text"));
                 }
                 let expanded = known.map_or(word, String::as_str);
-                self.expansion_left = self
-                    .expansion_left
-                    .checked_sub(expanded.len())
-                    .ok_or("its macros expand past the limit on expansion")?;
+                self.expansion_left =
+                    self.expansion_left.checked_sub(expanded.len()).ok_or(EntryError::Expansion)?;
                 value += expanded;
             }
             if !self.eat('#') {
@@ -132,7 +155,7 @@ impl<'a> Entries<'a> {
         }
     }
 
-    fn fields(&mut self, entry: &mut Entry, close: char) -> Result<(), String> {
+    fn fields(&mut self, entry: &mut Entry, close: char) -> Result<(), EntryError> {
         let start = self.rest.len();
         loop {
             while self.eat(',') {}
@@ -142,10 +165,8 @@ impl<'a> Entries<'a> {
             let name = self.take_until(|c| "={}\",@".contains(c)).trim().to_lowercase();
             if name.is_empty() || !self.eat('=') {
                 return Err(match name.split_whitespace().next() {
-                    Some(name) => {
-                        format!("`=` is missing after `{}`", name.chars().take(40).collect::<String>())
-                    }
-                    None => "it is not closed, or its braces do not match".to_owned(),
+                    Some(name) => EntryError::MissingEquals(name.chars().take(LONGEST_QUOTED_NAME).collect()),
+                    None => EntryError::NotClosed,
                 });
             }
             // Stray words must not become part of the name of the field after them.
@@ -160,9 +181,11 @@ impl<'a> Entries<'a> {
                 }
                 None => name,
             };
-            let value = self.value(&mut entry.warnings).map_err(|cause| format!("in `{name}`, {cause}"))?;
+            let value = self
+                .value(&mut entry.warnings)
+                .map_err(|cause| EntryError::InField { name: name.clone(), cause: Box::new(cause) })?;
             if (start - self.rest.len()) as u64 > self.most_bytes {
-                return Err(format!("it is larger than the limit record_bytes ({})", self.most_bytes));
+                return Err(LimitError::RecordBytes(self.most_bytes).into());
             }
             entry.fields.push((name, value.replace("\r\n", "\n").replace('\r', "\n")));
         }

@@ -1,6 +1,7 @@
 //! BibTeX and BibLaTeX. The libraries for it refuse a whole file for one bad entry or a missing key.
 
 mod affiliations;
+mod descriptor;
 mod entries;
 mod latex;
 mod names;
@@ -9,9 +10,10 @@ mod write;
 
 use std::collections::{HashMap, HashSet};
 
+pub(super) use descriptor::BIBTEX;
+pub(super) use entries::EntryError;
 use entries::{Entries, Entry};
-pub(super) use read::read;
-pub(super) use write::{Keys, write};
+use write::Keys;
 
 use super::document::Excerpt;
 use super::{Format, Part, Unreadable};
@@ -65,7 +67,7 @@ const INHERITED: [&str; 18] = [
 ];
 
 /// The entries of a file, each with its macros and its `crossref` resolved, and a key of its own.
-pub(super) fn parts(text: &str, limits: Limits) -> impl Iterator<Item = Part> + use<> {
+fn parts(text: &str, limits: Limits) -> impl Iterator<Item = Part> + use<> {
     let read: Vec<_> = Entries::new(text, limits).collect();
     let parents: HashMap<_, _> =
         read.iter().rev().flatten().map(|entry| (entry.key.to_lowercase(), Parent::of(entry))).collect();

@@ -27,9 +27,15 @@ const UNSEARCHED: [&str; 13] = [
     "affiliation",
 ];
 
-pub(in crate::formats) fn read(text: &str, warnings: &mut Vec<String>) -> Result<Record, String> {
+pub(in crate::formats) fn read(
+    text: &str,
+    warnings: &mut Vec<String>,
+) -> Result<Record, crate::formats::RecordError> {
     let limits = Limits { record_bytes: u64::MAX, ..Limits::default() };
-    let entry = Entries::new(text, limits).next().ok_or("it is no entry")?.map_err(|fault| fault.cause)?;
+    let entry = Entries::new(text, limits)
+        .next()
+        .ok_or(super::EntryError::NoEntry)?
+        .map_err(|fault| super::EntryError::Unreadable(fault.cause))?;
     let first = |names: &[&str]| {
         names.iter().filter_map(|name| entry.field(name)).map(to_text).find(|text| !text.is_empty())
     };

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::GENRES;
 use super::entries::Entry;
 use super::latex::escape;
-use crate::query::text::fold;
+use crate::text::fold;
 use crate::uri::valid_iri;
 use crate::{Identifier, Party, Precision, Record, ResourceType, Role};
 

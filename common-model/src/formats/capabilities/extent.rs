@@ -1,9 +1,10 @@
 //! Where and when a layer is.
 
-use crate::crs::Crs;
 use crate::formats::dublin_core::coverage;
 use crate::formats::excerpts::is_among;
-use crate::formats::{gml, number};
+use crate::geometry::Crs;
+use crate::geometry::gml;
+use crate::text::number;
 use crate::xml::Element;
 use crate::{BoundingBox, Date, Period};
 

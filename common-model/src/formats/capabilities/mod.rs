@@ -3,11 +3,11 @@
 //! They give a record for the service, and one for each named layer, feature type or coverage.
 
 mod cut;
+mod descriptor;
 mod extent;
 mod read;
 
-pub(super) use cut::documents;
-pub(super) use read::read;
+pub(super) use descriptor::CAPABILITIES;
 
 pub(super) const ROOT: &str = "capabilities";
 

@@ -4,6 +4,7 @@
 //! therefore gathered first, and each result is cut out with all that describes it. That extract is
 //! the record's original, so it changes when, say, its organisation does.
 
+mod descriptor;
 mod extract;
 mod graph;
 mod measurement;
@@ -12,15 +13,14 @@ mod rows;
 mod vocabulary;
 mod write;
 
+pub(super) use descriptor::CERIF;
 pub use extract::{Extract, Extracts};
-pub(super) use read::read;
 pub use rows::Tables;
-pub(super) use write::Writer;
 
 pub(super) const ROOT: &str = "CERIF";
 
 /// The text of an extract, without ids and the names of classes and measurements.
-pub(super) fn wording(root: crate::xml::Element<'_>) -> impl Iterator<Item = &str> {
+fn wording(root: crate::xml::Element<'_>) -> impl Iterator<Item = &str> {
     let fields = root.children().filter(|row| !row.name().starts_with("cfClass")).flat_map(|row| {
         row.children().filter(move |field| {
             !field.name().contains("Id") && (row.name(), field.name()) != ("cfMeas", "cfName")

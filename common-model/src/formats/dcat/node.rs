@@ -10,17 +10,17 @@ use crate::formats::printable;
 use crate::{Language, Text};
 
 /// A dataset, its distribution, that one's service, its publisher, and its address.
-pub(super) const DEEPEST: usize = 4;
+pub(in crate::formats) const DEEPEST: usize = 4;
 /// A graph that shares its nodes can unfold into a far larger tree.
 const NODES_PER_TRIPLE: usize = 16;
 
 #[derive(Debug, Default)]
-pub(super) struct Node {
+pub(in crate::formats) struct Node {
     /// The literal, or the IRI.
-    pub(super) value: Option<String>,
-    pub(super) language: Option<Language>,
+    pub(in crate::formats) value: Option<String>,
+    pub(in crate::formats) language: Option<Language>,
     /// Names are in lower case. `rdf:type` is `@type`.
-    pub(super) fields: Vec<(String, Node)>,
+    pub(in crate::formats) fields: Vec<(String, Node)>,
 }
 
 impl Node {
@@ -29,7 +29,7 @@ impl Node {
         Self { value, language: language.and_then(Language::parse), fields: Vec::new() }
     }
 
-    pub(super) fn of_json(value: &Value) -> Self {
+    pub(in crate::formats) fn of_json(value: &Value) -> Self {
         let members = match value {
             Value::String(text) => return Self::literal(text, None),
             Value::Object(members)
@@ -82,7 +82,7 @@ impl Node {
         }
     }
 
-    pub(super) fn of_triples(triples: &[Triple]) -> Self {
+    pub(in crate::formats) fn of_triples(triples: &[Triple]) -> Self {
         let mut by_subject: HashMap<_, Vec<_>> = HashMap::new();
         triples.iter().for_each(|triple| by_subject.entry(triple.subject.as_ref()).or_default().push(triple));
         let mut unfolding =
@@ -91,29 +91,29 @@ impl Node {
     }
 
     /// The fields with these names, in the order of the names.
-    pub(super) fn all<'a>(&'a self, names: &'a [&'a str]) -> impl Iterator<Item = &'a Node> {
+    pub(in crate::formats) fn all<'a>(&'a self, names: &'a [&'a str]) -> impl Iterator<Item = &'a Node> {
         names
             .iter()
             .flat_map(|name| self.fields.iter().filter(move |(own, _)| own == name).map(|(_, node)| node))
     }
 
-    pub(super) fn values<'a>(&'a self, names: &'a [&'a str]) -> impl Iterator<Item = &'a str> {
+    pub(in crate::formats) fn values<'a>(&'a self, names: &'a [&'a str]) -> impl Iterator<Item = &'a str> {
         self.all(names).filter_map(|node| node.value.as_deref())
     }
 
-    pub(super) fn first<'a>(&'a self, names: &'a [&'a str]) -> Option<&'a str> {
+    pub(in crate::formats) fn first<'a>(&'a self, names: &'a [&'a str]) -> Option<&'a str> {
         self.values(names).next()
     }
 
     /// The value, if it is an IRI that means something outside its file.
-    pub(super) fn iri(&self) -> Option<&str> {
+    pub(in crate::formats) fn iri(&self) -> Option<&str> {
         self.value.as_deref().filter(|value| {
             crate::is_global_identifier(value) && value.contains(':') && !value.starts_with("file:")
         })
     }
 
     /// The first of these fields that is there, in all its languages. `own` is that of the record.
-    pub(super) fn text(&self, names: &[&str], own: Option<Language>) -> Text {
+    pub(in crate::formats) fn text(&self, names: &[&str], own: Option<Language>) -> Text {
         let mut text = Text::default();
         for name in names {
             let mut versions: Vec<_> = self
@@ -134,7 +134,7 @@ impl Node {
     }
 
     /// What to call it: its label, or the literal that it is.
-    pub(super) fn label(&self, own: Option<Language>) -> Text {
+    pub(in crate::formats) fn label(&self, own: Option<Language>) -> Text {
         self.text(&["name", "fn", "preflabel", "label", "title", "value", "description"], own).or_else(|| {
             let mut text = Text::default();
             self.value
@@ -145,13 +145,13 @@ impl Node {
         })
     }
 
-    pub(super) fn has_type(&self, names: &[&str]) -> bool {
+    pub(in crate::formats) fn has_type(&self, names: &[&str]) -> bool {
         self.values(&["@type"])
             .any(|class| names.iter().any(|name| local_name(class).eq_ignore_ascii_case(name)))
     }
 
     /// Every literal of the tree, but for geometries.
-    pub(super) fn words(&self, found: &mut Vec<String>) {
+    pub(in crate::formats) fn words(&self, found: &mut Vec<String>) {
         for (_, node) in self.fields.iter().filter(|(name, _)| name != "@type" && name != "spatial") {
             found.extend(node.value.clone().filter(|_| node.iri().is_none()));
             node.words(found);

@@ -3,8 +3,9 @@
 use super::read_party::{address, party};
 use super::{Node, frequency, local_name};
 use crate::formats::dublin_core::{self, coverage};
-use crate::formats::{geometry_text, number};
+use crate::formats::geometry_text;
 use crate::model::non_default;
+use crate::text::number;
 use crate::uri::is_web_url;
 use crate::{
     Bibliographic, Citation, Conformity, CoupledResource, DataFormat, Date, DateKind, Event, Identifier,

@@ -7,11 +7,12 @@ use oxrdf::{NamedNode, Term};
 
 use super::local_name;
 use super::node::DEEPEST;
+use crate::LimitError;
 use crate::Limits;
+use crate::formats::RecordError;
 use crate::formats::document::Excerpt;
 use crate::formats::rdf::{Graph, TermId};
 use crate::formats::{Envelope, Format, Part, ReadError, Unreadable};
-use crate::xml::XmlError;
 
 const RESOURCE_CLASSES: [&str; 4] = ["Dataset", "DataService", "DatasetSeries", "Resource"];
 const CATALOGUE_CLASSES: [&str; 2] = ["Catalog", "Catalogue"];
@@ -161,7 +162,7 @@ impl Resources {
     }
 
     /// The N-Triples of a resource and what was mended in them, or why some are lost.
-    fn describe(&self, root: TermId) -> Result<(String, Vec<String>), String> {
+    fn describe(&self, root: TermId) -> Result<(String, Vec<String>), RecordError> {
         let mut numbers = HashMap::from([(root, 0)]);
         let mut queue = VecDeque::from([(root, 0)]);
         let mut text = String::new();
@@ -180,13 +181,13 @@ impl Resources {
                 }
                 text.push_str(".\n");
                 if text.len() as u64 > self.most_bytes {
-                    return Err(XmlError::TooLarge(self.most_bytes).to_string());
+                    return Err(LimitError::RecordBytes(self.most_bytes).into());
                 }
             }
         }
         let own = numbers.keys().filter(|id| **id == root || self.graph.term(**id).is_blank_node());
         if let Some(cause) = own.filter_map(|id| self.graph.cut_short.get(id)).min() {
-            return Err(cause.clone());
+            return Err(RecordError::CutShort(cause.clone()));
         }
         let is_mended = numbers.keys().any(|id| self.graph.mended.contains(self.graph.text(*id)));
         let warning =

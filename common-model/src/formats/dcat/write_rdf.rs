@@ -1,47 +1,49 @@
 //! A `dcat:Catalog` with its resources, and its Hydra links.
 
-use crate::formats::rdf::{self, RdfWriter, Statements, Uris};
+use crate::ResourceType;
+use crate::formats::list::{Frame, ListItem, ListOutput};
+use crate::formats::rdf::{self, RdfWriter, Statements};
 use crate::formats::{Format, ListInfo};
-use crate::{Record, ResourceType};
 
 #[derive(Debug)]
-pub(in crate::formats) struct RdfCatalogue {
+struct Catalogue {
     writer: RdfWriter,
     iri: String,
 }
 
-impl RdfCatalogue {
-    pub(in crate::formats) fn new(format: Format, info: &ListInfo) -> Self {
-        Self { writer: RdfWriter::new(format), iri: info.uris.catalogue() }
+pub(super) fn open(format: Format, output: &mut ListOutput, info: &ListInfo) -> Box<dyn Frame> {
+    let iri = info.uris.catalogue();
+    let mut out = Statements::default();
+    out.class(&iri, "dcat:Catalog");
+    out.text(&iri, "dct:title", &info.title);
+    out.text(&iri, "dct:description", info.summary.as_deref().unwrap_or("Records from several sources."));
+    let publisher = out.part(&iri, "dct:publisher", "publisher", "foaf:Agent");
+    out.text(&publisher, "foaf:name", info.publisher.as_ref().unwrap_or(&info.title));
+    if let Some(base) = info.uris.base() {
+        out.link(&iri, "foaf:homepage", &format!("{base}/"));
     }
-
-    pub(in crate::formats) fn start(&mut self, info: &ListInfo) -> String {
-        let (mut out, own) = (Statements::default(), &self.iri);
-        out.class(own, "dcat:Catalog");
-        out.text(own, "dct:title", &info.title);
-        out.text(own, "dct:description", info.summary.as_deref().unwrap_or("Records from several sources."));
-        let publisher = out.part(own, "dct:publisher", "publisher", "foaf:Agent");
-        out.text(&publisher, "foaf:name", info.publisher.as_ref().unwrap_or(&info.title));
-        info.uris.base().inspect(|base| out.link(own, "foaf:homepage", &format!("{base}/")));
-        if let Some((paging, page)) =
-            info.paging.as_ref().zip(info.links.iter().find(|link| link.rel == "self"))
-        {
-            out.paging(own, &page.href, paging, &info.links);
-        }
-        self.writer.push(&out.into_triples(), None)
+    if let Some(paging) = &info.paging
+        && let Some(page) = info.links.iter().find(|link| link.rel == "self")
+    {
+        out.paging(&iri, &page.href, paging, &info.links);
     }
+    let mut writer = RdfWriter::new(format);
+    output.text = writer.push(&out.into_triples(), None);
+    Box::new(Catalogue { writer, iri })
+}
 
-    pub(in crate::formats) fn push(&mut self, record: &Record, uris: &Uris) -> String {
+impl Frame for Catalogue {
+    fn push(&mut self, output: &mut ListOutput, item: &ListItem<'_>) {
+        let is_service = item.record.resource_type == Some(ResourceType::Service);
+        let predicate = if is_service { "dcat:service" } else { "dcat:dataset" };
         let mut out = Statements::default();
-        let predicate =
-            if record.resource_type == Some(ResourceType::Service) { "dcat:service" } else { "dcat:dataset" };
-        out.link(&self.iri, predicate, &uris.item(&record.identifier));
+        out.link(&self.iri, predicate, &item.uris.item(&item.record.identifier));
         let mut triples = out.into_triples();
-        triples.extend(rdf::describe_as_dcat(record, uris));
-        self.writer.push(&triples, None)
+        triples.extend(rdf::describe_as_dcat(item.record, item.uris));
+        output.text.push_str(&self.writer.push(&triples, None));
     }
 
-    pub(in crate::formats) fn finish(self) -> String {
-        self.writer.finish()
+    fn close(self: Box<Self>, output: &mut ListOutput) {
+        output.text.push_str(&self.writer.finish());
     }
 }

@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use crate::crs::Crs;
-use crate::formats::{gml, number};
+use crate::geometry::Crs;
+use crate::geometry::gml;
+use crate::text::number;
 use crate::xml::Element;
 use crate::{BoundingBox, Date, Identifier, Period, Record};
 

@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-use crate::formats::{atom, dublin_core, geometry_text, number, printable};
+use crate::formats::{atom, dublin_core, geometry_text, printable};
+use crate::text::number;
 use crate::{
     BoundingBox, Citation, DataFormat, Date, Identifier, Keyword, Language, Licence, Organisation, Party,
     Period, Person, Record, ResourceType, Role, Text, TopicCategory,
@@ -45,9 +46,11 @@ pub(in crate::formats) fn describes_resource(object: &Value) -> bool {
         || object["links"].is_array()
 }
 
-pub(in crate::formats) fn read(json: &str, warnings: &mut Vec<String>) -> Result<Record, String> {
-    let object: Value =
-        serde_json::from_str(json).map_err(|cause| format!("it is not valid JSON: {cause}"))?;
+pub(in crate::formats) fn read(
+    json: &str,
+    warnings: &mut Vec<String>,
+) -> Result<Record, crate::formats::RecordError> {
+    let object: Value = serde_json::from_str(json)?;
     let (properties, is_feature) = (properties(&object), object["properties"].is_object());
     let mut terms = Vec::new();
     for (member, term) in [

@@ -1,10 +1,12 @@
 //! ISO 19115 as XML. One reader serves ISO 19139 and ISO 19115-3, which mostly share their local
 //! names; ISO 19139 is written.
 
+mod descriptor;
+mod original;
 mod read;
 mod write;
 
-pub(super) use read::read;
+pub(super) use descriptor::{ISO_19115_3, ISO_19139};
 pub(super) use write::write;
 
 /// The `initiativeType` of an aggregate that is a research project.

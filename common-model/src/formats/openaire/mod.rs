@@ -2,18 +2,19 @@
 //! 1.1 and 1.2 are read, and 1.2 is written.
 
 mod coar;
+mod descriptor;
+mod list;
 mod read;
 mod write;
 mod write_context;
 
-pub(super) use read::read;
-pub(super) use write::write;
+pub(super) use descriptor::OPENAIRE;
 
 fn is_profile(namespace: &str) -> bool {
     namespace.contains("/cerif-profile/") && !namespace.contains("/vocab/")
 }
 
-pub(super) fn is_root(name: &str, namespace: &str) -> bool {
+fn is_root(name: &str, namespace: &str) -> bool {
     is_profile(namespace) && matches!(name, "Product" | "Publication" | "Patent")
 }
 

@@ -2,8 +2,8 @@
 
 use super::Kind;
 use super::describe::Description;
-use super::identity::{digest, organisation_id, person_id, project_id, project_name};
 use super::statements::{Statements, part_of};
+use crate::model::mentions::{digest, organisation_id, person_id, project_id, project_name};
 use crate::{Address, Organisation, Party, Person, Precision, Role};
 
 /// With more authors than this, a paper does not show that they know each other.

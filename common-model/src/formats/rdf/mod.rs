@@ -2,7 +2,6 @@
 
 mod agents;
 mod describe;
-mod identity;
 mod parse;
 mod resource;
 mod statements;
@@ -12,9 +11,12 @@ mod writer;
 
 pub use describe::describe;
 pub(crate) use describe::describe_as_dcat;
-pub use identity::{Mention, digest, known_as, links_to, mentions, normal_name, organisation_id, person_id};
 pub(crate) use parse::{Graph, TermId, read_json_ld, read_turtle, read_xml};
 pub use statements::{Statements, subject_of};
-pub use uris::{Kind, Uris};
+pub use uris::Uris;
 pub use vocabulary::{OWN_TERMS, PREFIXES, abbreviate, expand};
 pub use writer::RdfWriter;
+
+pub use crate::model::mentions::{
+    Kind, Mention, digest, known_as, links_to, mentions, normal_name, organisation_id, person_id,
+};

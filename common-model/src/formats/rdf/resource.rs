@@ -1,8 +1,9 @@
 //! The resource itself, by DCAT-AP 3 and GeoDCAT-AP 3.
 
 use super::describe::Description;
-use super::identity::{cited_names, served_names};
-use crate::formats::{dcat, record_iri, wkt};
+use crate::formats::{dcat, record_iri};
+use crate::geometry::wkt;
+use crate::model::mentions::{cited_names, served_names};
 use crate::uri::{absolute_iri, is_web_url};
 use crate::{
     Citation, DateKind, Language, Licence, Link, LinkFunction, RelationKind, Resolution, ResourceType,

@@ -2,38 +2,9 @@
 
 use std::collections::HashMap;
 
+use super::Kind;
 use crate::formats::record_iri;
 use crate::uri::encode_component;
-
-/// What has a URI below `/resource`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Kind {
-    Item,
-    Set,
-    Person,
-    Organization,
-    Project,
-}
-
-impl Kind {
-    pub const ALL: [Self; 5] = [Self::Item, Self::Set, Self::Person, Self::Organization, Self::Project];
-
-    /// Its segment in a path.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Item => "item",
-            Self::Set => "set",
-            Self::Person => "person",
-            Self::Organization => "organization",
-            Self::Project => "project",
-        }
-    }
-
-    pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|kind| kind.name() == name)
-    }
-}
 
 /// Gives things their URIs: below a base URL, or without one as URNs.
 #[derive(Clone, Debug, Default)]
@@ -64,7 +35,7 @@ impl Uris {
     }
 
     pub(in crate::formats) fn resolved(&self, name: &str) -> Option<&str> {
-        self.targets.get(&super::identity::normal_name(name)).map(String::as_str)
+        self.targets.get(&crate::model::mentions::normal_name(name)).map(String::as_str)
     }
 
     /// The address of a thing below `route`: `resource`, `page` or `data`.

@@ -90,7 +90,7 @@ impl RdfWriter {
         let first = triples.first().map(|triple| &triple.subject);
         order.sort_by_key(|triple| (Some(&triple.subject) != first, super::statements::subject_of(triple)));
         for quad in order.into_iter().map(|triple| triple.as_ref().in_graph(graph)) {
-            if !self.written.insert(super::identity::digest(&quad)) {
+            if !self.written.insert(crate::model::mentions::digest(&quad)) {
                 continue;
             }
             // Memory takes every byte, and our predicates all have an XML name.

@@ -2,10 +2,11 @@
 //! Read only.
 
 mod cut;
+mod descriptor;
 mod read;
 
 pub use cut::{Catalogue, Reference};
-pub(super) use read::read;
+pub(super) use descriptor::THREDDS;
 
 pub(super) const ROOT: &str = "thredds";
 

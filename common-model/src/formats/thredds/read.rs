@@ -3,7 +3,8 @@
 use jiff::tz::TimeZone;
 use jiff::{Span, Timestamp};
 
-use crate::formats::{dublin_core, number};
+use crate::formats::dublin_core;
+use crate::text::number;
 use crate::uri::{encode_component, is_web_url};
 use crate::xml::Element;
 use crate::{

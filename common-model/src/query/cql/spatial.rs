@@ -1,10 +1,11 @@
 //! `BBOX(…)`, `INTERSECTS(…)` and the other spatial routines.
 
 use super::{Parsed, Parser};
-use crate::crs::Crs;
-use crate::formats::{number, wkt};
+use crate::geometry::Crs;
+use crate::geometry::wkt;
 use crate::query::geometry::{self, expect_geometry, near, query_box, query_crs};
 use crate::query::{Filter, FilterError, SpatialTest};
+use crate::text::number;
 use crate::{Footprint, Shape};
 
 impl Parser<'_> {

@@ -132,7 +132,7 @@ impl Reader<'_> {
         let part = |name| {
             let linked =
                 names.first().and_then(|link| link.value(name).or_else(|| link.target()?.value(name)));
-            linked.or_else(|| entity.value(name)).map(|part| crate::query::text::one_line(part).into_owned())
+            linked.or_else(|| entity.value(name)).map(|part| crate::text::one_line(part).into_owned())
         };
         let mut person = Person::from_parts(part("cfFirstNames"), part("cfFamilyNames"));
         // A name that came whole is kept whole.

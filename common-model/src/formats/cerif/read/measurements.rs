@@ -49,7 +49,7 @@ impl Reader<'_> {
         Some(Measurement {
             name: name.unwrap_or_default().to_owned(),
             text: entity.value("cfValJudgeText").map(str::to_owned),
-            number: entity.value("cfValFloatP").and_then(crate::formats::number),
+            number: entity.value("cfValFloatP").and_then(crate::text::number),
             instant: if is_ours(link) { None } else { self.date(entity.value("cfDateTime")) },
             uri: entity.value("cfURI").map(str::to_owned),
             description: self.text(entity, "cfDescr"),

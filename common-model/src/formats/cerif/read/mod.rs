@@ -208,7 +208,7 @@ impl Reader<'_> {
     fn boxes(&mut self, result: Entity<'_>, record: &mut Record) {
         for bounds in result.links_to("GeoBBox").into_iter().filter_map(|link| link.target()) {
             match ["cfWBLong", "cfSBLat", "cfEBLong", "cfNBLat"]
-                .map(|edge| crate::formats::number(bounds.value(edge)?))
+                .map(|edge| crate::text::number(bounds.value(edge)?))
             {
                 [Some(west), Some(south), Some(east), Some(north)] => {
                     record

@@ -1,8 +1,9 @@
 //! Where and when.
 
 use super::values::{Iso, Reader};
-use crate::crs::Crs;
-use crate::formats::{gml, number};
+use crate::geometry::Crs;
+use crate::geometry::gml;
+use crate::text::number;
 use crate::xml::Element;
 use crate::{BoundingBox, Date, Period, Record, Shape};
 
@@ -78,10 +79,8 @@ fn degrees(written: &str) -> Option<f64> {
 }
 
 /// Providers get the axis order of polygons wrong so often that the record's boxes decide it.
-fn shapes(geometry: Element<'_>, boxes: &[BoundingBox]) -> Result<Vec<Shape>, String> {
-    let crs = gml::crs_name(geometry)
-        .map_or(Ok(Crs::LATITUDE_FIRST), Crs::named)
-        .map_err(|error| error.to_string())?;
+fn shapes(geometry: Element<'_>, boxes: &[BoundingBox]) -> Result<Vec<Shape>, crate::GeometryError> {
+    let crs = gml::crs_name(geometry).map_or(Ok(Crs::LATITUDE_FIRST), Crs::named)?;
     let fits = |shapes: &Vec<Shape>| {
         let touches = |bounds: BoundingBox| boxes.iter().any(|it| it.intersects(&bounds));
         boxes.is_empty() || shapes.iter().filter_map(Shape::envelope).all(touches)

@@ -2,8 +2,8 @@
 
 use super::values::{Iso, Reader, anchor};
 use crate::formats::iso::{PROJECT, PUBLICATION};
-use crate::formats::number;
 use crate::model::non_default;
+use crate::text::number;
 use crate::xml::Element;
 use crate::{
     Citation, Constraints, DateKind, Identifier, Keyword, Licence, Link, Period, Project, Record, Relation,

@@ -1,7 +1,8 @@
 //! Where and when.
 
 use super::values::Writer;
-use crate::formats::{Detail, gml};
+use crate::formats::Detail;
+use crate::geometry::gml;
 use crate::{Date, Period};
 
 impl Writer<'_> {

@@ -3,11 +3,18 @@
 use std::fmt::Display;
 use std::io::BufRead;
 
-use super::ReadError;
-use crate::Limits;
-use crate::xml::XmlError;
+use crate::limits::{LimitError, Limits};
 
-pub(super) struct Scanner<R> {
+/// Why the rest of a JSON document cannot be read.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum JsonError {
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    #[error("line {line}: {cause}")]
+    Syntax { line: usize, cause: String },
+}
+
+pub(crate) struct Scanner<R> {
     input: R,
     most_depth: usize,
     line: usize,
@@ -65,31 +72,31 @@ impl Cutting {
 }
 
 impl<R: BufRead> Scanner<R> {
-    pub(super) fn new(input: R, limits: Limits) -> Self {
+    pub(crate) fn new(input: R, limits: Limits) -> Self {
         Self { input, most_depth: limits.document_depth, line: 1, warning: None }
     }
 
-    pub(super) fn input(&self) -> &R {
+    pub(crate) fn input(&self) -> &R {
         &self.input
     }
 
-    pub(super) fn line(&self) -> usize {
+    pub(crate) fn line(&self) -> usize {
         self.line
     }
 
     /// What was mended in the last value.
-    pub(super) fn take_warning(&mut self) -> Option<String> {
+    pub(crate) fn take_warning(&mut self) -> Option<String> {
         self.warning.take().map(str::to_owned)
     }
 
-    pub(super) fn fault(&self, cause: impl Display) -> ReadError {
-        ReadError::Syntax { syntax: "JSON", cause: format!("line {}: {cause}", self.line) }
+    pub(crate) fn fault(&self, cause: impl Display) -> JsonError {
+        JsonError::Syntax { line: self.line, cause: cause.to_string() }
     }
 
     /// Passes over the next token if it is this one.
-    pub(super) fn eat(&mut self, wanted: u8) -> Result<bool, ReadError> {
+    pub(crate) fn eat(&mut self, wanted: u8) -> Result<bool, JsonError> {
         loop {
-            let Some(&byte) = self.input.fill_buf().map_err(XmlError::from)?.first() else {
+            let Some(&byte) = self.input.fill_buf()?.first() else {
                 return Err(self.fault("it is cut short"));
             };
             // Outside a string, other than ASCII can only be a byte-order mark.
@@ -105,10 +112,10 @@ impl<R: BufRead> Scanner<R> {
     }
 
     /// The next value, or the limit that it is past.
-    pub(super) fn value(&mut self, most_bytes: u64) -> Result<Result<String, String>, ReadError> {
+    pub(crate) fn value(&mut self, most_bytes: u64) -> Result<Result<String, LimitError>, JsonError> {
         let (mut copy, mut is_too_large) = (Cutting::default(), false);
         loop {
-            let chunk = self.input.fill_buf().map_err(XmlError::from)?;
+            let chunk = self.input.fill_buf()?;
             if chunk.is_empty() {
                 return Err(self.fault("it is cut short"));
             }
@@ -127,8 +134,8 @@ impl<R: BufRead> Scanner<R> {
         }
         self.warning = copy.warning;
         Ok(match String::from_utf8(copy.bytes) {
-            _ if is_too_large => Err(XmlError::TooLarge(most_bytes).to_string()),
-            _ if copy.deepest > self.most_depth => Err(XmlError::TooDeep(self.most_depth).to_string()),
+            _ if is_too_large => Err(LimitError::RecordBytes(most_bytes)),
+            _ if copy.deepest > self.most_depth => Err(LimitError::DocumentDepth(self.most_depth)),
             Ok(text) if !text.is_empty() => Ok(text),
             _ => return Err(self.fault("a value should be here")),
         })

@@ -2,14 +2,14 @@
 
 use proj4rs::Proj;
 
-use crate::{BoundingBox, Position};
+use super::{BoundingBox, Position};
 
 /// A name that is none of the systems we can convert.
 #[derive(Debug, thiserror::Error)]
 #[error(
     "the coordinate reference system `{0}` is not supported; use CRS84, or EPSG 4326, 4258, 3857, 3035 or a UTM zone"
 )]
-pub(crate) struct UnknownCrs(String);
+pub(crate) struct UnknownCrs(pub(super) String);
 
 /// A coordinate reference system, with the axis order that its name implies.
 pub(crate) struct Crs {

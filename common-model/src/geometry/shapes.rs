@@ -1,6 +1,6 @@
-use serde::{Deserialize, Serialize};
+//! Boxes, points, lines and polygons in longitude and latitude.
 
-use super::model_struct;
+use serde::{Deserialize, Serialize};
 
 /// Longitude and latitude, in degrees on WGS 84.
 pub type Position = [f64; 2];
@@ -113,7 +113,7 @@ impl std::str::FromStr for BoundingBox {
     type Err = InvalidBox;
 
     fn from_str(written: &str) -> Result<Self, InvalidBox> {
-        match written.split(',').map(crate::formats::number).collect::<Option<Vec<_>>>().as_deref() {
+        match written.split(',').map(crate::text::number).collect::<Option<Vec<_>>>().as_deref() {
             Some(&[west, south, east, north]) => Self::new(west, south, east, north).ok_or(InvalidBox),
             _ => Err(InvalidBox),
         }
@@ -178,39 +178,5 @@ impl Shape {
             axis(0).reduce(f64::max)?,
             axis(1).reduce(f64::max)?,
         )
-    }
-}
-
-model_struct! {
-    /// A part of the Earth's surface.
-    Footprint {
-        boxes: Vec<BoundingBox>,
-        shapes: Vec<Shape>,
-    }
-}
-
-impl Footprint {
-    pub fn is_empty(&self) -> bool {
-        self.boxes.is_empty() && self.shapes.is_empty()
-    }
-
-    /// The boxes, or where there are none, those around the shapes.
-    pub fn bounds(&self) -> Vec<BoundingBox> {
-        match self.boxes.is_empty() {
-            true => self.shapes.iter().filter_map(Shape::envelope).collect(),
-            false => self.boxes.clone(),
-        }
-    }
-}
-
-impl From<BoundingBox> for Footprint {
-    fn from(bounds: BoundingBox) -> Self {
-        Self { boxes: vec![bounds], shapes: Vec::new() }
-    }
-}
-
-impl From<Vec<Shape>> for Footprint {
-    fn from(shapes: Vec<Shape>) -> Self {
-        Self { boxes: Vec::new(), shapes }
     }
 }

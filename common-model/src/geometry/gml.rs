@@ -1,8 +1,7 @@
 //! Geometries in GML 2, 3.1 and 3.2.
 
-use super::number;
-use crate::Shape;
-use crate::crs::Crs;
+use super::{Crs, GeometryError, Shape};
+use crate::text::number;
 use crate::xml::{Element, XmlWriter};
 
 type Corner = [f64; 2];
@@ -13,22 +12,23 @@ pub(crate) fn crs_name(geometry: Element<'_>) -> Option<&str> {
 }
 
 /// The points, lines and polygons of a geometry, in longitude and latitude.
-pub(crate) fn shapes(geometry: Element<'_>, crs: &Crs) -> Result<Vec<Shape>, String> {
-    let outside = || "a position is outside its coordinate reference system".to_owned();
+pub(crate) fn shapes(geometry: Element<'_>, crs: &Crs) -> Result<Vec<Shape>, GeometryError> {
+    let outside = || GeometryError::OutsideCrs;
     let path = |element| crs.path(&corners(element)?).ok_or_else(outside);
     let shape = match geometry.name() {
         "Point" => match path(geometry)?.as_slice() {
             [position] => Shape::Point(*position),
-            _ => return Err("a point needs one position".to_owned()),
+            _ => return Err(GeometryError::needs("a point", "one position")),
         },
         "LineString" | "Curve" => Some(path(geometry)?)
             .filter(|line| line.len() > 1)
             .map(Shape::Line)
-            .ok_or("a line needs two positions")?,
+            .ok_or(GeometryError::needs("a line", "two positions"))?,
         "Polygon" | "PolygonPatch" => {
             let outline = geometry.all("exterior").chain(geometry.all("outerBoundaryIs")).take(1);
             let rings = outline.chain(geometry.all("interior")).chain(geometry.all("innerBoundaryIs"));
-            Shape::polygon(rings.map(path).collect::<Result<_, _>>()?).ok_or("a ring needs three corners")?
+            Shape::polygon(rings.map(path).collect::<Result<_, _>>()?)
+                .ok_or(GeometryError::needs("a ring", "three corners"))?
         }
         "Envelope" | "Box" => {
             let [lower, upper] = envelope(geometry)?;
@@ -44,8 +44,8 @@ pub(crate) fn shapes(geometry: Element<'_>, crs: &Crs) -> Result<Vec<Shape>, Str
 }
 
 /// The two corners of a `gml:Envelope`, a `gml:Box` or an `ows:BoundingBox`.
-pub(crate) fn envelope(element: Element<'_>) -> Result<[Corner; 2], String> {
-    corners(element)?.try_into().map_err(|_| "a box needs two corners of two numbers each".to_owned())
+pub(crate) fn envelope(element: Element<'_>) -> Result<[Corner; 2], GeometryError> {
+    corners(element)?.try_into().map_err(|_| GeometryError::needs("a box", "two corners of two numbers each"))
 }
 
 /// Whether a ring ends where it starts. One that cannot be read is left for [`shapes`] to report.
@@ -54,11 +54,11 @@ pub(crate) fn is_closed(ring: Element<'_>) -> bool {
 }
 
 /// Every position in an element, without heights.
-fn corners(geometry: Element<'_>) -> Result<Vec<Corner>, String> {
-    let parse = |written: &str| number(written).ok_or_else(|| format!("`{written}` is not a number"));
+fn corners(geometry: Element<'_>) -> Result<Vec<Corner>, GeometryError> {
+    let parse = |written: &str| number(written).ok_or_else(|| GeometryError::NotNumber(written.to_owned()));
     let pair = |numbers: &[f64]| match numbers {
         [first, second, ..] => Ok([*first, *second]),
-        _ => Err("a position needs two numbers".to_owned()),
+        _ => Err(GeometryError::needs("a position", "two numbers")),
     };
     let mut corners = Vec::new();
     for element in geometry.descendants() {

@@ -4,9 +4,38 @@ use std::hash::Hash;
 
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
-use super::Kind;
-use crate::query::text::{fold, words};
+use crate::text::{fold, folded_words};
 use crate::{Citation, CoupledResource, Identifier, Organisation, Person, Project, Record};
+
+/// What has a URI below `/resource`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    Item,
+    Set,
+    Person,
+    Organization,
+    Project,
+}
+
+impl Kind {
+    pub const ALL: [Self; 5] = [Self::Item, Self::Set, Self::Person, Self::Organization, Self::Project];
+
+    /// Its segment in a path.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Item => "item",
+            Self::Set => "set",
+            Self::Person => "person",
+            Self::Organization => "organization",
+            Self::Project => "project",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|kind| kind.name() == name)
+    }
+}
 
 /// A hash that can stand for the value in a set.
 pub fn digest(value: &impl Hash) -> u128 {
@@ -17,9 +46,9 @@ pub fn digest(value: &impl Hash) -> u128 {
 
 /// A hash of a name that ignores case, accents and punctuation.
 fn name_hash(name: &str) -> String {
-    let folded = fold(name);
-    let words: Vec<_> = words(&folded).map(|(_, word)| word).collect();
-    format!("{:016x}", xxh3_64(if words.is_empty() { folded.clone() } else { words.join(" ") }.as_bytes()))
+    let words = folded_words(name);
+    let text = if words.is_empty() { fold(name) } else { words.join(" ") };
+    format!("{:016x}", xxh3_64(text.as_bytes()))
 }
 
 fn is_plain(code: &&String) -> bool {
@@ -40,12 +69,12 @@ pub fn organisation_id(organisation: &Organisation) -> Option<String> {
     Some(organisation.ror.as_ref().filter(is_plain).cloned().unwrap_or_else(|| name_hash(name)))
 }
 
-pub(super) fn project_name(project: &Project) -> Option<&str> {
+pub(crate) fn project_name(project: &Project) -> Option<&str> {
     let award = || project.funding.iter().find_map(|funding| funding.award.as_deref());
     project.title.original().or(project.acronym.as_deref()).or_else(award)
 }
 
-pub(super) fn project_id(project: &Project) -> Option<String> {
+pub(crate) fn project_id(project: &Project) -> Option<String> {
     project_name(project).map(name_hash)
 }
 
@@ -143,11 +172,11 @@ pub fn known_as(record: &Record) -> Vec<String> {
 }
 
 /// The names of a cited resource, the most telling first.
-pub(super) fn cited_names(citation: &Citation) -> Vec<String> {
+pub(crate) fn cited_names(citation: &Citation) -> Vec<String> {
     citation.identifiers.iter().map(|it| it.code.clone()).chain(citation.uri.clone()).collect()
 }
 
-pub(super) fn served_names(dataset: &CoupledResource) -> Vec<String> {
+pub(crate) fn served_names(dataset: &CoupledResource) -> Vec<String> {
     let url = dataset.url.as_deref().and_then(|url| url::Url::parse(url).ok());
     let in_query = url
         .iter()

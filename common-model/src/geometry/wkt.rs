@@ -3,44 +3,35 @@
 use wkt::Wkt;
 use wkt::types::{Coord, LineString, Polygon};
 
-use crate::crs::Crs;
-use crate::{Footprint, Shape};
+use super::{Crs, GeometryError, Position, Shape};
 
 /// The parser recurses, and no real geometry nests deeper.
 const DEEPEST: usize = 8;
 
-impl Footprint {
-    /// Reads well-known text in longitude and latitude, or in the `<CRS>` that it starts with. The error says what is wrong.
-    ///
-    /// ```
-    /// use isobroker_model::{Footprint, Shape};
-    /// assert_eq!(Footprint::from_wkt("point (4 52)").unwrap().shapes, [Shape::Point([4.0, 52.0])]);
-    /// ```
-    pub fn from_wkt(text: &str) -> Result<Self, String> {
-        let read = match text.trim_start().strip_prefix('<').and_then(|rest| rest.split_once('>')) {
-            Some((crs, text)) => shapes(text, &Crs::named(crs).map_err(|cause| cause.to_string())?),
-            None => shapes(text, &Crs::LONGITUDE_FIRST),
-        };
-        read.map(Self::from)
+/// Reads text in longitude and latitude, or in the `<CRS>` that it starts with.
+pub(crate) fn shapes_with_crs(text: &str) -> Result<Vec<Shape>, GeometryError> {
+    match text.trim_start().strip_prefix('<').and_then(|rest| rest.split_once('>')) {
+        Some((crs, text)) => shapes(text, &Crs::named(crs)?),
+        None => shapes(text, &Crs::LONGITUDE_FIRST),
     }
 }
 
-pub(crate) fn shapes(text: &str, crs: &Crs) -> Result<Vec<Shape>, String> {
+pub(crate) fn shapes(text: &str, crs: &Crs) -> Result<Vec<Shape>, GeometryError> {
     let mut depths = text.chars().scan(0_usize, |depth, c| {
         *depth = (*depth + usize::from(c == '(')).saturating_sub(usize::from(c == ')'));
         Some(*depth)
     });
     if depths.any(|depth| depth > DEEPEST) {
-        return Err(format!("it nests deeper than {DEEPEST} brackets"));
+        return Err(GeometryError::TooDeep(DEEPEST));
     }
-    let geometry: Wkt<f64> = text
+    let geometry = text
         .trim()
         .to_ascii_uppercase()
-        .parse()
-        .map_err(|cause| format!("it is not well-known text: {cause}"))?;
+        .parse::<Wkt<f64>>()
+        .map_err(|cause| GeometryError::NotWkt(cause.to_string()))?;
     let shapes = convert(&geometry, crs)
         .filter(|shapes| !shapes.is_empty() && shapes.iter().all(|shape| shape.envelope().is_some()));
-    shapes.ok_or_else(|| "it is empty, has too few positions, or is not on the Earth".to_owned())
+    shapes.ok_or(GeometryError::NoShape)
 }
 
 fn convert(geometry: &Wkt<f64>, crs: &Crs) -> Option<Vec<Shape>> {
@@ -66,8 +57,7 @@ fn convert(geometry: &Wkt<f64>, crs: &Crs) -> Option<Vec<Shape>> {
 /// One shape as itself, and several as a multi-polygon or a collection.
 pub(crate) fn write(shapes: &[Shape]) -> String {
     let list = |items: Vec<String>| format!("({})", items.join(","));
-    let path =
-        |positions: &[crate::Position]| list(positions.iter().map(|[x, y]| format!("{x} {y}")).collect());
+    let path = |positions: &[Position]| list(positions.iter().map(|[x, y]| format!("{x} {y}")).collect());
     let parts = shapes.iter().map(|shape| match shape {
         Shape::Point(_) => ("POINT", path(shape.outline())),
         Shape::Line(positions) => ("LINESTRING", path(positions)),

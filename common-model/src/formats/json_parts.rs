@@ -5,18 +5,23 @@ use std::io::Read;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::{Node, Resources, local_name};
-use crate::Limits;
-use crate::decode::Decoded;
-use crate::formats::document::Excerpt;
-use crate::formats::json_scanner::Scanner;
-use crate::formats::{Envelope, Format, Part, ReadError, Unreadable, geojson, json_links, rdf};
-use crate::xml::XmlError;
+use super::dcat::{Node, Resources, local_name};
+use super::descriptor::{JsonRecords, text_readers};
+use super::document::Excerpt;
+use super::{Envelope, Format, Part, ReadError, RecordError, Unreadable, json_links, rdf};
+use crate::json::Scanner;
+use crate::text::decode::Decoded;
+use crate::{LimitError, Limits};
 
 /// The members of a catalogue object that list its resources.
 const LISTS: [&str; 4] = ["dataset", "datasets", "service", "datasetSeries"];
-/// Those that list records of OGC API Records, or collections.
-const FEATURE_LISTS: [&str; 2] = ["features", "collections"];
+
+/// A format in JSON that is not DCAT.
+type JsonFormat = (Format, &'static JsonRecords);
+
+fn json_formats() -> impl Iterator<Item = JsonFormat> {
+    text_readers().filter_map(|(format, reader)| Some((format, reader.json.as_ref()?)))
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Place {
@@ -30,7 +35,7 @@ enum Place {
     End,
 }
 
-pub(in crate::formats) struct JsonParts<R> {
+pub(super) struct JsonParts<R> {
     scanner: Scanner<Decoded<R>>,
     limits: Limits,
     place: Place,
@@ -39,7 +44,8 @@ pub(in crate::formats) struct JsonParts<R> {
     /// The key of the open list, and those of its items that only JSON-LD processing can read.
     linked: (String, Vec<String>),
     any_dataset: bool,
-    pub(in crate::formats) has_features: bool,
+    /// `None` for DCAT.
+    format: Option<JsonFormat>,
     resources: Option<Resources>,
 }
 
@@ -61,7 +67,7 @@ struct Names {
 }
 
 impl<R: Read> JsonParts<R> {
-    pub(in crate::formats) fn new(input: Decoded<R>, limits: Limits) -> Self {
+    pub(super) fn new(input: Decoded<R>, limits: Limits) -> Self {
         Self {
             scanner: Scanner::new(input, limits),
             limits,
@@ -69,12 +75,16 @@ impl<R: Read> JsonParts<R> {
             members: Vec::new(),
             linked: Default::default(),
             any_dataset: false,
-            has_features: false,
+            format: None,
             resources: None,
         }
     }
 
-    pub(in crate::formats) fn advance(
+    pub(super) fn is_dcat(&self) -> bool {
+        self.format.is_none()
+    }
+
+    pub(super) fn advance(
         &mut self,
         envelope: &mut Envelope,
         base: Option<&str>,
@@ -117,14 +127,15 @@ impl<R: Read> JsonParts<R> {
     fn member(&mut self, envelope: &mut Envelope) -> Result<(), ReadError> {
         let key = self.scanner.value(self.limits.record_bytes)?.map_err(|cause| self.scanner.fault(cause))?;
         if !key.starts_with('"') || !self.scanner.eat(b':')? {
-            return Err(self.scanner.fault("a key and a colon should be here"));
+            return Err(self.scanner.fault("a key and a colon should be here").into());
         }
         let name = local_name(key.trim_matches('"'));
-        let lists_features = FEATURE_LISTS.contains(&key.trim_matches('"')) && !self.any_dataset;
-        if (lists_features || LISTS.iter().any(|list| list.eq_ignore_ascii_case(name)))
+        let format =
+            json_formats().find(|(_, json)| !self.any_dataset && json.lists.contains(&key.trim_matches('"')));
+        if (format.is_some() || LISTS.iter().any(|list| list.eq_ignore_ascii_case(name)))
             && self.scanner.eat(b'[')?
         {
-            self.has_features = lists_features;
+            self.format = format;
             (self.place, self.linked.0, envelope.is_list) = (Place::List { is_root: false }, key, true);
             return Ok(());
         }
@@ -136,26 +147,27 @@ impl<R: Read> JsonParts<R> {
 
     fn item(&mut self) -> Result<Option<Part>, ReadError> {
         let line = self.scanner.line();
-        let unreadable =
-            |identifier, cause| Ok(Some(Part::Unreadable(Unreadable { identifier, line, cause })));
+        let unreadable = |identifier, cause: RecordError| {
+            Ok(Some(Part::Unreadable(Unreadable { identifier, line, cause: cause.to_string() })))
+        };
         let text = match self.scanner.value(self.limits.record_bytes)? {
             Ok(text) if text == "null" => return Ok(None),
             Ok(text) => text,
-            Err(cause) => return unreadable(None, cause),
+            Err(cause) => return unreadable(None, cause.into()),
         };
         if !text.starts_with('{') && self.place != (Place::List { is_root: false }) {
-            return unreadable(None, "it is not a JSON object".to_owned());
+            return unreadable(None, RecordError::NotObject);
         }
-        if self.has_features {
+        if let Some(format) = self.format {
             return match serde_json::from_str(&text) {
-                Ok(feature) => self.feature(text, line, &feature).map(Some),
-                Err(cause) => unreadable(None, format!("it is not valid JSON: {cause}")),
+                Ok(record) => self.record(format, text, line, &record).map(Some),
+                Err(cause) => unreadable(None, cause.into()),
             };
         }
         let names = match text.starts_with('{').then(|| names(&text)) {
             Some(Ok(names)) => names,
             Some(Err(cause)) => {
-                return unreadable(apparent_identifier(&text), format!("it is not valid JSON: {cause}"));
+                return unreadable(apparent_identifier(&text), cause.into());
             }
             None => Names { iri: text.as_str().into(), ..Names::default() },
         };
@@ -170,12 +182,19 @@ impl<R: Read> JsonParts<R> {
         Ok(Some(self.document(text, line, &names)))
     }
 
-    fn feature(&mut self, text: String, line: usize, feature: &Value) -> Result<Part, ReadError> {
-        if !self.any_dataset && !geojson::describes_resource(feature) {
-            return Err(ReadError::NoCatalogue("GeoJSON"));
+    fn record(
+        &mut self,
+        (format, json): JsonFormat,
+        text: String,
+        line: usize,
+        record: &Value,
+    ) -> Result<Part, ReadError> {
+        if !self.any_dataset && !(json.is_metadata)(record) {
+            return Err(ReadError::NoCatalogue(format.label()));
         }
-        (self.any_dataset, self.has_features) = (true, true);
-        Ok(self.excerpt(Format::GeoJson, text, line, geojson::name(feature)))
+        self.any_dataset = true;
+        self.format = Some((format, json));
+        Ok(self.excerpt(format, text, line, (json.name)(record)))
     }
 
     fn document(&mut self, text: String, line: usize, names: &Names) -> Part {
@@ -187,7 +206,7 @@ impl<R: Read> JsonParts<R> {
 
     fn excerpt(&mut self, format: Format, text: String, line: usize, name: Option<String>) -> Part {
         if text.len() as u64 > self.limits.record_bytes {
-            let cause = XmlError::TooLarge(self.limits.record_bytes).to_string();
+            let cause = LimitError::RecordBytes(self.limits.record_bytes).to_string();
             return Part::Unreadable(Unreadable { identifier: name, line, cause });
         }
         let decoding = self.scanner.input().warning().filter(|_| !text.is_ascii()).map(str::to_owned);
@@ -211,17 +230,14 @@ impl<R: Read> JsonParts<R> {
         } else {
             Value::Null
         };
-        if self.has_features {
-            json_links::read_next(&own, envelope);
-            let matched = own.get("numberMatched").unwrap_or(&own["context"]["matched"]);
-            envelope.total = matched.as_u64().or_else(|| matched.as_str()?.trim().parse().ok());
+        if let Some((_, json)) = self.format {
+            (json.read_envelope)(&own, envelope);
             return Ok(None);
         }
         if !envelope.is_list
-            && (own["type"].as_str().is_some_and(|kind| kind.trim().eq_ignore_ascii_case("Feature"))
-                || own["extent"].is_object() && own["links"].is_array())
+            && let Some(format) = json_formats().find(|(_, json)| (json.is_record)(&own))
         {
-            return self.feature(rest, 1, &own).map(Some);
+            return self.record(format, rest, 1, &own).map(Some);
         }
         let node = Node::of_json(&own);
         let next = node
