@@ -138,6 +138,11 @@ pub(crate) fn is_not_found(error: &AccessError) -> bool {
     matches!(fetch_error(error), Some(FetchError::Status(404 | 410)))
 }
 
+/// Whether the server says that what was at the address has been removed.
+pub(crate) fn is_gone(error: &AccessError) -> bool {
+    matches!(fetch_error(error), Some(FetchError::Status(410)))
+}
+
 /// Whether the harvest must make no more requests: it was stopped, or the server asks for a pause.
 pub(crate) fn ends_harvest(error: &AccessError) -> bool {
     !matches!(error, AccessError::Source { .. }) || fetch_error(error).is_some_and(FetchError::is_overload)

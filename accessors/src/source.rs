@@ -133,7 +133,7 @@ impl Source {
     pub fn address(&self) -> String {
         let Location::Url(url) = &self.location else { return self.location.to_string() };
         let address = String::from(secrets::public_address(url, &self.connection.public_parameters));
-        if self.connection.secret_values.0.is_empty() {
+        if self.connection.secret_values.0.is_empty() && !url.path().contains(';') {
             return address;
         }
         Secrets::of(self).remove_from_document(&address).unwrap_or(address)

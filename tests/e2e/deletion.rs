@@ -95,7 +95,8 @@ fn a_deletion_between_two_pages_costs_no_live_record() {
 
 #[test]
 fn a_full_run_refuses_the_faults_that_an_ordinary_run_refuses() {
-    let faults: [(_, fn(&Request) -> Option<Reply>); 4] = [
+    type Fault = fn(&Request) -> Option<Reply>;
+    let faults: [(_, Fault); 4] = [
         (FOLDER, |request| request.path().starts_with("/waf/sub/").then(|| Reply::ok(MAINTENANCE))),
         (FOLDER, |_| Some(Reply::ok(MAINTENANCE))),
         (DCAT, |request| (sites::page_number(request) == 2).then(|| Reply::status(403))),
@@ -242,4 +243,72 @@ fn a_folder_whose_files_mostly_fail_is_a_failed_run() {
     });
     broker.run(&["harvest"]).exits(1).says("most of its files cannot be fetched");
     assert_eq!(broker.search(&[]), ids(ALL));
+}
+
+#[test]
+fn a_maintenance_page_with_links_does_not_pass_for_a_listing() {
+    for link in ["index.html", "status.xml", "../"] {
+        let (mock, broker) = harvested(FOLDER, "");
+        mock.answer(move |request| {
+            if request.path().starts_with("/waf/sub/") {
+                Reply::ok(format!(
+                    "<html><body>Down for maintenance. <a href=\"{link}\">More</a></body></html>"
+                ))
+            } else {
+                sites::folder(&ALL, request)
+            }
+        });
+        broker.run(&["harvest", "--allow-shrink"]).exits(1).says("is now another page");
+        assert_eq!(broker.search(&[]), ids(1..=10), "{link}");
+    }
+}
+
+#[test]
+fn a_listed_file_is_gone_by_410_and_kept_with_a_warning_by_404() {
+    let (mock, broker) = harvested(FOLDER, "");
+    let first_file =
+        mock.requests().into_iter().find(|request| request.path().ends_with(".xml")).unwrap().target;
+    let answer = |status| {
+        let file = first_file.clone();
+        mock.answer(move |request| {
+            if request.target == file { Reply::status(status) } else { sites::folder(&ALL, request) }
+        });
+    };
+    answer(404);
+    broker.run(&["harvest"]).exits(0).says("0 deleted").says("is listed and answers 404");
+    answer(410);
+    broker.run(&["harvest"]).exits(0).says("1 deleted");
+}
+
+#[test]
+fn only_a_new_fault_in_a_file_keeps_the_records_that_it_lacks() {
+    let (mock, broker) = harvested(BIB, "");
+    let serve = |numbers: Vec<usize>, end: &'static str| {
+        mock.answer(move |_| Reply::ok(bibliography(&numbers) + end))
+    };
+    for end in ["@misc{cut, title = {Sam", "<br><b>Fatal error</b>: out of memory"] {
+        serve(vec![1, 2, 3], end);
+        assert_eq!(broker.harvest(), "3 unchanged, 1 failed");
+        assert_eq!(missing(&broker)["count"], 7);
+    }
+    let draft = "@misc{draft, title = {Draft}";
+    serve(ALL.to_vec(), draft);
+    assert_eq!(broker.harvest(), "10 unchanged, 1 failed");
+    serve(without(&[3]), draft);
+    assert_eq!(broker.harvest(), "9 unchanged, 1 deleted, 1 failed");
+}
+
+#[test]
+fn a_blank_last_page_is_not_the_end_of_a_catalogue() {
+    let (mock, broker) = harvested(DCAT, "");
+    let last = mock.requests().iter().map(sites::page_number).max().unwrap() - 1;
+    let faults: [fn() -> Reply; 3] =
+        [|| Reply::ok(""), || Reply::status(204), || Reply::ok(r#"{"dataset":[],"error":"timeout"}"#)];
+    for fault in faults {
+        mock.answer(move |request| {
+            if sites::page_number(request) == last { fault() } else { sites::data_json(&ALL, request) }
+        });
+        broker.run(&["harvest", "--full"]).exits(1).says("this page had datasets");
+    }
+    assert_eq!(broker.search(&[]), ids(1..=10));
 }

@@ -68,7 +68,8 @@ fn wms(request: &Request) -> Reply {
 
 #[test]
 fn layers_and_datasets_keep_their_identifiers_after_a_redirect_and_on_a_new_host() {
-    let services: [(&str, &str, fn(&Request) -> Reply, usize); 2] =
+    type Service = fn(&Request) -> Reply;
+    let services: [(&str, &str, Service, usize); 2] =
         [("thredds", "/thredds/catalog.xml", thredds, 2), ("ogc-service", "/wms", wms, 3)];
     for (kind, path, service, count) in services {
         let config = |mock: &Mock| {

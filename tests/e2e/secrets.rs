@@ -186,6 +186,13 @@ fn secrets_that_are_stored_already_are_removed() {
 }
 
 #[test]
+fn a_config_error_does_not_quote_a_secret() {
+    let broker = Broker::with_source("https://example.org/csw", "headers = 'X-Key: 7xMARK'");
+    let output = broker.run(&["check"]).exits(2).says("expected a map");
+    assert_clean("check", &output.stderr);
+}
+
+#[test]
 fn a_key_in_the_path_can_be_declared() {
     let mock = Mock::start(|request| sites::wms(&format!("https://example.org{}?", request.path())));
     let broker = Broker::with_source(&mock.url("/7xMARK/wms"), "secret_values = ['7xMARK']");

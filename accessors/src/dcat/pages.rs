@@ -35,6 +35,31 @@ pub(super) struct Paging {
     pub(super) pages: u64,
     /// How many datasets the first page had.
     first_size: Option<u64>,
+    /// What the server answered for the page past the last one, if that was asked for by its number.
+    ending: Option<Ending>,
+}
+
+/// What tells one kind of answer without datasets from another.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+struct Ending {
+    status: u16,
+    is_blank: bool,
+    mentions_error: bool,
+}
+
+impl Ending {
+    /// A longer body holds datasets, in which any word may stand.
+    const LONGEST_MESSAGE: usize = 1024;
+
+    fn of(reply: &Reply) -> Self {
+        let body = reply.body.head().trim_ascii();
+        let is_message = reply.status == 200 && body.len() < Self::LONGEST_MESSAGE;
+        Self {
+            status: reply.status,
+            is_blank: is_message && body.is_empty(),
+            mentions_error: is_message && String::from_utf8_lossy(body).to_lowercase().contains("\"error"),
+        }
+    }
 }
 
 impl Paging {
@@ -139,6 +164,18 @@ impl<'a> Pages<'a> {
         }))
     }
 
+    /// A list that has become shorter must end as it did before, or as a page that never existed does now.
+    async fn has_true_end(&self, first: &Url, now: Paging) -> bool {
+        if now.pages >= self.earlier.pages || now.ending.is_none() || now.ending == self.earlier.ending {
+            return true;
+        }
+        let beyond = with_parameters(first, &["page"], &[("page", &(self.earlier.pages + 1).to_string())]);
+        self.fetcher
+            .fetch(&Request::get(beyond))
+            .await
+            .is_ok_and(|reply| Some(Ending::of(&reply)) == now.ending)
+    }
+
     /// `None` if the catalogue still has this stamp.
     pub(super) async fn read(
         &mut self,
@@ -156,7 +193,9 @@ impl<'a> Pages<'a> {
             // A file server may refuse a parameter that it does not know.
             let may_be_refused =
                 is_guess && number == 2 && !self.earlier.continues_after(walk.paging.first_size);
-            let reply = match self.fetcher.fetch(&request).await {
+            let fetched = self.fetcher.fetch(&request).await;
+            walk.paging.ending = fetched.as_ref().ok().filter(|_| is_guess).map(Ending::of);
+            let reply = match fetched {
                 Ok(reply) if reply.status == 304 && number == 1 => return Ok(None),
                 Ok(reply) if is_guess && is_past_end(&reply) => break,
                 Ok(reply) if may_be_refused && matches!(reply.status, 400 | 403 | 405 | 416 | 422) => break,
@@ -207,6 +246,12 @@ impl<'a> Pages<'a> {
                 }
                 None => with_parameters(&first, &["page"], &[("page", &(number + 1).to_string())]),
             });
+        }
+        if !self.has_true_end(&first, walk.paging).await {
+            walk.signs.gap(format!(
+                "{}: this page had datasets, and now its answer differs from that of a page past the end",
+                request.shown()
+            ));
         }
         let described = self.seen.contents.len() as u64;
         links.retain(|link| !self.seen.names.contains_key(&xxh3_128(link.as_bytes())));

@@ -1,6 +1,7 @@
 //! Stands between an accessor and the broker, so that no secret passes in a record, a name or a message.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use async_trait::async_trait;
 use isobroker_model::formats::{Document, Format};
@@ -12,6 +13,7 @@ use isobroker_model::seams::{
 use super::Secrets;
 
 const WARNING: &str = "it quoted a secret of the source, which was removed; a parameter that is no secret belongs in public_parameters";
+const IDENTIFIER_WARNING: &str = "some identifiers hold a secret of the source, which was removed from them; a parameter that is no secret belongs in public_parameters";
 
 pub(crate) struct Guarded {
     pub(crate) accessor: Box<dyn Accessor>,
@@ -21,6 +23,7 @@ pub(crate) struct Guarded {
 struct GuardedHarvest<'a> {
     harvest: &'a dyn Harvest,
     secrets: &'a Secrets,
+    has_warned: AtomicBool,
 }
 
 impl Secrets {
@@ -103,12 +106,27 @@ impl Harvest for GuardedHarvest<'_> {
     }
 
     async fn send(&self, mut events: Vec<Event>) -> Result<(), AccessError> {
+        let has_secret_identifier = |event: &Event| {
+            let Event::Document { document, .. } = event else { return false };
+            let holds_secret = |text: &str| self.secrets.remove_from_document(text).is_some();
+            // Only such a document is worth parsing.
+            document.clone().edit(|text| self.secrets.remove_from_document(text))
+                && document.identifier().is_some_and(|identifier| holds_secret(&identifier))
+        };
+        if !self.has_warned.load(Ordering::Relaxed) && events.iter().any(has_secret_identifier) {
+            self.has_warned.store(true, Ordering::Relaxed);
+            events.push(Event::Warning(IDENTIFIER_WARNING.to_owned()));
+        }
         events.retain_mut(|event| self.secrets.clean_event(event));
         self.harvest.send(events).await
     }
 }
 
 impl Guarded {
+    fn guard<'a>(&'a self, harvest: &'a dyn Harvest) -> GuardedHarvest<'a> {
+        GuardedHarvest { harvest, secrets: &self.secrets, has_warned: AtomicBool::new(false) }
+    }
+
     fn checked<T>(&self, result: Result<T, AccessError>) -> Result<T, AccessError> {
         result.map_err(|error| self.secrets.clean_error(error))
     }
@@ -117,8 +135,7 @@ impl Guarded {
 #[async_trait]
 impl Accessor for Guarded {
     async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
-        let mut listing =
-            self.checked(self.accessor.harvest(&GuardedHarvest { harvest, secrets: &self.secrets }).await)?;
+        let mut listing = self.checked(self.accessor.harvest(&self.guard(harvest)).await)?;
         if let Listing::Incomplete(reason) | Listing::Doubtful { doubt: Doubt::Unclear(reason), .. } =
             &mut listing
         {
@@ -132,7 +149,7 @@ impl Accessor for Guarded {
         if item.name.contains(super::MASK) {
             return Ok(Presence::Unsupported);
         }
-        self.checked(self.accessor.look_up(item, &GuardedHarvest { harvest, secrets: &self.secrets }).await)
+        self.checked(self.accessor.look_up(item, &self.guard(harvest)).await)
     }
 
     async fn probe(&self) -> Result<String, AccessError> {

@@ -24,7 +24,8 @@ const SHORTEST_KEY: usize = 8;
 const SHORTEST_WORD_AS_KEY: usize = 12;
 const SHORTEST_IN_MESSAGE: usize = 4;
 /// Headers whose values say what is wanted, and are no credentials.
-const PUBLIC_HEADERS: [&str; 8] = [
+const PUBLIC_HEADERS: [&str; 9] = [
+    "from",
     "accept",
     "accept-language",
     "accept-encoding",
@@ -56,6 +57,19 @@ fn looks_like_key(value: &str) -> bool {
     value.chars().count() >= SHORTEST_KEY && !is_word && !is_phrase && !is_date && !value.contains("://")
 }
 
+/// Whether a value is a name such as `noaa_ncei` or `sentinel-2-l2a`: words, and short codes between them.
+fn is_compound_name(value: &str) -> bool {
+    const LONGEST_CODE: usize = 4;
+    let is_word = |part: &str| {
+        part.len() >= LONGEST_CODE
+            && part.strip_prefix(char::is_uppercase).unwrap_or(part).chars().all(char::is_lowercase)
+    };
+    let parts = || value.split(['-', '_', '.']);
+    parts().any(is_word)
+        && parts().all(|part| is_word(part) || part.len() <= LONGEST_CODE)
+        && !parameters::is_named_as_secret(value)
+}
+
 /// What is looked for, before it is compiled.
 #[derive(Default)]
 struct Wanted {
@@ -66,6 +80,8 @@ struct Wanted {
     /// All hidden parameters, with any value: a message may be cut in the middle of one.
     names: Vec<String>,
     values: BTreeSet<String>,
+    /// Values that only look like keys. They may as well name a collection, and stand in identifiers.
+    likely_keys: BTreeSet<String>,
     /// Values that are masked only in messages, where a wrong mask does no harm.
     words: BTreeSet<String>,
     fingerprints: BTreeSet<String>,
@@ -89,21 +105,30 @@ pub struct Secrets {
     own_parameters: Option<Regex>,
     names: Option<Regex>,
     values: Option<Regex>,
+    /// Each with its own mask, so that two identifiers stay different.
+    likely_keys: Vec<(Regex, String)>,
     words: Option<Regex>,
     fingerprints: BTreeSet<String>,
 }
 
+/// A hash that is too short to tell anything of the secret.
+fn fingerprint(secret: &str) -> String {
+    format!("{:06x}", xxhash_rust::xxh3::xxh3_64(secret.as_bytes()) >> 40)
+}
+
 impl Wanted {
     fn note(&mut self, secret: &str) {
-        // So short that it tells nothing of the secret.
-        self.fingerprints.insert(format!("{:06x}", xxhash_rust::xxh3::xxh3_64(secret.as_bytes()) >> 40));
+        self.fingerprints.insert(fingerprint(secret));
     }
 
     fn add_value(&mut self, value: &str, is_surely_secret: bool) {
         let length = value.chars().count();
-        if looks_like_key(value) || (is_surely_secret && length >= SHORTEST_WORD_AS_KEY) {
+        if is_surely_secret && (looks_like_key(value) || length >= SHORTEST_WORD_AS_KEY) {
             self.note(value);
             self.values.insert(value.to_owned());
+        } else if looks_like_key(value) && !is_compound_name(value) {
+            self.note(value);
+            self.likely_keys.insert(value.to_owned());
         } else if length >= SHORTEST_IN_MESSAGE {
             self.words.insert(value.to_owned());
         }
@@ -129,7 +154,19 @@ impl Wanted {
                 self.add_value(value, parameters::is_named_as_secret(&parameter.name));
             }
         }
+        for parameter in parameters::hidden_in_path(url, &source.connection.public_parameters) {
+            self.add_value(&parameter.value, true);
+        }
         self.add_user(url);
+    }
+
+    fn add_header(&mut self, name: &str, value: &str, is_surely_secret: bool) {
+        self.add_value(without_scheme(value), is_surely_secret || parameters::is_named_as_secret(name));
+        if name.eq_ignore_ascii_case("cookie") {
+            for (_, cookie) in value.split(';').filter_map(|pair| pair.split_once('=')) {
+                self.add_value(cookie.trim().trim_matches('"'), true);
+            }
+        }
     }
 
     fn add_user(&mut self, url: &Url) {
@@ -146,7 +183,13 @@ impl Wanted {
             values.into_iter().map(|value| patterns::spellings(value)).collect::<Vec<_>>()
         };
         let whole_word = |word: String| format!(r"\b{{start-half}}{word}\b{{end-half}}");
+        let mut likely_keys: Vec<_> = self.likely_keys.iter().collect();
+        likely_keys.sort_by_key(|value| std::cmp::Reverse(value.len()));
+        let with_mask = |value: &String| {
+            Some((patterns::any_of(&[patterns::spellings(value)])?, format!("{MASK}-{}", fingerprint(value))))
+        };
         Secrets {
+            likely_keys: likely_keys.into_iter().filter_map(with_mask).collect(),
             host: host.to_owned(),
             keys: patterns::any_pair(&self.keys),
             own_parameters: patterns::any_pair(&self.own_parameters),
@@ -158,8 +201,11 @@ impl Wanted {
     }
 }
 
+/// Returns `None` for a text that it leaves as it is.
+type Edit<'a> = &'a dyn Fn(&str) -> Option<String>;
+
 /// Applies edits in turn. `None` if none of them changes the text.
-fn edited(text: &str, edits: &[&dyn Fn(&str) -> Option<String>]) -> Option<String> {
+fn edited(text: &str, edits: &[Edit<'_>]) -> Option<String> {
     edits.iter().fold(None, |edited: Option<String>, edit| edit(edited.as_deref().unwrap_or(text)).or(edited))
 }
 
@@ -180,11 +226,7 @@ impl Secrets {
         if let Proxy::At(proxy) = &connection.proxy {
             wanted.add_user(proxy);
         }
-        let variables = connection
-            .password_env
-            .iter()
-            .chain(&connection.token_env)
-            .chain(connection.headers_env.values());
+        let variables = connection.password_env.iter().chain(&connection.token_env);
         let mut values: Vec<_> = variables.filter_map(|name| crate::http::secret(name).ok()).collect();
         values.extend(crate::http::authorization(url, connection).ok().flatten());
         for value in &values {
@@ -192,7 +234,12 @@ impl Secrets {
         }
         for (name, value) in &connection.headers {
             if !PUBLIC_HEADERS.contains(&name.to_ascii_lowercase().as_str()) {
-                wanted.add_value(without_scheme(value), parameters::is_named_as_secret(name));
+                wanted.add_header(name, value, false);
+            }
+        }
+        for (name, variable) in &connection.headers_env {
+            if let Ok(value) = crate::http::secret(variable) {
+                wanted.add_header(name, &value, true);
             }
         }
         for value in connection.secret_values.0.iter().filter(|value| !value.is_empty()) {
@@ -240,6 +287,7 @@ impl Secrets {
     /// Whether there is nothing to remove.
     pub fn is_empty(&self) -> bool {
         [&self.keys, &self.own_parameters, &self.values, &self.words].into_iter().all(Option::is_none)
+            && self.likely_keys.is_empty()
     }
 
     /// A short hash of each secret that is removed from documents.
@@ -260,6 +308,11 @@ impl Secrets {
                 &|text| patterns::remove_pairs(self.keys.as_ref()?, text, |_| true),
                 &|text| patterns::remove_pairs(self.own_parameters.as_ref()?, text, is_own_address),
                 &|text| masked(self.values.as_ref(), text),
+                &|text| {
+                    self.likely_keys.iter().fold(None, |edited: Option<String>, (key, mask)| {
+                        patterns::replace_tokens(key, edited.as_deref().unwrap_or(text), mask).or(edited)
+                    })
+                },
             ],
         )
     }
@@ -304,8 +357,7 @@ pub(crate) fn hidden_selection(url: &Url, public: &[String]) -> Option<String> {
     let mut hidden = parameters::hidden(url, public);
     hidden.retain(|parameter| !parameters::is_named_as_secret(&parameter.name));
     let pairs: Vec<_> = hidden.iter().map(|it| format!("{}={}", it.name, it.value)).collect();
-    (!pairs.is_empty())
-        .then(|| format!("{:06x}", xxhash_rust::xxh3::xxh3_64(pairs.join("&").as_bytes()) >> 40))
+    (!pairs.is_empty()).then(|| fingerprint(&pairs.join("&")))
 }
 
 #[cfg(test)]
@@ -349,6 +401,26 @@ mod tests {
     }
 
     #[test]
+    fn a_value_that_may_be_a_name_does_not_merge_identifiers_or_damage_numbers() {
+        let secrets = secrets("http://h/csw?org=noaa_ncei&project=10012345&project=10012346");
+        assert_eq!(secrets.remove_from_document("urn:noaa_ncei:1 covers 210012345 m2"), None);
+        let [first, second] =
+            ["urn:10012345", "urn:10012346"].map(|it| secrets.remove_from_document(it).unwrap());
+        assert!(first != second && first.starts_with("urn:REDACTED-"), "{first} {second}");
+        assert!(!secrets.remove_from_document("?to=x%3D10012345").unwrap().contains("10012345"));
+    }
+
+    #[test]
+    fn keys_after_a_semicolon_and_in_cookies_are_secret() {
+        let url = "http://h/wms;jsessionid=zq9Path123?service=WMS;key=zq9Query123".parse().unwrap();
+        let mut source = Source::new("s", Location::Url(url));
+        source.connection.headers.insert("Cookie".to_owned(), "sid=zq9Cookie123; a=b".to_owned());
+        let cleaned = Secrets::of(&source).remove_from_document("zq9Path123 zq9Query123 zq9Cookie123 b");
+        assert_eq!(cleaned.as_deref(), Some("REDACTED REDACTED REDACTED b"));
+        assert!(!source.address().contains("zq9"));
+    }
+
+    #[test]
     fn random_keys_never_survive() {
         let mut random = fastrand::Rng::with_seed(16);
         let alphabet: Vec<_> = "abcXYZ019+/=&%-_.~ <\"é".chars().collect();
@@ -359,7 +431,7 @@ mod tests {
                 .chain(['z'])
                 .collect();
             let encoded = isobroker_model::uri::encode_component(&key).to_string();
-            let secrets = secrets(&format!("http://h/?k={encoded}"));
+            let secrets = secrets(&format!("http://h/?key={encoded}"));
             let in_xml = key.replace('&', "&amp;").replace('<', "&lt;");
             for spelling in [key.clone(), encoded, in_xml, serde_json::to_string(&key).unwrap()] {
                 let cleaned = secrets.remove_from_document(&format!("a {spelling} b")).unwrap();

@@ -40,6 +40,7 @@ const PUBLIC: &[&str] = &[
     "distributedsearch",
     "hopcount",
     "id",
+    "uuid",
     // OAI-PMH
     "verb",
     "metadataprefix",
@@ -59,12 +60,14 @@ const PUBLIC: &[&str] = &[
     "type",
     "ids",
     "externalids",
+    "collection",
     "collections",
     "filter",
     "filter-lang",
     "profile",
     // OpenSearch, with pycsw's switch for it
     "searchterms",
+    "parentidentifier",
     "count",
     "startindex",
     "startpage",
@@ -107,14 +110,29 @@ fn is_public(parameter: &Parameter, declared: &[String]) -> bool {
         || declared.iter().any(|public| public.eq_ignore_ascii_case(&name))
 }
 
-/// The parameters that are neither known nor `declared` to be public.
+/// The hidden parameters in a part of a query. Some servers also take `;` between parameters.
+fn hidden_in(pair: &str, declared: &[String]) -> Vec<Parameter> {
+    let whole = parse(pair).filter(|it| !is_public(it, declared));
+    whole.into_iter().chain(after_semicolons(pair, declared)).collect()
+}
+
+/// A semicolon may also be part of a value, so only what is clearly a key counts.
+fn after_semicolons(text: &str, declared: &[String]) -> Vec<Parameter> {
+    let is_key = |it: &Parameter| {
+        let is_name = it.name.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
+        is_name && !it.value.is_empty() && (is_named_as_secret(&it.name) || super::looks_like_key(&it.value))
+    };
+    text.split(';').skip(1).filter_map(parse).filter(|it| is_key(it) && !is_public(it, declared)).collect()
+}
+
+/// The parameters of the query that are neither known nor `declared` to be public.
 pub(super) fn hidden(url: &Url, declared: &[String]) -> Vec<Parameter> {
-    url.query()
-        .unwrap_or_default()
-        .split('&')
-        .filter_map(parse)
-        .filter(|it| !is_public(it, declared))
-        .collect()
+    url.query().unwrap_or_default().split('&').flat_map(|pair| hidden_in(pair, declared)).collect()
+}
+
+/// Keys in the path, such as `;jsessionid=…`.
+pub(super) fn hidden_in_path(url: &Url, declared: &[String]) -> Vec<Parameter> {
+    url.path().split('/').flat_map(|segment| after_semicolons(segment, declared)).collect()
 }
 
 /// The address without user, password and hidden parameters.
@@ -123,7 +141,7 @@ pub(crate) fn public_address(url: &Url, declared: &[String]) -> Url {
     if !hidden(url, declared).is_empty() {
         let pairs = url.query().unwrap_or_default().split('&');
         let kept: Vec<_> =
-            pairs.filter(|pair| parse(pair).is_some_and(|it| is_public(&it, declared))).collect();
+            pairs.filter(|pair| !pair.is_empty() && hidden_in(pair, declared).is_empty()).collect();
         shown.set_query(Some(kept.join("&").as_str()).filter(|query| !query.is_empty()));
     }
     // These fail only for URLs that cannot have credentials.

@@ -87,3 +87,25 @@ pub(super) fn remove_pairs(pairs: &Regex, text: &str, is_wanted: impl Fn(&str) -
         cleaned = Some(next);
     }
 }
+
+/// Replaces the matches that are not part of a longer word or number. `None` if there are none.
+pub(super) fn replace_tokens(value: &Regex, text: &str, mask: &str) -> Option<String> {
+    // `%3D`, `%253D`, `\u003d` and `\n` end in a letter or a digit, and are no part of a word.
+    let ends_in_escape = |before: &[u8]| {
+        matches!(
+            before,
+            [.., b'%', _, _] | [.., b'%', b'2', b'5', _, _] | [.., b'\\', b'u', _, _, _, _] | [.., b'\\', _]
+        )
+    };
+    let mut cleaned = String::new();
+    let mut copied = 0;
+    for found in value.find_iter(text) {
+        let before = &text[..found.start()];
+        let starts_token = !before.ends_with(char::is_alphanumeric) || ends_in_escape(before.as_bytes());
+        if starts_token && !text[found.end()..].starts_with(char::is_alphanumeric) {
+            cleaned.extend([&text[copied..found.start()], mask]);
+            copied = found.end();
+        }
+    }
+    (copied > 0).then(|| cleaned + &text[copied..])
+}

@@ -1,13 +1,13 @@
 //! The listing of one web folder, and how it compares with the listings of earlier runs.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::io::Read;
 
 use isobroker_model::decode_text;
 use isobroker_model::seams::{AccessError, Cause, Event, Harvest};
 use url::Url;
 
-use super::links;
+use super::{file, links};
 use crate::http::without_credentials;
 use crate::outbox::blocking;
 use crate::{Fetcher, Reply, Request};
@@ -16,12 +16,17 @@ const LARGEST_LISTING: u64 = 256 << 20;
 const MOST_PAGES: usize = 100_000;
 /// After this many odd listings in a row, a folder has changed for good.
 const LISTINGS_TO_SETTLE: u32 = 6;
+/// The same, for a listing that has lost its entries while the server does not say that they are gone.
+const LISTINGS_TO_SETTLE_IN_DOUBT: u32 = 20;
+const SAMPLE_SIZE: usize = 8;
 
 pub(super) struct Page {
     pub(super) links: Vec<Url>,
+    /// The folder that it lists.
+    here: Url,
     /// Whether it links to anything below itself.
     has_entries: bool,
-    is_index: bool,
+    pub(super) is_index: bool,
     has_end_tag: bool,
     next: Option<Url>,
 }
@@ -50,6 +55,7 @@ impl Page {
                 has_end_tag: links::has_end_tag(&page),
                 next: links.next.or(header_link).filter(|next| next.origin() == here.origin()),
                 links: links.entries,
+                here,
             })
         };
         blocking(read).await?.map_err(|cause| AccessError::at(shown, cause))
@@ -78,15 +84,29 @@ impl Page {
         }
         Ok(all)
     }
+
+    /// The paths of its folders and metadata files, each with its hash, in the order of the hashes.
+    fn entries(&self) -> BTreeMap<u32, String> {
+        let is_wanted = |path: &String| {
+            let name = path.rsplit('/').next().unwrap_or_default();
+            path.ends_with('/') || file::promise(name) == Some(file::Promise::Metadata)
+        };
+        let paths =
+            self.links.iter().filter_map(|link| links::path_below(&self.here, link)).filter(is_wanted);
+        paths.map(|path| (xxhash_rust::xxh3::xxh3_64(path.as_bytes()) as u32, path)).collect()
+    }
 }
 
 /// What a folder's listing was like. It is stored as the stamp of the folder's item.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub(super) struct Past {
     pub(super) had_entries: bool,
     had_end_tag: bool,
     /// How many listings in a row have failed or been odd.
     failures: u32,
+    /// The hashes of a few entries, and the path of one.
+    sample: Vec<u32>,
+    witness: String,
 }
 
 /// How a listing differs from what the folder's past leads one to expect.
@@ -103,7 +123,16 @@ impl Past {
 
     pub(super) async fn of(folder: &str, harvest: &dyn Harvest) -> Result<Self, AccessError> {
         let stamp = harvest.last_stamps(&[folder.to_owned()]).await?.pop().flatten().unwrap_or_default();
+        let mut lines = stamp.splitn(3, '\n');
+        let stamp = lines.next().unwrap_or_default();
         Ok(Self {
+            sample: lines
+                .next()
+                .unwrap_or_default()
+                .split(' ')
+                .filter_map(|hash| hash.parse().ok())
+                .collect(),
+            witness: lines.next().unwrap_or_default().to_owned(),
             had_entries: stamp.starts_with(Self::HAD_ENTRIES),
             had_end_tag: stamp.contains(Self::HAD_END_TAG),
             failures: stamp.split_once(Self::FAILURES).and_then(|(_, count)| count.parse().ok()).unwrap_or(0),
@@ -113,11 +142,31 @@ impl Past {
     pub(super) async fn save(self, folder: String, harvest: &dyn Harvest) -> Result<(), AccessError> {
         let entries = if self.had_entries { Self::HAD_ENTRIES } else { "was empty" };
         let end_tag = if self.had_end_tag { Self::HAD_END_TAG } else { "" };
-        let stamp = Some(format!("{entries}{end_tag}{}{}", Self::FAILURES, self.failures));
+        let sample = self.sample.iter().map(u32::to_string).collect::<Vec<_>>().join(" ");
+        let stamp = Some(format!(
+            "{entries}{end_tag}{}{}\n{sample}\n{}",
+            Self::FAILURES,
+            self.failures,
+            self.witness
+        ));
         harvest.send(vec![Event::Finished { item: folder, stamp }]).await
     }
 
-    pub(super) fn oddity(self, page: &Page) -> Option<Oddity> {
+    /// If the page has none of the entries that the folder had: the address of one of those.
+    pub(super) fn lost_entry(&self, page: &Page) -> Option<Url> {
+        let entries = page.entries();
+        if self.sample.is_empty()
+            || self.sample.iter().any(|hash| entries.contains_key(hash))
+            || self.failures >= LISTINGS_TO_SETTLE_IN_DOUBT
+        {
+            return None;
+        }
+        let mut url = page.here.clone();
+        url.path_segments_mut().ok()?.pop_if_empty().extend(self.witness.split('/'));
+        Some(url)
+    }
+
+    pub(super) fn oddity(&self, page: &Page) -> Option<Oddity> {
         if self.had_entries && !page.has_entries && !page.is_index {
             return Some(Oddity::AnotherPage);
         }
@@ -129,11 +178,18 @@ impl Past {
     }
 
     pub(super) fn after(page: &Page) -> Self {
-        Self { had_entries: page.has_entries, had_end_tag: page.has_end_tag, failures: 0 }
+        let entries = page.entries();
+        Self {
+            had_entries: page.has_entries,
+            had_end_tag: page.has_end_tag,
+            failures: 0,
+            sample: entries.keys().take(SAMPLE_SIZE).copied().collect(),
+            witness: entries.into_values().next().unwrap_or_default(),
+        }
     }
 
     /// Whether it has failed for so long that this is no passing fault.
-    pub(super) fn has_settled(self) -> bool {
+    pub(super) fn has_settled(&self) -> bool {
         self.failures >= LISTINGS_TO_SETTLE
     }
 }

@@ -14,8 +14,8 @@ use super::linker::{History, Known, Linker};
 use super::links;
 use crate::http::without_credentials;
 use crate::outbox::{blocking, pump, unreadable};
-use crate::signs::{Signs, ends_harvest, is_not_found};
-use crate::{Fetcher, Reply, Request};
+use crate::signs::{Signs, ends_harvest, is_gone, is_not_found};
+use crate::{FetchError, Fetcher, Reply, Request};
 
 /// Deeper than this, a folder links to itself.
 const DEEPEST: usize = 32;
@@ -185,7 +185,20 @@ impl Visit<'_> {
             Err(error) if linked.promise == Promise::Unknown && !is_not_found(&error) => {
                 return Ok(Some(linked.url));
             }
+            // The listing is out of date. The driver asks again before it deletes.
+            Err(error) if is_gone(&error) && harvest.held_format(&linked.item).await?.is_some() => {
+                self.note_failed_file(error.to_string());
+            }
             Err(AccessError::Source { cause, .. }) => {
+                if matches!(cause.downcast_ref(), Some(FetchError::Status(404)))
+                    && harvest.held_format(&linked.item).await?.is_some()
+                {
+                    let warning = format!(
+                        "{} is listed and answers 404; its records are kept while it is listed",
+                        linked.item
+                    );
+                    harvest.send(vec![Event::Warning(warning)]).await?;
+                }
                 self.linker.note_failure(known.history(None));
                 self.note_failed_file(format!("{}: {cause}", linked.item));
                 harvest.send(unreadable(linked.item, Unreadable::because(cause)).into()).await?;
@@ -282,6 +295,15 @@ impl Visit<'_> {
         Page::read_all(&self.folder.fetcher, reply).await
     }
 
+    /// Whether the server's answer for an entry shows that the page is right to lack it.
+    async fn explains_loss(&self, entry: Url, page: &Page) -> Result<bool, AccessError> {
+        match self.fetch(&Request::get(entry)).await {
+            Ok(reply) => Ok(page.is_index && !links::is_web_page(reply.body.head())),
+            Err(error) if ends_harvest(&error) => Err(error),
+            Err(error) => Ok(is_not_found(&error)),
+        }
+    }
+
     /// Compares a folder's listing with its past, and returns its links.
     async fn compare(
         &self,
@@ -291,8 +313,8 @@ impl Visit<'_> {
     ) -> Result<Vec<Url>, AccessError> {
         let past = Past::of(&item, self.harvest).await?;
         let url = without_credentials(url);
-        let note_failing =
-            || lock(&self.notes).failing_folders.extend((!past.has_settled()).then(|| item.clone()));
+        let has_settled = past.has_settled();
+        let note_failing = || lock(&self.notes).failing_folders.extend((!has_settled).then(|| item.clone()));
         let page = match page {
             Err(error) if !ends_harvest(&error) => {
                 lock(&self.notes).signs.gap(error);
@@ -304,7 +326,14 @@ impl Visit<'_> {
             }
             page => page?,
         };
-        let now = match past.oddity(&page) {
+        let mut oddity = past.oddity(&page);
+        if !matches!(oddity, Some(Oddity::AnotherPage))
+            && let Some(lost) = past.lost_entry(&page)
+            && !self.explains_loss(lost, &page).await?
+        {
+            oddity = Some(Oddity::AnotherPage);
+        }
+        let now = match oddity {
             None => Past::after(&page),
             Some(Oddity::AnotherPage) => {
                 lock(&self.notes)

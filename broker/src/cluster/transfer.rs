@@ -93,7 +93,8 @@ impl Cluster {
     pub(crate) async fn export(&self, parts: Sender<Vec<Part>>) -> Result<(), ClusterError> {
         let ([records, state, control], head) = self.at_one_moment().await?;
         let sources: Vec<Source> = control.all(dsl::term("kind", Source::KIND), "key").await?;
-        let histories = sources.iter().filter_map(|source| source.history.clone()).map(Part::Source);
+        let histories =
+            sources.iter().filter_map(|source| source.history.clone()).map(Box::new).map(Part::Source);
         let mut is_open = parts.send(histories.collect()).await.is_ok();
         let mut pages = state.walk(json!({ "query": dsl::term("kind", Item::KIND), "sort": ["key"] }));
         while is_open && let Some(items) = pages.states(AT_A_TIME).await? {
@@ -182,7 +183,7 @@ impl Arrived {
         let mut journal = Journal::default();
         for part in parts {
             match part {
-                Part::Source(history) => self.histories.push(history),
+                Part::Source(history) => self.histories.push(*history),
                 Part::Item(item) => add_item(&mut journal, item)?,
                 Part::Entry(entry) => self.add_entry(&mut journal, entry)?,
                 Part::End { last_run, crosswalk } => {

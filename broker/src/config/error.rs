@@ -37,7 +37,24 @@ impl ConfigError {
             line if line.trim() == "[source]" => "; write [[source]]",
             _ => "",
         };
-        Self::at(path, text, offset, format!("{}{hint}", reworded(error.message())))
+        let mut message = reworded(error.message());
+        let key = line.split('=').next().unwrap_or_default();
+        if KEYS_WITH_SECRETS.iter().any(|secret| key.contains(secret)) {
+            message = without_value(&message);
+        }
+        Self::at(path, text, offset, format!("{message}{hint}"))
+    }
+}
+
+const KEYS_WITH_SECRETS: [&str; 6] = ["headers", "secret", "password", "token", "url", "proxy"];
+
+/// serde quotes the value that has the wrong type.
+fn without_value(message: &str) -> String {
+    match message.rsplit_once(", expected ") {
+        Some((found, expected)) if found.starts_with("invalid type") => {
+            format!("invalid type, expected {expected}")
+        }
+        _ => message.to_owned(),
     }
 }
 

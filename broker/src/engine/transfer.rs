@@ -38,7 +38,7 @@ pub(super) fn export_file(path: &Path, parts: &Sender<Vec<Part>>) -> Result<(), 
     };
     let mut all = history::all(&database)?
         .into_iter()
-        .map(|(_, history)| Ok(Part::Source(history)))
+        .map(|(_, history)| Ok(Part::Source(Box::new(history))))
         .chain(items.query_and_then([], |row| read_item(&database, row))?)
         .chain(entries.query_and_then([], |row| read_entry(&database, row))?)
         .chain([Ok(end)]);

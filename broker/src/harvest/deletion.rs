@@ -17,6 +17,8 @@ const MOST_LISTINGS: u32 = 3;
 const MANY_SUSPECTS: usize = 200;
 /// A total that is too high by one, or by up to this share, can be a habit of the server.
 const USUAL_SHORTFALL_PERCENT: u64 = 10;
+/// The state of a source remembers the usual faults of this many items.
+const MOST_DAMAGED_ITEMS: usize = 1000;
 /// Repeated listings are numbered far above all runs.
 const LISTING_SHIFT: u32 = 40;
 
@@ -73,7 +75,11 @@ impl Inquiry<'_> {
             if is_first_and_complete {
                 let store = self.reader.store;
                 let withdrawn = store.count(&self.run, Sweep::Withdrawn).await?.swept;
-                self.check_shrinking(store.count(&self.run, Sweep::Unlisted).await?.left + withdrawn)?;
+                self.check_shrinking(
+                    store.count(&self.run, Sweep::Unlisted).await?.left
+                        + withdrawn
+                        + self.suspects.possibly_hidden(),
+                )?;
             }
             let items = self.suspects.items_to_look_up();
             let is_listing_cheaper = is_first_and_complete && items.len() > MANY_SUSPECTS;
@@ -140,8 +146,29 @@ impl Inquiry<'_> {
             }
         };
         let sweep = if coverage == Coverage::Changes { Sweep::Superseded } else { Sweep::Unlisted };
-        self.suspects.after_listing(&self.run, &coverage, &store.missing(&self.run, sweep).await?);
+        let missing = store.missing(&self.run, sweep).await?;
+        self.suspects.after_listing(&self.run, &coverage, &missing, &self.newly_damaged_items());
         Ok(coverage)
+    }
+
+    /// A fault that an item had when it lacked nothing hides none of the records held.
+    fn newly_damaged_items(&self) -> HashSet<String> {
+        let usual = &self.reader.state.lock().usual_damage;
+        let damage = self.reader.damage.lock();
+        damage
+            .iter()
+            .filter(|(item, hash)| usual.get(*item) != Some(hash))
+            .map(|(item, _)| item.clone())
+            .collect()
+    }
+
+    fn note_usual_damage(&self) {
+        let mut damage = std::mem::take(&mut *self.reader.damage.lock());
+        let hiding = self.suspects.items_that_may_hide_records();
+        let usual = &mut self.reader.state.lock().usual_damage;
+        damage.retain(|item, _| !hiding.contains(item.as_str()));
+        usual.retain(|item, _| hiding.contains(item.as_str()));
+        usual.extend(damage.into_iter().take(MOST_DAMAGED_ITEMS));
     }
 
     fn coverage_of(&mut self, listing: Listing) -> Coverage {
@@ -214,6 +241,7 @@ impl Inquiry<'_> {
     /// Notes what the next run must know, and tells whether this one has succeeded.
     async fn conclude(&mut self, coverage: Coverage) -> Result<(), Failure> {
         let store = self.reader.store;
+        self.note_usual_damage();
         if coverage == Coverage::Changes {
             let held = store.count(&self.run, Sweep::Superseded).await?.left;
             self.counts.unchanged = held.saturating_sub(self.counts.added + self.counts.updated);

@@ -87,7 +87,8 @@ impl<'a> Feed<'a> {
         for mut event in events {
             match &mut event {
                 Event::Document { item, document, .. } => {
-                    if !self.keep_identifier(item, document).await? {
+                    let is_wanted = self.keep_identifier(item, document).await?;
+                    if !is_wanted {
                         continue;
                     }
                 }

@@ -6,6 +6,7 @@ mod deletion;
 mod driver;
 mod feed;
 mod holdings;
+mod judge;
 mod locator;
 mod lookups;
 mod nominatim;

@@ -13,6 +13,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
 
 use super::attempt::Attempt;
 use super::feed::Purpose;
+use super::judge::{Damage, Judge};
 use super::reader::Reader;
 use super::turns::Turn;
 
@@ -53,6 +54,7 @@ pub(super) struct Stored {
     pub(super) made_checkpoint: bool,
     /// The deadline passed, and some records were stored without geocoding.
     pub(super) is_late: bool,
+    pub(super) damage: Damage,
 }
 
 /// The queue, and the work that stores what is sent to it.
@@ -105,6 +107,7 @@ pub(super) fn new<'a>(
                 turn.advance(|progress| progress.counts += counts);
             }
         }
+        stored.damage = judge.damage;
         Ok(stored)
     };
     (Queue { sender, room: Arc::new(Semaphore::new(QUEUE_WEIGHT)) }, work)
@@ -210,38 +213,5 @@ impl Readings<'_> {
             }
             _ => return None,
         }))
-    }
-}
-
-/// Tells, when a reading ends, whether it shows all that its item holds.
-#[derive(Default)]
-struct Judge(HashMap<u64, Tally>);
-
-#[derive(Default)]
-struct Tally {
-    any_read: bool,
-    any_rejected: bool,
-    /// Something was rejected that could be any of the item's records.
-    any_unidentified: bool,
-}
-
-impl Judge {
-    fn see(&mut self, source: &str, write: &mut Write) {
-        match write {
-            Write::Put { reading, .. } => self.0.entry(*reading).or_default().any_read = true,
-            Write::Reject { item, reading, identifier, message } => {
-                tracing::warn!(target: "isobroker::rejected", source, item, "{message}");
-                let tally = self.0.entry(*reading).or_default();
-                tally.any_rejected = true;
-                tally.any_unidentified |= identifier.is_none();
-            }
-            Write::Finish { reading, whole, stamp, .. } => {
-                let tally = self.0.remove(reading).unwrap_or_default();
-                *whole = !tally.any_rejected || (tally.any_read && !tally.any_unidentified);
-                // Without a stamp it is read, and its fault reported, again next time.
-                stamp.take_if(|_| tally.any_rejected);
-            }
-            _ => {}
-        }
     }
 }

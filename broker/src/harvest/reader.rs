@@ -10,6 +10,7 @@ use parking_lot::Mutex;
 
 use super::attempt::Attempt;
 use super::feed::{Feed, Purpose};
+use super::judge::Damage;
 use super::pipeline;
 use crate::storage::{HarvestState, HarvestStore};
 
@@ -26,6 +27,8 @@ pub(super) struct Reader<'a> {
     /// How many readings of items this run has begun.
     pub(super) readings: AtomicU32,
     sample: Mutex<Sample>,
+    /// Of the latest listing.
+    pub(super) damage: Mutex<Damage>,
 }
 
 /// A random few of the items that a listing gave.
@@ -59,6 +62,7 @@ impl<'a> Reader<'a> {
             state,
             readings: AtomicU32::new(0),
             sample: Mutex::default(),
+            damage: Mutex::default(),
         }
     }
 
@@ -85,6 +89,9 @@ impl<'a> Reader<'a> {
         let work = self.attempt.unless_stopped(work(Feed::new(self, run, purpose, read_again, queue)));
         let (result, stored) = tokio::join!(work, stored);
         let stored = stored?;
+        if purpose != Purpose::Lookups {
+            *self.damage.lock() = stored.damage;
+        }
         let result =
             result.and_then(|value| if stored.is_late { Err(self.attempt.too_late()) } else { Ok(value) });
         Ok(Pass { result, counts: stored.counts, made_checkpoint: stored.made_checkpoint })

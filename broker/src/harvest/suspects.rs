@@ -36,6 +36,8 @@ struct Suspect {
     /// How many listings, or readings of its item, have lacked it in a row.
     listings: u32,
     is_new: bool,
+    /// Its item has a new fault that names no record, so that its reading is no evidence.
+    may_be_hidden: bool,
     /// What the source said when it was asked. `Unsupported` also stands for an answer that cannot be believed.
     answer: Option<Presence>,
     is_confirmed: bool,
@@ -53,7 +55,7 @@ impl Suspect {
 
     /// A record that has left a file may have moved to another one, which only a listing can show.
     fn can_be_looked_up(&self) -> bool {
-        self.is_unlisted() || self.copy.key.item == self.copy.origin_identifier
+        self.is_unlisted() || (self.copy.key.item == self.copy.origin_identifier && !self.may_be_hidden)
     }
 
     /// How many listings must lack it. `None` if no number of such listings would show that it is gone.
@@ -102,8 +104,14 @@ impl Suspects {
         Self { all: BTreeMap::new(), earlier, coverage: None }
     }
 
-    /// Weighs one listing, given all that it lacked.
-    pub(super) fn after_listing(&mut self, run: &Run, coverage: &Coverage, missing: &[MissingCopy]) {
+    /// Weighs one listing, given all that it lacked and the items that were `damaged` in it.
+    pub(super) fn after_listing(
+        &mut self,
+        run: &Run,
+        coverage: &Coverage,
+        missing: &[MissingCopy],
+        damaged: &HashSet<String>,
+    ) {
         let before = std::mem::take(&mut self.all);
         let groups_before = grouped(before.values().map(|suspect| &suspect.copy));
         let groups = grouped(missing.iter());
@@ -124,9 +132,14 @@ impl Suspects {
             let mut suspect = self.suspect(copy, known);
             if let Some(reading) = copy.lacked_by {
                 let last_reading = known.and_then(|it| it.copy.lacked_by);
-                if run.made(reading) && last_reading != Some(reading) {
+                if damaged.contains(&copy.key.item) {
+                    suspect.may_be_hidden = true;
+                    suspect.is_confirmed = false;
+                } else if run.made(reading) && last_reading != Some(reading) {
                     suspect.listings += 1;
-                    let agrees = last_reading.is_some_and(|last| run.made(last))
+                    let was_hidden = std::mem::take(&mut suspect.may_be_hidden);
+                    let agrees = !was_hidden
+                        && last_reading.is_some_and(|last| run.made(last))
                         && unchanged.contains(&Some(copy.key.item.as_str()));
                     suspect.is_confirmed |=
                         has_no_new_gap && (agrees || suspect.listings >= LISTINGS_TO_SETTLE);
@@ -155,6 +168,7 @@ impl Suspects {
             since: earlier.map_or_else(Timestamp::now, |it| it.since),
             listings: earlier.map_or(0, |it| it.listings),
             is_new: earlier.is_none(),
+            may_be_hidden: false,
             answer: None,
             is_confirmed: false,
         }
@@ -217,7 +231,17 @@ impl Suspects {
             _ => false,
         };
         self.unconfirmed()
+            .filter(|it| !it.may_be_hidden)
             .any(|it| is_worth_repeating || !it.is_unlisted() || it.answer == Some(Presence::NotThere))
+    }
+
+    /// How many records a fault in their item may hide.
+    pub(super) fn possibly_hidden(&self) -> u64 {
+        self.all.values().filter(|it| it.may_be_hidden).count() as u64
+    }
+
+    pub(super) fn items_that_may_hide_records(&self) -> HashSet<&str> {
+        self.all.values().filter(|it| it.may_be_hidden).map(|it| it.copy.key.item.as_str()).collect()
     }
 
     pub(super) fn confirmed(&self) -> Vec<MissingCopy> {
@@ -240,7 +264,7 @@ impl Suspects {
 
     /// Whether a record is neither confirmed as gone nor found by its address.
     pub(super) fn any_unaccounted(&self) -> bool {
-        self.unconfirmed().any(|it| !it.is_found())
+        self.unconfirmed().any(|it| !it.is_found() && !it.may_be_hidden)
     }
 
     pub(super) fn forget_confirmed(&mut self) {

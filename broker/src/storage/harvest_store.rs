@@ -1,6 +1,6 @@
 //! What the harvest driver needs of an engine beyond the public [`Store`].
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use async_trait::async_trait;
 use isobroker_model::seams::{Missing, Run, Store, StoreError, Sweep};
@@ -95,6 +95,8 @@ pub(crate) struct HarvestState {
     pub(crate) missing: Missing,
     /// By how many records the source's stated total is usually too high.
     pub(crate) usual_shortfall: u64,
+    /// The items that had a fault which names no record, and lacked no record. Each has a hash of that fault.
+    pub(crate) usual_damage: BTreeMap<String, u64>,
     /// The next run must list every item, not only the changes.
     pub(crate) must_list_all: bool,
     pub(crate) notices: Vec<String>,
@@ -112,6 +114,13 @@ impl HarvestState {
         if is_same_source {
             return state;
         }
-        Self { memory: None, missing: Missing::default(), usual_shortfall: 0, must_list_all: false, ..state }
+        Self {
+            memory: None,
+            missing: Missing::default(),
+            usual_shortfall: 0,
+            usual_damage: BTreeMap::new(),
+            must_list_all: false,
+            ..state
+        }
     }
 }

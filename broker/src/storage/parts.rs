@@ -12,7 +12,7 @@ use super::HarvestState;
 
 /// The parts come in the order of the variants.
 pub(crate) enum Part {
-    Source(SourceHistory),
+    Source(Box<SourceHistory>),
     Item(ItemPart),
     /// In the order of their changes.
     Entry(EntryPart),

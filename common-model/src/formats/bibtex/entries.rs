@@ -31,6 +31,9 @@ pub(in crate::formats) enum EntryError {
     Unreadable(String),
 }
 
+/// What a script that fails in the middle of a file leaves in it.
+const ERROR_PAGE_SIGNS: [&str; 5] =
+    ["Fatal error</b>", "Fatal error: ", "Traceback (most recent", "<html", "<HTML"];
 const CUT_SHORT: &str = "the file ends inside this entry, and may be cut short";
 
 /// An entry, with its values still in LaTeX.
@@ -238,6 +241,11 @@ impl Iterator for Entries<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             let before = self.take_until(|c| c == '@' || c == '%');
+            if ERROR_PAGE_SIGNS.iter().any(|sign| before.contains(sign)) {
+                // Without an identifier it stands for every entry that the server failed to write.
+                let cause = "a server's error message stands between its entries, so it may be cut short";
+                return Some(Err(Unreadable { identifier: None, line: self.line, cause: cause.to_owned() }));
+            }
             let is_at_line_start = before.rsplit(['\n', '\r']).next().unwrap_or_default().trim().is_empty();
             self.skip_blanks();
             if self.rest.is_empty() {
