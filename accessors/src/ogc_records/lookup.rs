@@ -19,6 +19,8 @@ pub(super) struct Collections {
     /// The catalogues that could not be read.
     pub(super) failed: Vec<Url>,
     pub(super) limits: Limits,
+    /// The collections whose lists were read.
+    pub(super) finished: Vec<String>,
     /// A few identifiers that each collection listed.
     pub(super) samples: HashMap<String, Vec<String>>,
 }
@@ -128,7 +130,12 @@ impl Collections {
             return Ok(if is_safe_in_path(&item.identifier) { Presence::Gone } else { Presence::NotThere });
         }
         // One collection can be down while the others answer, so it needs a control of its own.
-        for control in self.samples.get(&list.collection).into_iter().flatten() {
+        let Some(controls) = self.samples.get(&list.collection) else {
+            // It has no record left, and its empty list shows that it answers.
+            let has_answered = self.finished.contains(&list.collection);
+            return Ok(if has_answered { Presence::NotThere } else { Presence::Unsupported });
+        };
+        for control in controls {
             if fetch(fetcher, list, control).await?.is_some() {
                 return Ok(Presence::NotThere);
             }

@@ -130,19 +130,24 @@ impl Accessor for Records {
             reporter.report(documents, &url, &scope).await?;
             reporter.finish_scope(&scope);
         }
+        let mut finished = Vec::new();
         for list in &plan.lists {
             let first = Request::get(with_more(&list.url, &[("limit", &self.page_size.to_string())]));
             let first = first.accepting(JSON).along(&Route::direct());
             let scope = Scope::Collection(list.collection.clone());
             match listing::walk(&mut reporter, &self.fetcher, first, &scope, |_, _| None).await {
                 Err(error) if !ends_harvest(&error) => reporter.signs.gap(error),
-                walked => walked?,
+                walked => {
+                    walked?;
+                    finished.push(list.collection.clone());
+                }
             }
         }
         *self.listed.lock().await = Arc::new(Collections {
             lists: plan.lists,
             failed: plan.failed,
             limits: self.limits,
+            finished,
             samples: reporter.take_samples(),
         });
         reporter.finish().await

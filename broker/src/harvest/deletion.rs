@@ -15,7 +15,8 @@ const LEAST_PERCENT: u64 = 60;
 const MOST_LISTINGS: u32 = 3;
 /// With more missing items than this, a second listing costs the source less than asking about each.
 const MANY_SUSPECTS: usize = 200;
-/// A total that is too high by one, or by up to this share, can be a habit of the server.
+/// A total that is too high by up to this number, or by up to this share, can be a habit of the server.
+const USUAL_SHORTFALL: u64 = 3;
 const USUAL_SHORTFALL_PERCENT: u64 = 10;
 /// The state of a source remembers the usual faults of this many items.
 const MOST_DAMAGED_ITEMS: usize = 1000;
@@ -188,7 +189,7 @@ impl Inquiry<'_> {
     fn coverage_in_doubt(&mut self, doubt: Doubt) -> Coverage {
         if let Doubt::Short { total, listed } = doubt {
             let shortfall = total.saturating_sub(listed);
-            if shortfall == 1
+            if shortfall <= USUAL_SHORTFALL
                 || shortfall.saturating_mul(100) <= total.saturating_mul(USUAL_SHORTFALL_PERCENT)
             {
                 self.shortfall = shortfall;
@@ -249,7 +250,10 @@ impl Inquiry<'_> {
         if coverage.has_reached_end() && !self.suspects.any_unconfirmed() {
             // Only items without records are left to remove.
             self.counts.deleted += store.sweep(&self.run, Sweep::Unlisted).await?;
-            self.reader.state.lock().usual_shortfall = self.shortfall;
+            // A list that shifted says nothing about the server's count.
+            if coverage != Coverage::Doubtful(Doubt::Shifted) {
+                self.reader.state.lock().usual_shortfall = self.shortfall;
+            }
         }
         self.reader.state.lock().must_list_all = !matches!(coverage, Coverage::Complete | Coverage::Changes);
         let incomplete = |reason| Err(Failure::Incomplete { reason, deleted: self.counts.deleted });

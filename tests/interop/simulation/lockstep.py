@@ -14,6 +14,8 @@ from simulation.source import Source
 from support.broker import Broker
 
 QUIET_RUNS = 3
+# A total that is too high has room for a deleted record, until twenty listings have lacked that.
+QUIET_RUNS_WITH_EXCESS = 10
 # A larger batch is no faster for each schedule, and one harvest must end within the time limit of a command.
 BATCH_SIZE = 50
 MOST_RECORDS = 10_000
@@ -65,7 +67,8 @@ class _Trial:
         quiet_runs = source.runs - len(schedule.runs)
         if quiet_runs > 0:
             problems = differences(schedule, source.records(), held)
-            self.is_over = not problems or quiet_runs == QUIET_RUNS
+            allowed = QUIET_RUNS_WITH_EXCESS if schedule.excess else QUIET_RUNS
+            self.is_over = not problems or quiet_runs == allowed
             if self.is_over:
                 self._note(Invariant.CONVERGES, problems)
 
