@@ -8,17 +8,17 @@
 //! }
 //! ```
 
+mod broker;
 mod cli;
-mod cluster;
 mod config;
 mod demo;
-mod engine;
 mod federation;
 mod harvest;
+mod ownership;
 mod reconcile;
 mod server;
 mod storage;
 mod telemetry;
 
-pub use cli::Broker;
+pub use broker::Broker;
 pub use {isobroker_accessors as accessors, isobroker_model as model, isobroker_profilers as profilers};

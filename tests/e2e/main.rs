@@ -18,6 +18,7 @@ mod guards;
 mod harvest;
 mod http_client;
 mod identity;
+mod layers;
 mod limits;
 mod linked_data;
 mod maintenance;

@@ -33,7 +33,7 @@ def cargo_test(url: str, *arguments: str) -> int:
 
 
 def test_the_contract_of_both_engines(search_node: str) -> None:
-    assert cargo_test(search_node, "--lib", "--", "--ignored", "cluster::") >= 18
+    assert cargo_test(search_node, "--lib", "--", "--ignored", "storage::") >= 18
 
 
 def test_the_end_to_end_tests_of_the_interfaces(search_node: str) -> None:

@@ -90,12 +90,12 @@ struct Page {
     stamp: Option<String>,
     /// The link to the next page; as text if it cannot be followed.
     next: Option<Result<Url, String>>,
-    tally: Tally,
+    counts: PageCounts,
     envelope: Envelope,
 }
 
 #[derive(Default)]
-struct Tally {
+struct PageCounts {
     new: u64,
     /// How many were on an earlier page.
     repeated: u64,
@@ -110,9 +110,14 @@ impl Seen {
         }
     }
 
-    fn read(&mut self, reply: Reply, page: u64, outbox: &mut Outbox) -> Result<(Tally, Envelope), Cause> {
+    fn read(
+        &mut self,
+        reply: Reply,
+        page: u64,
+        outbox: &mut Outbox,
+    ) -> Result<(PageCounts, Envelope), Cause> {
         let url = String::from(without_credentials(&reply.url));
-        let mut tally = Tally::default();
+        let mut counts = PageCounts::default();
         let envelope = reply.read_parts(|part| {
             let digest = match &part {
                 Part::Document(document) => document.digest(),
@@ -120,11 +125,11 @@ impl Seen {
                 _ => return true,
             };
             if let Some(first) = self.contents.get(&digest) {
-                tally.repeated += u64::from(*first < page);
+                counts.repeated += u64::from(*first < page);
                 return true;
             }
             self.contents.insert(digest, page);
-            tally.new += 1;
+            counts.new += 1;
             match part {
                 Part::Document(document) => {
                     let item = self.item(document.name());
@@ -139,7 +144,7 @@ impl Seen {
             }
             outbox.is_open()
         });
-        Ok((tally, envelope?))
+        Ok((counts, envelope?))
     }
 }
 
@@ -155,12 +160,12 @@ impl<'a> Pages<'a> {
         let mut seen = std::mem::take(&mut self.seen);
         let (read, seen) = pump(self.harvest, move |outbox| (seen.read(reply, number, outbox), seen)).await?;
         self.seen = seen;
-        Ok(read.map(|(tally, envelope)| {
+        Ok(read.map(|(counts, envelope)| {
             let follow = |link: &String| {
                 url.join(link).ok().filter(|_| envelope.next_post.is_none()).ok_or(link.clone())
             };
             let next = envelope.next_page.as_ref().map(follow).or(header_link.map(Ok));
-            Page { url, stamp, next, tally, envelope }
+            Page { url, stamp, next, counts, envelope }
         }))
     }
 
@@ -205,7 +210,7 @@ impl<'a> Pages<'a> {
                 Ok(reply) => self.page(reply, number).await?,
                 Err(error) => Err(error.into()),
             };
-            let Page { url, stamp, next, tally, envelope } = match page {
+            let Page { url, stamp, next, counts, envelope } = match page {
                 Ok(page) => page,
                 Err(cause) if number == 1 => return Err(AccessError::at(request.shown(), cause)),
                 Err(cause) => {
@@ -215,13 +220,13 @@ impl<'a> Pages<'a> {
             };
             let known_links = links.len();
             links.extend(envelope.linked_datasets);
-            let has_news = tally.new > 0 || links.len() > known_links;
+            let has_news = counts.new > 0 || links.len() > known_links;
             walk.paging.pages += u64::from(has_news);
-            walk.paging.first_size.get_or_insert(tally.new);
-            count.has_repeats |= tally.new > 0 && tally.repeated > 0;
+            walk.paging.first_size.get_or_insert(counts.new);
+            count.has_repeats |= counts.new > 0 && counts.repeated > 0;
             count.note_total(envelope.total, !has_news);
-            let is_one_file = number == 1 && next.is_none() && tally.new > LARGEST_PAGE
-                || is_guess && number == 2 && tally.new == 0 && tally.repeated > 0;
+            let is_one_file = number == 1 && next.is_none() && counts.new > LARGEST_PAGE
+                || is_guess && number == 2 && counts.new == 0 && counts.repeated > 0;
             // The file may have changed since its first reading, whose stamp is the one that fits the records.
             walk.stamp = first_stamp.get_or_insert(stamp).clone().filter(|_| is_one_file && links.is_empty());
             let was_guess = std::mem::replace(&mut is_guess, next.is_none());
@@ -241,7 +246,7 @@ impl<'a> Pages<'a> {
                     ));
                     break;
                 }
-                None if envelope.is_hydra || is_one_file || tally.new == 0 || number > 1 && !was_guess => {
+                None if envelope.is_hydra || is_one_file || counts.new == 0 || number > 1 && !was_guess => {
                     break;
                 }
                 None => with_parameters(&first, &["page"], &[("page", &(number + 1).to_string())]),

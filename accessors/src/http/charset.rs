@@ -31,7 +31,7 @@ pub(super) fn holds(named: &'static Encoding, head: &[u8], content: impl Read) -
     if is_other || declaration_decides {
         return Ok(false);
     }
-    let Tally { sequences, strays } = Tally::of(content)?;
+    let Utf8Counts { sequences, strays } = Utf8Counts::of(content)?;
     if named == ISO_2022_JP {
         // It has only seven bits.
         return Ok(sequences + strays == 0);
@@ -41,12 +41,12 @@ pub(super) fn holds(named: &'static Encoding, head: &[u8], content: impl Read) -
 
 /// What a text has beside ASCII, if it is read as UTF-8.
 #[derive(Default)]
-struct Tally {
+struct Utf8Counts {
     sequences: usize,
     strays: usize,
 }
 
-impl Tally {
+impl Utf8Counts {
     /// Reads all of it: the first letter with an accent may come late.
     fn of(mut content: impl Read) -> io::Result<Self> {
         let mut tally = Self::default();

@@ -19,7 +19,7 @@ const ATTEMPTS: u32 = 3;
 /// A server that says when to come back is asked this often, and waited for this long at most.
 const INVITED_ATTEMPTS: u32 = 8;
 const LONGEST_WAIT: Duration = Duration::from_secs(600);
-const FIRST_WAIT: Duration = Duration::from_millis(250);
+const BACKOFF: crate::Backoff = crate::Backoff::new(Duration::from_millis(375), Duration::from_secs(48));
 const REDIRECTS: usize = 10;
 
 /// The body of a POST.
@@ -132,7 +132,7 @@ impl Fetcher {
         &self.home
     }
 
-    /// Sends a request, again after a passing failure, and follows redirects.
+    /// Sends a request, again after a transient failure, and follows redirects.
     ///
     /// A 429 or 503 with `Retry-After` holds back every request of this [`Http`] to that server.
     /// While the pause is longer than we wait, they fail with [`FetchError::Overloaded`] and are not sent.
@@ -141,7 +141,7 @@ impl Fetcher {
         loop {
             attempt += 1;
             let result = self.follow(request).await;
-            let (passing, invited) = match &result {
+            let (is_transient, invited) = match &result {
                 Ok(reply) if matches!(reply.status, 429 | 503) => {
                     (true, retry_after::pause(reply.status, &reply.headers))
                 }
@@ -159,8 +159,8 @@ impl Fetcher {
                     wait
                 }
                 Some(wait) => return Err(FetchError::Overloaded { status: result?.status, wait }),
-                None if passing && attempt < self.attempts && !request.is_once && !request.is_urgent => {
-                    FIRST_WAIT.mul_f64(f64::from(1 << attempt.min(8)) * (0.5 + fastrand::f64() / 2.0))
+                None if is_transient && attempt < self.attempts && !request.is_once && !request.is_urgent => {
+                    BACKOFF.pause(attempt)
                 }
                 _ => return result,
             };

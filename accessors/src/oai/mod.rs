@@ -3,10 +3,10 @@
 mod format;
 mod list;
 mod position;
+mod progress;
 mod record;
 mod repository;
 mod run;
-mod tally;
 
 use async_trait::async_trait;
 use isobroker_model::seams::{AccessError, Accessor, Harvest, HeldItem, Listing, Presence};

@@ -7,9 +7,9 @@ use jiff::Timestamp;
 
 use super::list::{self, Page, Reading, Reported};
 use super::position::Position;
+use super::progress::ListProgress;
 use super::record::{Fetched, Formats};
 use super::repository::{DUBLIN_CORE, Identity, error_code, is_refusal, unless_refused};
-use super::tally::Tally;
 use super::{Oai, format};
 use crate::outbox::unreadable;
 use crate::signs::Signs;
@@ -199,9 +199,9 @@ impl<'a> Run<'a> {
     ) -> Result<(), AccessError> {
         let name = if verb == Verb::Records { "ListRecords" } else { "ListIdentifiers" };
         let mut token = self.position.token.take();
-        let mut tally = match token {
-            Some(_) => Tally::resumed(self.position.received, self.position.announced),
-            None => Tally::default(),
+        let mut progress = match token {
+            Some(_) => ListProgress::resumed(self.position.received, self.position.announced),
+            None => ListProgress::default(),
         };
         let mut restarts = 0;
         loop {
@@ -228,7 +228,7 @@ impl<'a> Run<'a> {
             {
                 Err(error) if error_code(&error) == Some("badResumptionToken") && restarts < RESTARTS => {
                     restarts += 1;
-                    (token, tally) = (None, Tally::default());
+                    (token, progress) = (None, ListProgress::default());
                     continue;
                 }
                 // It says that it knows seconds, and does not.
@@ -282,15 +282,15 @@ impl<'a> Run<'a> {
                     .replace_unreadable(&self.oai.repository, fault, &mut self.reported, self.harvest)
                     .await?;
             }
-            tally.count.unidentified += unidentified;
-            tally.add_page(received, envelope.total);
-            let has_all = !tally.is_short() && tally.announced.is_some();
+            progress.count.unidentified += unidentified;
+            progress.add_page(received, envelope.total);
+            let has_all = !progress.is_short() && progress.announced.is_some();
             if envelope.matches_nothing && token.is_some() && !has_all {
                 self.signs.unclear(format!("{name} answers a resumption token with noRecordsMatch"));
             }
             // pycsw ends a list with the token `0`.
-            token = envelope.resumption_token.filter(|token| token != "0" || tally.is_short());
-            let is_going_round = token.as_ref().is_some_and(|next| tally.is_going_round(next));
+            token = envelope.resumption_token.filter(|token| token != "0" || progress.is_short());
+            let is_going_round = token.as_ref().is_some_and(|next| progress.is_going_round(next));
             match &token {
                 Some(next) if is_going_round && !has_all => {
                     return Err(
@@ -299,15 +299,15 @@ impl<'a> Run<'a> {
                 }
                 Some(_) if !is_going_round => {}
                 _ => {
-                    self.position.must_repeat |= verb == Verb::Records && tally.count.has_broken_off();
-                    self.signs.add(&tally.count);
+                    self.position.must_repeat |= verb == Verb::Records && progress.count.has_broken_off();
+                    self.signs.add(&progress.count);
                     return Ok(());
                 }
             }
             if verb == Verb::Records {
-                self.position.received = tally.received();
-                self.position.announced = tally.announced;
-                self.position.fell_short = !self.signs.is_clean() || tally.count.unidentified > 0;
+                self.position.received = progress.received();
+                self.position.announced = progress.announced;
+                self.position.fell_short = !self.signs.is_clean() || progress.count.unidentified > 0;
                 let checkpoint =
                     Event::Checkpoint(Position { token: token.clone(), ..self.position.clone() }.written());
                 self.harvest

@@ -1,12 +1,11 @@
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
-use isobroker_model::seams::{AccessError, CatalogError, StoreError};
+use isobroker_model::seams::{AccessError, CatalogError, Cause, StoreError};
 
 use super::terminal::note;
-use crate::cluster::ClusterError;
 use crate::config::ConfigError;
-use crate::engine::EngineError;
+use crate::storage::StorageError;
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum CliError {
@@ -17,9 +16,12 @@ pub(super) enum CliError {
     #[error("{0}")]
     Failed(String),
     #[error(transparent)]
-    Engine(#[from] EngineError),
+    Storage(#[from] StorageError),
+    /// A file or a service that the config names cannot be opened.
     #[error(transparent)]
-    Cluster(#[from] ClusterError),
+    Setup(Cause),
+    #[error("a worker thread failed: {0}")]
+    Thread(#[from] tokio::task::JoinError),
     #[error(transparent)]
     Store(#[from] StoreError),
     #[error(transparent)]
@@ -33,6 +35,11 @@ pub(super) enum CliError {
 impl CliError {
     pub(super) fn at(path: &std::path::Path, error: std::io::Error) -> Self {
         Self::Failed(format!("{}: {error}", path.display()))
+    }
+
+    /// Whether another process has the catalogue open for writing.
+    pub(super) fn is_in_use(&self) -> bool {
+        matches!(self, Self::Storage(error) if error.is_in_use())
     }
 
     pub(super) fn report(self) -> ExitCode {

@@ -13,7 +13,7 @@ const RECORDS_AT_A_TIME: usize = 200;
 
 pub(super) async fn run(config: &Config, args: args::Export) -> Result<(), CliError> {
     let engine = open_to_read(config).await?;
-    search::expect_sources(&engine, config, args.source.as_slice()).await?;
+    search::expect_sources(&*engine, config, args.source.as_slice()).await?;
     args.out
         .iter()
         .try_for_each(|folder| fs::create_dir_all(folder).map_err(|error| CliError::at(folder, error)))?;

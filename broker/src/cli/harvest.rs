@@ -7,19 +7,18 @@ use isobroker_accessors::{Protocols, Source};
 use isobroker_model::seams::{Counts, HarvestOptions, Outcome, Progress, RunReport, Severity};
 
 use super::terminal::{counted, note, say};
-use super::{CliError, args, close, has_catalogue, open_to_read, open_to_write, stop_signal};
+use super::{CliError, args, has_catalogue, open_to_read, open_to_write, stop_signal};
 use crate::config::Config;
-use crate::engine::EngineError;
 use crate::harvest::Harvester;
-use crate::server::handover::{self, Reply, Request, Ticket};
-use crate::storage::Backend;
+use crate::server::ipc::{self, Reply, Request, Ticket};
+use crate::storage::StorageEngine;
 
 /// Of a source's rejected records; `status` lists them all.
 const REJECTIONS_SHOWN: usize = 10;
 
-pub(super) enum Turn {
+pub(super) enum Handling {
     /// No one else has the data folder, so the work is ours to do.
-    Ours(Backend),
+    Ours(Arc<dyn StorageEngine>),
     Answered(Reply),
 }
 
@@ -34,16 +33,16 @@ impl From<Reply> for CliError {
 }
 
 /// Waits until a server has done the work, or whoever has the data folder has let go of it.
-pub(super) async fn open_or_hand_over(config: &Config, request: &Request) -> Result<Turn, CliError> {
+pub(super) async fn open_or_hand_over(config: &Config, request: &Request) -> Result<Handling, CliError> {
     let mut ticket = None;
     let mut has_told = false;
     loop {
         if let Some(reply) = ticket.as_ref().map(Ticket::reply).transpose()?.flatten() {
-            return Ok(Turn::Answered(reply));
+            return Ok(Handling::Answered(reply));
         }
         match open_to_write(config).await {
-            Err(CliError::Engine(EngineError::InUse(_))) => {}
-            opened => return Ok(Turn::Ours(opened?)),
+            Err(error) if error.is_in_use() => {}
+            opened => return Ok(Handling::Ours(opened?)),
         }
         if !std::mem::replace(&mut has_told, true) {
             note("Another isobroker has the data folder open: handing the work to it, or waiting for it.");
@@ -52,7 +51,7 @@ pub(super) async fn open_or_hand_over(config: &Config, request: &Request) -> Res
             ticket = Ticket::leave(&config.data_dir, request)
                 .map_err(|error| CliError::at(&config.data_dir, error))?;
         }
-        tokio::time::sleep(handover::POLL).await;
+        tokio::time::sleep(ipc::POLL).await;
     }
 }
 
@@ -60,15 +59,15 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Harv
     let mut options = HarvestOptions::default();
     (options.full, options.allow_shrink) = (args.full, args.allow_shrink);
     let sources = config.all_sources();
-    let selected = handover::select(sources.clone(), &args.names).map_err(CliError::WrongCall);
+    let selected = ipc::select(sources.clone(), &args.names).map_err(CliError::WrongCall);
     // A server may know sources that the config does not; without one, a wrong call creates nothing.
     if selected.is_err() && !has_catalogue(config).await? {
         return selected.map(drop);
     }
     match open_or_hand_over(config, &Request::Harvest { names: args.names, sources, options }).await? {
-        Turn::Answered(Reply::Harvested(reports)) => print(&open_to_read(config).await?, &reports).await,
-        Turn::Answered(other) => Err(other.into()),
-        Turn::Ours(engine) => {
+        Handling::Answered(Reply::Harvested(reports)) => print(&*open_to_read(config).await?, &reports).await,
+        Handling::Answered(other) => Err(other.into()),
+        Handling::Ours(engine) => {
             let harvester = super::harvester(protocols, config, &engine).await?;
             let (stop, stoppable) = (stop_signal()?, Arc::clone(&harvester));
             tokio::spawn(async move {
@@ -80,12 +79,12 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Harv
                 selected?.into_iter().map(|source| run_with_bar(&harvester, source, options, &bars)),
             )
             .await;
-            let printed = print(&engine, &reports).await;
+            let printed = print(&*engine, &reports).await;
             if let Some(reconciled) = harvester.reconcile().await.filter(|it| it.records > 0) {
                 note(reconciled);
             }
             harvester.close().await;
-            close(engine).await?;
+            engine.close().await?;
             printed
         }
     }
@@ -106,7 +105,7 @@ async fn run_with_bar(
             .with_style(style("{spinner} {prefix} {human_pos} records")),
     );
     bar.enable_steady_tick(Duration::from_millis(120));
-    let mut changes = harvester.turns.progress(&source.name);
+    let mut changes = harvester.locks.progress(&source.name);
     let show = async {
         while changes.changed().await.is_ok() {
             let Some(Progress { counts: Counts { added, updated, unchanged, failed, .. }, expected, .. }) =
@@ -126,7 +125,7 @@ async fn run_with_bar(
     (source.name.clone(), report)
 }
 
-async fn print(store: &Backend, reports: &[(String, RunReport)]) -> Result<(), CliError> {
+async fn print(store: &dyn StorageEngine, reports: &[(String, RunReport)]) -> Result<(), CliError> {
     let statuses = store.sources().await?;
     for (name, report) in reports {
         say(format_args!("{name}: {}", report.counts))?;

@@ -21,22 +21,13 @@ use std::time::Duration;
 use args::{Args, Command};
 use clap::Parser;
 use error::CliError;
-use isobroker_accessors::Protocols;
-use isobroker_profilers::Profilers;
-use opening::{close, harvester, has_catalogue, open_to_read, open_to_write};
+use opening::{harvester, has_catalogue, open_to_read, open_to_write};
 
+use crate::Broker;
 use crate::config::{Config, ConfigError};
 use crate::telemetry;
 
 const DEFAULT_CONFIG: &str = "isobroker.toml";
-
-/// The program: the protocols that it harvests by, and the interfaces that it serves.
-#[derive(Clone, Default)]
-#[non_exhaustive]
-pub struct Broker {
-    pub protocols: Protocols,
-    pub profilers: Profilers,
-}
 
 impl Broker {
     /// Runs the command line. The code is 0 for success, 1 for a failure and 2 for a wrong call.
@@ -72,9 +63,10 @@ impl Broker {
         let is_demo = matches!(&args.command, Command::Serve(serve) if serve.demo);
         config.cluster.take_if(|_| is_demo);
         // A broker of a cluster keeps nothing, and the demo keeps nothing unless it is told where.
-        let is_passing = config.cluster.is_some() || (is_demo && args.data_dir.is_none());
+        let is_temporary =
+            crate::storage::locate(&config).is_shared() || (is_demo && args.data_dir.is_none());
         let prefix = if is_demo { "isobroker-demo-" } else { "isobroker-" };
-        let scratch = is_passing.then(|| tempfile::Builder::new().prefix(prefix).tempdir()).transpose()?;
+        let scratch = is_temporary.then(|| tempfile::Builder::new().prefix(prefix).tempdir()).transpose()?;
         config.data_dir = scratch.as_ref().map_or(data_dir.as_path(), tempfile::TempDir::path).to_owned();
         match args.command {
             Command::Serve(serve) => serve::run(self, config, content, serve).await,

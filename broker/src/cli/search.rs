@@ -5,7 +5,7 @@ use isobroker_model::query::{Filter, Keywords, Property, Query, SpatialTest};
 use super::terminal::{counted, emit, note, say};
 use super::{CliError, args, open_to_read};
 use crate::config::Config;
-use crate::storage::Backend;
+use crate::storage::StorageEngine;
 
 pub(super) async fn run(config: &Config, args: args::Search) -> Result<(), CliError> {
     let period = Period::new(args.start, args.end);
@@ -13,7 +13,7 @@ pub(super) async fn run(config: &Config, args: args::Search) -> Result<(), CliEr
         return Err(CliError::WrongCall("--start is after --end".to_owned()));
     }
     let engine = open_to_read(config).await?;
-    expect_sources(&engine, config, &args.source).await?;
+    expect_sources(&*engine, config, &args.source).await?;
     let mut filters = vec![Filter::Keywords(Keywords::parse(&args.text.join(" ")))];
     filters.extend(args.bbox.map(|bounds| Filter::Spatial(SpatialTest::intersecting(bounds))));
     filters.extend((period != Period::default()).then(|| Filter::overlapping(period)));
@@ -52,7 +52,7 @@ pub(super) async fn run(config: &Config, args: args::Search) -> Result<(), CliEr
 
 /// A misspelt source is an error, and not an empty result.
 pub(super) async fn expect_sources(
-    engine: &Backend,
+    engine: &dyn StorageEngine,
     config: &Config,
     names: &[String],
 ) -> Result<(), CliError> {

@@ -3,19 +3,19 @@ use std::time::Duration;
 
 use axum::http::HeaderMap;
 use isobroker_accessors::{Location, Source};
-use isobroker_model::query::{Filter, Pattern, Property, Query, SortKey, Wildcards};
-use isobroker_model::seams::{Catalog, HarvestOptions, SourceIdentity, SourceStatus};
+use isobroker_model::seams::{HarvestOptions, SourceIdentity, SourceStatus};
 use isobroker_profilers::BaseUrl;
 use tokio::net::TcpListener;
 
 use super::terminal::{counted, note, say};
 use super::{Broker, CliError, args, open_to_write, stop_signal};
+use crate::config::PUBLISHED;
+use crate::config::Schedule;
 use crate::config::{Config, ScheduledSource, naming};
 use crate::demo;
-use crate::engine::EngineError;
-use crate::harvest::{Harvester, PUBLISHED, Schedule};
-use crate::server::{self, Launch, Station, handover, reloading};
-use crate::storage::Backend;
+use crate::harvest::Harvester;
+use crate::server::{self, Launch, ServerState, ipc, reloading};
+use crate::storage::StorageEngine;
 
 /// `status` and `search` hold the data folder for a moment, so it is asked for this often.
 const OPEN_ATTEMPTS: u32 = 30;
@@ -57,47 +57,28 @@ pub(super) async fn run(
     let _ =
         announce(broker, &launch.amend(config.clone()), &launch.base_url(&config), launch.address, &stored);
     let (path, data_dir) = (config.path.clone(), config.data_dir.clone());
-    let station =
-        Station::start(broker.clone(), engine.shared(), Arc::clone(&harvester), launch, config).await;
+    let state =
+        ServerState::start(broker.clone(), engine.clone(), Arc::clone(&harvester), launch, config).await;
     let stop = async {
         stop.await;
         tracing::info!("stopping");
         harvester.stop();
     };
-    let beside_others = async {
-        let Some(cluster) = engine.cluster() else {
-            return handover::serve(data_dir, Arc::clone(&station)).await;
-        };
+    let background_work = async {
         tokio::select! {
-            () = cluster.keep_up() => {}
+            () = engine.run_background_work() => {}
             () = harvester.stopped() => {}
         }
     };
     tokio::join!(
         keep_reconciling(&harvester),
-        warm_up(&engine, &harvester),
-        server::serve(listener, station.front.subscribe(), stop),
-        beside_others,
-        reloading::watch(&station, path, content, hangups),
+        background_work,
+        server::serve(listener, state.front.subscribe(), stop),
+        ipc::serve(data_dir, Arc::clone(&state)),
+        reloading::watch(&state, path, content, hangups),
     );
-    station.stop().await;
+    state.stop().await;
     Ok(())
-}
-
-/// Has the embedded engine load what the commonest searches need. A client's first search starts at the other
-/// end, with the words, so the two share the work.
-async fn warm_up(backend: &Backend, harvester: &Harvester) {
-    let Backend::Embedded(engine) = backend else { return };
-    let mut by_title = Query::new(Filter::All);
-    by_title.sort.extend(SortKey::new(Property::Title, false));
-    let by_word = Query::new(Filter::AnyText(Pattern::new("%isobroker%", Wildcards::SQL)));
-    for query in [by_title, Query::new(Filter::Located), by_word] {
-        tokio::select! {
-            // A failure will show in a client's search.
-            _ = engine.search(query) => {}
-            () = harvester.stopped() => return,
-        }
-    }
 }
 
 /// Harvests, transactions and removals all show in the change feed, so one loop serves them.
@@ -110,10 +91,10 @@ async fn keep_reconciling(harvester: &Harvester) {
     }
 }
 
-async fn open(config: &Config) -> Result<Backend, CliError> {
+async fn open(config: &Config) -> Result<Arc<dyn StorageEngine>, CliError> {
     for _ in 1..OPEN_ATTEMPTS {
         match open_to_write(config).await {
-            Err(CliError::Engine(EngineError::InUse(_))) => tokio::time::sleep(handover::POLL).await,
+            Err(error) if error.is_in_use() => tokio::time::sleep(ipc::POLL).await,
             opened => return opened,
         }
     }
@@ -167,10 +148,7 @@ fn announce(
     say(format_args!(
         "Harvesting {} into {}",
         counted(config.sources.len() as u64, "source"),
-        config
-            .cluster
-            .as_ref()
-            .map_or(config.data_dir.display().to_string(), |it| format!("the cluster, as `{}`", it.prefix))
+        crate::storage::locate(config)
     ))?;
     if config.sources.is_empty() && stored.is_empty() {
         note(

@@ -2,12 +2,12 @@
 
 use isobroker_accessors::{Http, Protocols};
 
-use super::harvest::{Turn, open_or_hand_over};
+use super::harvest::{Handling, open_or_hand_over};
 use super::terminal::{counted, say};
-use super::{CliError, args, close, has_catalogue};
+use super::{CliError, args, has_catalogue};
 use crate::config::{Config, adding, edit};
-use crate::harvest::Turns;
-use crate::server::handover::{Reply, Request};
+use crate::harvest::HarvestLocks;
+use crate::server::ipc::{Reply, Request};
 
 pub(super) async fn add(protocols: &Protocols, config: &Config, args: args::Add) -> Result<(), CliError> {
     let source = adding::new_source(protocols, config, args::location(&args.source)?, args.name, args.kind);
@@ -32,17 +32,17 @@ pub(super) async fn remove(config: &Config, name: String) -> Result<(), CliError
     let mut removed = None;
     if has_catalogue(config).await? {
         removed = match open_or_hand_over(config, &Request::Remove(name.clone())).await? {
-            Turn::Ours(engine) => {
-                let turns = Turns::new(engine.cluster().cloned());
-                let turn = turns.seize(&name).await?;
+            Handling::Ours(engine) => {
+                let locks = HarvestLocks::new(engine.leases());
+                let lock = locks.seize(&name).await?;
                 let removed = engine.remove_source(&name).await;
-                drop(turn);
-                turns.wait_for_all().await;
-                close(engine).await?;
+                drop(lock);
+                locks.wait_for_all().await;
+                engine.close().await?;
                 removed?
             }
-            Turn::Answered(Reply::Removed(removed)) => removed,
-            Turn::Answered(other) => return Err(other.into()),
+            Handling::Answered(Reply::Removed(removed)) => removed,
+            Handling::Answered(other) => return Err(other.into()),
         };
     }
     if !is_configured && removed.is_none() {

@@ -4,9 +4,7 @@ use serde::Serialize;
 
 use super::terminal::{counted, emit_json, say};
 use super::{CliError, args, open_to_read};
-use crate::cluster::ClusterError;
 use crate::config::Config;
-use crate::engine::EngineError;
 use crate::telemetry::outcome_name;
 
 const MISSING_SHOWN: usize = 10;
@@ -56,7 +54,7 @@ pub(super) async fn run(config: &Config, args: args::Status) -> Result<(), CliEr
 
 async fn gather(config: &Config) -> Result<Report, CliError> {
     let engine = match open_to_read(config).await {
-        Err(CliError::Engine(EngineError::Missing(_)) | CliError::Cluster(ClusterError::Missing(_))) => None,
+        Err(CliError::Storage(error)) if error.is_missing() => None,
         opened => Some(opened?),
     };
     let (mut report, mut stored) = (Report::default(), Vec::new());
@@ -83,7 +81,7 @@ fn print_source(
     let SourceIdentity { name, location, kind, .. } = &status.source;
     say(format_args!(
         "{name} ({kind}{}): {location}",
-        if *configured || name == crate::harvest::PUBLISHED { "" } else { ", not in the config" }
+        if *configured || name == crate::config::PUBLISHED { "" } else { ", not in the config" }
     ))?;
     if *live {
         say("  asked live, at each search")?;

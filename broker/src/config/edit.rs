@@ -80,7 +80,7 @@ fn replace(path: &Path, text: &str) -> std::io::Result<()> {
     file.write_all(text.as_bytes())?;
     let old = std::fs::metadata(&path)?;
     file.as_file().set_permissions(old.permissions())?;
-    crate::server::handover::give_to_owner_of(&old, file.as_file());
+    crate::ownership::give_to_owner_of(&old, file.as_file());
     file.as_file().sync_all()?;
     file.persist(path).map(drop).map_err(|error| error.error)
 }

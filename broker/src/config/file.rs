@@ -20,8 +20,8 @@ pub(super) struct File {
     pub(super) service: ServiceInfo,
     pub(super) portal: PortalSettings,
     pub(super) limits: Limits,
-    pub(super) reconcile: crate::reconcile::Settings,
-    pub(super) geocoding: crate::harvest::Geocoding,
+    pub(super) reconcile: super::reconcile::Settings,
+    pub(super) geocoding: super::Geocoding,
     pub(super) source: Vec<Spanned<SourceTable>>,
     pub(super) view: Vec<Spanned<ViewTable>>,
 }

@@ -6,7 +6,10 @@ pub(crate) mod edit;
 mod environment;
 mod error;
 mod file;
+mod geocoding;
 pub(crate) mod naming;
+pub(crate) mod reconcile;
+mod schedule;
 mod source;
 mod values;
 
@@ -16,12 +19,15 @@ use std::path::{Path, PathBuf};
 pub(crate) use cluster::ClusterSettings;
 pub(crate) use error::ConfigError;
 use file::File;
+use geocoding::Geocoding;
 use isobroker_accessors::{Protocols, Source};
 use isobroker_model::Limits;
 use isobroker_profilers::{PortalSettings, ServiceInfo, View};
-pub(crate) use values::{BaseUrl, Interval, Listen, Name};
+pub(crate) use schedule::Schedule;
+pub(crate) use values::{BaseUrl, Listen, Name};
 
-use crate::harvest::Schedule;
+/// The name and the type of the source that holds the records of CSW transactions.
+pub(crate) const PUBLISHED: &str = "published";
 
 /// Past this, walking a document could overflow a thread's stack.
 const DEEPEST_NESTING: usize = 512;
@@ -45,8 +51,8 @@ pub(crate) struct Config {
     pub(crate) service: ServiceInfo,
     pub(crate) portal: PortalSettings,
     pub(crate) limits: Limits,
-    pub(crate) reconcile: crate::reconcile::Settings,
-    pub(crate) geocoding: crate::harvest::Geocoding,
+    pub(crate) reconcile: reconcile::Settings,
+    pub(crate) geocoding: Geocoding,
     pub(crate) sources: Vec<ScheduledSource>,
     pub(crate) views: Vec<View>,
 }
@@ -189,6 +195,6 @@ pub(crate) fn known_type(written: &str, protocols: &Protocols) -> Result<String,
 
 /// The candidate that is nearest in spelling.
 pub(crate) fn nearest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let likeness = |candidate: &str| strsim::jaro_winkler(&written.to_lowercase(), candidate);
-    candidates.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+    let similarity = |candidate: &str| strsim::jaro_winkler(&written.to_lowercase(), candidate);
+    candidates.into_iter().max_by(|a, b| similarity(a).total_cmp(&similarity(b)))
 }

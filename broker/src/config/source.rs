@@ -11,7 +11,7 @@ use serde::Deserialize;
 
 use super::values::{CronLine, Interval, IntervalOrNever, Name, OneOrMany, Variable};
 use super::{ScheduledSource, known_type};
-use crate::harvest::Schedule;
+use crate::config::Schedule;
 
 const LIVE_DEADLINE: std::time::Duration = std::time::Duration::from_secs(5);
 

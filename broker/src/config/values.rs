@@ -31,7 +31,7 @@ impl FromStr for Name {
 
     fn from_str(name: &str) -> Result<Self, String> {
         match name.starts_with(|c: char| c.is_ascii_alphanumeric()) && name.chars().all(Self::is_allowed) {
-            true if name == crate::harvest::PUBLISHED => {
+            true if name == crate::config::PUBLISHED => {
                 Err(format!("the name `{name}` is kept for records that come by transaction"))
             }
             true => Ok(Self(name.to_owned())),

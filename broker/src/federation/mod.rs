@@ -36,7 +36,7 @@ impl LiveSources {
         // A page of results is held in memory.
         limits.document_bytes = limits.document_bytes.min(limits.record_bytes.saturating_mul(2));
         limits.host_requests = limits.host_requests.max(REQUESTS_PER_HOST);
-        let http = crate::harvest::http(limits);
+        let http = crate::telemetry::traced_http(limits);
         let live = sources.iter().filter(|source| source.is_live);
         let live: Vec<_> =
             live.map(|source| LiveSource::new(source.clone(), protocols.clone(), http.clone())).collect();

@@ -7,14 +7,14 @@ use isobroker_model::seams::{AccessError, HarvestOptions, StoreError};
 use tokio::sync::watch;
 use tokio::time::Instant;
 
-use super::Tools;
-use super::turns::Turn;
+use super::HarvestContext;
+use super::locks::HarvestLock;
 
 pub(super) struct Attempt<'a> {
     pub(super) source: &'a Source,
     pub(super) options: HarvestOptions,
-    pub(super) turn: &'a Turn,
-    pub(super) tools: Arc<Tools>,
+    pub(super) lock: &'a HarvestLock,
+    pub(super) context: Arc<HarvestContext>,
     pub(super) deadline: Instant,
     /// Whether the broker is stopping.
     pub(super) stopping: watch::Receiver<bool>,
@@ -48,7 +48,7 @@ impl Attempt<'_> {
         tokio::select! {
             biased;
             _ = stopping.wait_for(|stopping| *stopping) => Err(AccessError::Stopped),
-            () = self.turn.interrupted() => Err(AccessError::Stopped),
+            () = self.lock.interrupted() => Err(AccessError::Stopped),
             () = tokio::time::sleep_until(self.deadline) => Err(self.too_late()),
             result = work => result,
         }

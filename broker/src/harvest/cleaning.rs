@@ -8,10 +8,10 @@ use isobroker_model::formats::{Format, Mapped, Original};
 use isobroker_model::seams::StoreError;
 use url::Url;
 
-use super::PUBLISHED;
 use super::holdings::{Holding, Holdings, Rewrite};
-use super::turns::{Turn, Turns};
-use crate::storage::{Backend, HarvestStore, SourceHistory};
+use super::locks::{HarvestLock, HarvestLocks};
+use crate::config::PUBLISHED;
+use crate::storage::{HarvestStore, SourceHistory, StorageEngine};
 
 /// Paging makes up new parameters for each page, so the patterns for those are not kept for long.
 const MOST_CACHED_REQUESTS: usize = 256;
@@ -37,33 +37,35 @@ async fn histories(store: &dyn HarvestStore) -> Result<Vec<SourceHistory>, Store
 }
 
 /// Whether [`clean_all`] has work to do.
-pub(crate) async fn needs_cleaning(backend: &Backend, sources: &[Source]) -> Result<bool, StoreError> {
-    Ok(histories(&**backend).await?.iter().any(|history| is_due(history, configured(sources, &history.name))))
+pub(crate) async fn needs_cleaning(
+    store: &dyn StorageEngine,
+    sources: &[Source],
+) -> Result<bool, StoreError> {
+    Ok(histories(store).await?.iter().any(|history| is_due(history, configured(sources, &history.name))))
 }
 
 /// Cleans every source that no other broker is harvesting. Returns whether unused parts of the store may still
 /// hold secrets.
-pub(crate) async fn clean_all(backend: &Backend, sources: &[Source]) -> Result<bool, StoreError> {
-    let store = &**backend;
-    let turns = Turns::new(backend.cluster().cloned());
+pub(crate) async fn clean_all(store: &dyn StorageEngine, sources: &[Source]) -> Result<bool, StoreError> {
+    let locks = HarvestLocks::new(store.leases());
     let mut has_residue = false;
     for history in histories(store).await? {
         let source = configured(sources, &history.name);
         has_residue |= history.state.has_residue;
         if is_due(&history, source)
-            && let Some(turn) = turns.take(&history.name).await?
+            && let Some(lock) = locks.take(&history.name).await?
         {
-            has_residue |= clean(store, &turn, &history.name, source).await?;
+            has_residue |= clean(store, &lock, &history.name, source).await?;
         }
     }
-    turns.wait_for_all().await;
+    locks.wait_for_all().await;
     Ok(has_residue)
 }
 
 /// Cleans one source, if that is due. Returns whether a secret was found.
 pub(super) async fn clean(
     store: &dyn HarvestStore,
-    turn: &Turn,
+    lock: &HarvestLock,
     name: &str,
     source: Option<&Source>,
 ) -> Result<bool, StoreError> {
@@ -87,7 +89,7 @@ pub(super) async fn clean(
             count += some.iter().map(|holding| holding.records.len()).sum::<usize>();
             let rewrite = match &mut rewrite {
                 Some(rewrite) => rewrite,
-                None => rewrite.insert(Rewrite::begin(store, turn, &history).await?),
+                None => rewrite.insert(Rewrite::begin(store, lock, &history).await?),
             };
             rewrite.store(replaced, some).await?;
         }

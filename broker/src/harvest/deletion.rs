@@ -102,7 +102,7 @@ impl Inquiry<'_> {
         }
         let read_again: HashSet<_> = state.missing.records.into_iter().map(|record| record.item).collect();
         let pass = self.reader.list(&self.run, Purpose::FirstListing, read_again).await;
-        *self.counts = self.reader.attempt.turn.progress().counts;
+        *self.counts = self.reader.attempt.lock.progress().counts;
         let pass = pass?;
         let can_resume = match pass.result {
             // If a finished listing is refused, the next run must not delete by it.

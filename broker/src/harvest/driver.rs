@@ -12,64 +12,63 @@ use tokio::time::Instant;
 use tracing::Instrument;
 
 use super::attempt::{Attempt, Failure};
+use super::locks::{HarvestLock, HarvestLocks};
 use super::reader::Reader;
-use super::turns::{Turn, Turns};
-use super::{Tools, cleaning, deletion, renaming, states};
-use crate::reconcile::{Reconciled, Reconciliation};
-use crate::storage::{self, Backend, HarvestState, HarvestStore};
+use super::{HarvestContext, cleaning, deletion, renaming, states};
+use crate::reconcile::Reconciliation;
+use crate::storage::{self, HarvestState, HarvestStore, Reconciled, StorageEngine};
 use crate::telemetry;
-
-/// How long a stopping broker waits for a cluster. Another broker finishes what it leaves.
-const GRACE: std::time::Duration = std::time::Duration::from_secs(10);
 
 pub(crate) struct Harvester {
     pub(crate) store: Arc<dyn HarvestStore>,
     pub(super) protocols: Protocols,
-    tools: Mutex<Arc<Tools>>,
-    pub(crate) reconciler: Option<Arc<dyn Reconciliation>>,
-    pub(crate) turns: Turns,
+    context: Mutex<Arc<HarvestContext>>,
+    pub(crate) reconciler: Option<Reconciliation>,
+    pub(crate) locks: HarvestLocks,
     stopping: watch::Sender<bool>,
 }
 
 impl Harvester {
     pub(crate) fn new(
-        backend: &Backend,
+        engine: Arc<dyn StorageEngine>,
         protocols: Protocols,
-        tools: Tools,
-        reconciler: Option<Arc<dyn Reconciliation>>,
+        context: HarvestContext,
+        reconciler: Option<Reconciliation>,
     ) -> Self {
         Self {
-            store: backend.shared(),
             protocols,
-            tools: Mutex::new(Arc::new(tools)),
+            context: Mutex::new(Arc::new(context)),
             reconciler,
-            turns: Turns::new(backend.cluster().cloned()),
+            locks: HarvestLocks::new(engine.leases()),
+            store: engine,
             stopping: watch::Sender::new(false),
         }
     }
 
     /// Replaces the tools, for the runs that begin from now on.
-    pub(crate) fn equip(&self, tools: Tools) {
-        self.reconciler.iter().for_each(|reconciler| reconciler.follow(Arc::clone(&tools.rules)));
-        *self.tools.lock() = Arc::new(tools);
+    pub(crate) fn set_context(&self, context: HarvestContext) {
+        if let Some(reconciler) = &self.reconciler {
+            reconciler.set_rules(Arc::clone(&context.rules));
+        }
+        *self.context.lock() = Arc::new(context);
     }
 
     pub(crate) fn http(&self) -> Http {
-        self.tools.lock().http.clone()
+        self.context.lock().http.clone()
     }
 
     /// Ends every run as interrupted, once what it has fetched is stored.
     pub(crate) fn stop(&self) {
         self.stopping.send_replace(true);
-        self.turns.interrupt_all();
-        self.tools.lock().locator.stop();
+        self.locks.interrupt_all();
+        self.context.lock().locator.stop();
     }
 
     /// Waits until every run is on record, and leaves all work to other brokers.
     pub(crate) async fn close(&self) {
-        self.turns.wait_for_all().await;
+        self.locks.wait_for_all().await;
         if let Some(reconciler) = &self.reconciler {
-            reconciler.close().await;
+            reconciler.links.close().await;
         }
     }
 
@@ -78,7 +77,7 @@ impl Harvester {
         tokio::select! {
             biased;
             () = self.stopped() => None,
-            done = self.reconciler.as_ref()?.catch_up() => done.inspect_err(|error| tracing::error!("reconciliation failed: {error}")).ok(),
+            done = self.reconciler.as_ref()?.links.catch_up() => done.inspect_err(|error| tracing::error!("reconciliation failed: {error}")).ok(),
         }
     }
 
@@ -88,13 +87,14 @@ impl Harvester {
     }
 
     async fn out_of_grace(&self) {
+        let Some(grace) = self.locks.shutdown_grace() else { return std::future::pending().await };
         self.stopped().await;
-        tokio::time::sleep(GRACE).await;
+        tokio::time::sleep(grace).await;
     }
 
     /// Interrupts the runs of a source, and deletes it and its records.
     pub(crate) async fn remove(&self, name: &str) -> Result<Option<u64>, StoreError> {
-        let _turn = self.turns.seize(name).await?;
+        let _lock = self.locks.seize(name).await?;
         let removed = self.store.remove_source(name).await;
         self.publish_gauges().await;
         removed
@@ -126,34 +126,34 @@ impl Harvester {
     }
 
     pub(crate) async fn run(&self, source: &Source, options: HarvestOptions) -> RunReport {
-        match self.turns.wait_for(&source.name).await {
-            Ok(turn) => self.run_in_turn(turn, source, options).await,
+        match self.locks.wait_for(&source.name).await {
+            Ok(lock) => self.run_with_lock(lock, source, options).await,
             Err(error) => not_begun(error.into()),
         }
     }
 
-    pub(crate) async fn run_in_turn(
+    pub(crate) async fn run_with_lock(
         &self,
-        mut turn: Turn,
+        mut lock: HarvestLock,
         source: &Source,
         options: HarvestOptions,
     ) -> RunReport {
-        if turn.is_interrupted() {
+        if lock.is_interrupted() {
             return not_begun(AccessError::Stopped.into());
         }
         let mut report = storage::just_begun();
-        let tools = Arc::clone(&self.tools.lock());
+        let context = Arc::clone(&self.context.lock());
         let deadline = Instant::now() + source.deadline;
         let attempt =
-            Attempt { source, options, turn: &turn, tools, deadline, stopping: self.stopping.subscribe() };
+            Attempt { source, options, lock: &lock, context, deadline, stopping: self.stopping.subscribe() };
         let span = tracing::info_span!(target: "isobroker::trace", parent: None, "harvest", source = source.name, otel.status_code = tracing::field::Empty);
         let failure = tokio::select! {
             done = self.run_and_record(&attempt, &mut report).instrument(span.clone()) => done.err().map(Failure::from),
-            () = self.out_of_grace(), if self.turns.is_shared() => Some(AccessError::Stopped.into()),
+            () = self.out_of_grace() => Some(AccessError::Stopped.into()),
         };
         failure.inspect(|failure| conclude(&mut report, Some(failure)));
         span.record("otel.status_code", (report.outcome == Outcome::Failed).then_some("error"));
-        turn.is_unfinished = report.outcome == Outcome::Interrupted && *self.stopping.borrow();
+        lock.is_unfinished = report.outcome == Outcome::Interrupted && *self.stopping.borrow();
         telemetry::record_harvest(&source.name, &report);
         if !*self.stopping.borrow() {
             self.publish_gauges().await;
@@ -162,9 +162,9 @@ impl Harvester {
     }
 
     async fn run_and_record(&self, attempt: &Attempt<'_>, report: &mut RunReport) -> Result<(), StoreError> {
-        let Attempt { source, options, turn, ref tools, .. } = *attempt;
-        renaming::take_over(&*self.store, &self.turns, attempt).await?;
-        cleaning::clean(&*self.store, turn, &source.name, Some(source)).await?;
+        let Attempt { source, options, lock, ref context, .. } = *attempt;
+        renaming::take_over(&*self.store, &self.locks, attempt).await?;
+        cleaning::clean(&*self.store, lock, &source.name, Some(source)).await?;
         let stored = self.stored(source).await?.filter(|status| status.records > 0);
         let protocol = self.protocol(attempt, stored.as_ref()).await;
         let last_full = stored.and_then(|status| status.last_full).zip(source.full_every);
@@ -172,7 +172,7 @@ impl Harvester {
             .is_some_and(|(last, interval)| report.started.duration_since(last).unsigned_abs() >= interval);
         let identity = states::identity(source, protocol.as_ref().ok().map(|protocol| protocol.name));
         let history = self.store.history(&source.name).await?;
-        let mut run = turn.begin(&*self.store, &identity, options.full || is_due).await?;
+        let mut run = lock.begin(&*self.store, &identity, options.full || is_due).await?;
         let mut state = HarvestState::default();
         if let Some(history) = history {
             let is_same_source = history.identity() == identity && run.held > 0;
@@ -186,9 +186,11 @@ impl Harvester {
         run.mode.memory.clone_from(&state.memory);
         let state = Mutex::new(state);
         let result = async {
-            let accessor = protocol?.accessor(source, &tools.http)?;
-            let filter =
-                source.filter.as_ref().map(|text| cql::read(text, &Prefixes::default(), tools.http.limits()));
+            let accessor = protocol?.accessor(source, &context.http)?;
+            let filter = source
+                .filter
+                .as_ref()
+                .map(|text| cql::read(text, &Prefixes::default(), context.http.limits()));
             let filter = filter.transpose().map_err(|error| AccessError::at("its filter", error))?;
             let reader = Reader::new(&*self.store, attempt, accessor, filter.unwrap_or_default(), &state);
             deletion::harvest(&reader, &run, &mut report.counts).await
@@ -210,7 +212,9 @@ impl Harvester {
         let kind = attempt.source.kind.as_ref().or(stored.map(|status| &status.source.kind));
         match kind.and_then(|kind| self.protocols.get(kind)) {
             Some(protocol) => Ok(protocol),
-            None => attempt.unless_stopped(self.protocols.detect(attempt.source, &attempt.tools.http)).await,
+            None => {
+                attempt.unless_stopped(self.protocols.detect(attempt.source, &attempt.context.http)).await
+            }
         }
     }
 }

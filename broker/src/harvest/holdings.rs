@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use isobroker_model::formats::Mapped;
 use isobroker_model::seams::{Finding, Outcome, Run, Severity, StoreError, Write};
 
-use super::turns::Turn;
+use super::locks::HarvestLock;
 use crate::storage::{self, HarvestStore, SourceHistory, StoredItem};
 
 const ITEMS_AT_A_TIME: usize = 64;
@@ -65,10 +65,10 @@ pub(super) struct Rewrite<'a> {
 impl<'a> Rewrite<'a> {
     pub(super) async fn begin(
         store: &'a dyn HarvestStore,
-        turn: &Turn,
+        lock: &HarvestLock,
         history: &SourceHistory,
     ) -> Result<Self, StoreError> {
-        let run = turn.begin(store, &history.identity(), false).await?;
+        let run = lock.begin(store, &history.identity(), false).await?;
         store.save_state(&run, &history.state).await?;
         Ok(Self { store, run, readings: 0 })
     }

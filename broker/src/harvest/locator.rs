@@ -5,21 +5,9 @@ use std::path::PathBuf;
 
 use isobroker_model::formats::Mapped;
 use isobroker_model::places::{Accuracy, Gazetteer};
-use serde::Deserialize;
 
 use super::nominatim::Nominatim;
-use crate::config::{Config, Interval};
-
-/// `[geocoding]` in the config.
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Geocoding {
-    pub(crate) geonames: Option<PathBuf>,
-    /// The address of the service's search.
-    pub(crate) nominatim: Option<url::Url>,
-    /// The least time between two requests to it.
-    nominatim_interval: Option<Interval>,
-}
+use crate::config::Config;
 
 #[derive(Default)]
 pub(crate) struct Locator {

@@ -82,7 +82,7 @@ impl<'a> Lookups<'a> {
     ) -> Result<HashMap<String, Option<Presence>>, AccessError> {
         let reader = self.reader;
         let requests: Vec<_> = items.iter().map(|item| reader.accessor.look_up(item, harvest)).collect();
-        let at_a_time = reader.attempt.tools.http.limits().host_requests;
+        let at_a_time = reader.attempt.context.http.limits().host_requests;
         let mut results = stream::iter(requests).buffered(at_a_time);
         let mut answers = HashMap::new();
         for item in items {

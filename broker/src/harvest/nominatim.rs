@@ -4,8 +4,7 @@
 //! Every future here may be dropped at any point. That loses at most one answer, and never shortens a pause.
 
 use std::collections::HashMap;
-use std::io::{Read, Write};
-use std::path::PathBuf;
+use std::io::Read;
 use std::time::Duration;
 
 use isobroker_accessors::{Fetcher, Http, Location, Request, Source};
@@ -13,13 +12,12 @@ use isobroker_model::BoundingBox;
 use isobroker_model::places::{Accuracy, Gazetteer, Place};
 use isobroker_model::seams::Cause;
 use parking_lot::Mutex;
-use serde::{Deserialize, Serialize};
 use tokio::sync::watch;
 use tokio::time::Instant;
 use url::Url;
 
-use crate::cluster::Cluster;
 use crate::config::Config;
+use crate::storage::{self, CachedPlace, PlaceCache};
 
 const PUBLIC_DOMAINS: [&str; 2] = [".openstreetmap.org", ".osm.org"];
 /// The public service allows one request a second at most.
@@ -29,7 +27,6 @@ const PUBLIC_INTERVAL: Duration = Duration::from_secs(15);
 /// After a failure the service is left alone for this long, so that it cannot hold up a harvest.
 const REST_AFTER_FAILURE: Duration = Duration::from_secs(300);
 const LARGEST_ANSWER: u64 = 1 << 20;
-const TOPIC: &str = "geocoded";
 
 /// When the service was last asked. Whoever holds the lock may ask. It belongs to the process,
 /// because after a reload runs with the old config and the new go on side by side.
@@ -40,16 +37,9 @@ pub(super) struct Nominatim {
     interval: Duration,
     resting_until: Mutex<Option<Instant>>,
     stopping: watch::Sender<bool>,
-    /// Every answer, "not found" included. The file has one as JSON on each line.
-    answers: Mutex<HashMap<String, Option<Place>>>,
-    file: PathBuf,
-    /// It keeps the answers in place of the file.
-    cluster: Option<Cluster>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Memo {
-    place: Option<Place>,
+    /// The answers that this process has used, "not found" included.
+    answers: Mutex<HashMap<String, CachedPlace>>,
+    cache: Box<dyn PlaceCache>,
 }
 
 fn is_public(url: &Url) -> bool {
@@ -78,26 +68,21 @@ impl Nominatim {
         configured_interval: Option<Duration>,
         config: &Config,
     ) -> Result<Self, Cause> {
-        if is_public(url) && config.cluster.is_some() {
+        let location = storage::locate(config);
+        if is_public(url) && location.is_shared() {
             tracing::warn!(
                 "[geocoding] nominatim: OpenStreetMap's service may be used from one machine only; \
                  a cluster of several brokers needs another"
             );
         }
-        let file = config.data_dir.join("geocoded.jsonl");
-        // One damaged line must not have all the others asked again.
-        let lines = std::fs::read(&file).unwrap_or_default();
-        let answers = lines.split(|byte| *byte == b'\n').filter_map(|line| serde_json::from_slice(line).ok());
-        let cluster = config.cluster.as_ref().map(|settings| Cluster::connect(settings, config.limits));
         Ok(Self {
             fetcher: Http::new(config.limits)
                 .fetcher(&Source::new("nominatim", Location::Url(url.clone())))?,
             interval: interval(url, configured_interval),
             resting_until: Mutex::default(),
             stopping: watch::Sender::new(false),
-            answers: Mutex::new(answers.collect()),
-            file,
-            cluster: cluster.transpose()?,
+            answers: Mutex::default(),
+            cache: location.open_place_cache()?,
         })
     }
 
@@ -108,7 +93,7 @@ impl Nominatim {
 
     /// Where the text is, by an earlier answer or a new one.
     pub(super) async fn locate(&self, text: &str) -> Result<Option<Place>, Cause> {
-        if let Some(Memo { place }) = self.recall(text).await? {
+        if let Some(CachedPlace { place }) = self.recall(text).await? {
             return Ok(place);
         }
         let mut stopping = self.stopping.subscribe();
@@ -122,7 +107,7 @@ impl Nominatim {
     async fn ask_in_turn(&self, text: &str) -> Result<Option<Place>, Cause> {
         let mut last_request = LAST_REQUEST.lock().await;
         // Another harvest may have asked the same meanwhile.
-        if let Some(Memo { place }) = self.recall(text).await? {
+        if let Some(CachedPlace { place }) = self.recall(text).await? {
             return Ok(place);
         }
         if self.resting_until.lock().is_some_and(|until| Instant::now() < until) {
@@ -141,24 +126,22 @@ impl Nominatim {
         Ok(place)
     }
 
-    async fn recall(&self, text: &str) -> Result<Option<Memo>, Cause> {
-        if let Some(place) = self.answers.lock().get(text).cloned() {
-            return Ok(Some(Memo { place }));
+    async fn recall(&self, text: &str) -> Result<Option<CachedPlace>, Cause> {
+        if let Some(answer) = self.answers.lock().get(text) {
+            return Ok(Some(answer.clone()));
         }
-        let Some(cluster) = &self.cluster else { return Ok(None) };
-        let memo: Option<Memo> = cluster.recall(TOPIC, text).await?;
-        self.answers.lock().extend(memo.as_ref().map(|memo| (text.to_owned(), memo.place.clone())));
-        Ok(memo)
+        let answer = self.cache.get(text).await?;
+        if let Some(answer) = &answer {
+            self.answers.lock().insert(text.to_owned(), answer.clone());
+        }
+        Ok(answer)
     }
 
     async fn remember(&self, text: &str, place: &Option<Place>) -> Result<(), Cause> {
+        let answer = CachedPlace { place: place.clone() };
         // First, so that the question is not repeated if what follows fails or is dropped.
-        self.answers.lock().insert(text.to_owned(), place.clone());
-        if let Some(cluster) = &self.cluster {
-            return Ok(cluster.remember(TOPIC, text, &Memo { place: place.clone() }).await?);
-        }
-        let line = serde_json::to_string(&(text, place))? + "\n";
-        Ok(std::fs::File::options().append(true).create(true).open(&self.file)?.write_all(line.as_bytes())?)
+        self.answers.lock().insert(text.to_owned(), answer.clone());
+        self.cache.put(text, &answer).await
     }
 
     async fn ask(&self, text: &str) -> Result<Option<Place>, Cause> {
@@ -219,6 +202,8 @@ mod tests {
         let silent = TcpListener::bind("127.0.0.1:0").await.unwrap();
         let url: Url = format!("http://{}/search", silent.local_addr().unwrap()).parse().unwrap();
         let interval = Duration::from_millis(500);
+        let folder = tempfile::tempdir().unwrap();
+        let config = Config::parse(&folder.path().join("isobroker.toml"), "", &Default::default()).unwrap();
         let started = Instant::now();
         for _ in 0..2 {
             let mut source = Source::new("nominatim", Location::Url(url.clone()));
@@ -229,8 +214,7 @@ mod tests {
                 resting_until: Mutex::default(),
                 stopping: watch::Sender::new(false),
                 answers: Mutex::default(),
-                file: PathBuf::new(),
-                cluster: None,
+                cache: storage::locate(&config).open_place_cache().unwrap(),
             };
             tokio::select! {
                 answer = service.locate("Sample Hut") => panic!("{answer:?}"),

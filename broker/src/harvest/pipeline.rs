@@ -14,8 +14,8 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
 use super::attempt::Attempt;
 use super::feed::Purpose;
 use super::judge::{Damage, Judge};
+use super::locks::HarvestLock;
 use super::reader::Reader;
-use super::turns::Turn;
 
 /// Events count for their size in kilobytes, and at least one.
 const BATCH_WEIGHT: usize = 4 * 1024;
@@ -64,7 +64,7 @@ pub(super) fn new<'a>(
     purpose: Purpose,
 ) -> (Queue, impl Future<Output = Result<Stored, StoreError>> + 'a) {
     let (sender, mut receiver) = mpsc::unbounded_channel::<Parcel>();
-    let turn = reader.attempt.turn;
+    let lock = reader.attempt.lock;
     let mapping = Arc::new(Mapping {
         source: run.source.clone(),
         prefix: reader.state.lock().prefix.clone().unwrap_or_else(|| run.source.clone()),
@@ -86,7 +86,7 @@ pub(super) fn new<'a>(
         });
         let mut readings = Readings { run, count: &reader.readings, open: HashMap::new() };
         let mapped = batches.map(|(events, room)| {
-            let steps: Vec<_> = events.into_iter().filter_map(|event| readings.number(event, turn)).collect();
+            let steps: Vec<_> = events.into_iter().filter_map(|event| readings.number(event, lock)).collect();
             let mapping = Arc::clone(&mapping);
             tokio::task::spawn_blocking(move || {
                 (steps.into_iter().filter_map(|step| step.map(&mapping)).collect::<Vec<_>>(), room)
@@ -104,7 +104,7 @@ pub(super) fn new<'a>(
             let counts = reader.store.write(run, writes).await?;
             stored.counts += counts;
             if purpose == Purpose::FirstListing {
-                turn.advance(|progress| progress.counts += counts);
+                lock.advance(|progress| progress.counts += counts);
             }
         }
         stored.damage = judge.damage;
@@ -118,7 +118,8 @@ async fn geocode(attempt: &Attempt<'_>, writes: &mut Vec<Write>, is_late: &mut b
     for write in writes.iter_mut() {
         match write {
             Write::Put { mapped, .. } if !*is_late => {
-                let located = tokio::time::timeout_at(attempt.deadline, attempt.tools.locator.refine(mapped));
+                let located =
+                    tokio::time::timeout_at(attempt.deadline, attempt.context.locator.refine(mapped));
                 *is_late = located.await.is_err();
             }
             Write::Finish { stamp, .. } if *is_late => *stamp = None,
@@ -189,7 +190,7 @@ impl Readings<'_> {
         (*reading, *parts - 1)
     }
 
-    fn number(&mut self, event: Event, turn: &Turn) -> Option<Step> {
+    fn number(&mut self, event: Event, lock: &HarvestLock) -> Option<Step> {
         Some(Step::Ready(match event {
             Event::Document { item, document, url } => {
                 let (reading, position) = self.next_part(&item);
@@ -208,7 +209,7 @@ impl Readings<'_> {
             Event::Deleted { item } => Write::Withdraw { item },
             Event::Checkpoint(checkpoint) => Write::Checkpoint(Some(checkpoint)),
             Event::Expected(expected) => {
-                turn.advance(|progress| progress.expected = Some(expected));
+                lock.advance(|progress| progress.expected = Some(expected));
                 return None;
             }
             _ => return None,

@@ -17,10 +17,9 @@ use isobroker_model::seams::{
 use jiff::Timestamp;
 
 use super::Harvester;
-use super::turns::Turn;
+use super::locks::HarvestLock;
+use crate::config::PUBLISHED;
 
-/// The name of the source, and its type.
-pub(crate) const PUBLISHED: &str = "published";
 /// One fetch is one transaction, and so is held in memory.
 const MOST_FETCHED_BYTES: usize = 128 << 20;
 const MATCHES_AT_A_TIME: usize = 1000;
@@ -69,8 +68,8 @@ impl OwnSource {
         let this = self.clone();
         let task = tokio::spawn(async move {
             // A transaction checks and then writes, so two must not overlap.
-            let turn = this.harvester.turns.wait_for(PUBLISHED).await.map_err(failed)?;
-            if turn.is_interrupted() {
+            let lock = this.harvester.locks.wait_for(PUBLISHED).await.map_err(failed)?;
+            if lock.is_interrupted() {
                 return Err(failed("the broker is stopping, or these records are being removed"));
             }
             let (mut pending, mut published) = (Pending::new(), Published::default());
@@ -84,7 +83,7 @@ impl OwnSource {
                     }
                 }
             }
-            this.commit(&turn, pending).await.map(|()| published).map_err(failed)
+            this.commit(&lock, pending).await.map(|()| published).map_err(failed)
         });
         task.await.map_err(failed)?
     }
@@ -168,7 +167,11 @@ impl OwnSource {
         Ok(count)
     }
 
-    async fn commit(&self, turn: &Turn, pending: Pending) -> Result<(), isobroker_model::seams::StoreError> {
+    async fn commit(
+        &self,
+        lock: &HarvestLock,
+        pending: Pending,
+    ) -> Result<(), isobroker_model::seams::StoreError> {
         let (started, name) = (Timestamp::now(), PUBLISHED.to_owned());
         let source = SourceIdentity {
             kind: name.clone(),
@@ -176,7 +179,7 @@ impl OwnSource {
             location: "CSW transactions".to_owned(),
             settings: String::new(),
         };
-        let run = turn.begin(&*self.harvester.store, &source, false).await?;
+        let run = lock.begin(&*self.harvester.store, &source, false).await?;
         let writes =
             pending.into_iter().zip(1..).flat_map(|((item, mapped), nth)| match (mapped, run.reading(nth)) {
                 (Some(mapped), reading) => vec![

@@ -4,7 +4,7 @@ use isobroker_model::seams::StoreError;
 
 use super::attempt::Attempt;
 use super::holdings::{Holdings, Rewrite};
-use super::turns::Turns;
+use super::locks::HarvestLocks;
 use crate::storage::HarvestStore;
 
 /// The stored source that this one was: it has the same address and selection, and has left the config.
@@ -26,20 +26,20 @@ async fn earlier_name(store: &dyn HarvestStore, attempt: &Attempt<'_>) -> Result
         .into_iter()
         .map(|status| status.source)
         .filter(|it| it.location == address && it.settings == selection);
-    Ok(same.map(|it| it.name).find(|name| !attempt.tools.source_names.contains(name)))
+    Ok(same.map(|it| it.name).find(|name| !attempt.context.source_names.contains(name)))
 }
 
 /// The old copies are removed only once the new ones are stored, so no record is ever absent. If the process dies
 /// in between, the next run starts again.
 pub(super) async fn take_over(
     store: &dyn HarvestStore,
-    turns: &Turns,
+    locks: &HarvestLocks,
     attempt: &Attempt<'_>,
 ) -> Result<(), StoreError> {
     let Some(old_name) = earlier_name(store, attempt).await? else { return Ok(()) };
     let name = &attempt.source.name;
-    let old_turn = turns.wait_for(&old_name).await?;
-    if old_turn.is_interrupted() {
+    let old_lock = locks.wait_for(&old_name).await?;
+    if old_lock.is_interrupted() {
         return Err(StoreError(
             format!("the records of `{old_name}` are being removed, or the broker is stopping").into(),
         ));
@@ -53,7 +53,7 @@ pub(super) async fn take_over(
             history.cursor = None;
             history.checkpoint = None;
             store.replace_history(&history).await?;
-            let mut rewrite = Rewrite::begin(store, attempt.turn, &history).await?;
+            let mut rewrite = Rewrite::begin(store, attempt.lock, &history).await?;
             let mut holdings = Holdings::of(store, &old_name).await?;
             while let Some(mut some) = holdings.next().await? {
                 for mapped in some.iter_mut().flat_map(|holding| &mut holding.records) {

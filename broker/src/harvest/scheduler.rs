@@ -40,7 +40,7 @@ impl Scheduler {
             let goes_on = sources.iter().any(|new| new.source == task.scheduled.source);
             drop(task);
             if !goes_on {
-                self.harvester.turns.interrupt(&name);
+                self.harvester.locks.interrupt(&name);
             }
         }
         for scheduled in sources {
@@ -83,34 +83,34 @@ async fn repeat(
     let (mut due, mut failures) = (schedule.first(last.as_ref()), 0);
     loop {
         announce.send_replace(Some(due));
-        let turn = async {
+        let lock = async {
             tokio::select! {
                 () = sleep_until(due) => {}
-                () = harvester.turns.abandoned(&source.name) => {}
+                () = harvester.locks.abandoned(&source.name) => {}
             }
-            harvester.turns.wait_for(&source.name).await
+            harvester.locks.wait_for(&source.name).await
         };
-        let turn = tokio::select! {
+        let lock = tokio::select! {
             biased;
             () = announce.closed() => return,
             () = harvester.stopped() => return,
-            turn = turn => turn,
+            lock = lock => lock,
         };
-        let turn = match turn {
-            Ok(turn) => turn,
+        let lock = match lock {
+            Ok(lock) => lock,
             Err(error) => {
                 tracing::warn!(source = source.name, "the harvest cannot begin: {error}");
                 due = schedule.next(Timestamp::now(), 1);
                 continue;
             }
         };
-        let recorded = if turn.may_follow_another() { harvester.last_run(&source).await } else { None };
+        let recorded = if lock.may_follow_another() { harvester.last_run(&source).await } else { None };
         // A run that another broker has seen to its end counts as this one's own.
         let report = match recorded.filter(|run| run.finished.is_some() && Some(run) != last.as_ref()) {
             Some(report) => report,
             None => {
                 announce.send_replace(None);
-                let report = harvester.run_in_turn(turn, &source, HarvestOptions::default()).await;
+                let report = harvester.run_with_lock(lock, &source, HarvestOptions::default()).await;
                 log(&source, &report);
                 report
             }

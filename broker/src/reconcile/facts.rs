@@ -5,7 +5,8 @@ use isobroker_model::places::{Accuracy, Gazetteer, Place};
 use isobroker_model::seams::{Cause, Fact, FactQuery, LinkGraph, Object};
 use rusqlite::{Connection, params};
 
-use super::{Row, Settings, key, links};
+use super::{Settings, key, links};
+use crate::storage::link_rows::Row;
 
 #[derive(Clone, Copy, Hash)]
 pub(super) enum Owner {

@@ -1,6 +1,6 @@
 //! Finds the institution in an affiliation, which also names a department and an address.
 
-use super::names::plain_words;
+use isobroker_model::query::text::folded_words;
 
 /// The starts of words, each with the one word that stands for all its spellings and languages.
 const SPELLINGS: [(&str, &str); 22] = [
@@ -108,7 +108,7 @@ fn rank(words: &[String]) -> u8 {
 pub(super) fn key(affiliation: &str) -> Option<String> {
     let mut phrases: Vec<Vec<String>> = Vec::new();
     for part in affiliation.split([',', ';', '(', ')', '[', ']', '|']) {
-        let words: Vec<_> = plain_words(part)
+        let words: Vec<_> = folded_words(part)
             .into_iter()
             .filter(|word| !STOP_WORDS.contains(&word.as_str()))
             .map(canonical)

@@ -5,7 +5,7 @@ use isobroker_model::seams::{Cause, Fact, FactQuery, LinkGraph, Object};
 use rusqlite::{Connection, params};
 
 use super::key;
-use super::rows::{self, AXIOM_PREFIX, REIFYING, Row};
+use crate::storage::link_rows::{self, AXIOM_PREFIX, REIFYING, Row};
 
 const LINKING: [&str; 2] = ["owl:sameAs", "owl:differentFrom"];
 
@@ -46,7 +46,7 @@ pub(super) fn select(database: &Connection, query: &FactQuery, found: &mut Vec<F
     let (condition, parameter) = narrowing(query);
     let mut select = database
         .prepare_cached(&format!("SELECT * FROM links WHERE number >= ?1 AND {condition} ORDER BY number"))?;
-    let mut rows = select.query(params![rows::link_id(query.after), parameter])?;
+    let mut rows = select.query(params![link_rows::link_id(query.after), parameter])?;
     while let Some(row) = rows.next()?.filter(|_| found.len() < query.limit) {
         Row::link(row)?.add_answers(query, found);
     }

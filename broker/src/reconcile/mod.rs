@@ -5,30 +5,31 @@ mod agents;
 mod clusters;
 mod facts;
 mod institution;
-mod likeness;
 mod links;
 mod names;
 mod profile;
+mod reconciliation;
 mod records;
 mod rows;
 mod rules;
-mod settings;
+mod similarity;
 
-use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use async_trait::async_trait;
-use isobroker_model::Thesaurus;
 use isobroker_model::query::Duplicates;
 use isobroker_model::seams::{Catalog, CatalogError, Cause, Change, ChangeQuery, Fact, FactQuery, Links};
 use parking_lot::Mutex;
+use reconciliation::CurrentRules;
+pub(crate) use reconciliation::Reconciliation;
 use records::Prepared;
-pub(crate) use rows::{Row, Told};
 pub(crate) use rules::Rules;
 use rusqlite::Connection;
-pub(crate) use settings::Settings;
+
+use crate::config::reconcile::Settings;
+use crate::storage::{LinkStore, Linker, Reconciled, RowChanges, SyncCursor};
 
 /// Raised whenever the same catalogue would be linked differently, so that all is reconciled again.
 const METHOD: u32 = 2;
@@ -41,52 +42,26 @@ const STALE_AT_A_TIME: usize = 100_000;
 
 type Groups = Arc<Duplicates>;
 
-#[async_trait]
-pub(crate) trait Reconciliation: Links {
-    /// Takes other rules, from the next catching up.
-    fn follow(&self, rules: Arc<Rules>);
-
-    fn thesaurus(&self) -> Arc<Thesaurus>;
-
-    /// Looks at the records that changed since the last call, and only at what they touch.
-    async fn catch_up(&self) -> Result<Reconciled, Cause>;
-
-    /// Leaves the work to other brokers.
-    async fn close(&self) {}
-}
-
-pub(crate) struct Reconciler {
+struct Reconciler {
     shared: Arc<Shared>,
     catalog: Arc<dyn Catalog>,
-    turn: tokio::sync::Mutex<()>,
+    /// Held while it catches up.
+    running: tokio::sync::Mutex<()>,
 }
 
 struct Shared {
     path: PathBuf,
     writer: Mutex<Connection>,
     readers: Mutex<Vec<Connection>>,
-    rules: Mutex<Arc<Rules>>,
+    rules: CurrentRules,
     groups: Mutex<Option<Groups>>,
 }
 
-/// What one catching up did.
-#[derive(Default)]
-pub(crate) struct Reconciled {
-    /// How many changed records it looked at.
-    pub(crate) records: u64,
-    time: Duration,
-}
-
-impl fmt::Display for Reconciled {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "Reconciled {} changed record{} in {:.1} s.",
-            self.records,
-            if self.records == 1 { "" } else { "s" },
-            self.time.as_secs_f64()
-        )
-    }
+#[derive(Debug, thiserror::Error)]
+#[error("{path}: {cause}")]
+struct OpenError {
+    path: PathBuf,
+    cause: Cause,
 }
 
 /// A key for any value, as SQLite stores it best.
@@ -127,33 +102,17 @@ fn open_database(path: &Path) -> Result<Connection, Cause> {
 }
 
 impl Reconciler {
-    /// Blocks. The caller holds the data folder.
-    pub(crate) fn open(
-        data_dir: &Path,
-        rules: Arc<Rules>,
-        catalog: Arc<dyn Catalog>,
-    ) -> Result<Self, String> {
-        let path = crate::engine::DataFolder::new(data_dir).links();
-        let writer =
-            Mutex::new(open_database(&path).map_err(|error| format!("{}: {error}", path.display()))?);
+    /// Blocks.
+    fn open(path: &Path, rules: CurrentRules, catalog: Arc<dyn Catalog>) -> Result<Self, OpenError> {
+        let writer = open_database(path).map_err(|cause| OpenError { path: path.to_owned(), cause })?;
         let shared = Shared {
-            path,
-            writer,
+            path: path.to_owned(),
+            writer: Mutex::new(writer),
             readers: Mutex::default(),
-            rules: Mutex::new(rules),
+            rules,
             groups: Mutex::default(),
         };
-        Ok(Self { shared: Arc::new(shared), catalog, turn: Default::default() })
-    }
-
-    /// From now on, [`Self::untold`] can tell every change of the rows.
-    pub(crate) async fn keep_track(&self) -> Result<(), Cause> {
-        self.blocking(|shared| rows::keep_track(&shared.writer.lock())).await
-    }
-
-    /// Some new rows, the numbers of some deleted ones, and how far that tells it.
-    pub(crate) async fn untold(&self, told: Told, limit: usize) -> Result<(Vec<Row>, Vec<u64>, Told), Cause> {
-        self.blocking(move |shared| rows::untold(&shared.writer.lock(), told, limit)).await
+        Ok(Self { shared: Arc::new(shared), catalog, running: Default::default() })
     }
 
     async fn blocking<T: Send + 'static>(
@@ -243,19 +202,22 @@ impl Reconciler {
 }
 
 #[async_trait]
-impl Reconciliation for Reconciler {
-    fn follow(&self, rules: Arc<Rules>) {
-        *self.shared.rules.lock() = rules;
+impl Linker for Reconciler {
+    async fn track_changes(&self) -> Result<(), Cause> {
+        self.blocking(|shared| rows::track_changes(&shared.writer.lock())).await
     }
 
-    fn thesaurus(&self) -> Arc<Thesaurus> {
-        Arc::clone(&self.shared.rules.lock().thesaurus)
+    async fn changes_since(&self, cursor: SyncCursor, limit: usize) -> Result<RowChanges, Cause> {
+        self.blocking(move |shared| rows::changes_since(&shared.writer.lock(), cursor, limit)).await
     }
+}
 
+#[async_trait]
+impl LinkStore for Reconciler {
     async fn catch_up(&self) -> Result<Reconciled, Cause> {
-        let _turn = self.turn.lock().await;
+        let _running = self.running.lock().await;
         let (started, mut records) = (Instant::now(), 0);
-        let rules = Arc::clone(&self.shared.rules.lock());
+        let rules = self.shared.rules.get();
         let mut batch = self.prepare(self.position(&rules).await?, &rules).await?;
         while let Some((sequence, identifier)) =
             batch.last().map(|last| (last.sequence, last.identifier.clone()))
@@ -272,10 +234,11 @@ impl Reconciliation for Reconciler {
             });
             (batch, _) = tokio::try_join!(self.prepare(sequence, &rules), stored)?;
         }
+        let fingerprint = rules.fingerprint.clone();
         let relink = move |_: &Shared, database: &Connection| relink(database, &rules.settings);
         while self.transact(relink.clone()).await? {}
         self.blocking(|shared| set_cache(&shared.writer.lock(), 0)).await?;
-        Ok(Reconciled { records, time: started.elapsed() })
+        Ok(Reconciled { records, time: started.elapsed(), fingerprint })
     }
 }
 
@@ -314,7 +277,7 @@ impl Links for Reconciler {
 
     async fn duplicates(&self) -> Result<Groups, CatalogError> {
         self.read(|shared, database| {
-            let rules = Arc::clone(&shared.rules.lock());
+            let rules = shared.rules.get();
             let mut groups = shared.groups.lock();
             let known = groups.clone().map_or_else(
                 || records::groups(database, &rules.settings).map(Duplicates::new).map(Arc::new),

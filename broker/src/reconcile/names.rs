@@ -1,12 +1,8 @@
 //! Names of people, reduced to what can be compared.
 
 use isobroker_model::Person;
-use isobroker_model::query::text::{fold, words};
+use isobroker_model::query::text::folded_words;
 use serde::{Deserialize, Serialize};
-
-pub(super) fn plain_words(text: &str) -> Vec<String> {
-    words(&fold(text)).map(|(_, word)| word.to_owned()).collect()
-}
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(super) struct Name {
@@ -32,7 +28,7 @@ impl Name {
                 false => word.to_owned(),
             }
         });
-        let mut given = plain_words(&spaced.collect::<Vec<_>>().join(" "));
+        let mut given = folded_words(&spaced.collect::<Vec<_>>().join(" "));
         given.retain(|word| {
             !["jr", "sr", "ii", "iii", "iv", "dr", "prof"].contains(&word.as_str())
                 && !word.starts_with(|c: char| c.is_ascii_digit())

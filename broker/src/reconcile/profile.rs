@@ -4,9 +4,10 @@ use isobroker_model::formats::rdf::normal_name;
 use isobroker_model::{BoundingBox, Record, ResourceType, Role, is_global_identifier};
 use serde::{Deserialize, Serialize};
 
-use super::names::{Name, plain_words};
-use super::settings::Field;
+use super::names::Name;
 use super::{Settings, key};
+use crate::config::reconcile::Field;
+use isobroker_model::query::text::folded_words;
 
 /// Past these, more words and names tell nothing more, and comparing them is quadratic.
 const MOST_WORDS: usize = 48;
@@ -42,7 +43,7 @@ pub(super) struct Profile {
 }
 
 fn content_words(text: &str) -> Vec<String> {
-    let words = plain_words(text).into_iter().filter(|word| !STOP_WORDS.contains(&word.as_str()));
+    let words = folded_words(text).into_iter().filter(|word| !STOP_WORDS.contains(&word.as_str()));
     words
         .take(MOST_WORDS)
         .map(|word| if word.len() > LONGEST_WORD { word.chars().take(LONGEST_WORD).collect() } else { word })

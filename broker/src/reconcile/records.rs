@@ -9,8 +9,8 @@ use rusqlite::{Connection, OptionalExtension, params};
 
 use super::clusters::Clusters;
 use super::facts::{Owner, Writer};
-use super::likeness::{self, CERTAIN};
 use super::profile::Profile;
+use super::similarity::{self, CERTAIN};
 use super::{Settings, agents, key};
 
 /// A key that more records of other sources share tells nothing.
@@ -166,7 +166,7 @@ fn candidates(
         let others: Vec<(i64, Option<i16>)> =
             select.query_map([rows[0].0, rows[0].1], |row| row.try_into())?.collect::<Result<_, _>>()?;
         for (.., record, year) in rows.iter().filter(|_| others.len() <= LARGEST_BLOCK) {
-            for (other, _) in others.iter().filter(|(_, theirs)| !likeness::differ(*year, *theirs)) {
+            for (other, _) in others.iter().filter(|(_, theirs)| !similarity::differ(*year, *theirs)) {
                 note(*record, *other, LARGEST_BLOCK / others.len());
             }
         }
@@ -193,7 +193,7 @@ fn pair(
     candidates.sort_by_key(|(_, weight)| std::cmp::Reverse(*weight));
     for (other, _) in candidates.into_iter().take(MOST_CANDIDATES) {
         let (_, profile) = load(database, other)?;
-        let Some(found) = likeness::compare(own, &profile, settings) else { continue };
+        let Some(found) = similarity::compare(own, &profile, settings) else { continue };
         for (from, to, source) in [(record, other, source_key(&profile)), (other, record, source_key(own))] {
             execute(
                 database,

@@ -2,11 +2,11 @@
 
 mod admission;
 mod connections;
-pub(crate) mod handover;
+pub(crate) mod ipc;
 mod operation;
 pub(crate) mod reloading;
 mod routes;
-mod station;
+mod state;
 
 pub(crate) use connections::{Front, serve};
-pub(crate) use station::{Launch, Station};
+pub(crate) use state::{Launch, ServerState};

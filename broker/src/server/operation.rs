@@ -9,16 +9,17 @@ use isobroker_model::seams::{
     Finding, HarvestOptions, NewSource, Operator, OperatorError, Overview, SourceState,
 };
 
-use super::Station;
+use super::ServerState;
+use crate::config::Schedule;
 use crate::config::{ScheduledSource, adding, edit};
-use crate::harvest::{self, Schedule};
+use crate::harvest::{self};
 
 #[async_trait]
-impl Overview for Station {
+impl Overview for ServerState {
     async fn sources(&self) -> Result<Vec<SourceState>, OperatorError> {
         let mut states = harvest::states(self.store.sources().await?, &self.scheduler.sources());
         let names: Vec<_> = states.iter().map(|state| state.status.source.name.as_str()).collect();
-        let progress = self.scheduler.harvester().turns.progress_anywhere(&names).await?;
+        let progress = self.scheduler.harvester().locks.progress_anywhere(&names).await?;
         for (state, progress) in states.iter_mut().zip(progress) {
             (state.progress, state.next_harvest) =
                 (progress, self.scheduler.next_harvest(&state.status.source.name));
@@ -27,7 +28,7 @@ impl Overview for Station {
     }
 }
 
-impl Station {
+impl ServerState {
     async fn configured(&self, name: &str) -> Result<Source, OperatorError> {
         if let Some(source) =
             self.scheduler.sources().into_iter().find(|source| source.name == name && !source.is_live)
@@ -46,31 +47,31 @@ fn unwritable(error: crate::config::ConfigError) -> OperatorError {
 }
 
 #[async_trait]
-impl Operator for Station {
+impl Operator for ServerState {
     async fn findings(&self, source: &str) -> Result<Vec<Finding>, OperatorError> {
         Ok(self.store.findings(source).await?)
     }
 
     async fn start(&self, name: &str, options: HarvestOptions) -> Result<(), OperatorError> {
         let (source, harvester) = (self.configured(name).await?, Arc::clone(self.scheduler.harvester()));
-        let turn = harvester
-            .turns
+        let lock = harvester
+            .locks
             .take(name)
             .await?
             .ok_or_else(|| OperatorError::Conflict(format!("`{name}` is being harvested already")))?;
         tokio::spawn(
-            async move { harvest::log(&source, &harvester.run_in_turn(turn, &source, options).await) },
+            async move { harvest::log(&source, &harvester.run_with_lock(lock, &source, options).await) },
         );
         Ok(())
     }
 
     async fn cancel(&self, name: &str) -> Result<(), OperatorError> {
         self.configured(name).await?;
-        let turns = &self.scheduler.harvester().turns;
-        if turns.progress_anywhere(&[name]).await?.iter().all(Option::is_none) {
+        let locks = &self.scheduler.harvester().locks;
+        if locks.progress_anywhere(&[name]).await?.iter().all(Option::is_none) {
             return Err(OperatorError::Conflict(format!("`{name}` is not being harvested")));
         }
-        Ok(turns.seize(name).await.map(drop)?)
+        Ok(locks.seize(name).await.map(drop)?)
     }
 
     async fn add(&self, new: NewSource) -> Result<String, OperatorError> {
@@ -136,7 +137,7 @@ impl Operator for Station {
     }
 }
 
-impl Station {
+impl ServerState {
     /// Harvests a source no more, and deletes its records.
     pub(crate) async fn forget(&self, name: &str) -> Result<Option<u64>, OperatorError> {
         let mut settings = self.settings.lock().await;

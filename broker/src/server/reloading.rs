@@ -7,7 +7,7 @@ use std::time::Duration;
 use futures_util::{Stream, StreamExt, stream};
 use isobroker_model::seams::Operator;
 
-use super::Station;
+use super::ServerState;
 
 /// The content is compared, which also sees a file that is replaced, or a link that is pointed elsewhere.
 const POLL: Duration = Duration::from_millis(500);
@@ -25,7 +25,7 @@ pub(crate) fn hangups() -> io::Result<impl Stream<Item = ()>> {
 
 /// Runs until the harvester stops. `applied` is the content that the server started with.
 pub(crate) async fn watch(
-    station: &Station,
+    state: &ServerState,
     path: PathBuf,
     mut applied: Option<Vec<u8>>,
     hangups: impl Stream<Item = ()>,
@@ -33,7 +33,7 @@ pub(crate) async fn watch(
     let (mut hangups, mut seen) = (std::pin::pin!(hangups), applied.clone());
     loop {
         let is_asked = tokio::select! {
-            () = station.scheduler.harvester().stopped() => return,
+            () = state.scheduler.harvester().stopped() => return,
             Some(()) = hangups.next() => true,
             () = tokio::time::sleep(POLL) => false,
         };
@@ -43,7 +43,7 @@ pub(crate) async fn watch(
         if is_asked || (is_settled && content.is_some() && content != applied) {
             applied = content;
             // It logs the outcome itself.
-            let _ = station.reload().await;
+            let _ = state.reload().await;
         }
     }
 }

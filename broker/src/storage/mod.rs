@@ -1,26 +1,34 @@
-//! What the two engines have in common, and the choice between them.
+//! Where the catalogue is kept: one interface, the two engines behind it, and what those have in common.
 
-mod backend;
 #[cfg(test)]
 pub(crate) mod contract;
+mod embedded;
+mod engine;
 mod harvest_store;
+mod leases;
+pub(crate) mod link_rows;
+mod links;
 pub(crate) mod literals;
+mod opensearch;
 mod parts;
 pub(crate) mod relevance;
 pub(crate) mod terms;
+pub(crate) mod transfer;
 
 use std::cell::RefCell;
 use std::io;
 
-pub(crate) use backend::Backend;
-#[cfg(test)]
-pub(crate) use backend::Whole;
+pub(crate) use engine::{
+    CachedPlace, PlaceCache, Restored, StorageEngine, StorageError, StorageLocation, locate,
+};
 pub(crate) use harvest_store::{
     CopyKey, Deletion, HarvestState, HarvestStore, MissingCopy, StoredItem, TextTest,
 };
 use isobroker_model::Record;
 use isobroker_model::formats::{Mapped, Original};
 use isobroker_model::seams::{Counts, Outcome, RunReport};
+pub(crate) use leases::{Lease, Leases};
+pub(crate) use links::{LinkMethod, LinkStore, Linker, Reconciled, RowChanges, SyncCursor};
 pub(crate) use parts::{CopyPart, EntryPart, ItemPart, Note, Part, SourceHistory};
 use zstd::zstd_safe::{self, DCtx, DDict};
 

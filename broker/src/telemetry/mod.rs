@@ -42,3 +42,8 @@ impl Drop for Telemetry {
         metrics::stop();
     }
 }
+
+/// An HTTP client whose requests carry the context of the current trace.
+pub(crate) fn traced_http(limits: isobroker_model::Limits) -> isobroker_accessors::Http {
+    isobroker_accessors::Http::new(limits).with_context(outgoing_context)
+}

@@ -10,7 +10,7 @@ use isobroker_model::query::{Filter, Query};
 use isobroker_model::seams::{Outcome, Run, RunReport, SourceIdentity, Sweep, Write};
 use isobroker_model::{Limits, Record};
 
-use super::Whole;
+use super::StorageEngine;
 
 macro_rules! on_both_engines {
     ($($module:ident::$test:ident),* $(,)?) => {
@@ -18,7 +18,7 @@ macro_rules! on_both_engines {
             #[tokio::test]
             async fn $test() {
                 let folder = tempfile::tempdir().unwrap();
-                super::$module::$test(&crate::engine::Engine::open(folder.path(), Default::default()).unwrap()).await;
+                super::$module::$test(&crate::storage::embedded::Engine::open(folder.path(), Default::default()).unwrap()).await;
             }
         )*}
 
@@ -26,9 +26,9 @@ macro_rules! on_both_engines {
             #[tokio::test]
             #[ignore = "needs OpenSearch at ISOBROKER_TEST_CLUSTER"]
             async fn $test() {
-                let cluster = crate::cluster::tests::empty().await;
+                let cluster = crate::storage::opensearch::tests::empty().await;
                 super::$module::$test(&cluster).await;
-                crate::cluster::tests::delete(cluster).await;
+                crate::storage::opensearch::tests::delete(cluster).await;
             }
         )*}
     };
@@ -79,7 +79,7 @@ pub(crate) fn identity(source: &str) -> SourceIdentity {
     }
 }
 
-pub(crate) async fn begin_and_write(engine: &dyn Whole, source: &str, records: &[Record]) -> Run {
+pub(crate) async fn begin_and_write(engine: &dyn StorageEngine, source: &str, records: &[Record]) -> Run {
     let run = engine.begin(&identity(source), false).await.unwrap();
     let writes = records.iter().enumerate().flat_map(|(nth, record)| put(&run, nth + 1, record)).collect();
     engine.write(&run, writes).await.unwrap();
@@ -87,13 +87,13 @@ pub(crate) async fn begin_and_write(engine: &dyn Whole, source: &str, records: &
 }
 
 /// Makes these the records of the source.
-pub(crate) async fn harvest(engine: &dyn Whole, source: &str, records: &[Record]) {
+pub(crate) async fn harvest(engine: &dyn StorageEngine, source: &str, records: &[Record]) {
     let run = begin_and_write(engine, source, records).await;
     engine.sweep(&run, Sweep::Unlisted).await.unwrap();
     finish(engine, &run, Outcome::Succeeded, None).await;
 }
 
-pub(crate) async fn finish(engine: &dyn Whole, run: &Run, outcome: Outcome, cursor: Option<&str>) {
+pub(crate) async fn finish(engine: &dyn StorageEngine, run: &Run, outcome: Outcome, cursor: Option<&str>) {
     let report = RunReport { outcome, finished: Some(jiff::Timestamp::now()), ..super::just_begun() };
     engine.finish(run, &report, cursor.map(str::to_owned)).await.unwrap();
 }
@@ -104,7 +104,7 @@ pub(crate) fn titled(identifier: &str, title: &str) -> Record {
     record
 }
 
-pub(crate) async fn titles(engine: &dyn Whole, filter: Filter) -> Vec<String> {
+pub(crate) async fn titles(engine: &dyn StorageEngine, filter: Filter) -> Vec<String> {
     engine
         .search(Query::new(filter))
         .await

@@ -6,7 +6,7 @@ use isobroker_model::query::{Filter, Keywords, Property, Query, SortKey};
 use isobroker_model::{Keyword, Record};
 
 use super::random::Random;
-use super::{Whole, harvest, titled, titles};
+use super::{StorageEngine, harvest, titled, titles};
 
 /// Compares the first values of a property; a record without one comes last.
 fn compare(a: &Record, b: &Record, key: SortKey) -> Ordering {
@@ -25,7 +25,7 @@ fn compare(a: &Record, b: &Record, key: SortKey) -> Ordering {
     )
 }
 
-pub(super) async fn check(engine: &dyn Whole, records: &[Record], query: Query) -> bool {
+pub(super) async fn check(engine: &dyn StorageEngine, records: &[Record], query: Query) -> bool {
     let mut expected: Vec<_> = records.iter().filter(|record| query.filter.matches(record)).collect();
     let keys: Vec<_> = query.sort.iter().copied().chain(SortKey::new(Property::Identifier, false)).collect();
     expected.sort_by(|a, b| {
@@ -67,7 +67,7 @@ pub(super) async fn check(engine: &dyn Whole, records: &[Record], query: Query) 
     !expected.is_empty() && expected.len() < records.len()
 }
 
-pub(super) async fn every_answer_is_that_of_a_plain_scan(engine: &dyn Whole) {
+pub(super) async fn every_answer_is_that_of_a_plain_scan(engine: &dyn StorageEngine) {
     let mut random = Random(fastrand::Rng::with_seed(19115));
     let mut records: Vec<Record> = Vec::new();
     let mut selective = 0;
@@ -88,7 +88,7 @@ pub(super) async fn every_answer_is_that_of_a_plain_scan(engine: &dyn Whole) {
     assert!(selective > 800, "only {selective} queries told records apart");
 }
 
-pub(super) async fn title_counts_above_keywords_above_abstract(engine: &dyn Whole) {
+pub(super) async fn title_counts_above_keywords_above_abstract(engine: &dyn StorageEngine) {
     let mut records =
         ["elsewhere", "abstract", "keyword", "A long title that mentions glaciers once", "Glacier"]
             .map(|it| titled(it, it));

@@ -7,7 +7,7 @@ use isobroker_model::seams::{ChangeQuery, Entry};
 use isobroker_model::{Keyword, Record};
 
 use super::plain_scan::check;
-use super::{Whole, harvest, titled};
+use super::{StorageEngine, harvest, titled};
 
 /// One in ten has no title; the others share 97.
 fn numbered(count: usize) -> Vec<Record> {
@@ -25,7 +25,7 @@ fn like(property: Property, pattern: &str) -> Filter {
     Filter::like(property, Pattern::new(pattern, Wildcards::SQL)).unwrap()
 }
 
-pub(super) async fn any_depth_can_be_paged_to(engine: &dyn Whole) {
+pub(super) async fn any_depth_can_be_paged_to(engine: &dyn StorageEngine) {
     let mut records = numbered(12_000);
     // One keyword is just common enough to come first, but in no single shard.
     for (number, record) in records.iter_mut().enumerate() {
@@ -54,7 +54,7 @@ pub(super) async fn any_depth_can_be_paged_to(engine: &dyn Whole) {
     );
 }
 
-pub(super) async fn a_scan_is_not_disturbed_by_later_changes(engine: &dyn Whole) {
+pub(super) async fn a_scan_is_not_disturbed_by_later_changes(engine: &dyn StorageEngine) {
     let mut records = numbered(300);
     harvest(engine, "one", &records).await;
     let scan = engine.scan(Query::new(Filter::All)).await.unwrap();
@@ -69,7 +69,7 @@ pub(super) async fn a_scan_is_not_disturbed_by_later_changes(engine: &dyn Whole)
     }
 }
 
-pub(super) async fn one_match_of_each_group_of_duplicates_is_left(engine: &dyn Whole) {
+pub(super) async fn one_match_of_each_group_of_duplicates_is_left(engine: &dyn StorageEngine) {
     let records = [("a", "old"), ("b", "new"), ("c", "new"), ("d", "new"), ("e", "old")];
     harvest(engine, "one", &records.map(|(identifier, title)| titled(identifier, title))).await;
     let group = ["a", "c", "b"].map(|identifier| (identifier.to_owned(), "one".to_owned())).to_vec();
@@ -83,7 +83,7 @@ pub(super) async fn one_match_of_each_group_of_duplicates_is_left(engine: &dyn W
     }
 }
 
-pub(super) async fn a_filter_of_any_size_is_exact(engine: &dyn Whole) {
+pub(super) async fn a_filter_of_any_size_is_exact(engine: &dyn StorageEngine) {
     let mut records = numbered(60);
     // More words end so than a query may have clauses.
     for (number, record) in records.iter_mut().enumerate() {
@@ -112,7 +112,7 @@ pub(super) async fn a_filter_of_any_size_is_exact(engine: &dyn Whole) {
     assert_eq!(selective, 9);
 }
 
-pub(super) async fn changes_come_in_order_and_by_source_and_time(engine: &dyn Whole) {
+pub(super) async fn changes_come_in_order_and_by_source_and_time(engine: &dyn StorageEngine) {
     harvest(engine, "one", &[titled("a", "a"), titled("b", "b"), titled("c", "c")]).await;
     tokio::time::sleep(std::time::Duration::from_millis(5)).await;
     harvest(engine, "two", &[titled("d", "d")]).await;

@@ -2,10 +2,10 @@ use isobroker_model::Date;
 use isobroker_model::query::Filter;
 use isobroker_model::seams::{ChangeQuery, Outcome, Run, Severity, SourceIdentity, Sweep, SweepCount, Write};
 
-use super::{Whole, begin_and_write, finish, harvest, identity, put, titled, titles};
+use super::{StorageEngine, begin_and_write, finish, harvest, identity, put, titled, titles};
 use crate::storage::HarvestState;
 
-pub(super) async fn the_newest_copy_is_served_and_a_tombstone_follows_the_last(engine: &dyn Whole) {
+pub(super) async fn the_newest_copy_is_served_and_a_tombstone_follows_the_last(engine: &dyn StorageEngine) {
     let dated = |title: &str| {
         let mut record = titled("a", title);
         record.modified = Date::parse(title);
@@ -28,7 +28,7 @@ pub(super) async fn the_newest_copy_is_served_and_a_tombstone_follows_the_last(e
     assert!(returned.entry.is_some() && returned.sequence > tombstone.sequence);
 }
 
-pub(super) async fn a_run_resumes_from_its_checkpoint(engine: &dyn Whole) {
+pub(super) async fn a_run_resumes_from_its_checkpoint(engine: &dyn StorageEngine) {
     harvest(engine, "one", &[titled("gone", "gone")]).await;
     let first = begin_and_write(engine, "one", &[titled("a", "first half")]).await;
     engine.write(&first, vec![Write::Checkpoint(Some("page 2".to_owned()))]).await.unwrap();
@@ -52,7 +52,7 @@ pub(super) async fn a_run_resumes_from_its_checkpoint(engine: &dyn Whole) {
     assert_eq!(outcomes, [Outcome::Running, Outcome::Succeeded, Outcome::Interrupted, Outcome::Succeeded]);
 }
 
-pub(super) async fn stamps_last_until_a_full_run_or_another_address(engine: &dyn Whole) {
+pub(super) async fn stamps_last_until_a_full_run_or_another_address(engine: &dyn StorageEngine) {
     let run = begin_and_write(engine, "one", &[titled("a", "a")]).await;
     let stamped = Write::Finish {
         item: "a".to_owned(),
@@ -74,7 +74,7 @@ pub(super) async fn stamps_last_until_a_full_run_or_another_address(engine: &dyn
     }
 }
 
-pub(super) async fn a_rejected_record_keeps_its_copy(engine: &dyn Whole) {
+pub(super) async fn a_rejected_record_keeps_its_copy(engine: &dyn StorageEngine) {
     let in_one_file = |run: &_, names: &[&str]| {
         let writes = names.iter().map(|name| {
             let [Write::Put { reading, mut mapped, .. }, _] =
@@ -109,7 +109,7 @@ pub(super) async fn a_rejected_record_keeps_its_copy(engine: &dyn Whole) {
     );
 }
 
-pub(super) async fn missing_copies_are_named_and_deleted_one_by_one(engine: &dyn Whole) {
+pub(super) async fn missing_copies_are_named_and_deleted_one_by_one(engine: &dyn StorageEngine) {
     let in_file = |run: &Run, names: &[&str]| {
         let mut writes: Vec<_> =
             names.iter().flat_map(|name| put(run, 99, &titled(name, name)).into_iter().take(1)).collect();
@@ -149,7 +149,7 @@ pub(super) async fn missing_copies_are_named_and_deleted_one_by_one(engine: &dyn
     assert_eq!((erased, changes.iter().filter(|change| change.identifier.as_str() < "c").count()), (1, 1));
 }
 
-pub(super) async fn the_state_of_a_source_outlasts_a_failed_run(engine: &dyn Whole) {
+pub(super) async fn the_state_of_a_source_outlasts_a_failed_run(engine: &dyn StorageEngine) {
     let run = begin_and_write(engine, "one", &[titled("a", "a")]).await;
     let state =
         HarvestState { notices: vec!["a notice".to_owned()], usual_shortfall: 1, ..HarvestState::default() };

@@ -1,0 +1,126 @@
+//! Tests on the words of a record.
+
+use isobroker_model::query::{Comparison, Literal, Piece, Property, Term, Test};
+use serde_json::{Value, json};
+
+use super::values::containing;
+use super::{ClauseBudget, Translator, Verdict};
+use crate::storage::literals::{self, Word};
+use crate::storage::opensearch::fields::{self, CODE, LONGEST_WORD};
+use crate::storage::opensearch::rest::dsl;
+use crate::storage::relevance;
+
+fn text_fields(owner: Option<Property>) -> impl Iterator<Item = String> {
+    fields::TEXTS.into_iter().filter(move |known| owner.is_none() || *known == owner).map(fields::text)
+}
+
+fn is_open(word: &Word<'_>) -> bool {
+    word.open_start || word.open_end
+}
+
+fn whole_token(word: &Word<'_>) -> String {
+    [fields::code_mark(word.text), word.text].concat()
+}
+
+fn word_query(field: &str, word: &Word<'_>) -> Value {
+    let start = match (word.open_start, fields::could_be_in_code(word.text)) {
+        _ if word.text.len() > LONGEST_WORD => return containing(field, word.text, LONGEST_WORD),
+        _ if !is_open(word) => return dsl::term(field, whole_token(word)),
+        (true, true) => ".*".to_owned(),
+        (true, false) => format!("([^{CODE}].*)?"),
+        (false, _) => format!("{CODE}?"),
+    };
+    // No character of a word is special in a regular expression.
+    let pattern = [start.as_str(), word.text, if word.open_end { ".*" } else { "" }].concat();
+    json!({ "regexp": { field: pattern } })
+}
+
+/// The words in a row. Without `keeps_gaps`, whatever is between them; without `keeps_open`, each as a whole word.
+fn in_a_row(field: &str, words: &[Word<'_>], keeps_gaps: bool, keeps_open: bool) -> Value {
+    let token = |text: &str| json!({ "span_term": { field: text } });
+    let spans = words.iter().flat_map(|word| {
+        let gap = match keeps_gaps {
+            true => token(fields::gap(word.separator)),
+            false => json!({ "span_or": { "clauses": fields::GAPS.map(token) } }),
+        };
+        match keeps_open && is_open(word) {
+            true => [gap, json!({ "span_multi": { "match": word_query(field, word) } })],
+            false => [gap, token(&whole_token(word))],
+        }
+    });
+    json!({ "span_near": { "clauses": spans.skip(1).collect::<Vec<_>>(), "slop": 0, "in_order": true } })
+}
+
+impl Translator {
+    /// The words in a row, in the text of one prose property, or with `None` in any.
+    fn run(&mut self, owner: Option<Property>, words: &[Word<'_>], keeps_gaps: bool) -> Verdict {
+        let anywhere =
+            |query: &dyn Fn(&str) -> Value| dsl::any_of(text_fields(owner).map(|field| query(&field)));
+        let each = || anywhere(&|field| dsl::all_of(words.iter().map(|word| word_query(field, word))));
+        let row = |keeps_open| anywhere(&|field| in_a_row(field, words, keeps_gaps, keeps_open));
+        // The index knows that punctuation parts two words, but not which.
+        let knows_gaps = !keeps_gaps || words.iter().skip(1).all(|word| matches!(word.separator, " " | ""));
+        self.afford(text_fields(owner).count() * words.len(), |this| match words {
+            _ if words.iter().any(|word| word.text.len() > LONGEST_WORD) => this.at_most(each()),
+            [] | [_] => Verdict::exactly(each()),
+            // An open end stands for every word that fits it, which may be too many.
+            _ if this.clause_budget == ClauseBudget::Reduced && words.iter().any(is_open) => {
+                this.between(if knows_gaps { row(false) } else { dsl::nothing() }, each())
+            }
+            _ if knows_gaps => Verdict::exactly(row(true)),
+            _ => this.at_most(row(true)),
+        })
+    }
+
+    /// The records that have each literal of a pattern somewhere.
+    fn literals(&mut self, owner: Option<Property>, pieces: &[Piece]) -> Verdict {
+        let runs = literals::runs(pieces).map(|run| {
+            let verdict = self.run(owner, &run.words, true);
+            if run.has_only_words { verdict } else { self.at_most(verdict.possible) }
+        });
+        Verdict::all(runs.collect())
+    }
+
+    pub(super) fn any_text(&mut self, pieces: &[Piece]) -> Verdict {
+        match literals::inside_wildcards(pieces) {
+            [] => Verdict::exactly(if pieces.is_empty() { dsl::nothing() } else { dsl::everything() }),
+            [Piece::Literal(_)] => self.literals(None, pieces),
+            _ => {
+                let possible = self.literals(None, pieces).possible;
+                self.at_most(possible)
+            }
+        }
+    }
+
+    pub(super) fn prose(&mut self, property: Property, test: &Test) -> Verdict {
+        let present = self.afford(1, |_| Verdict::exactly(dsl::term(fields::MARKS, fields::has(property))));
+        let (pieces, is_decided) = match test {
+            Test::Present => (Vec::new(), true),
+            Test::Like(pattern) => {
+                let is_infix =
+                    matches!(pattern.pieces(), [Piece::Any] | [Piece::Any, Piece::Literal(_), Piece::Any]);
+                (pattern.pieces().to_vec(), is_infix)
+            }
+            Test::Compare(Comparison::Equal, Literal::Text { folded, .. }) => {
+                (vec![Piece::Literal(folded.clone())], false)
+            }
+            _ => (Vec::new(), false),
+        };
+        let verdict = Verdict::all(vec![present, self.literals(Some(property), &pieces)]);
+        if is_decided { verdict } else { self.at_most(verdict.possible) }
+    }
+
+    pub(super) fn keyword(&mut self, term: &Term) -> Verdict {
+        match term {
+            Term::Phrase(words) => {
+                self.run(None, &words.iter().map(|it| Word::whole(it)).collect::<Vec<_>>(), false)
+            }
+            Term::Word(word) => {
+                let stems = relevance::stem_terms(word);
+                let stemmed = relevance::WEIGHTS.map(|weight| dsl::terms(&fields::stems(weight), &stems));
+                let stemmed = self.afford(stemmed.len(), |_| Verdict::exactly(dsl::any_of(stemmed)));
+                Verdict::joined(vec![self.run(None, &[Word::whole(word)], false), stemmed], dsl::any_of)
+            }
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! A catalogue of each cluster format, as `tools/keep_cluster.py` has kept it, is read whole.
+
+use std::path::Path;
+
+use isobroker_model::seams::{Catalog, ChangeQuery, Store};
+use serde_json::Value;
+
+use super::{Index, beside, delete, empty};
+use crate::storage::contract::{harvest, titled};
+use crate::storage::opensearch::fields;
+use crate::storage::opensearch::log::{FORMAT, HEAD};
+use crate::storage::opensearch::rest::Action;
+
+#[tokio::test]
+#[ignore = "needs OpenSearch at ISOBROKER_TEST_CLUSTER"]
+async fn a_kept_catalogue_of_each_format_opens_whole() {
+    for format in 1..=FORMAT {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../tests/data/cluster-{format}.json"));
+        let (kept, blank): (Value, _) =
+            (serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap(), empty().await);
+        for (index, id, document) in
+            serde_json::from_value::<Vec<(Index, String, Value)>>(kept["documents"].clone()).unwrap()
+        {
+            // Of an entry, the cluster gives back only the state.
+            let of_entry =
+                || fields::document(&serde_json::from_value(document["state"].clone()).unwrap()).unwrap();
+            let (name, document) =
+                (blank.index(index), if index == Index::Records { of_entry() } else { document });
+            blank
+                .0
+                .quick
+                .write(&[Action::put(&name, &id, 1 + u64::from(id == HEAD), Some(&document)).unwrap()])
+                .await
+                .unwrap();
+        }
+        let (cluster, expected) = (beside(&blank).await, &kept["expected"]);
+        let mut source = serde_json::to_value(&cluster.sources().await.unwrap()[0]).unwrap();
+        source["rejected"] = serde_json::to_value(cluster.findings("sample").await.unwrap()).unwrap();
+        for (key, value) in expected["source"].as_object().unwrap() {
+            assert_eq!(&source[key], value, "format {format}: {key}");
+        }
+        let changes = cluster.changes(ChangeQuery::after(0, 10)).await.unwrap();
+        assert_eq!(changes.len(), expected["originals"].as_object().unwrap().len() + 1);
+        for change in changes {
+            match change.entry {
+                Some(entry) => {
+                    assert_eq!(entry.original.unwrap().as_str(), expected["originals"][&change.identifier])
+                }
+                None => assert_eq!(change.identifier, expected["deleted"]),
+            }
+        }
+        harvest(&cluster, "sample", &[titled("a", "new")]).await;
+        assert_eq!(cluster.sources().await.unwrap()[0].records, 1);
+        delete(cluster).await;
+    }
+}
