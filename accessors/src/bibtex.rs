@@ -5,8 +5,9 @@ use isobroker_model::seams::{AccessError, Accessor};
 use crate::{Http, Source, waf};
 
 pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {
-    match source.is_named_as("bibtex", &[".bib", ".bibtex"]) {
-        true => waf::open(source, http),
-        false => Err(AccessError::at(&source.location, "it is not named as a BibTeX file")),
+    if source.is_named_as("bibtex", &[".bib", ".bibtex"]) {
+        waf::open(source, http)
+    } else {
+        Err(AccessError::at(&source.location, "it is not named as a BibTeX file"))
     }
 }

@@ -32,7 +32,8 @@ impl Page {
         let url = reply.url.clone();
         let header_link = reply.next_link();
         let read = blocking(move || {
-            let (mut documents, mut faults) = (Vec::new(), Vec::new());
+            let mut documents = Vec::new();
+            let mut faults = Vec::new();
             let envelope = reply.read_parts(|part| {
                 match part {
                     Part::Document(document) => documents.push(document),

@@ -62,9 +62,12 @@ impl Endpoint {
 #[async_trait]
 impl Accessor for Endpoint {
     async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
-        let (mut identifiers, mut first_error, mut gap) = (Vec::new(), None, None);
+        let mut identifiers = Vec::new();
+        let mut first_error = None;
+        let mut gap = None;
         for service in self.services() {
-            let (request, item) = (self.request(service), service.to_owned());
+            let request = self.request(service);
+            let item = service.to_owned();
             match self.offering(&request).await {
                 // A file is the same whatever is asked for.
                 Ok(offering) if identifiers.contains(&offering.identifier) => {}

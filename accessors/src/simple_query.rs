@@ -34,15 +34,17 @@ fn words(keywords: &Keywords, several: bool) -> (Option<String>, bool) {
         }
         Term::Phrase(words) => words.iter().map(typed).max_by_key(String::len).unwrap_or_default(),
     });
-    match several || matches!(keywords.terms(), [Term::Word(_)]) {
-        true => (Some(terms.collect::<Vec<_>>().join(" ")), true),
-        false => (terms.max_by_key(String::len), false),
+    if several || matches!(keywords.terms(), [Term::Word(_)]) {
+        (Some(terms.collect::<Vec<_>>().join(" ")), true)
+    } else {
+        (terms.max_by_key(String::len), false)
     }
 }
 
 impl SimpleQuery {
     pub(crate) fn of(filter: &Filter, can: Abilities) -> Self {
-        let (mut query, mut unchecked) = (Self::default(), Vec::new());
+        let mut query = Self::default();
+        let mut unchecked = Vec::new();
         for condition in filter.conditions() {
             let is_evaluated = match condition {
                 Filter::Keywords(keywords) if can.words && query.words.is_none() => {

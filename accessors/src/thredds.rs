@@ -69,8 +69,8 @@ impl Thredds {
 impl Accessor for Thredds {
     async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
         let home = as_xml(self.fetcher.home());
-        let (mut level, mut visited) =
-            (vec![(home.clone(), Reference::default())], HashSet::from([home.clone()]));
+        let mut level = vec![(home.clone(), Reference::default())];
+        let mut visited = HashSet::from([home.clone()]);
         let mut identifiers = Identifiers::default();
         let mut signs = Signs::default();
         let mut failed = Vec::new();

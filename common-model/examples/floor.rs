@@ -16,7 +16,8 @@ fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let folder = std::env::args().nth(1).ok_or("name a folder of folders of XML files")?;
-    let ([mut reading, mut tokenising, mut mapping], mut records) = ([Duration::ZERO; 3], 0);
+    let [mut reading, mut tokenising, mut mapping] = [Duration::ZERO; 3];
+    let mut records = 0;
     for part in std::fs::read_dir(folder)?.flatten().filter(|part| part.path().is_dir()) {
         for file in std::fs::read_dir(part.path())? {
             let path = file?.path();

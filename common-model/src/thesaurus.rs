@@ -62,8 +62,8 @@ impl Thesaurus {
             let own = self.concept(graph.text(subject));
             match (local_name(graph.text(predicate)), graph.term(object)) {
                 ("prefLabel" | "altLabel" | "hiddenLabel", RdfTerm::Literal(label)) => {
-                    let (language, label) =
-                        (label.language().and_then(Language::parse), plain(label.value()));
+                    let language = label.language().and_then(Language::parse);
+                    let label = plain(label.value());
                     self.by_label.entry(label.clone()).or_default().push((language, own));
                     self.concepts[own].labels.push((language, label));
                 }
@@ -110,7 +110,8 @@ impl Thesaurus {
     fn alternatives(&self, label: &str, widening: Widening) -> BTreeSet<&str> {
         let mut found = BTreeSet::new();
         for (language, start) in self.by_label.get(label).into_iter().flatten() {
-            let (mut open, mut seen) = (vec![*start], BTreeSet::from([*start]));
+            let mut open = vec![*start];
+            let mut seen = BTreeSet::from([*start]);
             while let Some(concept) = open.pop() {
                 let is_wanted = |own: &Option<Language>| {
                     if own == language {
@@ -155,7 +156,9 @@ impl Thesaurus {
             });
             pieces.collect::<Vec<_>>().join(" ")
         };
-        let (mut rest, mut parts, mut count) = (keywords.terms(), Vec::new(), 0);
+        let mut rest = keywords.terms();
+        let mut parts = Vec::new();
+        let mut count = 0;
         while !rest.is_empty() {
             let length = (1..=rest.len().min(LONGEST_LABEL))
                 .rev()

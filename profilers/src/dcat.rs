@@ -110,7 +110,8 @@ impl Listing {
     }
 
     async fn answer(self, site: Arc<Site>, base: &str) -> Result<Response, CatalogError> {
-        let (format, media_type) = (self.format, self.format.media_type());
+        let format = self.format;
+        let media_type = self.format.media_type();
         let Some(number) = self.page else {
             let mut info = site.list_info(format, base, &[]).await?;
             info.links.push(WebLink::new("self", format!("{base}/data.json")));
@@ -123,11 +124,14 @@ impl Listing {
         let page = site.catalog.search(self.query.clone()).await?;
         let mut info = site.list_info(format, base, &page.entries).await?;
         let mut paging = Paging::default();
-        (paging.total, paging.size) = (page.total, self.query.limit);
-        (info.links, info.paging, info.is_bare) =
-            (self.links(base, number, page.total), Some(paging), self.is_bare);
+        paging.total = page.total;
+        paging.size = self.query.limit;
+        info.links = self.links(base, number, page.total);
+        info.paging = Some(paging);
+        info.is_bare = self.is_bare;
         let write = move || {
-            let (uris, mut list) = (info.uris.clone(), ListWriter::with_info(format, info));
+            let uris = info.uris.clone();
+            let mut list = ListWriter::with_info(format, info);
             Pieces::push(&mut list, &page.entries, uris) + &list.finish()
         };
         Ok(reply(StatusCode::OK, media_type, compute(self.query.limit > LIGHT_PAGE, write).await))

@@ -44,7 +44,8 @@ pub(crate) async fn next(
 
 /// What was found of one thing, and the name of the place that it is near.
 pub(crate) async fn about(site: &Site, iri: &str, uris: &Uris) -> Result<Vec<Triple>, CatalogError> {
-    let (mut subjects, mut triples) = (vec![relative(iri, uris)], Vec::new());
+    let mut subjects = vec![relative(iri, uris)];
+    let mut triples = Vec::new();
     while let Some(subject) = subjects.pop() {
         let mut query = FactQuery::default();
         query.subject = Some(subject);

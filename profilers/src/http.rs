@@ -36,9 +36,10 @@ pub(crate) async fn read_body(body: Body, limits: Limits) -> Result<Bytes, BodyE
     let most = usize::try_from(limits.request_bytes).unwrap_or(usize::MAX);
     let read = tokio::time::timeout(limits.client_time(), axum::body::to_bytes(body, most)).await;
     read.map_err(|_| BodyError::TooSlow(limits.client_seconds))?.map_err(|error| {
-        match error.into_inner().is::<http_body_util::LengthLimitError>() {
-            true => BodyError::TooLarge(limits.request_bytes),
-            false => BodyError::Broken,
+        if error.into_inner().is::<http_body_util::LengthLimitError>() {
+            BodyError::TooLarge(limits.request_bytes)
+        } else {
+            BodyError::Broken
         }
     })
 }

@@ -76,8 +76,10 @@ impl Site {
         entries: &[Entry],
     ) -> Result<ListInfo, CatalogError> {
         let mut info = ListInfo::default();
-        (info.title, info.summary) = (self.service.title.clone(), Some(self.service.summary.clone()));
-        (info.publisher, info.uris) = (self.service.organisation.clone(), Uris::below(base));
+        info.title = self.service.title.clone();
+        info.summary = Some(self.service.summary.clone());
+        info.publisher = self.service.organisation.clone();
+        info.uris = Uris::below(base);
         if format.links_records() {
             info.uris = crate::targets::resolve(&*self.catalog, &info.uris, entries).await?;
         }

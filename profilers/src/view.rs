@@ -43,7 +43,8 @@ impl View {
         let mut site = Site::new(Arc::new(self.over(&whole.catalog)), service, base_url, whole.limits);
         site.federation = whole.federation.as_ref().map(|federation| Arc::new(self.over(federation)) as _);
         site.links = whole.links.as_ref().map(|links| Arc::new(self.over(links)) as _);
-        (site.thesaurus, site.overview) = (Arc::clone(&whole.thesaurus), whole.overview.clone());
+        site.thesaurus = Arc::clone(&whole.thesaurus);
+        site.overview = whole.overview.clone();
         site.portal = whole.portal.clone();
         site.uses_openstreetmap = whole.uses_openstreetmap;
         site
@@ -88,8 +89,10 @@ impl Catalog for Narrowed<dyn Catalog> {
     /// Which records were once in the view is not on record. So to whoever asks what has changed since a time,
     /// every changed record outside the view is deleted; to others it does not exist.
     async fn changes(&self, query: ChangeQuery) -> Result<Vec<Change>, CatalogError> {
-        let (mut batch, mut found) = (query.clone(), Vec::new());
-        (batch.with_entries, batch.limit) = (true, query.limit.clamp(50, CHANGES_AT_A_TIME));
+        let mut batch = query.clone();
+        let mut found = Vec::new();
+        batch.with_entries = true;
+        batch.limit = query.limit.clamp(50, CHANGES_AT_A_TIME);
         batch.with_originals &= query.with_entries;
         while found.len() < query.limit {
             let changes = self.whole.changes(batch.clone()).await?;

@@ -127,9 +127,8 @@ fn an_empty_page_is_not_the_end() {
 
 #[test]
 fn a_record_that_fails_its_page_is_singled_out() {
-    let mock = Mock::start(CswSource::of(10).spoilt(|page| match page.is_full_detail && page.has(&id(6)) {
-        true => Reply::status(500),
-        false => page.reply(),
+    let mock = Mock::start(CswSource::of(10).spoilt(|page| {
+        if page.is_full_detail && page.has(&id(6)) { Reply::status(500) } else { page.reply() }
     }));
     let output = broker_of(&mock).run(&["harvest"]).exits(0).says("rejected urn:sample:06");
     assert_eq!(output.counts(), "9 added, 1 failed");
@@ -172,7 +171,8 @@ fn shallow(numbers: Vec<usize>) -> impl FnMut(&Request) -> Reply + Send {
             |number: &usize| Sample { modified: format!("20{number:02}-06-01T00:00:00Z"), ..sample(*number) };
         let mut records: Vec<_> = numbers.iter().map(dated).collect();
         if let Some(filter) = request.parameter("constraint") {
-            let (bounds, before) = (xml::texts(&filter, "Literal"), xml::texts(&filter, "Not").concat());
+            let bounds = xml::texts(&filter, "Literal");
+            let before = xml::texts(&filter, "Not").concat();
             records.retain(|record| {
                 bounds.iter().all(|bound| (record.modified >= *bound) != before.ends_with(bound))
             });

@@ -182,9 +182,12 @@ fn a_total_that_is_always_too_high_blocks_no_deletion() {
 #[test]
 fn a_broken_subfolder_blocks_no_deletion_elsewhere_and_its_records_show_as_missing() {
     let (mock, broker) = harvested(FOLDER, "");
-    mock.answer(|request| match request.path().starts_with("/waf/sub/") {
-        true => Reply::status(404),
-        false => sites::folder(&without(&[2]), request),
+    mock.answer(|request| {
+        if request.path().starts_with("/waf/sub/") {
+            Reply::status(404)
+        } else {
+            sites::folder(&without(&[2]), request)
+        }
     });
     broker.run(&["harvest"]).exits(1).says("1 deleted").says("4 records missing but unconfirmed");
     assert_eq!(broker.search(&[]), ids(without(&[2])));

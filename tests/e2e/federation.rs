@@ -56,7 +56,8 @@ fn each_protocol_answers_as_the_source_itself_does() {
             "start=2009-06&end=2009-06",
             "sort=-title&count=2&startIndex=2",
         ] {
-            let ((found, reply), (expected, own)) = (search(&server, query), search(&upstream, query));
+            let (found, reply) = search(&server, query);
+            let (expected, own) = search(&upstream, query);
             assert!(!expected.is_empty());
             assert_eq!(
                 (found, &reply["numberMatched"]),
@@ -78,8 +79,8 @@ fn each_protocol_answers_as_the_source_itself_does() {
 fn pages_are_in_one_order_and_have_each_record_once() {
     let of = |keep: fn(&usize) -> bool| (1..=99).filter(keep).map(sample).collect::<Vec<_>>();
     let many: Vec<_> = (100..=260).map(sample).collect();
-    let ((_a, thirds), (_b, large)) =
-        (serving(&of(|it| it % 3 == 0), ""), serving(&[of(|it| it % 2 == 1), many].concat(), ""));
+    let (_a, thirds) = serving(&of(|it| it % 3 == 0), "");
+    let (_b, large) = serving(&[of(|it| it % 2 == 1), many].concat(), "");
     let sources = live("thirds", &at(&thirds, "/ogcapi"), "") + &live("large", &at(&large, "/csw"), "");
     let (_own, server) = serving(&of(|it| it % 2 == 0), &sources);
     let mut all = ids(1..=260);
@@ -102,8 +103,10 @@ fn pages_are_in_one_order_and_have_each_record_once() {
 
 #[test]
 fn a_failing_source_is_named_and_then_left_alone() {
-    let (silent, rubbish) = (Mock::start(|_| Reply::silence()), Mock::start(|_| Reply::ok("<a>--></b")));
-    let (failing, sound) = (Mock::start(|_| Reply::status(500)), Mock::start(CswSource::of(3).sound()));
+    let silent = Mock::start(|_| Reply::silence());
+    let rubbish = Mock::start(|_| Reply::ok("<a>--></b"));
+    let failing = Mock::start(|_| Reply::status(500));
+    let sound = Mock::start(CswSource::of(3).sound());
     let sources = [
         live("silent", &silent.url("/"), "type = 'opensearch'\ndeadline = '200ms'"),
         live("rubbish", &rubbish.url("/"), ""),
@@ -125,8 +128,8 @@ fn a_failing_source_is_named_and_then_left_alone() {
     );
 
     let asked = sound.requests().len();
-    let (atom, csw) =
-        (server.get("/opensearch"), server.get(&format!("{CSW_SEARCH}&distributedSearch=true")));
+    let atom = server.get("/opensearch");
+    let csw = server.get(&format!("{CSW_SEARCH}&distributedSearch=true"));
     assert_eq!(xml::attribute(&atom.body, "source", "name"), "silent");
     assert_has(&csw.body, "<!-- The source failing is missing: the server answers HTTP 500. -->");
     assert_has(csw.header("X-Missing-Sources").unwrap(), "rubbish; reason=");

@@ -81,9 +81,12 @@ fn layers_and_datasets_keep_their_identifiers_after_a_redirect_and_on_a_new_host
         assert_eq!(broker.harvest(), format!("{count} added"));
         let issued = broker.search(&[]);
 
-        mock.answer(move |request| match request.path().starts_with("/moved") {
-            true => service(request),
-            false => Reply::redirect(&format!("/moved{}", request.target)),
+        mock.answer(move |request| {
+            if request.path().starts_with("/moved") {
+                service(request)
+            } else {
+                Reply::redirect(&format!("/moved{}", request.target))
+            }
         });
         broker.harvest();
         assert_eq!(broker.search(&[]), issued, "{kind}");

@@ -45,7 +45,8 @@ fn a_resource_redirects_to_what_the_client_wants_most() {
     ] {
         let get =
             |route: &str| server.request("GET", &format!("/{route}/{FIRST}"), &[("Accept", accept)], "");
-        let (reply, route) = (get("resource"), if media_type == "text/html" { "page" } else { "data" });
+        let reply = get("resource");
+        let route = if media_type == "text/html" { "page" } else { "data" };
         assert_eq!(reply.status, 303, "{accept}");
         assert_eq!(reply.header("location").unwrap(), format!("http://{}/{route}/{FIRST}", server.address));
         assert!(reply.header("vary").unwrap().split(", ").any(|name| name == "Accept"), "{reply:?}");
@@ -108,7 +109,8 @@ fn odd_identifiers_resolve_below_a_base_url_with_a_path() {
     let pages = between(&sitemap, "<loc>", "</loc>");
     assert_eq!(pages.len(), ids.len());
     for page in pages {
-        let (resource, text) = (page.replace("/page/", "/resource/"), get(page).body);
+        let resource = page.replace("/page/", "/resource/");
+        let text = get(page).body;
         assert_eq!(get(&resource).header("location"), Some(page));
         assert_has(&text, &format!("about=\"{resource}\""));
         assert!(
@@ -163,7 +165,8 @@ fn void_leads_to_the_dumps_and_our_terms_are_defined() {
     let dump = triples(&server, "/dump.nq");
     assert_eq!(dump, triples(&server, "/graph/source/main"));
     assert!(dump.lines().all(|line| line.ends_with(" </graph/source/main> .")));
-    let (terms, page) = (between(&dump, "</vocabulary#", ">"), server.get("/vocabulary").body);
+    let terms = between(&dump, "</vocabulary#", ">");
+    let page = server.get("/vocabulary").body;
     assert!(terms.contains(&"originalFormat"));
     for term in terms {
         let definition = format!("</vocabulary#{term}> <http://www.w3.org/2000/01/rdf-schema#comment>");

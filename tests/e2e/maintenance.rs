@@ -15,7 +15,8 @@ fn held(broker: &Broker) -> Vec<String> {
 fn a_backup_taken_while_serving_is_restored_whole() {
     let broker = Broker::with_folder(&samples(3));
     broker.harvest();
-    let (original, server) = (held(&broker), broker.serve(&[]));
+    let original = held(&broker);
+    let server = broker.serve(&[]);
     let stamps = |server: &crate::support::Server| {
         xml::texts(&server.get("/oai?verb=ListIdentifiers&metadataPrefix=oai_dc").body, "datestamp")
     };

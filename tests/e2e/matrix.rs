@@ -96,7 +96,8 @@ fn body(server: &Server, target: &str) -> String {
 
 #[test]
 fn a_record_from_each_accessor_is_found_through_each_profiler() {
-    let (mocks, broker) = (mocks(), Broker::new());
+    let mocks = mocks();
+    let broker = Broker::new();
     let paths = ["/csw", "/oai", "/waf/", "/data.json", "/lakes.bib"];
     let sources = ACCESSORS.iter().zip(&mocks).zip(paths).map(|((kind, mock), path)| {
         format!("[[source]]\nname = \"{kind}\"\ntype = \"{kind}\"\nurl = \"{}\"\n", mock.url(path))

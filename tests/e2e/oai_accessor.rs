@@ -29,9 +29,8 @@ fn each_record_comes_in_the_richest_format_that_it_has() {
     let (mock, broker) = harvested(source.clone());
     assert_eq!(broker.search(&["--bbox", "0,40,20,50"]), ids([1, 3, 4]));
 
-    mock.answer(source.spoilt(|request, xml| match request.target.contains("ListIdentifiers") {
-        true => Reply::status(404),
-        false => Reply::ok(xml),
+    mock.answer(source.spoilt(|request, xml| {
+        if request.target.contains("ListIdentifiers") { Reply::status(404) } else { Reply::ok(xml) }
     }));
     broker.run(&["harvest", "--full"]).exits(0).says("0 deleted");
 }
@@ -48,9 +47,12 @@ fn only_the_chosen_sets_are_taken() {
 fn a_record_that_moved_between_sets_is_kept() {
     let mut source = OaiSource::of(1);
     source.records.push(sample(1));
-    let mock = Mock::start(source.spoilt(|request, xml| match request.target.contains("set=even") {
-        true => Reply::ok(xml.replace("<header>", "<header status='deleted'>")),
-        false => Reply::ok(xml),
+    let mock = Mock::start(source.spoilt(|request, xml| {
+        if request.target.contains("set=even") {
+            Reply::ok(xml.replace("<header>", "<header status='deleted'>"))
+        } else {
+            Reply::ok(xml)
+        }
     }));
     assert_eq!(Broker::with_source(&mock.url("/oai"), "sets = ['odd', 'even']").harvest(), "1 added");
 }
@@ -164,11 +166,9 @@ fn a_listing_that_was_refused_as_too_small_is_not_resumed() {
 #[test]
 fn a_record_that_failed_to_arrive_is_asked_for_again() {
     let source = OaiSource { lacking_iso: Some(ids([2])), ..OaiSource::of(2) };
-    let mock =
-        Mock::start(source.clone().spoilt(|request, xml| match request.target.contains("GetRecord") {
-            true => Reply::status(500),
-            false => Reply::ok(xml),
-        }));
+    let mock = Mock::start(source.clone().spoilt(|request, xml| {
+        if request.target.contains("GetRecord") { Reply::status(500) } else { Reply::ok(xml) }
+    }));
     let broker = broker_of(&mock);
     assert_eq!(broker.harvest(), "1 added, 1 failed");
     mock.answer(source.sound());
@@ -178,7 +178,8 @@ fn a_record_that_failed_to_arrive_is_asked_for_again() {
 
 #[test]
 fn fresh_tokens_for_the_same_page_end() {
-    let (mut first_page, mut turn) = (None, 0);
+    let mut first_page = None;
+    let mut turn = 0;
     let mock = Mock::start(OaiSource::of(6).spoilt(move |request, xml| {
         if !request.target.contains("ListRecords") {
             return Reply::ok(xml);

@@ -70,8 +70,9 @@ fn parameters_and_cql2_select() {
 #[test]
 fn every_link_leads_somewhere_as_json_and_as_html() {
     let (_broker, server) = serving();
-    let (mut open, mut seen, mut records) =
-        (vec!["/ogcapi".to_owned(), format!("{ITEMS}?limit=1")], Vec::new(), Vec::new());
+    let mut open = vec!["/ogcapi".to_owned(), format!("{ITEMS}?limit=1")];
+    let mut seen = Vec::new();
+    let mut records = Vec::new();
     while let Some(path) = open.pop() {
         let reply = server.get(&path);
         assert_eq!(reply.status, 200, "{path}");

@@ -74,8 +74,8 @@ fn the_rate_limit_counts_each_client_and_believes_only_trusted_proxies() {
 #[test]
 fn replies_are_compressed_for_those_who_ask() {
     let (_broker, server) = serving("");
-    let (plain, packed) =
-        (server.get("/csw"), server.request("GET", "/csw", &[("Accept-Encoding", "gzip")], ""));
+    let plain = server.get("/csw");
+    let packed = server.request("GET", "/csw", &[("Accept-Encoding", "gzip")], "");
     assert_eq!((plain.header("Content-Encoding"), packed.header("Content-Encoding")), (None, Some("gzip")));
     assert!(packed.body.chars().count() < plain.body.len() / 2);
 }

@@ -49,7 +49,8 @@ fn every_link_of_every_page_leads_somewhere() {
     let broker = Broker::with_demo_and_people();
     broker.harvest();
     let server = broker.serve(&[]);
-    let (base, mut seen) = (format!("http://{}", server.address), std::collections::HashSet::new());
+    let base = format!("http://{}", server.address);
+    let mut seen = std::collections::HashSet::new();
     for route in ["/", "/?q=land&type=dataset&count=2&start=2000", "/explore", "/sources", "/connect"] {
         let page = server.get(route).body;
         for link in between(&page, " href=\"", "\"").chain(between(&page, " src=\"", "\"")) {

@@ -188,8 +188,8 @@ fn no_chain_joins_two_orcids() {
             &format!("orcid-numbers = {{Delta, Kim/{orcid}}}"),
         )
     };
-    let (first, bare) =
-        (with_orcid(1, "0000-0000-0000-0001"), paper(3, "Delta, K.", "University of Oslo, Norway", ""));
+    let first = with_orcid(1, "0000-0000-0000-0001");
+    let bare = paper(3, "Delta, K.", "University of Oslo, Norway", "");
     let (_broker, server) = served("", &[("a.bib", &[first.as_str(), &bare].concat())]);
     assert_eq!(linked_names(&server, "foaf:Person"), ["K. Delta,Kim Delta"]);
     let (_broker, server) =

@@ -43,7 +43,8 @@ fn sighup_and_the_admin_api_reload_and_name_what_needs_a_restart() {
 
 #[test]
 fn a_corrected_source_does_not_wait_for_its_stuck_run() {
-    let (stuck, sound) = (Mock::start(|_| Reply::silence()), Mock::start(|_| Reply::ok(sample(1).iso())));
+    let stuck = Mock::start(|_| Reply::silence());
+    let sound = Mock::start(|_| Reply::ok(sample(1).iso()));
     let broker = Broker::with_source(&stuck.url("/1.xml"), "type = 'waf'\ntimeout = '1h'");
     let server = broker.serve(&[]);
     wait_until("the harvest has begun", || !stuck.requests().is_empty());

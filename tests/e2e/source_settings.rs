@@ -34,7 +34,8 @@ fn secrets_come_from_variables_and_are_never_shown() {
 
 #[test]
 fn a_proxy_is_taken_from_the_source_or_from_the_environment() {
-    let (source, proxy) = (one_record(), one_record());
+    let source = one_record();
+    let proxy = one_record();
     let harvest = |settings: &str, in_environment: &str| {
         let broker = Broker::with_source(&source.url("/1.xml"), &format!("type = 'waf'\n{settings}"));
         broker.with_variable("HTTP_PROXY", in_environment).harvest();

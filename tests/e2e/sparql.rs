@@ -48,7 +48,8 @@ fn get_and_both_posts_answer_in_each_format() {
         ("CONSTRUCT WHERE { ?s dct:title ?o }", "text/turtle", "dct:title \"Alpine glaciers\""),
         ("DESCRIBE <resource/item/urn%3Asample%3A01>", "application/rdf+xml", ">Alpine glaciers</dct:title>"),
     ] {
-        let (accept, form) = (("Accept", media_type), format!("query={}", encode_component(query)));
+        let accept = ("Accept", media_type);
+        let form = format!("query={}", encode_component(query));
         for reply in [
             server.request("GET", &format!("/sparql?{form}"), &[accept], ""),
             server.request("POST", "/sparql", &[accept, FORM], &form),
@@ -121,7 +122,8 @@ fn it_describes_itself_and_its_examples_find_something() {
 
 #[test]
 fn it_neither_writes_nor_calls_others() {
-    let ((_broker, server), other) = (served(""), Mock::start(|_| Reply::status(500)));
+    let (_broker, server) = served("");
+    let other = Mock::start(|_| Reply::status(500));
     let url = other.url("/");
     assert_refused(&server, &format!("ASK {{ SERVICE <{url}> {{ ?s ?p ?o }} }}"), 400, "SERVICE");
     assert_refused(
@@ -175,7 +177,8 @@ fn it_agrees_with_the_catalogue_right_after_a_harvest() {
 fn a_runaway_query_is_stopped_and_its_thread_ends() {
     let (_broker, server) = served("sparql_seconds = 1");
     let triples: String = (0..8).map(|n| format!("?s{n} ?p{n} ?o{n} . ")).collect();
-    let (unbound, empty) = (format!("VALUES () {{ {} }} ", "() ".repeat(50)), "{ {} UNION {} } ");
+    let unbound = format!("VALUES () {{ {} }} ", "() ".repeat(50));
+    let empty = "{ {} UNION {} } ";
     for pattern in
         [triples, product(8), unbound.repeat(9), empty.repeat(45), "OPTIONAL { {} UNION {} } ".repeat(45)]
     {
@@ -218,7 +221,8 @@ fn a_query_ends_when_its_client_leaves() {
 #[test]
 fn a_query_that_grows_is_stopped_at_its_memory() {
     let (_broker, server) = served("sparql_bytes = 1000000");
-    let (many, text) = (product(2), format!("BIND('{}' AS ?a0)", "a".repeat(2000)));
+    let many = product(2);
+    let text = format!("BIND('{}' AS ?a0)", "a".repeat(2000));
     let steps = |step: &str| -> String {
         (0..12).map(|n| format!("BIND({} AS ?a{})", step.replace('_', &format!("?a{n}")), n + 1)).collect()
     };

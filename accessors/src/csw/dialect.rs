@@ -79,7 +79,8 @@ impl Dialect {
             Detail::Summary => "summary",
             Detail::Full => "full",
         };
-        let (position, size) = (position.to_string(), size.to_string());
+        let position = position.to_string();
+        let size = size.to_string();
         let mut parameters = vec![
             ("resultType", "results"),
             ("outputSchema", &*self.schema),
@@ -87,7 +88,8 @@ impl Dialect {
             ("maxRecords", &size),
         ];
         let (names, is_descending) = self.order.unwrap_or((["dc:identifier", "apiso:Identifier"], false));
-        let (sort_key, hops) = (names[usize::from(self.type_name != "csw:Record")], self.hops.to_string());
+        let sort_key = names[usize::from(self.type_name != "csw:Record")];
+        let hops = self.hops.to_string();
         if !self.post {
             let namespaces = format!(
                 "xmlns(csw={}),xmlns(gmd={}),xmlns(dc={}),xmlns(apiso={})",

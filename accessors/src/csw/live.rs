@@ -51,7 +51,8 @@ impl Csw {
             });
             // The last is the plainest.
             let last = dialects.pop();
-            let (mut first_error, mut empty) = (None, None);
+            let mut first_error = None;
+            let mut empty = None;
             for dialect in dialects.into_iter().take(MOST_DIALECTS - 1).chain(last) {
                 let trial = Dialect { sorted: false, ..dialect.clone() }.page(1, 1, Detail::Brief);
                 match self.ask(trial, &Route::direct()).await {
@@ -94,11 +95,14 @@ impl Csw {
                 page => break page?,
             }
         };
-        let (next, total) = (position + page.received(), page.envelope.total);
+        let next = position + page.received();
+        let total = page.envelope.total;
         let has_more = page.received() > 0
             && total.map_or(page.envelope.next_record.is_some_and(|it| it > 0), |total| next <= total);
         let mut found = LivePage::default();
-        (found.documents, found.total, found.unchecked) = (page.documents, total, query.filter.clone());
+        found.documents = page.documents;
+        found.total = total;
+        found.unchecked = query.filter.clone();
         found.next = serde_json::to_string(&(next, level)).ok().filter(|_| has_more);
         Ok(found)
     }

@@ -79,10 +79,12 @@ pub(super) async fn list(
     }
     let mut count = Count::default();
     let mut total = None;
-    let (mut position, mut size) = (1, page_size);
+    let mut position = 1;
+    let mut size = page_size;
     // The most that the server has put in a page, which is what an empty one stands for.
     let mut stride = 1;
-    let (mut barren, mut reported) = (0, 0);
+    let mut barren = 0;
+    let mut reported = 0;
     let mut last_failure = None;
     let mut has_hole = false;
     loop {

@@ -88,7 +88,8 @@ impl<'a> Records<'a> {
     /// Begins to go through a list, which may hold records that have been reported.
     pub(super) fn begin_pass(&self) {
         let mut state = lock(&self.state);
-        (state.pass, state.met_in_pass) = (state.pass + 1, 0);
+        state.pass += 1;
+        state.met_in_pass = 0;
     }
 
     /// How many distinct records this pass has met.

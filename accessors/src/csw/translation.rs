@@ -159,10 +159,10 @@ impl Translator<'_> {
     }
 
     fn near(&self, half: BoundingBox) -> Constraint {
-        let (west, east) =
-            ((half.west - MARGIN_DEGREES).max(-180.0), (half.east + MARGIN_DEGREES).min(180.0));
-        let (south, north) =
-            ((half.south - MARGIN_DEGREES).max(-90.0), (half.north + MARGIN_DEGREES).min(90.0));
+        let west = (half.west - MARGIN_DEGREES).max(-180.0);
+        let east = (half.east + MARGIN_DEGREES).min(180.0);
+        let south = (half.south - MARGIN_DEGREES).max(-90.0);
+        let north = (half.north + MARGIN_DEGREES).min(90.0);
         let corners = if self.is_longitude_first {
             [[west, south], [east, north]]
         } else {

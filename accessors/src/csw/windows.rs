@@ -34,8 +34,8 @@ impl Window {
     }
 
     fn halves(self) -> Option<[Self; 2]> {
-        let (from, before) =
-            (self.from.unwrap_or(0), self.before.unwrap_or(Timestamp::now().as_second() + SECONDS_AHEAD));
+        let from = self.from.unwrap_or(0);
+        let before = self.before.unwrap_or(Timestamp::now().as_second() + SECONDS_AHEAD);
         let middle = Some(from.midpoint(before));
         (before - from > 1).then_some([Self { before: middle, ..self }, Self { from: middle, ..self }])
     }

@@ -80,7 +80,8 @@ impl Catalogue {
 #[async_trait]
 impl Accessor for Catalogue {
     async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
-        let (started, mode) = (Timestamp::now(), harvest.mode());
+        let started = Timestamp::now();
+        let mode = harvest.mode();
         let last: Option<Cursor> = mode
             .cursor
             .as_deref()

@@ -89,9 +89,10 @@ impl Resolve for PublicOnly {
         Box::pin(async move {
             let found = tokio::net::lookup_host((name.as_str(), 0)).await?;
             let allowed: Vec<_> = found.filter(|address| is_proxy || is_public(address.ip())).collect();
-            match allowed.is_empty() {
-                true => Err(FetchError::Forbidden(name.as_str().to_owned()).into()),
-                false => Ok(Box::new(allowed.into_iter()) as Addrs),
+            if allowed.is_empty() {
+                Err(FetchError::Forbidden(name.as_str().to_owned()).into())
+            } else {
+                Ok(Box::new(allowed.into_iter()) as Addrs)
             }
         })
     }

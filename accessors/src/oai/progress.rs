@@ -37,14 +37,16 @@ impl ListProgress {
     }
 
     pub(super) fn add_page(&mut self, records: Vec<u128>, announced: Option<u64>) {
-        let (before, is_empty) = (self.received(), records.is_empty());
+        let before = self.received();
+        let is_empty = records.is_empty();
         self.count.has_repeats |= records.iter().any(|record| self.records.contains(record));
         self.records.extend(records);
         self.count.listed = self.received();
         self.count.note_total(announced, is_empty);
         self.announced = announced.or(self.announced);
         if self.received() > before {
-            (self.empty_pages, self.repeated_pages) = (0, 0);
+            self.empty_pages = 0;
+            self.repeated_pages = 0;
         } else if is_empty {
             self.empty_pages += 1;
         } else {

@@ -228,7 +228,8 @@ impl<'a> Run<'a> {
             {
                 Err(error) if error_code(&error) == Some("badResumptionToken") && restarts < RESTARTS => {
                     restarts += 1;
-                    (token, progress) = (None, ListProgress::default());
+                    token = None;
+                    progress = ListProgress::default();
                     continue;
                 }
                 // It says that it knows seconds, and does not.

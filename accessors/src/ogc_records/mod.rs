@@ -163,7 +163,8 @@ impl Accessor for Records {
     }
 
     async fn search(&self, query: &LiveQuery) -> Result<LivePage, AccessError> {
-        let (plan, simple) = (self.recent_plan().await?, SimpleQuery::of(&query.filter, ABILITIES));
+        let plan = self.recent_plan().await?;
+        let simple = SimpleQuery::of(&query.filter, ABILITIES);
         let mut found = LivePage::default();
         // The list, the next page of it, and whether the server evaluates the query.
         let resumed: Option<(usize, Option<Url>, bool)> =

@@ -114,8 +114,10 @@ impl Plan {
         limits: isobroker_model::Limits,
         is_trial: bool,
     ) -> Result<Self, AccessError> {
-        let (mut plan, home) = (Self::default(), fetcher.home().clone());
-        let (mut open, mut visited) = (VecDeque::from([home.clone()]), HashSet::from([home.clone()]));
+        let mut plan = Self::default();
+        let home = fetcher.home().clone();
+        let mut open = VecDeque::from([home.clone()]);
+        let mut visited = HashSet::from([home.clone()]);
         while let Some(url) = open.pop_front() {
             let is_first = url == home;
             let (url, object) = match object(fetcher, url.clone(), limits).await {

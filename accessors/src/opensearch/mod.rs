@@ -180,8 +180,9 @@ impl Accessor for OpenSearch {
         let has_more = page.received() > 0 && page.envelope.total.is_none_or(|total| place[1] < total);
         let next = page.next.or_else(|| after(place)).filter(|_| has_more);
         let mut found = LivePage::default();
-        (found.documents, found.total, found.unchecked) =
-            (page.documents, page.envelope.total, simple.unchecked);
+        found.documents = page.documents;
+        found.total = page.envelope.total;
+        found.unchecked = simple.unchecked;
         found.next = next.and_then(|url| serde_json::to_string(&(place, url)).ok());
         Ok(found)
     }

@@ -63,7 +63,8 @@ impl File {
     }
 
     pub(super) fn read(self, content: impl Read, limits: Limits, linker: &Linker, outbox: &mut Outbox) {
-        let (mut linked, mut is_whole) = (None, true);
+        let mut linked = None;
+        let mut is_whole = true;
         let read = Parts::new(content, limits).and_then(|parts| {
             let mut parts = parts.at(self.url.as_deref()).leaving_links();
             for part in parts.by_ref() {

@@ -38,7 +38,8 @@ pub(super) struct Known {
 
 impl Known {
     pub(super) async fn of(items: &[String], harvest: &dyn Harvest) -> Result<Vec<Self>, AccessError> {
-        let (stamps, last_stamps) = (harvest.stamps(items).await?, harvest.last_stamps(items).await?);
+        let stamps = harvest.stamps(items).await?;
+        let last_stamps = harvest.last_stamps(items).await?;
         let known = stamps.into_iter().zip(last_stamps).map(|(stamp, last)| Self {
             stamp: stamp.map(|it| it.trim_start_matches(MARK).to_owned()).filter(|it| !it.is_empty()),
             cerif_stamp: last.and_then(|last| last.strip_prefix(MARK).map(str::to_owned)),

@@ -50,9 +50,10 @@ pub(super) fn folder_of(page: &Url) -> Url {
     folder.set_query(None);
     folder.set_fragment(None);
     let (above, name) = page.path().rsplit_once('/').unwrap_or_default();
-    match name.is_empty() || name.contains('.') {
-        true => folder.set_path(&format!("{above}/")),
-        false => folder.set_path(&format!("{}/", page.path())),
+    if name.is_empty() || name.contains('.') {
+        folder.set_path(&format!("{above}/"))
+    } else {
+        folder.set_path(&format!("{}/", page.path()))
     }
     folder
 }

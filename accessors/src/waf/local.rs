@@ -128,7 +128,8 @@ impl LocalFolder {
     ) -> Result<Vec<Found>, AccessError> {
         let items: Vec<_> = files.iter().map(|found| found.file.item.clone()).collect();
         let known = Known::of(&items, harvest).await?;
-        let (limits, linker) = (self.limits, linker.clone());
+        let limits = self.limits;
+        let linker = linker.clone();
         pump(harvest, move |outbox| {
             let mut waiting = Vec::new();
             for (mut found, known) in files.into_iter().zip(known) {
@@ -173,7 +174,8 @@ impl Accessor for LocalFolder {
             .is_settled(waiting.iter().map(|found| (&found.file.item, &found.file.stamp)), harvest)
             .await?
         {
-            let (limits, linker) = (self.limits, linker.clone());
+            let limits = self.limits;
+            let linker = linker.clone();
             pump(harvest, move |outbox| {
                 waiting.into_iter().for_each(|found| read(found, limits, &linker, outbox))
             })
@@ -200,11 +202,13 @@ impl Accessor for LocalFolder {
     }
 
     async fn probe(&self) -> Result<String, AccessError> {
-        let (root, limits) = (self.root.clone(), self.limits);
+        let root = self.root.clone();
+        let limits = self.limits;
         let described = blocking(move || -> Result<_, isobroker_model::seams::Cause> {
-            match fs::metadata(&root)?.is_dir() {
-                true => Ok(format!("a folder of {} entries", fs::read_dir(&root)?.count())),
-                false => Ok(file::probe(crate::gzip::open(&root, limits)?, limits)?),
+            if fs::metadata(&root)?.is_dir() {
+                Ok(format!("a folder of {} entries", fs::read_dir(&root)?.count()))
+            } else {
+                Ok(file::probe(crate::gzip::open(&root, limits)?, limits)?)
             }
         });
         described.await?.map_err(|cause| AccessError::at(self.root.display(), cause))

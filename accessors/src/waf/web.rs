@@ -221,10 +221,12 @@ impl Visit<'_> {
             }
             304 => self.harvest.send(vec![Event::Unchanged { item: linked.item }]).await?,
             _ => {
-                let (url, stamp) = (Some(without_credentials(&linked.url).into()), reply.stamp());
+                let url = Some(without_credentials(&linked.url).into());
+                let stamp = reply.stamp();
                 let history = known.history(stamp.as_deref());
                 let file = File { item: linked.item, promise: linked.promise, stamp, url, history };
-                let (limits, linker) = (self.folder.limits, self.linker.clone());
+                let limits = self.folder.limits;
+                let linker = self.linker.clone();
                 pump(self.harvest, move |outbox| file.read(reply.body, limits, &linker, outbox)).await?;
             }
         }

@@ -29,7 +29,8 @@ async fn reachability(protocols: &Protocols, config: &Config, as_json: bool) -> 
     let answers = join_all(sources.map(async |source| (source, protocols.probe(source, &http).await))).await;
     if as_json {
         let sources = answers.iter().map(|(source, answer)| {
-            let (found, error) = (answer.as_ref().ok(), answer.as_ref().err().map(ToString::to_string));
+let found = answer.as_ref().ok();
+let error = answer.as_ref().err().map(ToString::to_string);
             let (kind, description) = found.map(|(protocol, description)| (protocol.name, description)).unzip();
             json!({ "name": source.name, "location": source.address(), "reachable": found.is_some(), "type": kind, "description": description, "error": error })
         });

@@ -98,10 +98,11 @@ fn output_folder(folder: &Path, inputs: &[Location]) -> Result<PathBuf, CliError
     let real = fs::create_dir_all(folder)
         .and_then(|()| folder.canonicalize())
         .map_err(|error| CliError::at(folder, error))?;
-    match inputs.iter().any(|input| matches!(input, Location::Path(path) if real.starts_with(path) || path.parent() == Some(&real))) {
-        true => Err(CliError::WrongCall(format!("--out {} holds input files; choose another folder", folder.display()))),
-        false => Ok(real),
-    }
+    if inputs.iter().any(|input| matches!(input, Location::Path(path) if real.starts_with(path) || path.parent() == Some(&real))) {
+Err(CliError::WrongCall(format!("--out {} holds input files; choose another folder", folder.display())))
+} else {
+Ok(real)
+}
 }
 
 struct Output {
@@ -173,7 +174,8 @@ impl State {
                 self.input.position += 1;
                 match document.read(&origin) {
                     Ok(mapped) => {
-                        let (place, identifier) = (self.place(&item), &mapped.record.identifier);
+                        let place = self.place(&item);
+                        let identifier = &mapped.record.identifier;
                         mapped.warnings.iter().for_each(|warning| {
                             note(format_args!("warning: {place}: record {identifier}: {warning}"))
                         });

@@ -57,7 +57,8 @@ pub(super) async fn open_or_hand_over(config: &Config, request: &Request) -> Res
 
 pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Harvest) -> Result<(), CliError> {
     let mut options = HarvestOptions::default();
-    (options.full, options.allow_shrink) = (args.full, args.allow_shrink);
+    options.full = args.full;
+    options.allow_shrink = args.allow_shrink;
     let sources = config.all_sources();
     let selected = ipc::select(sources.clone(), &args.names).map_err(CliError::WrongCall);
     // A server may know sources that the config does not; without one, a wrong call creates nothing.
@@ -69,7 +70,8 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Harv
         Handling::Answered(other) => Err(other.into()),
         Handling::Ours(engine) => {
             let harvester = super::harvester(protocols, config, &engine).await?;
-            let (stop, stoppable) = (stop_signal()?, Arc::clone(&harvester));
+            let stop = stop_signal()?;
+            let stoppable = Arc::clone(&harvester);
             tokio::spawn(async move {
                 stop.await;
                 stoppable.stop();

@@ -22,7 +22,9 @@ pub(super) async fn run(config: &Config, args: args::Search) -> Result<(), CliEr
             Filter::Or(args.source.iter().map(|name| Filter::is(Property::Source, name)).collect())
         }));
     let mut query = Query::new(Filter::And(filters));
-    (query.offset, query.limit, query.with_originals) = (args.offset, args.limit, args.format.is_some());
+    query.offset = args.offset;
+    query.limit = args.limit;
+    query.with_originals = args.format.is_some();
     let page = engine.search(query).await?;
 
     if let Some(format) = args.format {

@@ -38,7 +38,8 @@ pub(super) async fn run(
         CliError::Failed(format!("cannot listen on {listen}: {error}; choose another address with --listen"))
     })?;
     let engine = open(&config).await?;
-    let (stop, hangups) = (stop_signal()?, reloading::hangups()?);
+    let stop = stop_signal()?;
+    let hangups = reloading::hangups()?;
     let harvester = super::harvester(&broker.protocols, &config, &engine).await?;
     let mut launch = Launch {
         address: listener.local_addr()?,
@@ -56,7 +57,8 @@ pub(super) async fn run(
     // A closed standard output is no reason not to serve.
     let _ =
         announce(broker, &launch.amend(config.clone()), &launch.base_url(&config), launch.address, &stored);
-    let (path, data_dir) = (config.path.clone(), config.data_dir.clone());
+    let path = config.path.clone();
+    let data_dir = config.data_dir.clone();
     let state =
         ServerState::start(broker.clone(), engine.clone(), Arc::clone(&harvester), launch, config).await;
     let stop = async {

@@ -57,9 +57,11 @@ async fn gather(config: &Config) -> Result<Report, CliError> {
         Err(CliError::Storage(error)) if error.is_missing() => None,
         opened => Some(opened?),
     };
-    let (mut report, mut stored) = (Report::default(), Vec::new());
+    let mut report = Report::default();
+    let mut stored = Vec::new();
     if let Some(engine) = &engine {
-        (stored, report.clashes) = (engine.sources().await?, engine.clashes().await?);
+        stored = engine.sources().await?;
+        report.clashes = engine.clashes().await?;
     }
     for SourceState { status, configured, live, .. } in crate::harvest::states(stored, &config.all_sources())
     {

@@ -60,7 +60,8 @@ fn without_value(message: &str) -> String {
 
 /// A space such as web pages leave in copied text. TOML takes one only in quotes or in a comment.
 fn odd_space_between_values(line: &str) -> Option<char> {
-    let (mut quote, mut chars) = (None, line.chars());
+    let mut quote = None;
+    let mut chars = line.chars();
     while let Some(c) = chars.next() {
         match (quote, c) {
             (Some('"'), '\\') => _ = chars.next(),

@@ -46,7 +46,8 @@ impl ViewTable {
             name.clone(),
             filter.map_err(|error| format!("view `{name}`: `filter` cannot be used: {error}"))?,
         );
-        (view.title, view.summary) = (self.title, self.summary);
+        view.title = self.title;
+        view.summary = self.summary;
         Ok(view)
     }
 }

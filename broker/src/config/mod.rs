@@ -87,17 +87,21 @@ impl Config {
         for table in file.view {
             let start = table.span().start;
             let view = table.into_inner().resolve(file.limits).and_then(|view| {
-                match views.iter().any(|earlier| earlier.name == view.name) {
-                    true => Err(format!("there are two views named `{}`", view.name)),
-                    false => Ok(view),
+                if views.iter().any(|earlier| earlier.name == view.name) {
+                    Err(format!("there are two views named `{}`", view.name))
+                } else {
+                    Ok(view)
                 }
             });
             views.push(view.map_err(|cause| ConfigError::at(path, text, start, cause))?);
         }
         check(&file.service, file.limits)
             .map_err(|cause| ConfigError::File { path: path.to_owned(), cause })?;
-        let (server, service, limits) = (file.server, file.service, file.limits);
-        let (mut reconcile, mut geocoding) = (file.reconcile, file.geocoding);
+        let server = file.server;
+        let service = file.service;
+        let limits = file.limits;
+        let mut reconcile = file.reconcile;
+        let mut geocoding = file.geocoding;
         reconcile.check().map_err(|cause| ConfigError::File { path: path.to_owned(), cause })?;
         reconcile
             .thesauri

@@ -70,11 +70,12 @@ fn is_second(key: &str, written: Option<&String>, words: [&str; 2]) -> Result<Op
 fn check_live(source: &Source, protocols: &Protocols) -> Result<(), String> {
     let mut able = protocols.names();
     able.retain(|name| protocols.get(name).is_some_and(|protocol| protocol.can_be_live));
-    match matches!(source.location, Location::Url(_))
+    if matches!(source.location, Location::Url(_))
         && source.kind.as_deref().is_none_or(|kind| able.contains(&kind))
     {
-        true => Ok(()),
-        false => Err(format!("a live source needs a URL, and one of the types {}", able.join(", "))),
+        Ok(())
+    } else {
+        Err(format!("a live source needs a URL, and one of the types {}", able.join(", ")))
     }
 }
 
@@ -90,7 +91,9 @@ pub(super) fn access(
         return Err("give `token_env`, or `username` and `password_env`, not both".to_owned());
     }
     let mut connection = Connection::default();
-    (connection.username, connection.password_env, connection.token_env) = (username, password, token);
+    connection.username = username;
+    connection.password_env = password;
+    connection.token_env = token;
     let ca_file = ca_file.map(|file| std::path::absolute(folder.join(file))).transpose();
     connection.ca_file = ca_file.map_err(|error| format!("`ca_file`: {error}"))?;
     Ok(connection)
@@ -133,13 +136,15 @@ impl SourceTable {
         source.cache = self.cache.as_ref().map_or(source.cache, |cache| cache.0.unwrap_or_default());
         source.full_every = self.full_every.as_ref().map_or(source.full_every, |interval| interval.0);
         source.page_size = self.page_size.map(usize::from);
-        (source.sets, source.format, source.filter) =
-            (self.sets.0.clone(), self.format.clone(), self.filter.clone());
+        source.sets = self.sets.0.clone();
+        source.format = self.format.clone();
+        source.filter = self.filter.clone();
         if let Some(filter) = &source.filter {
             cql::read(filter, &Prefixes::default(), limits)
                 .map_err(|error| format!("`filter` cannot be used: {error}"))?;
         }
-        (source.connection, source.quirks) = (self.connection(folder)?, self.quirks()?);
+        source.connection = self.connection(folder)?;
+        source.quirks = self.quirks()?;
         Ok(source)
     }
 

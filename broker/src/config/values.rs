@@ -105,12 +105,10 @@ impl FromStr for IntervalOrNever {
     type Err = String;
 
     fn from_str(written: &str) -> Result<Self, String> {
-        match written.eq_ignore_ascii_case("never") {
-            true => Ok(Self(None)),
-            false => written
-                .parse()
-                .map(|Interval(time)| Self(Some(time)))
-                .map_err(|cause| cause + ", or \"never\""),
+        if written.eq_ignore_ascii_case("never") {
+            Ok(Self(None))
+        } else {
+            written.parse().map(|Interval(time)| Self(Some(time))).map_err(|cause| cause + ", or \"never\"")
         }
     }
 }

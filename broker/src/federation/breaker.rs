@@ -40,7 +40,8 @@ impl Breaker {
 
 #[test]
 fn it_opens_after_three_failures_and_lets_one_trial_through() {
-    let (breaker, start) = (Breaker::default(), Instant::now());
+    let breaker = Breaker::default();
+    let start = Instant::now();
     for _ in 0..FAILURES_IN_A_ROW {
         assert_eq!(breaker.admit(start), Ok(()));
         breaker.record(Some("down"), start);

@@ -60,8 +60,8 @@ pub(super) async fn page(
     let skipped = query.offset.saturating_sub(live.len());
     let mut window = query.clone();
     window.only_for = None;
-    (window.offset, window.limit) =
-        (skipped, if query.limit == 0 { 0 } else { query.limit.saturating_add(query.offset - skipped) });
+    window.offset = skipped;
+    window.limit = if query.limit == 0 { 0 } else { query.limit.saturating_add(query.offset - skipped) };
     let mut page = local.search(window).await?;
     for (facet, request) in page.facets.iter_mut().zip(&query.facets) {
         add_to_facet(facet, request, &live, &reports);

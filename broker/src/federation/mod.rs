@@ -75,7 +75,9 @@ impl Federation for LiveSources {
                 if page.total == 0 { self.get(vec![identifier.to_owned()], route).await } else { Vec::new() };
             for entry in checking::passing(found, &query.filter, self.limits).await? {
                 let mut report = LiveReport::default();
-                (report.source, report.matched, page.total) = (entry.record.provenance.source.clone(), 1, 1);
+                report.source = entry.record.provenance.source.clone();
+                report.matched = 1;
+                page.total = 1;
                 page.live.push(report);
                 page.entries.extend((query.offset == 0 && query.limit > 0).then_some(entry));
             }

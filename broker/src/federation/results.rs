@@ -83,10 +83,9 @@ impl Results {
         while self.lacks(wanted, asking.limits.live_records) {
             asking.request.cursor.clone_from(&self.next);
             let page = asking.accessor.search(&asking.request).await?;
-            let (received, is_checked_here) = (
-                page.documents.len(),
-                !page.unchecked.conditions().is_empty() || !asking.own_filter.conditions().is_empty(),
-            );
+            let received = page.documents.len();
+            let is_checked_here =
+                !page.unchecked.conditions().is_empty() || !asking.own_filter.conditions().is_empty();
             let mut entries = mapped(
                 page.documents,
                 asking.source,
@@ -110,7 +109,8 @@ impl Results {
             self.entries.extend(entries.into_iter().map(Arc::new));
             self.examined += received.max(1);
             self.is_checked_here |= is_checked_here;
-            (self.total, self.next) = (page.total.or(self.total), page.next);
+            self.total = page.total.or(self.total);
+            self.next = page.next;
             self.is_finished = self.next.is_none() || is_repeat;
             let is_short = self.total.is_some_and(|total| total <= SHORT_LIST)
                 && self.examined < asking.limits.live_records;
@@ -130,8 +130,8 @@ impl Results {
 
     /// `missing` is why no more could be fetched, if more were wanted.
     pub(super) fn report(&self, source: &str, missing: Option<String>) -> LiveReport {
-        let (kept, examined) =
-            (if self.is_settled { self.entries.len() as u64 } else { 0 }, self.examined as u64);
+        let kept = if self.is_settled { self.entries.len() as u64 } else { 0 };
+        let examined = self.examined as u64;
         let mut report = LiveReport::default();
         (report.matched, report.is_estimate) = match self.total {
             _ if self.is_finished || missing.is_some() => (kept, false),
@@ -142,7 +142,8 @@ impl Results {
             ),
             None => (kept + 1, true),
         };
-        (report.source, report.missing) = (source.to_owned(), missing);
+        report.source = source.to_owned();
+        report.missing = missing;
         report
     }
 

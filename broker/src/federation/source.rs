@@ -130,12 +130,14 @@ impl LiveSource {
 
     /// `None` if the filter rules the source out.
     pub(super) async fn search(&self, local: &dyn Catalog, query: &Query, route: &Route) -> Option<Answer> {
-        let (name, started) = (self.source.name.as_str(), Instant::now());
+        let name = self.source.name.as_str();
+        let started = Instant::now();
         let filter = narrowing::for_source(&query.filter, name)?;
         let shared = self.results(xxhash_rust::xxh3::xxh3_128(
             format!("{:?}", (&query.filter, &query.sort, &route.via, route.hops)).as_bytes(),
         ));
-        let ((time, route), most) = (self.deadline(route), self.http.limits().live_records);
+        let (time, route) = self.deadline(route);
+        let most = self.http.limits().live_records;
         let wanted = query.offset.saturating_add(query.limit);
         // The same query may be on its way for another client.
         let Ok(mut results) = tokio::time::timeout(time, shared.lock()).await else {

@@ -63,7 +63,8 @@ impl HarvestLocks {
         let slot = self.slot(source);
         let interruptions = slot.interruptions.subscribe();
         let guard = Arc::clone(&slot.lock).lock_owned().await;
-        let (mut lock, mut wait) = (HarvestLock::new(slot, interruptions, guard), FIRST_WAIT);
+        let mut lock = HarvestLock::new(slot, interruptions, guard);
+        let mut wait = FIRST_WAIT;
         while !lock.is_interrupted() && !self.lease(source, &mut lock).await? {
             let _ = tokio::time::timeout(wait, lock.interrupted()).await;
             wait = wait.mul_f32(WAIT_GROWTH).min(self.leases.poll_interval());

@@ -72,7 +72,8 @@ impl OwnSource {
             if lock.is_interrupted() {
                 return Err(failed("the broker is stopping, or these records are being removed"));
             }
-            let (mut pending, mut published) = (Pending::new(), Published::default());
+            let mut pending = Pending::new();
+            let mut published = Published::default();
             for (place, step) in steps.into_iter().enumerate() {
                 match step {
                     Step::Put(intent, mapped) => {
@@ -172,7 +173,8 @@ impl OwnSource {
         lock: &HarvestLock,
         pending: Pending,
     ) -> Result<(), isobroker_model::seams::StoreError> {
-        let (started, name) = (Timestamp::now(), PUBLISHED.to_owned());
+        let started = Timestamp::now();
+        let name = PUBLISHED.to_owned();
         let source = SourceIdentity {
             kind: name.clone(),
             name,
@@ -211,7 +213,8 @@ fn map(place: usize, intent: Intent, document: Document, url: Option<String>) ->
     {
         record.identifier = ours;
     }
-    (record.provenance.url, record.provenance.retrieved) = (url, Some(Date::from(Timestamp::now())));
+    record.provenance.url = url;
+    record.provenance.retrieved = Some(Date::from(Timestamp::now()));
     Ok(Step::Put(intent, Box::new(mapped)))
 }
 

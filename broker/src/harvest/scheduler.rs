@@ -80,7 +80,8 @@ async fn repeat(
 ) {
     let ScheduledSource { source, schedule } = scheduled;
     let mut last = harvester.last_run(&source).await;
-    let (mut due, mut failures) = (schedule.first(last.as_ref()), 0);
+    let mut due = schedule.first(last.as_ref());
+    let mut failures = 0;
     loop {
         announce.send_replace(Some(due));
         let lock = async {
@@ -122,10 +123,14 @@ async fn repeat(
 }
 
 pub(crate) fn log(source: &Source, report: &RunReport) {
-    let (source, counts) = (&source.name, report.counts);
+    let source = &source.name;
+    let counts = report.counts;
     let seconds = report.finished.map(|end| end.duration_since(report.started).as_secs_f64());
-    let (added, updated, unchanged, deleted, failed) =
-        (counts.added, counts.updated, counts.unchanged, counts.deleted, counts.failed);
+    let added = counts.added;
+    let updated = counts.updated;
+    let unchanged = counts.unchanged;
+    let deleted = counts.deleted;
+    let failed = counts.failed;
     match &report.error {
         None => tracing::info!(source, added, updated, unchanged, deleted, failed, seconds, "harvested"),
         Some(error) => tracing::warn!(

@@ -24,7 +24,8 @@ pub(crate) fn states(stored: Vec<SourceStatus>, configured: &[Source]) -> Vec<So
     let mut states: Vec<_> = stored.into_iter().chain(new).map(SourceState::new).collect();
     for state in &mut states {
         let source = configured.iter().find(|source| source.name == state.status.source.name);
-        (state.configured, state.live) = (source.is_some(), source.is_some_and(|source| source.is_live));
+        state.configured = source.is_some();
+        state.live = source.is_some_and(|source| source.is_live);
     }
     states.sort_by(|a, b| a.status.source.name.cmp(&b.status.source.name));
     states

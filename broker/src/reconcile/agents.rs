@@ -48,8 +48,8 @@ impl Known {
     fn body(&mut self, organisation: &Organisation) -> Option<(i64, Body)> {
         let whereabouts = organisation.whereabouts();
         let describe = |(whereabouts, _): &(String, _)| {
-            let (id, institution) =
-                (rdf::organisation_id(organisation)?, institution::key(organisation.name.as_str()));
+            let id = rdf::organisation_id(organisation)?;
+            let institution = institution::key(organisation.name.as_str());
             let place = organisation.place.clone().or_else(|| Gazetteer::built_in().locate(whereabouts));
             let block = key(&("organisation", institution.as_ref().unwrap_or(&id)));
             Some((block, Body { has_ror: organisation.ror.as_ref() == Some(&id), id, institution, place }))
@@ -74,13 +74,12 @@ pub(super) fn appearances(record: &Record, known: &mut Known) -> BTreeMap<i64, S
             && let Some((id, name)) =
                 rdf::person_id(person).zip(Name::of(person).filter(|name| name.initial().is_some()))
         {
-            let (block, is_author) = (
-                block_of(&name),
-                party.role.as_ref().is_some_and(Role::is_creator) && authors.len() <= MOST_COAUTHORS,
-            );
+            let block = block_of(&name);
+            let is_author =
+                party.role.as_ref().is_some_and(Role::is_creator) && authors.len() <= MOST_COAUTHORS;
             let coauthors = authors.iter().copied().filter(|other| is_author && *other != block).collect();
-            let (has_orcid, affiliations) =
-                (person.orcid.as_ref() == Some(&id), bodies.iter().map(|(block, _)| *block).collect());
+            let has_orcid = person.orcid.as_ref() == Some(&id);
+            let affiliations = bodies.iter().map(|(block, _)| *block).collect();
             blocks.entry(block).or_default().push(Appearance::Person {
                 id,
                 name,
@@ -117,7 +116,8 @@ struct Namesake {
 pub(super) fn relink(database: &Connection, block: i64, settings: &Settings) -> Result<(), Cause> {
     let (mut people, mut bodies) = (BTreeMap::<String, Namesake>::new(), BTreeMap::<String, Body>::new());
     let mut select = database.prepare_cached("SELECT record, agents FROM appearances WHERE block = ?")?;
-    let (mut rows, uris) = (select.query([block])?, Uris::relative());
+    let mut rows = select.query([block])?;
+    let uris = Uris::relative();
     while let Some(row) = rows.next()? {
         for appearance in serde_json::from_str::<Vec<Appearance>>(row.get_ref(1)?.as_str()?)? {
             match appearance {
@@ -164,7 +164,8 @@ fn link_people(writer: &Writer<'_>, people: &[(String, Namesake)], settings: &Se
         }
     }
     let conflict = |a: usize, b: usize| {
-        let ((a_iri, a), (b_iri, b)) = (&people[a], &people[b]);
+        let (a_iri, a) = &people[a];
+        let (b_iri, b) = &people[b];
         let names_fit = a.names.iter().any(|own| b.names.iter().any(|other| own.is_compatible(other)));
         // Two authors of one paper are two people.
         !names_fit
@@ -216,7 +217,8 @@ fn link_bodies(writer: &Writer<'_>, bodies: &[(String, Body)], settings: &Settin
         body.place.as_ref().map(|place| writer.place(iri, place)).transpose()?;
     }
     let conflict = |a: usize, b: usize| {
-        let ((a_iri, a), (b_iri, b)) = (&bodies[a], &bodies[b]);
+        let (a_iri, a) = &bodies[a];
+        let (b_iri, b) = &bodies[b];
         a.has_ror && b.has_ror
             || a.place.as_ref().zip(b.place.as_ref()).is_some_and(|(a, b)| are_apart(a, b))
             || settings.forbids(a_iri, b_iri)
@@ -225,7 +227,8 @@ fn link_bodies(writer: &Writer<'_>, bodies: &[(String, Body)], settings: &Settin
     let mut order: Vec<_> = (0..bodies.len()).collect();
     order.sort_by_key(|index| (!bodies[*index].1.has_ror, std::cmp::Reverse(precision(index))));
     // Each joins the one group that it fits. A name without a city that fits two campuses joins neither.
-    let (mut clusters, mut founders) = (Clusters::new(bodies.len()), Vec::new());
+    let mut clusters = Clusters::new(bodies.len());
+    let mut founders = Vec::new();
     for index in order {
         let fitting: Vec<usize> =
             founders.iter().copied().filter(|founder| !conflict(*founder, index)).take(2).collect();

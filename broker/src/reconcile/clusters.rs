@@ -17,7 +17,8 @@ impl Clusters {
 
     /// Joins the groups of two members, and says whether the two are now in one.
     pub(super) fn join(&mut self, a: usize, b: usize, conflict: impl Fn(usize, usize) -> bool) -> bool {
-        let (mut kept, mut gone) = (self.group[a], self.group[b]);
+        let mut kept = self.group[a];
+        let mut gone = self.group[b];
         if kept == gone || self.of(a).iter().any(|a| self.of(b).iter().any(|b| conflict(*a, *b))) {
             return kept == gone;
         }

@@ -67,11 +67,13 @@ impl<'a> Writer<'a> {
         let Some((id, name)) = own.or(country.map(|(_, country)| (country.geonames, &country.name))) else {
             return Ok(());
         };
-        let (near, lasting) = (geonames(id), Self { database: self.database, owner: key(&Owner::Gazetteer) });
+        let near = geonames(id);
+        let lasting = Self { database: self.database, owner: key(&Owner::Gazetteer) };
         self.state(graph, [organisation, "foaf:based_near", &near], "")?;
         lasting.state(graph, [&near, "gn:name", name], "xsd:string")?;
         let Some((code, country)) = country else { return Ok(()) };
-        let (land, continent) = (geonames(country.geonames), geonames(country.continent_geonames));
+        let land = geonames(country.geonames);
+        let continent = geonames(country.continent_geonames);
         // A country is its own parent country, so that one query groups places of any precision.
         lasting.state(graph, [&near, "gn:parentCountry", &land], "")?;
         lasting.state(graph, [&land, "gn:parentFeature", &continent], "")?;

@@ -86,21 +86,17 @@ fn is_unit(word: &str) -> bool {
 /// How surely some words name an institution, and no part of one.
 fn rank(words: &[String]) -> u8 {
     let has = |word: &str| words.iter().any(|own| own == word);
-    match () {
-        () if has("university")
-            || has("polytechnic")
-            || words.ends_with(&["institute".to_owned(), "technology".to_owned()]) =>
-        {
-            3
-        }
-        () if words
-            .first()
-            .is_none_or(|first| is_unit(first) || first == "institute" || first == "college") =>
-        {
-            0
-        }
-        () if ["academy", "college", "hospital", "corporation"].into_iter().any(has) => 2,
-        () => u8::from(has("institute") || has("national")),
+    if has("university")
+        || has("polytechnic")
+        || words.ends_with(&["institute".to_owned(), "technology".to_owned()])
+    {
+        3
+    } else if words.first().is_none_or(|first| is_unit(first) || first == "institute" || first == "college") {
+        0
+    } else if ["academy", "college", "hospital", "corporation"].into_iter().any(has) {
+        2
+    } else {
+        u8::from(has("institute") || has("national"))
     }
 }
 

@@ -129,7 +129,8 @@ impl Reconciler {
     ) -> Result<T, Cause> {
         self.blocking(|shared| {
             let mut writer = shared.writer.lock();
-            let (before, transaction) = (writer.total_changes(), writer.transaction()?);
+            let before = writer.total_changes();
+            let transaction = writer.transaction()?;
             let result = work(shared, &transaction)?;
             transaction.commit()?;
             if writer.total_changes() > before {
@@ -162,7 +163,8 @@ impl Reconciler {
         };
         let (followed, sequence, identifier): (String, u64, Option<String>) = self.transact(state).await?;
         let mut query = ChangeQuery::after(sequence.saturating_sub(1), 1);
-        (query.identifier, query.with_entries) = (identifier, false);
+        query.identifier = identifier;
+        query.with_entries = false;
         if followed == rules.fingerprint && (sequence == 0 || !self.catalog.changes(query).await?.is_empty())
         {
             return Ok(sequence);
@@ -216,7 +218,8 @@ impl Linker for Reconciler {
 impl LinkStore for Reconciler {
     async fn catch_up(&self) -> Result<Reconciled, Cause> {
         let _running = self.running.lock().await;
-        let (started, mut records) = (Instant::now(), 0);
+        let started = Instant::now();
+        let mut records = 0;
         let rules = self.shared.rules.get();
         let mut batch = self.prepare(self.position(&rules).await?, &rules).await?;
         while let Some((sequence, identifier)) =

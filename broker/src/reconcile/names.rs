@@ -19,13 +19,14 @@ impl Name {
         let is_shouted = !whole.contains(char::is_lowercase);
         // `MF` is two initials.
         let spaced = whole.split_whitespace().map(|word| {
-            match !is_shouted
+            if !is_shouted
                 && word.len() <= 3
                 && word.bytes().all(|byte| byte.is_ascii_uppercase())
                 && !["II", "III", "IV"].contains(&word)
             {
-                true => word.chars().flat_map(|initial| [initial, ' ']).collect(),
-                false => word.to_owned(),
+                word.chars().flat_map(|initial| [initial, ' ']).collect()
+            } else {
+                word.to_owned()
             }
         });
         let mut given = folded_words(&spaced.collect::<Vec<_>>().join(" "));

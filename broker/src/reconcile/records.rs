@@ -41,7 +41,8 @@ pub(super) fn prepare(changes: Vec<Change>, settings: &Settings, thesaurus: &The
     let mut known = agents::Known::default();
     let prepare = |change: Change| {
         let content = change.entry.map(|entry| {
-            let (record, appearances) = (&entry.record, agents::appearances(&entry.record, &mut known));
+            let record = &entry.record;
+            let appearances = agents::appearances(&entry.record, &mut known);
             let profile = Profile::of(record, appearances.keys().copied().collect());
             let concepts = record.keywords.iter().filter_map(|keyword| {
                 thesaurus
@@ -107,7 +108,9 @@ fn forget(database: &Connection, record: i64, settings: &Settings) -> Result<(),
 }
 
 pub(super) fn store(database: &Connection, batch: Vec<Prepared>, settings: &Settings) -> Result<(), Cause> {
-    let (mut added, mut blocks, mut appearances) = (Vec::new(), Vec::new(), Vec::new());
+    let mut added = Vec::new();
+    let mut blocks = Vec::new();
+    let mut appearances = Vec::new();
     for Prepared { identifier, content, .. } in &batch {
         let known = database
             .prepare_cached("SELECT id FROM records WHERE identifier = ?")?
@@ -123,8 +126,8 @@ pub(super) fn store(database: &Connection, batch: Vec<Prepared>, settings: &Sett
         );
         appearances.extend(content.appearances.iter().map(|(block, agents)| (*block, record, agents)));
         if !content.concepts.is_empty() {
-            let (writer, item) =
-                (Writer::replacing(database, Owner::Concepts(record))?, Uris::relative().item(identifier));
+            let writer = Writer::replacing(database, Owner::Concepts(record))?;
+            let item = Uris::relative().item(identifier);
             content.concepts.iter().try_for_each(|concept| {
                 writer.state(LinkGraph::Concepts, [&item, "dcat:theme", concept], "")
             })?;
@@ -220,12 +223,11 @@ pub(super) fn relink(database: &Connection, record: i64, settings: &Settings) ->
         .collect::<Result<_, _>>()?;
     for (other, score, reason) in pairs {
         let writer = Writer::replacing(database, Owner::Pair(record.min(other), record.max(other)))?;
-        let (own, theirs) = (lead(database, record, other, score)?, lead(database, other, record, score)?);
+        let own = lead(database, record, other, score)?;
+        let theirs = lead(database, other, record, score)?;
         if score >= CERTAIN || own.max(theirs) > TIE && own.min(theirs) > -SECOND_COPY {
-            let (a, b) = (
-                Uris::relative().item(&load(database, record)?.0),
-                Uris::relative().item(&load(database, other)?.0),
-            );
+            let a = Uris::relative().item(&load(database, record)?.0);
+            let b = Uris::relative().item(&load(database, other)?.0);
             let is_forced =
                 settings.same.iter().any(|pair| pair.iter().all(|thing| thing.0 == a || thing.0 == b));
             if !settings.forbids(&a, &b) && !is_forced {

@@ -16,7 +16,8 @@ pub(crate) struct Rules {
 impl Rules {
     /// Blocks.
     pub(crate) fn load(settings: Settings, limits: Limits) -> Result<Self, String> {
-        let (mut thesaurus, mut digests) = (Thesaurus::default(), Vec::new());
+        let mut thesaurus = Thesaurus::default();
+        let mut digests = Vec::new();
         for path in settings.thesauri.iter().filter(|_| settings.enabled) {
             let about =
                 |cause: &dyn std::fmt::Display| format!("[reconcile] thesauri: {}: {cause}", path.display());

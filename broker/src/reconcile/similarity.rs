@@ -104,7 +104,8 @@ fn is_number(word: &str) -> bool {
 impl Titles {
     fn of(a: &[String], b: &[String]) -> Self {
         let (short, long) = if a.concat().len() <= b.concat().len() { (a, b) } else { (b, a) };
-        let (short_text, long_text) = (short.concat(), long.concat());
+        let short_text = short.concat();
+        let long_text = long.concat();
         let is_start = !short_text.is_empty() && long_text.starts_with(&short_text);
         let alike = |a: &String, b: &String| {
             a == b
@@ -114,17 +115,16 @@ impl Titles {
                     && strsim::damerau_levenshtein(a, b) <= 1 + a.len() / 10
         };
         let shared = if is_start { short.len().min(long.len()) } else { paired(short, long, alike) } as f64;
-        let (dice, cover) = (
-            2.0 * shared / (short.len() + long.len()).max(1) as f64,
-            shared / short.len().min(long.len()).max(1) as f64,
-        );
-        let similarity = match () {
-            () if is_start && short_text.len() == long_text.len() => 1.0,
-            () if is_start => dice.max(if short.len() >= 4 { 0.9 } else { 0.75 }).min(0.97),
-            () if cover >= 0.4 => {
-                dice.max(strsim::normalized_levenshtein(&short_text, &long_text)).max(cover * 0.75).min(0.99)
-            }
-            () => dice,
+        let dice = 2.0 * shared / (short.len() + long.len()).max(1) as f64;
+        let cover = shared / short.len().min(long.len()).max(1) as f64;
+        let similarity = if is_start && short_text.len() == long_text.len() {
+            1.0
+        } else if is_start {
+            dice.max(if short.len() >= 4 { 0.9 } else { 0.75 }).min(0.97)
+        } else if cover >= 0.4 {
+            dice.max(strsim::normalized_levenshtein(&short_text, &long_text)).max(cover * 0.75).min(0.99)
+        } else {
+            dice
         };
         let [own, other] =
             [short, long].map(|words| words.iter().filter(|word| is_number(word)).collect::<HashSet<_>>());
@@ -144,10 +144,8 @@ fn extents_differ(a: &Profile, b: &Profile) -> bool {
     let width = |it: &BoundingBox| it.halves().map(|half| half.east - half.west).sum::<f64>();
     a.extent.zip(b.extent).is_some_and(|(a, b)| {
         // A tenth of the size allows for rounding; a neighbouring sheet is off by all of it.
-        let (across, up) = (
-            width(&a).max(width(&b)) / 10.0 + 0.006,
-            (a.north - a.south).max(b.north - b.south) / 10.0 + 0.006,
-        );
+        let across = width(&a).max(width(&b)) / 10.0 + 0.006;
+        let up = (a.north - a.south).max(b.north - b.south) / 10.0 + 0.006;
         (a.west - b.west).abs().max((a.east - b.east).abs()) > across
             || (a.south - b.south).abs().max((a.north - b.north).abs()) > up
     })
@@ -176,11 +174,11 @@ fn by_description(a: &Profile, b: &Profile) -> Option<Match> {
     if titles.similarity < 0.4 || titles.numbers_conflict {
         return None;
     }
-    let (fewer, shared) =
-        (a.creators.len().min(b.creators.len()), paired(&a.creators, &b.creators, |a, b| a.resembles(b)));
+    let fewer = a.creators.len().min(b.creators.len());
+    let shared = paired(&a.creators, &b.creators, |a, b| a.resembles(b));
     let creators = (fewer > 0).then(|| shared as f64 / fewer as f64);
-    let (has_year, has_extent) =
-        (a.year.is_some() && b.year.is_some(), a.extent.is_some() && b.extent.is_some());
+    let has_year = a.year.is_some() && b.year.is_some();
+    let has_extent = a.extent.is_some() && b.extent.is_some();
     let is_paper = a.class.or(b.class) == Some(Class::Paper);
     let is_match = match creators {
         // One word or number is all that tells editions and sheets apart.

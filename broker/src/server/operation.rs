@@ -21,8 +21,8 @@ impl Overview for ServerState {
         let names: Vec<_> = states.iter().map(|state| state.status.source.name.as_str()).collect();
         let progress = self.scheduler.harvester().locks.progress_anywhere(&names).await?;
         for (state, progress) in states.iter_mut().zip(progress) {
-            (state.progress, state.next_harvest) =
-                (progress, self.scheduler.next_harvest(&state.status.source.name));
+            state.progress = progress;
+            state.next_harvest = self.scheduler.next_harvest(&state.status.source.name);
         }
         Ok(states)
     }
@@ -35,9 +35,10 @@ impl ServerState {
         {
             return Ok(source);
         }
-        Err(match self.sources().await?.iter().any(|state| state.status.source.name == name) {
-            true => OperatorError::Conflict(format!("`{name}` is not among the sources that are harvested")),
-            false => OperatorError::UnknownSource(name.to_owned()),
+        Err(if self.sources().await?.iter().any(|state| state.status.source.name == name) {
+            OperatorError::Conflict(format!("`{name}` is not among the sources that are harvested"))
+        } else {
+            OperatorError::UnknownSource(name.to_owned())
         })
     }
 }
@@ -53,7 +54,8 @@ impl Operator for ServerState {
     }
 
     async fn start(&self, name: &str, options: HarvestOptions) -> Result<(), OperatorError> {
-        let (source, harvester) = (self.configured(name).await?, Arc::clone(self.scheduler.harvester()));
+        let source = self.configured(name).await?;
+        let harvester = Arc::clone(self.scheduler.harvester());
         let lock = harvester
             .locks
             .take(name)
@@ -99,12 +101,13 @@ impl Operator for ServerState {
         let probed = protocols.probe(&source, &self.scheduler.harvester().http()).await;
         let (protocol, _) = probed.map_err(|error| OperatorError::Refused(error.to_string()))?;
         source.kind = Some(protocol.name.to_owned());
-        match settings.launch.is_demo {
-            true => settings
+        if settings.launch.is_demo {
+            settings
                 .launch
                 .sources
-                .push(ScheduledSource { source: source.clone(), schedule: Schedule::default() }),
-            false => adding::write(&settings.config, &source).map_err(unwritable)?,
+                .push(ScheduledSource { source: source.clone(), schedule: Schedule::default() })
+        } else {
+            adding::write(&settings.config, &source).map_err(unwritable)?
         }
         self.read_again(&mut settings).await.map_err(OperatorError::Failed)?;
         Ok(source.name)

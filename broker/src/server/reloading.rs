@@ -30,7 +30,8 @@ pub(crate) async fn watch(
     mut applied: Option<Vec<u8>>,
     hangups: impl Stream<Item = ()>,
 ) {
-    let (mut hangups, mut seen) = (std::pin::pin!(hangups), applied.clone());
+    let mut hangups = std::pin::pin!(hangups);
+    let mut seen = applied.clone();
     loop {
         let is_asked = tokio::select! {
             () = state.scheduler.harvester().stopped() => return,

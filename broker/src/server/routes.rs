@@ -91,9 +91,11 @@ async fn measure(request: Request, next: Next) -> Response {
     let started = Instant::now();
     let route =
         request.extensions().get::<MatchedPath>().map(|path| path.as_str().to_owned()).unwrap_or_default();
-    let (span, method) = (telemetry::request_span(&request, &route), request.method().clone());
+    let span = telemetry::request_span(&request, &route);
+    let method = request.method().clone();
     let mut response = next.run(request).instrument(span.clone()).await;
-    let (status, elapsed) = (response.status(), started.elapsed());
+    let status = response.status();
+    let elapsed = started.elapsed();
     span.record("http.response.status_code", i64::from(status.as_u16()));
     span.record("otel.status_code", status.is_server_error().then_some("error"));
     tracing::debug!(target: "isobroker::requests", %method, route, status = status.as_u16(), seconds = elapsed.as_secs_f64(), "answered");

@@ -93,12 +93,14 @@ impl ServerState {
             config.limits,
         );
         if let Some(reconciler) = &self.scheduler.harvester().reconciler {
-            (site.thesaurus, site.links) = (reconciler.thesaurus(), Some(Arc::clone(&reconciler.links) as _));
+            site.thesaurus = reconciler.thesaurus();
+            site.links = Some(Arc::clone(&reconciler.links) as _);
         }
         site.federation = LiveSources::of(&config.all_sources(), &self.broker.protocols, config.limits)
             .map(|live| Arc::new(live) as _);
         site.uses_openstreetmap = config.geocoding.nominatim.is_some();
-        (site.views, site.portal) = (config.views.clone(), config.portal.clone());
+        site.views = config.views.clone();
+        site.portal = config.portal.clone();
         if let Some(this) = self.this.upgrade() {
             let token = std::env::var("ISOBROKER_ADMIN_TOKEN").unwrap_or_default();
             site.admin = Admin::new(&token, Arc::new(self.own_source.clone()), Arc::clone(&this) as _);
@@ -114,7 +116,8 @@ impl ServerState {
     ///
     /// Returns the changed keys that need a restart.
     pub(super) async fn read_again(&self, settings: &mut Settings) -> Result<Vec<String>, String> {
-        let (old, protocols) = (settings.config.clone(), self.broker.protocols.clone());
+        let old = settings.config.clone();
+        let protocols = self.broker.protocols.clone();
         let read = tokio::task::spawn_blocking(move || {
             if old.has_file && !old.path.exists() {
                 return Err(format!("{}: there is no such file", old.path.display()));

@@ -28,8 +28,8 @@ pub(crate) struct Run<'a> {
 pub(crate) fn runs(pieces: &[Piece]) -> impl Iterator<Item = Run<'_>> {
     pieces.iter().enumerate().filter_map(|(index, piece)| {
         let Piece::Literal(literal) = piece else { return None };
-        let (starts_in_word, ends_in_word) =
-            (literal.starts_with(is_word_char), literal.ends_with(is_word_char));
+        let starts_in_word = literal.starts_with(is_word_char);
+        let ends_in_word = literal.ends_with(is_word_char);
         let mut words: Vec<_> =
             words(literal).map(|(separator, text)| Word { separator, ..Word::whole(text) }).collect();
         words.first_mut().into_iter().for_each(|first| first.open_start = starts_in_word && index > 0);

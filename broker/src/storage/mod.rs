@@ -82,7 +82,8 @@ pub(crate) fn just_begun() -> RunReport {
 
 /// What today's crosswalks make of an original, if that differs from its record.
 pub(crate) fn mapped_again(record: &Record, original: Original) -> Option<Mapped> {
-    let (source, identifier) = (&record.provenance.source, &record.identifier);
+    let source = &record.provenance.source;
+    let identifier = &record.identifier;
     let mapped = original.read_again(record);
     let mapped = mapped.inspect_err(|fault| {
         tracing::warn!(source, record = identifier, "kept as it was mapped before: {fault}")

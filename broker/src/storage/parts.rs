@@ -60,8 +60,10 @@ impl SourceHistory {
 
     pub(crate) fn into_status(self, records: u64) -> SourceStatus {
         let mut status = SourceStatus::new(self.identity());
-        (status.last_success, status.last_full) = (self.last_success, self.last_full);
-        (status.records, status.runs) = (records, self.runs);
+        status.last_success = self.last_success;
+        status.last_full = self.last_full;
+        status.records = records;
+        status.runs = self.runs;
         status.missing = self.state.missing;
         status.notices = self.state.notices;
         status

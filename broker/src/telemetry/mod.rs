@@ -20,11 +20,12 @@ pub(crate) fn start(default_filter: &str) -> Telemetry {
     // Spans are for traces; in a log they would cost every request time, and lengthen each line.
     let filter = "isobroker::trace=off".parse().into_iter().fold(filter, EnvFilter::add_directive);
     let logs = tracing_subscriber::fmt::layer().with_ansi(false).with_writer(log::Line::default);
-    let logs = match std::env::var("ISOBROKER_LOG_FORMAT")
+    let logs = if std::env::var("ISOBROKER_LOG_FORMAT")
         .is_ok_and(|format| format.trim().eq_ignore_ascii_case("json"))
     {
-        true => logs.json().flatten_event(true).boxed(),
-        false => logs.with_target(false).boxed(),
+        logs.json().flatten_event(true).boxed()
+    } else {
+        logs.with_target(false).boxed()
     };
     let tracer = otlp::tracer();
     let exported = tracer.as_ref().ok().and_then(Option::as_ref).map(traces::layer);

@@ -74,7 +74,8 @@ fn read(root: Element<'_>, warnings: &mut Vec<String>) -> Record {
             "relatedItem" if element.attribute("relationType") == Some("IsPublishedIn") => {
                 let place = record.bibliographic.get_or_insert_default();
                 place.container = element.find("title").and_then(Element::text).map(String::from);
-                (place.volume, place.issue) = (element.text_of("volume"), element.text_of("issue"));
+                place.volume = element.text_of("volume");
+                place.issue = element.text_of("issue");
             }
             _ => element
                 .text()

@@ -136,7 +136,9 @@ impl<R: Read> JsonParts<R> {
             && self.scanner.eat(b'[')?
         {
             self.format = format;
-            (self.place, self.linked.0, envelope.is_list) = (Place::List { is_root: false }, key, true);
+            self.place = Place::List { is_root: false };
+            self.linked.0 = key;
+            envelope.is_list = true;
             return Ok(());
         }
         let value =

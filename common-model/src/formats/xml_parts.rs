@@ -88,13 +88,15 @@ impl<R: Read> XmlParts<R> {
     }
 
     fn entered(&mut self, first_child: bool) -> Result<Option<Part>, ReadError> {
-        let (depth, line) = (self.splitter.depth(), self.splitter.line());
+        let depth = self.splitter.depth();
+        let line = self.splitter.line();
         if let Some((tables, _)) = &mut self.tables {
             let added = self.splitter.capture()?.and_then(|mut row| row.parse(|row| tables.add(row)));
             return Ok(added.err().map(|error| self.unreadable(line, error.to_string())));
         }
         let namespace = self.splitter.namespace();
-        let (name, parent) = (self.splitter.name(), self.splitter.ancestor(1));
+        let name = self.splitter.name();
+        let parent = self.splitter.ancestor(1);
         let shown = || match namespace.as_str() {
             "" => format!("<{name}>"),
             _ => format!("<{name}> in {namespace}"),
@@ -139,8 +141,9 @@ impl<R: Read> XmlParts<R> {
             return self.graph(line, depth == 1);
         }
         if name == cerif::ROOT {
-            (self.tables, self.stranger, self.envelope.is_list) =
-                (Some((Tables::default(), depth)), None, true);
+            self.tables = Some((Tables::default(), depth));
+            self.stranger = None;
+            self.envelope.is_list = true;
             return Ok(None);
         }
         if openaire::is_context(name, &namespace) {

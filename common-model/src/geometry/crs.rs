@@ -110,7 +110,8 @@ impl Crs {
                 crate::Shape::Line(self.rectangle(lower, upper)?).envelope()?;
             return Some([west, south, east, north]);
         }
-        let ([west, south], [east, north]) = (self.position(lower)?, self.position(upper)?);
+        let [west, south] = self.position(lower)?;
+        let [east, north] = self.position(upper)?;
         Some([west, south, east, north])
     }
 }

@@ -44,7 +44,8 @@ impl BoundingBox {
         };
         // Read as crossing the antimeridian, this would be a thin band around the globe that
         // misses one region of ordinary proportions. That region is what was meant.
-        let (gap, height) = (west - east, (north - south).abs());
+        let gap = west - east;
+        let height = (north - south).abs();
         let swapped = gap > 0.0
             && gap.max(height) <= 30.0
             && gap <= 5.0 * height

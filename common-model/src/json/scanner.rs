@@ -113,7 +113,8 @@ impl<R: BufRead> Scanner<R> {
 
     /// The next value, or the limit that it is past.
     pub(crate) fn value(&mut self, most_bytes: u64) -> Result<Result<String, LimitError>, JsonError> {
-        let (mut copy, mut is_too_large) = (Cutting::default(), false);
+        let mut copy = Cutting::default();
+        let mut is_too_large = false;
         loop {
             let chunk = self.input.fill_buf()?;
             if chunk.is_empty() {

@@ -35,8 +35,8 @@ impl Record {
 
     /// Geocodes the affiliations, keeping the more exact of two places. A paper with no extent of its own gets theirs.
     pub fn locate_affiliations(&mut self, mut locate: impl FnMut(&str) -> Option<Place>) {
-        let (follows, is_paper) =
-            (self.is_placed_by_affiliations(), self.resource_type == Some(ResourceType::Publication));
+        let follows = self.is_placed_by_affiliations();
+        let is_paper = self.resource_type == Some(ResourceType::Publication);
         for party in &mut self.parties {
             let is_affiliation =
                 is_paper && (party.person.is_some() || party.role == Some(Role::Collaborator));

@@ -228,7 +228,8 @@ fn offset(cursor: &mut Cursor<'_>) -> Option<i16> {
             (2, None) => (digits, "0"),
             _ => return None,
         };
-        let (hours, minutes) = (hours.parse::<u8>().ok()?, minutes.parse::<u8>().ok()?);
+        let hours = hours.parse::<u8>().ok()?;
+        let minutes = minutes.parse::<u8>().ok()?;
         let total = i16::from(hours) * 60 + i16::from(minutes);
         (minutes < 60 && total <= 14 * 60).then_some(sign * total)
     });

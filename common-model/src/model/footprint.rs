@@ -33,9 +33,10 @@ impl Footprint {
 
     /// The boxes, or where there are none, those around the shapes.
     pub fn bounds(&self) -> Vec<BoundingBox> {
-        match self.boxes.is_empty() {
-            true => self.shapes.iter().filter_map(Shape::envelope).collect(),
-            false => self.boxes.clone(),
+        if self.boxes.is_empty() {
+            self.shapes.iter().filter_map(Shape::envelope).collect()
+        } else {
+            self.boxes.clone()
         }
     }
 }

@@ -58,9 +58,10 @@ impl Language {
     /// Reads a two- or three-letter code, a locale, a vocabulary URI or a name.
     pub fn parse(written: &str) -> Option<Self> {
         let lower = written.trim().to_lowercase();
-        let local = match lower.starts_with("http") {
-            true => lower.trim_end_matches('/').rsplit(['/', '#', '_']).next()?,
-            false => &lower,
+        let local = if lower.starts_with("http") {
+            lower.trim_end_matches('/').rsplit(['/', '#', '_']).next()?
+        } else {
+            &lower
         };
         let first = local.split([';', ':', ',', '-', '_', '(', '/']).next()?.trim();
         // "eng USA" is a locale; "not available" and "no information" are no language.

@@ -21,17 +21,23 @@ impl Extent {
         let gaps = longitudes.windows(2).map(|pair| (pair[0], pair[1]));
         let around = (*longitudes.last()? - 360.0, *longitudes.first()?);
         let (east, west) = gaps.chain([around]).max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)))?;
-        let (mut south, mut north, mut sum, mut people) = (90.0_f64, -90.0_f64, [0.0; 2], 0.0);
+        let mut south = 90.0_f64;
+        let mut north = -90.0_f64;
+        let mut sum = [0.0; 2];
+        let mut people = 0.0;
         for city in cities {
-            let ([x, y], weight) = (city.position, f64::from(city.population.max(1)));
-            (south, north) = (south.min(y), north.max(y));
+            let [x, y] = city.position;
+            let weight = f64::from(city.population.max(1));
+            south = south.min(y);
+            north = north.max(y);
             sum = [sum[0] + weight * (x - west).rem_euclid(360.0), sum[1] + weight * y];
             people += weight;
         }
         // Far islands and empty land would drag the middle of a country's box away from its people.
-        let centre = match is_state {
-            true => [(west + east + 360.0) / 2.0, (south + north) / 2.0],
-            false => [west + sum[0] / people, sum[1] / people],
+        let centre = if is_state {
+            [(west + east + 360.0) / 2.0, (south + north) / 2.0]
+        } else {
+            [west + sum[0] / people, sum[1] / people]
         };
         let distances = cities.iter().map(|city| (kilometres(centre, city.position), city.position));
         let middle = distances.min_by(|a, b| a.0.total_cmp(&b.0))?.1;
@@ -44,9 +50,10 @@ fn widened([west, south]: Position, [east, north]: Position, margin_km: f64) -> 
     let tall = margin_km / KM_PER_DEGREE;
     let wide = tall / south.abs().max(north.abs()).to_radians().cos().max(0.01);
     let wrap = |x: f64| (x + 180.0).rem_euclid(360.0) - 180.0;
-    let (west, east) = match east - west + 2.0 * wide < 360.0 {
-        true => (wrap(west - wide), wrap(east + wide)),
-        false => (-180.0, 180.0),
+    let (west, east) = if east - west + 2.0 * wide < 360.0 {
+        (wrap(west - wide), wrap(east + wide))
+    } else {
+        (-180.0, 180.0)
     };
     BoundingBox { west, south: (south - tall).max(-90.0), east, north: (north + tall).min(90.0) }
 }

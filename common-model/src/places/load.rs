@@ -96,7 +96,8 @@ impl Builder {
         let at = self.territories.len();
         others.split('|').chain([name]).for_each(|name| self.add_name(name, at, Kind::Territory));
         codes.split('|').for_each(|code| self.add_name(code, at, Kind::TerritoryCode));
-        let (country, admin1) = (Code::new(country), admin1.map(Code::new));
+        let country = Code::new(country);
+        let admin1 = admin1.map(Code::new);
         self.territories.push(Territory { name, geonames, country, admin1, extent: None });
     }
 

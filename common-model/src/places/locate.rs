@@ -26,9 +26,10 @@ impl<'a> Setting<'a> {
             // Brazil and Italy have two-letter codes too, and laboratories have initials.
             let zip = text.words.get(mention.end).is_some_and(|w| w.has_digit() && w.text.len() == 5);
             let confirmed = text.next_to(at).is_some_and(|next| share_country(next, mention));
-            let sure = match mention.coded {
-                true => confirmed || (zip && !text.words[mention.end].hyphenated),
-                false => !text.is_street(mention) && !text.names_university(mention),
+            let sure = if mention.coded {
+                confirmed || (zip && !text.words[mention.end].hyphenated)
+            } else {
+                !text.is_street(mention) && !text.names_university(mention)
             };
             if sure && mention.closes && !mention.territories.is_empty() {
                 last = &mention.territories;
@@ -73,7 +74,8 @@ fn wording(text: &Text, at: usize, mention: &Mention) -> Option<f64> {
     if mention.coded || text.is_street(mention) {
         return None;
     }
-    let (alone, postcode) = (text.stands_alone(mention), text.by_postcode(mention));
+    let alone = text.stands_alone(mention);
+    let postcode = text.by_postcode(mention);
     let plain = span.iter().all(|w| cues::is(Cue::Common, &w.text) || cues::is(Cue::Link, &w.text));
     let before_state =
         text.next_to(at).is_some_and(|next| next.territories.iter().any(|t| t.admin1.is_some()));

@@ -48,7 +48,8 @@ impl<'a> Text<'a> {
     }
 
     fn longest(&self, gazetteer: &'a Gazetteer, start: usize) -> Option<Mention<'a>> {
-        let (mut key, mut found) = (Key::EMPTY, None);
+        let mut key = Key::EMPTY;
+        let mut found = None;
         for (word, end) in self.words[start..].iter().zip(start + 1..).take(LONGEST_NAME) {
             if word.has_digit() || (word.opens_part && end > start + 1) {
                 break;

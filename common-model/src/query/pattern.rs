@@ -103,7 +103,8 @@ impl Pattern {
         let mut runs = self.0.split(|piece| *piece == Piece::Any).enumerate().peekable();
         let mut from = 0;
         while let Some((index, run)) = runs.next() {
-            let (is_first, is_last) = (index == 0, runs.peek().is_none());
+            let is_first = index == 0;
+            let is_last = runs.peek().is_none();
             if run.is_empty() && !(is_first && is_last) {
                 continue;
             }

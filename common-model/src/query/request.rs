@@ -78,9 +78,10 @@ pub struct SortKey {
 impl SortKey {
     pub fn new(property: Property, descending: bool) -> Result<Self, FilterError> {
         let property = if property == Property::BoundingBox { Property::Area } else { property };
-        match property.is_listable() {
-            true => Ok(Self { property, descending }),
-            false => Err(FilterError::Invalid(format!("results cannot be sorted by {}", property.name()))),
+        if property.is_listable() {
+            Ok(Self { property, descending })
+        } else {
+            Err(FilterError::Invalid(format!("results cannot be sorted by {}", property.name())))
         }
     }
 

@@ -93,9 +93,8 @@ impl SpatialTest {
     pub fn metres_from(&self, footprint: &Footprint) -> f64 {
         let own: Vec<_> =
             box_parts(&footprint.boxes).chain(footprint.shapes.iter().flat_map(shape_parts)).collect();
-        let between = |a: &Geometry, b: &Geometry| match a.intersects(b) {
-            true => 0.0,
-            false => gaps(a, b).chain(gaps(b, a)).fold(f64::INFINITY, f64::min),
+        let between = |a: &Geometry, b: &Geometry| {
+            if a.intersects(b) { 0.0 } else { gaps(a, b).chain(gaps(b, a)).fold(f64::INFINITY, f64::min) }
         };
         own.iter().flat_map(|a| self.parts.iter().map(move |b| between(a, b))).fold(f64::INFINITY, f64::min)
     }
@@ -247,7 +246,8 @@ fn gaps<'a>(from: &'a Geometry, to: &Geometry) -> impl Iterator<Item = f64> + us
 
 fn widened(bounds: BoundingBox, metres: f64) -> BoundingBox {
     let degrees = metres / METRES_PER_DEGREE * 1.01;
-    let (south, north) = ((bounds.south - degrees).max(-90.0), (bounds.north + degrees).min(90.0));
+    let south = (bounds.south - degrees).max(-90.0);
+    let north = (bounds.north + degrees).min(90.0);
     let sideways = degrees / south.abs().max(north.abs()).to_radians().cos();
     let east = if bounds.crosses_antimeridian() { bounds.east + 360.0 } else { bounds.east };
     BoundingBox::new(bounds.west - sideways, south, east + sideways, north).unwrap_or(BoundingBox {

@@ -104,7 +104,8 @@ impl Comparison {
             }
             // Dates are intervals: a comparison holds if it does for some moment of the value.
             (Value::Time { first, last, .. }, Literal::Time(period)) => {
-                let (from, to) = (period.first_ms(), period.last_ms());
+                let from = period.first_ms();
+                let to = period.last_ms();
                 return match self {
                     Self::Less => first < from,
                     Self::LessOrEqual => first <= to,

@@ -128,7 +128,8 @@ fn detect(head: &[u8]) -> (&'static Encoding, Option<String>) {
     if declared.is_none() && std::str::from_utf8(head).is_ok() {
         return (UTF_8, None);
     }
-    let (mut sequences, mut strays) = (0, 0);
+    let mut sequences = 0;
+    let mut strays = 0;
     for chunk in head.utf8_chunks() {
         sequences += chunk.valid().bytes().filter(|byte| *byte >= 0xc0).count();
         strays += chunk.invalid().len();

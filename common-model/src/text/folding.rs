@@ -25,9 +25,10 @@ pub(crate) fn one_line(text: &str) -> Cow<'_, str> {
         let doubled = std::mem::replace(&mut after_gap, is_gap(c));
         !after_gap || (c == ' ' && !doubled)
     });
-    match tidy && !after_gap {
-        true => Cow::Borrowed(text),
-        false => text.split(is_gap).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ").into(),
+    if tidy && !after_gap {
+        Cow::Borrowed(text)
+    } else {
+        text.split(is_gap).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ").into()
     }
 }
 

@@ -34,10 +34,7 @@ pub fn valid_iri(text: &str) -> String {
             _ => c.is_alphanumeric() || "-._~/?@!$&'()*+,;=".contains(c),
         };
         colon_allowed |= allowed && "/?#".contains(c);
-        match allowed {
-            true => out.push(c),
-            false => out.push_str(&encode_component(c.encode_utf8(&mut [0; 4]))),
-        }
+        if allowed { out.push(c) } else { out.push_str(&encode_component(c.encode_utf8(&mut [0; 4]))) }
     }
     out
 }

@@ -63,9 +63,10 @@ impl<'a> Iterator for Words<'a> {
         }
         let (start, first) = self.0.char_indices().find(|(_, c)| is_word_char(*c))?;
         let (separator, rest) = self.0.split_at(start);
-        let length = match is_word_by_itself(first) {
-            true => first.len_utf8(),
-            false => rest.find(|c| !is_word_char(c) || is_word_by_itself(c)).unwrap_or(rest.len()),
+        let length = if is_word_by_itself(first) {
+            first.len_utf8()
+        } else {
+            rest.find(|c| !is_word_char(c) || is_word_by_itself(c)).unwrap_or(rest.len())
         };
         let (word, rest) = rest.split_at(length);
         self.0 = rest;

@@ -209,7 +209,8 @@ impl<R: Read> Splitter<R> {
     ) -> Result<Option<XmlError>, XmlError> {
         let own = self.open[index].tag.name();
         let parent = index.checked_sub(1).map(|parent| self.open[parent].tag.name());
-        let (mut own_open, mut parents_open) = (1_usize, 0_usize);
+        let mut own_open = 1_usize;
+        let mut parents_open = 0_usize;
         let mut counted = text.len();
         let mut fault = None;
         while own_open > 0 {

@@ -289,7 +289,8 @@ fn what_is_written_reads_back_the_same() {
         record.summary = text().into();
         record.resource_identifiers[0].code = format!("10.1000/{}", text().replace(' ', ""));
         let person = record.parties[0].person.as_mut().unwrap();
-        (person.given_names, person.family_name) = (Some(text()), Some(text()));
+        person.given_names = Some(text());
+        person.family_name = Some(text());
         record.parties[1].organisation.as_mut().unwrap().name = text().into();
 
         let file = written(&record);

@@ -40,7 +40,8 @@ fn iso_to_cerif_to_iso_keeps_every_element() {
         let as_cerif = read(write(&record, None, Format::Cerif, Detail::Full));
         assert_eq!(as_cerif.warnings, [] as [&str; 0], "seed {seed}");
         let again = read(write(&as_cerif.record, None, Format::Iso19139, Detail::Full)).record;
-        let (found, expected) = (carried(&again), carried(&record));
+        let found = carried(&again);
+        let expected = carried(&record);
         for (element, value) in expected.as_object().unwrap() {
             assert_eq!(&found[element], value, "{element}, seed {seed}");
         }
@@ -57,8 +58,8 @@ fn list(records: &[Record]) -> String {
 fn records_in_one_document_stay_apart_and_share_their_organisations() {
     let mut records: Vec<_> = (0..12).map(|seed| Random::new(seed).record()).collect();
     let mut party = Party::default();
-    (party.role, party.organisation) =
-        (Some(Role::Owner), Some(isobroker_model::Organisation::named("One Survey")));
+    party.role = Some(Role::Owner);
+    party.organisation = Some(isobroker_model::Organisation::named("One Survey"));
     for record in &mut records {
         record.language = None;
         record.parties.push(party.clone());
@@ -80,13 +81,15 @@ fn copies_of_one_record_are_all_written() {
 #[test]
 fn a_cited_party_and_a_translation_into_the_records_own_language_are_kept() {
     let mut record = Random::new(1).record();
-    (record.language, record.title) = (Some(isobroker_model::Language::ENGLISH), "Lakes".into());
+    record.language = Some(isobroker_model::Language::ENGLISH);
+    record.title = "Lakes".into();
     record.title.add(record.language, "Lakes and ponds");
     let mut party = Party::default();
-    (party.role, party.organisation) =
-        (Some(Role::Publisher), Some(isobroker_model::Organisation::named("Example Survey")));
+    party.role = Some(Role::Publisher);
+    party.organisation = Some(isobroker_model::Organisation::named("Example Survey"));
     let mut conformity = isobroker_model::Conformity::default();
-    (conformity.specification.title, conformity.specification.parties) = ("Sample rules".into(), vec![party]);
+    conformity.specification.title = "Sample rules".into();
+    conformity.specification.parties = vec![party];
     record.conformity = vec![conformity];
 
     let again = read(write(&record, None, Format::Cerif, Detail::Full)).record;

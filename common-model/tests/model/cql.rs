@@ -229,11 +229,13 @@ fn no_text_panics() {
     const ODD: &str = "' \" [ ] é 海 \u{a0} \0 \\ % - 0 -0 90 -90 180 -180 1e308 -1e308 1e-320 NaN inf 9999 0000 -9999 \
                        P19998Y -P1D PT9999999999H 9999-12-31T23:59:59Z ENVELOPE EMPTY SRID=3857;";
     let words: Vec<_> = SOUND.iter().chain([&ODD]).flat_map(|text| text.split(' ')).collect();
-    let (mut random, mut accepted) = (fastrand::Rng::with_seed(4), 0);
+    let mut random = fastrand::Rng::with_seed(4);
+    let mut accepted = 0;
     for _ in 0..40_000 {
         let mut text: Vec<_> = SOUND[random.usize(..SOUND.len())].split(' ').collect();
         for _ in 0..random.usize(1..4) {
-            let (place, word) = (random.usize(..text.len()), words[random.usize(..words.len())]);
+            let place = random.usize(..text.len());
+            let word = words[random.usize(..words.len())];
             match random.u8(..6) {
                 0 => text.insert(place, word),
                 1 => text[place] = "",

@@ -32,7 +32,8 @@ fn datacite(content: &str) -> Record {
 
 #[test]
 fn a_library_record_is_known_by_its_doi_then_its_control_number_then_its_address() {
-    let (link, doi) = ("856 0$uhttps://example.org/portal", "024  $a10.5072/chart");
+    let link = "856 0$uhttps://example.org/portal";
+    let doi = "024  $a10.5072/chart";
     assert_eq!(marc('a', &["001 42", link, doi]).identifier, "10.5072/chart");
     assert_eq!(marc('a', &["001 42", link]).identifier, "test:42");
     assert_eq!(marc('a', &["001 42", "003 DLC", link]).identifier, "test:(DLC)42");

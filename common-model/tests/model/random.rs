@@ -134,7 +134,8 @@ impl Random {
     }
 
     fn bounds(&mut self) -> BoundingBox {
-        let (west, south) = (self.0.f64() * 360.0 - 180.0, self.0.f64() * 100.0 - 90.0);
+        let west = self.0.f64() * 360.0 - 180.0;
+        let south = self.0.f64() * 100.0 - 90.0;
         BoundingBox::new(west, south, west + self.0.f64() * 100.0, south + self.0.f64() * 80.0).unwrap()
     }
 
@@ -209,9 +210,10 @@ impl Random {
                 0 => Period::new(None, Some(it.date(2000))),
                 _ => Period::new(Some(it.date(1950)), it.maybe(|it| it.date(2000))),
             }),
-            resolutions: self.some(|it| match it.0.bool() {
-                true => Resolution::Scale(it.0.u64(1..1_000_000)),
-                false => Resolution::Distance { value: it.0.f64() * 100.0, unit: "m".to_owned() },
+            resolutions: self.some(|it| if it.0.bool() {
+                Resolution::Scale(it.0.u64(1..1_000_000))
+            } else {
+                Resolution::Distance { value: it.0.f64() * 100.0, unit: "m".to_owned() }
             }),
             representations: self.some(|it| it.pick(&["grid", "vector"])),
             reference_systems: self.some(Self::identifier),

@@ -36,10 +36,11 @@ fn with(mut object: Value, name: &str, member: Value) -> Value {
 }
 
 fn schemas() -> Value {
-    let (count, text) = (json!({ "type": "integer", "minimum": 0 }), json!({ "type": "string" }));
+    let count = json!({ "type": "integer", "minimum": 0 });
+    let text = json!({ "type": "string" });
     let time = json!({ "type": ["string", "null"], "format": "date-time" });
-    let (text_or_null, flag) =
-        (json!({ "type": ["string", "null"] }), json!({ "type": "boolean", "default": false }));
+    let text_or_null = json!({ "type": ["string", "null"] });
+    let flag = json!({ "type": "boolean", "default": false });
     let counted = |members: Value| {
         let names = ["added", "updated", "unchanged", "deleted", "failed"];
         object(names.into_iter().fold(members, |members, name| with(members, name, count.clone())))
@@ -74,7 +75,8 @@ fn schemas() -> Value {
 }
 
 pub(super) fn document(base: &str) -> Value {
-    let (unknown, unreadable) = (("404", "There is no such source"), ("400", "The request cannot be read"));
+    let unknown = ("404", "There is no such source");
+    let unreadable = ("400", "The request cannot be read");
     let name = json!([{ "name": "name", "in": "path", "required": true, "schema": { "type": "string" } }]);
     let number =
         |name: &str| json!({ "name": name, "in": "query", "schema": { "type": "integer", "minimum": 0 } });

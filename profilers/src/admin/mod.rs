@@ -145,8 +145,8 @@ async fn findings(
         let wrong = |_| Refusal(StatusCode::BAD_REQUEST, format!("{name} must be a whole number"));
         parameters.get(name).map_or(Ok(default), |written| written.parse().map_err(wrong))
     };
-    let (offset, limit) =
-        (number("offset", 0)?, number("limit", USUAL_PAGE)?.min(call.site.limits.page_size));
+    let offset = number("offset", 0)?;
+    let limit = number("limit", USUAL_PAGE)?.min(call.site.limits.page_size);
     call.source(&name).await?;
     let mut all = call.operator.findings(&name).await?;
     all.retain(|finding| finding.severity == severity);

@@ -94,7 +94,8 @@ async fn range(xml: &mut XmlWriter, site: &Site, property: Property) -> Result<(
     let mut ends = Vec::new();
     for descending in [false, true] {
         let mut query = Query::new(Filter::present(property));
-        (query.sort, query.limit) = (vec![SortKey::new(property, descending)?], 1);
+        query.sort = vec![SortKey::new(property, descending)?];
+        query.limit = 1;
         let mut shown = Vec::new();
         for entry in site.catalog.search(query).await?.entries {
             property.for_each_value(&entry.record, |value| shown.push(value.to_string()));

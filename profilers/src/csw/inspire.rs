@@ -98,12 +98,15 @@ fn in_full(xml: &mut XmlWriter, site: &Site, email: &str) {
 
 /// The service as an ISO 19139 record, from the config.
 pub(super) fn service_record(site: &Site, base: &str) -> String {
-    let (service, date) = (&site.service, metadata_date(site));
+    let service = &site.service;
+    let date = metadata_date(site);
     let mut record = Record::default();
     record.identifier = format!("{base}{PATH}");
-    (record.resource_type, record.language, record.modified) =
-        (Some(ResourceType::Service), Some(service.language(None)), Some(date));
-    (record.title, record.summary) = (service.title.as_str().into(), service.summary.as_str().into());
+    record.resource_type = Some(ResourceType::Service);
+    record.language = Some(service.language(None));
+    record.modified = Some(date);
+    record.title = service.title.as_str().into();
+    record.summary = service.summary.as_str().into();
     for (language, translation) in &service.translations {
         record.title.add(Some(*language), translation.title.as_deref().unwrap_or_default());
         record.summary.add(Some(*language), translation.summary.as_deref().unwrap_or_default());
@@ -114,10 +117,11 @@ pub(super) fn service_record(site: &Site, base: &str) -> String {
     record.links = vec![Link::to(capabilities_url(base))];
 
     let mut contact = Party::default();
-    (contact.role, contact.organisation) =
-        (Some(Role::PointOfContact), Some(Organisation::named(service.provider())));
+    contact.role = Some(Role::PointOfContact);
+    contact.organisation = Some(Organisation::named(service.provider()));
     contact.emails.extend(service.contact_email.clone());
-    (record.contacts, record.parties) = (vec![contact.clone()], vec![contact]);
+    record.contacts = vec![contact.clone()];
+    record.parties = vec![contact];
 
     let statement = |text: &String| {
         let mut statement = Licence::default();
@@ -131,13 +135,15 @@ pub(super) fn service_record(site: &Site, base: &str) -> String {
         .access
         .extend(service.access_constraints.iter().map(|_| Restriction::OtherRestrictions));
     let mut conformity = Conformity::default();
-    (conformity.specification.title, conformity.pass) = (REGULATION.into(), service.inspire_conformant);
+    conformity.specification.title = REGULATION.into();
+    conformity.pass = service.inspire_conformant;
     conformity.specification.dates.extend(
         Date::parse(REGULATION_PUBLISHED).map(|date| Event { kind: Some(DateKind::Publication), date }),
     );
     record.conformity = vec![conformity];
     let details = record.service.insert(Default::default());
-    (details.kind, details.versions) = (Some("discovery".to_owned()), vec![VERSION.to_owned()]);
+    details.kind = Some("discovery".to_owned());
+    details.versions = vec![VERSION.to_owned()];
 
     let mut xml = XmlWriter::document().indented();
     write_record(&mut xml, &record, None, Format::Iso19139, Detail::Full);

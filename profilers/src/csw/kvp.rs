@@ -46,7 +46,8 @@ pub(super) fn read(
             domain::read(&parameters.list("parameterName"), &parameters.list("propertyName"), &prefixes)
         }
         "GetRecords" => {
-            let (filter, sort) = (constraint(get, &prefixes, context.limits)?, sort(parameters, &prefixes)?);
+            let filter = constraint(get, &prefixes, context.limits)?;
+            let sort = sort(parameters, &prefixes)?;
             let is_distributed = choice(get, "distributedSearch", &["FALSE", "TRUE"])? == Some(1);
             GetRecords::read(
                 get,

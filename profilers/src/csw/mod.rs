@@ -92,17 +92,16 @@ async fn read(site: &Arc<Site>, head: &Parts, body: Body) -> (Encoding, Result<R
         && body.first().is_some_and(u8::is_ascii_alphabetic);
     let context = request::Context { limits: site.limits, access: publication::access(site, &head.headers) };
     compute(query.len() + body.len() > LIGHT_REQUEST_BYTES, move || {
-        let request = match is_form || body.is_empty() {
-            true => {
-                kvp::read(&Parameters::parse(&[&body[..], b"&", &query].concat()), context, &mut encoding)
-            }
-            false => Fragment::from_reader(&body[..], context.limits)
+        let request = if is_form || body.is_empty() {
+            kvp::read(&Parameters::parse(&[&body[..], b"&", &query].concat()), context, &mut encoding)
+        } else {
+            Fragment::from_reader(&body[..], context.limits)
                 .and_then(|mut xml| {
                     xml.parse(|root| {
                         xml_request::read(root, &Parameters::parse(&query), context, &mut encoding)
                     })
                 })
-                .unwrap_or_else(|error| Err(error.into())),
+                .unwrap_or_else(|error| Err(error.into()))
         };
         (encoding, request)
     })

@@ -51,9 +51,11 @@ impl Output {
         if set.is_some() {
             return Err(Exception::invalid("ElementName", "give ElementName or ElementSetName, not both"));
         }
-        let (mut elements, mut detail) = (Vec::new(), Detail::Brief);
+        let mut elements = Vec::new();
+        let mut detail = Detail::Brief;
         for written in element_names {
-            let (name, property) = (prefixes.conventional_name(written), prefixes.property(written).ok());
+            let name = prefixes.conventional_name(written);
+            let property = prefixes.property(written).ok();
             let is_iso_path = format == Some(Format::Iso19139) && written.contains("MD_Metadata/");
             if property.is_none() && !OTHER_ELEMENTS.contains(&name.as_str()) && !is_iso_path {
                 return Err(Exception::invalid(

@@ -26,7 +26,8 @@ pub(super) async fn get_records(
     query.sort = sort;
     query.offset = usize::try_from(start_position - 1).unwrap_or(usize::MAX);
     query.limit = if only_count { 0 } else { max_records.min(site.limits.page_size as u64) as usize };
-    (query.with_originals, query.only_for) = (output.needs_originals(), output.full_format());
+    query.with_originals = output.needs_originals();
+    query.only_for = output.full_format();
     let page = match hop_count {
         Some(hops) => {
             route.hops = route.hops.min(hops);

@@ -134,7 +134,9 @@ impl Map<'_> {
     }
 
     fn footprint(&self, index: usize, view_width: f64) -> Markup {
-        let (footprint, mut outline, mut dots) = (self.footprints[index], String::new(), String::new());
+        let footprint = self.footprints[index];
+        let mut outline = String::new();
+        let mut dots = String::new();
         for bounds in footprint.bounds().iter().take(MOST_BOXES) {
             let [west, south, east, north] = unrolled(bounds);
             if (east - west).max(north - south) < view_width / 60.0 {
@@ -168,14 +170,16 @@ impl Map<'_> {
         let mut order: Vec<_> =
             (0..self.footprints.len()).filter(|at| !self.footprints[*at].is_empty()).collect();
         order.sort_by(|a, b| area(b).total_cmp(&area(a)));
-        let (mut selection, mut trace) = (String::new(), String::new());
+        let mut selection = String::new();
+        let mut trace = String::new();
         self.selection.iter().for_each(|bounds| push_box(&mut selection, bounds));
         push_line(&mut trace, &unwound(&self.trace), false);
         // From west to east, labels are above and below in turn, which keeps neighbours apart.
         let mut labelled: Vec<_> =
             self.markers.iter().filter_map(|it| Some((it, it.label.as_ref()?))).collect();
         labelled.sort_by(|a, b| a.0.position[0].total_cmp(&b.0.position[0]));
-        let (portal, world) = (&page.site.portal, page.asset("world.svg"));
+        let portal = &page.site.portal;
+        let world = page.asset("world.svg");
         html! {
             figure.map data-box-search=[&self.box_search] data-tiles=[portal.tiles.as_ref().map(|it| &it.template)] {
                 svg viewBox=(view_box) role="group" aria-label=(self.description) {
@@ -208,7 +212,8 @@ mod tests {
 
     #[test]
     fn a_view_goes_across_the_antimeridian_when_that_is_narrower() {
-        let (fiji, samoa) = ([176.0, -20.0, 181.0, -15.0], [-173.0, -14.0, -171.0, -13.0]);
+        let fiji = [176.0, -20.0, 181.0, -15.0];
+        let samoa = [-173.0, -14.0, -171.0, -13.0];
         assert_eq!(hull(&[fiji, samoa]), Some([176.0, -20.0, 189.0, -13.0]));
         assert_eq!(
             hull(&[[-10.0, 40.0, 5.0, 45.0], [20.0, 50.0, 30.0, 60.0]]),

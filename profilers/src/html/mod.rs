@@ -54,7 +54,8 @@ impl<'a> Page<'a> {
     }
 
     fn render(&self, head: Markup, content: Markup) -> String {
-        let (base, catalogue) = (self.base, &self.site.service.title);
+        let base = self.base;
+        let catalogue = &self.site.service.title;
         let page = html! {
             (DOCTYPE)
             html lang="en" {

@@ -58,7 +58,8 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
 
 /// `inlandWaters` as `Inland waters`.
 pub(crate) fn code_in_words(code: &str) -> String {
-    let (mut words, mut after_lower_case) = (String::new(), false);
+    let mut words = String::new();
+    let mut after_lower_case = false;
     for letter in code.chars() {
         match letter {
             _ if words.is_empty() => words.extend(letter.to_uppercase()),

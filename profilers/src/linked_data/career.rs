@@ -44,7 +44,8 @@ pub(super) async fn posts(visit: &Visit, thing: &Thing) -> Result<Vec<Post>, Cat
             .filter(|it| it.person.as_ref().and_then(rdf::person_id).is_some_and(|id| ids.contains(&id)));
         for it in own.flat_map(|party| party.organisations()) {
             posts.extend(rdf::organisation_id(it).map(|organisation| {
-                let (name, place) = (it.name.as_str().to_owned(), it.place.clone());
+                let name = it.name.as_str().to_owned();
+                let place = it.place.clone();
                 ((year, organisation.clone()), Post { year, organisation, name, place })
             }));
         }

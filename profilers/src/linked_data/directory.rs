@@ -25,7 +25,8 @@ pub(super) async fn list(
     let catalog = &visit.site.catalog;
     if kind == Kind::Item {
         let mut query = Query::new(Filter::All);
-        (query.offset, query.limit) = (positions.start, positions.len());
+        query.offset = positions.start;
+        query.limit = positions.len();
         let page = catalog.search(query).await?;
         return Ok((
             page.entries
@@ -48,7 +49,8 @@ pub(super) async fn list(
 pub(super) async fn name_of(visit: &Visit, kind: Kind, id: &str) -> Result<Option<String>, CatalogError> {
     let mut query = Query::new(things::records_of(kind, id));
     query.limit = 1;
-    let (entries, iri) = (visit.site.catalog.search(query).await?.entries, visit.uris.of(kind, id));
+    let entries = visit.site.catalog.search(query).await?.entries;
+    let iri = visit.uris.of(kind, id);
     let triples = entries
         .iter()
         .flat_map(|entry| rdf::describe(&entry.record, &visit.uris, Some(&["foaf:name".to_owned()])));
@@ -87,8 +89,8 @@ pub(super) async fn page(visit: Visit, Path(kind): Path<String>) -> Answer {
 pub(super) async fn data(visit: Visit, Path(kind): Path<String>) -> Answer {
     let kind = visit.kind(&kind)?;
     let (things, total) = named(&visit, kind).await?;
-    let (mut out, address) =
-        (Statements::default(), format!("{}/all/{}", visit.uris.base().unwrap_or_default(), kind.name()));
+    let mut out = Statements::default();
+    let address = format!("{}/all/{}", visit.uris.base().unwrap_or_default(), kind.name());
     let (paging, links) = visit.paging(&address, total);
     out.paging(&address, &links[0].href, &paging, &links);
     for (id, name) in things {

@@ -70,7 +70,9 @@ pub(super) fn void_dataset(visit: &Visit) -> String {
 }
 
 pub(super) async fn void(visit: Visit) -> Answer {
-    let (mut out, dataset, service) = (Statements::default(), void_dataset(&visit), &visit.site.service);
+    let mut out = Statements::default();
+    let dataset = void_dataset(&visit);
+    let service = &visit.site.service;
     let base = visit.uris.base().unwrap_or_default();
     let document = format!("{base}/.well-known/void");
     out.class(&document, "void:DatasetDescription");

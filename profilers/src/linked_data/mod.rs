@@ -122,9 +122,10 @@ impl Visit {
     }
 
     fn missing(&self, status: StatusCode, text: &str) -> Stop {
-        let response = match self.wants_html() {
-            true => self.titled(status.canonical_reason().unwrap_or_default()).refusal(status, text),
-            false => refusal(status, text),
+        let response = if self.wants_html() {
+            self.titled(status.canonical_reason().unwrap_or_default()).refusal(status, text)
+        } else {
+            refusal(status, text)
         };
         Stop(Box::new(varying(response)))
     }
@@ -153,13 +154,15 @@ impl Visit {
     /// Where this page lies among those at an address.
     fn paging(&self, address: &str, total: u64) -> (Paging, Vec<WebLink>) {
         let mut paging = Paging::default();
-        (paging.total, paging.size) = (total, PAGE_SIZE);
+        paging.total = total;
+        paging.size = PAGE_SIZE;
         (paging, page_links(&format!("{address}?page="), self.page, PAGE_SIZE, total))
     }
 }
 
 async fn redirect(visit: Visit, Path((kind, id)): Path<(String, String)>) -> Answer {
-    let (kind, id) = (visit.kind(&kind)?, Uris::id_of_decoded(&id).to_owned());
+    let kind = visit.kind(&kind)?;
+    let id = Uris::id_of_decoded(&id).to_owned();
     Thing::expect(&visit, kind, &id).await?;
     if !visit.wants_html() {
         negotiation::choose(&visit.headers, None, &RDF).map_err(Stop)?;

@@ -153,7 +153,8 @@ fn agent(visit: &Visit, thing: &Thing) -> Markup {
         ("Co-authors", "foaf:knows"),
         ("Members", "foaf:member"),
     ];
-    let (rows, name) = (rows(visit, thing, &ROWS), thing.label(&thing.iri));
+    let rows = rows(visit, thing, &ROWS);
+    let name = thing.label(&thing.iri);
     let search = match thing.kind {
         Kind::Person => Some(format!("author={}", encode_component(name))),
         Kind::Organization => Some(format!("organisation=%22{}%22", encode_component(name))),

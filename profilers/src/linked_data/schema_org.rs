@@ -38,9 +38,10 @@ pub(super) fn describe(visit: &Visit, thing: &Thing) -> Value {
     };
     // With the vocabulary given here, a reader need not fetch a context.
     object["@context"] = json!({ "@vocab": "https://schema.org/" });
-    (object["@type"], object["@id"]) = (json!(class), json!(thing.iri));
-    (object["name"], object["url"]) =
-        (json!(thing.label(&thing.iri)), json!(visit.uris.at("page", thing.kind, &thing.id)));
+    object["@type"] = json!(class);
+    object["@id"] = json!(thing.iri);
+    object["name"] = json!(thing.label(&thing.iri));
+    object["url"] = json!(visit.uris.at("page", thing.kind, &thing.id));
     without_blanks(object)
 }
 

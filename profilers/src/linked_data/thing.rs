@@ -41,7 +41,8 @@ impl Thing {
         let is_deleted = match kind {
             Kind::Item => {
                 let mut query = ChangeQuery::after(0, 1);
-                (query.identifier, query.with_entries) = (Some(id.to_owned()), false);
+                query.identifier = Some(id.to_owned());
+                query.with_entries = false;
                 let known = visit.site.catalog.changes(query).await?.pop().map(|change| change.is_deletion);
                 let is_live = known != Some(false)
                     && !visit
@@ -74,7 +75,8 @@ impl Thing {
             Some(own) => Filter::And(vec![things::referring_to(&own.record), !things::records_of(kind, id)]),
             None => things::records_of(kind, id),
         });
-        (query.offset, query.limit) = (visit.offset(), PAGE_SIZE);
+        query.offset = visit.offset();
+        query.limit = PAGE_SIZE;
         query.sort.extend(SortKey::new(Property::Date, true));
         let page = catalog.search(query).await?;
         if own.is_none() && page.entries.is_empty() {
@@ -203,7 +205,8 @@ impl Thing {
 
     /// The triples, and those about the document that holds them.
     pub(super) fn document(&self, visit: &Visit) -> Vec<Triple> {
-        let (mut out, address) = (Statements::default(), visit.uris.at("data", self.kind, &self.id));
+        let mut out = Statements::default();
+        let address = visit.uris.at("data", self.kind, &self.id);
         out.own(&address, "foaf:primaryTopic", &self.iri);
         out.own(&address, "void:inDataset", &super::discovery::void_dataset(visit));
         out.own(&self.iri, "foaf:page", &visit.uris.at("page", self.kind, &self.id));

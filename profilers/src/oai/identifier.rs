@@ -8,9 +8,10 @@ const WRAPPER: &str = "oai:isobroker:";
 pub(super) fn outward(identifier: &str) -> String {
     let is_uri =
         is_global_identifier(identifier) && absolute_uri(identifier).is_some_and(|uri| uri == identifier);
-    match is_uri && !identifier.starts_with(WRAPPER) {
-        true => identifier.to_owned(),
-        false => format!("{WRAPPER}{}", encode_component(identifier)),
+    if is_uri && !identifier.starts_with(WRAPPER) {
+        identifier.to_owned()
+    } else {
+        format!("{WRAPPER}{}", encode_component(identifier))
     }
 }
 

@@ -68,7 +68,8 @@ impl From<CatalogError> for Fault {
 async fn answer(site: &Site, headers: &HeaderMap, form: &[u8]) -> Response {
     // Taken before the catalogue is read, so that it is safe as the next harvest's `from`.
     let now = Date::from(jiff::Timestamp::now());
-    let (base, parameters) = (site.base_url.of(headers), Parameters::parse(form));
+    let base = site.base_url.of(headers);
+    let parameters = Parameters::parse(form);
     let start = |echo: bool| {
         let mut xml = XmlWriter::document();
         let location = format!("{} http://www.openarchives.org/OAI/2.0/OAI-PMH.xsd", ns::OAI);

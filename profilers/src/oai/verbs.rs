@@ -120,14 +120,16 @@ async fn list(
         if with_records { RECORDS_PER_PAGE } else { HEADERS_PER_PAGE }.min(site.limits.page_size).max(1);
     let mut query = selection.query.clone();
     // One more than a page shows whether another follows.
-    (query.limit, query.with_entries) = (size + 1, with_records);
+    query.limit = size + 1;
+    query.with_entries = with_records;
     let mut changes = site.catalog.changes(query).await?;
     if changes.is_empty() {
         return Err(Fault::Protocol("noRecordsMatch", "no record changed in that set and time".to_owned()));
     }
-    let token = match changes.len() > size {
-        true => Some(selection.token(changes[size - 1].sequence)),
-        false => (selection.query.after > 0).then(String::new),
+    let token = if changes.len() > size {
+        Some(selection.token(changes[size - 1].sequence))
+    } else {
+        (selection.query.after > 0).then(String::new)
     };
     changes.truncate(size);
     let format = selection.format.format;
@@ -167,9 +169,12 @@ fn record(xml: &mut XmlWriter, change: &Change, format: Format, uris: &Uris) {
 fn provenance(xml: &mut XmlWriter, record: &Record, changed: Date, served: Format) {
     let origin = &record.provenance;
     let retrieved = origin.retrieved.unwrap_or(changed);
-    let stamp = |date: Date| match date.has_time() {
-        true => jiff::Timestamp::from_millisecond(date.first_ms()).map_or(retrieved, Date::from),
-        false => date.first_second().truncated(Precision::Day),
+    let stamp = |date: Date| {
+        if date.has_time() {
+            jiff::Timestamp::from_millisecond(date.first_ms()).map_or(retrieved, Date::from)
+        } else {
+            date.first_second().truncated(Precision::Day)
+        }
     };
     let address = origin.url.as_deref().and_then(|url| url.split('?').next()).map(valid_iri);
     let location = format!("{PROVENANCE} {PROVENANCE}.xsd");

@@ -36,9 +36,10 @@ pub(super) async fn filter(call: &Call, name: &str) -> Result<Filter, Problem> {
         .iter()
         .flat_map(|federation| federation.members())
         .any(|member| member.name == name);
-    match is_live || call.site.count(filter.clone()).await? > 0 {
-        true => Ok(filter),
-        false => Err(Problem(StatusCode::NOT_FOUND, format!("there is no collection `{name}`"))),
+    if is_live || call.site.count(filter.clone()).await? > 0 {
+        Ok(filter)
+    } else {
+        Err(Problem(StatusCode::NOT_FOUND, format!("there is no collection `{name}`")))
     }
 }
 

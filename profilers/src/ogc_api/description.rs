@@ -36,7 +36,8 @@ pub(super) fn document(call: &Call, collections: &[String]) -> Value {
         |name: &str, schema: Value| json!({ "name": name, "in": "path", "required": true, "schema": schema });
     let collection = in_path("collectionId", json!({ "type": "string", "enum": collections }));
     let only = || vec![collection.clone()];
-    let (schema, one) = ("application/schema+json", "/collections/{collectionId}");
+    let schema = "application/schema+json";
+    let one = "/collections/{collectionId}";
     let operations = [
         ("/".to_owned(), "getLandingPage", "The landing page", JSON, vec![]),
         ("/conformance".to_owned(), "getConformance", "The conformance classes", JSON, vec![]),

@@ -20,7 +20,9 @@ use crate::negotiation::varying;
 
 fn page_links(call: &Call, collection: &str, query: &Query, page: &Page) -> Vec<WebLink> {
     let kept = call.parameters.encoded_without(&["offset", "limit", "f"]);
-    let (offset, size, total) = (query.offset, query.limit, page.total as usize);
+    let offset = query.offset;
+    let size = query.limit;
+    let total = page.total as usize;
     let at = |offset: usize, form: &str| {
         format!("{}/collections/{collection}/items?{kept}f={form}&limit={size}&offset={offset}", call.root)
     };
@@ -44,8 +46,8 @@ fn page_links(call: &Call, collection: &str, query: &Query, page: &Page) -> Vec<
 }
 
 fn record_links(call: &Call, collection: &str, record: &Record) -> Vec<WebLink> {
-    let (collection, identifier) =
-        (format!("{}/collections/{collection}", call.root), encode_component(&record.identifier));
+    let collection = format!("{}/collections/{collection}", call.root);
+    let identifier = encode_component(&record.identifier);
     let by_id = "service=CSW&version=2.0.2&request=GetRecordById&elementSetName=full";
     vec![
         WebLink::new("self", format!("{collection}/items/{identifier}?f=json")).of_type(GEOJSON),
@@ -61,28 +63,34 @@ fn record_links(call: &Call, collection: &str, record: &Record) -> Vec<WebLink> 
 }
 
 pub(super) async fn list(call: Call, Path(collection): Path<String>) -> Answer {
-    let (filter, call) = (collections::filter(&call, &collection).await?, Arc::new(call));
-    let (own, is_long) = (
-        Arc::clone(&call),
-        call.parameters.pairs().map(|(_, value)| value.len()).sum::<usize>() > LIGHT_REQUEST_BYTES,
-    );
+    let filter = collections::filter(&call, &collection).await?;
+    let call = Arc::new(call);
+    let own = Arc::clone(&call);
+    let is_long = call.parameters.pairs().map(|(_, value)| value.len()).sum::<usize>() > LIGHT_REQUEST_BYTES;
     let (query, is_live) =
         compute(is_long, move || search::read(&own.parameters, filter, own.site.limits)).await?;
-    let page = match is_live {
-        true => call.site.search_everywhere(query.clone(), &live::route(&call.headers)).await?,
-        false => call.site.catalog.search(query.clone()).await?,
+    let page = if is_live {
+        call.site.search_everywhere(query.clone(), &live::route(&call.headers)).await?
+    } else {
+        call.site.catalog.search(query.clone()).await?
     };
-    let (headers, is_heavy) = (live::headers(&page.live), page.entries.len() > LIGHT_PAGE);
+    let headers = live::headers(&page.live);
+    let is_heavy = page.entries.len() > LIGHT_PAGE;
     let write = move || {
         let links = page_links(&call, &collection, &query, &page);
         if call.wants_html {
             return pages::items(&call, &collection, &page, &links);
         }
-        let (mut info, mut paging) = (ListInfo::default(), Paging::default());
-        (paging.total, paging.start, paging.size) =
-            (page.total, (query.offset as u64).saturating_add(1), query.limit);
-        (paging.returned, paging.live) = (page.entries.len(), page.live);
-        (info.title, info.links, info.paging) = (collections::title(&call, &collection), links, Some(paging));
+        let mut info = ListInfo::default();
+        let mut paging = Paging::default();
+        paging.total = page.total;
+        paging.start = (query.offset as u64).saturating_add(1);
+        paging.size = query.limit;
+        paging.returned = page.entries.len();
+        paging.live = page.live;
+        info.title = collections::title(&call, &collection);
+        info.links = links;
+        info.paging = Some(paging);
         let mut list = ListWriter::with_info(Format::GeoJson, info);
         let features: String = page
             .entries
@@ -103,10 +111,9 @@ pub(super) async fn one(call: Call, Path((collection, identifier)): Path<(String
             Problem(StatusCode::NOT_FOUND, format!("there is no record `{identifier}` in `{collection}`"))
         })?
         .record;
-    Ok(varying(match call.wants_html {
-        true => crate::linked_data::item_page(Arc::clone(&call.site), call.headers, &identifier).await,
-        false => {
-            reply(StatusCode::OK, GEOJSON, write_feature(&record, &record_links(&call, &collection, &record)))
-        }
+    Ok(varying(if call.wants_html {
+        crate::linked_data::item_page(Arc::clone(&call.site), call.headers, &identifier).await
+    } else {
+        reply(StatusCode::OK, GEOJSON, write_feature(&record, &record_links(&call, &collection, &record)))
     }))
 }

@@ -118,8 +118,8 @@ impl FromRequestParts<Arc<Site>> for Call {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self, Problem> {
-        let (parameters, headers) =
-            (Parameters::parse(parts.uri.query().unwrap_or_default().as_bytes()), parts.headers.clone());
+        let parameters = Parameters::parse(parts.uri.query().unwrap_or_default().as_bytes());
+        let headers = parts.headers.clone();
         let wants_html = match parameters.get("f").map(str::to_ascii_lowercase).as_deref() {
             None => {
                 [JSON, GEOJSON].iter().all(|other| quality(&headers, "text/html") > quality(&headers, other))
@@ -154,9 +154,10 @@ impl Call {
     }
 
     fn document(&self, title: &str, media_type: &str, document: &Value) -> Answer {
-        Ok(varying(match self.wants_html {
-            true => pages::document(self, title, document),
-            false => reply(StatusCode::OK, media_type, document.to_string()),
+        Ok(varying(if self.wants_html {
+            pages::document(self, title, document)
+        } else {
+            reply(StatusCode::OK, media_type, document.to_string())
         }))
     }
 }
@@ -195,12 +196,13 @@ async fn conformance(call: Call) -> Answer {
 }
 
 async fn openapi(call: Call) -> Answer {
-    Ok(varying(match call.wants_html {
-        true => api_viewer::page(&call.base, "OGC API Records", "/ogcapi/openapi?f=json"),
-        false => reply(
+    Ok(varying(if call.wants_html {
+        api_viewer::page(&call.base, "OGC API Records", "/ogcapi/openapi?f=json")
+    } else {
+        reply(
             StatusCode::OK,
             OPENAPI,
             description::document(&call, &collections::names(&call).await?).to_string(),
-        ),
+        )
     }))
 }

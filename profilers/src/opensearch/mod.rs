@@ -47,7 +47,9 @@ async fn describe(State(site): State<Arc<Site>>, headers: HeaderMap) -> Response
 }
 
 async fn search(State(site): State<Arc<Site>>, RawQuery(query): RawQuery, headers: HeaderMap) -> Response {
-    let (query, limits, thesaurus) = (query.unwrap_or_default(), site.limits, Arc::clone(&site.thesaurus));
+    let query = query.unwrap_or_default();
+    let limits = site.limits;
+    let thesaurus = Arc::clone(&site.thesaurus);
     let read = compute(query.len() > LIGHT_REQUEST_BYTES, move || {
         Search::read(Parameters::parse(query.as_bytes()), limits, &thesaurus)
     });
@@ -62,7 +64,8 @@ pub(crate) async fn answer(
     mut search: Search,
     request: &HeaderMap,
 ) -> Result<Response, CatalogError> {
-    let (base, page) = (site.base_url.of(request), search.run(site, request).await?);
+    let base = site.base_url.of(request);
+    let page = search.run(site, request).await?;
     let info = site.list_info(search.offer.format, &base, &page.entries).await?;
     Ok(compute(page.entries.len() > LIGHT_PAGE, move || results::reply(info, &base, &search, &page)).await)
 }

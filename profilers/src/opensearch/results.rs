@@ -17,8 +17,10 @@ const LONGEST_LINK_HEADER: usize = 3000;
 pub(super) fn reply(mut info: ListInfo, base: &str, search: &Search, page: &Page) -> Response {
     let Offer { format, media_type, .. } = search.offer;
     let mut paging = Paging::default();
-    (paging.total, paging.start) = (page.total, (search.query.offset as u64).saturating_add(1));
-    (paging.size, paging.returned) = (search.query.limit, page.entries.len());
+    paging.total = page.total;
+    paging.start = (search.query.offset as u64).saturating_add(1);
+    paging.size = search.query.limit;
+    paging.returned = page.entries.len();
     paging.search_terms = search.parameters.get("q").map(str::to_owned);
     paging.live.clone_from(&page.live);
     let links = page_links(base, search, &paging);
@@ -28,7 +30,8 @@ pub(super) fn reply(mut info: ListInfo, base: &str, search: &Search, page: &Page
         ("x-items-per-page", paging.size as u64),
     ];
 
-    (info.links, info.paging) = (links.clone(), Some(paging));
+    info.links = links.clone();
+    info.paging = Some(paging);
     let uris = info.uris.clone();
     let mut list = ListWriter::with_info(format, info);
     let mut body = String::new();
@@ -63,7 +66,9 @@ pub(super) fn reply(mut info: ListInfo, base: &str, search: &Search, page: &Page
 
 fn page_links(base: &str, search: &Search, paging: &Paging) -> Vec<WebLink> {
     let kept = search.parameters.encoded_without(&["startIndex", "startPage", "count"]);
-    let (start, size, total) = (paging.start, paging.size as u64, paging.total);
+    let start = paging.start;
+    let size = paging.size as u64;
+    let total = paging.total;
     let next = start.saturating_add(size);
     let pages = [
         ("self", Some(start)),

@@ -121,7 +121,8 @@ impl Search {
                 .map_or(Some(default), switch)
                 .ok_or_else(|| bad(name, "must be true or false"))
         };
-        let (folds, is_live) = (flag("fold", false)?, flag("live", true)?);
+        let folds = flag("fold", false)?;
+        let is_live = flag("live", true)?;
         Ok(Self { query, offer, parameters, folds, is_live })
     }
 
@@ -129,9 +130,10 @@ impl Search {
         if self.folds {
             self.query.folded = Some(site.duplicates().await?);
         }
-        match self.is_live {
-            true => site.search_everywhere(self.query.clone(), &live::route(request)).await,
-            false => site.catalog.search(self.query.clone()).await,
+        if self.is_live {
+            site.search_everywhere(self.query.clone(), &live::route(request)).await
+        } else {
+            site.catalog.search(self.query.clone()).await
         }
     }
 }
@@ -205,16 +207,14 @@ fn words(
     thesaurus: &Thesaurus,
 ) -> Result<Vec<Filter>, BadParameter> {
     let keywords = Keywords::parse(&parameters.all("q").collect::<Vec<_>>().join(" "));
-    match keywords.terms().len() > limits.filter_terms {
-        true => Err(bad(
-            "q",
-            format_args!("has more words than the limit filter_terms ({})", limits.filter_terms),
-        )),
-        false => Ok(vec![
+    if keywords.terms().len() > limits.filter_terms {
+        Err(bad("q", format_args!("has more words than the limit filter_terms ({})", limits.filter_terms)))
+    } else {
+        Ok(vec![
             thesaurus
                 .widen(keywords, widening(parameters)?, limits)
                 .map_err(|cause| wrong("expand", cause))?,
-        ]),
+        ])
     }
 }
 
@@ -274,9 +274,10 @@ fn area(parameters: &Parameters, limits: Limits) -> Result<Vec<Filter>, BadParam
         let test = SpatialTest::new(test, area).map_err(|cause| wrong(name, cause))?;
         Ok(if relation == "disjoint" { Filter::apart(test) } else { Filter::Spatial(test) })
     };
-    match RELATIONS.contains(&relation.as_str()) || relation == "overlaps" {
-        true => areas.into_iter().map(filter).collect(),
-        false => Err(bad("relation", format_args!("must be one of: {}", RELATIONS.join(", ")))),
+    if RELATIONS.contains(&relation.as_str()) || relation == "overlaps" {
+        areas.into_iter().map(filter).collect()
+    } else {
+        Err(bad("relation", format_args!("must be one of: {}", RELATIONS.join(", "))))
     }
 }
 

@@ -128,7 +128,8 @@ pub(super) async fn submit(visit: Visit, body: Body) -> Answer {
         "sign-out" => return with_cookie("", 0),
         "add" => {
             let mut source = NewSource::default();
-            (source.url, source.name) = (field("url").to_owned(), Some(name));
+            source.url = field("url").to_owned();
+            source.name = Some(name);
             operator.add(source).await
         }
         "cancel" => operator.cancel(&name).await.map(|()| name),

@@ -43,7 +43,8 @@ const COLUMNS: [&str; 18] = [
 const LONGEST_CELL: usize = 32_000;
 
 pub(super) async fn file(inquiry: &Inquiry<'_>, order: &str) -> Answer {
-    let (visit, site) = (inquiry.visit, &*inquiry.visit.site);
+    let visit = inquiry.visit;
+    let site = &*inquiry.visit.site;
     let is_csv = inquiry.parameters.get("format").is_some_and(|format| format.eq_ignore_ascii_case("csv"));
     let defaults = [("count", &*site.limits.page_size.to_string()), ("sort", order)];
     let mut search = inquiry.read(if is_csv { &["format"] } else { &[] }, &defaults).await?;
@@ -57,7 +58,8 @@ pub(super) async fn file(inquiry: &Inquiry<'_>, order: &str) -> Answer {
     };
     let response = if is_csv {
         let found = search.run(site, &visit.headers).await.map_err(|error| visit.failed(&error))?;
-        let (uris, missing) = (Uris::below(&visit.base), live::headers(&found.live));
+        let uris = Uris::below(&visit.base);
+        let missing = live::headers(&found.live);
         let table = compute(true, move || table(&found.entries, &uris)).await;
         (missing, [("x-total-count", found.total)], reply(StatusCode::OK, "text/csv", table)).into_response()
     } else {

@@ -107,7 +107,8 @@ impl Counts {
 impl Inquiry<'_> {
     /// Runs a search, and counts. A facet with a choice is counted without it, to show what else there is.
     pub(super) async fn run(&self, search: &mut Search, facets: &[Facet]) -> Result<(Page, Counts), Stop> {
-        let (visit, site) = (self.visit, &*self.visit.site);
+        let visit = self.visit;
+        let site = &*self.visit.site;
         search.query.facets = facets.iter().map(Facet::request).collect();
         search.query.with_originals = false;
         let mut page = search.run(site, &visit.headers).await.map_err(|error| visit.failed(&error))?;
@@ -115,7 +116,8 @@ impl Inquiry<'_> {
         for (facet, (_, values)) in facets.iter().zip(&mut counts) {
             if self.parameters.get(facet.parameter).is_some() {
                 let mut wider = self.read(&[facet.parameter, "format", "live"], &[("live", "false")]).await?;
-                (wider.query.limit, wider.query.facets) = (0, vec![facet.request()]);
+                wider.query.limit = 0;
+                wider.query.facets = vec![facet.request()];
                 let wider = wider.run(site, &visit.headers).await.map_err(|error| visit.failed(&error))?;
                 // The chosen values keep their counts, which take in the live sources.
                 values.retain(|it| self.has(facet.parameter, &facet.written(&it.value)));

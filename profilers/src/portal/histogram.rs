@@ -50,11 +50,14 @@ fn bars(coverage: &[Coverage]) -> Option<Vec<(RangeInclusive<i32>, u64)>> {
             .map(|(year, _)| *year)
             .next()
     };
-    let (low, high) = (inner(&mut named.iter())?, inner(&mut named.iter().rev())?);
+    let low = inner(&mut named.iter())?;
+    let high = inner(&mut named.iter().rev())?;
     let step = YEARS_PER_BAR.into_iter().find(|step| (high - low) / step < MOST_BARS).unwrap_or(1000);
-    let (first, last) = (low.div_euclid(step), high.div_euclid(step));
+    let first = low.div_euclid(step);
+    let last = high.div_euclid(step);
     let mut bars: Vec<_> = (first..=last).map(|at| (at * step..=at * step + step - 1, 0)).collect();
-    let (earliest, latest) = (named.first()?.0, named.last()?.0);
+    let earliest = named.first()?.0;
+    let latest = named.last()?.0;
     bars.first_mut().map(|(years, _)| *years = earliest.min(*years.start()).max(1)..=*years.end())?;
     bars.last_mut().map(|(years, _)| *years = *years.start()..=latest.max(*years.end()).min(9999))?;
     for (spans, count) in coverage {

@@ -49,7 +49,8 @@ impl<'a> Inquiry<'a> {
                 parameters.push(name, value);
             }
         }
-        let (limits, thesaurus) = (self.visit.site.limits, Arc::clone(&self.visit.site.thesaurus));
+        let limits = self.visit.site.limits;
+        let thesaurus = Arc::clone(&self.visit.site.thesaurus);
         let is_heavy = self.visit.query.len() > LIGHT_REQUEST_BYTES;
         let read = compute(is_heavy, move || Search::read(parameters, limits, &thesaurus)).await;
         read.map_err(|error| self.refusal(&error))
@@ -131,9 +132,10 @@ impl<'a> Inquiry<'a> {
             let shown =
                 facet.map_or_else(|| value.replace(',', ", "), |facet| facet.label(facet.value_of(value)));
             // These make sense only together.
-            let address = match ["lat", "lon"].contains(&name) {
-                true => self.changed(&["lat", "lon", "radius"], &[]),
-                false => self.toggled(name, value),
+            let address = if ["lat", "lon"].contains(&name) {
+                self.changed(&["lat", "lon", "radius"], &[])
+            } else {
+                self.toggled(name, value)
             };
             html! { li { a href=(address) rel="nofollow" { span.unseen { "Remove " } span.quiet { (heading) } " " (shown) } } }
         };
@@ -152,8 +154,10 @@ impl<'a> Inquiry<'a> {
 
     /// Links to the pages around one.
     pub(super) fn pager(&self, search: &Search, total: u64) -> Markup {
-        let (size, total) = (search.query.limit.max(1), usize::try_from(total).unwrap_or(usize::MAX));
-        let (current, last) = (search.query.offset / size, total.saturating_sub(1) / size);
+        let size = search.query.limit.max(1);
+        let total = usize::try_from(total).unwrap_or(usize::MAX);
+        let current = search.query.offset / size;
+        let last = total.saturating_sub(1) / size;
         let link = |page: usize| match page {
             0 => self.changed(&[], &[]),
             _ => self.changed(&[], &[("startIndex", &(page * size + 1).to_string())]),

@@ -43,7 +43,8 @@ pub(crate) fn routes(site: Arc<Site>, endpoints: Vec<Endpoint>) -> Router {
 
 /// The reply to an address that no interface has.
 pub(crate) fn not_found(site: &Site, request: &HeaderMap) -> Response {
-    let (status, base) = (StatusCode::NOT_FOUND, site.base_url.of(request));
+    let status = StatusCode::NOT_FOUND;
+    let base = site.base_url.of(request);
     match negotiation::quality(request, "text/html") {
         (weight, 2) if weight > 0.0 => Page::new(site, &base, "Not found")
             .refusal(status, "There is nothing at this address. A search may find it."),

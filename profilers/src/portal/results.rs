@@ -127,7 +127,8 @@ fn toolbar(inquiry: &Inquiry<'_>, page: &Page<'_>, found: &Found, order: &str, f
 }
 
 fn nothing(inquiry: &Inquiry<'_>, total: u64) -> Markup {
-    let (base, words) = (&inquiry.visit.base, inquiry.parameters.get("q"));
+    let base = &inquiry.visit.base;
+    let words = inquiry.parameters.get("q");
     html! {
         div.empty {
             @if total > 0 {
@@ -152,7 +153,8 @@ fn nothing(inquiry: &Inquiry<'_>, total: u64) -> Markup {
 }
 
 fn list(inquiry: &Inquiry<'_>, search: &Search, found: &Found) -> Markup {
-    let (uris, highlighter) = (Uris::below(&inquiry.visit.base), Highlighter::new(&search.query.filter));
+    let uris = Uris::below(&inquiry.visit.base);
+    let highlighter = Highlighter::new(&search.query.filter);
     let reader = Reader::new(&inquiry.visit.headers, inquiry.parameters.get("language"));
     let result = |record: &Record| {
         let (language, title) = reader.title(record);

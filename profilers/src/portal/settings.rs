@@ -30,11 +30,12 @@ impl TryFrom<String> for Tiles {
             url::Url::parse(&template).map(|url| url.origin().ascii_serialization()).unwrap_or_default();
         // The origin goes into a header.
         let is_plain = origin.chars().all(|it| it.is_ascii_alphanumeric() || ".-_:/[]".contains(it));
-        match origin.starts_with("http") && is_plain && PLACES.iter().all(|place| template.contains(place)) {
-            true => Ok(Self { template, origin }),
-            false => Err(
+        if origin.starts_with("http") && is_plain && PLACES.iter().all(|place| template.contains(place)) {
+            Ok(Self { template, origin })
+        } else {
+            Err(
                 "it must be a URL of one host with {z}, {x} and {y} in it, such as https://tiles.example.org/{z}/{x}/{y}.png",
-            ),
+            )
         }
     }
 }

@@ -20,7 +20,8 @@ const FINDINGS_SHOWN: usize = 100;
 impl Visit {
     async fn tally(&self, filter: Filter, property: Property) -> Result<Vec<FacetValue>, Stop> {
         let mut query = Query::new(filter);
-        (query.limit, query.facets) = (0, vec![FacetRequest::new(property, usize::MAX)]);
+        query.limit = 0;
+        query.facets = vec![FacetRequest::new(property, usize::MAX)];
         let page = self.site.catalog.search(query).await.map_err(|error| self.failed(&error))?;
         Ok(page.facets.into_iter().flat_map(|facet| facet.values).collect())
     }
@@ -73,7 +74,8 @@ impl Row {
     }
 
     fn condition(&self) -> Markup {
-        let (state, last) = (&self.state, self.state.status.runs.first());
+        let state = &self.state;
+        let last = self.state.status.runs.first();
         let (mood, words) = match (state.progress, last) {
             _ if state.live => ("good", "Asked live".to_owned()),
             (Some(progress), _) => {
@@ -139,7 +141,8 @@ pub(super) async fn overview(
     problem: Option<&str>,
     typed: &str,
 ) -> Answer {
-    let (rows, session) = (visit.rows().await?, Session::of(visit));
+    let rows = visit.rows().await?;
+    let session = Session::of(visit);
     let body = html! {
         @for row in &rows { tr {
             th scope="row" { a href={ (visit.base) (PATH) "/" (row.name()) } { (row.name()) } }
@@ -166,7 +169,8 @@ pub(super) async fn one(visit: Visit, Path(name): Path<String>) -> Answer {
     let row = visit.rows().await?.into_iter().find(|row| row.name() == name);
     let row = row
         .ok_or_else(|| visit.stop(StatusCode::NOT_FOUND, "Not found", "The catalogue has no such source."))?;
-    let (state, session) = (&row.state, Session::of(&visit));
+    let state = &row.state;
+    let session = Session::of(&visit);
     let mut lacking = visit.tally(Filter::is(Property::Source, &name), Property::InspireLacks).await?;
     lacking.retain(|element| element.value != inspire::NOTHING);
     let findings = match &session {

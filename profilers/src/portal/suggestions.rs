@@ -52,11 +52,13 @@ async fn starting_with(
 ) -> Result<Vec<String>, CatalogError> {
     let request = |property: &Property| {
         let mut request = FacetRequest::new(*property, MOST);
-        (request.ignores_case, request.prefix) = (true, fold(start));
+        request.ignores_case = true;
+        request.prefix = fold(start);
         request
     };
     let mut query = Query::new(filter);
-    (query.limit, query.facets) = (0, properties.iter().map(request).collect());
+    query.limit = 0;
+    query.facets = properties.iter().map(request).collect();
     let mut values: Vec<_> =
         site.catalog.search(query).await?.facets.into_iter().flat_map(|it| it.values).collect();
     values.sort_by_key(|value| std::cmp::Reverse(value.count));

@@ -83,8 +83,9 @@ impl Iterator for Batches {
         {
             let start = self.next;
             self.next += if start == 0 { crate::http::LIGHT_PAGE } else { RECORDS_AT_A_TIME };
-            let (scan, describer, positions) =
-                (Arc::clone(&self.scan), Arc::clone(&shared.describer), start..self.next);
+            let scan = Arc::clone(&self.scan);
+            let describer = Arc::clone(&shared.describer);
+            let positions = start..self.next;
             self.ahead.push_back(
                 shared.runtime.spawn(async move { describer.describe(scan.entries(positions).await?).await }),
             );

@@ -70,8 +70,8 @@ impl Describer {
         filter: &Filter,
     ) -> Result<Option<Vec<Entry>>, CatalogError> {
         let mut query = Query::new(filter.clone());
-        (query.limit, query.facets) =
-            (1, kinds.iter().map(|kind| FacetRequest::new(things::key(*kind), usize::MAX)).collect());
+        query.limit = 1;
+        query.facets = kinds.iter().map(|kind| FacetRequest::new(things::key(*kind), usize::MAX)).collect();
         let page = self.catalog.search(query).await?;
         let keys =
             page.facets.iter().flat_map(|facet| facet.values.iter().map(|key| (facet.property, &key.value)));
@@ -82,7 +82,8 @@ impl Describer {
         if keys.len() as u64 * 4 > page.total || keys.len() > MOST_REPRESENTATIVES {
             return Ok(None);
         }
-        let (mut entries, mut seen) = (Vec::new(), HashSet::new());
+        let mut entries = Vec::new();
+        let mut seen = HashSet::new();
         for (property, key) in keys {
             let (first, _) = Arc::clone(&self).search(Filter::is(property, key), 1).await?;
             entries.extend(first.into_iter().filter(|entry| seen.insert(entry.record.identifier.clone())));

@@ -59,7 +59,8 @@ pub(super) async fn answer(
         Ok(sources) => sources,
         Err(error) => return failure(&error),
     };
-    let (mut out, uris) = (Statements::default(), Uris::below(base));
+    let mut out = Statements::default();
+    let uris = Uris::below(base);
     let service = format!("{}{PATH}", uris.base().unwrap_or_default());
     out.class(&service, "sd:Service");
     out.own(&service, "sd:endpoint", &service);

@@ -115,7 +115,8 @@ impl Execution {
     }
 
     fn answer(&self, runtime: Waiter, budget: &Rc<Budget>) -> Result<Response, Box<Response>> {
-        let (mut query, limits) = (self.parse()?, self.site.limits);
+        let mut query = self.parse()?;
+        let limits = self.site.limits;
         let mut survey = Survey::default();
         survey.uses_any_predicate = matches!(query, Query::Describe { .. });
         let (Query::Select { pattern, .. }
@@ -155,7 +156,8 @@ impl Execution {
         }
         let evaluator = functions::evaluator(limits.sparql_bytes);
         let mut prepared = evaluator.prepare(&query);
-        let (defaults, named) = (self.graphs("default-graph-uri")?, self.graphs("named-graph-uri")?);
+        let defaults = self.graphs("default-graph-uri")?;
+        let named = self.graphs("named-graph-uri")?;
         if !defaults.is_empty() || !named.is_empty() {
             prepared.dataset_mut().set_default_graph(defaults.into_iter().map(Into::into).collect());
             prepared.dataset_mut().set_available_named_graphs(named.into_iter().map(Into::into).collect());

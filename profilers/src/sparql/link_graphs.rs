@@ -60,7 +60,8 @@ fn query(wanted: &Wanted<'_>, graph: Option<&Term>, uris: &Uris) -> Option<FactQ
 
 pub(super) fn has_facts(describer: &Describer, runtime: &Waiter, graph: LinkGraph) -> bool {
     let mut query = FactQuery::default();
-    (query.graph, query.limit) = (Some(graph), 1);
+    query.graph = Some(graph);
+    query.limit = 1;
     describer
         .links
         .as_ref()

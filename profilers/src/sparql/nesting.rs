@@ -17,7 +17,8 @@ fn readings(word: &str) -> u64 {
 /// The length of the string that a text starts with.
 fn string_length(text: &str) -> Option<usize> {
     let quote = ["\"\"\"", "'''", "\"", "'"].into_iter().find(|quote| text.starts_with(quote))?;
-    let (bytes, mut at) = (text.as_bytes(), quote.len());
+    let bytes = text.as_bytes();
+    let mut at = quote.len();
     while !bytes.get(at..)?.starts_with(quote.as_bytes()) {
         at += if *bytes.get(at)? == b'\\' { 2 } else { 1 };
     }
@@ -33,8 +34,11 @@ fn iri_length(text: &str) -> Option<usize> {
 
 pub(super) fn check(query: &str, limits: Limits) -> Result<(), String> {
     let is_in_word = |c: char| c.is_alphanumeric() || "_:?$%@".contains(c);
-    let (mut rest, mut weights, mut next_weight) = (query.trim_start(), vec![1_u64], 1_u64);
-    let (mut terms, mut work) = (0, 0_u64);
+    let mut rest = query.trim_start();
+    let mut weights = vec![1_u64];
+    let mut next_weight = 1_u64;
+    let mut terms = 0;
+    let mut work = 0_u64;
     while let Some(first) = rest.chars().next() {
         let weight = weights.last().copied().unwrap_or(1);
         let length = match first {

@@ -77,7 +77,8 @@ impl CswSource {
     }
 
     fn by_id(&self, request: &Request) -> String {
-        let (wanted, schema) = (request.parameter("id").unwrap(), request.parameter("outputSchema").unwrap());
+        let wanted = request.parameter("id").unwrap();
+        let schema = request.parameter("outputSchema").unwrap();
         let found = self.records.iter().filter(|record| wanted.split(',').any(|id| id == record.id));
         let records: String = found.map(writer(&schema)).collect();
         format!("<csw:GetRecordByIdResponse xmlns:csw='{CSW}'>{records}</csw:GetRecordByIdResponse>")

@@ -112,7 +112,8 @@ impl Mock {
     /// Answers in another way from now on, and forgets the requests so far.
     pub(crate) fn answer(&self, handler: impl FnMut(&Request) -> Reply + Send + 'static) {
         let mut script = self.script.lock();
-        (script.handler, script.requests) = (Box::new(handler), Vec::new());
+        script.handler = Box::new(handler);
+        script.requests = Vec::new();
     }
 
     pub(crate) fn url(&self, target: &str) -> String {

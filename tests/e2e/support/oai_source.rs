@@ -108,7 +108,8 @@ impl OaiSource {
             .map(|(it, _)| it)
             .filter(|it| it.modified.as_str() >= from && self.has(it, prefix))
             .collect();
-        let (offset, size) = (offset.parse::<usize>().unwrap(), all.len());
+        let offset = offset.parse::<usize>().unwrap();
+        let size = all.len();
         let page = all.iter().skip(offset).take(PAGE_SIZE);
         let page: String =
             page.map(|it| if with_metadata { self.record(it, prefix) } else { self.header(it) }).collect();

@@ -63,7 +63,8 @@ pub(crate) fn put(run: &Run, nth: usize, record: &Record) -> [Write; 2] {
     };
     let mut mapped = document.read(&Origin::new(&run.source, "")).unwrap();
     mapped.record = record.clone();
-    let (item, reading) = (record.identifier.clone(), run.reading(nth as u32));
+    let item = record.identifier.clone();
+    let reading = run.reading(nth as u32);
     [
         Write::Put { item: item.clone(), reading, mapped: Box::new(mapped) },
         Write::Finish { item, reading, whole: true, stamp: None },
@@ -100,7 +101,8 @@ pub(crate) async fn finish(engine: &dyn StorageEngine, run: &Run, outcome: Outco
 
 pub(crate) fn titled(identifier: &str, title: &str) -> Record {
     let mut record = Record::default();
-    (record.identifier, record.title) = (identifier.to_owned(), title.into());
+    record.identifier = identifier.to_owned();
+    record.title = title.into();
     record
 }
 

@@ -37,12 +37,13 @@ pub(super) async fn check(engine: &dyn StorageEngine, records: &[Record], query:
     let found: Vec<_> = page.entries.iter().map(|entry| &entry.record).collect();
     let wanted: Vec<_> = expected.iter().copied().skip(query.offset).take(query.limit).collect();
     let may_be_ranked = query.sort.is_empty() && format!("{:?}", query.filter).contains("Keywords");
-    match may_be_ranked {
-        true => assert!(
+    if may_be_ranked {
+        assert!(
             found.len() == wanted.len() && found.iter().all(|record| expected.contains(record)),
             "{query:?}"
-        ),
-        false => assert_eq!(found, wanted, "{query:?}"),
+        )
+    } else {
+        assert_eq!(found, wanted, "{query:?}")
     }
 
     for (request, facet) in query.facets.iter().zip(&page.facets) {

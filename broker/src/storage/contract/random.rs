@@ -70,7 +70,8 @@ impl Random {
     }
 
     fn bounds(&mut self) -> BoundingBox {
-        let (west, south) = (f64::from(self.0.i16(-6..6) * 30), f64::from(self.0.i16(-3..2) * 30));
+        let west = f64::from(self.0.i16(-6..6) * 30);
+        let south = f64::from(self.0.i16(-3..2) * 30);
         BoundingBox::new(
             west,
             south,
@@ -96,7 +97,9 @@ impl Random {
     pub(super) fn record(&mut self, number: usize) -> Record {
         let mut record = Record::default();
         record.identifier = format!("{}{number}", ["r", "R", "é"][number % 3]);
-        (record.title, record.summary, record.lineage) = (self.text(3), self.text(8), self.text(3));
+        record.title = self.text(3);
+        record.summary = self.text(8);
+        record.lineage = self.text(3);
         record.keywords = self.some(3, |it| Keyword::new(it.text(2)));
         if self.0.u8(..25) == 0 {
             // Too long for the index, both as a word and as a value.
@@ -199,12 +202,13 @@ impl Random {
         query.facets = self.some(1, |it| {
             let mut request = FacetRequest::new(it.pick(&LISTABLE), 5);
             if request.property.kind() == isobroker_model::query::Kind::Text {
-                (request.ignores_case, request.prefix) =
-                    (it.0.bool(), it.pick(&["", "", "s", "i"]).to_owned());
+                request.ignores_case = it.0.bool();
+                request.prefix = it.pick(&["", "", "s", "i"]).to_owned();
             }
             request
         });
-        (query.offset, query.limit) = (self.pick(&[0, 0, 3, 40]), self.pick(&[0, 1, 7, 500]));
+        query.offset = self.pick(&[0, 0, 3, 40]);
+        query.limit = self.pick(&[0, 1, 7, 500]);
         query
     }
 }

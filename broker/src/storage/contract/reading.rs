@@ -37,17 +37,20 @@ pub(super) async fn any_depth_can_be_paged_to(engine: &dyn StorageEngine) {
         [(Vec::new(), 11_995), (by_title(false), 10_500), (by_title(true), 11_400), (Vec::new(), 12_000)]
     {
         let mut query = Query::new(Filter::All);
-        (query.sort, query.offset) = (sort, offset);
+        query.sort = sort;
+        query.offset = offset;
         check(engine, &records, query).await;
     }
     let mut query = Query::new(like(Property::Identifier, "%"));
-    (query.limit, query.facets) = (10_050, vec![FacetRequest::new(Property::Subject, usize::MAX)]);
+    query.limit = 10_050;
+    query.facets = vec![FacetRequest::new(Property::Subject, usize::MAX)];
     check(engine, &records, query).await;
 
     let mut ranked = Query::new(Filter::Keywords(Keywords::parse("sheet")));
     let all = engine.scan(ranked.clone()).await.unwrap();
     ranked.offset = 10_700;
-    let (page, scanned) = (engine.search(ranked).await.unwrap(), all.entries(10_700..10_710).await.unwrap());
+    let page = engine.search(ranked).await.unwrap();
+    let scanned = all.entries(10_700..10_710).await.unwrap();
     assert_eq!(
         (page.total, page.entries.len(), identifiers(&page.entries)),
         (10_800, 10, identifiers(&scanned))

@@ -68,7 +68,8 @@ pub(super) async fn stamps_last_until_a_full_run_or_another_address(engine: &dyn
         (moved, false, false, false),
     ];
     for (source, full, has_stamp, has_last) in rounds {
-        let (run, items) = (engine.begin(&source, full).await.unwrap(), ["a", "unknown"].map(str::to_owned));
+        let run = engine.begin(&source, full).await.unwrap();
+        let items = ["a", "unknown"].map(str::to_owned);
         assert_eq!(engine.stamps(&run, &items).await.unwrap(), [has_stamp.then(|| "1".to_owned()), None]);
         assert_eq!(engine.last_stamps(&run, &items).await.unwrap(), [has_last.then(|| "1".to_owned()), None]);
     }
@@ -93,7 +94,8 @@ pub(super) async fn a_rejected_record_keeps_its_copy(engine: &dyn StorageEngine)
     engine.write(&run, in_one_file(&run, &["broken", "dropped", "kept"])).await.unwrap();
 
     let run = engine.begin(&identity("one"), false).await.unwrap();
-    let (item, message) = ("file".to_owned(), "it is cut off".to_owned());
+    let item = "file".to_owned();
+    let message = "it is cut off".to_owned();
     let reject =
         Write::Reject { item, reading: run.reading(1), identifier: Some("broken".to_owned()), message };
     let counts =

@@ -21,7 +21,8 @@ impl Shared {
         let snapshot = Arc::clone(&self.snapshot.read());
         let found = snapshot.search(query, deadline, |body| bodies::record(database, body))?;
         let mut page = Page::default();
-        (page.total, page.facets) = (found.total, found.facets);
+        page.total = found.total;
+        page.facets = found.facets;
         for body in found.bodies {
             page.entries.extend(bodies::entry(
                 database,
@@ -101,7 +102,8 @@ impl Catalog for Engine {
     }
 
     async fn scan(&self, mut query: Query) -> Result<Box<dyn Scan>, CatalogError> {
-        (query.offset, query.limit) = (0, usize::MAX);
+        query.offset = 0;
+        query.limit = usize::MAX;
         let engine = self.clone();
         self.query(move |shared, database, deadline| {
             let snapshot = Arc::clone(&shared.snapshot.read());

@@ -49,7 +49,8 @@ pub(super) fn with_catalogue(path: &Path) -> Result<DataFolder, EngineError> {
 ///
 /// An earlier backup in that folder is replaced only by a whole new one.
 pub(crate) fn backup(data_dir: &Path, target: &Path) -> Result<u64, EngineError> {
-    let (data, backup) = (with_catalogue(data_dir)?, for_backup(target)?);
+    let data = with_catalogue(data_dir)?;
+    let backup = for_backup(target)?;
     let (copy, records) = checked_copy(&data, &backup)?;
     put_in_place(&copy, &backup).map(|()| records)
 }

@@ -43,9 +43,10 @@ fn prepare(
     };
     // The threads of a pool keep their memos of stems from one batch to the next.
     let share = writes.len().div_ceil(rayon::current_num_threads()).max(LEAST_SHARE);
-    let shares: Vec<_> = match writes.len() <= share {
-        true => vec![prepare_share(writes)?],
-        false => writes.par_chunks(share).map(prepare_share).collect::<Result<_, _>>()?,
+    let shares: Vec<_> = if writes.len() <= share {
+        vec![prepare_share(writes)?]
+    } else {
+        writes.par_chunks(share).map(prepare_share).collect::<Result<_, _>>()?
     };
     Ok(shares.into_iter().flatten().collect())
 }
@@ -133,12 +134,14 @@ impl Store for Engine {
     }
 
     async fn stamps(&self, run: &Run, items: &[String]) -> Result<Vec<Option<String>>, StoreError> {
-        let (source, items) = (run.source.clone(), items.to_vec());
+        let source = run.source.clone();
+        let items = items.to_vec();
         self.reading(move |database| runs::stamps(database, &source, &items)).await
     }
 
     async fn last_stamps(&self, run: &Run, items: &[String]) -> Result<Vec<Option<String>>, StoreError> {
-        let (source, items) = (run.source.clone(), items.to_vec());
+        let source = run.source.clone();
+        let items = items.to_vec();
         self.reading(move |database| runs::last_stamps(database, &source, &items)).await
     }
 
@@ -158,13 +161,15 @@ impl Store for Engine {
     }
 
     async fn finish(&self, run: &Run, report: &RunReport, cursor: Option<String>) -> Result<(), StoreError> {
-        let (run, mut report) = (run.clone(), report.clone());
+        let run = run.clone();
+        let mut report = report.clone();
         self.writing(move |shared, writer| {
             shared.trainer.forget(&run.source);
             // First, so that a run that shows as finished is searchable.
             let published = shared.publish(writer).map_err(StoreError::from);
             if let Err(error) = &published {
-                (report.outcome, report.error) = (Outcome::Failed, Some(error.to_string()));
+                report.outcome = Outcome::Failed;
+                report.error = Some(error.to_string());
             }
             writer
                 .transact(|database| runs::finish(database, &run, &report, cursor.as_deref()))

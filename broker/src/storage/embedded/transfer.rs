@@ -95,7 +95,9 @@ fn read_entry(database: &Connection, row: &rusqlite::Row<'_>) -> Result<Part, En
         Ok(CopyPart { source, item, reading, record, original })
     });
     let copies = copies?.collect::<Result<_, EngineError>>()?;
-    let (sequence, changed, source) = (row.get("sequence")?, row.get("changed")?, row.get("source")?);
+    let sequence = row.get("sequence")?;
+    let changed = row.get("changed")?;
+    let source = row.get("source")?;
     Ok(Part::Entry(EntryPart { identifier, sequence, changed, source, copies }))
 }
 
@@ -153,7 +155,8 @@ impl Importer {
             let (sample, _) = bodies::joined(&copy.record, &copy.original)?;
             if let Some(dictionary) = self.trainer.offer(&copy.source, [sample].into_iter()) {
                 dictionary.assign(database, &copy.source)?;
-                (encoder, is_trained) = (Encoder::new(Some(&dictionary))?, true);
+                encoder = Encoder::new(Some(&dictionary))?;
+                is_trained = true;
             }
         }
         let body = encoder.encode(&copy.record, &copy.original);
@@ -170,10 +173,12 @@ impl Importer {
         let mut served = None;
         // Backwards, since the later row wins a tie.
         for copy in entry.copies.iter().rev() {
-            let (body, record) = (self.encode(database, copy)?, &copy.record);
-            let (source, stored) = (runs::source_id(database, &copy.source)?, body.insert(database)?);
-            let (origin, modified) =
-                (&record.provenance.origin_identifier, record.modified.map(|it| it.first_ms()));
+            let body = self.encode(database, copy)?;
+            let record = &copy.record;
+            let source = runs::source_id(database, &copy.source)?;
+            let stored = body.insert(database)?;
+            let origin = &record.provenance.origin_identifier;
+            let modified = record.modified.map(|it| it.first_ms());
             insert.execute(params![
                 id,
                 source,
@@ -194,8 +199,8 @@ impl Importer {
 
 fn write_item(database: &Connection, item: &ItemPart) -> Result<(), EngineError> {
     let ItemPart { name, last_stamp, listing, reading, is_withdrawn, .. } = item;
-    let (source, stamp) =
-        (runs::source_id(database, &item.source)?, last_stamp.as_ref().filter(|_| item.has_stamp));
+    let source = runs::source_id(database, &item.source)?;
+    let stamp = last_stamp.as_ref().filter(|_| item.has_stamp);
     let mut insert = database.prepare_cached("INSERT INTO items VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)")?;
     let id = insert.insert(params![source, name, stamp, listing, reading, is_withdrawn, last_stamp])?;
     let mut insert = database.prepare_cached("INSERT INTO findings VALUES (?, ?, ?, ?, ?)")?;

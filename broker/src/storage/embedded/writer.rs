@@ -38,7 +38,8 @@ impl Writer {
         runs::mark_interrupted(&database)
             .or_else(|error| if error.is_disk_full() { Ok(()) } else { Err(error) })?;
         remap::to_version(&mut database, CROSSWALK_VERSION)?;
-        let (catalogue, sequence) = (database::catalogue_id(&database)?, entries::last_sequence(&database)?);
+        let catalogue = database::catalogue_id(&database)?;
+        let sequence = entries::last_sequence(&database)?;
         let usable = Index::open(&folder.index(), &catalogue).and_then(|index| {
             index.check_files()?;
             match index.snapshot(None)?.sequence() {

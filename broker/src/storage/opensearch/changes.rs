@@ -47,7 +47,8 @@ impl Cluster {
         }
         let view = View::current(&self.0.quick, self.index(Index::Records));
         let parts = Entry::parts(query.with_entries, query.with_entries && query.with_originals);
-        let (mut found, mut after) = (Vec::<Entry>::new(), query.after);
+        let mut found = Vec::<Entry>::new();
+        let mut after = query.after;
         while found.len() < query.limit {
             let settled = self.caught_up(&self.0.quick, Index::Records).await?.sequence;
             let size = (query.limit - found.len()).min(AT_A_TIME);

@@ -173,7 +173,8 @@ pub(super) fn document(entry: &Entry) -> Result<Json, ClusterError> {
 
 /// A document that every search must check for itself.
 pub(super) fn unindexed(entry: &Entry) -> Result<Json, ClusterError> {
-    let (mut document, mut bare) = (Document::of(entry)?, Record::default());
+    let mut document = Document::of(entry)?;
+    let mut bare = Record::default();
     bare.identifier.clone_from(&entry.identifier);
     document.add_values(&bare, Property::Identifier);
     document.add(MARKS, OPAQUE);
@@ -182,7 +183,8 @@ pub(super) fn unindexed(entry: &Entry) -> Result<Json, ClusterError> {
 
 impl Document {
     fn of(entry: &Entry) -> Result<Self, ClusterError> {
-        let (mut document, key) = (Self::default(), Entry::id(&entry.identifier));
+        let mut document = Self::default();
+        let key = Entry::id(&entry.identifier);
         document.add("lot", xxhash_rust::xxh3::xxh3_64(key.as_bytes()) % LOTS);
         document.add("key", key);
         document.add("sequence", entry.sequence);
@@ -213,7 +215,8 @@ impl Document {
     }
 
     fn add_values(&mut self, record: &Record, property: Property) {
-        let (kind, mut seen) = (property.kind(), BTreeSet::new());
+        let kind = property.kind();
+        let mut seen = BTreeSet::new();
         property.for_each_value(record, |value| {
             let mut encoded = Vec::new();
             terms::encode(value, &mut encoded);

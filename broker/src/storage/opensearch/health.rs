@@ -38,12 +38,14 @@ impl Cluster {
     async fn check_clock(&self) -> Result<(), ClusterError> {
         let since = json!({ "date_range": { "field": CLOCK, "ranges": [{ "from": "now" }] } });
         let request = json!({ "query": dsl::exists(CLOCK), "size": 0, "aggs": { "since": since } });
-        let (before, view) = (now(), View::current(&self.0.quick, self.index(Index::Control)));
+        let before = now();
+        let view = View::current(&self.0.quick, self.index(Index::Control));
         let mut found = view.search::<IgnoredAny>(request).await?.aggregations;
         let theirs = serde_json::from_value::<f64>(found["since"]["buckets"][0]["from"].take())? as i64;
-        match (before - MOST_SKEW_MS..=now() + MOST_SKEW_MS).contains(&theirs) {
-            true => Ok(()),
-            false => Err(ClusterError::Clock((before - theirs).abs() / 1000)),
+        if (before - MOST_SKEW_MS..=now() + MOST_SKEW_MS).contains(&theirs) {
+            Ok(())
+        } else {
+            Err(ClusterError::Clock((before - theirs).abs() / 1000))
         }
     }
 }

@@ -92,8 +92,8 @@ impl Cluster {
         if let [LeaseState::Held(_)] = self.lease_states(&[work]).await?[..] {
             return Ok(None);
         }
-        let (holder, mut was_abandoned) =
-            (Holder { cluster: self.clone(), id: id(work), name: unique_name() }, false);
+        let holder = Holder { cluster: self.clone(), id: id(work), name: unique_name() };
+        let mut was_abandoned = false;
         let take = |lease: &mut Option<Stored>| {
             if lease.as_ref().is_none_or(|lease| lease.expires < now()) {
                 was_abandoned = lease.as_ref().is_some_and(|lease| !lease.is_asked_to_stop);
@@ -116,7 +116,8 @@ impl Cluster {
         let states = found.into_iter().map(|lease| match lease.doc {
             Some(lease) if lease.expires >= now() => {
                 let mut progress = Progress::default();
-                (progress.counts, progress.expected) = (lease.counts, lease.expected);
+                progress.counts = lease.counts;
+                progress.expected = lease.expected;
                 LeaseState::Held(progress)
             }
             Some(lease) if !lease.is_asked_to_stop => LeaseState::Abandoned,
@@ -181,7 +182,9 @@ impl Holder {
                 progress.as_ref().and_then(|it| *it.borrow()).unwrap_or_default();
             let extend = |lease: &mut Option<Stored>| {
                 if let Some(own) = lease.as_mut().filter(|lease| lease.holder == self.name) {
-                    (own.expires, own.counts, own.expected) = (self.cluster.expiry(), counts, expected);
+                    own.expires = self.cluster.expiry();
+                    own.counts = counts;
+                    own.expected = expected;
                 }
             };
             match self.cluster.change_lease(&self.cluster.0.quick, &self.id, extend).await {

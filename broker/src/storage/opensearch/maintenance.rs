@@ -42,7 +42,8 @@ impl Cluster {
 
     /// Maps every original with today's crosswalks, and writes every entry again. Others may go on harvesting.
     pub(crate) async fn reindex(&self) -> Result<(), ClusterError> {
-        let (client, index) = (&self.0.patient, self.index(Index::Records));
+        let client = &self.0.patient;
+        let index = self.index(Index::Records);
         let mapping = &self.definition(fields::mapping())["mappings"]["properties"];
         let path = format!("{index}/_mapping");
         client
@@ -66,7 +67,8 @@ impl Cluster {
         }
         let mark = |head: &mut Head| {
             head.check_not_outdated()?;
-            (head.crosswalk, head.layout) = (CROSSWALK_VERSION, fields::LAYOUT);
+            head.crosswalk = CROSSWALK_VERSION;
+            head.layout = fields::LAYOUT;
             Ok(true)
         };
         self.change_head(client, mark).await?;

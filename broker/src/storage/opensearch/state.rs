@@ -43,7 +43,8 @@ pub(super) trait Stored: Serialize + DeserializeOwned + Send + Sync {
 
     fn document(&self, id: &str) -> Result<Value, ClusterError> {
         let mut document = self.fields();
-        (document["kind"], document["key"]) = (Self::KIND.into(), id.into());
+        document["kind"] = Self::KIND.into();
+        document["key"] = id.into();
         document["state"] = serde_json::to_value(self)?;
         Ok(document)
     }

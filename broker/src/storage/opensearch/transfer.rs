@@ -19,8 +19,8 @@ const FIRST_COMMIT: u64 = 1;
 
 /// The states of documents that must be there, by their ids.
 async fn by_ids<T: Stored>(view: &View, ids: &[String]) -> Result<HashMap<String, T>, ClusterError> {
-    let (mut pages, mut found) =
-        (view.walk(json!({ "query": dsl::terms("key", ids), "sort": ["key"] })), HashMap::new());
+    let mut pages = view.walk(json!({ "query": dsl::terms("key", ids), "sort": ["key"] }));
+    let mut found = HashMap::new();
     while let Some(hits) = pages.hits::<T>(if ids.is_empty() { 1 } else { AT_A_TIME * 2 }).await? {
         found.extend(
             hits.into_iter()
@@ -73,7 +73,8 @@ async fn entry_parts(state: &View, entries: Vec<Entry>) -> Result<Vec<Part>, Clu
             let holding = holdings.get(&Holding::id(&copy.source, &identifier));
             let held = holding.and_then(|it| it.copies.iter().find(|held| held.serial == copy.serial));
             let (body, held) = body.zip(held).ok_or_else(|| lacking(&identifier))?;
-            let (record, original) = (body.record()?, body.original()?);
+            let record = body.record()?;
+            let original = body.original()?;
             Ok(CopyPart { source: copy.source, item: copy.item, reading: held.reading, record, original })
         });
         let copies = copies.collect::<Result<_, ClusterError>>()?;
@@ -131,7 +132,8 @@ impl Cluster {
 
     async fn fill(&self, mut parts: Receiver<Vec<Part>>) -> Result<Option<u64>, ClusterError> {
         let Some(mut batch) = parts.recv().await else { return Ok(None) };
-        let (client, mut is_again) = (&self.0.patient, false);
+        let client = &self.0.patient;
+        let mut is_again = false;
         let claim = |head: &mut Head| match head.commit {
             0 => {
                 is_again = std::mem::replace(&mut head.is_moving, true);
@@ -152,9 +154,11 @@ impl Cluster {
             journal.write_documents(self, client, FIRST_COMMIT, (0, 0)).await?;
             if let Some(crosswalk) = arrived.crosswalk {
                 let open = |head: &mut Head| {
-                    (head.commit, head.sequence) = (FIRST_COMMIT, arrived.sequence);
+                    head.commit = FIRST_COMMIT;
+                    head.sequence = arrived.sequence;
                     head.time = head.time.max(arrived.time);
-                    (head.crosswalk, head.required.0) = (crosswalk, head.required.0.max(crosswalk));
+                    head.crosswalk = crosswalk;
+                    head.required.0 = head.required.0.max(crosswalk);
                     Ok(std::mem::take(&mut head.is_moving))
                 };
                 self.change_head(client, open).await?;
@@ -189,8 +193,8 @@ impl Arrived {
                 Part::End { last_run, crosswalk } => {
                     self.crosswalk = Some(crosswalk);
                     for history in std::mem::take(&mut self.histories) {
-                        let (id, held) =
-                            (Source::id(&history.name), self.held.remove(&history.name).unwrap_or(0));
+                        let id = Source::id(&history.name);
+                        let held = self.held.remove(&history.name).unwrap_or(0);
                         journal.add(
                             id,
                             Some(&Source {
@@ -209,7 +213,8 @@ impl Arrived {
 
     fn add_entry(&mut self, journal: &mut Journal, part: EntryPart) -> Result<(), ClusterError> {
         let EntryPart { identifier, sequence, changed, source, copies } = part;
-        (self.sequence, self.time) = (self.sequence.max(sequence), self.time.max(changed));
+        self.sequence = self.sequence.max(sequence);
+        self.time = self.time.max(changed);
         self.records += u64::from(!copies.is_empty());
         let mut entry =
             Entry { identifier, sequence, changed: Some(changed), source, copies: Vec::new(), body: None };
@@ -223,7 +228,8 @@ impl Arrived {
                 None => entry.body = Some(body),
                 Some(_) => journal.add(Body::spare_id(&entry.identifier, &source, serial), Some(&body))?,
             }
-            let (digest, modified) = (format!("{:x}", storage::digest(&record, &original)), record.modified);
+            let digest = format!("{:x}", storage::digest(&record, &original));
+            let modified = record.modified;
             let origin_identifier = record.provenance.origin_identifier;
             let held = Held { serial, item: item.clone(), origin_identifier, digest, reading };
             holdings.entry(source.clone()).or_default().insert(0, held);
@@ -262,7 +268,8 @@ fn add_item(journal: &mut Journal, part: ItemPart) -> Result<(), ClusterError> {
         journal.add(id.clone(), Some(&Notes { notes: some }))?;
         notes.push((reading, id));
     }
-    let (id, last_stamp) = (Item::id(&source, &name), last_stamp.map(|stamp| (stamp, 0)));
+    let id = Item::id(&source, &name);
+    let last_stamp = last_stamp.map(|stamp| (stamp, 0));
     journal.add(
         id,
         Some(&Item { source, name, last_stamp, has_stamp, listing, reading, is_withdrawn, copies, notes }),

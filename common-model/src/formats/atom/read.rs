@@ -14,7 +14,8 @@ use crate::{BoundingBox, Date, Footprint, Language, Link, LinkFunction, Period, 
 pub(in crate::formats) fn read(entry: Element<'_>, warnings: &mut Vec<String>) -> Record {
     let is_dublin_core = |element: &Element<'_>| [ns::DC, ns::DCT].contains(&element.namespace());
     let mut terms: Vec<(&str, String)> = Vec::new();
-    let (mut periods, mut modified) = (Vec::new(), None);
+    let mut periods = Vec::new();
+    let mut modified = None;
     for element in entry.children() {
         let text = element.text().unwrap_or_default().into_owned();
         match (element.name(), is_dublin_core(&element)) {
@@ -119,7 +120,8 @@ fn plain_text(element: Element<'_>) -> String {
     if !is_html || !text.contains(['<', '&']) {
         return text.into_owned();
     }
-    let (mut plain, mut is_code) = (Vec::new(), false);
+    let mut plain = Vec::new();
+    let mut is_code = false;
     for token in html5gum::Tokenizer::new(&*text).flatten() {
         match token {
             html5gum::Token::String(words) if !is_code => plain.extend_from_slice(&words),

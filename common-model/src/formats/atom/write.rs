@@ -59,9 +59,10 @@ pub(in crate::formats) fn write_entry(
         crate::model::dedup(&mut authors);
         authors.into_iter().for_each(|name| xml.tag("author").with(|xml| xml.tag("name").text(name)));
         // An entry needs content or an alternate link.
-        match links.iter().any(|link| link.rel == "alternate") {
-            true => xml.each("summary", record.summary.original()),
-            false => xml.tag("content").text(record.summary.as_str()),
+        if links.iter().any(|link| link.rel == "alternate") {
+            xml.each("summary", record.summary.original())
+        } else {
+            xml.tag("content").text(record.summary.as_str())
         }
         for keyword in &record.keywords {
             let scheme = keyword.thesaurus.as_ref().and_then(|thesaurus| thesaurus.uri.as_deref());

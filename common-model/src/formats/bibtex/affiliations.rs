@@ -45,7 +45,8 @@ impl Roll {
 /// Reads Web of Science's `Family, Given/0000-… Family, Given/0000-…`.
 pub(super) fn tie_orcids(latex: &str, authors: &mut [Author]) {
     const LENGTH: usize = 19;
-    let (text, roll) = (to_text(latex), Roll::of(authors));
+    let text = to_text(latex);
+    let roll = Roll::of(authors);
     let mut text = text.as_str();
     while let Some((name, (orcid, rest))) =
         text.split_once('/').and_then(|(name, rest)| Some((name, rest.split_at_checked(LENGTH)?)))
@@ -69,10 +70,11 @@ pub(super) fn tie(latex: &str, authors: &mut [Author], is_complete: bool) -> Vec
     let mut places: Vec<_> =
         text.split(';').map(str::trim).filter(|name| !name.is_empty()).map(Organisation::named).collect();
     let mut is_tied = vec![false; places.len()];
-    let (is_marked, count) = (authors.iter().any(|(_, marks)| !marks.is_empty()), authors.len());
+    let is_marked = authors.iter().any(|(_, marks)| !marks.is_empty());
+    let count = authors.len();
     for (position, (author, marks)) in authors.iter_mut().enumerate() {
-        let own: Vec<_> = match () {
-            () if is_marked => marks
+        let own: Vec<_> = if is_marked {
+            marks
                 .iter()
                 .filter_map(|mark| {
                     mark.bytes()
@@ -81,11 +83,14 @@ pub(super) fn tie(latex: &str, authors: &mut [Author], is_complete: bool) -> Vec
                         })?
                         .checked_sub(1)
                 })
-                .collect(),
-            () if count == 1 || (is_complete && places.len() == 1) => (0..places.len()).collect(),
+                .collect()
+        } else if count == 1 || (is_complete && places.len() == 1) {
+            (0..places.len()).collect()
+        } else if position == 0 {
             // The first affiliation is always the first author's; of the others nothing is said.
-            () if position == 0 => vec![0],
-            () => Vec::new(),
+            vec![0]
+        } else {
+            Vec::new()
         };
         for index in own.into_iter().filter(|index| *index < places.len()) {
             author.affiliations.push(places[index].clone());
@@ -101,7 +106,8 @@ pub(super) fn tie(latex: &str, authors: &mut [Author], is_complete: bool) -> Vec
 /// Returns the places of lines that name no author, or `None` if no line names one.
 fn tie_named(latex: &str, authors: &mut [Author]) -> Option<Vec<Organisation>> {
     let roll = Roll::of(authors);
-    let (mut tied, mut untied) = (HashSet::new(), Vec::new());
+    let mut tied = HashSet::new();
+    let mut untied = Vec::new();
     let lines: Vec<_> = latex.split(".\n").map(to_text).collect();
     for line in lines.iter().map(|line| line.trim_end_matches('.')).filter(|line| !line.is_empty()) {
         let mut names: Vec<_> = line.split("; ").collect();

@@ -259,17 +259,18 @@ impl Iterator for Entries<'_> {
                 .take_until(|c| !c.is_ascii_alphanumeric() && !"_- ".contains(c))
                 .replace(' ', "")
                 .to_lowercase();
-            let close = match () {
-                () if self.eat('{') => '}',
-                () if !entry.kind.is_empty() && self.eat('(') => ')',
-                () if self.rest.is_empty() && is_at_line_start => {
-                    return Some(Err(Unreadable {
-                        identifier: None,
-                        line: entry.line,
-                        cause: CUT_SHORT.to_owned(),
-                    }));
-                }
-                () => continue,
+            let close = if self.eat('{') {
+                '}'
+            } else if !entry.kind.is_empty() && self.eat('(') {
+                ')'
+            } else if self.rest.is_empty() && is_at_line_start {
+                return Some(Err(Unreadable {
+                    identifier: None,
+                    line: entry.line,
+                    cause: CUT_SHORT.to_owned(),
+                }));
+            } else {
+                continue;
             };
             let start = (self.rest, self.line);
             let read = match entry.kind.as_str() {

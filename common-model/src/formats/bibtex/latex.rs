@@ -72,7 +72,8 @@ fn symbol(command: &str) -> Option<&'static str> {
 pub(super) fn to_text(latex: &str) -> String {
     let mut text = String::with_capacity(latex.len());
     let mut accents = Vec::new();
-    let (mut rest, mut in_math) = (latex, false);
+    let mut rest = latex;
+    let mut in_math = false;
     // A lone dollar sign is money.
     let has_math = (latex.matches('$').count() - latex.matches("\\$").count()).is_multiple_of(2);
     while let Some(first) = rest.chars().next() {

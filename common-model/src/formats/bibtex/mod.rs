@@ -108,7 +108,8 @@ fn parts(text: &str, limits: Limits) -> impl Iterator<Item = Part> + use<> {
                 entry.key.clone_from(own);
             }
         }
-        let (text, name) = (entry.to_string(), Some(entry.key).filter(|key| !key.is_empty()));
+        let text = entry.to_string();
+        let name = Some(entry.key).filter(|key| !key.is_empty());
         parts.push(Part::Document(
             Excerpt { format: Format::BibTex, text, line: entry.line, name, warnings: entry.warnings }.into(),
         ));

@@ -5,7 +5,8 @@ use crate::{Organisation, Party, Person};
 
 /// Splits at the characters that stand outside all braces.
 fn split_outside(latex: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
-    let (mut depth, mut previous) = (0_usize, ' ');
+    let mut depth = 0_usize;
+    let mut previous = ' ';
     let splits = |c: char| {
         depth = (depth + usize::from(c == '{')).saturating_sub(usize::from(c == '}'));
         std::mem::replace(&mut previous, c) != '\\' && depth == 0 && is_separator(c)

@@ -34,11 +34,12 @@ impl Keys {
 }
 
 fn name(party: &Party) -> Option<String> {
-    let guarded = |part: &str| match part.contains(',')
-        || part.split_whitespace().any(|word| word.eq_ignore_ascii_case("and"))
-    {
-        true => format!("{{{}}}", escape(part)),
-        false => escape(part),
+    let guarded = |part: &str| {
+        if part.contains(',') || part.split_whitespace().any(|word| word.eq_ignore_ascii_case("and")) {
+            format!("{{{}}}", escape(part))
+        } else {
+            escape(part)
+        }
     };
     match party
         .person

@@ -104,7 +104,8 @@ fn endpoint(address: &str) -> String {
 
 /// `base` is where the capabilities were fetched from.
 pub(in crate::formats) fn documents(root: Element<'_>, kind: &str, base: Option<&str>) -> Vec<Document> {
-    let (version, operations) = (root.attribute("version").unwrap_or_default(), operations(root));
+    let version = root.attribute("version").unwrap_or_default();
+    let operations = operations(root);
     let advertised =
         DATA_OPERATIONS.iter().find_map(|wanted| operations.iter().find(|(name, _)| name == wanted)?.1);
     let fetched = base.filter(|base| is_web_url(base));

@@ -93,9 +93,10 @@ fn provider(about: Element<'_>) -> Option<Party> {
             .and_then(|it| it.text_of("Address"))
             .or_else(|| text(&["DeliveryPoint"])),
     );
-    (address.city, address.country) = (text(&["City"]), text(&["Country"]));
-    (address.region, address.postal_code) =
-        (text(&["StateOrProvince", "AdministrativeArea"]), text(&["PostCode", "PostalCode"]));
+    address.city = text(&["City"]);
+    address.country = text(&["Country"]);
+    address.region = text(&["StateOrProvince", "AdministrativeArea"]);
+    address.postal_code = text(&["PostCode", "PostalCode"]);
     (party.name().is_some() || !party.emails.is_empty()).then_some(party)
 }
 

@@ -178,9 +178,10 @@ impl<'a> Unfolding<'a> {
         self.nodes_left = self.nodes_left.saturating_sub(triples.len());
         self.path.push(subject);
         for triple in triples {
-            let name = match triple.predicate == oxrdf::vocab::rdf::TYPE {
-                true => "@type".to_owned(),
-                false => local_name(triple.predicate.as_str()).to_lowercase(),
+            let name = if triple.predicate == oxrdf::vocab::rdf::TYPE {
+                "@type".to_owned()
+            } else {
+                local_name(triple.predicate.as_str()).to_lowercase()
             };
             let object = match &triple.object {
                 Term::Literal(literal) => Node::literal(literal.value(), literal.language()),

@@ -138,9 +138,10 @@ impl Reader<'_> {
             .collect();
         let of_entry = entry.and_then(|it| it.first(&["identifier"]));
         let global = of_entry.into_iter().chain(stated.iter().copied()).find(|it| is_global_identifier(it));
-        let own = match is_rdf {
-            true => global.or(self.node.iri()).or(of_entry).or(stated.first().copied()),
-            false => stated.first().copied().or(self.node.iri()),
+        let own = if is_rdf {
+            global.or(self.node.iri()).or(of_entry).or(stated.first().copied())
+        } else {
+            stated.first().copied().or(self.node.iri())
         };
         // Such as a prefixed name whose prefix only a remote context declares.
         let unresolved =
@@ -158,11 +159,14 @@ impl Reader<'_> {
             .iter()
             .map(|term| dublin_core::resource_type(term))
             .find(ResourceType::is_listed);
-        record.resource_type = Some(match () {
-            () if node.has_type(&["DataService"]) => ResourceType::Service,
-            () if node.has_type(&["DatasetSeries"]) => ResourceType::Series,
-            () if node.has_type(&["Document"]) => stated.unwrap_or(ResourceType::Publication),
-            () => stated.unwrap_or(ResourceType::Dataset),
+        record.resource_type = Some(if node.has_type(&["DataService"]) {
+            ResourceType::Service
+        } else if node.has_type(&["DatasetSeries"]) {
+            ResourceType::Series
+        } else if node.has_type(&["Document"]) {
+            stated.unwrap_or(ResourceType::Publication)
+        } else {
+            stated.unwrap_or(ResourceType::Dataset)
         });
         let owned = |names: &[&str]| node.first(names).map(str::to_owned);
         record.bibliographic = non_default(Bibliographic {
@@ -290,7 +294,8 @@ impl Reader<'_> {
             let inner =
                 place.all(&["geometry", "geo"]).flat_map(|it| it.values(&["aswkt", "asgeojson", "asgml"]));
             let literal = place.value.as_deref().filter(|_| place.iri().is_none() && place.fields.is_empty());
-            let (mut unread, mut is_located) = (Vec::new(), false);
+            let mut unread = Vec::new();
+            let mut is_located = false;
             // The same geometry often comes in several encodings.
             for written in
                 place.values(&["bbox", "geometry", "aswkt", "centroid"]).chain(inner).chain(literal)

@@ -20,25 +20,22 @@ pub(super) fn party(node: &Node, role: Role, language: Option<Language>) -> Opti
     let employer = node.text(&["organization-name", "organisation-name"], language).on_one_line();
     let name = node.label(language).on_one_line();
     let owned = |node: &Node, names: &[&str]| node.first(names).map(str::to_owned);
-    let mut party = match () {
-        () if name.is_empty()
-            && employer.is_empty()
-            && !node.fields.iter().any(|(name, _)| name.contains("mail") || name == "mbox") =>
-        {
-            let iri = node.iri()?;
-            let organisation =
-                Organisation { uri: Some(iri.to_owned()), ..Organisation::named(name_in(iri)) };
-            Party { organisation: Some(organisation), ..Party::default() }
-        }
-        () if name.is_empty() || name == employer => Party::default(),
-        () if node.has_type(&["Person", "Individual"]) => {
-            let parts = Person::from_parts(owned(node, &["givenname"]), owned(node, &["familyname"]));
-            Party { person: Some(Person { name: name.as_str().to_owned(), ..parts }), ..Party::default() }
-        }
-        () if node.has_type(&["Organization", "Organisation"]) => {
-            Party { organisation: Some(Organisation::named(name)), ..Party::default() }
-        }
-        () => dublin_core::party(role.clone(), name),
+    let mut party = if name.is_empty()
+        && employer.is_empty()
+        && !node.fields.iter().any(|(name, _)| name.contains("mail") || name == "mbox")
+    {
+        let iri = node.iri()?;
+        let organisation = Organisation { uri: Some(iri.to_owned()), ..Organisation::named(name_in(iri)) };
+        Party { organisation: Some(organisation), ..Party::default() }
+    } else if name.is_empty() || name == employer {
+        Party::default()
+    } else if node.has_type(&["Person", "Individual"]) {
+        let parts = Person::from_parts(owned(node, &["givenname"]), owned(node, &["familyname"]));
+        Party { person: Some(Person { name: name.as_str().to_owned(), ..parts }), ..Party::default() }
+    } else if node.has_type(&["Organization", "Organisation"]) {
+        Party { organisation: Some(Organisation::named(name)), ..Party::default() }
+    } else {
+        dublin_core::party(role.clone(), name)
     };
     if !employer.is_empty() {
         party.organisation.get_or_insert_with(|| Organisation::named(employer));

@@ -40,11 +40,14 @@ impl Resources {
     ) -> Result<Self, ReadError> {
         let is_topic_of =
             graph.intern(NamedNode::new_unchecked("http://xmlns.com/foaf/0.1/isPrimaryTopicOf").into());
-        let (mut resources, mut catalogues, mut topics) = (Vec::new(), HashSet::new(), Vec::new());
+        let mut resources = Vec::new();
+        let mut catalogues = HashSet::new();
+        let mut topics = Vec::new();
         let mut means = HashSet::new();
         let mut listed = Vec::new();
         for (subject, predicate, object) in graph.triples() {
-            let (iri, value) = (graph.text(predicate), graph.text(object));
+            let iri = graph.text(predicate);
+            let value = graph.text(object);
             let is_dcat = |iri: &str| iri.contains("/ns/dcat") || iri.contains("//schema.org/");
             match local_name(iri) {
                 "type"
@@ -106,7 +109,8 @@ impl Resources {
         if bounds.is_empty() && !envelope.is_hydra && envelope.linked_datasets.is_empty() {
             return Err(ReadError::NoCatalogue("RDF"));
         }
-        (envelope.is_list, envelope.is_dcat) = (true, true);
+        envelope.is_list = true;
+        envelope.is_dcat = true;
         let catalogue_records = topics.into_iter().filter(|(_, record)| !bounds.contains(record)).collect();
         let left = resources.into_iter();
         Ok(Self {

@@ -205,20 +205,19 @@ fn access_level(record: &Record) -> Option<&'static str> {
                 .iter()
                 .any(|part| it.contains(part))
         });
-    match () {
-        () if says(&["non-public", "closedaccess"]) => Some("non-public"),
-        () if is_classified
-            || constraints.access.contains(&Restriction::Restricted)
-            || says(&["restrictedaccess", "embargo", "article13"]) =>
-        {
-            Some("restricted public")
-        }
-        () if constraints.access.contains(&Restriction::Unrestricted)
-            || says(&["nolimitations", "no limitation", "no restriction", "openaccess", "open access"]) =>
-        {
-            Some("public")
-        }
-        () => (notes.is_empty() && is_openly_licensed).then_some("public"),
+    if says(&["non-public", "closedaccess"]) {
+        Some("non-public")
+    } else if is_classified
+        || constraints.access.contains(&Restriction::Restricted)
+        || says(&["restrictedaccess", "embargo", "article13"])
+    {
+        Some("restricted public")
+    } else if constraints.access.contains(&Restriction::Unrestricted)
+        || says(&["nolimitations", "no limitation", "no restriction", "openaccess", "open access"])
+    {
+        Some("public")
+    } else {
+        (notes.is_empty() && is_openly_licensed).then_some("public")
     }
 }
 

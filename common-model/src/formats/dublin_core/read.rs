@@ -23,7 +23,8 @@ pub(in crate::formats) fn read(root: Element<'_>, from_csw: bool, warnings: &mut
             }
             "temporalextent" => {
                 let mut end = |name| Date::salvage(&element.text_of(name)?, warnings);
-                let (start, end) = (end("begin"), end("end"));
+                let start = end("begin");
+                let end = end("end");
                 record.periods.extend(crate::Period::checked(start, end, warnings));
             }
             _ => {
@@ -66,9 +67,10 @@ fn complete(mut record: Record, identifiers: Vec<(&str, String)>, from_csw: bool
 
 fn identify(record: &mut Record, mut identifiers: Vec<(&str, String)>, from_csw: bool) {
     // A catalogue lists its own identifier first, except Esri's, which labels it.
-    let own = match from_csw {
-        true => identifiers.iter().position(|(scheme, _)| scheme.ends_with("DocID")),
-        false => identifiers.iter().position(|(_, identifier)| is_global_identifier(identifier)),
+    let own = if from_csw {
+        identifiers.iter().position(|(scheme, _)| scheme.ends_with("DocID"))
+    } else {
+        identifiers.iter().position(|(_, identifier)| is_global_identifier(identifier))
     };
     let Some((_, identifier)) = identifiers.get(own.unwrap_or(0)) else { return };
     record.identifier.clone_from(identifier);
@@ -240,9 +242,10 @@ impl Term<'_> {
     }
 
     fn relation(&self, kind: Option<RelationKind>) -> Relation {
-        let target = match self.value.contains(char::is_whitespace) {
-            true => Citation { title: self.text(), ..Citation::default() },
-            false => Citation { identifiers: vec![Identifier::new(self.value)], ..Citation::default() },
+        let target = if self.value.contains(char::is_whitespace) {
+            Citation { title: self.text(), ..Citation::default() }
+        } else {
+            Citation { identifiers: vec![Identifier::new(self.value)], ..Citation::default() }
         };
         Relation { kind, initiative: None, target }
     }

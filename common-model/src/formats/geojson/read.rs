@@ -95,10 +95,8 @@ pub(in crate::formats) fn read(
     let assets = object["assets"].as_object().into_iter().flat_map(|assets| assets.values());
     for link in items(&object["links"]).iter().chain(assets) {
         let relation = link["rel"].as_str().or(link["roles"][0].as_str()).unwrap_or_default();
-        let (url, title) = (
-            text(&link["href"]).unwrap_or_default(),
-            named(&link["title"], &[]).or_else(|| text(&link["name"])),
-        );
+        let url = text(&link["href"]).unwrap_or_default();
+        let title = named(&link["title"], &[]).or_else(|| text(&link["name"]));
         atom::typed_link(&mut record, relation, &url, title.as_deref(), text(&link["type"]).as_deref());
     }
     Ok(record)
@@ -189,6 +187,7 @@ fn add_extent(object: &Value, record: &mut Record, warnings: &mut Vec<String>) {
     ];
     let interval = first(interval.into_iter().find(|it| !it.is_null()).unwrap_or(time));
     let mut end = |end: Option<&Value>| Date::salvage(&text(end?).filter(|end| end != "..")?, warnings);
-    let (start, finish) = (end(items(&interval).first()), end(items(&interval).last()));
+    let start = end(items(&interval).first());
+    let finish = end(items(&interval).last());
     record.periods.extend(Period::checked(start, finish, warnings));
 }

@@ -101,9 +101,10 @@ pub(in crate::formats) fn feature(record: &Record, links: &[WebLink]) -> Value {
 /// A box across the antimeridian is cut there, as RFC 7946 asks.
 fn geometry(footprint: &Footprint) -> Value {
     let is_on_the_map = |shape: &Shape| shape.outline().iter().all(|position| position[0].abs() <= 180.0);
-    let shapes: Vec<_> = match footprint.boxes.is_empty() && footprint.shapes.iter().all(is_on_the_map) {
-        true => footprint.shapes.clone(),
-        false => footprint.bounds().iter().flat_map(BoundingBox::halves).map(|half| half.shape()).collect(),
+    let shapes: Vec<_> = if footprint.boxes.is_empty() && footprint.shapes.iter().all(is_on_the_map) {
+        footprint.shapes.clone()
+    } else {
+        footprint.bounds().iter().flat_map(BoundingBox::halves).map(|half| half.shape()).collect()
     };
     let parts: Vec<_> = shapes
         .into_iter()

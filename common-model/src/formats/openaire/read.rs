@@ -135,10 +135,8 @@ impl Reader<'_> {
         );
         for subject in root.all("Subject") {
             let Some(uri) = subject.text() else { continue };
-            let (term, scheme) = (
-                uri.trim_end_matches('/').rsplit(['/', '#']).next().unwrap_or_default(),
-                subject.attribute("scheme"),
-            );
+            let term = uri.trim_end_matches('/').rsplit(['/', '#']).next().unwrap_or_default();
+            let scheme = subject.attribute("scheme");
             match TopicCategory::parse(term) {
                 topic if topic.is_listed() && uri.contains("TopicCategory") => record.topics.push(topic),
                 _ => {
@@ -174,8 +172,8 @@ impl Reader<'_> {
             record.dates.extend(self.date(written).map(|date| Event { kind: Some(kind), date }));
         }
         if let Some(collected) = dates.and_then(|dates| dates.child("Collected")) {
-            let (start, end) =
-                (self.date(collected.attribute("startDate")), self.date(collected.attribute("endDate")));
+            let start = self.date(collected.attribute("startDate"));
+            let end = self.date(collected.attribute("endDate"));
             record.periods.extend(Period::checked(start, end, self.warnings));
         }
     }

@@ -118,8 +118,9 @@ impl Writer<'_> {
         }
         self.xml.each("PublicationDate", record.reference_date());
         let (first_page, last_page) = details.page_range();
-        let (volume, issue, edition) =
-            (details.volume.as_deref(), details.issue.as_deref(), record.edition.as_deref());
+        let volume = details.volume.as_deref();
+        let issue = details.issue.as_deref();
+        let edition = record.edition.as_deref();
         for (name, value) in [
             ("Volume", volume),
             ("Issue", issue),

@@ -106,12 +106,13 @@ impl Writer<'_> {
     pub(super) fn context(&mut self) {
         let record = self.record;
         for project in &record.projects {
-            match project.title.is_empty() && project.acronym.is_none() && project.identifiers.is_empty() {
-                true => project
+            if project.title.is_empty() && project.acronym.is_none() && project.identifiers.is_empty() {
+                project
                     .funding
                     .iter()
-                    .for_each(|funding| self.nest(&["OriginatesFrom"], |it| it.funding(funding))),
-                false => self.nest(&["OriginatesFrom"], |it| it.project(project)),
+                    .for_each(|funding| self.nest(&["OriginatesFrom"], |it| it.funding(funding)))
+            } else {
+                self.nest(&["OriginatesFrom"], |it| it.project(project))
             }
         }
         for publication in &record.publications {

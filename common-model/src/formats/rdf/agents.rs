@@ -62,7 +62,8 @@ impl Description<'_> {
 
     /// Names have no language tag, so that one name is one literal whatever the record's language.
     fn organisation(&mut self, organisation: &Organisation) -> Option<String> {
-        let (iri, out) = (self.uris.of(Kind::Organization, &organisation_id(organisation)?), &mut self.out);
+        let iri = self.uris.of(Kind::Organization, &organisation_id(organisation)?);
+        let out = &mut self.out;
         out.class(&iri, "foaf:Organization");
         out.class(&iri, "foaf:Agent");
         out.text(&iri, "foaf:name", organisation.name.as_str());
@@ -159,13 +160,16 @@ impl Description<'_> {
             .iter()
             .filter_map(|party| self.person_iri(party).or_else(|| of_organisation(party)))
             .collect();
-        let (item, out) = (self.item, &mut self.out);
-        let (mut holder, mut predicate) = (item.to_owned(), "bibo:authorList");
+        let item = self.item;
+        let out = &mut self.out;
+        let mut holder = item.to_owned();
+        let mut predicate = "bibo:authorList";
         for (number, author) in authors.iter().enumerate() {
             let cell = part_of(item, format_args!("author-{number}"));
             out.own(&holder, predicate, &cell);
             out.own(&cell, "rdf:first", author);
-            (holder, predicate) = (cell, "rdf:rest");
+            holder = cell;
+            predicate = "rdf:rest";
         }
         if !authors.is_empty() {
             out.term(&holder, predicate, "rdf:nil");
@@ -191,7 +195,8 @@ impl Description<'_> {
             let Some((person, id)) = self.person_iri(party).zip(organisation_id(organisation)) else {
                 continue;
             };
-            let (statement, out) = (part_of(self.item, format_args!("membership-{number}")), &mut self.out);
+            let statement = part_of(self.item, format_args!("membership-{number}"));
+            let out = &mut self.out;
             out.class(&statement, "rdf:Statement");
             out.own(&statement, "rdf:subject", &self.uris.of(Kind::Organization, &id));
             out.term(&statement, "rdf:predicate", "foaf:member");

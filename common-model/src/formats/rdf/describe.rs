@@ -81,7 +81,8 @@ fn build(
 ) -> Vec<Triple> {
     let item = uris.item(&record.identifier);
     let mut description = Description { out: Statements::default(), record, uris, item: &item };
-    (description.out.language, description.out.only) = (record.language, only);
+    description.out.language = record.language;
+    description.out.only = only;
     description.classes();
     description.resource();
     description.parties();
@@ -93,7 +94,8 @@ fn build(
 
 impl Description<'_> {
     fn classes(&mut self) {
-        let (record, item) = (self.record, self.item);
+        let record = self.record;
+        let item = self.item;
         let classes: &[&str] = match record.resource_type {
             Some(ResourceType::Service) => &["dcat:DataService"],
             Some(ResourceType::Series) => &["dcat:DatasetSeries", "dcat:Dataset"],
@@ -133,7 +135,9 @@ impl Description<'_> {
 
     /// What is known of the record itself, and where it came from.
     fn catalogue_record(&mut self) {
-        let (record, item, provenance) = (self.record, self.item, &self.record.provenance);
+        let record = self.record;
+        let item = self.item;
+        let provenance = &self.record.provenance;
         provenance.url.as_ref().inspect(|url| self.out.link(item, "rdfs:seeAlso", url));
         let entry = self.out.part(item, "foaf:isPrimaryTopicOf", "record", "prov:Entity");
         // DCAT-AP demands a date of a catalogue record.

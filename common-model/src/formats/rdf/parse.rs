@@ -54,7 +54,8 @@ impl Graph {
         triples: impl Iterator<Item = Result<impl Into<Triple>, E>>,
         interrupts: impl Fn(&E) -> bool,
     ) -> Self {
-        let (mut graph, mut last) = (Self::default(), None);
+        let mut graph = Self::default();
+        let mut last = None;
         for triple in triples {
             match triple.map(Into::into) {
                 Ok(Triple { subject, predicate, object }) => {
@@ -81,7 +82,8 @@ impl Graph {
         if let Some(id) = self.ids.get(&term) {
             return *id;
         }
-        let (id, term) = (self.terms.len() as TermId, Arc::new(term));
+        let id = self.terms.len() as TermId;
+        let term = Arc::new(term);
         self.terms.push((Arc::clone(&term), Vec::new()));
         self.ids.insert(term, id);
         id
@@ -163,7 +165,9 @@ pub(crate) fn read_xml(mut fragment: Fragment, base: Option<&str>) -> Result<Gra
 fn with_labels(xml: &str) -> (String, HashSet<String>) {
     const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
     const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
-    let (mut out, mut mended, mut copied) = (String::new(), HashSet::new(), 0);
+    let mut out = String::new();
+    let mut mended = HashSet::new();
+    let mut copied = 0;
     let document = roxmltree::Document::parse(xml);
     for element in document.iter().flat_map(roxmltree::Document::descendants) {
         let Some(resource) = element.attribute_node((RDF, "resource")) else { continue };

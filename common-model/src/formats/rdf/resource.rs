@@ -15,7 +15,9 @@ const INSPIRE_CODES: &str = "http://inspire.ec.europa.eu/metadata-codelist";
 
 impl Description<'_> {
     pub(super) fn resource(&mut self) {
-        let (record, item, out) = (self.record, self.item, &mut self.out);
+        let record = self.record;
+        let item = self.item;
+        let out = &mut self.out;
         out.texts(item, "dct:title", &record.title);
         record.alternate_titles.iter().for_each(|title| out.texts(item, "dct:alternative", title));
         out.texts(item, "dct:description", &record.summary);
@@ -101,7 +103,9 @@ impl Description<'_> {
     }
 
     fn extent(&mut self) {
-        let (record, item, out) = (self.record, self.item, &mut self.out);
+        let record = self.record;
+        let item = self.item;
+        let out = &mut self.out;
         let bounds = record.footprint.bounds();
         for (number, bounds) in bounds.iter().enumerate() {
             let location = out.part(item, "dct:spatial", format_args!("location-{number}"), "dct:Location");
@@ -150,7 +154,8 @@ impl Description<'_> {
     }
 
     fn rights(&mut self) {
-        let (constraints, item) = (&self.record.constraints, self.item);
+        let constraints = &self.record.constraints;
+        let item = self.item;
         let address = |licence: &Licence| {
             licence
                 .uri
@@ -208,7 +213,8 @@ impl Description<'_> {
     }
 
     fn links(&mut self) {
-        let (record, item) = (self.record, self.item);
+        let record = self.record;
+        let item = self.item;
         let is_service = record.resource_type == Some(ResourceType::Service);
         let endpoints = record
             .service
@@ -308,7 +314,8 @@ impl Description<'_> {
     }
 
     fn relations(&mut self) {
-        let (record, item) = (self.record, self.item);
+        let record = self.record;
+        let item = self.item;
         if let Some(parent) = self.target(record.parent.as_slice()) {
             self.out.link(item, "dct:isPartOf", &parent);
             self.out.link(item, "dcat:inSeries", &parent);

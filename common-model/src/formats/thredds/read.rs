@@ -54,7 +54,8 @@ pub(in crate::formats) fn read(root: Element<'_>, warnings: &mut Vec<String>) ->
 }
 
 fn access(way: Element<'_>) -> Option<Link> {
-    let (kind, url) = (way.attribute("type").unwrap_or_default(), way.attribute("url")?);
+    let kind = way.attribute("type").unwrap_or_default();
+    let url = way.attribute("url")?;
     let upper = kind.to_ascii_uppercase();
     let is_ogc = ["WMS", "WCS", "WFS", "SOS"].contains(&upper.as_str());
     Some(Link {
@@ -154,7 +155,8 @@ fn period(coverage: Element<'_>, warnings: &mut Vec<String>) -> Option<Period> {
     let mut date = |name| {
         Date::salvage(&coverage.text_of(name).filter(|time| !time.eq_ignore_ascii_case("present"))?, warnings)
     };
-    let (start, end) = (date("start"), date("end"));
+    let start = date("start");
+    let end = date("end");
     let moved = |from: Option<Date>, forward: bool| {
         let length: Span = coverage.text_of("duration")?.parse().ok()?;
         let from = Timestamp::from_millisecond(from?.first_ms()).ok()?.to_zoned_datetime(TimeZone::UTC);

@@ -53,9 +53,11 @@ impl Parser<'_> {
         let upper = name.to_ascii_uppercase();
         match upper.split_once('_') {
             None if upper == "CASEI" || upper == "ACCENTI" => {
-                let (mut name, mut open) = (self.scanner.name()?, 1);
+                let mut name = self.scanner.name()?;
+                let mut open = 1;
                 while self.scanner.symbol("(") {
-                    (name, open) = (self.scanner.name()?, open + 1);
+                    name = self.scanner.name()?;
+                    open += 1;
                 }
                 (0..open).try_for_each(|_| self.scanner.expect(")"))?;
                 self.predicate(record_property(name)?, false)
@@ -89,7 +91,8 @@ impl Parser<'_> {
                 .ok_or_else(|| FilterError::invalid(format!("`{written}` is not a date"))),
         };
         let period = Period::new(date(&start)?, date(&end)?);
-        let (first, last) = (period.first_ms(), period.last_ms());
+        let first = period.first_ms();
+        let last = period.last_ms();
         let overlapping = Filter::Property(property, Test::Compare(Comparison::Equal, Literal::Time(period)));
         let during = |stretch| Filter::Property(property, Test::During(stretch));
         Ok(match relation {

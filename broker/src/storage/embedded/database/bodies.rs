@@ -60,7 +60,8 @@ impl Encoder {
         record: &Record,
         original: &Original,
     ) -> Result<Body, EngineError> {
-        let (text, (first, is_apart)) = (original.as_str().as_bytes(), joined(record, original)?);
+        let text = original.as_str().as_bytes();
+        let (first, is_apart) = joined(record, original)?;
         Ok(Body {
             format: original.format(),
             record: self.compressor.compress(&first)?,

@@ -190,8 +190,8 @@ impl<'a> Batch<'a> {
             || entries::create(self.database, &record.identifier, &self.run.source, stored),
             Ok,
         )?;
-        let (origin_identifier, modified) =
-            (&record.provenance.origin_identifier, record.modified.map(|date| date.first_ms()));
+        let origin_identifier = &record.provenance.origin_identifier;
+        let modified = record.modified.map(|date| date.first_ms());
         self.execute(
             "REPLACE INTO copies VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
             params![

@@ -99,12 +99,14 @@ fn change_time(database: &Connection) -> Result<i64, EngineError> {
 fn sequence_before(database: &Connection, millisecond: i64) -> Result<u64, EngineError> {
     let mut select = database
         .prepare_cached("SELECT changed FROM entries WHERE sequence >= ? ORDER BY sequence LIMIT 1")?;
-    let (mut low, mut high) = (0, last_sequence(database)?);
+    let mut low = 0;
+    let mut high = last_sequence(database)?;
     while low < high {
         let middle = high - (high - low) / 2;
-        match select.query_row([middle], |row| row.get::<_, i64>(0))? < millisecond {
-            true => low = middle,
-            false => high = middle - 1,
+        if select.query_row([middle], |row| row.get::<_, i64>(0))? < millisecond {
+            low = middle
+        } else {
+            high = middle - 1
         }
     }
     Ok(low)

@@ -32,7 +32,8 @@ impl Rows {
         let mut starts = vec![0_u32; width + 1];
         self.numbers.iter().for_each(|number| starts[*number as usize + 1] += 1);
         (0..width).for_each(|index| starts[index + 1] += starts[index]);
-        let (mut next, mut numbers) = (starts.clone(), vec![0; self.numbers.len()]);
+        let mut next = starts.clone();
+        let mut numbers = vec![0; self.numbers.len()];
         for row in 0..self.starts.len() {
             for number in self.row(row) {
                 numbers[next[*number as usize] as usize] = row as u32;
@@ -54,7 +55,9 @@ pub(super) struct Column {
 
 impl Column {
     pub(super) fn load(segment: &SegmentReader, property: Property) -> Result<Self, EngineError> {
-        let (kind, mut terms, mut by_document) = (property.kind(), TermList::default(), Rows::default());
+        let kind = property.kind();
+        let mut terms = TermList::default();
+        let mut by_document = Rows::default();
         if let Some(stored) = segment.fast_fields().bytes(property.name())? {
             terms = TermList::with_room_for(stored.num_terms());
             by_document.starts.reserve_exact(segment.max_doc() as usize + 1);

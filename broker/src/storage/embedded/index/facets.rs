@@ -25,7 +25,10 @@ impl Values {
     pub(super) fn new(columns: &[&Column], property: Property, ignores_case: bool) -> Self {
         let is_folded = ignores_case && property.kind() == Kind::Text;
         let mut values = Self { numbers: vec![Vec::new(); columns.len()], shown: Vec::new() };
-        let (mut last_value, mut last_term, mut uses, mut most_uses) = (None, None, 0, 0);
+        let mut last_value = None;
+        let mut last_term = None;
+        let mut uses = 0;
+        let mut most_uses = 0;
         term_list::merge(columns.iter().map(|column| &column.terms), |term, segment, ordinal| {
             let value = if is_folded { term.split(|byte| *byte == 0).next().unwrap_or(term) } else { term };
             let place = (segment as u32, ordinal as u32);
@@ -37,7 +40,8 @@ impl Values {
                 + if last_term.replace(term) == Some(term) { uses } else { 0 };
             let number = values.shown.len() - 1;
             if uses > most_uses {
-                (most_uses, values.shown[number]) = (uses, place);
+                most_uses = uses;
+                values.shown[number] = place;
             }
             values.numbers[segment].push(number as u32);
         });
@@ -58,7 +62,8 @@ impl Values {
         let wanted =
             first..first + self.shown[first..].partition_point(|place| term(*place).starts_with(prefix));
         // Beside each count is the last record in it, which may have the value in two spellings.
-        let (mut counts, mut record) = (vec![(0_u32, 0_u32); wanted.len()], 0);
+        let mut counts = vec![(0_u32, 0_u32); wanted.len()];
+        let mut record = 0;
         for ((column, numbers), documents) in
             columns.iter().zip(&self.numbers).zip(matches).filter(|_| !wanted.is_empty())
         {

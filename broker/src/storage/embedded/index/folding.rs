@@ -37,7 +37,8 @@ impl Places {
         for group in &self.0 {
             let mut is_shown = false;
             for (segment, document) in group {
-                let (documents, document) = (&mut matches[*segment as usize], *document as usize);
+                let documents = &mut matches[*segment as usize];
+                let document = *document as usize;
                 if documents.contains(document) && std::mem::replace(&mut is_shown, true) {
                     documents.remove(document);
                 }

@@ -16,7 +16,8 @@ impl Ranks {
     pub(super) fn new(segments: &[Segment], property: Property) -> Result<Self, EngineError> {
         let columns = Segment::columns(segments, property)?;
         let mut term_ranks = vec![Vec::new(); columns.len()];
-        let (mut rank, mut previous) = (0, None);
+        let mut rank = 0;
+        let mut previous = None;
         term_list::merge(columns.iter().map(|column| &column.terms), |term, segment, _| {
             rank += u32::from(previous.replace(term) != Some(term));
             term_ranks[segment].push(rank);

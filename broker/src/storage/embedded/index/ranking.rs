@@ -39,7 +39,8 @@ fn word_scores(segment: &Segment, terms: &[String]) -> Result<Vec<f32>, EngineEr
     let reader = &segment.reader;
     let mut scores = vec![0.0; reader.max_doc() as usize];
     for (field, weight) in FIELDS.stems.into_iter().zip(WEIGHTS) {
-        let (index, lengths) = (reader.inverted_index(field)?, reader.get_fieldnorms_reader(field)?);
+        let index = reader.inverted_index(field)?;
+        let lengths = reader.get_fieldnorms_reader(field)?;
         // A word that is the same in two languages of a record counts once.
         let mut counted = segment.no_documents();
         for term in terms {
@@ -51,7 +52,8 @@ fn word_scores(segment: &Segment, terms: &[String]) -> Result<Vec<f32>, EngineEr
             while postings.doc() != TERMINATED {
                 let document = postings.doc();
                 if !reader.is_deleted(document) && !counted.put(document as usize) {
-                    let (count, length) = (postings.term_freq() as f32, lengths.fieldnorm(document) as f32);
+                    let count = postings.term_freq() as f32;
+                    let length = lengths.fieldnorm(document) as f32;
                     scores[document as usize] += relevance::score(weight, count, length);
                 }
                 postings.advance();

@@ -43,8 +43,8 @@ impl Segment {
             it.segments.iter().find(|segment| segment.reader.segment_id() == reader.segment_id())
         });
         let loaded = same.map(|segment| Arc::clone(&segment.loaded)).unwrap_or_else(|| {
-            let (columns, vocabularies) =
-                (Lazy::many(Property::ALL.len()), Lazy::many(FIELDS.schema.num_fields()));
+            let columns = Lazy::many(Property::ALL.len());
+            let vocabularies = Lazy::many(FIELDS.schema.num_fields());
             Arc::new(Loaded { columns, vocabularies, footprints: Lazy::default() })
         });
         let mut alive = FixedBitSet::with_capacity(reader.max_doc() as usize);
@@ -157,7 +157,8 @@ impl Snapshot {
     }
 
     fn facet(&self, request: &FacetRequest, matches: &[FixedBitSet]) -> Result<Facet, EngineError> {
-        let (property, ignores_case) = (request.property, request.ignores_case);
+        let property = request.property;
+        let ignores_case = request.ignores_case;
         if !property.is_listable() {
             return Ok(Facet { property, values: Vec::new() });
         }
@@ -226,7 +227,8 @@ impl Snapshot {
                 keys.push((key.property(), self.ranks(key.property())?, key.is_descending()));
             }
         }
-        let (offset, limit) = (query.offset, query.limit);
+        let offset = query.offset;
+        let limit = query.limit;
         Ok(match (keys.as_slice(), query.filter.ranking_words().as_slice()) {
             ([], []) => {
                 let listing = self.listing.get(|| Ok(Listing::new(&self.segments, identifiers)))?;

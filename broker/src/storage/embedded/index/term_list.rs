@@ -67,7 +67,8 @@ impl TermList {
 
     /// The first ordinal whose term fails a test that the earlier ones pass.
     fn partition(&self, is_before: impl Fn(&[u8]) -> bool) -> usize {
-        let (mut low, mut high) = (0, self.len());
+        let mut low = 0;
+        let mut high = self.len();
         while low < high {
             let middle = low.midpoint(high);
             (low, high) = if is_before(self.get(middle)) { (middle + 1, high) } else { (low, middle) };

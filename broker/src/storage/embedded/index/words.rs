@@ -105,7 +105,8 @@ impl<'a> WordField<'a> {
         let mut slot_terms = Vec::new();
         for slot in slots {
             deadline.check()?;
-            let (terms, mut having) = (self.terms(slot, deadline)?, self.segment.no_documents());
+            let terms = self.terms(slot, deadline)?;
+            let mut having = self.segment.no_documents();
             terms.iter().try_for_each(|term| self.add_documents(term, &mut having))?;
             candidates.intersect_with(&having);
             if candidates.is_clear() {
@@ -131,7 +132,8 @@ impl<'a> WordField<'a> {
 
     /// Where the terms occur among the candidates: the document in the high half, the position in the low.
     fn places(&self, terms: &[TermInfo], candidates: &FixedBitSet) -> Result<Vec<u64>, EngineError> {
-        let (mut places, mut positions) = (Vec::new(), Vec::new());
+        let mut places = Vec::new();
+        let mut positions = Vec::new();
         for term in terms {
             let mut postings =
                 self.index.read_postings_from_terminfo(term, IndexRecordOption::WithFreqsAndPositions)?;

@@ -59,8 +59,8 @@ impl Leader {
         lease: Lease,
         method: Arc<dyn LinkMethod>,
     ) -> Result<Self, Cause> {
-        let (files, catalog) =
-            (tempfile::Builder::new().prefix("isobroker-links-").tempdir()?, cluster.clone());
+        let files = tempfile::Builder::new().prefix("isobroker-links-").tempdir()?;
+        let catalog = cluster.clone();
         let database = files.path().join("links.sqlite");
         let reconciler =
             tokio::task::spawn_blocking(move || method.open(&database, Arc::new(catalog))).await??;
@@ -104,9 +104,10 @@ impl Leader {
                 .filter(|last| **last == self.generation)
                 .ok_or(ClusterError::Fenced)?;
             pointer.generations.retain(|generation| !spent.contains(generation));
-            (pointer.published, pointer.sequence) = (Some(self.generation.clone()), sequence);
-            (pointer.rules, pointer.groups) =
-                (reconciled.fingerprint.clone(), self.groups.iter().map(|it| it.0).collect());
+            pointer.published = Some(self.generation.clone());
+            pointer.sequence = sequence;
+            pointer.rules = reconciled.fingerprint.clone();
+            pointer.groups = self.groups.iter().map(|it| it.0).collect();
             Ok(())
         };
         let mut earlier = cluster.change_pointer(|pointer| publish(pointer, &[])).await?.generations;
@@ -132,8 +133,8 @@ impl Leader {
                 let all = facts.iter().flat_map(|it| {
                     marks(Some(it.graph.name()), Some(&it.subject), Some(&it.predicate), Some(&it.object))
                 });
-                let (marks, last) =
-                    (all.collect::<std::collections::BTreeSet<_>>(), facts.last().map(|it| it.number));
+                let marks = all.collect::<std::collections::BTreeSet<_>>();
+                let last = facts.last().map(|it| it.number);
                 Action::put(
                     index,
                     &row.number().to_string(),

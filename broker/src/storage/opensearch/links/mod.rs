@@ -102,7 +102,8 @@ impl SharedLinks {
             marks(graph.map(|it| it.name()), subject.as_deref(), predicate.as_deref(), object.as_ref());
         let later = dsl::bound("last", "gt", query.after.min(i64::MAX as u64));
         let conditions = marks.iter().map(|mark| dsl::term("marks", mark)).chain([later]);
-        let (view, mut found) = (View::current(&self.cluster.0.quick, index), Vec::new());
+        let view = View::current(&self.cluster.0.quick, index);
+        let mut found = Vec::new();
         let mut pages = view.walk(json!({ "query": dsl::all_of(conditions), "sort": ["last"] }));
         while found.len() < query.limit {
             let Some(rows) = pages.states::<Row>((query.limit - found.len()).clamp(10, 1000)).await? else {
@@ -141,7 +142,8 @@ impl Links for SharedLinks {
 impl LinkStore for SharedLinks {
     /// Does the work, or waits for the broker that does.
     async fn catch_up(&self) -> Result<Reconciled, Cause> {
-        let (cluster, mut leader) = (&self.cluster, self.leader.lock().await);
+        let cluster = &self.cluster;
+        let mut leader = self.leader.lock().await;
         let sequence = cluster.head(&cluster.0.quick).await?.sequence;
         loop {
             leader.take_if(|leader| leader.lease.is_over());

@@ -129,7 +129,8 @@ impl Head {
     }
 
     pub(super) fn append(&mut self, journal: &str, keys: Keys, changes: u64) {
-        (self.commit, self.time) = (self.commit + 1, self.time.max(now()));
+        self.commit += 1;
+        self.time = self.time.max(now());
         self.recent.push(Commit {
             number: self.commit,
             journal: journal.to_owned(),

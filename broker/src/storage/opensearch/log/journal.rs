@@ -125,14 +125,16 @@ impl Journal {
         version: u64,
         start: (u64, i64),
     ) -> Result<(), ClusterError> {
-        let (names, Self { mut entries, others, .. }) = (cluster.clone(), self);
+        let names = cluster.clone();
+        let Self { mut entries, others, .. } = self;
         let records = cluster.index(Index::Records);
         let put = move |entry: &Entry, document| {
             Action::put(&records, &Entry::id(&entry.identifier), version, Some(&document))
         };
         let (entries, of_entries, of_others, put) = blocking(move || {
             for entry in entries.iter_mut().filter(|entry| entry.changed.is_none()) {
-                (entry.sequence, entry.changed) = (start.0 + entry.sequence, Some(start.1));
+                entry.sequence = start.0 + entry.sequence;
+                entry.changed = Some(start.1);
             }
             let of_entries = entries.iter().map(|entry| match put(entry, fields::document(entry)?)? {
                 action if action.bytes() > LARGEST_INDEXED => put(entry, fields::unindexed(entry)?),

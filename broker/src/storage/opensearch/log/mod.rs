@@ -32,7 +32,8 @@ impl Cluster {
 
     async fn head_since(&self, client: &Client, least: Stage) -> Result<Head, ClusterError> {
         let missing = || ClusterError::Missing(self.0.settings.prefix.clone());
-        let (least, mut retries) = (least.max(*self.0.written.lock()), client.retries());
+        let least = least.max(*self.0.written.lock());
+        let mut retries = client.retries();
         loop {
             let found = client.latest(&self.index(Index::Control), HEAD).await;
             let Versioned { doc, version } =
@@ -84,7 +85,9 @@ impl Cluster {
     async fn wait_for(&self, client: &Client, keys: &Keys) -> Result<(Head, Head), ClusterError> {
         let first = self.head(client).await?;
         first.check_usable()?;
-        let (mut head, mut pause, mut since) = (first.clone(), POLL, Instant::now());
+        let mut head = first.clone();
+        let mut pause = POLL;
+        let mut since = Instant::now();
         let patience = self.0.settings.lease / 3;
         loop {
             let awaited = head.pending().find(|it| it.number <= first.commit && it.keys.overlap(keys));
@@ -170,7 +173,8 @@ impl Cluster {
         keys: Keys,
         mut journal: Journal,
     ) -> Result<bool, ClusterError> {
-        let (client, name) = (&self.0.patient, unique_name());
+        let client = &self.0.patient;
+        let name = unique_name();
         self.unhindered()?;
         journal.store(self, &name).await?;
         let mut was_sent = false;

@@ -168,7 +168,8 @@ impl Client {
         ids: &[String],
         options: &str,
     ) -> Result<Vec<Versioned<Option<T>>>, ClusterError> {
-        let (path, mut found) = (format!("{index}/_mget?{options}"), Vec::new());
+        let path = format!("{index}/_mget?{options}");
+        let mut found = Vec::new();
         for ids in ids.chunks(IDS_AT_A_TIME) {
             let check = |reply: &Fetched<T>| check_fetched(reply, ids.len());
             let reply = self.call(Method::POST, &path, &json!({ "ids": ids }), check).await?;
@@ -187,7 +188,8 @@ impl Client {
         index: &str,
         ids: &[String],
     ) -> Result<Vec<Option<T>>, ClusterError> {
-        let (path, mut found) = (format!("{index}/_mget?preference=_primary"), Vec::new());
+        let path = format!("{index}/_mget?preference=_primary");
+        let mut found = Vec::new();
         for ids in ids.chunks(IDS_AT_A_TIME) {
             let first = json!({ "_index": witness.index, "_id": witness.id, "_source": false });
             let asked: Vec<_> =
@@ -259,7 +261,8 @@ impl Client {
 
     /// Sends again whichever items failed for the moment.
     async fn one_bulk(&self, actions: &[Action]) -> Result<Vec<Outcome>, ClusterError> {
-        let (mut outcomes, mut retries) = (vec![None; actions.len()], self.retries());
+        let mut outcomes = vec![None; actions.len()];
+        let mut retries = self.retries();
         let mut most = actions.len();
         loop {
             let open: Vec<_> = (0..actions.len()).filter(|at| outcomes[*at].is_none()).take(most).collect();

@@ -129,9 +129,12 @@ impl View {
             Some(id) => request["pit"] = json!({ "id": id, "keep_alive": KEEP_ALIVE }),
             None => path = format!("{}/{path}", self.index),
         }
-        let check = |reply: &Reply<T>| match reply.timed_out {
-            true => Err(ClusterError::Partial("the search timed out".to_owned())),
-            false => reply._shards.check_all(),
+        let check = |reply: &Reply<T>| {
+            if reply.timed_out {
+                Err(ClusterError::Partial("the search timed out".to_owned()))
+            } else {
+                reply._shards.check_all()
+            }
         };
         match self.client.call(Method::POST, &path, &request, check).await {
             Err(error)
@@ -161,7 +164,8 @@ impl View {
         query: Value,
         order: &str,
     ) -> Result<Vec<T>, ClusterError> {
-        let (mut walk, mut all) = (self.walk(json!({ "query": query, "sort": [order] })), Vec::new());
+        let mut walk = self.walk(json!({ "query": query, "sort": [order] }));
+        let mut all = Vec::new();
         while let Some(states) = walk.states(1000).await? {
             all.extend(states);
         }
@@ -172,7 +176,8 @@ impl View {
 impl Drop for View {
     fn drop(&mut self) {
         if let Some((id, runtime)) = self.moment.take().zip(tokio::runtime::Handle::try_current().ok()) {
-            let (client, body) = (self.client.clone(), json!({ "pit_id": [id] }).to_string().into());
+            let client = self.client.clone();
+            let body = json!({ "pit_id": [id] }).to_string().into();
             // If this fails, it expires.
             runtime.spawn(async move {
                 client.send::<IgnoredAny>(&Method::DELETE, "_search/point_in_time", &body).await

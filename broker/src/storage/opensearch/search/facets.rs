@@ -102,17 +102,20 @@ struct Counter<'a> {
 impl Counter<'_> {
     async fn facet(self, values: &Value, spellings: &Value) -> Result<Facet, ClusterError> {
         let FacetRequest { property, limit, .. } = *self.request;
-        let mut counts = match () {
-            () if !property.is_listable() => Vec::new(),
-            () if is_small(self.request) => self.made_exact(Buckets::deserialize(values)?).await?,
-            () => self.listed(&field(self.request)).await?,
+        let mut counts = if !property.is_listable() {
+            Vec::new()
+        } else if is_small(self.request) {
+            self.made_exact(Buckets::deserialize(values)?).await?
+        } else {
+            self.listed(&field(self.request)).await?
         };
         counts.sort_by(|a, b| (Reverse(a.1), &a.0).cmp(&(Reverse(b.1), &b.0)));
         if is_folded(self.request) {
             counts.truncate(limit);
-            let mut spellings = match is_small(self.request) {
-                true => Buckets::deserialize(spellings)?.counts(),
-                false => self.listed(&fields::values(property)).await?,
+            let mut spellings = if is_small(self.request) {
+                Buckets::deserialize(spellings)?.counts()
+            } else {
+                self.listed(&fields::values(property)).await?
             };
             spellings
                 .sort_by(|a, b| (folded(&a.0), Reverse(a.1), &a.0).cmp(&(folded(&b.0), Reverse(b.1), &b.0)));
@@ -147,8 +150,8 @@ impl Counter<'_> {
     /// Every term with the prefix.
     async fn listed(&self, field: &str) -> Result<Counts, ClusterError> {
         let sources = json!([{ "term": { "terms": { "field": field } } }]);
-        let (mut page, mut counts) =
-            (json!({ "composite": { "size": LISTED_AT_A_TIME, "sources": sources } }), Vec::new());
+        let mut page = json!({ "composite": { "size": LISTED_AT_A_TIME, "sources": sources } });
+        let mut counts = Vec::new();
         loop {
             let found =
                 Buckets::<Value>::deserialize(self.aggregate(dsl::everything(), page.clone()).await?)?
@@ -168,7 +171,8 @@ impl Counter<'_> {
         if let Some((term, _)) = first.filter(|(term, _)| folded(term) == text) {
             return Ok(term.clone());
         }
-        let (property, prefix) = (self.request.property, format!("{text}\0"));
+        let property = self.request.property;
+        let prefix = format!("{text}\0");
         let spellings =
             commonest(&fields::values(property), 20, &prefix[..prefix.floor_char_boundary(LONGEST_PREFIX)]);
         let found = self.aggregate(dsl::term(&fields::folded(property), text), spellings).await?;

@@ -80,7 +80,8 @@ impl Cluster {
 async fn persistently<T, F: Future<Output = Result<T, ClusterError>>>(
     attempt: impl Fn(ClauseBudget) -> F,
 ) -> Result<T, ClusterError> {
-    let (mut clause_budget, mut may_lose_view) = (ClauseBudget::Usual, true);
+    let mut clause_budget = ClauseBudget::Usual;
+    let mut may_lose_view = true;
     loop {
         match attempt(clause_budget).await {
             Err(error) if error.is_too_complex() && clause_budget == ClauseBudget::Usual => {
@@ -99,7 +100,9 @@ impl Catalog for Cluster {
     }
 
     async fn scan(&self, mut query: Query) -> Result<Box<dyn Scan>, CatalogError> {
-        (query.offset, query.limit, query.facets) = (0, SMALL_SCAN, Vec::new());
+        query.offset = 0;
+        query.limit = SMALL_SCAN;
+        query.facets = Vec::new();
         self.in_time(persistently(|clause_budget| self.results(&query, clause_budget))).await
     }
 

@@ -25,7 +25,8 @@ pub(super) async fn check(view: &View, filter: &Filter, verdict: Verdict) -> Res
     let doubtful = dsl::all_of([possible, dsl::not(sure.clone())]);
     let mut pages =
         view.walk(json!({ "query": doubtful, "sort": ["sequence"], "_source": Entry::parts(true, false) }));
-    let (filter, mut passed) = (Arc::new(filter.clone()), Vec::new());
+    let filter = Arc::new(filter.clone());
+    let mut passed = Vec::new();
     // When the time is up or the client has gone, this future is dropped.
     let deadline = Deadline::never();
     let _guard = deadline.guard();
@@ -53,7 +54,8 @@ pub(super) async fn fold(
     duplicates: &Duplicates,
 ) -> Result<Value, ClusterError> {
     let members = || duplicates.groups().iter().flatten();
-    let (total, member_count) = (view.count(&matches).await?, members().count());
+    let total = view.count(&matches).await?;
+    let member_count = members().count();
     if total.min(member_count) > MOST_FOLDED {
         return Ok(matches);
     }

@@ -61,15 +61,20 @@ impl Selection {
 
     /// The page, and how many of all results have one of these marks.
     pub(super) async fn page(&self, query: &Query, marks: &[String]) -> Result<(Page, u64), ClusterError> {
-        let (mut request, is_near) = (self.request(), is_near_the_start(query));
+        let mut request = self.request();
+        let is_near = is_near_the_start(query);
         let size = if is_near { query.limit } else { 0 };
-        (request["from"], request["size"]) = (if size > 0 { query.offset } else { 0 }.into(), size.into());
-        (request["track_total_hits"], request["aggs"]) = (true.into(), facets::aggregations(&query.facets));
+        request["from"] = if size > 0 { query.offset } else { 0 }.into();
+        request["size"] = size.into();
+        request["track_total_hits"] = true.into();
+        request["aggs"] = facets::aggregations(&query.facets);
         if !marks.is_empty() {
             request["aggs"]["marked"] = json!({ "filter": dsl::terms(fields::MARKS, marks) });
         }
         let mut reply = self.view.search::<Entry>(request).await?;
-        let (mut page, total, counted) = (Page::default(), reply.total()?, reply.aggregations.take());
+        let mut page = Page::default();
+        let total = reply.total()?;
+        let counted = reply.aggregations.take();
         if !marks.is_empty() && counted["marked"]["doc_count"] != 0 {
             return Ok((page, serde_json::from_value(counted["marked"]["doc_count"].clone())?));
         }
@@ -126,7 +131,8 @@ impl Selection {
         mut place: Place,
         count: usize,
     ) -> Result<(Vec<seams::Entry>, Place), ClusterError> {
-        let (mut walk, mut entries) = (self.view.walk(self.request()).after(place.1.clone()), Vec::new());
+        let mut walk = self.view.walk(self.request()).after(place.1.clone());
+        let mut entries = Vec::new();
         while entries.len() < count {
             let Some(hits) = walk.hits::<Entry>((count - entries.len()).min(AT_A_TIME)).await? else { break };
             place = Place(place.0 + hits.len(), hits.last().map(|hit| hit.sort.clone()));

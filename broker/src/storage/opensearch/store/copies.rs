@@ -34,7 +34,8 @@ impl Draft<'_> {
         let old = copies.extract_if(.., |copy| copy.serial == serial).next();
         copies.extend(new.clone());
         copies.sort_by_key(|copy| copy.serial);
-        let (source, identifier) = (self.name.to_owned(), identifier.to_owned());
+        let source = self.name.to_owned();
+        let identifier = identifier.to_owned();
         *slot = (!copies.is_empty()).then_some(Holding { source, identifier, copies });
 
         self.source.held = (self.source.held + u64::from(new.is_some())).saturating_sub(old.is_some().into());
@@ -68,7 +69,8 @@ impl Draft<'_> {
         new: Option<(Listed, Body)>,
     ) -> Result<(), ClusterError> {
         let place = |copy: &Listed| Body::spare_id(identifier, &copy.source, copy.serial);
-        let (id, own) = (Entry::id(identifier), Body::spare_id(identifier, source, serial));
+        let id = Entry::id(identifier);
+        let own = Body::spare_id(identifier, source, serial);
         let mut entry = self.entries.edit(&id).await?.take().unwrap_or_default();
         let served_before = entry.copies.first().map(place);
         let is_own = |copy: &Listed| copy.source == source && copy.serial == serial;
@@ -83,9 +85,10 @@ impl Draft<'_> {
         let served = entry.copies.first().map(place);
         let old = served_before.clone().filter(|place| *place != own).zip(entry.body.take());
         for (place, body) in old.into_iter().chain(body.map(|body| (own.clone(), body))) {
-            match Some(&place) == served.as_ref() {
-                true => entry.body = Some(body),
-                false => self.spares.set(place, Some(body)),
+            if Some(&place) == served.as_ref() {
+                entry.body = Some(body)
+            } else {
+                self.spares.set(place, Some(body))
             }
         }
         if let Some(place) = served.as_ref().filter(|_| entry.body.is_none()) {
@@ -97,7 +100,8 @@ impl Draft<'_> {
         }
         if served != served_before || served == Some(own) {
             self.changes += 1;
-            (entry.sequence, entry.changed) = (self.changes, None);
+            entry.sequence = self.changes;
+            entry.changed = None;
         }
         entry.copies.first().inspect(|copy| entry.source.clone_from(&copy.source));
         identifier.clone_into(&mut entry.identifier);

@@ -92,7 +92,8 @@ impl<'a> Draft<'a> {
         cluster: &'a Cluster,
         name: &'a str,
     ) -> Result<Self, ClusterError> {
-        let (client, id) = (&cluster.0.patient, Source::id(name));
+        let client = &cluster.0.patient;
+        let id = Source::id(name);
         let _turn = cluster.0.drafts.acquire().await.ok();
         let seen = Arc::new(cluster.settled(client, &Keys::of([&id])).await?);
         let source = cluster.fetch_since(client, &seen, Source::INDEX, &[id]).await?.pop().flatten();
@@ -121,7 +122,8 @@ impl<'a> Draft<'a> {
 
     /// `false` if it must be drafted again.
     pub(in crate::storage::opensearch) async fn commit(self) -> Result<bool, ClusterError> {
-        let (mut journal, source) = (Journal::default(), Source::id(self.name));
+        let mut journal = Journal::default();
+        let source = Source::id(self.name);
         let keys = Keys::of(self.entries.rows.keys().chain([&source]));
         if let Some(identifier) = self.lacking {
             let head = self.cluster.head(&self.cluster.0.patient).await?;

@@ -29,8 +29,9 @@ pub(super) async fn begin(
         let mut mode = Mode::default();
         mode.full = full || is_new;
         if mode.full {
-            (history.cursor, history.checkpoint, history.last_full) =
-                (None, None, in_milliseconds(Timestamp::now()));
+            history.cursor = None;
+            history.checkpoint = None;
+            history.last_full = in_milliseconds(Timestamp::now());
             source.stamps_from = source.run;
         }
         if is_new {
@@ -43,7 +44,8 @@ pub(super) async fn begin(
         if history.checkpoint.is_none() {
             history.listing = source.run;
         }
-        (mode.cursor, mode.checkpoint) = (history.cursor.clone(), history.checkpoint.clone());
+        mode.cursor = history.cursor.clone();
+        mode.checkpoint = history.checkpoint.clone();
         let run = Run {
             id: source.run,
             listing: history.listing,
@@ -86,8 +88,9 @@ pub(super) async fn finish(
         let history = draft.source.history.as_mut().ok_or(ClusterError::Fenced)?;
         history.runs.iter_mut().take(1).for_each(|latest| latest.clone_from(report));
         if report.outcome == Outcome::Succeeded {
-            (history.cursor, history.checkpoint, history.last_success) =
-                (cursor.clone(), None, report.finished.and_then(in_milliseconds));
+            history.cursor = cursor.clone();
+            history.checkpoint = None;
+            history.last_success = report.finished.and_then(in_milliseconds);
         }
         if draft.commit().await? {
             break;

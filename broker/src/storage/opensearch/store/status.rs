@@ -35,8 +35,10 @@ pub(super) async fn findings(cluster: &Cluster, source: &str) -> Result<Vec<Find
 }
 
 pub(super) async fn clashes(cluster: &Cluster) -> Result<Vec<Clash>, ClusterError> {
-    let (view, mut clashes) = (view(cluster, Entry::INDEX).await?, Vec::new());
-    let (query, parts) = (dsl::term(fields::MARKS, fields::CLASH), json!({ "excludes": "state.body" }));
+    let view = view(cluster, Entry::INDEX).await?;
+    let mut clashes = Vec::new();
+    let query = dsl::term(fields::MARKS, fields::CLASH);
+    let parts = json!({ "excludes": "state.body" });
     let mut pages = view.walk(json!({ "query": query, "sort": ["key"], "_source": parts }));
     while let Some(entries) = pages.states::<Entry>(1000).await? {
         clashes.extend(entries.into_iter().map(|Entry { identifier, copies, .. }| Clash {

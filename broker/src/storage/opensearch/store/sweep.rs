@@ -79,7 +79,9 @@ async fn delete(
 ) -> Result<u64, ClusterError> {
     let items: Vec<_> = names.iter().map(|name| Item::id(&run.source, name)).collect();
     loop {
-        let (mut draft, mut doomed, mut lost) = (Draft::of(cluster, run).await?, Vec::new(), 0);
+        let mut draft = Draft::of(cluster, run).await?;
+        let mut doomed = Vec::new();
+        let mut lost = 0;
         let ids = holdings.iter().map(|it| Holding::id(&run.source, &it.identifier)).collect::<Vec<_>>();
         tokio::try_join!(draft.items.load(items.clone()), draft.holdings.load(ids.clone()))?;
         for holding in ids.iter().filter_map(|id| draft.holdings.loaded(id)) {
@@ -115,8 +117,11 @@ pub(super) async fn remove_source(cluster: &Cluster, name: &str) -> Result<Optio
         let source = &mut draft.source;
         let Some(history) = &mut source.history else { return Ok(None) };
         // If this is cut short, a later harvest reads everything again.
-        (source.run, history.cursor, history.checkpoint) = (source.run + 1, None, None);
-        (source.stamps_from, source.last_stamps_from) = (source.run, source.run);
+        source.run += 1;
+        history.cursor = None;
+        history.checkpoint = None;
+        source.stamps_from = source.run;
+        source.last_stamps_from = source.run;
         let run = Run {
             id: source.run,
             listing: source.run,

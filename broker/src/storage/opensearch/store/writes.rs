@@ -145,7 +145,8 @@ impl<'a> Batch<'a> {
             }
             (Write::Withdraw { item }, _) => {
                 if let Some(item) = self.existing(item).await? {
-                    (item.is_withdrawn, item.has_stamp) = (true, false);
+                    item.is_withdrawn = true;
+                    item.has_stamp = false;
                 }
             }
             (Write::Delete { item }, _) => {
@@ -191,7 +192,9 @@ impl<'a> Batch<'a> {
             name: name.to_owned(),
             ..Item::default()
         });
-        (item.listing, item.has_stamp, item.is_withdrawn) = (self.run.listing, false, false);
+        item.listing = self.run.listing;
+        item.has_stamp = false;
+        item.is_withdrawn = false;
         if !notes.is_empty() {
             let is_open = |(of, id): &&(u64, String)| *of == reading && self.draft.notes.loaded(id).is_some();
             let id = item.notes.last().filter(is_open).map(|(_, id)| id.clone()).unwrap_or_else(|| {
@@ -212,7 +215,8 @@ impl<'a> Batch<'a> {
         mapped: &Mapped,
         (body, digest): &(Body, String),
     ) -> Result<(), ClusterError> {
-        let (record, identifier) = (&mapped.record, &mapped.record.identifier);
+        let record = &mapped.record;
+        let identifier = &mapped.record.identifier;
         let warnings = mapped.warnings.iter().take(WARNINGS_PER_RECORD).cloned();
         let notes = warnings.map(|message| Note {
             is_rejection: false,
@@ -232,10 +236,12 @@ impl<'a> Batch<'a> {
         self.counts += storage::count_put(replaced.is_some(), moved.map(|copy| copy.digest == *digest));
         let serial =
             replaced.map_or_else(|| held.last().map_or(0, |copy| copy.serial + 1), |copy| copy.serial);
-        let (item, origin_identifier) = (item.to_owned(), record.provenance.origin_identifier.clone());
+        let item = item.to_owned();
+        let origin_identifier = record.provenance.origin_identifier.clone();
         let copy = Held { serial, item: item.clone(), origin_identifier, digest: digest.clone(), reading };
         self.draft.hold(identifier, serial, Some(copy)).await?;
-        let (source, modified) = (self.run.source.clone(), record.modified.map(|date| date.first_ms()));
+        let source = self.run.source.clone();
+        let modified = record.modified.map(|date| date.first_ms());
         let listed = Listed { source, serial, item, modified };
         self.draft.list(identifier, (&self.run.source, serial), Some((listed, body.clone()))).await
     }

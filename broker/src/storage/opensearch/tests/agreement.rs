@@ -18,13 +18,14 @@ fn items() -> Vec<String> {
 }
 
 fn reading(chance: &mut fastrand::Rng, run: &Run, nth: usize, item: &str) -> Vec<Write> {
-    let (item, reading) = (item.to_owned(), run.reading(nth as u32));
+    let item = item.to_owned();
+    let reading = run.reading(nth as u32);
     let mut writes = Vec::new();
     for _ in 0..chance.u8(..4) {
         let name = chance.u8(..12).to_string();
         let mut record = titled(&format!("r{name}"), ["2010", "2020", "undated"][chance.usize(..3)]);
-        (record.modified, record.provenance.source) =
-            (Date::parse(record.title.as_str()), run.source.clone());
+        record.modified = Date::parse(record.title.as_str());
+        record.provenance.source = run.source.clone();
         record.provenance.origin_identifier = Some(name.clone());
         let [Write::Put { mut mapped, .. }, _] = put(run, nth, &record) else { panic!() };
         mapped.warnings = (0..chance.u8(..8) / 6).map(|_| format!("mended {nth}")).collect();
@@ -86,10 +87,8 @@ async fn run(engine: &dyn StorageEngine, seed: u64) -> Vec<String> {
 async fn held(engine: &dyn StorageEngine, is_dated: bool) -> Vec<String> {
     let mut told = Vec::new();
     for change in engine.changes(ChangeQuery::after(0, 100)).await.unwrap() {
-        let (when, source) = (
-            is_dated.then_some((change.sequence, change.at)),
-            (!change.is_deletion || is_dated).then_some(change.source),
-        );
+        let when = is_dated.then_some((change.sequence, change.at));
+        let source = (!change.is_deletion || is_dated).then_some(change.source);
         told.push(format!("{} {source:?} {when:?} {:?}", change.identifier, change.entry));
     }
     told.sort();
@@ -108,7 +107,9 @@ async fn held(engine: &dyn StorageEngine, is_dated: bool) -> Vec<String> {
 }
 
 async fn into_cluster(folder: &Path) -> Cluster {
-    let (settings, (sender, parts), folder) = (settings(), mpsc::channel(1), folder.to_owned());
+    let settings = settings();
+    let (sender, parts) = mpsc::channel(1);
+    let folder = folder.to_owned();
     let export = tokio::task::spawn_blocking(move || transfer::export(&folder, &sender).unwrap());
     Cluster::import(&settings, Limits::default(), parts).await.unwrap().unwrap();
     export.await.unwrap();
@@ -116,7 +117,8 @@ async fn into_cluster(folder: &Path) -> Cluster {
 }
 
 async fn out_of_cluster(cluster: &Cluster, folder: &Path) -> Engine {
-    let ((sender, parts), target) = (mpsc::channel(1), folder.to_owned());
+    let (sender, parts) = mpsc::channel(1);
+    let target = folder.to_owned();
     let import =
         tokio::task::spawn_blocking(move || maintenance::create_from(parts, &target).unwrap().unwrap());
     cluster.export(sender).await.unwrap();
@@ -128,14 +130,14 @@ async fn out_of_cluster(cluster: &Cluster, folder: &Path) -> Engine {
 #[ignore = "needs OpenSearch at ISOBROKER_TEST_CLUSTER"]
 async fn both_engines_store_alike_and_a_move_keeps_everything() {
     let mut folder = tempfile::tempdir().unwrap();
-    let (mut embedded, mut cluster) =
-        (Engine::open(folder.path(), Limits::default()).unwrap(), empty().await);
+    let mut embedded = Engine::open(folder.path(), Limits::default()).unwrap();
+    let mut cluster = empty().await;
     for seed in 1..=60 {
         assert_eq!(run(&cluster, seed).await, run(&embedded, seed).await, "run {seed}");
         assert_eq!(held(&cluster, false).await, held(&embedded, false).await, "after run {seed}");
         if seed % 20 == 10 {
-            let (before, next) =
-                ([held(&embedded, true).await, held(&cluster, true).await], tempfile::tempdir().unwrap());
+            let before = [held(&embedded, true).await, held(&cluster, true).await];
+            let next = tempfile::tempdir().unwrap();
             embedded.close().unwrap();
             embedded = out_of_cluster(&cluster, next.path()).await;
             delete(std::mem::replace(&mut cluster, into_cluster(folder.path()).await)).await;

@@ -21,10 +21,8 @@ use crate::storage::{Lease as _, Leases as _};
 
 /// As when a disk is nearly full, the index answers each write with 429.
 async fn block_records(cluster: &Cluster, is_blocked: bool) {
-    let (path, setting) = (
-        format!("{}/_settings", cluster.index(Index::Records)),
-        json!({ "index.blocks.read_only_allow_delete": is_blocked.then_some(true) }),
-    );
+    let path = format!("{}/_settings", cluster.index(Index::Records));
+    let setting = json!({ "index.blocks.read_only_allow_delete": is_blocked.then_some(true) });
     cluster.0.quick.call(Method::PUT, &path, &setting, |_: &Value| Ok(())).await.unwrap();
 }
 
@@ -57,7 +55,8 @@ async fn a_half_written_commit_is_finished_by_its_broker_or_by_another() {
         let first = empty().await;
         let run = first.begin(&identity("one"), false).await.unwrap();
         block_records(&first, true).await;
-        let (writer, writes) = (first.clone(), put(&run, 1, &titled("a", title)).into());
+        let writer = first.clone();
+        let writes = put(&run, 1, &titled("a", title)).into();
         let writing = tokio::spawn(async move { writer.write(&run, writes).await });
         while !has_pending(&first).await {
             tokio::time::sleep(Duration::from_millis(20)).await;
@@ -97,9 +96,11 @@ async fn a_follower_of_the_changes_misses_none_while_brokers_race() {
             }
         });
     }
-    let (mut query, mut followed) = (ChangeQuery::after(0, 25), BTreeMap::new());
+    let mut query = ChangeQuery::after(0, 25);
+    let mut followed = BTreeMap::new();
     loop {
-        let (was_over, changes) = (writers.is_empty(), cluster.changes(query.clone()).await.unwrap());
+        let was_over = writers.is_empty();
+        let changes = cluster.changes(query.clone()).await.unwrap();
         query.after = changes.last().map_or(query.after, |last| last.sequence);
         if was_over && changes.is_empty() {
             break;
@@ -141,7 +142,9 @@ async fn a_lease_lasts_while_it_is_renewed() {
 async fn an_entry_without_its_fields_is_found_all_the_same() {
     let cluster = empty().await;
     harvest(&cluster, "one", &[titled("a", "plain"), titled("b", "opaque")]).await;
-    let (client, index, id) = (&cluster.0.quick, cluster.index(Index::Records), Entry::id("b"));
+    let client = &cluster.0.quick;
+    let index = cluster.index(Index::Records);
+    let id = Entry::id("b");
     let bare = fields::unindexed(&client.latest(&index, &id).await.unwrap().doc.unwrap()).unwrap();
     client.write(&[Action::put(&index, &id, 100, Some(&bare)).unwrap()]).await.unwrap();
     client.refresh(&index).await.unwrap();
@@ -169,7 +172,8 @@ async fn older_crosswalks_are_made_up_for_and_a_newer_format_is_refused() {
     let refused = cluster.write(&run, put(&run, 1, &titled("b", "b")).into()).await.unwrap_err();
     assert!(refused.to_string().contains("upgrade this broker"), "{refused}");
 
-    let (client, control) = (&cluster.0.quick, cluster.index(Index::Control));
+    let client = &cluster.0.quick;
+    let control = cluster.index(Index::Control);
     let version = cluster.head(client).await.unwrap().version;
     assert!(client.swap(&control, HEAD, version, &json!({ "format": 999 })).await.unwrap());
     let opened = Cluster::open(&cluster.0.settings, Limits::default()).await;

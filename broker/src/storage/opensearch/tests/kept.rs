@@ -24,8 +24,8 @@ async fn a_kept_catalogue_of_each_format_opens_whole() {
             // Of an entry, the cluster gives back only the state.
             let of_entry =
                 || fields::document(&serde_json::from_value(document["state"].clone()).unwrap()).unwrap();
-            let (name, document) =
-                (blank.index(index), if index == Index::Records { of_entry() } else { document });
+            let name = blank.index(index);
+            let document = if index == Index::Records { of_entry() } else { document };
             blank
                 .0
                 .quick
@@ -33,7 +33,8 @@ async fn a_kept_catalogue_of_each_format_opens_whole() {
                 .await
                 .unwrap();
         }
-        let (cluster, expected) = (beside(&blank).await, &kept["expected"]);
+        let cluster = beside(&blank).await;
+        let expected = &kept["expected"];
         let mut source = serde_json::to_value(&cluster.sources().await.unwrap()[0]).unwrap();
         source["rejected"] = serde_json::to_value(cluster.findings("sample").await.unwrap()).unwrap();
         for (key, value) in expected["source"].as_object().unwrap() {

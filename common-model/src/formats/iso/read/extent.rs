@@ -63,7 +63,8 @@ impl Reader<'_> {
             return read(Some(instant)).map(|date| Period::new(Some(date), Some(date)));
         }
         let end = |direct, nested| time.child(direct).or_else(|| time.child(nested)?.find("timePosition"));
-        let (start, end) = (read(end("beginPosition", "begin")), read(end("endPosition", "end")));
+        let start = read(end("beginPosition", "begin"));
+        let end = read(end("endPosition", "end"));
         Period::checked(start, end, self.warnings)
     }
 }

@@ -71,7 +71,8 @@ impl Reader<'_> {
 
     fn subjects(&mut self, block: Element<'_>, record: &mut Record) {
         for group in block.objects("descriptiveKeywords").chain(block.objects("keywords")) {
-            let (kind, thesaurus) = (group.code("type"), self.cited(group, "thesaurusName"));
+            let kind = group.code("type");
+            let thesaurus = self.cited(group, "thesaurusName");
             // Repeated for each keyword, the thesaurus's own contacts would outweigh the record.
             let thesaurus = thesaurus.and_then(|it| non_default(Citation { parties: Vec::new(), ..it }));
             for property in group.all("keyword") {
@@ -93,9 +94,10 @@ impl Reader<'_> {
         for written in block.codes("topicCategory") {
             // The Swiss profile refines a category as `environment_NatureProtection`.
             let topic = TopicCategory::parse(written.split('_').next().unwrap_or_default());
-            match topic.is_listed() {
-                true => record.topics.push(topic),
-                false => record.keywords.push(Keyword::new(Text::from(written).on_one_line())),
+            if topic.is_listed() {
+                record.topics.push(topic)
+            } else {
+                record.keywords.push(Keyword::new(Text::from(written).on_one_line()))
             }
         }
     }
@@ -108,7 +110,8 @@ impl Reader<'_> {
         };
         let restrictions =
             |property| block.codes(property).map(|code| Restriction::parse(&code)).collect::<Vec<_>>();
-        let (access, usage) = (restrictions("accessConstraints"), restrictions("useConstraints"));
+        let access = restrictions("accessConstraints");
+        let usage = restrictions("useConstraints");
         let notes_are_on_use = !usage.is_empty() && !access.contains(&Restriction::OtherRestrictions);
         let notes =
             if notes_are_on_use { &mut constraints.usage_notes } else { &mut constraints.access_notes };

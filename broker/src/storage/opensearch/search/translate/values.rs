@@ -29,7 +29,8 @@ fn equal_to_any(property: Property, texts: &[(&String, Option<String>)]) -> Verd
 
 /// Of alternatives, makes one of all equalities on a property. Returns those, and the other alternatives.
 pub(super) fn gather_equalities(parts: &[Filter]) -> (Vec<Verdict>, Vec<&Filter>) {
-    let (mut groups, mut others) = (Vec::<(_, Vec<_>)>::new(), Vec::new());
+    let mut groups = Vec::<(_, Vec<_>)>::new();
+    let mut others = Vec::new();
     let mut waiting: Vec<_> = parts.iter().collect();
     while let Some(part) = waiting.pop() {
         match part {
@@ -88,10 +89,12 @@ fn time_range(property: Property, test: &Test) -> Option<Value> {
         });
     }
     // A value passes if it ends at or after the one, and starts at or before the other.
-    let (mut ends_from, mut starts_to) = (i64::MIN, i64::MAX);
+    let mut ends_from = i64::MIN;
+    let mut starts_to = i64::MAX;
     for (comparison, literal) in comparisons(test) {
         let Literal::Time(period) = literal else { return None };
-        let (from, to) = (period.first_ms(), period.last_ms());
+        let from = period.first_ms();
+        let to = period.last_ms();
         match comparison {
             Comparison::Less => starts_to = from.checked_sub(1)?,
             Comparison::LessOrEqual => starts_to = to,
@@ -100,9 +103,10 @@ fn time_range(property: Property, test: &Test) -> Option<Value> {
             Comparison::Greater => ends_from = to.checked_add(1)?,
         }
     }
-    Some(match ends_from <= starts_to {
-        true => ask("intersects", ends_from, starts_to),
-        false => ask("contains", starts_to, ends_from),
+    Some(if ends_from <= starts_to {
+        ask("intersects", ends_from, starts_to)
+    } else {
+        ask("contains", starts_to, ends_from)
     })
 }
 
@@ -125,7 +129,8 @@ pub(super) fn containing(field: &str, text: &str, bytes: usize) -> Value {
 
 impl Translator {
     pub(super) fn values(&mut self, property: Property, test: &Test) -> Verdict {
-        let (folded, kind) = (fields::folded(property), property.kind());
+        let folded = fields::folded(property);
+        let kind = property.kind();
         let decided = match test {
             Test::Present => return Verdict::exactly(dsl::exists(&folded)),
             Test::Like(pattern) => return self.like(property, pattern.pieces()),

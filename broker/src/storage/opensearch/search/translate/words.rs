@@ -39,13 +39,15 @@ fn word_query(field: &str, word: &Word<'_>) -> Value {
 fn in_a_row(field: &str, words: &[Word<'_>], keeps_gaps: bool, keeps_open: bool) -> Value {
     let token = |text: &str| json!({ "span_term": { field: text } });
     let spans = words.iter().flat_map(|word| {
-        let gap = match keeps_gaps {
-            true => token(fields::gap(word.separator)),
-            false => json!({ "span_or": { "clauses": fields::GAPS.map(token) } }),
+        let gap = if keeps_gaps {
+            token(fields::gap(word.separator))
+        } else {
+            json!({ "span_or": { "clauses": fields::GAPS.map(token) } })
         };
-        match keeps_open && is_open(word) {
-            true => [gap, json!({ "span_multi": { "match": word_query(field, word) } })],
-            false => [gap, token(&whole_token(word))],
+        if keeps_open && is_open(word) {
+            [gap, json!({ "span_multi": { "match": word_query(field, word) } })]
+        } else {
+            [gap, token(&whole_token(word))]
         }
     });
     json!({ "span_near": { "clauses": spans.skip(1).collect::<Vec<_>>(), "slop": 0, "in_order": true } })
