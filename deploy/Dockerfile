@@ -2,7 +2,7 @@
 FROM rust:1.95-bookworm AS build
 WORKDIR /src
 COPY . .
-RUN cargo install --locked --path broker --root /out
+RUN cargo install --locked --profile dist --path broker --root /out
 
 FROM debian:bookworm-slim
 RUN apt-get update \

@@ -98,7 +98,7 @@ def measure(binary: Path, work: Path, megabytes: float, form: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", type=Path, help="a release build of isobroker")
+    parser.add_argument("binary", type=Path, help="isobroker, built with --profile dist")
     parser.add_argument("--megabytes", type=float, nargs="+", default=[10, 100])
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="isobroker-bench-") as work:

@@ -50,7 +50,7 @@ def megabytes_of_indexes(node: nodes.Node) -> dict[str, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", type=Path, help="a release build of isobroker")
+    parser.add_argument("binary", type=Path, help="isobroker, built with --profile dist")
     parser.add_argument("--records", type=int, default=100_000)
     parser.add_argument("--nodes", type=int, default=1)
     parser.add_argument("--work", type=Path, default=broker.WORK)

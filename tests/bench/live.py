@@ -44,7 +44,7 @@ class Source(BaseHTTPRequestHandler):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", type=Path, help="a release build of isobroker")
+    parser.add_argument("binary", type=Path, help="isobroker, built with --profile dist")
     binary, times = parser.parse_args().binary.resolve(), []
     ThreadingHTTPServer.request_queue_size = 128
     with ThreadingHTTPServer(("127.0.0.1", 0), Source) as sources, tempfile.TemporaryDirectory() as folder:

@@ -58,7 +58,7 @@ def reconciled(output: str) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", type=Path, help="a release build of isobroker")
+    parser.add_argument("binary", type=Path, help="isobroker, built with --profile dist")
     parser.add_argument("--records", type=int, default=100_000)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:

@@ -24,7 +24,7 @@ def row(work: str, theirs: float, ours: float, unit: str) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("binary", type=Path, help="a release build of isobroker")
+    parser.add_argument("binary", type=Path, help="isobroker, built with --profile dist")
     parser.add_argument("--records", type=int, default=100_000)
     parser.add_argument("--work", type=Path, default=broker.WORK)
     options = parser.parse_args()

@@ -50,8 +50,7 @@ impl ReadingList {
 #[async_trait]
 impl Accessor for ReadingList {
     async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
-        let text = self.text().await?;
-        let item = "the list".to_owned();
+        let (text, item) = (self.text().await?, "the list".to_owned());
         let events =
             text.lines().filter(|line| !line.trim().is_empty()).map(|line| self.event(item.clone(), line));
         harvest.send(events.chain([Event::Finished { item: item.clone(), stamp: None }]).collect()).await?;
