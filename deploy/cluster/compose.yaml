@@ -9,7 +9,7 @@ x-search: &search
     discovery.seed_hosts: search-1,search-2,search-3
     cluster.initial_cluster_manager_nodes: search-1,search-2,search-3
     OPENSEARCH_JAVA_OPTS: -Xms1g -Xmx1g
-    # Only the brokers can reach these nodes. Anywhere else, leave security on.
+    # Only the brokers can reach these nodes. In any other setup, keep the security plugin enabled.
     DISABLE_SECURITY_PLUGIN: "true"
     DISABLE_INSTALL_DEMO_CONFIG: "true"
   healthcheck:

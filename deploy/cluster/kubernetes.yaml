@@ -1,4 +1,4 @@
-# Brokers for an OpenSearch cluster that you run already. Set the image, the addresses and the sources, then:
+# Brokers for an existing OpenSearch cluster. Set the image, the addresses and the sources, then:
 # kubectl create secret generic isobroker --from-literal=cluster-password=… --from-file=ca.pem
 # kubectl apply -f deploy/cluster/kubernetes.yaml
 apiVersion: v1
@@ -85,7 +85,7 @@ spec:
               - secret:
                   name: isobroker
                   items: [{ key: ca.pem, path: ca.pem }]
-        # Downloads and the working files of reconciliation. It may be lost at any time.
+        # Downloads and the working files of reconciliation. This volume does not need to persist.
         - name: scratch
           emptyDir: {}
 ---
