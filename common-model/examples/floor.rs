@@ -15,7 +15,8 @@ fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let folder = std::env::args().nth(1).ok_or("name a folder of folders of XML files")?;
+    let folder =
+        std::env::args().nth(1).ok_or("give the path of a folder whose subfolders contain XML files")?;
     let [mut reading, mut tokenising, mut mapping] = [Duration::ZERO; 3];
     let mut records = 0;
     for part in std::fs::read_dir(folder)?.flatten().filter(|part| part.path().is_dir()) {
@@ -36,5 +37,5 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
     }
     let floor = format!("read {reading:.1?}, tokenise {tokenising:.1?}");
-    Ok(writeln!(std::io::stdout(), "{records} records: {floor}; parse, mend and map {mapping:.1?}")?)
+    Ok(writeln!(std::io::stdout(), "{records} records: {floor}; parse, repair and map {mapping:.1?}")?)
 }

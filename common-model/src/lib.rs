@@ -1,7 +1,7 @@
 //! The common model of isobroker: the [`Record`], the [`formats`] it is read from and written to,
 //! the [`query`] that finds it, and the [`seams`] between the other crates. Nothing here does I/O.
 //!
-//! What is hidden from these pages is there for isobroker's own crates, and may change.
+//! Items that are hidden from this documentation are for isobroker's own crates, and may change.
 
 pub mod formats;
 mod geometry;

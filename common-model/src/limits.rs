@@ -4,21 +4,24 @@ use serde::Deserialize;
 
 const MIB: u64 = 1 << 20;
 
-/// The limits past which input is refused. Field names are the keys of `[limits]` in the config.
+/// The limits above which input is rejected. Field names are the keys of `[limits]` in the config.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Limits {
-    /// The body of a request to us.
+    /// The maximum size of the body of an incoming request.
     pub request_bytes: u64,
-    /// Nesting of XML and JSON.
+    /// The maximum nesting depth of XML and JSON.
     pub document_depth: usize,
+    /// The maximum nesting depth of a filter.
     pub filter_depth: usize,
+    /// The maximum number of terms in a filter. Each vertex of a geometry counts as a term.
     pub filter_terms: usize,
-    /// Records in one reply.
+    /// The maximum number of records in one response.
     pub page_size: usize,
+    /// The maximum size of one record.
     pub record_bytes: u64,
-    /// One fetched document, after decompression.
+    /// The maximum size of one fetched document, after decompression.
     pub document_bytes: u64,
     /// The time that one search may take.
     pub search_seconds: u64,
@@ -26,24 +29,26 @@ pub struct Limits {
     pub sparql_seconds: u64,
     /// The memory that one SPARQL query may hold, its reply included.
     pub sparql_bytes: u64,
-    /// Triple patterns, paths and groups in one SPARQL query.
+    /// The maximum number of triple patterns, paths and groups in one SPARQL query.
     pub sparql_patterns: usize,
-    /// Requests that are being answered at one time.
+    /// The maximum number of requests that are handled at the same time.
     pub concurrent_requests: usize,
-    /// The time that a client may take over its headers, over its body, or without reading the reply.
+    /// The time that a client may take to send its headers, to send its body, or without reading the response.
     pub client_seconds: u64,
-    /// Our requests to one server at one time, over all harvests.
+    /// The maximum number of concurrent outgoing requests to one server, over all harvests.
     pub host_requests: usize,
-    /// The results of one live source that are looked at for one query.
+    /// The maximum number of results of one live source that are examined for one query.
     pub live_records: usize,
 }
 
 impl Limits {
+    /// [`client_seconds`](Self::client_seconds) as a duration.
     pub fn client_time(&self) -> Duration {
         // Timers overflow on far longer times.
         Duration::from_secs(self.client_seconds.min(u64::from(u32::MAX)))
     }
 
+    /// [`search_seconds`](Self::search_seconds) as a duration.
     pub fn search_time(&self) -> Duration {
         Duration::from_secs(self.search_seconds)
     }
@@ -71,7 +76,7 @@ impl Default for Limits {
     }
 }
 
-/// An input is past one of the [`Limits`]. Each variant holds the value of its limit.
+/// An input exceeds one of the [`Limits`]. Each variant holds the value of its limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum LimitError {

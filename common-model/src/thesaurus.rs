@@ -11,26 +11,29 @@ use crate::text::folded_words;
 use crate::xml::Fragment;
 use crate::{Keyword, Language, Limits};
 
-/// No label that is worth looking up has more words.
-const LONGEST_LABEL: usize = 6;
+/// Labels with more words than this are not looked up.
+const MAX_LABEL_WORDS: usize = 6;
 
-/// What a search is widened to.
+/// Which related labels are added to a search (query expansion).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Widening {
+    /// Add the concept's other labels in the same language.
     pub synonyms: bool,
+    /// Add labels in other languages.
     pub translations: bool,
+    /// Add the labels of narrower concepts, at any depth.
     pub narrower: bool,
 }
 
 #[derive(Debug, Default)]
 struct Concept {
     iri: String,
-    /// Each as its folded words.
+    /// Each label is stored as its folded words.
     labels: Vec<(Option<Language>, String)>,
     narrower: Vec<usize>,
 }
 
-/// Any number of SKOS files, as one.
+/// The merged concepts of any number of SKOS files.
 #[derive(Debug, Default)]
 pub struct Thesaurus {
     concepts: Vec<Concept>,
@@ -38,7 +41,7 @@ pub struct Thesaurus {
     by_label: HashMap<String, Vec<(Option<Language>, usize)>>,
 }
 
-fn plain(label: &str) -> String {
+fn normalise_label(label: &str) -> String {
     folded_words(label).join(" ")
 }
 
@@ -63,7 +66,7 @@ impl Thesaurus {
             match (local_name(graph.text(predicate)), graph.term(object)) {
                 ("prefLabel" | "altLabel" | "hiddenLabel", RdfTerm::Literal(label)) => {
                     let language = label.language().and_then(Language::parse);
-                    let label = plain(label.value());
+                    let label = normalise_label(label.value());
                     self.by_label.entry(label.clone()).or_default().push((language, own));
                     self.concepts[own].labels.push((language, label));
                 }
@@ -95,7 +98,7 @@ impl Thesaurus {
                 // A word of another language may mean something else.
                 let named = self
                     .by_label
-                    .get(&plain(&version.value))?
+                    .get(&normalise_label(&version.value))?
                     .iter()
                     .filter(|(own, _)| own.is_none() || language.is_none() || *own == language);
                 let concepts: BTreeSet<_> = named.map(|(_, concept)| *concept).collect();
@@ -106,7 +109,7 @@ impl Thesaurus {
         Some(self.concepts[concept].iri.as_str()).filter(|iri| !iri.starts_with("file:"))
     }
 
-    /// The other labels that a label leads to.
+    /// The synonyms, translations and narrower labels of a label, as `widening` selects them.
     fn alternatives(&self, label: &str, widening: Widening) -> BTreeSet<&str> {
         let mut found = BTreeSet::new();
         for (language, start) in self.by_label.get(label).into_iter().flatten() {
@@ -139,7 +142,7 @@ impl Thesaurus {
         found
     }
 
-    /// The search in which each run of words that is a label may be replaced by its alternatives.
+    /// Builds a filter in which each sequence of words that is a label also matches the label's alternatives.
     pub fn widen(
         &self,
         keywords: Keywords,
@@ -160,7 +163,7 @@ impl Thesaurus {
         let mut parts = Vec::new();
         let mut count = 0;
         while !rest.is_empty() {
-            let length = (1..=rest.len().min(LONGEST_LABEL))
+            let length = (1..=rest.len().min(MAX_LABEL_WORDS))
                 .rev()
                 .find(|length| self.by_label.contains_key(&text(&rest[..*length])));
             let (typed, after) = rest.split_at(length.unwrap_or(1));

@@ -1,4 +1,4 @@
-//! Coordinate reference systems: their names, their axis order, and the way to WGS 84.
+//! Coordinate reference systems: their names, their axis order, and the conversion to WGS 84.
 
 use proj4rs::Proj;
 
@@ -82,13 +82,10 @@ impl Crs {
 
     /// A path in this system. A straight projected edge is a curve in degrees, so it is cut into steps.
     pub(crate) fn path(&self, corners: &[[f64; 2]]) -> Option<Vec<Position>> {
-        const MOST_STEPS: usize = 16;
-        const MOST_POSITIONS: usize = 512;
-        let steps = if self.is_projected() {
-            (MOST_POSITIONS / corners.len().max(1)).clamp(1, MOST_STEPS)
-        } else {
-            1
-        };
+        const MAX_STEPS: usize = 16;
+        const MAX_POSITIONS: usize = 512;
+        let steps =
+            if self.is_projected() { (MAX_POSITIONS / corners.len().max(1)).clamp(1, MAX_STEPS) } else { 1 };
         let along = corners.windows(2).flat_map(|edge| {
             (0..steps).map(move |step| {
                 let share = step as f64 / steps as f64;

@@ -8,16 +8,20 @@ pub type Position = [f64; 2];
 /// A geographic box. It crosses the antimeridian when `west` is greater than `east`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct BoundingBox {
+    /// The longitude of the western edge, in degrees.
     pub west: f64,
+    /// The latitude of the southern edge, in degrees.
     pub south: f64,
+    /// The longitude of the eastern edge, in degrees.
     pub east: f64,
+    /// The latitude of the northern edge, in degrees.
     pub north: f64,
 }
 
 impl BoundingBox {
     pub(crate) const WORLD: Self = Self { west: -180.0, south: -90.0, east: 180.0, north: 90.0 };
 
-    /// A box with its longitudes brought into ±180; `None` if the numbers are no box on Earth.
+    /// A box with its longitudes brought into ±180; `None` if the numbers are not a box on Earth.
     ///
     /// ```
     /// use isobroker_model::BoundingBox;
@@ -37,8 +41,10 @@ impl BoundingBox {
         Some(Self { west, south: south.clamp(-90.0, 90.0), east, north: north.clamp(-90.0, 90.0) })
     }
 
-    /// A box as a document gives it, mended or dropped with a warning.
+    /// A box as a document gives it, repaired or dropped with a warning.
     pub(crate) fn salvage([west, south, east, north]: [f64; 4], warnings: &mut Vec<String>) -> Option<Self> {
+        const MAX_SWAPPED_DEGREES: f64 = 30.0;
+        const MAX_SWAPPED_ASPECT_RATIO: f64 = 5.0;
         let mut note = |what: &str| {
             warnings.push(format!("the box west {west}, south {south}, east {east}, north {north} {what}"));
         };
@@ -47,9 +53,9 @@ impl BoundingBox {
         let gap = west - east;
         let height = (north - south).abs();
         let swapped = gap > 0.0
-            && gap.max(height) <= 30.0
-            && gap <= 5.0 * height
-            && height <= 5.0 * gap
+            && gap.max(height) <= MAX_SWAPPED_DEGREES
+            && gap <= MAX_SWAPPED_ASPECT_RATIO * height
+            && height <= MAX_SWAPPED_ASPECT_RATIO * gap
             && west <= 180.0;
         let (left, right) = if swapped { (east, west) } else { (west, east) };
         let read = Self::new(left, south.min(north), right, south.max(north))
@@ -63,6 +69,7 @@ impl BoundingBox {
         read
     }
 
+    /// Whether the box spans the 180th meridian.
     pub fn crosses_antimeridian(&self) -> bool {
         self.west > self.east
     }
@@ -133,7 +140,9 @@ fn wrap(longitude: f64) -> f64 {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Shape {
+    /// A single position.
     Point(Position),
+    /// A line string through two or more positions.
     Line(Vec<Position>),
     /// Closed rings: the outline, then its holes.
     Polygon(Vec<Vec<Position>>),

@@ -6,7 +6,7 @@ use wkt::types::{Coord, LineString, Polygon};
 use super::{Crs, GeometryError, Position, Shape};
 
 /// The parser recurses, and no real geometry nests deeper.
-const DEEPEST: usize = 8;
+const MAX_DEPTH: usize = 8;
 
 /// Reads text in longitude and latitude, or in the `<CRS>` that it starts with.
 pub(crate) fn shapes_with_crs(text: &str) -> Result<Vec<Shape>, GeometryError> {
@@ -21,8 +21,8 @@ pub(crate) fn shapes(text: &str, crs: &Crs) -> Result<Vec<Shape>, GeometryError>
         *depth = (*depth + usize::from(c == '(')).saturating_sub(usize::from(c == ')'));
         Some(*depth)
     });
-    if depths.any(|depth| depth > DEEPEST) {
-        return Err(GeometryError::TooDeep(DEEPEST));
+    if depths.any(|depth| depth > MAX_DEPTH) {
+        return Err(GeometryError::TooDeep(MAX_DEPTH));
     }
     let geometry = text
         .trim()

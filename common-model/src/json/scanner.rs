@@ -1,4 +1,4 @@
-//! Cuts JSON values out of a stream without parsing them, and mends what hand-written files get wrong.
+//! Cuts JSON values out of a stream without parsing them, and repairs common errors of hand-written files.
 
 use std::fmt::Display;
 use std::io::BufRead;
@@ -16,14 +16,14 @@ pub(crate) enum JsonError {
 
 pub(crate) struct Scanner<R> {
     input: R,
-    most_depth: usize,
+    max_depth: usize,
     line: usize,
     warning: Option<&'static str>,
 }
 
 /// A value being copied, without the white space between its tokens.
 #[derive(Default)]
-struct Cutting {
+struct ValueBuffer {
     bytes: Vec<u8>,
     depth: usize,
     deepest: usize,
@@ -32,7 +32,7 @@ struct Cutting {
     warning: Option<&'static str>,
 }
 
-impl Cutting {
+impl ValueBuffer {
     /// Takes a byte. If the value ends, says whether the byte was part of it.
     fn push(&mut self, byte: u8) -> Option<bool> {
         match byte {
@@ -59,9 +59,9 @@ impl Cutting {
             }
             b'}' | b']' => {
                 self.depth -= 1;
-                self.bytes
-                    .pop_if(|last| *last == b',')
-                    .inspect(|_| self.warning = Some("a comma before a closing bracket was left out"));
+                if self.bytes.pop_if(|last| *last == b',').is_some() {
+                    self.warning = Some("a comma before a closing bracket was left out");
+                }
             }
             _ if byte.is_ascii_whitespace() => return None,
             _ => {}
@@ -73,7 +73,7 @@ impl Cutting {
 
 impl<R: BufRead> Scanner<R> {
     pub(crate) fn new(input: R, limits: Limits) -> Self {
-        Self { input, most_depth: limits.document_depth, line: 1, warning: None }
+        Self { input, max_depth: limits.document_depth, line: 1, warning: None }
     }
 
     pub(crate) fn input(&self) -> &R {
@@ -84,7 +84,7 @@ impl<R: BufRead> Scanner<R> {
         self.line
     }
 
-    /// What was mended in the last value.
+    /// What was repaired in the last value.
     pub(crate) fn take_warning(&mut self) -> Option<String> {
         self.warning.take().map(str::to_owned)
     }
@@ -93,13 +93,13 @@ impl<R: BufRead> Scanner<R> {
         JsonError::Syntax { line: self.line, cause: cause.to_string() }
     }
 
-    /// Passes over the next token if it is this one.
+    /// Consumes the next token if it is `wanted`.
     pub(crate) fn eat(&mut self, wanted: u8) -> Result<bool, JsonError> {
         loop {
             let Some(&byte) = self.input.fill_buf()?.first() else {
                 return Err(self.fault("it is cut short"));
             };
-            // Outside a string, other than ASCII can only be a byte-order mark.
+            // Outside a string, a non-ASCII byte can only be part of a byte-order mark.
             if byte != wanted && byte.is_ascii() && !byte.is_ascii_whitespace() {
                 return Ok(false);
             }
@@ -111,9 +111,9 @@ impl<R: BufRead> Scanner<R> {
         }
     }
 
-    /// The next value, or the limit that it is past.
-    pub(crate) fn value(&mut self, most_bytes: u64) -> Result<Result<String, LimitError>, JsonError> {
-        let mut copy = Cutting::default();
+    /// The next value, or the limit that it exceeds.
+    pub(crate) fn value(&mut self, max_bytes: u64) -> Result<Result<String, LimitError>, JsonError> {
+        let mut copy = ValueBuffer::default();
         let mut is_too_large = false;
         loop {
             let chunk = self.input.fill_buf()?;
@@ -125,7 +125,7 @@ impl<R: BufRead> Scanner<R> {
             let used = end.unwrap_or(chunk.len());
             self.line += memchr::memchr_iter(b'\n', &chunk[..used]).count();
             self.input.consume(used);
-            if copy.bytes.len() as u64 > most_bytes {
+            if copy.bytes.len() as u64 > max_bytes {
                 is_too_large = true;
                 copy.bytes.clear();
             }
@@ -134,11 +134,15 @@ impl<R: BufRead> Scanner<R> {
             }
         }
         self.warning = copy.warning;
-        Ok(match String::from_utf8(copy.bytes) {
-            _ if is_too_large => Err(LimitError::RecordBytes(most_bytes)),
-            _ if copy.deepest > self.most_depth => Err(LimitError::DocumentDepth(self.most_depth)),
-            Ok(text) if !text.is_empty() => Ok(text),
-            _ => return Err(self.fault("a value should be here")),
-        })
+        if is_too_large {
+            return Ok(Err(LimitError::RecordBytes(max_bytes)));
+        }
+        if copy.deepest > self.max_depth {
+            return Ok(Err(LimitError::DocumentDepth(self.max_depth)));
+        }
+        match String::from_utf8(copy.bytes) {
+            Ok(text) if !text.is_empty() => Ok(Ok(text)),
+            _ => Err(self.fault("expected a value")),
+        }
     }
 }

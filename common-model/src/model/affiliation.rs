@@ -1,4 +1,4 @@
-//! Puts a record's affiliations on the map.
+//! Geocodes the affiliations of a record.
 
 use super::{Organisation, Record, ResourceType, Role};
 use crate::BoundingBox;
@@ -16,7 +16,7 @@ impl Organisation {
 }
 
 impl Record {
-    /// The points that the affiliations stand for. The middle of a country is not where anyone works.
+    /// The positions of the affiliations. Countries and regions are left out, because their centre is not a workplace.
     fn affiliation_points(&self) -> Vec<BoundingBox> {
         let places =
             self.parties.iter().flat_map(|party| party.organisations()).filter_map(|it| it.place.as_ref());
@@ -35,7 +35,7 @@ impl Record {
 
     /// Geocodes the affiliations, keeping the more exact of two places. A paper with no extent of its own gets theirs.
     pub fn locate_affiliations(&mut self, mut locate: impl FnMut(&str) -> Option<Place>) {
-        let follows = self.is_placed_by_affiliations();
+        let uses_affiliations = self.is_placed_by_affiliations();
         let is_paper = self.resource_type == Some(ResourceType::Publication);
         for party in &mut self.parties {
             let is_affiliation =
@@ -49,7 +49,7 @@ impl Record {
                 organisation.place = better.or(organisation.place.take());
             }
         }
-        if follows {
+        if uses_affiliations {
             self.footprint.boxes = self.affiliation_points();
         }
     }

@@ -1,4 +1,4 @@
-//! Code lists. Reading ignores case, spaces and punctuation; a value off the list is kept.
+//! Code lists. Reading ignores case, spaces and punctuation; a value that is not on the list is kept.
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 

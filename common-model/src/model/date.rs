@@ -11,14 +11,19 @@ const DAY_MS: i64 = 86_400_000;
 /// How much of a [`Date`] is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Precision {
+    /// Only the year, as in `2009`.
     Year,
+    /// The year and month, as in `2009-05`.
     Month,
+    /// The calendar date, as in `2009-05-31`.
     Day,
+    /// The date and the time to the second.
     Second,
+    /// The date and the time to the millisecond.
     Millisecond,
 }
 
-/// A date that keeps its precision, and so stands for an interval: `2009` is that whole year.
+/// A date that keeps its precision, and so represents an interval: `2009` is that whole year.
 ///
 /// A time without an offset is compared as UTC.
 ///
@@ -56,10 +61,12 @@ impl Date {
         read.map(|(date, _)| date)
     }
 
+    /// The smallest unit that is known.
     pub fn precision(&self) -> Precision {
         self.precision
     }
 
+    /// The calendar year, without conversion to UTC.
     pub fn year(&self) -> i16 {
         self.start.year()
     }
@@ -177,15 +184,18 @@ impl<'de> Deserialize<'de> for Date {
 }
 
 model_struct! {
-    /// A stretch of time, open at an end that is `None`.
+    /// A period of time. An end that is `None` is open.
     #[derive(Copy)]
     Period {
+        /// The first date, included in the period.
         start: Option<Date>,
+        /// The last date, included in the period.
         end: Option<Date>,
     }
 }
 
 impl Period {
+    /// A period with these ends. Their order is not checked.
     pub fn new(start: Option<Date>, end: Option<Date>) -> Self {
         Self { start, end }
     }

@@ -19,6 +19,8 @@ const MONTHS: [&str; 12] = [
     "december",
 ];
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+/// The largest UTC offset that XML Schema allows.
+const MAX_OFFSET_MINUTES: i16 = 14 * 60;
 
 /// The date, and whether all of the text was understood.
 pub(super) fn read(written: &str) -> Option<(Date, bool)> {
@@ -29,7 +31,7 @@ pub(super) fn read(written: &str) -> Option<(Date, bool)> {
     if date.precision == Precision::Day {
         date = cursor.attempt(|cursor| with_time(cursor, date)).unwrap_or(date);
     }
-    // After a bare year or month, `-13` is a bad month or day and no offset.
+    // After a bare year or month, `-13` is a bad month or day and not a UTC offset.
     let may_have_offset = date.has_time() || !cursor.0.starts_with('-') || cursor.0.get(3..4) == Some(":");
     let offset = may_have_offset.then(|| cursor.attempt(offset)).flatten();
     date.offset_minutes = offset.filter(|_| date.has_time());
@@ -72,7 +74,7 @@ impl<'a> Cursor<'a> {
         self.run(|c| c.is_whitespace() || "-/.,".contains(c))
     }
 
-    /// The 1-based place of the next word in `names`, whole or abbreviated.
+    /// The 1-based index of the next word in `names`, whole or abbreviated.
     fn name(&mut self, names: &[&str]) -> Option<i8> {
         self.attempt(|cursor| {
             let word = cursor.run(|c| c.is_ascii_alphabetic()).to_ascii_lowercase();
@@ -90,7 +92,7 @@ impl<'a> Cursor<'a> {
 }
 
 fn calendar(year: i16, month: Option<i8>, day: Option<i8>) -> Option<Date> {
-    // XML Schema has no year 0, and `0000` only ever stands for "unknown".
+    // XML Schema has no year 0, and `0000` always means "unknown".
     let date = civil::Date::new(year, month.unwrap_or(1), day.unwrap_or(1)).ok().filter(|_| year != 0)?;
     let precision = match (month, day) {
         (None, _) => Precision::Year,
@@ -231,7 +233,7 @@ fn offset(cursor: &mut Cursor<'_>) -> Option<i16> {
         let hours = hours.parse::<u8>().ok()?;
         let minutes = minutes.parse::<u8>().ok()?;
         let total = i16::from(hours) * 60 + i16::from(minutes);
-        (minutes < 60 && total <= 14 * 60).then_some(sign * total)
+        (minutes < 60 && total <= MAX_OFFSET_MINUTES).then_some(sign * total)
     });
     numeric.or(named)
 }

@@ -4,7 +4,9 @@ use crate::geometry::{BoundingBox, GeometryError, Shape, wkt};
 model_struct! {
     /// A part of the Earth's surface.
     Footprint {
+        /// The geographic bounding boxes.
         boxes: Vec<BoundingBox>,
+        /// The points, lines and polygons.
         shapes: Vec<Shape>,
     }
 }
@@ -27,6 +29,7 @@ impl Footprint {
         Self::parse_wkt(text).map_err(|error| error.to_string())
     }
 
+    /// Whether there is neither a box nor a shape.
     pub fn is_empty(&self) -> bool {
         self.boxes.is_empty() && self.shapes.is_empty()
     }

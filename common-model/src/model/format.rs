@@ -67,7 +67,7 @@ impl fmt::Display for Format {
     }
 }
 
-/// A name that is no format.
+/// The error for a name that is not the name of a format.
 #[derive(Debug, thiserror::Error)]
 #[error("`{0}` is not a format")]
 pub struct UnknownFormat(String);

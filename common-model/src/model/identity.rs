@@ -3,6 +3,7 @@ use super::model_struct;
 model_struct! {
     /// A code that names a resource.
     Identifier {
+        /// The value of the identifier.
         code: String,
         /// The namespace in which the code is unique.
         code_space: Option<String>,
@@ -12,6 +13,7 @@ model_struct! {
 }
 
 impl Identifier {
+    /// An identifier with no code space or URI.
     pub fn new(code: impl Into<String>) -> Self {
         Self { code: code.into(), ..Self::default() }
     }

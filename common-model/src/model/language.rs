@@ -53,6 +53,7 @@ const OTHER_NAMES: [(&str, &str); 12] = [
 pub struct Language([u8; 3]);
 
 impl Language {
+    /// English, whose code is `eng`.
     pub const ENGLISH: Self = Self(*b"eng");
 
     /// Reads a two- or three-letter code, a locale, a vocabulary URI or a name.
@@ -64,7 +65,7 @@ impl Language {
             &lower
         };
         let first = local.split([';', ':', ',', '-', '_', '(', '/']).next()?.trim();
-        // "eng USA" is a locale; "not available" and "no information" are no language.
+        // "eng USA" is a locale; "not available" and "no information" are not languages.
         let code = match first.split_once(' ') {
             Some((code, country)) if country.len() <= 3 => code,
             _ => first,

@@ -7,21 +7,27 @@ use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 use crate::text::{fold, folded_words};
 use crate::{Citation, CoupledResource, Identifier, Organisation, Person, Project, Record};
 
-/// What has a URI below `/resource`.
+/// A kind of thing that has a URI below `/resource`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kind {
+    /// The resource that a record describes.
     Item,
+    /// The records of one source.
     Set,
+    /// A person that a record names.
     Person,
+    /// An organisation that a record names.
     Organization,
+    /// A research project that a record names.
     Project,
 }
 
 impl Kind {
+    /// Every kind.
     pub const ALL: [Self; 5] = [Self::Item, Self::Set, Self::Person, Self::Organization, Self::Project];
 
-    /// Its segment in a path.
+    /// The path segment of the kind, such as `person`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Item => "item",
@@ -32,12 +38,13 @@ impl Kind {
         }
     }
 
+    /// The kind that has this path segment.
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|kind| kind.name() == name)
     }
 }
 
-/// A hash that can stand for the value in a set.
+/// A 128-bit hash that can represent the value in a set.
 pub fn digest(value: &impl Hash) -> u128 {
     let mut hasher = Xxh3Default::new();
     value.hash(&mut hasher);
@@ -80,7 +87,7 @@ pub(crate) fn project_id(project: &Project) -> Option<String> {
 
 /// One way in which a source describes a person, an organisation or a project.
 ///
-/// Records that share a mention say the same of the thing itself, so one of them stands for all.
+/// Records that share a mention describe the thing identically, so it is enough to read one of them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mention(String);
 
@@ -90,12 +97,12 @@ impl Mention {
         Self(format!("{id}/{}/{description:x}", name_hash(name)))
     }
 
-    /// What each mention of the thing with this id starts with.
+    /// The prefix of each mention of the thing with this id.
     pub fn prefix(id: &str) -> String {
         format!("{id}/")
     }
 
-    /// What each mention of a thing with this name holds.
+    /// The substring that each mention of a thing with this name contains.
     pub fn infix(name: &str) -> String {
         format!("/{}/", name_hash(name))
     }
@@ -171,7 +178,7 @@ pub fn known_as(record: &Record) -> Vec<String> {
     distinct(own.chain(of_resource.flatten()))
 }
 
-/// The names of a cited resource, the most telling first.
+/// The names of a cited resource, the most specific first.
 pub(crate) fn cited_names(citation: &Citation) -> Vec<String> {
     citation.identifiers.iter().map(|it| it.code.clone()).chain(citation.uri.clone()).collect()
 }

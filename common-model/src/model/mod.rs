@@ -1,4 +1,4 @@
-//! The common model: ISO 19115, with room for research context.
+//! The common model: ISO 19115, extended with research context.
 
 mod affiliation;
 mod codes;
@@ -28,7 +28,7 @@ pub use party::{Address, Organisation, Party, Person};
 pub use record::{Provenance, Record};
 pub use text::{Localised, Text};
 
-/// Declares a struct of the model. Absent values take no room when stored, and a field added
+/// Declares a struct of the model. Absent values take no space when stored, and a field added
 /// later breaks neither stored data nor other crates.
 macro_rules! model_struct {
     ($(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $field:ident: $type:ty,)* }) => {
@@ -52,10 +52,10 @@ pub(crate) fn non_default<T: Default + PartialEq>(value: T) -> Option<T> {
     (!is_default(&value)).then_some(value)
 }
 
-/// Removes repeats, keeping the first of each.
+/// Removes duplicates, keeping the first of each.
 pub(crate) fn dedup<T: PartialEq + serde::Serialize>(items: &mut Vec<T>) {
-    const PAIRWISE_UP_TO: usize = 64;
-    if items.len() > PAIRWISE_UP_TO {
+    const MAX_PAIRWISE_ITEMS: usize = 64;
+    if items.len() > MAX_PAIRWISE_ITEMS {
         let mut seen = std::collections::HashSet::new();
         items.retain(|item| serde_json::to_vec(item).map_or(true, |key| seen.insert(key)));
         return;

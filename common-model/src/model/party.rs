@@ -3,15 +3,23 @@ use super::{Role, Text, model_struct};
 model_struct! {
     /// A person or an organisation, and what they did. With both, the person acts for the organisation.
     Party {
+        /// What the party did for the resource or the record.
         role: Option<Role>,
+        /// The individual, if the party names one.
         person: Option<Person>,
+        /// The organisation that is the party, or that the person acts for.
         organisation: Option<Organisation>,
         /// Further organisations that the person belongs to.
         affiliations: Vec<Organisation>,
+        /// The job title: `positionName`.
         position: Text,
+        /// The contact e-mail addresses.
         emails: Vec<String>,
+        /// The contact telephone numbers.
         phones: Vec<String>,
+        /// The postal address for contact.
         address: Address,
+        /// The party's web page.
         url: Option<String>,
     }
 }
@@ -31,18 +39,23 @@ impl Party {
 }
 
 model_struct! {
+    /// An individual, such as an author or a contact.
     Person {
         /// The whole name, as written.
         name: String,
+        /// The surname, if the document gives it separately.
         family_name: Option<String>,
+        /// The first names or initials, if the document gives them separately.
         given_names: Option<String>,
-        /// The bare form: `0000-0002-1825-0097`.
+        /// The ORCID, without the URL prefix: `0000-0002-1825-0097`.
         orcid: Option<String>,
+        /// Another URI that identifies the person.
         uri: Option<String>,
     }
 }
 
 impl Person {
+    /// A person of whom only the full name is known.
     pub fn named(name: impl Into<String>) -> Self {
         Self { name: name.into(), ..Self::default() }
     }
@@ -52,7 +65,7 @@ impl Person {
         Self { name, given_names, family_name, ..Self::default() }
     }
 
-    /// The given names and the family name. A name that came whole is split only at a comma.
+    /// The given names and the family name. A name that was not given in parts is split only at a comma.
     pub fn name_parts(&self) -> (Option<&str>, &str) {
         match (&self.family_name, self.name.split_once(", ")) {
             (Some(family), _) => (self.given_names.as_deref(), family),
@@ -81,22 +94,29 @@ impl Person {
 }
 
 model_struct! {
+    /// An institution, a company or a part of one.
     Organisation {
+        /// The full name and its translations.
         name: Text,
+        /// The short name.
         acronym: Option<String>,
-        /// The bare form: `02mhbdp94`.
+        /// The Research Organization Registry id, without the URL prefix: `02mhbdp94`.
         ror: Option<String>,
+        /// Another URI that identifies the organisation.
         uri: Option<String>,
         /// What the organisation does.
         activity: Text,
+        /// The subjects that the organisation works on.
         keywords: Vec<Text>,
+        /// The postal address of the organisation.
         address: Address,
-        /// Where a geocoder put it.
+        /// The location that a geocoder found for the organisation.
         place: Option<crate::model::place::Place>,
     }
 }
 
 impl Organisation {
+    /// An organisation of which only the name is known.
     pub fn named(name: impl Into<Text>) -> Self {
         Self { name: name.into(), ..Self::default() }
     }
@@ -117,11 +137,17 @@ impl Organisation {
 }
 
 model_struct! {
+    /// A postal address: `CI_Address`.
     Address {
+        /// The street, building or post box: `deliveryPoint`.
         lines: Vec<String>,
+        /// The city or town.
         city: Option<String>,
+        /// The state or province: `administrativeArea`.
         region: Option<String>,
+        /// The postcode or ZIP code.
         postal_code: Option<String>,
+        /// The name or code of the country, as written.
         country: Option<String>,
     }
 }

@@ -8,13 +8,15 @@ use crate::model::format::Format;
 model_struct! {
     /// The description of one resource.
     Record {
-        /// What the record is known by in this catalogue.
+        /// The identifier of the record in this catalogue.
         identifier: String,
+        /// The kind of resource, such as a dataset or a service: `hierarchyLevel`.
         resource_type: Option<ResourceType>,
         /// `hierarchyLevelName`.
         type_name: Option<String>,
         /// The type in other vocabularies, such as `dc:type` as it was written.
         type_terms: Vec<String>,
+        /// The identifier of the parent record: `parentIdentifier`.
         parent: Option<String>,
 
         /// When the record itself last changed at its origin.
@@ -23,58 +25,89 @@ model_struct! {
         language: Option<Language>,
         /// The character set that the document states for itself.
         character_set: Option<String>,
+        /// The metadata standard that the document says it follows.
         standard_name: Option<String>,
+        /// The version of that metadata standard.
         standard_version: Option<String>,
-        /// Who answers for the record.
+        /// The parties that are responsible for the record.
         contacts: Vec<Party>,
 
+        /// The name of the resource.
         title: Text,
+        /// Short names and other titles of the resource.
         alternate_titles: Vec<Text>,
+        /// The abstract.
         summary: Text,
+        /// Why the resource was made.
         purpose: Text,
+        /// Acknowledgements of those who contributed to the resource.
         credits: Vec<Text>,
+        /// Any further description: `supplementalInformation`.
         supplement: Text,
+        /// The version of the resource.
         edition: Option<String>,
+        /// The identifiers of the resource itself, such as a DOI.
         resource_identifiers: Vec<Identifier>,
+        /// When the resource was created, published or revised.
         dates: Vec<Event>,
-        /// Who answers for the resource. Authors are in order.
+        /// The parties that are responsible for the resource. Authors are in order.
         parties: Vec<Party>,
+        /// The subjects of the resource, free or from a thesaurus.
         keywords: Vec<Keyword>,
+        /// The ISO topic categories.
         topics: Vec<TopicCategory>,
+        /// The languages used in the resource.
         resource_languages: Vec<Language>,
+        /// The character encodings used in the resource.
         resource_character_sets: Vec<String>,
         /// `MD_ProgressCode`.
         status: Option<String>,
         /// `MD_MaintenanceFrequencyCode`.
         update_frequency: Option<String>,
 
+        /// The geographic extent, as boxes and shapes.
         footprint: Footprint,
         /// Places by name or code.
         places: Vec<Identifier>,
+        /// The temporal extent: the periods that the resource covers.
         periods: Vec<Period>,
+        /// The spatial resolution, as scales or ground distances.
         resolutions: Vec<Resolution>,
         /// `MD_SpatialRepresentationTypeCode`.
         representations: Vec<String>,
+        /// The coordinate reference systems of the resource, such as EPSG codes.
         reference_systems: Vec<Identifier>,
 
+        /// The restrictions on access and the conditions of use.
         constraints: Constraints,
+        /// How the resource was produced.
         lineage: Text,
         /// What the resource was made from.
         lineage_sources: Vec<Text>,
+        /// The results of evaluating the resource against specifications.
         conformity: Vec<Conformity>,
 
+        /// The formats in which the resource is distributed.
         formats: Vec<DataFormat>,
+        /// Downloads, service endpoints and web pages.
         links: Vec<Link>,
+        /// Preview images: `graphicOverview`.
         thumbnails: Vec<Link>,
+        /// The details of the service, if the resource is one.
         service: Option<Service>,
 
+        /// References to related resources.
         relations: Vec<Relation>,
+        /// The research projects that the resource came from.
         projects: Vec<Project>,
+        /// The publications that are related to the resource.
         publications: Vec<Citation>,
+        /// Where the resource was published, if it is a publication.
         bibliographic: Option<Bibliographic>,
 
-        /// Text of the original that has no place above, kept so that a search finds it.
+        /// Text of the original that fits no other field, kept so that a search finds it.
         other_text: Vec<String>,
+        /// Where and when the record was harvested.
         provenance: Provenance,
     }
 }
@@ -86,7 +119,9 @@ model_struct! {
         source: String,
         /// The GET request that returns the record from its origin.
         url: Option<String>,
+        /// When the record was fetched from its origin.
         retrieved: Option<Date>,
+        /// The format of the original document.
         format: Option<Format>,
         /// The identifier at the origin, where ours differs from it.
         origin_identifier: Option<String>,
@@ -122,7 +157,7 @@ impl Record {
         self.parent.as_deref().into_iter().chain(names).for_each(visit);
     }
 
-    /// Every party, those who answer for the record included.
+    /// Every party, including the contacts for the record.
     pub fn all_parties(&self) -> impl Iterator<Item = &Party> {
         self.parties.iter().chain(&self.contacts)
     }
@@ -174,7 +209,7 @@ impl Record {
         }
     }
 
-    /// Drops the repeats that come from reading several blocks of one document.
+    /// Removes the duplicates that come from reading several blocks of one document.
     pub(crate) fn drop_repeats(&mut self) {
         macro_rules! each {
             ($($($field:ident).+),*) => { $(dedup(&mut self.$($field).+);)* };

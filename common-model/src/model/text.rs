@@ -8,8 +8,9 @@ use super::Language;
 /// A text in one language.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Localised {
-    /// `None` stands for the language of the record.
+    /// The language of the text. `None` means the language of the record.
     pub language: Option<Language>,
+    /// The text in that language.
     pub value: String,
 }
 
@@ -23,6 +24,7 @@ impl Text {
         self.0.first().map_or("", |version| &version.value)
     }
 
+    /// Whether the text has no version in any language.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -32,6 +34,7 @@ impl Text {
         self.values().next()
     }
 
+    /// The original, followed by its translations.
     pub fn versions(&self) -> &[Localised] {
         &self.0
     }

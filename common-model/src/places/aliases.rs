@@ -100,7 +100,7 @@ pub(super) const STATES: &[(&str, &str)] = &[
     ("WI", "Wis"),
 ];
 
-/// The country of a postcode prefix that is no ISO code, as in `D-28359`.
+/// The country of a postcode prefix that is not an ISO code, as in `D-28359`.
 pub(super) fn postal_prefix(prefix: &str) -> &str {
     match prefix {
         "a" => "AT",

@@ -1,10 +1,26 @@
 //! Boxes around places, and the place nearest to a position.
 
+use geo::{Distance, HaversineMeasure, Point};
+
 use super::index::{Key, Kind};
 use super::{City, Code, Gazetteer, Place, Territory, words};
 use crate::{BoundingBox, Position};
 
 const KM_PER_DEGREE: f64 = 111.195;
+/// A sphere, in kilometres, on which one degree is [`KM_PER_DEGREE`]. `nearest` needs the two to agree when it stops.
+const EARTH_KM: HaversineMeasure = HaversineMeasure::new(KM_PER_DEGREE.to_degrees());
+/// The margin around the outermost cities of a territory.
+const TERRITORY_MARGIN_KM: f64 = 25.0;
+/// Avoids a division by zero at the poles.
+const MIN_LATITUDE_COSINE: f64 = 0.01;
+/// A city wins over another city's alias unless the other city is this many times larger.
+const MAIN_NAME_WEIGHT: u64 = 8;
+/// A city with more people than this wins over its state of the same name.
+const LARGE_CITY_POPULATION: u32 = 500_000;
+/// The radius of a city is the square root of its population divided by this.
+const SQRT_POPULATION_PER_KM: f64 = 60.0;
+const MIN_CITY_RADIUS_KM: f64 = 5.0;
+const MAX_CITY_RADIUS_KM: f64 = 50.0;
 
 /// Where the cities of a territory lie.
 pub(super) struct Extent {
@@ -41,14 +57,14 @@ impl Extent {
         };
         let distances = cities.iter().map(|city| (kilometres(centre, city.position), city.position));
         let middle = distances.min_by(|a, b| a.0.total_cmp(&b.0))?.1;
-        Some(Self { middle, bounds: widened([west, south], [east + 360.0, north], 25.0) })
+        Some(Self { middle, bounds: widened([west, south], [east + 360.0, north], TERRITORY_MARGIN_KM) })
     }
 }
 
 /// The box between two corners, plus a margin. The second longitude is not less than the first.
 fn widened([west, south]: Position, [east, north]: Position, margin_km: f64) -> BoundingBox {
     let tall = margin_km / KM_PER_DEGREE;
-    let wide = tall / south.abs().max(north.abs()).to_radians().cos().max(0.01);
+    let wide = tall / south.abs().max(north.abs()).to_radians().cos().max(MIN_LATITUDE_COSINE);
     let wrap = |x: f64| (x + 180.0).rem_euclid(360.0) - 180.0;
     let (west, east) = if east - west + 2.0 * wide < 360.0 {
         (wrap(west - wide), wrap(east + wide))
@@ -58,10 +74,9 @@ fn widened([west, south]: Position, [east, north]: Position, margin_km: f64) -> 
     BoundingBox { west, south: (south - tall).max(-90.0), east, north: (north + tall).min(90.0) }
 }
 
+/// The great-circle distance between two positions.
 pub(super) fn kilometres(a: Position, b: Position) -> f64 {
-    let half = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
-    let chord = half(b[1] - a[1]) + a[1].to_radians().cos() * b[1].to_radians().cos() * half(b[0] - a[0]);
-    (2.0 * chord.clamp(0.0, 1.0).sqrt().asin()).to_degrees() * KM_PER_DEGREE
+    EARTH_KM.distance(Point::from(a), Point::from(b))
 }
 
 impl Gazetteer {
@@ -70,9 +85,9 @@ impl Gazetteer {
     /// A country comes before a state, and a state before a city, unless the city is a large one in that
     /// state (`New York`). Of cities with one name, the largest is meant.
     pub fn area(&self, name: &str) -> Option<BoundingBox> {
-        const MOST_WORDS: usize = 16;
+        const MAX_WORDS: usize = 16;
         let words = words::split(name);
-        if words.len() > MOST_WORDS {
+        if words.len() > MAX_WORDS {
             return None;
         }
         let words: Vec<&str> = words.iter().map(|word| word.text.as_str()).collect();
@@ -92,15 +107,19 @@ impl Gazetteer {
             .filter(|entry| entry.is_city())
             .filter_map(|entry| Some((self.cities.get(entry.target as usize)?, entry.kind)))
             .filter(|(city, _)| self.lies_in(city.country, Some(city.admin1), within))
-            .max_by_key(|(city, kind)| u64::from(city.population) * if *kind == Kind::City { 8 } else { 1 })
+            .max_by_key(|(city, kind)| {
+                u64::from(city.population) * if *kind == Kind::City { MAIN_NAME_WEIGHT } else { 1 }
+            })
             .map(|(city, _)| city);
-        let yields = |territory: &Territory| {
-            territory.admin1.is_some() && city.is_some_and(|c| territory.holds(c) && c.population > 500_000)
+        let city_wins = |territory: &Territory| {
+            territory.admin1.is_some()
+                && city.is_some_and(|c| territory.holds(c) && c.population > LARGE_CITY_POPULATION)
         };
-        match territory.filter(|territory| !yields(territory)).and_then(|found| found.extent.as_ref()) {
+        match territory.filter(|territory| !city_wins(territory)).and_then(|found| found.extent.as_ref()) {
             Some(extent) => Some(extent.bounds),
             None => city.map(|city| {
-                let radius = (f64::from(city.population).sqrt() / 60.0).clamp(5.0, 50.0);
+                let radius = (f64::from(city.population).sqrt() / SQRT_POPULATION_PER_KM)
+                    .clamp(MIN_CITY_RADIUS_KM, MAX_CITY_RADIUS_KM);
                 widened(city.position, city.position, radius)
             }),
         }

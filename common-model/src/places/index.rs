@@ -1,11 +1,11 @@
-//! Names to what they name. Only 64-bit hashes are kept, in a third of the room the names would take.
+//! An index from names to places. It stores only 64-bit hashes, which take a third of the memory of the names.
 
 use super::words;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Kind {
     Territory,
-    /// `TX` or `NSW`: a territory only in capitals and in the right spot.
+    /// `TX` or `NSW`: a territory only in capitals and in the right position.
     TerritoryCode,
     City,
     /// A translation or a former name, which is weaker evidence.

@@ -136,7 +136,7 @@ impl Builder {
         else {
             return Err(RowError::Columns(fields.len()));
         };
-        // Historical, abandoned and destroyed places are no one's address.
+        // Historical, abandoned and destroyed places do not occur in addresses.
         if class != "P" || matches!(feature, "PPLH" | "PPLQ" | "PPLW" | "PPLCH") {
             return Ok(());
         }

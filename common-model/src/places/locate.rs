@@ -1,4 +1,4 @@
-//! Weighs the names in an affiliation against each other.
+//! Scores the place names in an affiliation, and picks the best.
 
 use super::cues::{self, Cue};
 use super::index::Kind;
@@ -6,20 +6,24 @@ use super::mentions::{Mention, Text};
 use super::{City, Code, Gazetteer, Place, Territory, words};
 
 /// Scores start at the common logarithm of the population, so a city of 300,000 needs no other evidence.
-const ENOUGH: f64 = 5.5;
+const MIN_SCORE: f64 = 5.5;
+/// A smaller or unknown population is scored as this one.
+const MIN_SCORED_POPULATION: u32 = 500;
+const SMALL_TOWN_POPULATION: u32 = 30_000;
+const MAX_NAMED_TERRITORIES: usize = 8;
 
 /// What the text as a whole says about the country and the state.
-struct Setting<'a> {
-    /// The readings of the last territory written as the end of an address: `Georgia` has two.
+struct Context<'a> {
+    /// The possible meanings of the last territory written as the end of an address: `Georgia` has two.
     last: &'a [&'a Territory],
-    /// Those of the last state written so.
+    /// The possible meanings of the last state written as the end of an address.
     state: &'a [&'a Territory],
     /// The last few territories named in any way.
     named: Vec<&'a Territory>,
     postal: Option<Code>,
 }
 
-impl<'a> Setting<'a> {
+impl<'a> Context<'a> {
     fn of(gazetteer: &Gazetteer, text: &'a Text<'a>) -> Self {
         let (mut last, mut state): (&[&Territory], &[&Territory]) = (&[], &[]);
         for (at, mention) in text.mentions.iter().enumerate() {
@@ -39,7 +43,10 @@ impl<'a> Setting<'a> {
             }
         }
         let spelt = text.mentions.iter().rev().filter(|mention| !mention.coded && !text.is_street(mention));
-        let named = spelt.flat_map(|mention| mention.territories.iter().copied()).take(8).collect();
+        let named = spelt
+            .flat_map(|mention| mention.territories.iter().copied())
+            .take(MAX_NAMED_TERRITORIES)
+            .collect();
         Self { last, state, named, postal: text.postal_country(gazetteer) }
     }
 
@@ -59,7 +66,7 @@ fn share_country(a: &Mention, b: &Mention) -> bool {
     a.territories.iter().any(|a| b.territories.iter().any(|b| a.country == b.country))
 }
 
-/// Whether addresses in the one country may end with the name of the other.
+/// Whether addresses in `country` may end with the name of the country `written`.
 fn written_as(country: Code, written: Code) -> bool {
     country == written
         || matches!(
@@ -68,8 +75,8 @@ fn written_as(country: Code, written: Code) -> bool {
         )
 }
 
-/// What the words around a mention say, whichever city it means; `None` if it is no city at all.
-fn wording(text: &Text, at: usize, mention: &Mention) -> Option<f64> {
+/// Scores the words around a mention, whichever city it means; `None` if it cannot be a city.
+fn wording_score(text: &Text, at: usize, mention: &Mention) -> Option<f64> {
     let span = &text.words[mention.start..mention.end];
     if mention.coded || text.is_street(mention) {
         return None;
@@ -98,11 +105,11 @@ fn wording(text: &Text, at: usize, mention: &Mention) -> Option<f64> {
     Some(sum(evidence) + mention.end as f64 / text.words.len() as f64)
 }
 
-/// How well the territories in the text agree with one reading of a mention; `None` if they rule it out.
-fn agreement(text: &Text, setting: &Setting, at: usize, city: &City) -> Option<f64> {
+/// How well the territories in the text agree with one meaning of a mention; `None` if they rule it out.
+fn territory_score(text: &Text, context: &Context, at: usize, city: &City) -> Option<f64> {
     let next = text.next_to(at).map_or(&[][..], |next| &next.territories);
     let in_next = |state: bool| next.iter().any(|t| t.holds(city) && t.admin1.is_some() == state);
-    if !setting.allows(city.country) && !in_next(true) {
+    if !context.allows(city.country) && !in_next(true) {
         return None;
     }
     let own = &text.mentions[at].territories;
@@ -113,34 +120,38 @@ fn agreement(text: &Text, setting: &Setting, at: usize, city: &City) -> Option<f
         return None;
     }
     let in_state = |t: &&Territory| t.admin1.is_some() && t.holds(city) && !is_own(t);
-    let other_state = setting.state.iter().any(|t| t.country == city.country)
-        && !setting.state.iter().any(|t| t.holds(city));
-    let in_named = setting.named.iter().any(|t| t.country == city.country);
+    let other_state = context.state.iter().any(|t| t.country == city.country)
+        && !context.state.iter().any(|t| t.holds(city));
+    let in_named = context.named.iter().any(|t| t.country == city.country);
     Some(sum([
-        (!setting.last.is_empty(), 1.2),
-        (setting.last.is_empty() && in_named, 0.7),
-        (setting.last.is_empty() && !in_named && !setting.named.is_empty(), -1.5),
+        (!context.last.is_empty(), 1.2),
+        (context.last.is_empty() && in_named, 0.7),
+        (context.last.is_empty() && !in_named && !context.named.is_empty(), -1.5),
         (in_next(true), 3.0),
         (in_next(false), 1.5),
-        (!in_next(true) && setting.state.iter().chain(&setting.named).any(in_state), 1.5),
+        (!in_next(true) && context.state.iter().chain(&context.named).any(in_state), 1.5),
         (!in_next(true) && other_state, -5.0),
         (!own.is_empty() && !in_next(true), -2.5),
-        (setting.postal == Some(city.country), 1.0),
-        (setting.last.is_empty() && setting.postal.is_some_and(|code| code != city.country), -2.5),
+        (context.postal == Some(city.country), 1.0),
+        (context.last.is_empty() && context.postal.is_some_and(|code| code != city.country), -2.5),
     ]))
 }
 
-/// What counts against names that many things share: those of small towns, and other names of cities.
-fn doubts(text: &Text, setting: &Setting, mention: &Mention, kind: Kind, city: &City) -> f64 {
+/// The penalty for ambiguous names: the names of small towns, and the aliases of cities.
+fn ambiguity_penalty(text: &Text, context: &Context, mention: &Mention, kind: Kind, city: &City) -> f64 {
     let alias = kind == Kind::CityAlias;
     let next = text.words.get(mention.end).filter(|word| !word.opens_part);
     sum([
         (alias, -1.2),
         (alias && mention.end - mention.start > 1, -0.5),
-        (alias && setting.last.is_empty() && !mention.closes, -1.0),
+        (alias && context.last.is_empty() && !mention.closes, -1.0),
         (alias && mention.territories.iter().any(|territory| territory.admin1.is_none()), -2.0),
         // `Johns Hopkins University` is named after a person, and so is the town of Hopkins.
-        (city.population < 30_000 && next.is_some_and(|word| cues::is_university(&word.text)), -2.0),
+        (
+            city.population < SMALL_TOWN_POPULATION
+                && next.is_some_and(|word| cues::is_university(&word.text)),
+            -2.0,
+        ),
     ])
 }
 
@@ -149,26 +160,29 @@ fn sum<const N: usize>(evidence: [(bool, f64); N]) -> f64 {
 }
 
 impl Gazetteer {
-    /// The city of an affiliation or address; failing that its state or country.
+    /// The city of an affiliation or address, or else its state or country.
     pub fn locate(&self, affiliation: &str) -> Option<Place> {
         let words = words::split(affiliation);
         let text = Text::new(self, &words);
-        let setting = Setting::of(self, &text);
-        let mut best = (ENOUGH, None);
+        let context = Context::of(self, &text);
+        let mut best = (MIN_SCORE, None);
         for (at, mention) in text.mentions.iter().enumerate() {
-            let Some(wording) = wording(&text, at, mention) else { continue };
+            let Some(wording_score) = wording_score(&text, at, mention) else { continue };
             for entry in mention.entries.iter().filter(|entry| entry.is_city()) {
                 let Some(city) = self.cities.get(entry.target as usize) else { continue };
-                let Some(agreement) = agreement(&text, &setting, at, city) else { continue };
-                let size = f64::from(city.population.max(500)).log10();
-                let score = size + wording + agreement + doubts(&text, &setting, mention, entry.kind, city);
+                let Some(territory_score) = territory_score(&text, &context, at, city) else { continue };
+                let size = f64::from(city.population.max(MIN_SCORED_POPULATION)).log10();
+                let score = size
+                    + wording_score
+                    + territory_score
+                    + ambiguity_penalty(&text, &context, mention, entry.kind, city);
                 if score >= best.0 {
                     best = (score, Some(city));
                 }
             }
         }
         let postal =
-            || self.territories.iter().find(|t| t.admin1.is_none() && Some(t.country) == setting.postal);
-        best.1.map(City::place).or_else(|| setting.territory().or_else(postal)?.place())
+            || self.territories.iter().find(|t| t.admin1.is_none() && Some(t.country) == context.postal);
+        best.1.map(City::place).or_else(|| context.territory().or_else(postal)?.place())
     }
 }

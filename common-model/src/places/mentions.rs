@@ -5,9 +5,9 @@ use super::index::{Entry, Key, Kind};
 use super::words::Word;
 use super::{Code, Gazetteer, Territory, aliases};
 
-const LONGEST_NAME: usize = 6;
-/// How many pieces of postcodes may part two neighbours in an address.
-const MOST_CODES: usize = 4;
+const MAX_NAME_WORDS: usize = 6;
+/// How many pieces of postcodes may separate two neighbouring names in an address.
+const MAX_CODE_WORDS: usize = 4;
 
 /// The words `start..end`, which name something.
 pub(super) struct Mention<'a> {
@@ -24,7 +24,7 @@ pub(super) struct Mention<'a> {
 pub(super) struct Text<'a> {
     pub(super) words: &'a [Word],
     pub(super) mentions: Vec<Mention<'a>>,
-    /// Text all in one case says nothing by its case.
+    /// Whether the text has mixed case. If not, capital letters are not evidence of a name.
     pub(super) mixed_case: bool,
 }
 
@@ -50,7 +50,7 @@ impl<'a> Text<'a> {
     fn longest(&self, gazetteer: &'a Gazetteer, start: usize) -> Option<Mention<'a>> {
         let mut key = Key::EMPTY;
         let mut found = None;
-        for (word, end) in self.words[start..].iter().zip(start + 1..).take(LONGEST_NAME) {
+        for (word, end) in self.words[start..].iter().zip(start + 1..).take(MAX_NAME_WORDS) {
             if word.has_digit() || (word.opens_part && end > start + 1) {
                 break;
             }
@@ -77,20 +77,22 @@ impl<'a> Text<'a> {
         found
     }
 
-    /// The mention after this one, if at most a postcode parts them.
+    /// The mention after this one, if at most a postcode separates them.
     pub(super) fn next_to(&self, at: usize) -> Option<&Mention<'a>> {
         let between = &self.words[self.mentions.get(at)?.end..self.mentions.get(at + 1)?.start];
-        self.mentions.get(at + 1).filter(|_| between.len() <= MOST_CODES && between.iter().all(Word::is_code))
+        self.mentions
+            .get(at + 1)
+            .filter(|_| between.len() <= MAX_CODE_WORDS && between.iter().all(Word::is_code))
     }
 
     /// The words before the mention in its part, nearest first.
     fn before(&self, mention: &Mention) -> impl Iterator<Item = &Word> {
         let pairs = self.words[..=mention.start].windows(2).rev();
-        pairs.take_while(|pair| !pair[1].opens_part).map(|pair| &pair[0]).take(MOST_CODES)
+        pairs.take_while(|pair| !pair[1].opens_part).map(|pair| &pair[0]).take(MAX_CODE_WORDS)
     }
 
     fn after(&self, mention: &Mention) -> impl Iterator<Item = &Word> {
-        self.words[mention.end..].iter().take_while(|word| !word.opens_part).take(MOST_CODES)
+        self.words[mention.end..].iter().take_while(|word| !word.opens_part).take(MAX_CODE_WORDS)
     }
 
     fn head_before(&self, mention: &Mention) -> Option<&Word> {
@@ -117,7 +119,7 @@ impl<'a> Text<'a> {
             || self.words[mention.end..].iter().take(2).take_while(|word| word.is_code()).any(postcode)
     }
 
-    /// Whether the name has its part, between commas, to itself and a postcode.
+    /// Whether the name is alone between its commas, apart from a postcode.
     pub(super) fn stands_alone(&self, mention: &Mention) -> bool {
         self.before(mention).chain(self.after(mention)).all(Word::is_code)
     }

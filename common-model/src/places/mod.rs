@@ -22,9 +22,13 @@ pub use crate::model::place::{Accuracy, Place};
 /// A country and its continent, with their GeoNames ids.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Country {
+    /// The English name of the country.
     pub name: String,
+    /// The GeoNames id of the country.
     pub geonames: u32,
+    /// The English name of the continent.
     pub continent: String,
+    /// The GeoNames id of the continent.
     pub continent_geonames: u32,
 }
 

@@ -1,4 +1,4 @@
-//! Text as words, with the case and punctuation that tell a name from a common word.
+//! Text as words, with the case and punctuation that distinguish a name from a common word.
 
 use crate::text::fold;
 
@@ -8,7 +8,7 @@ pub(super) struct Word {
     pub(super) all_capitals: bool,
     /// A comma or the like comes before it, or nothing does.
     pub(super) opens_part: bool,
-    /// Only a hyphen parts it from the word before.
+    /// Only a hyphen separates it from the word before.
     pub(super) hyphenated: bool,
 }
 
@@ -28,7 +28,7 @@ fn is_gap(c: char) -> bool {
 }
 
 /// One spelling for the words that names abbreviate.
-fn usual(word: &str) -> &str {
+fn canonical(word: &str) -> &str {
     match word {
         "saint" | "sankt" | "sint" => "st",
         "sainte" => "ste",
@@ -49,8 +49,8 @@ pub(super) fn of_name(name: &str, mut each: impl FnMut(&str)) {
             str::from_utf8(copy).ok()
         });
         match copy {
-            Some(lower) => each(usual(lower)),
-            None => each(usual(&fold(word))),
+            Some(lower) => each(canonical(lower)),
+            None => each(canonical(&fold(word))),
         }
     }
 }
@@ -69,7 +69,7 @@ pub(super) fn split(text: &str) -> Vec<Word> {
             let (name, number) = word.split_at(if letters.len() > 3 { letters.len() } else { word.len() });
             for word in [name, number].into_iter().filter(|word| !word.is_empty()) {
                 words.push(Word {
-                    text: usual(&fold(word)).to_owned(),
+                    text: canonical(&fold(word)).to_owned(),
                     capitalised: !word.starts_with(char::is_lowercase),
                     all_capitals: !word.contains(char::is_lowercase),
                     opens_part: std::mem::take(&mut opens_part),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-/// The clock is read after about so many steps, such as comparing one byte.
+/// The clock is read after about this many steps. A step is a small unit of work, such as comparing one byte.
 const STEPS_BETWEEN_CHECKS: usize = 1 << 16;
 
 /// When a search must give up: at a time, or when no one waits for it any more.
@@ -37,7 +37,8 @@ impl Deadline {
         Self { at: None, is_abandoned: Arc::default() }
     }
 
-    /// For the future that waits for a thread. A thread runs on when that future is dropped, unless it is told.
+    /// A guard for the future that waits for a search thread. Without it, the thread continues when the future is
+    /// dropped.
     pub fn guard(&self) -> DeadlineGuard {
         DeadlineGuard(Arc::clone(&self.is_abandoned))
     }
@@ -49,7 +50,7 @@ impl Deadline {
         if is_over { Err(Expired) } else { Ok(()) }
     }
 
-    /// Runs work that stops when its meter says so. What it returns then means nothing, and is dropped.
+    /// Runs work that stops when its meter refuses a step. The result of stopped work is invalid, and is discarded.
     pub(super) fn limit<T>(&self, work: impl FnOnce(&Meter<'_>) -> T) -> Result<T, Expired> {
         self.check()?;
         let meter = Meter { deadline: Some(self), ..Meter::default() };
@@ -73,7 +74,7 @@ pub(super) struct Meter<'a> {
 }
 
 impl Meter<'_> {
-    /// Whether work of so many steps may be done. After one refusal, all is refused.
+    /// Whether this many steps may be done. After one refusal, all later calls are refused.
     pub(super) fn allows(&self, steps: usize) -> bool {
         self.steps.set(self.steps.get().saturating_add(steps));
         if self.steps.get() >= STEPS_BETWEEN_CHECKS {
@@ -90,7 +91,7 @@ mod tests {
     use crate::query::{Filter, Keywords, Pattern, Property, SpatialRelation, SpatialTest, Wildcards};
     use crate::{BoundingBox, Footprint, Record};
 
-    /// Each filter would take hours, and under `Not` a stop in the middle could pass for a match.
+    /// Each filter would take hours, and under `Not` a stop in the middle could look like a match.
     #[test]
     fn no_kind_of_filter_runs_on_or_answers_after_its_deadline() {
         let boxes = |west: f64| Footprint {

@@ -9,12 +9,16 @@ use crate::{Date, Language, Limits, Period, Record};
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum FilterError {
+    /// No queryable property has this name.
     #[error("`{0}` is not a queryable property")]
     UnknownProperty(String),
+    /// The filter has a syntax error or a wrong operand. The text says which.
     #[error("{0}")]
     Invalid(String),
+    /// The filter exceeds [`Limits::filter_depth`], whose value is given.
     #[error("the filter nests deeper than the limit filter_depth ({0})")]
     TooDeep(usize),
+    /// The filter exceeds [`Limits::filter_terms`], whose value is given.
     #[error("the filter has more terms than the limit filter_terms ({0})")]
     TooManyTerms(usize),
 }
@@ -25,7 +29,7 @@ impl FilterError {
     }
 }
 
-/// What a parser may still spend of the limits.
+/// Checks a parser's term count and depth against the limits.
 pub(super) struct Budget {
     limits: Limits,
     terms: usize,
@@ -58,17 +62,22 @@ impl Budget {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Filter {
+    /// Matches every record.
     #[default]
     All,
+    /// All of the filters match. An empty list matches every record.
     And(Vec<Filter>),
+    /// At least one of the filters matches. An empty list matches no record.
     Or(Vec<Filter>),
+    /// The filter does not match.
     Not(Box<Filter>),
     /// Some value of the property passes the test.
     Property(Property, Test),
     /// The pattern matches somewhere in the record's text, from one word boundary to another.
     AnyText(Pattern),
-    /// Every term occurs. Results are ranked by where.
+    /// Every term occurs. Results are ranked by the fields in which the terms occur.
     Keywords(Keywords),
+    /// The record's footprint passes the test.
     Spatial(SpatialTest),
     /// The record has a box or a shape.
     Located,
@@ -102,6 +111,7 @@ impl Filter {
         Self::Property(property, Test::Compare(Comparison::Equal, Literal::text(value, true)))
     }
 
+    /// Some value of the property lies between two literals, both included. Case and accents are ignored.
     pub fn between(property: Property, low: &str, high: &str) -> Result<Self, FilterError> {
         Ok(Self::Property(
             property,
@@ -109,6 +119,7 @@ impl Filter {
         ))
     }
 
+    /// Some value of the property matches the pattern. It fails for a geometry property.
     pub fn like(property: Property, pattern: Pattern) -> Result<Self, FilterError> {
         match property.kind() {
             Kind::AnyText => Ok(Self::AnyText(pattern)),
@@ -119,6 +130,7 @@ impl Filter {
         }
     }
 
+    /// The property has at least one value.
     pub fn present(property: Property) -> Self {
         match property.kind() {
             Kind::AnyText => Self::All,

@@ -5,7 +5,7 @@ use crate::geometry::Crs;
 use crate::text::number;
 use crate::{BoundingBox, Footprint, Shape};
 
-/// The relation that an operator tests, and whether it is the opposite that passes.
+/// The relation that an operator tests, and whether the test is negated.
 pub(super) fn operator(
     name: &str,
     distance: impl FnOnce() -> Result<SpatialRelation, FilterError>,

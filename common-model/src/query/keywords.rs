@@ -42,20 +42,23 @@ const STEMMERS: [(&str, Algorithm); 27] = [
 /// The tag of words in a language that has no stemmer.
 const UNSTEMMED: &str = "und";
 /// Anything longer is a code, not a word.
-const LONGEST_STEMMED: usize = 64;
+const MAX_STEMMED_BYTES: usize = 64;
 
-/// The parts of a record that count most, from most to least.
+/// The fields of a record that count in ranking, from the highest weight to the lowest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Weight {
+    /// The title and the alternate titles.
     Title,
+    /// The keywords.
     Keyword,
+    /// The abstract.
     Abstract,
 }
 
 /// Something that must occur in a record.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Term {
-    /// A folded word: as it is anywhere, or in another form in the title, keywords or abstract.
+    /// A folded word. It matches exactly in any text, or by its stem in the title, keywords or abstract.
     Word(String),
     /// Folded words in a row, whatever punctuation is between them.
     Phrase(Vec<String>),
@@ -78,7 +81,7 @@ impl From<Vec<Term>> for Keywords {
 }
 
 impl Keywords {
-    /// Never fails: stray punctuation is passed over.
+    /// Splits the text into words and quoted phrases. It never fails: stray punctuation is ignored.
     pub fn parse(typed: &str) -> Self {
         let folded = fold(typed);
         let parts: Vec<_> = folded.split(['"', '\u{201c}', '\u{201d}', '\u{201e}']).collect();
@@ -102,10 +105,12 @@ impl Keywords {
         Self(terms, Spellings::of(typed))
     }
 
+    /// The words and phrases that must all occur.
     pub fn terms(&self) -> &[Term] {
         &self.0
     }
 
+    /// The words as they were typed, before folding.
     pub fn spellings(&self) -> &Spellings {
         &self.1
     }
@@ -135,7 +140,7 @@ fn has_stem_of(record: &Record, word: &str) -> bool {
 }
 
 fn stem<'w>(stemmer: &Stemmer, word: &'w str) -> Cow<'w, str> {
-    if word.len() > LONGEST_STEMMED { word.into() } else { stemmer.stem(word) }
+    if word.len() > MAX_STEMMED_BYTES { word.into() } else { stemmer.stem(word) }
 }
 
 /// The stem of a folded word in each language, with that language's tag.
@@ -145,14 +150,14 @@ pub fn stems(word: &str) -> impl Iterator<Item = (&'static str, Cow<'_, str>)> {
 }
 
 thread_local! {
-    static STEM_MEMO: Cell<StemMemo> = Cell::default();
+    static STEM_CACHE: Cell<StemCache> = Cell::default();
 }
 
 /// The latest stems, each in the slot of its word's hash. A few words make up most of any text.
 #[derive(Default)]
-struct StemMemo(Vec<(u64, String)>);
+struct StemCache(Vec<(u64, String)>);
 
-impl StemMemo {
+impl StemCache {
     const SLOTS: usize = 1 << 14;
 
     fn stem(&mut self, language: &str, stemmer: &Stemmer, word: &str) -> &str {
@@ -170,17 +175,18 @@ impl StemMemo {
 }
 
 /// Visits the stem of each word that counts in ranking, with the tag of its language.
-/// Text in no stated language is taken for English.
+/// Text in no stated language is treated as English.
 pub fn for_each_stem(record: &Record, mut visit: impl FnMut(Weight, &'static str, &str)) {
-    let mut memo = STEM_MEMO.take();
+    let mut cache = STEM_CACHE.take();
     let mut each = |weight, text: &Text| {
         for version in text.versions() {
             let language = version.language.or(record.language).unwrap_or(Language::ENGLISH);
             let known = STEMMERS.iter().find(|(tag, _)| *tag == language.code());
             let stemmer = known.map(|(tag, algorithm)| (*tag, Stemmer::new(*algorithm)));
-            for (_, word) in words(&fold(&version.value)).filter(|(_, word)| word.len() <= LONGEST_STEMMED) {
+            for (_, word) in words(&fold(&version.value)).filter(|(_, word)| word.len() <= MAX_STEMMED_BYTES)
+            {
                 match &stemmer {
-                    Some((tag, stemmer)) => visit(weight, tag, memo.stem(tag, stemmer, word)),
+                    Some((tag, stemmer)) => visit(weight, tag, cache.stem(tag, stemmer, word)),
                     None => visit(weight, UNSTEMMED, word),
                 }
             }
@@ -189,5 +195,5 @@ pub fn for_each_stem(record: &Record, mut visit: impl FnMut(Weight, &'static str
     [&record.title].into_iter().chain(&record.alternate_titles).for_each(|title| each(Weight::Title, title));
     record.keywords.iter().for_each(|keyword| each(Weight::Keyword, &keyword.text));
     each(Weight::Abstract, &record.summary);
-    STEM_MEMO.set(memo);
+    STEM_CACHE.set(cache);
 }

@@ -4,9 +4,12 @@ use serde::Serialize;
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct LiveReport {
+    /// The name of the live source.
     pub source: String,
+    /// The number of the source's records that match the query.
     pub matched: u64,
-    /// The source could not evaluate all of the query, and not all of its results were looked at.
+    /// Whether `matched` is an estimate: the source could not evaluate all of the query, and not all of its results
+    /// were examined.
     pub is_estimate: bool,
     /// Why some or all of its results are missing.
     pub missing: Option<String>,

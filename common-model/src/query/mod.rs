@@ -1,6 +1,27 @@
-//! The one query behind every interface, and the filter languages that lead to it.
+//! The query model that every interface uses, and the parsers of the filter languages.
 //!
 //! [`Filter::matches`] defines what a filter means. An engine must give the same answers.
+//!
+//! # Example
+//!
+//! Parse a [CQL](cql) filter, and match it against a record:
+//!
+//! ```
+//! use isobroker_model::query::{Prefixes, cql};
+//! use isobroker_model::{Date, Limits, Record};
+//!
+//! let text = "dc:title LIKE '%sea ice%' AND dct:modified >= '2020'";
+//! let filter = cql::read(text, &Prefixes::default(), Limits::default())?;
+//!
+//! let mut record = Record::default();
+//! record.title = "Arctic Sea Ice Extent".into();
+//! record.modified = Date::parse("2024-05-31");
+//! assert!(filter.matches(&record));
+//!
+//! record.modified = Date::parse("2019-12-31");
+//! assert!(!filter.matches(&record));
+//! # Ok::<(), isobroker_model::query::FilterError>(())
+//! ```
 
 pub mod cql;
 mod deadline;

@@ -162,7 +162,7 @@ fn matches_case(operator: Element<'_>) -> bool {
     !operator.attribute("matchCase").is_some_and(is_off) && operator.child("Function").is_none()
 }
 
-/// The functions that clients wrap a property in to ignore case are taken as that wish.
+/// Clients wrap a property in a case function, such as `upper`, to ignore case. Other functions are rejected.
 fn property(operator: Element<'_>, prefixes: &Prefixes) -> Result<Property, FilterError> {
     let holder = operator.child("Function").unwrap_or(operator);
     if let Some(function) =

@@ -5,19 +5,20 @@ use std::cmp::Ordering;
 use super::{SortKey, Value};
 use crate::Record;
 
-/// A first value, which can be kept.
+/// An owned copy of a record's first value of a property.
 #[derive(Clone, Debug, PartialEq, PartialOrd)]
-enum Kept {
+enum SortValue {
     Text(String, String),
     Time(i64, i64, String),
     Number(f64),
 }
 
-/// Where a record stands under some keys, and then by its identifier.
+/// The sort position of a record: its values for the sort keys, followed by its identifier.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Standing(Vec<(Option<Kept>, bool)>);
+pub struct Standing(Vec<(Option<SortValue>, bool)>);
 
 impl Standing {
+    /// Extracts the record's values for these sort keys.
     pub fn of(record: &Record, keys: &[SortKey]) -> Self {
         let keys = keys
             .iter()
@@ -27,9 +28,9 @@ impl Standing {
             let mut first = None;
             property.for_each_value(record, |value| {
                 first.get_or_insert_with(|| match value {
-                    Value::Text { folded, exact } => Kept::Text(folded.to_owned(), exact.to_owned()),
-                    Value::Time { first, last, text } => Kept::Time(first, last, text.to_owned()),
-                    Value::Number(number) => Kept::Number(number),
+                    Value::Text { folded, exact } => SortValue::Text(folded.to_owned(), exact.to_owned()),
+                    Value::Time { first, last, text } => SortValue::Time(first, last, text.to_owned()),
+                    Value::Number(number) => SortValue::Number(number),
                 });
             });
             (first, is_descending)

@@ -4,13 +4,18 @@ use crate::text::{Spellings, fold, is_word_boundary};
 /// The special characters of a Like pattern. Each request declares its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Wildcards {
+    /// The character that matches any sequence of characters, or none.
     pub any: Option<char>,
+    /// The character that matches exactly one character.
     pub one: Option<char>,
+    /// The character that makes the next character literal.
     pub escape: Option<char>,
 }
 
 impl Wildcards {
+    /// The characters of SQL and CQL: `%`, `_` and a backslash.
     pub const SQL: Self = Self { any: Some('%'), one: Some('_'), escape: Some('\\') };
+    /// No special characters, so the whole pattern is literal.
     pub const NONE: Self = Self { any: None, one: None, escape: None };
 }
 
@@ -26,7 +31,7 @@ pub enum Piece {
 }
 
 impl Piece {
-    /// The most work that matching it at one place takes.
+    /// An upper bound on the work of matching the piece at one position.
     fn steps(&self) -> usize {
         if let Self::Literal(literal) = self { literal.len() } else { 1 }
     }
@@ -44,6 +49,7 @@ impl Piece {
 pub struct Pattern(Vec<Piece>, Spellings);
 
 impl Pattern {
+    /// Parses a pattern that uses these special characters.
     pub fn new(written: &str, wildcards: Wildcards) -> Self {
         let mut pieces = Vec::new();
         let mut literal = String::new();
@@ -72,10 +78,12 @@ impl Pattern {
         Self(pieces, Spellings::of(written))
     }
 
+    /// The literals and wildcards of the pattern, in order.
     pub fn pieces(&self) -> &[Piece] {
         &self.0
     }
 
+    /// The pattern's words as they were typed, before folding.
     pub fn spellings(&self) -> &Spellings {
         &self.1
     }
@@ -89,7 +97,7 @@ impl Pattern {
         self.matches(folded, true, meter)
     }
 
-    /// Whether the pattern matches a stretch of folded text that starts and ends at word boundaries.
+    /// Whether the pattern matches a part of a folded text that starts and ends at word boundaries.
     pub fn matches_words(&self, folded: &str) -> bool {
         self.matches_words_with(folded, &Meter::default())
     }
@@ -98,7 +106,7 @@ impl Pattern {
         !self.0.is_empty() && meter.allows(folded.len()) && self.matches(folded, false, meter)
     }
 
-    /// Each run between two `Any` is matched as early as it can be, which never spoils a later one.
+    /// Each run between two `Any` is matched as early as it can be, which never prevents a later run from matching.
     fn matches(&self, text: &str, whole: bool, meter: &Meter<'_>) -> bool {
         let mut runs = self.0.split(|piece| *piece == Piece::Any).enumerate().peekable();
         let mut from = 0;

@@ -23,7 +23,7 @@ impl Prefixes {
         declarations.collect::<Option<_>>().map(Self)
     }
 
-    /// These prefixes, and before them those that are in force at an element.
+    /// These prefixes plus those in scope at an element. The element's prefixes take precedence.
     pub fn and_those_at(&self, element: Element<'_>) -> Self {
         let own = element.namespaces().map(|(prefix, uri)| (prefix.to_owned(), uri.to_owned()));
         Self(own.chain(self.0.iter().cloned()).collect())
@@ -50,6 +50,7 @@ impl Prefixes {
         prefix.map_or_else(|| step.to_owned(), |prefix| format!("{prefix}:{local}"))
     }
 
+    /// Finds the property that a name or path refers to under these prefixes.
     pub fn property(&self, name: &str) -> Result<Property, FilterError> {
         Property::named(&self.conventional_name(name))
             .ok_or_else(|| FilterError::UnknownProperty(name.trim().to_owned()))

@@ -1,15 +1,19 @@
 //! The queryable properties. This table drives the filter parsers, the index, the capabilities and the docs.
 
-/// What a property's values are.
+/// The data type of a property's values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
+    /// Short text, which can be tested, sorted and listed.
     Text,
     /// Long text, which can be tested but not sorted or listed.
     Prose,
+    /// A date or a period.
     Date,
+    /// A floating-point number.
     Number,
     /// All text of the record.
     AnyText,
+    /// The footprint, which takes only spatial operators.
     Geometry,
 }
 
@@ -20,6 +24,7 @@ pub enum Group {
     Core,
     /// The ISO application profile.
     Iso,
+    /// The additional queryables of INSPIRE discovery services.
     Inspire,
     /// Dublin Core elements, and our own.
     Other,
@@ -33,12 +38,15 @@ macro_rules! properties {
         pub enum Property { $(#[doc = $meaning] $variant,)* }
 
         impl Property {
+            /// Every property.
             pub const ALL: &[Self] = &[$(Self::$variant,)*];
 
+            /// The data type of the property's values.
             pub fn kind(self) -> Kind {
                 match self { $(Self::$variant => Kind::$kind,)* }
             }
 
+            /// The standard that defines the property.
             pub fn group(self) -> Group {
                 match self { $(Self::$variant => Group::$group,)* }
             }
@@ -48,6 +56,7 @@ macro_rules! properties {
                 match self { $(Self::$variant => &[$($name),+],)* }
             }
 
+            /// A short description of the property, for users.
             pub fn meaning(self) -> &'static str {
                 match self { $(Self::$variant => $meaning,)* }
             }
@@ -124,6 +133,7 @@ properties! {
 }
 
 impl Property {
+    /// The main name of the property, such as `Title`.
     pub fn name(self) -> &'static str {
         self.names()[0]
     }

@@ -1,4 +1,4 @@
-//! What each property is in a record.
+//! Extracts the values of each property from a record.
 
 use super::{Property, Value};
 use crate::model::mentions::{self, Kind as Thing};
@@ -6,13 +6,13 @@ use crate::places::Place;
 use crate::text::{fold_into, one_line};
 use crate::{CoupledResource, Date, DateKind, Licence, Party, Record, Resolution, Role, Text, inspire};
 
-/// Hands values on to a visitor in the form in which they are compared.
-struct Out<F> {
+/// Passes values to a visitor in the form in which they are compared.
+struct ValueSink<F> {
     visit: F,
     folded: String,
 }
 
-impl<F: FnMut(Value<'_>)> Out<F> {
+impl<F: FnMut(Value<'_>)> ValueSink<F> {
     fn strings(&mut self, values: impl IntoIterator<Item = impl AsRef<str>>) {
         for value in values {
             self.folded.clear();
@@ -50,7 +50,7 @@ impl<F: FnMut(Value<'_>)> Out<F> {
 impl Property {
     /// Visits the record's values. Records sort by the first. `AnyText` and `BoundingBox` have none.
     pub fn for_each_value(self, record: &Record, visit: impl FnMut(Value<'_>)) {
-        let mut out = Out { visit, folded: String::new() };
+        let mut out = ValueSink { visit, folded: String::new() };
         let constraints = &record.constraints;
         let service = record.service.iter();
         let coupled = || record.service.iter().flat_map(|service| &service.operates_on);
@@ -81,7 +81,7 @@ impl Property {
             Self::OrganisationName => {
                 out.texts(record.all_parties().flat_map(|it| it.organisations()).map(|it| &it.name))
             }
-            Self::HasSecurityConstraints => out.strings([truth(!constraints.classifications.is_empty())]),
+            Self::HasSecurityConstraints => out.strings([bool_text(!constraints.classifications.is_empty())]),
             Self::Language => out.strings(record.language.iter().map(|language| language.code())),
             Self::ResourceIdentifier => out.strings(record.resource_identifiers.iter().flat_map(spellings)),
             Self::ParentIdentifier => out.strings(&record.parent),
@@ -123,7 +123,7 @@ impl Property {
             Self::OperatesOn => out.strings(coupled().flat_map(dataset_names)),
             Self::OperatesOnIdentifier => out.strings(coupled().flat_map(|it| &it.identifier)),
             Self::OperatesOnName => out.strings(coupled().flat_map(|it| it.operation.iter().chain(&it.name))),
-            Self::Degree => out.strings(record.conformity.iter().filter_map(|it| it.pass).map(truth)),
+            Self::Degree => out.strings(record.conformity.iter().filter_map(|it| it.pass).map(bool_text)),
             Self::SpecificationTitle => out.texts(record.conformity.iter().map(|it| &it.specification.title)),
             Self::SpecificationDate => out.dates(specification_dates().map(|event| event.date)),
             Self::SpecificationDateType => {
@@ -155,7 +155,9 @@ impl Property {
                 let area = halves
                     .map(|it| (it.east - it.west) * (it.north - it.south))
                     .reduce(|sum, area| sum + area);
-                area.into_iter().for_each(|area| (out.visit)(Value::Number(area)));
+                if let Some(area) = area {
+                    (out.visit)(Value::Number(area));
+                }
             }
             Self::KnownAs => out.strings(mentions::known_as(record)),
             Self::LinksTo => out.strings(mentions::links_to(record)),
@@ -168,10 +170,11 @@ impl Property {
             Self::ProjectKey => {
                 out.strings(mentions::mentions(record, Thing::Project).into_iter().map(String::from))
             }
-            Self::Year => record
-                .reference_date()
-                .into_iter()
-                .for_each(|date| (out.visit)(Value::Number(date.year().into()))),
+            Self::Year => {
+                if let Some(date) = record.reference_date() {
+                    (out.visit)(Value::Number(date.year().into()));
+                }
+            }
             Self::CoveredYears => out.strings([covered_years(record)]),
             Self::Author => out.strings(record.parties_where(Role::is_creator).filter_map(Party::name)),
             Self::Series => out.strings(
@@ -198,7 +201,7 @@ fn covered_years(record: &Record) -> String {
     spans.join(" ")
 }
 
-fn truth(value: bool) -> &'static str {
+fn bool_text(value: bool) -> &'static str {
     if value { "true" } else { "false" }
 }
 

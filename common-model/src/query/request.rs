@@ -4,24 +4,27 @@ use std::sync::Arc;
 use super::{Filter, FilterError, Property};
 use crate::model::format::Format;
 
-/// A question to a catalogue.
+/// A search request to a catalogue: a filter, an order, a page and facets.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Query {
+    /// The condition that results must meet.
     pub filter: Filter,
     /// Without keys, results are in order of relevance if the filter has keywords. The identifier
     /// always breaks ties.
     pub sort: Vec<SortKey>,
-    /// How many results to pass over.
+    /// The number of results to skip.
     pub offset: usize,
+    /// The maximum number of results to return.
     pub limit: usize,
+    /// The properties whose values are counted over all results.
     pub facets: Vec<FacetRequest>,
     /// Whether results come with their originals.
     pub with_originals: bool,
-    /// The one format that results will be written in, in full. A record whose original does for that may then
-    /// be empty but for its identifier.
+    /// The only format that results will be written in, in full. If a record's original can be served in that format,
+    /// the record may be empty except for its identifier.
     pub only_for: Option<Format>,
-    /// Of the members of a group that pass the filter, only the first is a result.
+    /// Groups of duplicates to collapse. Of the members of a group that pass the filter, only the first is a result.
     pub folded: Option<Arc<Duplicates>>,
 }
 
@@ -33,6 +36,7 @@ pub struct Duplicates {
 }
 
 impl Duplicates {
+    /// Indexes the groups by identifier. Each member is `(identifier, source)`.
     pub fn new(groups: Vec<Vec<(String, String)>>) -> Self {
         let members = groups
             .iter()
@@ -41,6 +45,7 @@ impl Duplicates {
         Self { group_of: members.collect(), groups }
     }
 
+    /// All groups. Each member is `(identifier, source)`.
     pub fn groups(&self) -> &[Vec<(String, String)>] {
         &self.groups
     }
@@ -76,6 +81,7 @@ pub struct SortKey {
 }
 
 impl SortKey {
+    /// A key for a property. `BoundingBox` sorts by area. It fails for a property that cannot be sorted.
     pub fn new(property: Property, descending: bool) -> Result<Self, FilterError> {
         let property = if property == Property::BoundingBox { Property::Area } else { property };
         if property.is_listable() {
@@ -93,28 +99,33 @@ impl SortKey {
         )
     }
 
+    /// The property that records are sorted by.
     pub fn property(self) -> Property {
         self.property
     }
 
+    /// Whether the highest value comes first.
     pub fn is_descending(self) -> bool {
         self.descending
     }
 }
 
-/// Asks for the commonest values of a property among all results.
+/// Asks for the most frequent values of a property among all results.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct FacetRequest {
+    /// The property whose values are counted.
     pub property: Property,
+    /// The maximum number of values to return.
     pub limit: usize,
-    /// Whether texts that differ only in case and accents count as one, under their commonest spelling.
+    /// Whether texts that differ only in case and accents count as one, under their most frequent spelling.
     pub ignores_case: bool,
-    /// Only texts that start so when [folded](crate::text::fold).
+    /// Only texts whose [folded](super::text::fold) form starts with this prefix.
     pub prefix: String,
 }
 
 impl FacetRequest {
+    /// A request that distinguishes case and has no prefix.
     pub fn new(property: Property, limit: usize) -> Self {
         Self { property, limit, ignores_case: false, prefix: String::new() }
     }

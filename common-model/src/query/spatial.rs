@@ -10,19 +10,26 @@ use super::deadline::{Deadline, Expired, Meter};
 use crate::{BoundingBox, Footprint, Position, Shape};
 
 const METRES_PER_DEGREE: f64 = 111_195.0;
+/// Makes the box around a distance search slightly too large, so that it misses no record.
+const DISTANCE_MARGIN: f64 = 1.01;
 
-/// How a record's footprint must lie to a region.
+/// The spatial relation that a record's footprint must have to a region.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum SpatialRelation {
+    /// The record and the region share at least one point.
     Intersects,
     /// The record lies within the region, and not just on its boundary.
     Within,
     /// The record contains the region.
     Contains,
+    /// The record and the region cover each other.
     Equals,
+    /// The record and the region have the same dimension and share interior points, and neither covers the other.
     Overlaps,
+    /// The record and the region meet, but their interiors do not.
     Touches,
+    /// The record crosses the region, as a line that runs into and out of a polygon does.
     Crosses,
     /// At most this many metres apart, on the sphere.
     Near(f64),
@@ -30,9 +37,9 @@ pub enum SpatialRelation {
     WhollyNear(f64),
 }
 
-/// A region, and how records must lie to it.
+/// A region, and the relation that records must have to it.
 ///
-/// A record stands for its boxes, or for its shapes if it has no box.
+/// A record is tested by its boxes, or by its shapes if it has no box.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SpatialTest {
     relation: SpatialRelation,
@@ -41,6 +48,7 @@ pub struct SpatialTest {
 }
 
 impl SpatialTest {
+    /// Builds a test. It fails if the region is empty, is not on the Earth, or has an invalid shape.
     pub fn new(relation: SpatialRelation, region: Footprint) -> Result<Self, FilterError> {
         let invalid = |cause: &dyn std::fmt::Display| {
             FilterError::Invalid(format!("the geometry is not valid: {cause}"))
@@ -64,15 +72,17 @@ impl SpatialTest {
         }
     }
 
+    /// The relation that a footprint must have to the region.
     pub fn relation(&self) -> SpatialRelation {
         self.relation
     }
 
+    /// The geometry that footprints are compared with.
     pub fn region(&self) -> &Footprint {
         &self.region
     }
 
-    /// Boxes, one of which every record that passes intersects.
+    /// Boxes for an index lookup: every record that passes the test intersects at least one of them.
     pub fn reach(&self) -> Vec<BoundingBox> {
         let bounds =
             self.region.boxes.iter().copied().chain(self.region.shapes.iter().filter_map(Shape::envelope));
@@ -94,11 +104,16 @@ impl SpatialTest {
         let own: Vec<_> =
             box_parts(&footprint.boxes).chain(footprint.shapes.iter().flat_map(shape_parts)).collect();
         let between = |a: &Geometry, b: &Geometry| {
-            if a.intersects(b) { 0.0 } else { gaps(a, b).chain(gaps(b, a)).fold(f64::INFINITY, f64::min) }
+            if a.intersects(b) {
+                0.0
+            } else {
+                vertex_distances(a, b).chain(vertex_distances(b, a)).fold(f64::INFINITY, f64::min)
+            }
         };
         own.iter().flat_map(|a| self.parts.iter().map(move |b| between(a, b))).fold(f64::INFINITY, f64::min)
     }
 
+    /// Whether the footprint has the relation to the region.
     pub fn accepts(&self, footprint: &Footprint) -> bool {
         self.accepts_with(footprint, &Meter::default())
     }
@@ -107,17 +122,23 @@ impl SpatialTest {
         if !footprint.boxes.is_empty() {
             return self.accepts_boxes_with(&footprint.boxes, meter);
         }
-        // Only `intersects` is defined for a polygon that crosses itself; otherwise its box stands in.
+        // Only `intersects` is defined for a polygon that crosses itself; other relations use its bounding box.
         let usable =
             |shape: &Shape| self.relation == SpatialRelation::Intersects || geometry(shape).is_valid();
-        let (sound, unsound): (Vec<_>, Vec<_>) = footprint.shapes.iter().partition(|shape| usable(shape));
-        let stand_ins: Vec<_> = unsound.into_iter().filter_map(Shape::envelope).collect();
+        let (valid_shapes, invalid_shapes): (Vec<_>, Vec<_>) =
+            footprint.shapes.iter().partition(|shape| usable(shape));
+        let fallback_boxes: Vec<_> = invalid_shapes.into_iter().filter_map(Shape::envelope).collect();
         self.accepts_parts(
-            &sound.into_iter().flat_map(shape_parts).chain(box_parts(&stand_ins)).collect::<Vec<_>>(),
+            &valid_shapes
+                .into_iter()
+                .flat_map(shape_parts)
+                .chain(box_parts(&fallback_boxes))
+                .collect::<Vec<_>>(),
             meter,
         )
     }
 
+    /// Whether a footprint that consists of these boxes has the relation to the region.
     pub fn accepts_boxes(&self, boxes: &[BoundingBox]) -> bool {
         self.accepts_boxes_with(boxes, &Meter::default())
     }
@@ -164,7 +185,7 @@ impl SpatialTest {
             pairs.take_while(|(a, b)| meter.allows(steps(a, b))).any(|(a, b)| test(a, b))
         };
         let all_covered = |inner, outer| all_covered(inner, outer, meter);
-        // The distance of one corner takes as long as the other outline is, and that may be very long.
+        // Measuring one vertex takes time in proportion to the other outline, so check the deadline each time.
         let may_measure = |_: &f64| meter.allows(usize::MAX);
         let interiors_meet = || any_pair(&|a, b| a.intersects(b) && !a.relate(b).is_touches());
         match self.relation {
@@ -188,18 +209,23 @@ impl SpatialTest {
             }
             SpatialRelation::Near(metres) => any_pair(&|a, b| {
                 a.intersects(b)
-                    || gaps(a, b).chain(gaps(b, a)).take_while(may_measure).any(|gap| gap <= metres)
+                    || vertex_distances(a, b)
+                        .chain(vertex_distances(b, a))
+                        .take_while(may_measure)
+                        .any(|gap| gap <= metres)
             }),
             SpatialRelation::WhollyNear(metres) => own.iter().all(|part| {
                 region.iter().any(|other| {
-                    gaps(&in_short_arcs(part), other).take_while(may_measure).all(|gap| gap <= metres)
+                    vertex_distances(&in_short_arcs(part), other)
+                        .take_while(may_measure)
+                        .all(|gap| gap <= metres)
                 }) && meter.allows(1)
             }),
         }
     }
 }
 
-/// The most work that comparing two geometries takes.
+/// An upper bound on the work of comparing two geometries.
 fn steps(a: &Geometry, b: &Geometry) -> usize {
     use geo::CoordsIter;
     a.coords_count().saturating_mul(b.coords_count())
@@ -220,19 +246,19 @@ fn is_on_map_edge(parts: &[Geometry]) -> bool {
     })
 }
 
-/// An edge is straight in degrees, which only a short great-circle arc comes close to.
+/// Densifies a geometry. An edge is straight in degrees, and only short great-circle arcs approximate that.
 fn in_short_arcs(geometry: &Geometry) -> Geometry {
     use geo::{Densify, Euclidean};
-    const LONGEST_ARC_DEGREES: f64 = 1.0;
+    const MAX_ARC_DEGREES: f64 = 1.0;
     match geometry {
-        Geometry::Polygon(polygon) => Geometry::Polygon(Euclidean.densify(polygon, LONGEST_ARC_DEGREES)),
-        Geometry::LineString(line) => Geometry::LineString(Euclidean.densify(line, LONGEST_ARC_DEGREES)),
+        Geometry::Polygon(polygon) => Geometry::Polygon(Euclidean.densify(polygon, MAX_ARC_DEGREES)),
+        Geometry::LineString(line) => Geometry::LineString(Euclidean.densify(line, MAX_ARC_DEGREES)),
         other => other.clone(),
     }
 }
 
 /// The distance in metres from each corner of `from` to `to`.
-fn gaps<'a>(from: &'a Geometry, to: &Geometry) -> impl Iterator<Item = f64> + use<'a> {
+fn vertex_distances<'a>(from: &'a Geometry, to: &Geometry) -> impl Iterator<Item = f64> + use<'a> {
     use geo::CoordsIter;
     let outline = in_short_arcs(to);
     from.coords_iter().map(Point::from).map(move |corner| match outline.haversine_closest_point(&corner) {
@@ -245,7 +271,7 @@ fn gaps<'a>(from: &'a Geometry, to: &Geometry) -> impl Iterator<Item = f64> + us
 }
 
 fn widened(bounds: BoundingBox, metres: f64) -> BoundingBox {
-    let degrees = metres / METRES_PER_DEGREE * 1.01;
+    let degrees = metres / METRES_PER_DEGREE * DISTANCE_MARGIN;
     let south = (bounds.south - degrees).max(-90.0);
     let north = (bounds.north + degrees).min(90.0);
     let sideways = degrees / south.abs().max(north.abs()).to_radians().cos();

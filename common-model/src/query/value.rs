@@ -10,16 +10,23 @@ use crate::{Date, Period};
 /// One value that a record has for a [`Property`](super::Property).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Value<'a> {
+    /// A text value.
     Text {
+        /// The text in lower case, without accents.
         folded: &'a str,
+        /// The text with its case and accents, on one line.
         exact: &'a str,
     },
-    /// An interval in milliseconds, both ends included. `text` is empty for an open end.
+    /// A date or period, as an interval that includes both ends.
     Time {
+        /// The first millisecond, since 1970.
         first: i64,
+        /// The last millisecond, since 1970.
         last: i64,
+        /// The value in ISO 8601. It is empty for an open end.
         text: &'a str,
     },
+    /// A numeric value.
     Number(f64),
 }
 
@@ -51,16 +58,21 @@ impl std::fmt::Display for Value<'_> {
 /// What a value is compared with.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Literal {
-    /// `exact` is `None` when case and accents are to be ignored.
+    /// A text to compare with text values.
     Text {
+        /// The text in lower case, without accents.
         folded: String,
+        /// The text with its case and accents. `None` when those are to be ignored.
         exact: Option<String>,
     },
+    /// A date or period to compare with time values.
     Time(Period),
+    /// A number to compare with numeric values.
     Number(f64),
 }
 
 impl Literal {
+    /// A text literal. Without `match_case`, comparisons ignore case and accents.
     pub fn text(text: &str, match_case: bool) -> Self {
         Self::Text { folded: fold(text), exact: match_case.then(|| one_line(text).into_owned()) }
     }
@@ -72,12 +84,20 @@ impl From<Date> for Literal {
     }
 }
 
+/// A comparison operator, with the value on the left and the literal on the right.
+///
+/// A date is an interval. A comparison holds if it holds for some moment of the value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Comparison {
+    /// The operator `<`.
     Less,
+    /// The operator `<=`.
     LessOrEqual,
+    /// The operator `=`. Two dates are equal if they overlap.
     Equal,
+    /// The operator `>=`.
     GreaterOrEqual,
+    /// The operator `>`.
     Greater,
 }
 
@@ -130,23 +150,26 @@ impl Comparison {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Test {
+    /// The value compares with the literal in this way.
     Compare(Comparison, Literal),
-    /// Both bounds are included.
+    /// The value lies between two bounds. Both bounds are included.
     Between(Literal, Literal),
+    /// The pattern matches the whole value.
     Like(Pattern),
-    /// All of a time lies within these milliseconds.
+    /// The whole interval of a time value lies within these milliseconds.
     During(std::ops::RangeInclusive<i64>),
     /// There is a value.
     Present,
 }
 
 impl Test {
+    /// Whether one value passes the test.
     pub fn accepts(&self, value: Value<'_>) -> bool {
         self.accepts_with(value, &Meter::default())
     }
 
     pub(super) fn accepts_with(&self, value: Value<'_>, meter: &Meter<'_>) -> bool {
-        // A text has been folded for this test.
+        // Count the work of folding the text for this test.
         let steps = if let Value::Text { folded, .. } = value { folded.len() + 1 } else { 1 };
         match (self, value) {
             _ if !meter.allows(steps) => false,

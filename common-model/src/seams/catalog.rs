@@ -6,12 +6,25 @@ use crate::Record;
 use crate::formats::Original;
 use crate::query::{FacetRequest, Filter, Property, Query};
 
-/// All that a profiler sees of the records.
+/// Read access to the records: the only view of them that a profiler (an outbound interface, such as CSW) has.
+///
+/// A profiler translates its protocol's request into a [`Query`], and writes the resulting [`Entry`] values in its own
+/// format. It does not know which storage engine answers, so each interface works with each engine. [`Filter::matches`]
+/// defines which records a filter selects, and every implementation must agree with it.
+///
+/// There are four ways to read:
+///
+/// - [`search`](Self::search) returns one page, with the total and the facets. Records may change between two calls.
+/// - [`scan`](Self::scan) takes a snapshot of all results, for an export that must not skip or repeat a record.
+/// - [`get`](Self::get) fetches records by identifier.
+/// - [`changes`](Self::changes) lists changes in order, deletions included. A consumer stays in sync by storing the
+///   last [`Change::sequence`] that it has seen.
 #[async_trait]
 pub trait Catalog: Send + Sync {
+    /// Returns the page of results that the query's offset and limit select.
     async fn search(&self, query: Query) -> Result<Page, CatalogError>;
 
-    /// All results of a query, whatever its offset and limit, as they are now.
+    /// Takes a snapshot of all results of a query. The query's offset and limit are ignored.
     async fn scan(&self, query: Query) -> Result<Box<dyn Scan>, CatalogError>;
 
     /// The records with these identifiers, in that order. Unknown ones are left out.
@@ -19,10 +32,10 @@ pub trait Catalog: Send + Sync {
 
     /// The last change of each record, deleted ones included, oldest first.
     ///
-    /// Times never fall as the sequence rises, and a change that is dated before the call is in the answer.
+    /// Timestamps never decrease as the sequence number increases. The result includes changes dated before the call.
     async fn changes(&self, query: ChangeQuery) -> Result<Vec<Change>, CatalogError>;
 
-    /// The distinct values of a property, commonest first.
+    /// The distinct values of a property, most frequent first.
     async fn values(&self, property: Property, limit: usize) -> Result<Vec<FacetValue>, CatalogError> {
         let query =
             Query { limit: 0, facets: vec![FacetRequest::new(property, limit)], ..Query::new(Filter::All) };
@@ -30,9 +43,10 @@ pub trait Catalog: Send + Sync {
     }
 }
 
-/// The results of a query, which later changes do not disturb.
+/// A snapshot of the results of a query. Later changes to the catalogue do not affect it.
 #[async_trait]
 pub trait Scan: Send + Sync {
+    /// The number of results in the snapshot.
     fn total(&self) -> usize;
 
     /// The results at these positions, from 0.
@@ -43,12 +57,14 @@ pub trait Scan: Send + Sync {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Entry {
+    /// The record in the common model.
     pub record: Record,
-    /// `None` when a search did not ask for it.
+    /// The document that the record was read from. `None` when a search did not ask for it.
     pub original: Option<Original>,
 }
 
 impl Entry {
+    /// Pairs a record with its original document.
     pub fn new(record: Record, original: Option<Original>) -> Self {
         Self { record, original }
     }
@@ -60,22 +76,29 @@ impl Entry {
 pub struct Page {
     /// How many records pass the filter.
     pub total: u64,
+    /// The results on this page, in order.
     pub entries: Vec<Entry>,
+    /// The facets that [`Query::facets`] asked for.
     pub facets: Vec<Facet>,
-    /// Each live source that was asked.
+    /// A report for each live source that was queried.
     pub live: Vec<super::LiveReport>,
 }
 
+/// The most frequent values of a property among all results of a query.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Facet {
+    /// The property whose values were counted.
     pub property: Property,
+    /// The values, most frequent first.
     pub values: Vec<FacetValue>,
 }
 
+/// One value of a [`Facet`], with its count.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FacetValue {
+    /// The value as text.
     pub value: String,
-    /// How many records have it.
+    /// The number of records that have the value.
     pub count: u64,
 }
 
@@ -85,7 +108,9 @@ pub struct FacetValue {
 pub struct ChangeQuery {
     /// Only changes with a higher [`Change::sequence`].
     pub after: u64,
+    /// The maximum number of changes to return.
     pub limit: usize,
+    /// Only changes of records from the source with this name.
     pub source: Option<String>,
     /// Only the change of this record.
     pub identifier: Option<String>,
@@ -95,11 +120,12 @@ pub struct ChangeQuery {
     pub until: Option<Timestamp>,
     /// Whether changes come with their records.
     pub with_entries: bool,
-    /// Whether those come with their originals.
+    /// Whether the records come with their original documents.
     pub with_originals: bool,
 }
 
 impl ChangeQuery {
+    /// Asks for up to `limit` changes after a sequence number, with their records and originals.
     pub fn after(sequence: u64, limit: usize) -> Self {
         Self {
             after: sequence,
@@ -114,24 +140,31 @@ impl ChangeQuery {
     }
 }
 
-/// The last thing that happened to a record here.
+/// The latest change of a record in this catalogue.
 #[derive(Clone, Debug)]
 pub struct Change {
-    /// Rises with every change in the catalogue.
+    /// A number that increases with every change in the catalogue.
     pub sequence: u64,
+    /// When the change happened in this catalogue.
     pub at: Timestamp,
+    /// The identifier of the record.
     pub identifier: String,
+    /// The name of the record's source.
     pub source: String,
+    /// Whether the record was deleted, and not added or updated.
     pub is_deletion: bool,
-    /// `None` for a deletion, and when it was not asked for.
+    /// The record. `None` for a deletion, and when the query did not ask for it.
     pub entry: Option<Entry>,
 }
 
+/// Why the catalogue could not answer.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum CatalogError {
+    /// The search exceeded [`Limits::search_seconds`](crate::Limits::search_seconds), whose value is given.
     #[error("the search took longer than the limit search_seconds ({0})")]
     TimedOut(u64),
+    /// The storage engine failed.
     #[error("the catalogue cannot be read: {0}")]
     Engine(Cause),
 }

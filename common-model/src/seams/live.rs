@@ -1,4 +1,4 @@
-//! Sources that are asked at the moment of a search.
+//! Live sources, which are queried during a search and not harvested.
 
 use std::time::Duration;
 
@@ -9,8 +9,14 @@ use crate::formats::Document;
 use crate::query::{Filter, Query, SortKey};
 
 /// All live sources, as a profiler sees them.
+///
+/// A live source is not harvested. Each search is sent to its [`Accessor`](super::Accessor), and the results are merged
+/// with those of the local [`Catalog`]. A source that cannot evaluate the whole filter returns more results, and the
+/// broker applies the rest of the filter ([`LivePage::unchecked`]). Brokers may be live sources of each other, so each
+/// request has a [`Route`] that prevents loops.
 #[async_trait]
 pub trait Federation: Send + Sync {
+    /// The live sources that are configured.
     fn members(&self) -> Vec<Member>;
 
     /// The results of `local` and of the live sources, in one order. A source that fails is named in [`Page::live`].
@@ -23,18 +29,19 @@ pub trait Federation: Send + Sync {
 /// A live source.
 #[derive(Clone, Debug)]
 pub struct Member {
+    /// The name of the source in the config.
     pub name: String,
-    /// Without credentials.
+    /// The address of the source, without credentials.
     pub url: String,
 }
 
-/// How a request has travelled from broker to broker, and how much further it may.
+/// The brokers that a request has passed through, and how much further it may be forwarded.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Route {
-    /// The brokers that it has passed.
+    /// The ids of the brokers that the request has passed through.
     pub via: Vec<String>,
-    /// CSW's `hopCount`: at 1, the receiver asks no other.
+    /// CSW's `hopCount`. At 1, the receiver does not forward the request.
     pub hops: u32,
     /// How long the sender will wait.
     pub patience: Option<Duration>,
@@ -42,29 +49,32 @@ pub struct Route {
 
 impl Default for Route {
     fn default() -> Self {
-        Self { via: Vec::new(), hops: Self::MOST_HOPS, patience: None }
+        Self { via: Vec::new(), hops: Self::MAX_HOPS, patience: None }
     }
 }
 
 impl Route {
-    /// The HTTP header that carries it.
+    /// The HTTP header that carries the route.
     pub const HEADER: &str = "isobroker-route";
-    pub(crate) const MOST_HOPS: u32 = 4;
+    pub(crate) const MAX_HOPS: u32 = 4;
+    const MAX_VIA_ENTRIES: usize = 64;
+    const MAX_BROKER_ID_CHARS: usize = 32;
 
     /// The route of a harvest, which wants only what the receiver holds.
     pub fn direct() -> Self {
         Self { hops: 1, ..Self::default() }
     }
 
-    /// Reads the header, passing over what it does not understand.
+    /// Parses the header, and ignores the parts that it does not understand.
     pub fn parse(header: &str) -> Self {
         let mut route = Self::default();
         for (key, value) in header.split(';').filter_map(|part| part.trim().split_once('=')) {
             match key {
-                "hops" => route.hops = value.parse().unwrap_or(1).min(Self::MOST_HOPS),
+                "hops" => route.hops = value.parse().unwrap_or(1).min(Self::MAX_HOPS),
                 "ms" => route.patience = value.parse().ok().map(Duration::from_millis),
-                "via" if route.via.len() < 64 => {
-                    route.via.push(value.chars().filter(char::is_ascii_alphanumeric).take(32).collect())
+                "via" if route.via.len() < Self::MAX_VIA_ENTRIES => {
+                    let id = value.chars().filter(char::is_ascii_alphanumeric);
+                    route.via.push(id.take(Self::MAX_BROKER_ID_CHARS).collect());
                 }
                 _ => {}
             }
@@ -76,7 +86,9 @@ impl Route {
 impl std::fmt::Display for Route {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "hops={}", self.hops)?;
-        self.patience.iter().try_for_each(|patience| write!(f, "; ms={}", patience.as_millis()))?;
+        if let Some(timeout) = self.patience {
+            write!(f, "; ms={}", timeout.as_millis())?;
+        }
         self.via.iter().try_for_each(|broker| write!(f, "; via={broker}"))
     }
 }
@@ -85,30 +97,35 @@ impl std::fmt::Display for Route {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct LiveQuery {
+    /// The condition that results must meet.
     pub filter: Filter,
-    /// A wish. Results are put in order where the source cannot do so.
+    /// The preferred order. The broker sorts the results if the source cannot.
     pub sort: Option<SortKey>,
+    /// The number of results to ask for.
     pub size: usize,
     /// [`LivePage::next`] of the page before.
     pub cursor: Option<String>,
+    /// The route to send with the request.
     pub route: Route,
 }
 
 impl LiveQuery {
+    /// A request for the first page, in no particular order.
     pub fn new(filter: Filter, size: usize, route: Route) -> Self {
         Self { filter, sort: None, size, cursor: None, route }
     }
 }
 
-/// One page of a source's results. It may hold more than the filter asks for, and never less.
+/// One page of a source's results. It may include records that do not match the filter, but omits none that do.
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct LivePage {
+    /// The results, not yet mapped to records.
     pub documents: Vec<Document>,
-    /// What the source has not evaluated, and each result must still pass.
+    /// The part of the filter that the source did not evaluate. Each result must still pass it.
     pub unchecked: Filter,
     /// How many results the source counts.
     pub total: Option<u64>,
-    /// `None` on the last page.
+    /// The cursor of the next page. `None` on the last page.
     pub next: Option<String>,
 }

@@ -1,4 +1,24 @@
-//! The traits at which the parts of the broker meet.
+//! The traits between the parts of the broker.
+//!
+//! ```text
+//! source -> Accessor -> Harvest (the driver) -> Store -> storage engine -> Catalog -> profiler -> client
+//! ```
+//!
+//! An *accessor* reads one inbound protocol, and a *profiler* serves one outbound interface. They share only the
+//! [`Record`](crate::Record) and these traits, so a new source is served by every interface without further code.
+//!
+//! | Trait | Called by | Purpose |
+//! |---|---|---|
+//! | [`Accessor`] | The harvest driver, the federation | Lists and searches one source |
+//! | [`Harvest`] | Accessors | Receives what an accessor finds |
+//! | [`Store`] | The harvest driver | Writes and deletes records |
+//! | [`Catalog`] | Profilers | Searches and reads records |
+//! | [`Federation`] | Profilers | Adds the results of live sources |
+//! | [`Links`] | Profilers | Reads the results of reconciliation |
+//! | [`Publisher`] | Profilers | Applies the writes of a client |
+//! | [`Overview`], [`Operator`] | Profilers | Monitors and manages the sources |
+//!
+//! To add a type of source, start at [`Accessor`]. To add an interface, start at [`Catalog`].
 
 mod accessor;
 mod catalog;

@@ -1,4 +1,4 @@
-//! Bytes in any encoding to UTF-8, as a stream. The bytes count for more than what they declare.
+//! Bytes in any encoding to UTF-8, as a stream. The actual bytes take precedence over the declared encoding.
 
 use std::io::{self, BufRead, Read};
 
@@ -6,7 +6,11 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// How much is read at a time; the first chunk decides the encoding.
-const CHUNK: u64 = 256 * 1024;
+const CHUNK_BYTES: u64 = 256 * 1024;
+/// A declared encoding is overridden when there are more than this many UTF-8 sequences per invalid byte.
+const UTF8_SEQUENCES_PER_INVALID_BYTE: usize = 4;
+/// The XML declaration is searched for only within this many bytes.
+const MAX_DECLARATION_BYTES: usize = 200;
 
 /// A reader that yields valid UTF-8.
 pub(crate) struct Decoded<R> {
@@ -34,9 +38,12 @@ impl<R: Read> Decoded<R> {
         };
         this.read_chunk()?;
         if this.raw.starts_with(b"\xFF\xFE\0\0") || this.raw.starts_with(b"\0\0\xFE\xFF") {
-            return Err(io::Error::new(io::ErrorKind::InvalidData, "it is in UTF-32; save it as UTF-8"));
+            return Err(io::Error::new(
+                io::ErrorKind::InvalidData,
+                "the document is in UTF-32; save it as UTF-8",
+            ));
         }
-        // A mark of UTF-16 in front of single bytes is false.
+        // A UTF-16 byte-order mark in front of single-byte text is wrong, so it is dropped.
         if [b"\xFF\xFE<?xml", b"\xFE\xFF<?xml"].iter().any(|false_mark| this.raw.starts_with(*false_mark)) {
             this.raw.drain(..2);
         }
@@ -53,7 +60,8 @@ impl<R: Read> Decoded<R> {
     }
 
     fn read_chunk(&mut self) -> io::Result<()> {
-        self.at_end = (self.input.by_ref().take(CHUNK).read_to_end(&mut self.raw)? as u64) < CHUNK;
+        self.at_end =
+            (self.input.by_ref().take(CHUNK_BYTES).read_to_end(&mut self.raw)? as u64) < CHUNK_BYTES;
         Ok(())
     }
 
@@ -129,17 +137,19 @@ fn detect(head: &[u8]) -> (&'static Encoding, Option<String>) {
         return (UTF_8, None);
     }
     let mut sequences = 0;
-    let mut strays = 0;
+    let mut invalid_bytes = 0;
     for chunk in head.utf8_chunks() {
         sequences += chunk.valid().bytes().filter(|byte| *byte >= 0xc0).count();
-        strays += chunk.invalid().len();
+        invalid_bytes += chunk.invalid().len();
     }
     match declared {
-        Some(encoding) if sequences > 4 * strays && encoding != ISO_2022_JP => {
-            (UTF_8, Some(format!("it declares {} but is in UTF-8", encoding.name())))
+        Some(encoding)
+            if sequences > UTF8_SEQUENCES_PER_INVALID_BYTE * invalid_bytes && encoding != ISO_2022_JP =>
+        {
+            (UTF_8, Some(format!("the document declares {} but is in UTF-8", encoding.name())))
         }
         Some(encoding) => (encoding, None),
-        None if sequences * 2 >= strays => (UTF_8, None),
+        None if sequences * 2 >= invalid_bytes => (UTF_8, None),
         None => {
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
             detector.feed(head, false);
@@ -148,7 +158,7 @@ fn detect(head: &[u8]) -> (&'static Encoding, Option<String>) {
                 guess => (
                     guess,
                     Some(format!(
-                        "it is not in UTF-8 and was read as {}; declare its encoding",
+                        "the document is not in UTF-8 and was read as {}; declare its encoding",
                         guess.name()
                     )),
                 ),
@@ -160,7 +170,7 @@ fn detect(head: &[u8]) -> (&'static Encoding, Option<String>) {
 /// The legacy encoding that an XML declaration names.
 pub fn declared_encoding(head: &[u8]) -> Option<&'static Encoding> {
     let head = head.trim_ascii_start();
-    let start = String::from_utf8_lossy(&head[..head.len().min(200)]).to_ascii_lowercase();
+    let start = String::from_utf8_lossy(&head[..head.len().min(MAX_DECLARATION_BYTES)]).to_ascii_lowercase();
     let declaration = start.strip_prefix("<?xml")?.split("?>").next()?;
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
     // A declaration that could be read byte by byte is not in UTF-16, whatever it says.
@@ -174,7 +184,7 @@ mod tests {
 
     #[test]
     fn a_character_may_straddle_two_chunks() {
-        let text = format!("{}é€", "a".repeat(CHUNK as usize - 1));
+        let text = format!("{}é€", "a".repeat(CHUNK_BYTES as usize - 1));
         assert_eq!(decode_text(text.as_bytes()).unwrap(), text);
     }
 

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use unicode_normalization::char::decompose_compatible;
 
-/// Whether it is words of visible ASCII, one space apart. Without early exits, many bytes are tested at a time.
-fn is_tidy_ascii(text: &str) -> bool {
+/// Whether the text is words of visible ASCII, one space apart. The loops have no early exit, so they are vectorised.
+fn is_normalised_ascii(text: &str) -> bool {
     let bytes = text.as_bytes();
     let is_visible = bytes.iter().fold(true, |all, byte| all & (b' '..=b'~').contains(byte));
     let has_gap = || {
@@ -16,7 +16,7 @@ fn is_tidy_ascii(text: &str) -> bool {
 
 /// The text, trimmed, with each run of white space as one space.
 pub(crate) fn one_line(text: &str) -> Cow<'_, str> {
-    if is_tidy_ascii(text) {
+    if is_normalised_ascii(text) {
         return Cow::Borrowed(text);
     }
     let is_gap = |c: char| c.is_whitespace() || c.is_control();
@@ -46,14 +46,15 @@ pub fn fold(text: &str) -> String {
 /// Appends [`fold`] of the text.
 pub fn fold_into(text: &str, out: &mut String) {
     let start = out.len();
-    if is_tidy_ascii(text) {
+    if is_normalised_ascii(text) {
         out.push_str(text);
         return out[start..].make_ascii_lowercase();
     }
     let mut gap = false;
-    let mut push = |c: char| match c {
-        _ if c <= ' ' || (c >= '\u{7f}' && (c.is_whitespace() || c.is_control())) => gap = true,
-        _ => {
+    let mut push = |c: char| {
+        if c <= ' ' || (c >= '\u{7f}' && (c.is_whitespace() || c.is_control())) {
+            gap = true;
+        } else {
             if std::mem::take(&mut gap) && out.len() > start {
                 out.push(' ');
             }

@@ -11,7 +11,7 @@ pub fn encode_component(text: &str) -> Cow<'_, str> {
     utf8_percent_encode(text, COMPONENT).into()
 }
 
-/// The text as a valid IRI reference: what may not stand in one is percent-encoded.
+/// The text as a valid IRI reference: characters that are not allowed are percent-encoded.
 ///
 /// ```
 /// use isobroker_model::uri::valid_iri;
@@ -19,10 +19,10 @@ pub fn encode_component(text: &str) -> Cow<'_, str> {
 /// ```
 pub fn valid_iri(text: &str) -> String {
     let text = text.trim();
-    let (head, rest) = text.split_at(sound_head(text).unwrap_or(0));
+    let (head, rest) = text.split_at(valid_prefix_length(text).unwrap_or(0));
     let mut out = String::with_capacity(text.len());
     out.push_str(head);
-    // Without a sound scheme, a colon before the first slash would be taken for the end of one.
+    // Without a valid scheme, a colon before the first slash would be read as the end of a scheme.
     let mut colon_allowed = !head.is_empty();
     let mut in_fragment = false;
     for (at, c) in rest.char_indices() {
@@ -39,8 +39,8 @@ pub fn valid_iri(text: &str) -> String {
     out
 }
 
-/// The length of the scheme and the authority, as far as they are sound.
-fn sound_head(text: &str) -> Option<usize> {
+/// The length of the scheme and the authority, as far as they are valid.
+fn valid_prefix_length(text: &str) -> Option<usize> {
     let (scheme, rest) = text.split_once(':')?;
     let scheme_char = |c: char| c.is_ascii_alphanumeric() || "+-.".contains(c);
     if !scheme.starts_with(|c: char| c.is_ascii_alphabetic()) || !scheme.chars().all(scheme_char) {
@@ -56,10 +56,10 @@ fn sound_head(text: &str) -> Option<usize> {
     };
     let plain = |text: &str| text.chars().all(|c| c.is_alphanumeric() || "-._~!$&'()*+,;=".contains(c));
     let ipv6 = || host.strip_prefix('[')?.strip_suffix(']')?.parse::<std::net::Ipv6Addr>().ok();
-    let sound = user.split(':').all(plain)
+    let valid = user.split(':').all(plain)
         && (plain(host) || ipv6().is_some())
         && port.is_none_or(|port| port.parse::<u16>().is_ok() && !port.starts_with('+'));
-    Some(scheme.len() + if sound { 3 + authority.len() } else { 1 })
+    Some(scheme.len() + if valid { 3 + authority.len() } else { 1 })
 }
 
 /// Whether the text is a web address, and so safe to offer as a link.
@@ -69,17 +69,17 @@ pub fn is_web_url(text: &str) -> bool {
     ["http://", "https://", "ftp://", "ftps://"].into_iter().any(starts)
 }
 
-/// The text as a valid IRI, if it has a scheme and is no script.
+/// The text as a valid IRI, if it has a scheme other than `javascript`, `vbscript` or `data`.
 pub fn absolute_iri(text: &str) -> Option<String> {
     let iri = valid_iri(text);
-    let scheme = iri[..sound_head(&iri)?].split(':').next()?;
+    let scheme = iri[..valid_prefix_length(&iri)?].split(':').next()?;
     let is_script =
         ["javascript", "vbscript", "data"].iter().any(|barred| scheme.eq_ignore_ascii_case(barred));
     // A single letter is a Windows drive.
     (scheme.len() > 1 && !is_script).then_some(iri)
 }
 
-/// The same in ASCII.
+/// The same as [`absolute_iri`], with non-ASCII characters percent-encoded.
 pub fn absolute_uri(text: &str) -> Option<String> {
     Some(utf8_percent_encode(&absolute_iri(text)?, percent_encoding::CONTROLS).to_string())
 }

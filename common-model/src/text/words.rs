@@ -4,11 +4,12 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::fold;
 
-/// How the words of a query were typed, where folding took their accents. Other catalogues need those.
+/// The typed form of the query words that folding may change. Remote catalogues need the accents.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Spellings(Vec<(String, String)>);
 
 impl Spellings {
+    /// Collects the words of a text that have non-ASCII characters.
     pub fn of(typed: &str) -> Self {
         Self(
             words(typed)
@@ -39,7 +40,7 @@ pub(crate) fn is_word_boundary(text: &str, at: usize) -> bool {
     !(text[..at].chars().next_back().is_some_and(joins) && text[at..].chars().next().is_some_and(joins))
 }
 
-/// The words of a text, each with what stands between it and the one before.
+/// The words of a text, each with the separator that comes before it.
 pub fn words(text: &str) -> Words<'_> {
     Words(text)
 }

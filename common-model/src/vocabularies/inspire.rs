@@ -2,12 +2,12 @@
 
 use crate::{Keyword, Party, Record, ResourceType};
 
-/// What a complete record is said to lack.
+/// The value of `InspireLacks` for a record that lacks no element.
 pub const NOTHING: &str = "nothing";
 
 type Test = fn(&Record) -> bool;
 
-const OF_ALL: [(&str, Test); 10] = [
+const REQUIRED_FOR_ALL: [(&str, Test); 10] = [
     ("resource title", |it| !it.title.is_empty()),
     ("resource abstract", |it| !it.summary.is_empty()),
     ("temporal reference", |it| {
@@ -30,7 +30,7 @@ const OF_ALL: [(&str, Test); 10] = [
     ("metadata language", |it| it.language.is_some()),
 ];
 
-const OF_DATA: [(&str, Test); 5] = [
+const REQUIRED_FOR_DATA: [(&str, Test); 5] = [
     ("unique resource identifier", |it| !it.resource_identifiers.is_empty()),
     ("topic category", |it| !it.topics.is_empty()),
     ("keyword from the INSPIRE themes", |it| it.keywords.iter().any(is_theme)),
@@ -38,7 +38,7 @@ const OF_DATA: [(&str, Test); 5] = [
     ("lineage", |it| !it.lineage.is_empty()),
 ];
 
-const OF_SERVICES: [(&str, Test); 2] = [
+const REQUIRED_FOR_SERVICES: [(&str, Test); 2] = [
     ("spatial data service type", |it| it.service.as_ref().is_some_and(|service| service.kind.is_some())),
     ("keyword from the classification of services", |it| it.keywords.iter().any(is_service_category)),
 ];
@@ -46,11 +46,18 @@ const OF_SERVICES: [(&str, Test); 2] = [
 /// The mandatory elements that a record lacks; `None` if INSPIRE does not cover its type of resource.
 pub fn missing(record: &Record) -> Option<Vec<&'static str>> {
     let of_type: &[_] = match record.resource_type.as_ref()? {
-        ResourceType::Dataset | ResourceType::Series => &OF_DATA,
-        ResourceType::Service => &OF_SERVICES,
+        ResourceType::Dataset | ResourceType::Series => &REQUIRED_FOR_DATA,
+        ResourceType::Service => &REQUIRED_FOR_SERVICES,
         _ => return None,
     };
-    Some(OF_ALL.iter().chain(of_type).filter(|(_, has)| !has(record)).map(|(name, _)| *name).collect())
+    Some(
+        REQUIRED_FOR_ALL
+            .iter()
+            .chain(of_type)
+            .filter(|(_, has)| !has(record))
+            .map(|(name, _)| *name)
+            .collect(),
+    )
 }
 
 fn is_reachable(party: &Party) -> bool {

@@ -9,6 +9,7 @@ use super::{Fragment, XmlWriter};
 pub struct Element<'a>(pub(super) roxmltree::Node<'a, 'a>);
 
 impl<'a> Element<'a> {
+    /// The local name, without its prefix.
     pub fn name(self) -> &'a str {
         self.0.tag_name().name()
     }
@@ -23,7 +24,7 @@ impl<'a> Element<'a> {
         self.0.lookup_namespace_uri(prefix)
     }
 
-    /// Each prefix that is in force here, `""` for the default, with its namespace.
+    /// Each prefix that is in scope here, `""` for the default, with its namespace.
     pub(crate) fn namespaces(self) -> impl Iterator<Item = (&'a str, &'a str)> {
         self.0.namespaces().map(|namespace| (namespace.name().unwrap_or_default(), namespace.uri()))
     }
@@ -66,10 +67,12 @@ impl<'a> Element<'a> {
         self.0.attributes().map(move |attribute| (&text[attribute.range_qname()], attribute.value()))
     }
 
+    /// The enclosing element; `None` for the root.
     pub fn parent(self) -> Option<Self> {
         self.0.parent_element().map(Self)
     }
 
+    /// The child elements, in document order.
     pub fn children(self) -> impl Iterator<Item = Self> {
         self.0.children().filter(roxmltree::Node::is_element).map(Self)
     }
@@ -94,7 +97,7 @@ impl<'a> Element<'a> {
         self.descendants().find(|element| element.name() == name)
     }
 
-    /// An attribute as it stands, even if blank.
+    /// An attribute, untrimmed, even if blank.
     pub(crate) fn raw_attribute(self, name: &str) -> Option<&'a str> {
         self.0.attributes().find(|attribute| attribute.name() == name).map(|attribute| attribute.value())
     }
@@ -113,7 +116,7 @@ impl<'a> Element<'a> {
         }
     }
 
-    /// All text inside, that of markup left unescaped in it included; trimmed, and `None` if blank.
+    /// All text inside, including the text of child elements such as unescaped HTML; trimmed, and `None` if blank.
     pub fn text(self) -> Option<Cow<'a, str>> {
         let mut pieces = self.0.descendants().filter(roxmltree::Node::is_text).filter_map(|node| node.text());
         let text = match (pieces.next()?, pieces.next()) {
@@ -136,7 +139,7 @@ impl<'a> Element<'a> {
         pieces.map(str::trim).filter(|piece| !piece.is_empty())
     }
 
-    /// Where the element stands in the text of its fragment.
+    /// The byte range of the element in the text of its fragment.
     pub(crate) fn range(self) -> std::ops::Range<usize> {
         self.0.range()
     }

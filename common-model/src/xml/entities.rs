@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use super::XmlError;
 
-const MOST_BYTES: usize = 1 << 20;
-const MOST_NESTING: usize = 16;
+const MAX_EXPANDED_BYTES: usize = 1 << 20;
+const MAX_NESTING: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Entities(HashMap<String, String>);
@@ -17,7 +17,7 @@ impl Entities {
             let rest = rest.trim_start();
             let quote = rest.chars().next().filter(|c| matches!(c, '"' | '\''))?;
             let value = rest[1..].split(quote).next()?;
-            // An entity stands for text only, so it cannot add markup past the depth check.
+            // An entity expands to text only, so it cannot add markup past the depth check.
             Some((name.to_owned(), value.replace('<', "&lt;").replace('"', "&quot;").replace('\'', "&apos;")))
         });
         Self(declarations.collect())
@@ -28,9 +28,9 @@ impl Entities {
             return Ok(text);
         }
         let mut expanded = String::with_capacity(text.len());
-        let mut budget = MOST_BYTES;
+        let mut budget = MAX_EXPANDED_BYTES;
         self.expand_into(&text, &mut expanded, &mut budget, 0)
-            .ok_or(XmlError::EntityExpansion(MOST_BYTES))?;
+            .ok_or(XmlError::EntityExpansion(MAX_EXPANDED_BYTES))?;
         Ok(expanded)
     }
 
@@ -39,7 +39,7 @@ impl Entities {
         out.push_str(pieces.next().unwrap_or_default());
         for piece in pieces {
             match piece.split_once(';').and_then(|(name, rest)| Some((self.0.get(name)?, rest))) {
-                Some(_) if nesting == MOST_NESTING => return None,
+                Some(_) if nesting == MAX_NESTING => return None,
                 Some((value, rest)) => {
                     *budget = budget.checked_sub(value.len() + 1)?;
                     self.expand_into(value, out, budget, nesting + 1)?;

@@ -4,7 +4,7 @@ use super::{Element, Splitter, XmlError, repair};
 use crate::Limits;
 
 /// More undeclared prefixes than any real document has.
-const MOST_PREFIXES: usize = 40;
+const MAX_UNDECLARED_PREFIXES: usize = 40;
 
 /// One element cut from a document: UTF-8, with the namespaces that it needs, not yet parsed.
 #[derive(Clone, Debug)]
@@ -12,12 +12,12 @@ pub struct Fragment {
     text: String,
     line: usize,
     warnings: Vec<String>,
-    most_depth: usize,
+    max_depth: usize,
 }
 
 impl Fragment {
-    pub(crate) fn new(text: String, line: usize, warning: Option<String>, most_depth: usize) -> Self {
-        Self { text, line, warnings: warning.into_iter().collect(), most_depth }
+    pub(crate) fn new(text: String, line: usize, warning: Option<String>, max_depth: usize) -> Self {
+        Self { text, line, warnings: warning.into_iter().collect(), max_depth }
     }
 
     /// Text that we wrote or have parsed before, and so is within the limits.
@@ -32,6 +32,7 @@ impl Fragment {
         splitter.capture()?
     }
 
+    /// The XML text. It is known to be well-formed only after [`parse`](Self::parse) has succeeded.
     pub fn as_str(&self) -> &str {
         &self.text
     }
@@ -49,13 +50,13 @@ impl Fragment {
         self.warnings.push(warning);
     }
 
-    /// The text, and what was guessed or mended in it.
+    /// The text, and what was guessed or repaired in it.
     pub(crate) fn into_parts(self) -> (String, Vec<String>) {
         (self.text, self.warnings)
     }
 
-    /// Parses the element and hands it to `read`. Faults that leave no doubt of what was meant are
-    /// mended first, so after success the text is well-formed.
+    /// Parses the element and passes it to `read`. Errors whose intended meaning is clear are
+    /// repaired first, so after success the text is well-formed.
     ///
     /// ```
     /// use isobroker_model::{Limits, xml::Fragment};
@@ -63,22 +64,22 @@ impl Fragment {
     /// assert_eq!(fragment.parse(|root| root.text().unwrap().into_owned()).unwrap(), "R&D\u{a0}2");
     /// ```
     pub fn parse<T>(&mut self, read: impl FnOnce(Element<'_>) -> T) -> Result<T, XmlError> {
-        let mut mended = repair::has_hidden_fault(&self.text);
-        if mended {
-            self.mend()?;
+        let mut repaired = repair::has_hidden_fault(&self.text);
+        if repaired {
+            self.repair()?;
         }
         let mut prefixes = 0;
         loop {
             match roxmltree::Document::parse(&self.text) {
                 Ok(document) => return Ok(read(Element(document.root_element()))),
-                Err(roxmltree::Error::UnknownNamespace(prefix, _)) if prefixes < MOST_PREFIXES => {
+                Err(roxmltree::Error::UnknownNamespace(prefix, _)) if prefixes < MAX_UNDECLARED_PREFIXES => {
                     prefixes += 1;
                     repair::declare_prefix(&mut self.text, &prefix);
                     self.warnings.push(format!("the prefix `{prefix}` is never declared"));
                 }
-                Err(_) if !mended => {
-                    mended = true;
-                    self.mend()?;
+                Err(_) if !repaired => {
+                    repaired = true;
+                    self.repair()?;
                 }
                 Err(error) => {
                     let position = error.pos();
@@ -89,8 +90,8 @@ impl Fragment {
         }
     }
 
-    fn mend(&mut self) -> Result<(), XmlError> {
-        self.text = repair::mend(&self.text, self.most_depth, &mut self.warnings)?;
+    fn repair(&mut self) -> Result<(), XmlError> {
+        self.text = repair::repair(&self.text, self.max_depth, &mut self.warnings)?;
         Ok(())
     }
 }

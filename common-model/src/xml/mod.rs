@@ -1,4 +1,4 @@
-//! Forgiving XML in, strict XML out.
+//! Tolerant reading of XML, and writing of well-formed XML.
 
 mod element;
 mod entities;

@@ -38,7 +38,7 @@ namespaces! {
     XSI "xsi" "http://www.w3.org/2001/XMLSchema-instance"
 }
 
-/// The namespace that a prefix stands for by convention.
+/// The namespace that a prefix has by convention.
 pub(crate) fn conventional(prefix: &str) -> Option<&'static str> {
     CONVENTIONAL.iter().find(|(known, _)| *known == prefix).map(|(_, uri)| *uri)
 }

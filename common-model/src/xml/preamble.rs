@@ -1,9 +1,9 @@
-//! Scripts on a server print their warnings before the document that they are asked for.
+//! Skips the warnings that server scripts print before the requested document.
 
 use memchr::memmem;
 
-/// A document is looked for only this far in.
-const LONGEST: usize = 64 * 1024;
+/// The start of the document is searched for only within this many bytes.
+const MAX_PREAMBLE_BYTES: usize = 64 * 1024;
 /// The markup of PHP's messages, with and without Xdebug.
 const MESSAGE_TAGS: [&str; 14] =
     ["br", "b", "i", "p", "a", "font", "span", "pre", "table", "tr", "th", "td", "div", "strong"];
@@ -12,7 +12,7 @@ const ROOTS: [&str; 2] = ["<OAI-PMH", "<csw:"];
 
 /// How many bytes of such warnings a document starts with.
 pub(super) fn length(head: &[u8]) -> usize {
-    let head = &head[..head.len().min(LONGEST)];
+    let head = &head[..head.len().min(MAX_PREAMBLE_BYTES)];
     for open in memchr::memchr_iter(b'<', head) {
         let rest = &head[open..];
         if rest.starts_with(b"<?xml ") || ROOTS.iter().any(|root| rest.starts_with(root.as_bytes())) {

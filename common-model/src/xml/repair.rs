@@ -1,11 +1,11 @@
-//! Mends the faults of real XML that leave no doubt of what was meant.
+//! Repairs the errors in real-world XML whose intended meaning is clear.
 
 use super::{XmlError, is_xml_char, ns};
 
 /// The longest HTML entity name has 31 letters.
-const LONGEST_REFERENCE: usize = 34;
+const MAX_REFERENCE_BYTES: usize = 34;
 
-/// Faults that our parser lets through and those of our clients do not.
+/// Whether the text has an error that our parser accepts but the parsers of our clients reject.
 pub(super) fn has_hidden_fault(text: &str) -> bool {
     let find =
         |needle: &'static str| memchr::memmem::find_iter(text.as_bytes(), needle).map(|at| &text[at..]);
@@ -24,37 +24,37 @@ pub(super) fn declare_prefix(text: &mut String, prefix: &str) {
     text.insert_str(after_name, &format!(" xmlns:{prefix}=\"{uri}\""));
 }
 
-pub(super) fn mend(text: &str, most_depth: usize, warnings: &mut Vec<String>) -> Result<String, XmlError> {
-    let mut mender = Mender { out: String::with_capacity(text.len() + 64), warnings };
+pub(super) fn repair(text: &str, max_depth: usize, warnings: &mut Vec<String>) -> Result<String, XmlError> {
+    let mut repairer = Repairer { out: String::with_capacity(text.len() + 64), warnings };
     let mut depth = 0_usize;
     let mut rest = text;
     while let Some(start) = rest.find('<') {
-        mender.characters(&rest[..start]);
+        repairer.characters(&rest[..start]);
         rest = &rest[start..];
         let length = |end: &str| rest.find(end).map_or(rest.len(), |at| at + end.len());
         let taken = if rest.starts_with("<!--") || rest.starts_with("<?") {
             let end = if rest.starts_with("<?") { "?>" } else { "-->" };
-            mender.remark(&rest[..length(end)])
+            repairer.comment(&rest[..length(end)])
         } else if rest.starts_with("<![CDATA[") {
-            mender.allowed_characters(&rest[..length("]]>")])
+            repairer.allowed_characters(&rest[..length("]]>")])
         } else if rest.starts_with("</") {
             depth = depth.saturating_sub(1);
-            mender.allowed_characters(&rest[..length(">")])
+            repairer.allowed_characters(&rest[..length(">")])
         } else if let Some(tag) = StartTag::read(rest) {
             depth += usize::from(!tag.empty);
-            mender.start_tag(&tag)
+            repairer.start_tag(&tag)
         } else {
-            mender.warn("a bare `<` was read as text");
-            mender.out.push_str("&lt;");
+            repairer.warn("a bare `<` was read as text");
+            repairer.out.push_str("&lt;");
             1
         };
-        if depth > most_depth {
-            return Err(XmlError::TooDeep(most_depth));
+        if depth > max_depth {
+            return Err(XmlError::TooDeep(max_depth));
         }
         rest = &rest[taken..];
     }
-    mender.characters(rest);
-    Ok(mender.out)
+    repairer.characters(rest);
+    Ok(repairer.out)
 }
 
 struct StartTag<'a> {
@@ -88,12 +88,12 @@ impl<'a> StartTag<'a> {
     }
 }
 
-struct Mender<'w> {
+struct Repairer<'w> {
     out: String,
     warnings: &'w mut Vec<String>,
 }
 
-impl Mender<'_> {
+impl Repairer<'_> {
     fn warn(&mut self, warning: &str) {
         if !self.warnings.iter().any(|known| known == warning) {
             self.warnings.push(warning.to_owned());
@@ -118,14 +118,14 @@ impl Mender<'_> {
         tag.length
     }
 
-    /// A comment or a processing instruction: kept if sound, else reduced to its line breaks.
-    fn remark(&mut self, remark: &str) -> usize {
-        let inside = remark.strip_prefix("<!--").and_then(|rest| rest.strip_suffix("->"));
+    /// A comment or a processing instruction: kept if well-formed, else reduced to its line breaks.
+    fn comment(&mut self, comment: &str) -> usize {
+        let inside = comment.strip_prefix("<!--").and_then(|rest| rest.strip_suffix("->"));
         if inside.is_some_and(|inside| !inside.contains("--")) {
-            return self.allowed_characters(remark);
+            return self.allowed_characters(comment);
         }
-        self.out.extend(remark.matches('\n'));
-        remark.len()
+        self.out.extend(comment.matches('\n'));
+        comment.len()
     }
 
     fn allowed_characters(&mut self, text: &str) -> usize {
@@ -169,7 +169,7 @@ impl Mender<'_> {
 
 /// The name in the `&name;` that the text starts with.
 fn reference(text: &str) -> Option<&str> {
-    let end = text.bytes().take(LONGEST_REFERENCE).position(|byte| byte == b';')?;
+    let end = text.bytes().take(MAX_REFERENCE_BYTES).position(|byte| byte == b';')?;
     text.get(1..end)
 }
 

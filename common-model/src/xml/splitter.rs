@@ -9,8 +9,10 @@ use super::{Fragment, XmlError, ns, preamble};
 use crate::Limits;
 use crate::text::decode::Decoded;
 
-/// Past this a record is not skipped over, because skipping keeps a stack too.
-const HOPELESS_DEPTH: usize = 1 << 20;
+/// A record that nests deeper than this ends the document, because skipping it also needs a stack.
+const MAX_SKIPPED_DEPTH: usize = 1 << 20;
+/// How much of a document that is not XML is quoted in the error.
+const MAX_EXCERPT_CHARS: usize = 40;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Step {
@@ -27,7 +29,7 @@ struct OpenElement {
 }
 
 pub(crate) struct Splitter<R> {
-    reader: quick_xml::Reader<Budgeted<Decoded<R>>>,
+    reader: quick_xml::Reader<LimitedReader<Decoded<R>>>,
     buffer: Vec<u8>,
     open: Vec<OpenElement>,
     /// The innermost element has ended, but [`Step::Close`] was not yet returned.
@@ -46,12 +48,12 @@ impl<R: Read> Splitter<R> {
     }
 
     pub(crate) fn over(mut input: Decoded<R>, limits: Limits) -> Self {
-        // A failure to read comes again with the first event.
+        // A read error is ignored here, because it occurs again with the first event.
         let head = input.fill_buf().unwrap_or_default();
         let skipped = preamble::length(head);
         let line = 1 + memchr::memchr_iter(b'\n', &head[..skipped]).count();
         input.consume(skipped);
-        let mut reader = quick_xml::Reader::from_reader(Budgeted { inner: input, left: 0 });
+        let mut reader = quick_xml::Reader::from_reader(LimitedReader { inner: input, left: 0 });
         let config = reader.config_mut();
         config.allow_dangling_amp = true;
         config.allow_unmatched_ends = true;
@@ -134,8 +136,10 @@ impl<R: Read> Splitter<R> {
                 Event::DocType(doctype) => self.entities = Entities::declared_in(&doctype),
                 Event::Text(text) if !self.any_element && self.leading_text.is_empty() => {
                     let visible = text.trim_start_matches('\u{feff}').trim().chars();
-                    self.leading_text =
-                        visible.take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
+                    self.leading_text = visible
+                        .take(MAX_EXCERPT_CHARS)
+                        .map(|c| if c.is_control() { ' ' } else { c })
+                        .collect();
                 }
                 Event::Eof if !self.open.is_empty() => return Err(self.truncated()),
                 Event::Eof if self.any_element => return Ok(Step::End),
@@ -152,7 +156,7 @@ impl<R: Read> Splitter<R> {
 
     /// Cuts out the element just entered, and leaves it.
     ///
-    /// The outer error ends the document. The inner one spoils only this element.
+    /// The outer error ends the document. The inner error affects only this element.
     pub(crate) fn capture(&mut self) -> Result<Result<Fragment, XmlError>, XmlError> {
         self.capture_from(self.open.len().saturating_sub(1))
     }
@@ -200,7 +204,7 @@ impl<R: Read> Splitter<R> {
     }
 
     /// Copies up to the end tag of `open[index]`. Only that element's name and its parent's are
-    /// matched, so that a mismatched tag inside spoils no neighbour.
+    /// matched, so that a mismatched tag inside does not affect the next element.
     fn read_content(
         &mut self,
         index: usize,
@@ -250,7 +254,7 @@ impl<R: Read> Splitter<R> {
                 }
             };
             text.extend([before, &event, after]);
-            if depth > HOPELESS_DEPTH {
+            if depth > MAX_SKIPPED_DEPTH {
                 return Err(XmlError::TooDeep(self.limits.document_depth));
             } else if depth > self.limits.document_depth {
                 fault.get_or_insert(XmlError::TooDeep(self.limits.document_depth));
@@ -301,7 +305,7 @@ fn count_lines(text: &str) -> usize {
 }
 
 fn read_event<'b, R: BufRead>(
-    reader: &mut quick_xml::Reader<Budgeted<R>>,
+    reader: &mut quick_xml::Reader<LimitedReader<R>>,
     buffer: &'b mut Vec<u8>,
     limits: Limits,
     line: usize,
@@ -318,18 +322,18 @@ fn read_event<'b, R: BufRead>(
 }
 
 /// Fails once `left` bytes are read, so that one endless text node cannot fill the memory.
-struct Budgeted<R> {
+struct LimitedReader<R> {
     inner: R,
     left: u64,
 }
 
-impl<R: BufRead> Read for Budgeted<R> {
+impl<R: BufRead> Read for LimitedReader<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         self.inner.read(out)
     }
 }
 
-impl<R: BufRead> BufRead for Budgeted<R> {
+impl<R: BufRead> BufRead for LimitedReader<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.left == 0 {
             return Err(io::ErrorKind::FileTooLarge.into());

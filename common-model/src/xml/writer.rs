@@ -2,7 +2,7 @@ use std::fmt::{self, Display, Write};
 
 use super::{is_xml_char, ns};
 
-/// The one way in which XML is written. Text and attribute values always stay text.
+/// The writer for all XML output. It escapes text and attribute values, so they cannot become markup.
 ///
 /// ```
 /// use isobroker_model::xml::XmlWriter;
@@ -23,6 +23,7 @@ impl XmlWriter {
         Self { out: r#"<?xml version="1.0" encoding="UTF-8"?>"#.to_owned(), ..Self::default() }
     }
 
+    /// A writer that writes no XML declaration.
     pub fn fragment() -> Self {
         Self::default()
     }
@@ -64,7 +65,7 @@ impl XmlWriter {
         self.out.extend(["</", name, ">"]);
     }
 
-    /// Writes a comment, which no text can end.
+    /// Writes a comment. The text is escaped, so it cannot end the comment early.
     pub fn comment(&mut self, text: &str) {
         self.new_line();
         self.out.push_str("<!-- ");
@@ -88,6 +89,7 @@ impl XmlWriter {
         std::mem::take(&mut self.out)
     }
 
+    /// Returns the XML that was written and not yet [taken](Self::take).
     pub fn finish(mut self) -> String {
         if self.indented {
             self.out.push('\n');
@@ -117,6 +119,7 @@ pub struct Tag<'w> {
 }
 
 impl Tag<'_> {
+    /// Adds an attribute. The value is escaped, and the name is written as given.
     pub fn attr(self, name: &str, value: impl Display) -> Self {
         self.writer.out.extend([" ", name, "=\""]);
         self.writer.escaped(value, true);
@@ -124,6 +127,7 @@ impl Tag<'_> {
         self
     }
 
+    /// Adds an attribute if it has a value.
     pub fn attr_if(self, name: &str, value: Option<impl Display>) -> Self {
         match value {
             Some(value) => self.attr(name, value),
@@ -131,7 +135,7 @@ impl Tag<'_> {
         }
     }
 
-    /// Declares prefixes with their [conventional](ns::conventional) namespaces.
+    /// Declares prefixes with their conventional namespaces, which are listed in [`ns`].
     pub fn declare(self, prefixes: &[&str]) -> Self {
         for prefix in prefixes {
             let namespace = ns::conventional(prefix).unwrap_or_default();
@@ -140,12 +144,14 @@ impl Tag<'_> {
         self
     }
 
+    /// Writes the value as escaped text, and ends the element.
     pub fn text(self, value: impl Display) {
         self.writer.out.push('>');
         self.writer.escaped(value, false);
         self.writer.out.extend(["</", self.name, ">"]);
     }
 
+    /// Calls `content` to write the children, and ends the element.
     pub fn with(self, content: impl FnOnce(&mut XmlWriter)) {
         let Self { writer, name } = self;
         Tag { writer, name }.open();
@@ -153,6 +159,7 @@ impl Tag<'_> {
         writer.close(name);
     }
 
+    /// Ends the element with no content, as `<name/>`.
     pub fn empty(self) {
         self.writer.out.push_str("/>");
     }
@@ -171,7 +178,7 @@ struct Escaping<'a> {
 
 impl Write for Escaping<'_> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        // Without an early exit, this is done many bytes at a time.
+        // The loop has no early exit, so that the compiler can vectorise it.
         let is_plain = |byte: u8| {
             (b' '..0xef).contains(&byte) & (byte != b'&') & (byte != b'<') & (byte != b'>') & (byte != b'"')
         };

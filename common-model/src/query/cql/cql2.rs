@@ -48,7 +48,7 @@ impl Parser<'_> {
         (0..open).try_for_each(|_| self.scanner.expect(")")).map(|()| literal)
     }
 
-    /// Reads on from the opening bracket.
+    /// Parses the rest of a function call, after its opening bracket.
     pub(super) fn function(&mut self, name: &str) -> Parsed {
         let upper = name.to_ascii_uppercase();
         match upper.split_once('_') {
@@ -94,7 +94,7 @@ impl Parser<'_> {
         let first = period.first_ms();
         let last = period.last_ms();
         let overlapping = Filter::Property(property, Test::Compare(Comparison::Equal, Literal::Time(period)));
-        let during = |stretch| Filter::Property(property, Test::During(stretch));
+        let during = |range| Filter::Property(property, Test::During(range));
         Ok(match relation {
             "INTERSECTS" => overlapping,
             "DISJOINT" => Filter::And(vec![Filter::present(property), !overlapping]),
@@ -103,9 +103,7 @@ impl Parser<'_> {
             "DURING" => during(first..=last),
             _ => {
                 let known = "T_INTERSECTS, T_DISJOINT, T_BEFORE, T_AFTER and T_DURING";
-                return Err(FilterError::invalid(format!(
-                    "of the temporal functions, this catalogue has {known}"
-                )));
+                return Err(FilterError::invalid(format!("the supported temporal functions are {known}")));
             }
         })
     }

@@ -31,7 +31,7 @@ const COMPARISONS: [(&str, Option<Comparison>); 7] = [
 /// assert_eq!(filter.unwrap(), Filter::is(Property::Title, "It's"));
 /// ```
 pub fn read(text: &str, prefixes: &Prefixes, limits: Limits) -> Result<Filter, FilterError> {
-    Parser { scanner: Scanner::new(text), prefixes, budget: Budget::new(limits), is_cql2: false }.whole()
+    Parser { scanner: Scanner::new(text), prefixes, budget: Budget::new(limits), is_cql2: false }.parse_all()
 }
 
 /// Reads CQL2 text, in which properties have their [names of OGC API Records](RECORD_PROPERTIES).
@@ -42,7 +42,7 @@ pub fn read_cql2(text: &str, limits: Limits) -> Result<Filter, FilterError> {
         budget: Budget::new(limits),
         is_cql2: true,
     }
-    .whole()
+    .parse_all()
 }
 
 struct Parser<'a> {
@@ -55,7 +55,7 @@ struct Parser<'a> {
 type Parsed = Result<Filter, FilterError>;
 
 impl Parser<'_> {
-    fn whole(mut self) -> Parsed {
+    fn parse_all(mut self) -> Parsed {
         let filter = self.any_of(1)?;
         self.scanner.expect_end().map(|()| filter)
     }
@@ -96,12 +96,14 @@ impl Parser<'_> {
         }
         self.budget.spend(1)?;
         let name = self.scanner.name()?;
-        match self.scanner.symbol("(") {
-            true if self.is_cql2 => self.function(name),
-            true => self.spatial(name),
-            false if self.is_cql2 && name.eq_ignore_ascii_case("TRUE") => Ok(Filter::All),
-            false if self.is_cql2 && name.eq_ignore_ascii_case("FALSE") => Ok(!Filter::All),
-            false => self.predicate(self.property(name)?, true),
+        if self.scanner.symbol("(") {
+            if self.is_cql2 { self.function(name) } else { self.spatial(name) }
+        } else if self.is_cql2 && name.eq_ignore_ascii_case("TRUE") {
+            Ok(Filter::All)
+        } else if self.is_cql2 && name.eq_ignore_ascii_case("FALSE") {
+            Ok(!Filter::All)
+        } else {
+            self.predicate(self.property(name)?, true)
         }
     }
 

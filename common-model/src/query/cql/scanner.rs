@@ -1,6 +1,9 @@
 use crate::query::FilterError;
 
-/// Takes CQL's words and symbols off the front of a text.
+/// How much of the remaining text an error message quotes.
+const MAX_EXCERPT_CHARS: usize = 20;
+
+/// Reads CQL's words and symbols from the start of a text.
 #[derive(Clone, Copy)]
 pub(super) struct Scanner<'a> {
     text: &'a str,
@@ -23,7 +26,7 @@ impl<'a> Scanner<'a> {
         let found = if self.rest.is_empty() {
             "the end".to_owned()
         } else {
-            format!("`{}`", self.rest.chars().take(20).collect::<String>())
+            format!("`{}`", self.rest.chars().take(MAX_EXCERPT_CHARS).collect::<String>())
         };
         FilterError::invalid(format!("the CQL has {found} at character {place}, where it needs {what}"))
     }
@@ -45,7 +48,9 @@ impl<'a> Scanner<'a> {
     pub(super) fn keywords(&mut self, keywords: &[&str]) -> bool {
         let mut ahead = *self;
         let found = keywords.iter().all(|keyword| ahead.word().eq_ignore_ascii_case(keyword));
-        *self = if found { ahead } else { *self };
+        if found {
+            *self = ahead;
+        }
         found
     }
 
@@ -67,7 +72,7 @@ impl<'a> Scanner<'a> {
         Some(name).filter(|name| !name.is_empty()).ok_or_else(|| self.expected("a property"))
     }
 
-    /// A text in single quotes, in which two stand for one; or a bare number, date or truth value.
+    /// A text in single quotes, in which a doubled quote is one quote; or a bare number, date or boolean.
     pub(super) fn literal(&mut self) -> Result<String, FilterError> {
         let Some(quoted) = self.rest.strip_prefix('\'') else {
             let mut ahead = *self;
@@ -90,7 +95,7 @@ impl<'a> Scanner<'a> {
         Err(self.expected("a text that is closed by a single quote"))
     }
 
-    /// All up to the next comma or closing bracket that is not inside brackets.
+    /// The text up to the next comma or closing bracket that is not inside brackets.
     pub(super) fn argument(&mut self) -> &'a str {
         let mut depth = 0_usize;
         let is_end = |c: char| {

@@ -9,7 +9,7 @@ use crate::text::number;
 use crate::{Footprint, Shape};
 
 impl Parser<'_> {
-    /// Reads on from the opening bracket.
+    /// Parses the rest of a spatial function, after its opening bracket.
     pub(super) fn spatial(&mut self, routine: &str) -> Parsed {
         let mut arguments = vec![self.scanner.argument()];
         while self.scanner.symbol(",") {
@@ -71,5 +71,5 @@ fn region(written: &str) -> Result<Footprint, FilterError> {
     }
     wkt::shapes(written, &crs)
         .map(Footprint::from)
-        .map_err(|cause| FilterError::invalid(format!("the geometry is wrong: {cause}")))
+        .map_err(|cause| FilterError::invalid(format!("the geometry is not valid: {cause}")))
 }

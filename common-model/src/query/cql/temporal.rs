@@ -1,4 +1,4 @@
-//! `BEFORE`, `DURING`, `AFTER` and their unions. They hold when all of a value lies so.
+//! `BEFORE`, `DURING`, `AFTER` and their unions. The whole interval of a value must meet the condition.
 
 use std::ops::RangeInclusive;
 
@@ -9,10 +9,10 @@ use super::{Parsed, Parser};
 use crate::Date;
 use crate::query::{Filter, FilterError, Kind, Property, Test};
 
-/// From the first and the last millisecond of the literal, the stretch that a value must lie in.
-type Stretch = fn(i64, i64) -> RangeInclusive<i64>;
+/// Maps the first and the last millisecond of the literal to the range that a value must lie in.
+type ToRange = fn(i64, i64) -> RangeInclusive<i64>;
 
-const PREDICATES: [(&[&str], Stretch); 5] = [
+const PREDICATES: [(&[&str], ToRange); 5] = [
     (&["BEFORE", "OR", "DURING"], |_, last| i64::MIN..=last),
     (&["DURING", "OR", "AFTER"], |first, _| first..=i64::MAX),
     (&["BEFORE"], |first, _| i64::MIN..=first - 1),
@@ -21,9 +21,9 @@ const PREDICATES: [(&[&str], Stretch); 5] = [
 ];
 
 impl Parser<'_> {
-    /// `None` if what follows is no temporal predicate.
+    /// `None` if what follows is not a temporal predicate.
     pub(super) fn temporal(&mut self, property: Property) -> Option<Parsed> {
-        let (keywords, stretch) =
+        let (keywords, to_range) =
             PREDICATES.into_iter().find(|(keywords, _)| self.scanner.keywords(keywords))?;
         Some(self.scanner.literal().and_then(|literal| {
             if property.kind() != Kind::Date {
@@ -39,7 +39,7 @@ impl Parser<'_> {
                 ))
             };
             let (first, last) = period(&literal).filter(|(first, last)| first <= last).ok_or_else(wrong)?;
-            Ok(Filter::Property(property, Test::During(stretch(first, last))))
+            Ok(Filter::Property(property, Test::During(to_range(first, last))))
         }))
     }
 }
