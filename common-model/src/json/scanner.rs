@@ -142,7 +142,7 @@ impl<R: BufRead> Scanner<R> {
         }
         match String::from_utf8(copy.bytes) {
             Ok(text) if !text.is_empty() => Ok(Ok(text)),
-            _ => Err(self.fault("expected a value")),
+            _ => Err(self.fault("a value should be here")),
         }
     }
 }

@@ -36,6 +36,6 @@ pub enum XmlError {
     #[error("{}", LimitError::RecordBytes(*.0))]
     TooLarge(u64),
     /// The document's entities expand to more than this many bytes, or nest too deeply.
-    #[error("the document's entities expand to more than {0} bytes, the limit on entity expansion")]
+    #[error("its entities expand to more than {0} bytes, the limit on entity expansion")]
     EntityExpansion(usize),
 }
