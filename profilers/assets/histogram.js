@@ -1,6 +1,6 @@
 // Dragging across the bars chooses the period from the first to the last.
 
-/** The search of the first bar, ending where that of the last one ends.
+/** The search URL for the period from the start of the first bar to the end of the last bar.
  * @param {Element[]} bars */
 function searchOf(bars) {
   const [first, last] = [bars[0], bars.at(-1)].map((bar) => new URL(bar?.getAttribute("href") ?? "", location.href));

@@ -5,7 +5,7 @@ import { WORLD, fromMercator, project, showTiles } from "./tiles.js";
 
 const LABEL_PIXELS = 13;
 const KEY_STEP_PIXELS = 60;
-/** A pointer that moves less than this is clicking. */
+/** A shorter pointer movement is a click, not a drag. */
 const DRAG_PIXELS = 4;
 /** @type {Record<string, [number, number] | undefined>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
@@ -46,7 +46,7 @@ class View {
     if (this.tiles && layer) showTiles(layer, this.tiles, this.svg.viewBox.baseVal, this.unitsPerPixel);
   }
 
-  /** The place under a point of the window.
+  /** Converts a point in the window to map coordinates.
    * @param {Point} point
    * @returns {Point} */
   at({ x, y }) {
@@ -64,7 +64,7 @@ class View {
     this.draw();
   }
 
-  /** @param {number} factor Above 1 is closer.
+  /** @param {number} factor A factor above 1 zooms in.
    * @param {Point} fixed The place that stays where it is. */
   zoom(factor, fixed = this.centre) {
     const ratio = this.allowed(this.unitsPerPixel / factor) / this.unitsPerPixel;
@@ -86,7 +86,7 @@ class View {
   }
 }
 
-/** A drag pans, two fingers zoom, and with Shift or after the button a drag draws a box.
+/** Dragging pans and pinching zooms. With Shift, or after "Draw a box" is pressed, dragging draws a box.
  * @param {View} view
  * @param {() => boolean} isDrawing
  * @param {((box: string) => void) | null} search */
@@ -149,7 +149,7 @@ function followKeys(view) {
   });
 }
 
-/** Pointing at a result or at its footprint lights up both.
+/** Pointing at a result or at its footprint highlights both.
  * @param {SVGSVGElement} svg */
 function tieToResults(svg) {
   for (const footprint of svg.querySelectorAll(".footprint")) {

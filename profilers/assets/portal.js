@@ -1,4 +1,4 @@
-// Every page works without this. It adds what only a script can.
+// Progressive enhancement: every page also works without JavaScript.
 import { enhanceHistogram } from "./histogram.js";
 import { enhanceMap } from "./map.js";
 import { enhanceSearchBox } from "./suggestions.js";
@@ -32,7 +32,7 @@ function offerCopy(quote) {
   quote.after(button);
 }
 
-/** Shows how a harvest goes, and the whole page anew when it has ended.
+/** Polls the progress of a harvest, and reloads the page when the harvest ends.
  * @param {Element} state */
 async function follow(state) {
   await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));

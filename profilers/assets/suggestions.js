@@ -29,12 +29,12 @@ export function enhanceSearchBox(input) {
       const [, suggestions] = await (await fetch(input.dataset.suggestions + encodeURIComponent(asked))).json();
       if (input.value === asked && document.activeElement === input) show(suggestions);
     } catch {
-      // The box works without them.
+      // The search box also works without suggestions.
       show([]);
     }
   }
 
-  /** Past either end is the typed text.
+  /** Moves the selection. Moving past either end of the list restores the typed text.
    * @param {number} step */
   function move(step) {
     const options = [...list.children];

@@ -1,4 +1,4 @@
-// A background of tiles in Web Mercator, in place of the outline.
+// Draws Web Mercator tiles as the background, instead of the world outline.
 
 /** The width of the world in the map's units, which are hundredths of a degree. */
 export const WORLD = 36000;
@@ -17,7 +17,7 @@ export function fromMercator(y) {
   return Math.atan(Math.sinh(y * RADIANS)) / RADIANS;
 }
 
-/** Moves what the server drew, and its view, from latitudes to Mercator.
+/** Reprojects the server's drawing and its view box from latitudes to Web Mercator.
  * @param {SVGSVGElement} svg */
 export function project(svg) {
   for (const path of svg.querySelectorAll("path")) {
@@ -32,7 +32,7 @@ export function project(svg) {
   Object.assign(view, { y: top, height: bottom - top });
 }
 
-/** Fills a layer with the tiles of a view, keeping those that it has.
+/** Fills a layer with the tiles of a view, reusing the tiles that it already has.
  * @param {Element} layer
  * @param {string} template
  * @param {DOMRect} view

@@ -1,4 +1,4 @@
-//! Swagger UI, from the binary.
+//! Serves Swagger UI, which is embedded in the binary.
 
 use std::sync::Arc;
 
@@ -20,14 +20,18 @@ pub(crate) fn routes() -> Router {
 }
 
 async fn file(Path(name): Path<String>) -> Response {
-    let lasting = [(header::CACHE_CONTROL, "max-age=86400")];
+    let cache_control = [(header::CACHE_CONTROL, "max-age=86400")];
     let bundled = || utoipa_swagger_ui::serve(&name, Arc::default()).ok().flatten();
     match name.as_str() {
-        "start.js" => (lasting, reply(StatusCode::OK, "text/javascript", START.to_owned())).into_response(),
-        "swagger-ui.css" | "swagger-ui-bundle.js" if let Some(file) = bundled() => {
-            (lasting, [(header::CONTENT_TYPE, format!("{}; charset=UTF-8", file.content_type))], file.bytes)
-                .into_response()
+        "start.js" => {
+            (cache_control, reply(StatusCode::OK, "text/javascript", START.to_owned())).into_response()
         }
+        "swagger-ui.css" | "swagger-ui-bundle.js" if let Some(file) = bundled() => (
+            cache_control,
+            [(header::CONTENT_TYPE, format!("{}; charset=UTF-8", file.content_type))],
+            file.bytes,
+        )
+            .into_response(),
         _ => StatusCode::NOT_FOUND.into_response(),
     }
 }

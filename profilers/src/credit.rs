@@ -1,6 +1,6 @@
-//! The credit that the data behind a catalogue's places asks for.
+//! The attribution that the licences of the place data require.
 
-/// Whom to name, and where the terms are.
+/// An attribution text, and the URL of the licence terms.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Credit {
     pub(crate) text: &'static str,
@@ -12,12 +12,12 @@ const OPENSTREETMAP: Credit =
     Credit { text: "© OpenStreetMap contributors (ODbL)", url: "https://www.openstreetmap.org/copyright" };
 
 impl crate::Site {
-    /// Where the positions of affiliations come from.
+    /// The attributions for the positions of affiliations.
     pub(crate) fn place_credits(&self) -> impl Iterator<Item = Credit> {
         [GEONAMES].into_iter().chain(self.uses_openstreetmap.then_some(OPENSTREETMAP))
     }
 
-    /// The credit for OpenStreetMap as a comment in N-Quads, if it is due.
+    /// The OpenStreetMap attribution as an N-Quads comment, if OpenStreetMap data is used.
     pub(crate) fn dump_notice(&self) -> Option<String> {
         let Credit { text, url } = OPENSTREETMAP;
         self.uses_openstreetmap.then(|| format!("# Some positions: {text}, {url}\n"))

@@ -9,15 +9,15 @@ use axum::response::Response;
 use axum::routing::get;
 use isobroker_model::formats::rdf::Uris;
 use isobroker_model::formats::{Format, Interface, ListWriter, Paging, WebLink};
-use isobroker_model::query::{Comparison, Filter, Property, Query, SortKey};
+use isobroker_model::query::{Comparison, Filter, FilterError, Property, Query, SortKey};
 use isobroker_model::seams::{CatalogError, Entry};
 
-use crate::http::{LIGHT_PAGE, compute, failure, page_links, refusal, reply};
+use crate::http::{SMALL_PAGE_SIZE, catalog_error_response, compute, error_response, page_links, reply};
 use crate::parameters::Parameters;
-use crate::stream::{self, Pieces};
+use crate::stream::{self, ChunkWriter};
 use crate::{Endpoint, Profiler, Site};
 
-const USUAL_PAGE: usize = 100;
+const DEFAULT_PAGE_SIZE: usize = 100;
 
 pub(crate) struct Dcat;
 
@@ -31,19 +31,21 @@ impl Profiler for Dcat {
 
     fn routes(&self, site: Arc<Site>) -> Router {
         let route = |router: Router<Arc<Site>>, format: Format| {
-            let answer = async move |State(site): State<Arc<Site>>,
-                                     RawQuery(query): RawQuery,
-                                     headers: HeaderMap| {
-                let base = site.base_url.of(&headers);
-                match Listing::read(
-                    Parameters::parse(query.unwrap_or_default().as_bytes()),
-                    format,
-                    site.limits.page_size,
-                ) {
-                    Ok(listing) => listing.answer(site, &base).await.unwrap_or_else(|error| failure(&error)),
-                    Err(cause) => refusal(StatusCode::BAD_REQUEST, cause),
-                }
-            };
+            let answer =
+                async move |State(site): State<Arc<Site>>, RawQuery(query): RawQuery, headers: HeaderMap| {
+                    let base = site.base_url.of(&headers);
+                    match Listing::read(
+                        Parameters::parse(query.unwrap_or_default().as_bytes()),
+                        format,
+                        site.limits.page_size,
+                    ) {
+                        Ok(listing) => listing
+                            .answer(site, &base)
+                            .await
+                            .unwrap_or_else(|error| catalog_error_response(&error)),
+                        Err(cause) => error_response(StatusCode::BAD_REQUEST, cause),
+                    }
+                };
             router.route(&format!("/data.{}", format.extension()), get(answer))
         };
         Interface::Catalogue
@@ -53,6 +55,16 @@ impl Profiler for Dcat {
             .fold(Router::new(), route)
             .with_state(site)
     }
+}
+
+#[derive(Debug, thiserror::Error)]
+enum ParameterError {
+    #[error("{name}: `{value}` is not a whole number from 1")]
+    Number { name: &'static str, value: String },
+    #[error("shape: `{0}` is neither `catalog` nor `list`")]
+    Shape(String),
+    #[error("modified_since: {0}")]
+    ModifiedSince(FilterError),
 }
 
 struct Listing {
@@ -65,21 +77,21 @@ struct Listing {
 }
 
 impl Listing {
-    fn read(parameters: Parameters, format: Format, largest_page: usize) -> Result<Self, String> {
-        let number = |name: &str| {
+    fn read(parameters: Parameters, format: Format, max_page_size: usize) -> Result<Self, ParameterError> {
+        let number = |name: &'static str| {
             let read = |written: &str| {
                 written
                     .parse()
                     .ok()
                     .filter(|number: &usize| *number > 0)
-                    .ok_or(format!("{name}: `{written}` is not a whole number from 1"))
+                    .ok_or_else(|| ParameterError::Number { name, value: written.to_owned() })
             };
             parameters.get(name).map(read).transpose()
         };
         let is_bare = match parameters.get("shape") {
             None | Some("catalog") => false,
             Some("list") => true,
-            Some(other) => return Err(format!("shape: `{other}` is neither `catalog` nor `list`")),
+            Some(other) => return Err(ParameterError::Shape(other.to_owned())),
         };
         let mut filters: Vec<_> =
             parameters.get("source").map(|name| Filter::is(Property::Source, name)).into_iter().collect();
@@ -88,13 +100,13 @@ impl Listing {
             let written = if written.contains('T') { written.replace(' ', "+") } else { written.to_owned() };
             filters.push(
                 Filter::compare(Property::Modified, Comparison::GreaterOrEqual, &written, false)
-                    .map_err(|cause| format!("modified_since: {cause}"))?,
+                    .map_err(ParameterError::ModifiedSince)?,
             );
         }
         let page = number("page")?.or((is_bare || format != Format::DcatJson).then_some(1));
         let mut query = Query::new(Filter::And(filters));
         query.sort.extend(SortKey::new(Property::Modified, true));
-        query.limit = number("page_size")?.unwrap_or(USUAL_PAGE).min(largest_page).max(1);
+        query.limit = number("page_size")?.unwrap_or(DEFAULT_PAGE_SIZE).min(max_page_size).max(1);
         query.offset = (page.unwrap_or(1) - 1).saturating_mul(query.limit);
         Ok(Self { format, query, page, is_bare, parameters })
     }
@@ -132,13 +144,13 @@ impl Listing {
         let write = move || {
             let uris = info.uris.clone();
             let mut list = ListWriter::with_info(format, info);
-            Pieces::push(&mut list, &page.entries, uris) + &list.finish()
+            ChunkWriter::push(&mut list, &page.entries, uris) + &list.finish()
         };
-        Ok(reply(StatusCode::OK, media_type, compute(self.query.limit > LIGHT_PAGE, write).await))
+        Ok(reply(StatusCode::OK, media_type, compute(self.query.limit > SMALL_PAGE_SIZE, write).await))
     }
 }
 
-impl Pieces for ListWriter {
+impl ChunkWriter for ListWriter {
     fn push(&mut self, entries: &[Entry], uris: Uris) -> String {
         self.set_uris(uris);
         entries.iter().map(|entry| self.push(&entry.record, entry.original.as_ref())).collect()

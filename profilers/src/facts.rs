@@ -1,4 +1,4 @@
-//! What reconciliation found, as RDF.
+//! Converts the facts that reconciliation found to RDF.
 
 use isobroker_model::formats::rdf::{self, Uris};
 use isobroker_model::seams::{CatalogError, Fact, FactQuery, Links, Object};
@@ -6,7 +6,7 @@ use oxrdf::{Literal, NamedNode, Term, Triple};
 
 use crate::Site;
 
-pub(crate) const FACTS_AT_A_TIME: usize = 2000;
+pub(crate) const FACT_BATCH_SIZE: usize = 2000;
 
 fn absolute(name: &str, uris: &Uris) -> NamedNode {
     NamedNode::new_unchecked(if name.starts_with('/') {
@@ -24,25 +24,25 @@ pub(crate) fn triple(fact: &Fact, uris: &Uris) -> Triple {
     Triple::new(absolute(&fact.subject, uris), absolute(&fact.predicate, uris), object)
 }
 
-/// An IRI as facts have it.
+/// Converts an IRI to the form in which facts store it: a path below the base URL, or a prefixed name if possible.
 pub(crate) fn relative(iri: &str, uris: &Uris) -> String {
     let ours = iri.strip_prefix(uris.base().unwrap_or_default()).filter(|path| path.starts_with('/'));
     ours.map(str::to_owned).or_else(|| rdf::abbreviate(iri)).unwrap_or_else(|| iri.to_owned())
 }
 
-/// The next facts of a query, which moves on past them.
+/// Returns the next batch of facts, and advances the query's cursor past them.
 pub(crate) async fn next(
     links: Option<&dyn Links>,
     query: &mut FactQuery,
 ) -> Result<Vec<Fact>, CatalogError> {
     let Some(links) = links else { return Ok(Vec::new()) };
-    query.limit = FACTS_AT_A_TIME;
+    query.limit = FACT_BATCH_SIZE;
     let facts = links.facts(query.clone()).await?;
     query.after = facts.last().map_or(query.after, |last| last.number);
     Ok(facts)
 }
 
-/// What was found of one thing, and the name of the place that it is near.
+/// The facts about one thing, and about the place that it is near (which give the place's name).
 pub(crate) async fn about(site: &Site, iri: &str, uris: &Uris) -> Result<Vec<Triple>, CatalogError> {
     let mut subjects = vec![relative(iri, uris)];
     let mut triples = Vec::new();

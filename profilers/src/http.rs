@@ -1,4 +1,4 @@
-//! What the profilers share in handling HTTP.
+//! HTTP helpers that the profilers share.
 
 use axum::body::{Body, Bytes};
 use axum::http::{HeaderMap, StatusCode, header};
@@ -7,10 +7,10 @@ use isobroker_model::Limits;
 use isobroker_model::formats::WebLink;
 use isobroker_model::seams::CatalogError;
 
-/// Writing more records than this takes long enough to hold up other requests.
-pub(crate) const LIGHT_PAGE: usize = 20;
-/// So does reading a request that is larger than this.
-pub(crate) const LIGHT_REQUEST_BYTES: usize = 4096;
+/// Writing more records than this on an async thread would delay other requests.
+pub(crate) const SMALL_PAGE_SIZE: usize = 20;
+/// Parsing a larger request than this on an async thread would delay other requests.
+pub(crate) const SMALL_REQUEST_BYTES: usize = 4096;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum BodyError {
@@ -18,7 +18,7 @@ pub(crate) enum BodyError {
     TooLarge(u64),
     #[error("the request took longer to arrive than the limit client_seconds ({0})")]
     TooSlow(u64),
-    #[error("the request broke off")]
+    #[error("the request body was interrupted")]
     Broken,
 }
 
@@ -33,8 +33,8 @@ impl BodyError {
 }
 
 pub(crate) async fn read_body(body: Body, limits: Limits) -> Result<Bytes, BodyError> {
-    let most = usize::try_from(limits.request_bytes).unwrap_or(usize::MAX);
-    let read = tokio::time::timeout(limits.client_time(), axum::body::to_bytes(body, most)).await;
+    let max = usize::try_from(limits.request_bytes).unwrap_or(usize::MAX);
+    let read = tokio::time::timeout(limits.client_time(), axum::body::to_bytes(body, max)).await;
     read.map_err(|_| BodyError::TooSlow(limits.client_seconds))?.map_err(|error| {
         if error.into_inner().is::<http_body_util::LengthLimitError>() {
             BodyError::TooLarge(limits.request_bytes)
@@ -48,7 +48,7 @@ pub(crate) fn content_type(headers: &HeaderMap) -> &str {
     headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default()
 }
 
-/// Runs heavy work off the async threads. For light work the hand-over would cost more than the work.
+/// Runs heavy work on a blocking thread. Light work runs inline, because switching threads would cost more.
 pub(crate) async fn compute<T: Send + 'static>(
     is_heavy: bool,
     work: impl FnOnce() -> T + Send + 'static,
@@ -68,8 +68,8 @@ pub(crate) fn reply(status: StatusCode, media_type: &str, body: String) -> Respo
     (status, [(header::CONTENT_TYPE, format!("{media_type}; charset=UTF-8"))], body).into_response()
 }
 
-/// The status and the words for a failed search. The cause of an engine failure goes to the log only.
-pub(crate) fn catalog_failure(error: &CatalogError) -> (StatusCode, String) {
+/// The status and the message for a failed search. The cause of an engine failure is only logged.
+pub(crate) fn catalog_error_status(error: &CatalogError) -> (StatusCode, String) {
     if let CatalogError::TimedOut(_) = error {
         return (StatusCode::SERVICE_UNAVAILABLE, error.to_string());
     }
@@ -77,21 +77,21 @@ pub(crate) fn catalog_failure(error: &CatalogError) -> (StatusCode, String) {
     (StatusCode::INTERNAL_SERVER_ERROR, "the catalogue cannot be read; the server's log says why".to_owned())
 }
 
-/// A failed search, in plain text.
-pub(crate) fn failure(error: &CatalogError) -> Response {
-    let (status, text) = catalog_failure(error);
-    refusal(status, text)
+/// The plain-text response for a failed search.
+pub(crate) fn catalog_error_response(error: &CatalogError) -> Response {
+    let (status, text) = catalog_error_status(error);
+    error_response(status, text)
 }
 
-/// A reply with an ETag, or a 304 if the client has it.
+/// A response with an ETag, or a 304 if the client's cached copy matches.
 pub(crate) fn cacheable(request: &HeaderMap, media_type: &str, body: String) -> Response {
     let tag =
         format!("\"{:x}\"", xxhash_rust::xxh3::xxh3_128_with_seed(body.as_bytes(), media_type.len() as u64));
-    let held = request.get_all(header::IF_NONE_MATCH).iter().filter_map(|value| value.to_str().ok());
-    let is_held = held
+    let cached = request.get_all(header::IF_NONE_MATCH).iter().filter_map(|value| value.to_str().ok());
+    let is_cached = cached
         .flat_map(|tags| tags.split(','))
-        .any(|held| held.trim() == "*" || held.trim().trim_start_matches("W/") == tag);
-    let response = if is_held {
+        .any(|cached| cached.trim() == "*" || cached.trim().trim_start_matches("W/") == tag);
+    let response = if is_cached {
         StatusCode::NOT_MODIFIED.into_response()
     } else {
         reply(StatusCode::OK, media_type, body)
@@ -99,7 +99,7 @@ pub(crate) fn cacheable(request: &HeaderMap, media_type: &str, body: String) -> 
     ([(header::ETAG, tag)], response).into_response()
 }
 
-/// The links of one page among those of a list, the page's own first. `address` ends where the number goes.
+/// The pagination links of a page, with `self` first. The page number is appended to `address`.
 pub(crate) fn page_links(address: &str, page: usize, size: usize, total: u64) -> Vec<WebLink> {
     let last = (total as usize).div_ceil(size).max(1);
     let pages = [
@@ -115,6 +115,6 @@ pub(crate) fn page_links(address: &str, page: usize, size: usize, total: u64) ->
         .collect()
 }
 
-pub(crate) fn refusal(status: StatusCode, cause: impl std::fmt::Display) -> Response {
+pub(crate) fn error_response(status: StatusCode, cause: impl std::fmt::Display) -> Response {
     reply(status, "text/plain", format!("{cause}\n"))
 }

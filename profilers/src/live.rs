@@ -1,4 +1,4 @@
-//! Searching and looking up with the live sources taken in.
+//! Searches and lookups that include the live sources.
 
 use axum::http::{HeaderMap, HeaderValue};
 use isobroker_model::query::Query;
@@ -6,7 +6,11 @@ use isobroker_model::seams::{CatalogError, Entry, LiveReport, Page, Route};
 
 use crate::Site;
 
-/// How the request came here, if another broker sent it.
+/// Limits for the `x-missing-sources` header, because proxies reject long headers.
+const MAX_REASON_CHARS: usize = 80;
+const MAX_MISSING_SOURCES: usize = 25;
+
+/// The brokers that the request passed through, if another broker sent it.
 pub(crate) fn route(request: &HeaderMap) -> Route {
     request.get(Route::HEADER).and_then(|header| header.to_str().ok()).map(Route::parse).unwrap_or_default()
 }
@@ -40,16 +44,17 @@ impl Site {
     }
 }
 
-/// What a reply lacks, for the formats that have no place to say it.
+/// Headers that report missing sources and estimated totals, for formats that cannot express them.
 pub(crate) fn headers(reports: &[LiveReport]) -> HeaderMap {
     let mut headers = HeaderMap::new();
     let missing = reports.iter().filter_map(|report| {
         let is_plain = |c: &char| (c.is_ascii_graphic() || *c == ' ') && !"\"\\".contains(*c);
-        // Proxies refuse long headers.
-        let reason: String = report.missing.as_ref()?.chars().filter(is_plain).take(80).collect();
+        let reason: String =
+            report.missing.as_ref()?.chars().filter(is_plain).take(MAX_REASON_CHARS).collect();
         Some(format!("{}; reason=\"{reason}\"", report.source))
     });
-    let missing = Some(missing.take(25).collect::<Vec<_>>().join(", ")).filter(|list| !list.is_empty());
+    let missing = Some(missing.take(MAX_MISSING_SOURCES).collect::<Vec<_>>().join(", "))
+        .filter(|list| !list.is_empty());
     if let Some(Ok(list)) = missing.map(HeaderValue::try_from) {
         headers.insert("x-missing-sources", list);
     }
@@ -59,7 +64,7 @@ pub(crate) fn headers(reports: &[LiveReport]) -> HeaderMap {
     headers
 }
 
-/// The same in a sentence for each source.
+/// One sentence for each source whose results are missing or whose count is an estimate.
 pub(crate) fn remarks(reports: &[LiveReport]) -> impl Iterator<Item = String> {
     reports.iter().filter_map(|LiveReport { source, matched, is_estimate, missing, .. }| match missing {
         Some(reason) if *matched == 0 => Some(format!("The source {source} is missing: {reason}.")),

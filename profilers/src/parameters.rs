@@ -1,6 +1,12 @@
 use isobroker_model::uri::encode_component;
 
-pub(crate) fn switch(written: &str) -> Option<bool> {
+#[derive(Debug, thiserror::Error)]
+#[error("must be a whole number from {min}")]
+pub(crate) struct InvalidNumber {
+    min: usize,
+}
+
+pub(crate) fn parse_bool(written: &str) -> Option<bool> {
     match written.to_ascii_lowercase().as_str() {
         "true" | "yes" | "on" | "1" | "all" => Some(true),
         "false" | "no" | "off" | "0" | "none" => Some(false),
@@ -8,7 +14,7 @@ pub(crate) fn switch(written: &str) -> Option<bool> {
     }
 }
 
-/// The parameters of a query string or a form. Names are compared without case.
+/// The parameters of a query string or a form. Names are case-insensitive.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Parameters(Vec<(String, String)>);
 
@@ -61,16 +67,14 @@ impl Parameters {
         self.all(name).next()
     }
 
-    /// One that is too large is the largest.
-    pub(crate) fn whole_number(&self, name: &str, least: usize) -> Result<Option<usize>, String> {
+    /// Parses an integer of at least `min`. A value that overflows becomes `usize::MAX`.
+    pub(crate) fn whole_number(&self, name: &str, min: usize) -> Result<Option<usize>, InvalidNumber> {
         let parse = |written: &str| {
             let number = written
                 .bytes()
                 .all(|byte| byte.is_ascii_digit())
                 .then(|| written.parse().unwrap_or(usize::MAX));
-            number
-                .filter(|number| *number >= least)
-                .ok_or_else(|| format!("must be a whole number from {least}"))
+            number.filter(|number| *number >= min).ok_or(InvalidNumber { min })
         };
         self.get(name).map(parse).transpose()
     }

@@ -9,18 +9,19 @@ use crate::{Site, admin, api_viewer, csw, dcat, linked_data, oai, ogc_api, opens
 
 /// An interface through which the catalogue is served.
 pub trait Profiler: Send + Sync {
-    /// Where a client starts.
+    /// The entry points of the interface, which the portal lists on its Connect page.
     fn endpoints(&self) -> Vec<Endpoint>;
 
-    /// The tower service that answers it. Paths are below the base URL.
+    /// The routes that serve the interface. Paths are relative to the base URL.
     fn routes(&self, site: Arc<Site>) -> Router;
 }
 
-/// An address to show to people.
+/// An entry point of an interface, as it is shown to users.
 #[derive(Clone, Copy, Debug)]
 pub struct Endpoint {
+    /// The display name, such as `CSW`.
     pub name: &'static str,
-    /// A path and query that work as they stand.
+    /// An example path and query string that work without changes.
     pub example: &'static str,
 }
 
@@ -43,30 +44,32 @@ impl Default for Profilers {
 }
 
 impl Profilers {
+    /// Adds an interface. Its routes must not overlap with those that are already registered.
     pub fn register(&mut self, profiler: impl Profiler + 'static) {
         self.0.push(Arc::new(profiler));
     }
 
+    /// The entry points of all interfaces, in the order of registration.
     pub fn endpoints(&self) -> Vec<Endpoint> {
         self.0.iter().flat_map(|profiler| profiler.endpoints()).collect()
     }
 
-    /// All interfaces as one service, with the portal; and all again below each view.
+    /// Builds one router with all interfaces and the portal. The same routes are also mounted below each view.
     pub fn routes(&self, site: Site) -> Router {
         let views: Vec<_> = site.views.iter().map(|view| (view.path(), view.site(&site))).collect();
         let site = Arc::new(site);
         let whole = self
-            .of_one(Arc::clone(&site))
+            .site_routes(Arc::clone(&site))
             .fallback(async move |headers: HeaderMap| portal::not_found(&site, &headers));
         views.into_iter().fold(whole, |router, (path, site)| {
             let base_url = site.base_url.clone();
             let to_front =
                 async move |headers: HeaderMap| Redirect::permanent(&(base_url.of(&headers) + "/"));
-            router.nest(&format!("{path}/"), self.of_one(Arc::new(site))).route(&path, get(to_front))
+            router.nest(&format!("{path}/"), self.site_routes(Arc::new(site))).route(&path, get(to_front))
         })
     }
 
-    fn of_one(&self, site: Arc<Site>) -> Router {
+    fn site_routes(&self, site: Arc<Site>) -> Router {
         let front_page = portal::routes(Arc::clone(&site), self.endpoints())
             .merge(admin::routes(Arc::clone(&site)))
             .merge(api_viewer::routes());

@@ -5,24 +5,33 @@ use std::collections::BTreeMap;
 use isobroker_model::{Date, Language};
 use serde::Deserialize;
 
+/// The catalogue's description of itself: the `[service]` table of the config.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ServiceInfo {
+    /// The name of the catalogue, in capabilities documents, feeds and page titles.
     pub title: String,
+    /// A short description of the catalogue. Its config key is `abstract`.
     #[serde(rename = "abstract")]
     pub summary: String,
+    /// Keywords for the CSW capabilities and the OpenSearch description.
     pub keywords: Vec<String>,
-    /// Who runs it.
+    /// The organisation that operates the catalogue.
     pub organisation: Option<String>,
+    /// The contact person in the CSW capabilities.
     pub contact_name: Option<String>,
+    /// The contact address that CSW, OpenSearch and OAI-PMH publish.
     pub contact_email: Option<String>,
+    /// The fees or conditions for using the service, as free text.
     pub fees: Option<String>,
+    /// The restrictions on access to the service, as free text.
     pub access_constraints: Option<String>,
-    /// The first is the default.
+    /// The supported languages. The first is the default.
     pub languages: Vec<Language>,
+    /// The title and the summary in other languages.
     pub translations: BTreeMap<Language, Translation>,
-    /// Where the service's own ISO record is, if it is kept elsewhere.
+    /// The URL of the service's own ISO record, if it is hosted elsewhere.
     pub metadata_url: Option<url::Url>,
     /// When this description last changed.
     pub metadata_date: Option<Date>,
@@ -30,11 +39,14 @@ pub struct ServiceInfo {
     pub inspire_conformant: Option<bool>,
 }
 
+/// The catalogue's title and summary in one language.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Translation {
+    /// The translated title. If absent, [`ServiceInfo::title`] is used.
     pub title: Option<String>,
+    /// The translated summary (config key `abstract`). If absent, [`ServiceInfo::summary`] is used.
     #[serde(rename = "abstract")]
     pub summary: Option<String>,
 }
@@ -74,7 +86,7 @@ impl ServiceInfo {
         )
     }
 
-    /// Who runs it, or for want of that its title.
+    /// The operating organisation, or the catalogue's title if none is set.
     pub(crate) fn provider(&self) -> &str {
         self.organisation.as_ref().unwrap_or(&self.title)
     }

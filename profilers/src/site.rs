@@ -11,31 +11,38 @@ use isobroker_model::{Date, Limits, Thesaurus};
 
 use crate::{Admin, PortalSettings, ServiceInfo, View};
 
-/// What every profiler is given.
+/// The catalogue, the settings and the services that every profiler receives.
 #[non_exhaustive]
 pub struct Site {
-    /// The records that are held here.
+    /// The locally stored records.
     pub catalog: Arc<dyn Catalog>,
-    /// `None` without live sources.
+    /// Searches the live sources. `None` if there are none.
     pub federation: Option<Arc<dyn Federation>>,
+    /// Filtered subsets of the catalogue. Each is served below `/view/NAME`.
     pub views: Vec<View>,
+    /// The title, contact and other metadata of the catalogue itself.
     pub service: ServiceInfo,
+    /// The settings of the web portal, such as its map tiles.
     pub portal: PortalSettings,
+    /// The base of the links in responses.
     pub base_url: BaseUrl,
+    /// The limits on the size and the duration of requests.
     pub limits: Limits,
-    /// `None` until an admin token is set; nothing can be written without it.
+    /// Write access. `None` if no admin token is set, in which case nothing can be written.
     pub admin: Option<Admin>,
-    /// What reconciliation found; `None` if it is switched off.
+    /// The links that reconciliation found. `None` if reconciliation is off.
     pub links: Option<Arc<dyn Links>>,
+    /// Expands search words with synonyms, translations and narrower terms.
     pub thesaurus: Arc<Thesaurus>,
-    /// How the sources are doing.
+    /// Provides the harvest status of the sources for the portal.
     pub overview: Option<Arc<dyn Overview>>,
-    /// Whether some places were found in OpenStreetMap, whose licence asks for credit.
+    /// Whether some places come from OpenStreetMap, whose licence requires attribution.
     pub uses_openstreetmap: bool,
     pub(crate) started: Date,
 }
 
 impl Site {
+    /// Creates a read-only site without live sources, views or reconciliation links.
     pub fn new(catalog: Arc<dyn Catalog>, service: ServiceInfo, base_url: BaseUrl, limits: Limits) -> Self {
         Self {
             catalog,
@@ -60,7 +67,7 @@ impl Site {
         Ok(self.catalog.search(query).await?.total)
     }
 
-    /// The groups of records that are the same; none if reconciliation is off.
+    /// The groups of duplicate records. Empty if reconciliation is off.
     pub(crate) async fn duplicates(&self) -> Result<Arc<Duplicates>, CatalogError> {
         match &self.links {
             Some(links) => links.duplicates().await,
@@ -68,7 +75,7 @@ impl Site {
         }
     }
 
-    /// What a list of these records says of the catalogue.
+    /// The metadata about the catalogue that a list of these records includes.
     pub(crate) async fn list_info(
         &self,
         format: Format,
@@ -87,12 +94,13 @@ impl Site {
     }
 }
 
-/// What links are built from.
+/// The base URL from which links in responses are built.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum BaseUrl {
+    /// The public URL from the config.
     Configured(url::Url),
-    /// Nothing is configured: links name the host that the client asked for, else this address.
+    /// No URL is configured. Links use the request's `Host` header, or else this listening address.
     Listening(SocketAddr),
     /// A path below another base.
     Below(Box<BaseUrl>, String),

@@ -1,4 +1,4 @@
-//! Finds the records that other records refer to, so that links between them are URIs of ours.
+//! Finds the records that other records refer to, so that links between them use our own URIs.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -6,11 +6,11 @@ use isobroker_model::formats::rdf::{self, Uris};
 use isobroker_model::query::{Filter, Property, Query};
 use isobroker_model::seams::{Catalog, CatalogError, Entry};
 
-/// A name that more records share than this tells nothing.
-const MOST_NAMESAKES: usize = 8;
-const NAMES_AT_A_TIME: usize = 200;
+/// A name that more records than this share is too ambiguous to resolve.
+const MAX_RECORDS_PER_NAME: usize = 8;
+const NAME_BATCH_SIZE: usize = 200;
 
-/// `uris`, knowing the targets of these records' links.
+/// Returns `uris` extended with the targets of these records' links.
 pub(crate) async fn resolve(
     catalog: &dyn Catalog,
     uris: &Uris,
@@ -23,16 +23,18 @@ pub(crate) async fn resolve(
         targets.insert(entry.record.identifier.clone(), entry.record.identifier);
     }
     let left: Vec<_> = names.into_iter().filter(|name| !targets.contains_key(name)).collect();
-    for names in left.chunks(NAMES_AT_A_TIME) {
+    for names in left.chunks(NAME_BATCH_SIZE) {
         let mut batches = vec![names];
         while let Some(names) = batches.pop() {
             let mut query = Query::new(Filter::Or(
                 names.iter().map(|name| Filter::is(Property::KnownAs, name)).collect(),
             ));
-            query.limit = names.len() * MOST_NAMESAKES;
+            query.limit = names.len() * MAX_RECORDS_PER_NAME;
             let page = catalog.search(query).await?;
             if page.total > page.entries.len() as u64 {
-                batches.extend(names.chunks(1).filter(|_| names.len() > 1));
+                if names.len() > 1 {
+                    batches.extend(names.chunks(1));
+                }
                 continue;
             }
             let known: Vec<_> = page
@@ -41,15 +43,18 @@ pub(crate) async fn resolve(
                 .map(|entry| (rdf::known_as(&entry.record), &entry.record.identifier))
                 .collect();
             for name in names {
-                // A record's own identifier is the first of its names, and counts above another's alias.
-                let namesakes: Vec<_> = known
+                // A record's own identifier is the first of its names, and takes precedence over another record's
+                // alias.
+                let candidates: Vec<_> = known
                     .iter()
                     .filter_map(|(own, identifier)| {
                         Some((own.iter().position(|it| it == name)? > 0, *identifier))
                     })
                     .collect();
-                let best = namesakes.iter().min().filter(|_| namesakes.len() <= MOST_NAMESAKES);
-                targets.extend(best.map(|(_, identifier)| (name.clone(), (*identifier).clone())));
+                let best = candidates.iter().min().filter(|_| candidates.len() <= MAX_RECORDS_PER_NAME);
+                if let Some((_, identifier)) = best {
+                    targets.insert(name.clone(), (*identifier).clone());
+                }
             }
         }
     }

@@ -11,20 +11,26 @@ use isobroker_model::seams::{
 
 use crate::{BaseUrl, Site};
 
-/// The change feed is read this many at a time, since few of them may be in the view.
-const CHANGES_AT_A_TIME: usize = 500;
+/// The change feed is read in batches of a size in this range, because few of the changes may be in the view.
+const MIN_CHANGE_BATCH_SIZE: usize = 50;
+const MAX_CHANGE_BATCH_SIZE: usize = 500;
 
+/// A subset of the catalogue that is served read-only, with all interfaces, below `/view/NAME`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct View {
-    /// What follows `/view/`.
+    /// The path segment after `/view/`.
     pub name: String,
+    /// Selects the records that are in the view.
     pub filter: Filter,
+    /// The view's title. The default is the catalogue's title followed by the view's name.
     pub title: Option<String>,
+    /// The view's description. The default is the catalogue's summary.
     pub summary: Option<String>,
 }
 
 impl View {
+    /// Creates a view with the default title and summary.
     pub fn new(name: String, filter: Filter) -> Self {
         Self { name, filter, title: None, summary: None }
     }
@@ -38,7 +44,8 @@ impl View {
         let mut service = whole.service.clone();
         service.title = self.title.clone().unwrap_or_else(|| format!("{}: {}", service.title, self.name));
         service.summary = self.summary.clone().unwrap_or(service.summary);
-        (service.translations, service.metadata_url) = Default::default();
+        service.translations.clear();
+        service.metadata_url = None;
         let base_url = BaseUrl::Below(Box::new(whole.base_url.clone()), self.path());
         let mut site = Site::new(Arc::new(self.over(&whole.catalog)), service, base_url, whole.limits);
         site.federation = whole.federation.as_ref().map(|federation| Arc::new(self.over(federation)) as _);
@@ -50,17 +57,17 @@ impl View {
         site
     }
 
-    fn over<T: ?Sized>(&self, whole: &Arc<T>) -> Narrowed<T> {
-        Narrowed { whole: Arc::clone(whole), filter: self.filter.clone() }
+    fn over<T: ?Sized>(&self, whole: &Arc<T>) -> Filtered<T> {
+        Filtered { whole: Arc::clone(whole), filter: self.filter.clone() }
     }
 }
 
-struct Narrowed<T: ?Sized> {
+struct Filtered<T: ?Sized> {
     whole: Arc<T>,
     filter: Filter,
 }
 
-impl<T: ?Sized> Narrowed<T> {
+impl<T: ?Sized> Filtered<T> {
     fn query(&self, mut query: Query) -> Query {
         query.filter = Filter::And(vec![self.filter.clone(), query.filter]);
         query
@@ -73,7 +80,7 @@ impl<T: ?Sized> Narrowed<T> {
 }
 
 #[async_trait]
-impl Catalog for Narrowed<dyn Catalog> {
+impl Catalog for Filtered<dyn Catalog> {
     async fn search(&self, query: Query) -> Result<Page, CatalogError> {
         self.whole.search(self.query(query)).await
     }
@@ -86,13 +93,13 @@ impl Catalog for Narrowed<dyn Catalog> {
         Ok(self.kept(self.whole.get(identifiers).await?))
     }
 
-    /// Which records were once in the view is not on record. So to whoever asks what has changed since a time,
-    /// every changed record outside the view is deleted; to others it does not exist.
+    /// We do not store which records used to be in the view. So a query with `from` reports every changed record
+    /// outside the view as deleted. For other queries, such a record does not exist.
     async fn changes(&self, query: ChangeQuery) -> Result<Vec<Change>, CatalogError> {
         let mut batch = query.clone();
         let mut found = Vec::new();
         batch.with_entries = true;
-        batch.limit = query.limit.clamp(50, CHANGES_AT_A_TIME);
+        batch.limit = query.limit.clamp(MIN_CHANGE_BATCH_SIZE, MAX_CHANGE_BATCH_SIZE);
         batch.with_originals &= query.with_entries;
         while found.len() < query.limit {
             let changes = self.whole.changes(batch.clone()).await?;
@@ -102,7 +109,9 @@ impl Catalog for Narrowed<dyn Catalog> {
                 let is_inside = change.entry.as_ref().is_some_and(|entry| self.filter.matches(&entry.record));
                 if is_inside || query.from.is_some() || (change.is_deletion && query.identifier.is_some()) {
                     change.is_deletion = !is_inside;
-                    change.entry.take_if(|_| !is_inside || !query.with_entries);
+                    if !is_inside || !query.with_entries {
+                        change.entry = None;
+                    }
                     found.push(change);
                 }
             }
@@ -113,7 +122,7 @@ impl Catalog for Narrowed<dyn Catalog> {
 }
 
 #[async_trait]
-impl Federation for Narrowed<dyn Federation> {
+impl Federation for Filtered<dyn Federation> {
     fn members(&self) -> Vec<Member> {
         self.whole.members()
     }
@@ -128,8 +137,8 @@ impl Federation for Narrowed<dyn Federation> {
 }
 
 #[async_trait]
-impl Links for Narrowed<dyn Links> {
-    /// The graphs of links are about the whole catalogue, so a view tells only what is asked of one thing.
+impl Links for Filtered<dyn Links> {
+    /// The link graphs cover the whole catalogue, so a view answers only queries about one subject.
     async fn facts(&self, query: FactQuery) -> Result<Vec<Fact>, CatalogError> {
         if query.subject.is_some() { self.whole.facts(query).await } else { Ok(Vec::new()) }
     }

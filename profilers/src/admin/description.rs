@@ -10,7 +10,7 @@ fn list_of(schema: &str) -> Value {
     json!({ "type": "array", "items": named(schema) })
 }
 
-/// An object that has all of these members.
+/// The schema of an object in which all these members are required.
 fn object(members: Value) -> Value {
     let required: Vec<_> = members.as_object().into_iter().flat_map(|members| members.keys()).collect();
     json!({ "type": "object", "required": required, "properties": members })
@@ -20,10 +20,10 @@ fn content(schema: Value) -> Value {
     json!({ "application/json": { "schema": schema } })
 }
 
-fn operation(id: &str, summary: &str, (status, schema): (&str, Value), refusals: &[(&str, &str)]) -> Value {
+fn operation(id: &str, summary: &str, (status, schema): (&str, Value), errors: &[(&str, &str)]) -> Value {
     let mut responses = json!({ status: { "description": "Done", "content": content(schema) } });
     for (status, meaning) in
-        [("401", "The token is missing or wrong"), ("500", "The store failed")].iter().chain(refusals)
+        [("401", "The token is missing or wrong"), ("500", "The store failed")].iter().chain(errors)
     {
         responses[status] = json!({ "description": meaning, "content": content(named("Error")) });
     }
@@ -84,7 +84,7 @@ pub(super) fn document(base: &str) -> Value {
         let get = operation(id, summary, ("200", named("Findings")), &[unreadable, unknown]);
         json!({ "parameters": name, "get": with(get, "parameters", json!([number("offset"), number("limit")])) })
     };
-    let taking = |operation, schema, required: bool| {
+    let with_body = |operation, schema, required: bool| {
         with(operation, "requestBody", json!({ "required": required, "content": content(named(schema)) }))
     };
     let add = operation(
@@ -110,7 +110,7 @@ pub(super) fn document(base: &str) -> Value {
         "paths": {
             "/admin/sources": {
                 "get": operation("listSources", "All sources", ("200", object(json!({ "sources": list_of("Source") }))), &[]),
-                "post": taking(add, "NewSource", true),
+                "post": with_body(add, "NewSource", true),
             },
             "/admin/sources/{name}": {
                 "parameters": name,
@@ -125,7 +125,7 @@ pub(super) fn document(base: &str) -> Value {
             "/admin/sources/{name}/warnings": findings("listWarnings", "What was mended or left out in records that were read"),
             "/admin/sources/{name}/harvest": {
                 "parameters": name,
-                "post": taking(start, "HarvestOptions", false),
+                "post": with_body(start, "HarvestOptions", false),
                 "delete": operation("cancelHarvest", "Interrupt the running harvest", ("200", named("Source")), &[unknown, ("409", "None is running")]),
             },
             "/admin/reload": {

@@ -21,9 +21,9 @@ use crate::http::{content_type, read_body, reply};
 use crate::parameters::Parameters;
 use crate::{Site, api_viewer};
 
-const USUAL_PAGE: usize = 100;
+const DEFAULT_PAGE_SIZE: usize = 100;
 
-/// Without a token there are no routes.
+/// Returns an empty router if no admin token is set.
 pub(crate) fn routes(site: Arc<Site>) -> Router {
     if site.admin.is_none() {
         return Router::new();
@@ -42,22 +42,22 @@ pub(crate) fn routes(site: Arc<Site>) -> Router {
         .route("/admin/sources/{name}/runs", get(runs))
         .route(
             "/admin/sources/{name}/rejected",
-            get(async |call, name, query| findings(call, name, query, Severity::Rejected).await),
+            get(async |request, name, query| findings(request, name, query, Severity::Rejected).await),
         )
         .route(
             "/admin/sources/{name}/warnings",
-            get(async |call, name, query| findings(call, name, query, Severity::Warning).await),
+            get(async |request, name, query| findings(request, name, query, Severity::Warning).await),
         )
         .route("/admin/sources/{name}/harvest", post(start).delete(cancel))
         .route("/admin/reload", post(reload))
         .with_state(site)
 }
 
-struct Refusal(StatusCode, String);
+struct ApiError(StatusCode, String);
 
-type Answer = Result<Response, Refusal>;
+type HandlerResult = Result<Response, ApiError>;
 
-impl IntoResponse for Refusal {
+impl IntoResponse for ApiError {
     fn into_response(self) -> Response {
         let challenge =
             (self.0 == StatusCode::UNAUTHORIZED).then_some([(header::WWW_AUTHENTICATE, "Bearer")]);
@@ -74,7 +74,7 @@ pub(crate) fn status_of(error: &OperatorError) -> StatusCode {
     }
 }
 
-impl From<OperatorError> for Refusal {
+impl From<OperatorError> for ApiError {
     fn from(error: OperatorError) -> Self {
         Self(status_of(&error), error.to_string())
     }
@@ -85,102 +85,107 @@ fn answer(status: StatusCode, value: &Value) -> Response {
         .into_response()
 }
 
-/// A request that has shown the token.
-struct Call {
+/// A request that carries the correct admin token.
+struct AdminRequest {
     site: Arc<Site>,
     operator: Arc<dyn Operator>,
     headers: HeaderMap,
 }
 
-impl FromRequestParts<Arc<Site>> for Call {
-    type Rejection = Refusal;
+impl FromRequestParts<Arc<Site>> for AdminRequest {
+    type Rejection = ApiError;
 
-    async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self, Refusal> {
+    async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self, ApiError> {
         let operator = site.admin.as_ref().and_then(|admin| admin.operator(&token::bearer(&parts.headers)?));
         let operator = operator.ok_or_else(|| {
-            Refusal(StatusCode::UNAUTHORIZED, "this needs the admin token, as a bearer token".to_owned())
+            ApiError(StatusCode::UNAUTHORIZED, "this needs the admin token, as a bearer token".to_owned())
         })?;
         Ok(Self { site: Arc::clone(site), operator, headers: parts.headers.clone() })
     }
 }
 
-impl Call {
-    async fn source(&self, name: &str) -> Result<SourceState, Refusal> {
+impl AdminRequest {
+    async fn source(&self, name: &str) -> Result<SourceState, ApiError> {
         let found = self.operator.sources().await?.into_iter().find(|it| it.status.source.name == name);
         Ok(found.ok_or_else(|| OperatorError::UnknownSource(name.to_owned()))?)
     }
 
-    /// No body is an empty object.
-    async fn read<T: DeserializeOwned>(&self, body: Body) -> Result<T, Refusal> {
+    /// Parses the JSON body. An empty body is read as `{}`.
+    async fn read<T: DeserializeOwned>(&self, body: Body) -> Result<T, ApiError> {
         let bytes = read_body(body, self.site.limits)
             .await
-            .map_err(|error| Refusal(error.status(), error.to_string()))?;
+            .map_err(|error| ApiError(error.status(), error.to_string()))?;
         serde_json::from_slice(if bytes.is_empty() { b"{}" } else { &bytes }).map_err(|error| {
             let hint = if content_type(&self.headers).contains("json") { "" } else { "; it must be JSON" };
-            Refusal(StatusCode::BAD_REQUEST, format!("the body cannot be read: {error}{hint}"))
+            ApiError(StatusCode::BAD_REQUEST, format!("the body cannot be read: {error}{hint}"))
         })
     }
 }
 
-async fn sources(call: Call) -> Answer {
-    Ok(answer(StatusCode::OK, &json!({ "sources": call.operator.sources().await? })))
+async fn sources(request: AdminRequest) -> HandlerResult {
+    Ok(answer(StatusCode::OK, &json!({ "sources": request.operator.sources().await? })))
 }
 
-async fn source(call: Call, Path(name): Path<String>) -> Answer {
-    Ok(answer(StatusCode::OK, &json!(call.source(&name).await?)))
+async fn source(request: AdminRequest, Path(name): Path<String>) -> HandlerResult {
+    Ok(answer(StatusCode::OK, &json!(request.source(&name).await?)))
 }
 
-async fn runs(call: Call, Path(name): Path<String>) -> Answer {
-    Ok(answer(StatusCode::OK, &json!({ "runs": call.source(&name).await?.status.runs })))
+async fn runs(request: AdminRequest, Path(name): Path<String>) -> HandlerResult {
+    Ok(answer(StatusCode::OK, &json!({ "runs": request.source(&name).await?.status.runs })))
 }
 
 async fn findings(
-    call: Call,
+    request: AdminRequest,
     Path(name): Path<String>,
     RawQuery(query): RawQuery,
     severity: Severity,
-) -> Answer {
+) -> HandlerResult {
     let parameters = Parameters::parse(query.unwrap_or_default().as_bytes());
     let number = |name: &str, default: usize| {
-        let wrong = |_| Refusal(StatusCode::BAD_REQUEST, format!("{name} must be a whole number"));
+        let wrong = |_| ApiError(StatusCode::BAD_REQUEST, format!("{name} must be a whole number"));
         parameters.get(name).map_or(Ok(default), |written| written.parse().map_err(wrong))
     };
     let offset = number("offset", 0)?;
-    let limit = number("limit", USUAL_PAGE)?.min(call.site.limits.page_size);
-    call.source(&name).await?;
-    let mut all = call.operator.findings(&name).await?;
+    let limit = number("limit", DEFAULT_PAGE_SIZE)?.min(request.site.limits.page_size);
+    request.source(&name).await?;
+    let mut all = request.operator.findings(&name).await?;
     all.retain(|finding| finding.severity == severity);
     let page: Vec<_> = all.iter().skip(offset).take(limit).collect();
     Ok(answer(StatusCode::OK, &json!({ "total": all.len(), "records": page })))
 }
 
-async fn add(call: Call, body: Body) -> Answer {
-    let name = call.operator.add(call.read(body).await?).await?;
-    let address = format!("{}/admin/sources/{name}", call.site.base_url.of(&call.headers));
-    Ok(([(header::LOCATION, address)], answer(StatusCode::CREATED, &json!(call.source(&name).await?)))
+async fn add(request: AdminRequest, body: Body) -> HandlerResult {
+    let name = request.operator.add(request.read(body).await?).await?;
+    let address = format!("{}/admin/sources/{name}", request.site.base_url.of(&request.headers));
+    Ok(([(header::LOCATION, address)], answer(StatusCode::CREATED, &json!(request.source(&name).await?)))
         .into_response())
 }
 
-async fn remove(call: Call, Path(name): Path<String>) -> Answer {
-    Ok(answer(StatusCode::OK, &json!({ "deleted": call.operator.remove(&name).await? })))
+async fn remove(request: AdminRequest, Path(name): Path<String>) -> HandlerResult {
+    Ok(answer(StatusCode::OK, &json!({ "deleted": request.operator.remove(&name).await? })))
 }
 
-async fn start(call: Call, Path(name): Path<String>, RawQuery(query): RawQuery, body: Body) -> Answer {
+async fn start(
+    request: AdminRequest,
+    Path(name): Path<String>,
+    RawQuery(query): RawQuery,
+    body: Body,
+) -> HandlerResult {
     if query.is_some_and(|query| !query.is_empty()) {
-        return Err(Refusal(
+        return Err(ApiError(
             StatusCode::BAD_REQUEST,
             "the options go in a JSON body, not in the URL".to_owned(),
         ));
     }
-    call.operator.start(&name, call.read(body).await?).await?;
-    Ok(answer(StatusCode::ACCEPTED, &json!(call.source(&name).await?)))
+    request.operator.start(&name, request.read(body).await?).await?;
+    Ok(answer(StatusCode::ACCEPTED, &json!(request.source(&name).await?)))
 }
 
-async fn cancel(call: Call, Path(name): Path<String>) -> Answer {
-    call.operator.cancel(&name).await?;
-    Ok(answer(StatusCode::OK, &json!(call.source(&name).await?)))
+async fn cancel(request: AdminRequest, Path(name): Path<String>) -> HandlerResult {
+    request.operator.cancel(&name).await?;
+    Ok(answer(StatusCode::OK, &json!(request.source(&name).await?)))
 }
 
-async fn reload(call: Call) -> Answer {
-    Ok(answer(StatusCode::OK, &json!({ "needs_restart": call.operator.reload().await? })))
+async fn reload(request: AdminRequest) -> HandlerResult {
+    Ok(answer(StatusCode::OK, &json!({ "needs_restart": request.operator.reload().await? })))
 }

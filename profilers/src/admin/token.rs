@@ -6,7 +6,7 @@ use isobroker_model::seams::{Operator, Publisher};
 use ring::hmac;
 use subtle::ConstantTimeEq;
 
-/// The means to write, and the token that unlocks them.
+/// The admin token, and the services for publishing and for managing sources that it protects.
 pub struct Admin {
     token: String,
     publisher: Arc<dyn Publisher>,
@@ -29,7 +29,7 @@ fn password(request: &HeaderMap) -> Option<Vec<u8>> {
 }
 
 impl Admin {
-    /// `None` for a blank token, which must never open anything.
+    /// Returns `None` for a blank token, which must never grant access.
     pub fn new(token: &str, publisher: Arc<dyn Publisher>, operator: Arc<dyn Operator>) -> Option<Self> {
         Some(Self { token: token.trim().to_owned(), publisher, operator })
             .filter(|admin| !admin.token.is_empty())
@@ -40,11 +40,11 @@ impl Admin {
     }
 
     /// The publisher, if the request has the token: as a bearer token, or as the password of basic authentication.
-    pub(crate) fn unlock(&self, request: &HeaderMap) -> Option<&dyn Publisher> {
+    pub(crate) fn authorized_publisher(&self, request: &HeaderMap) -> Option<&dyn Publisher> {
         self.accepts(&bearer(request).or_else(|| password(request))?).then_some(&*self.publisher)
     }
 
-    /// What only the holder of the token can derive from a text.
+    /// The HMAC of a text, with the token as the key.
     pub(crate) fn signature(&self, text: &str) -> String {
         let key = hmac::Key::new(hmac::HMAC_SHA256, self.token.as_bytes());
         base64::engine::general_purpose::URL_SAFE_NO_PAD.encode(hmac::sign(&key, text.as_bytes()))
@@ -55,7 +55,7 @@ impl Admin {
             .then(|| Arc::clone(&self.operator))
     }
 
-    /// The operator, if this is the token.
+    /// Returns the operator if `token` is the admin token.
     pub(crate) fn operator(&self, token: &[u8]) -> Option<Arc<dyn Operator>> {
         self.accepts(token).then(|| Arc::clone(&self.operator))
     }

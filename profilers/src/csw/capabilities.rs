@@ -8,7 +8,8 @@ use isobroker_model::xml::{XmlWriter, ns};
 use super::describe::SCHEMA_LANGUAGES;
 use super::output::{self, ELEMENT_SETS};
 use super::request::{
-    CONSTRAINT_LANGUAGES, GetCapabilities, OUTPUT_FORMATS, READING, RESULT_TYPES, TYPE_NAMES, WRITING,
+    CONSTRAINT_LANGUAGES, GetCapabilities, OUTPUT_FORMATS, READ_OPERATIONS, RESULT_TYPES, TYPE_NAMES,
+    WRITE_OPERATIONS,
 };
 use super::{PATH, VERSION, inspire};
 use crate::{ServiceInfo, Site};
@@ -63,7 +64,7 @@ pub(super) fn write(xml: &mut XmlWriter, site: &Site, base: &str, request: &GetC
                 inspire::extended_capabilities(xml, site, base, language);
             });
         }
-        // The schema demands this section, whichever were asked for.
+        // The schema requires this section, even if the client did not request it.
         xml.tag("ogc:Filter_Capabilities").with(filter_capabilities);
     });
 }
@@ -106,7 +107,9 @@ fn domain(
 }
 
 fn operations(xml: &mut XmlWriter, site: &Site, endpoint: &str) {
-    for operation in READING.into_iter().chain(WRITING.into_iter().filter(|_| site.admin.is_some())) {
+    for operation in
+        READ_OPERATIONS.into_iter().chain(WRITE_OPERATIONS.into_iter().filter(|_| site.admin.is_some()))
+    {
         xml.tag("ows:Operation").attr("name", operation).with(|xml| {
             xml.nest(&["ows:DCP", "ows:HTTP"], |xml| {
                 for method in
@@ -124,7 +127,7 @@ fn operations(xml: &mut XmlWriter, site: &Site, endpoint: &str) {
             match operation {
                 "GetRecords" => queryables(xml),
                 "GetDomain" => {
-                    let names = READING.into_iter().flat_map(|operation| {
+                    let names = READ_OPERATIONS.into_iter().flat_map(|operation| {
                         parameters(operation).into_iter().map(move |(name, _)| format!("{operation}.{name}"))
                     });
                     domain(xml, "ows:Parameter", "ParameterName", names);

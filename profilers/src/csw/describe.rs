@@ -1,4 +1,4 @@
-//! DescribeRecord. The schemas are OGC's and ISO's, so each is given by reference.
+//! DescribeRecord. OGC and ISO publish the schemas, so the response only refers to them.
 
 use isobroker_model::query::Prefixes;
 use isobroker_model::xml::{XmlWriter, ns};
@@ -22,7 +22,7 @@ const COMPONENTS: [(RecordType, &str, &str); 3] = [
     (RecordType::Iso, ns::SRV, "iso/19139/20070417/srv/1.0/srv.xsd"),
 ];
 
-/// `names` come each with the prefixes in force at it.
+/// Each item of `names` is a type name with the namespace prefixes that are in scope for it.
 pub(super) fn read(
     get: Lookup<'_>,
     names: impl Iterator<Item = (String, Prefixes)>,
@@ -35,7 +35,7 @@ pub(super) fn read(
         )),
         _ if !name.contains(':') && record_type(&name, &prefixes).is_none() => Err(Exception::invalid(
             "TypeName",
-            format_args!("`{name}` is no type of this catalogue; write csw:Record or gmd:MD_Metadata"),
+            format_args!("`{name}` is not a type of this catalogue; write csw:Record or gmd:MD_Metadata"),
         )),
         _ => Ok(record_type(&name, &prefixes)),
     });

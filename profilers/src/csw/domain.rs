@@ -10,10 +10,10 @@ use super::exception::Exception;
 use super::request::Request;
 use crate::Site;
 
-/// A list of values is at most this many pages long.
-const PAGES_OF_VALUES: usize = 10;
+/// A list of values has at most this many times `page_size` entries.
+const MAX_VALUE_PAGES: usize = 10;
 
-/// Something whose values are asked for, under the name that the request gave it.
+/// A parameter or property whose values are requested, with its name as the request spelled it.
 #[derive(Debug)]
 pub(super) enum Domain {
     Parameter(String, Vec<&'static str>),
@@ -79,7 +79,7 @@ pub(super) async fn write(xml: &mut XmlWriter, site: &Site, domains: &[Domain]) 
 
 async fn list(xml: &mut XmlWriter, site: &Site, property: Property) -> Result<(), Exception> {
     let mut values =
-        site.catalog.values(property, site.limits.page_size.saturating_mul(PAGES_OF_VALUES)).await?;
+        site.catalog.values(property, site.limits.page_size.saturating_mul(MAX_VALUE_PAGES)).await?;
     values.sort_by_cached_key(|it| (fold(&it.value), it.value.clone()));
     if !values.is_empty() {
         xml.tag("csw:ListOfValues").with(|xml| {
@@ -89,7 +89,7 @@ async fn list(xml: &mut XmlWriter, site: &Site, property: Property) -> Result<()
     Ok(())
 }
 
-/// From the least to the greatest of the values that records sort by.
+/// Writes the minimum and the maximum of the values that records are sorted by.
 async fn range(xml: &mut XmlWriter, site: &Site, property: Property) -> Result<(), Exception> {
     let mut ends = Vec::new();
     for descending in [false, true] {
@@ -102,10 +102,10 @@ async fn range(xml: &mut XmlWriter, site: &Site, property: Property) -> Result<(
         }
         ends.extend(shown.into_iter().find(|value| !value.is_empty()));
     }
-    if let [least, greatest] = &ends[..] {
+    if let [min, max] = &ends[..] {
         xml.tag("csw:RangeOfValues").with(|xml| {
-            xml.tag("csw:MinValue").text(least);
-            xml.tag("csw:MaxValue").text(greatest);
+            xml.tag("csw:MinValue").text(min);
+            xml.tag("csw:MaxValue").text(max);
         });
     }
     Ok(())

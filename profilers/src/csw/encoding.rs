@@ -1,4 +1,4 @@
-//! How a reply travels: as plain XML, in a SOAP 1.2 envelope, or as JSON.
+//! The encoding of a response: plain XML, a SOAP 1.2 envelope, or JSON.
 
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::Response;
@@ -20,7 +20,7 @@ pub(super) enum Encoding {
 }
 
 impl Encoding {
-    /// A writer that stands where the reply goes.
+    /// Returns a writer that is positioned where the content of the response starts.
     pub(super) fn start(self) -> XmlWriter {
         let mut xml = if self == Self::Json { XmlWriter::fragment() } else { XmlWriter::document() };
         if self == Self::Soap {
@@ -32,7 +32,7 @@ impl Encoding {
 
     pub(super) async fn finish(self, answer: Result<XmlWriter, Exception>) -> Response {
         let (status, mut xml) =
-            answer.map_or_else(|exception| self.refusal(&exception), |xml| (StatusCode::OK, xml));
+            answer.map_or_else(|exception| self.error_response(&exception), |xml| (StatusCode::OK, xml));
         let mut response = match self {
             Self::Xml => reply(status, "application/xml", xml.finish()),
             Self::Soap => {
@@ -62,15 +62,15 @@ impl Encoding {
         response
     }
 
-    fn refusal(self, exception: &Exception) -> (StatusCode, XmlWriter) {
+    fn error_response(self, exception: &Exception) -> (StatusCode, XmlWriter) {
         let mut xml = self.start();
         if self != Self::Soap {
             exception.write(&mut xml);
             return (exception.status, xml);
         }
         xml.tag("soap:Fault").with(|xml| {
-            let culprit = if exception.status.is_server_error() { "soap:Receiver" } else { "soap:Sender" };
-            xml.tag("soap:Code").with(|xml| xml.tag("soap:Value").text(culprit));
+            let fault_code = if exception.status.is_server_error() { "soap:Receiver" } else { "soap:Sender" };
+            xml.tag("soap:Code").with(|xml| xml.tag("soap:Value").text(fault_code));
             xml.tag("soap:Reason")
                 .with(|xml| xml.tag("soap:Text").attr("xml:lang", "en").text(&exception.text));
             xml.tag("soap:Detail").with(|xml| exception.write(xml));
@@ -86,7 +86,9 @@ fn json(element: Element<'_>) -> Value {
     for child in element.children() {
         let value = json(child);
         match members.get_mut(child.qualified_name()) {
-            None => drop(members.insert(child.qualified_name().to_owned(), value)),
+            None => {
+                members.insert(child.qualified_name().to_owned(), value);
+            }
             Some(Value::Array(earlier)) => earlier.push(value),
             Some(earlier) => *earlier = Value::Array(vec![earlier.take(), value]),
         }
@@ -95,6 +97,8 @@ fn json(element: Element<'_>) -> Value {
     if members.is_empty() {
         return text.into();
     }
-    members.extend(text.map(|text| ("#text".to_owned(), text.into())));
+    if let Some(text) = text {
+        members.insert("#text".to_owned(), text.into());
+    }
     members.into()
 }

@@ -14,7 +14,7 @@ pub(super) struct Exception {
     code: &'static str,
     locator: Option<String>,
     pub(super) text: String,
-    /// 200 for a faulty request: CSW 2.0.2 sets no status, and its clients read the report only then.
+    /// 200 for an invalid request. CSW 2.0.2 defines no status, and its clients read the report only on a 200.
     pub(super) status: StatusCode,
 }
 
@@ -85,7 +85,7 @@ impl From<BodyError> for Exception {
 
 impl From<CatalogError> for Exception {
     fn from(error: CatalogError) -> Self {
-        let (status, text) = crate::http::catalog_failure(&error);
+        let (status, text) = crate::http::catalog_error_status(&error);
         Self::general(status, text)
     }
 }

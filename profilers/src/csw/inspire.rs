@@ -11,7 +11,7 @@ use isobroker_model::{
 use super::{METADATA_PATH, PATH, VERSION};
 use crate::Site;
 
-/// INSPIRE's schema takes no others.
+/// The INSPIRE schema allows only these languages.
 const EU_LANGUAGES: [&str; 23] = [
     "bul", "cze", "dan", "dut", "eng", "est", "fin", "fre", "ger", "gre", "hun", "gle", "ita", "lav", "lit",
     "mlt", "pol", "por", "rum", "slo", "slv", "spa", "swe",
@@ -25,12 +25,12 @@ fn capabilities_url(base: &str) -> String {
     valid_iri(&format!("{base}{PATH}?service=CSW&request=GetCapabilities"))
 }
 
-/// Without a date in the config, the description is as old as this process.
+/// If the config has no date, the start time of this process is used.
 fn metadata_date(site: &Site) -> Date {
     site.service.metadata_date.unwrap_or(site.started).first_second().truncated(Precision::Day)
 }
 
-/// In full if the config has all that takes; else by a link to the service's record.
+/// Writes the service metadata inline if the config has every required value. Otherwise links to the service's record.
 pub(super) fn extended_capabilities(xml: &mut XmlWriter, site: &Site, base: &str, language: Language) {
     let service = &site.service;
     let is_address = |email: &&String| {

@@ -18,7 +18,7 @@ pub(super) fn read(
     context: Context,
     encoding: &mut Encoding,
 ) -> Result<Request, Exception> {
-    // Someone has opened the bare address in a browser.
+    // Probably someone opened the URL without parameters in a browser.
     if parameters.is_empty() {
         return Ok(Request::GetCapabilities(GetCapabilities::default()));
     }
@@ -77,7 +77,7 @@ fn constraint(get: Lookup<'_>, prefixes: &Prefixes, limits: Limits) -> Result<Fi
     let language = choice(get, "constraintLanguage", &CONSTRAINT_LANGUAGES)?;
     let Some(constraint) = get("constraint") else { return Ok(Filter::All) };
     if CONSTRAINT_LANGUAGES[language.ok_or_else(|| Exception::missing("constraintLanguage"))?] == "CQL_TEXT" {
-        // The standard's own examples put it in double quotes.
+        // The examples in the standard put the constraint in double quotes.
         let quoted = constraint.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
         return Ok(cql::read(quoted.unwrap_or(&constraint), prefixes, limits)?);
     }
@@ -107,7 +107,7 @@ fn sort(parameters: &Parameters, prefixes: &Prefixes) -> Result<Vec<SortKey>, Ex
         .map_err(|error| Exception::invalid("SortBy", error))
 }
 
-/// An echo must be XML, so the request is put into that form.
+/// The echoed request must be XML, so this converts the KVP request to XML.
 fn echo(get: Lookup<'_>, limits: Limits) -> Fragment {
     let mut xml = XmlWriter::fragment();
     let root =

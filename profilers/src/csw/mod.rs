@@ -27,7 +27,7 @@ use exception::Exception;
 use isobroker_model::xml::{Fragment, XmlWriter};
 use request::Request;
 
-use crate::http::{LIGHT_REQUEST_BYTES, compute, content_type, read_body, reply};
+use crate::http::{SMALL_REQUEST_BYTES, compute, content_type, read_body, reply};
 use crate::parameters::Parameters;
 use crate::{Endpoint, Profiler, Site, live};
 
@@ -78,20 +78,18 @@ async fn serve(State(site): State<Arc<Site>>, request: HttpRequest) -> Response 
 async fn read(site: &Arc<Site>, head: &Parts, body: Body) -> (Encoding, Result<Request, Exception>) {
     let is_soap = content_type(&head.headers).starts_with(encoding::SOAP_TYPE);
     let mut encoding = if is_soap { Encoding::Soap } else { Encoding::Xml };
-    let body = match if head.method == Method::POST {
-        read_body(body, site.limits).await
-    } else {
-        Ok(Default::default())
-    } {
+    let body =
+        if head.method == Method::POST { read_body(body, site.limits).await } else { Ok(Default::default()) };
+    let body = match body {
         Ok(body) => body,
         Err(error) => return (encoding, Err(error.into())),
     };
     let query = head.uri.query().unwrap_or_default().as_bytes().to_vec();
-    // curl and others label XML as a form unless told otherwise.
+    // By default, curl and other clients send XML with the content type of a form.
     let is_form = content_type(&head.headers).starts_with("application/x-www-form-urlencoded")
         && body.first().is_some_and(u8::is_ascii_alphabetic);
     let context = request::Context { limits: site.limits, access: publication::access(site, &head.headers) };
-    compute(query.len() + body.len() > LIGHT_REQUEST_BYTES, move || {
+    compute(query.len() + body.len() > SMALL_REQUEST_BYTES, move || {
         let request = if is_form || body.is_empty() {
             kvp::read(&Parameters::parse(&[&body[..], b"&", &query].concat()), context, &mut encoding)
         } else {

@@ -8,10 +8,13 @@ use isobroker_model::xml::{XmlWriter, ns};
 use super::exception::Exception;
 use super::request::{Lookup, choice};
 
+/// Buffer space for a record without an original, and the extra space for a record with one.
+const ESTIMATED_RECORD_BYTES: usize = 2048;
+const RECORD_MARGIN_BYTES: usize = 8;
 /// GeoNetwork's word for "each record in the format that it came in".
 const OWN_SCHEMA: &str = "own";
 pub(super) const ELEMENT_SETS: [&str; 3] = ["brief", "summary", "full"];
-/// What a `csw:Record` of ours can hold beyond the queryable properties.
+/// The elements that we write in a `csw:Record` besides the queryable properties.
 const OTHER_ELEMENTS: [&str; 2] = ["dct:references", "dc:coverage"];
 const IN_BRIEF_RECORDS: [Property; 4] =
     [Property::Identifier, Property::Title, Property::Type, Property::BoundingBox];
@@ -23,7 +26,7 @@ pub(super) fn schemas() -> Vec<&'static str> {
 
 #[derive(Clone, Debug)]
 pub(super) struct Output {
-    /// `None` for the originals.
+    /// `None` means that each record is written in its original format.
     format: Option<Format>,
     detail: Detail,
     /// The elements of `csw:Record` that were asked for by name.
@@ -40,11 +43,11 @@ impl Output {
             None | Some("csw:Record" | "OGCCORE") => Some(Format::CswRecord),
             Some("csw:IsoRecord" | ns::GMI) => Some(Format::Iso19139),
             Some(_) => choice(get, "outputSchema", &schemas())?
-                .and_then(|place| Interface::Csw.offers().get(place))
+                .and_then(|index| Interface::Csw.offers().get(index))
                 .map(|offer| offer.format),
         };
         let set = choice(get, "ElementSetName", &ELEMENT_SETS)?
-            .map(|place| [Detail::Brief, Detail::Summary, Detail::Full][place]);
+            .map(|index| [Detail::Brief, Detail::Summary, Detail::Full][index]);
         if element_names.is_empty() {
             return Ok(Self { format, detail: set.unwrap_or(Detail::Summary), elements: None });
         }
@@ -66,9 +69,10 @@ impl Output {
             elements.extend(
                 property.iter().flat_map(|it| it.names()).map(|name| (*name).to_owned()).chain([name]),
             );
-            // An ISO record with only some of its elements would not be valid, so it gets the least set that has them.
-            detail =
-                if property.is_some_and(|it| IN_BRIEF_RECORDS.contains(&it)) { detail } else { Detail::Full };
+            // An ISO record with only some elements would be invalid, so use the smallest element set that has them.
+            if !property.is_some_and(|it| IN_BRIEF_RECORDS.contains(&it)) {
+                detail = Detail::Full;
+            }
         }
         elements.sort_unstable();
         elements.dedup();
@@ -95,7 +99,12 @@ impl Output {
         xml.reserve(
             entries
                 .iter()
-                .map(|entry| entry.original.as_ref().map_or(2048, |it| it.as_str().len() + 8))
+                .map(|entry| {
+                    entry
+                        .original
+                        .as_ref()
+                        .map_or(ESTIMATED_RECORD_BYTES, |it| it.as_str().len() + RECORD_MARGIN_BYTES)
+                })
                 .sum(),
         );
         for Entry { record, original, .. } in entries {

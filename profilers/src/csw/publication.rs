@@ -2,7 +2,7 @@
 
 use axum::http::{HeaderMap, StatusCode};
 use isobroker_model::Limits;
-use isobroker_model::formats::{Detail, Document, Format, Part, Parts, write_record};
+use isobroker_model::formats::{Detail, Document, Format, Part, Parts, ReadError, Unreadable, write_record};
 use isobroker_model::query::Filter;
 use isobroker_model::seams::{Action, PublishError, Published};
 use isobroker_model::uri::valid_iri;
@@ -23,9 +23,9 @@ pub(super) enum Access {
 }
 
 pub(super) fn access(site: &Site, headers: &HeaderMap) -> Access {
-    site.admin
-        .as_ref()
-        .map_or(Access::Off, |admin| admin.unlock(headers).map_or(Access::Denied, |_| Access::Granted))
+    site.admin.as_ref().map_or(Access::Off, |admin| {
+        admin.authorized_publisher(headers).map_or(Access::Denied, |_| Access::Granted)
+    })
 }
 
 impl Access {
@@ -63,10 +63,10 @@ pub(super) fn read_harvest(get: Lookup<'_>) -> Result<Request, Exception> {
     if get("HarvestInterval").is_some() {
         return Err(Exception::invalid(
             "HarvestInterval",
-            "to harvest a source again and again, add it to the config",
+            "to harvest a source periodically, add it to the config",
         ));
     }
-    // `ResourceType` is not needed: what is at the address is detected.
+    // `ResourceType` is not needed, because the type of the source is detected.
     get("Source")
         .map(|url| Request::Publish(Publish::Harvest(url)))
         .ok_or_else(|| Exception::missing("Source"))
@@ -76,23 +76,23 @@ pub(super) fn read_transaction(root: Element<'_>, limits: Limits) -> Result<Requ
     let mut actions = Vec::new();
     for element in root.children() {
         let label = Label(element.name().to_owned(), element.attribute("handle").map(str::to_owned));
-        let wrong = |cause: &str| label.refusal(cause);
+        let wrong = |cause: &str| label.error_response(cause);
         let found = match element.name() {
             "Update" if element.child("RecordProperty").is_some() => {
                 return Err(wrong("single properties cannot be updated; send the whole record"));
             }
             "Insert" => documents(element, limits)
-                .map_err(|cause| wrong(&cause))?
+                .map_err(|cause| label.error_response(cause))?
                 .into_iter()
                 .map(Action::Insert)
                 .collect(),
             "Update" => documents(element, limits)
-                .map_err(|cause| wrong(&cause))?
+                .map_err(|cause| label.error_response(cause))?
                 .into_iter()
                 .map(Action::Replace)
                 .collect(),
             "Delete" => {
-                // An empty filter must not stand for everything.
+                // An empty filter must not delete every record.
                 let filter =
                     xml_request::constraint(element, limits)?.filter(|filter| *filter != Filter::All);
                 vec![Action::Delete(filter.ok_or_else(|| Exception::missing("Constraint"))?)]
@@ -110,22 +110,33 @@ pub(super) fn read_transaction(root: Element<'_>, limits: Limits) -> Result<Requ
     }))
 }
 
-fn documents(action: Element<'_>, limits: Limits) -> Result<Vec<Document>, String> {
+/// Why the records of an Insert or an Update cannot be read.
+#[derive(Debug, thiserror::Error)]
+enum ContentError {
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    #[error("{0}")]
+    Unreadable(Box<Unreadable>),
+    #[error("it holds no record")]
+    Empty,
+}
+
+fn documents(action: Element<'_>, limits: Limits) -> Result<Vec<Document>, ContentError> {
     let mut documents = Vec::new();
     for content in action.children().filter(|child| child.name() != "Constraint").map(Element::detached) {
-        for part in Parts::new(content.as_str().as_bytes(), limits).map_err(|error| error.to_string())? {
-            match part.map_err(|error| error.to_string())? {
+        for part in Parts::new(content.as_str().as_bytes(), limits)? {
+            match part? {
                 Part::Document(document) => documents.push(document),
-                Part::Unreadable(fault) => return Err(fault.to_string()),
+                Part::Unreadable(fault) => return Err(ContentError::Unreadable(Box::new(fault))),
                 _ => {}
             }
         }
     }
-    Some(documents).filter(|documents| !documents.is_empty()).ok_or_else(|| "it holds no record".to_owned())
+    if documents.is_empty() { Err(ContentError::Empty) } else { Ok(documents) }
 }
 
 impl Label {
-    fn refusal(&self, cause: &str) -> Exception {
+    fn error_response(&self, cause: impl std::fmt::Display) -> Exception {
         Exception::invalid(
             self.1.as_ref().unwrap_or(&self.0),
             format_args!("{} was refused, and nothing was written: {cause}", self.0),
@@ -139,11 +150,12 @@ pub(super) async fn answer(
     headers: &HeaderMap,
     request: Publish,
 ) -> Result<(), Exception> {
-    let publisher = site.admin.as_ref().and_then(|admin| admin.unlock(headers)).ok_or_else(denied)?;
+    let publisher =
+        site.admin.as_ref().and_then(|admin| admin.authorized_publisher(headers)).ok_or_else(denied)?;
     let failure = |error, labels: &[Label]| match error {
         PublishError::Refused { action, cause } => labels
             .get(action)
-            .map_or_else(|| Exception::invalid("Source", &cause), |label| label.refusal(&cause)),
+            .map_or_else(|| Exception::invalid("Source", &cause), |label| label.error_response(&cause)),
         other => {
             tracing::error!("{other}");
             Exception::general(StatusCode::INTERNAL_SERVER_ERROR, other)

@@ -11,7 +11,7 @@ use isobroker_model::xml::{Fragment, XmlWriter};
 use super::VERSION;
 use super::exception::Exception;
 use super::request::{GetRecordById, GetRecords};
-use crate::http::{LIGHT_PAGE, compute};
+use crate::http::{SMALL_PAGE_SIZE, compute};
 use crate::{Site, live};
 
 pub(super) async fn get_records(
@@ -43,7 +43,7 @@ pub(super) async fn get_records(
         xml.tag("csw:GetRecordsResponse").declare(&["csw"]).attr("version", VERSION).with(|xml| {
             xml.each("csw:RequestId", request_id.as_deref().map(valid_iri));
             xml.tag("csw:SearchStatus").attr("timestamp", Date::from(jiff::Timestamp::now())).empty();
-            // The schema has no element for this.
+            // The schema has no element for notes about live sources.
             live::remarks(&page.live).for_each(|remark| xml.comment(&remark));
             xml.tag("csw:SearchResults")
                 .attr("numberOfRecordsMatched", page.total)
@@ -55,7 +55,7 @@ pub(super) async fn get_records(
         });
         xml
     };
-    Ok((compute(returned as usize > LIGHT_PAGE, write).await, headers))
+    Ok((compute(returned as usize > SMALL_PAGE_SIZE, write).await, headers))
 }
 
 pub(super) async fn get_by_id(
@@ -67,7 +67,8 @@ pub(super) async fn get_by_id(
     let GetRecordById { output, mut identifiers } = request;
     let mut seen = std::collections::HashSet::new();
     identifiers.retain(|identifier| seen.insert(identifier.clone()));
-    // There is no next page to point to. One more is let through for the whole of a list with commas.
+    // This operation has no paging. One extra identifier is allowed, because KVP also adds the unsplit comma-separated
+    // list.
     if identifiers.len() > site.limits.page_size.saturating_add(1) {
         return Err(Exception::invalid(
             "Id",
@@ -75,7 +76,7 @@ pub(super) async fn get_by_id(
         ));
     }
     let entries = site.get_anywhere(identifiers, &route).await?;
-    let is_heavy = entries.len() > LIGHT_PAGE;
+    let is_heavy = entries.len() > SMALL_PAGE_SIZE;
     let write = move || {
         xml.tag("csw:GetRecordByIdResponse").declare(&["csw"]).with(|xml| output.write(xml, &entries));
         xml

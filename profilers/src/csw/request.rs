@@ -1,4 +1,4 @@
-//! Requests, and the checks that they get however they were encoded.
+//! CSW requests, and the validation that the KVP and XML encodings share.
 
 use isobroker_model::Limits;
 use isobroker_model::query::{Filter, Prefixes, SortKey};
@@ -12,15 +12,17 @@ use super::exception::Exception;
 use super::output::Output;
 use super::publication::{Access, Publish};
 
-pub(super) const READING: [&str; 6] =
+const DEFAULT_MAX_RECORDS: u64 = 10;
+const DEFAULT_HOP_COUNT: u64 = 2;
+pub(super) const READ_OPERATIONS: [&str; 6] =
     ["GetCapabilities", "DescribeRecord", "GetDomain", "GetRecords", "GetRecordById", "GetRepositoryItem"];
-pub(super) const WRITING: [&str; 2] = ["Transaction", "Harvest"];
+pub(super) const WRITE_OPERATIONS: [&str; 2] = ["Transaction", "Harvest"];
 pub(super) const TYPE_NAMES: [&str; 2] = ["csw:Record", "gmd:MD_Metadata"];
 pub(super) const OUTPUT_FORMATS: [&str; 3] = ["application/xml", "text/xml", JSON_TYPE];
 pub(super) const RESULT_TYPES: [&str; 3] = ["hits", "results", "validate"];
 pub(super) const CONSTRAINT_LANGUAGES: [&str; 2] = ["FILTER", "CQL_TEXT"];
 
-/// What reading a request depends on.
+/// The settings that parsing a request depends on.
 #[derive(Clone, Copy)]
 pub(super) struct Context {
     pub(super) limits: Limits,
@@ -33,7 +35,7 @@ pub(super) enum Request {
     DescribeRecord(Vec<RecordType>),
     GetDomain(Vec<Domain>),
     GetRecords(Box<GetRecords>),
-    /// A sound GetRecords that is only to be echoed.
+    /// A valid GetRecords request with `resultType=validate`, which is only echoed.
     Validate(Fragment),
     GetRecordById(GetRecordById),
     /// pycsw's request for a record's original.
@@ -43,7 +45,7 @@ pub(super) enum Request {
 
 #[derive(Debug, Default)]
 pub(super) struct GetCapabilities {
-    /// None means all.
+    /// An empty list means all sections.
     pub(super) sections: Vec<String>,
     pub(super) language: Option<String>,
 }
@@ -70,28 +72,28 @@ pub(super) struct GetRecordById {
 /// Looks up a parameter by its name in the standard.
 pub(super) type Lookup<'a> = &'a dyn Fn(&str) -> Option<String>;
 
-/// The place of a parameter's value among those allowed.
+/// The index of a parameter's value in `allowed`.
 pub(super) fn choice(get: Lookup<'_>, parameter: &str, allowed: &[&str]) -> Result<Option<usize>, Exception> {
-    let place = |value: String| {
+    let index = |value: String| {
         allowed
             .iter()
             .position(|known| known.eq_ignore_ascii_case(&value))
             .ok_or_else(|| Exception::not_one_of(parameter, &value, allowed))
     };
-    get(parameter).map(place).transpose()
+    get(parameter).map(index).transpose()
 }
 
-/// The operation's own spelling, once what all operations share has been checked.
+/// Validates the parameters that all operations share, and returns the canonical name of the operation.
 pub(super) fn operation(
     name: &str,
     get: Lookup<'_>,
     context: Context,
     encoding: &mut Encoding,
 ) -> Result<&'static str, Exception> {
-    let mut known = READING.into_iter().chain(WRITING);
+    let mut known = READ_OPERATIONS.into_iter().chain(WRITE_OPERATIONS);
     let operation =
         known.find(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| Exception::unsupported(name))?;
-    if WRITING.contains(&operation) {
+    if WRITE_OPERATIONS.contains(&operation) {
         context.access.check(operation)?;
     }
     if operation != "GetCapabilities" {
@@ -103,16 +105,16 @@ pub(super) fn operation(
     {
         *encoding = Encoding::Json;
     }
-    match get("ResponseHandler") {
-        Some(_) => Err(Exception::invalid(
+    if get("ResponseHandler").is_some() {
+        return Err(Exception::invalid(
             "ResponseHandler",
-            "this catalogue answers at once; leave ResponseHandler out",
-        )),
-        None => Ok(operation),
+            "this catalogue only responds synchronously; leave ResponseHandler out",
+        ));
     }
+    Ok(operation)
 }
 
-/// The type that a name stands for, if it is one of ours.
+/// Resolves a type name. Returns `None` if the type is not supported.
 pub(super) fn record_type(name: &str, prefixes: &Prefixes) -> Option<RecordType> {
     match prefixes.resolve(name) {
         (Some(ns::CSW) | None, "Record") => Some(RecordType::DublinCore),
@@ -129,7 +131,7 @@ impl GetCapabilities {
     ) -> Result<Request, Exception> {
         if !accepted_versions.is_empty() && !accepted_versions.iter().any(|version| version == VERSION) {
             let text = format!(
-                "this catalogue speaks CSW {VERSION}, which is not among: {}",
+                "this catalogue supports CSW {VERSION}, which is not among: {}",
                 accepted_versions.join(", ")
             );
             return Err(Exception::new("VersionNegotiationFailed", None, text));
@@ -155,7 +157,7 @@ impl GetRecords {
     ) -> Result<Request, Exception> {
         let QueryParts { prefixes, element_names, filter, sort, is_distributed } = parts;
         let type_names = get("typeNames").ok_or_else(|| Exception::missing("typeNames"))?;
-        // Every record can be served as either type, so the name selects nothing.
+        // Every record can be served as either type, so the name does not filter the results.
         let mut names = type_names.split([',', ' ', '\n', '\t']).filter(|name| !name.is_empty());
         if let Some(unknown) = names.find(|name| record_type(name, &prefixes).is_none()) {
             return Err(Exception::not_one_of("typeNames", unknown, &TYPE_NAMES));
@@ -170,18 +172,18 @@ impl GetRecords {
                 .ok_or_else(|| Exception::invalid(parameter, text))
         };
         let result_type =
-            choice(get, "resultType", &RESULT_TYPES)?.map_or("hits", |place| RESULT_TYPES[place]);
+            choice(get, "resultType", &RESULT_TYPES)?.map_or("hits", |index| RESULT_TYPES[index]);
         let request = Self {
             output: Output::read(get, &element_names, &prefixes)?,
             only_count: result_type == "hits",
             // OWSLib and others count from 0 for the first page.
             start_position: number("startPosition", 1)?.max(1),
-            max_records: number("maxRecords", 10)?,
+            max_records: number("maxRecords", DEFAULT_MAX_RECORDS)?,
             filter,
             sort,
             request_id: get("requestId"),
             hop_count: is_distributed
-                .then(|| number("hopCount", 2))
+                .then(|| number("hopCount", DEFAULT_HOP_COUNT))
                 .transpose()?
                 .map(|hops| hops.min(u32::MAX.into()) as u32),
         };

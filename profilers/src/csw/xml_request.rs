@@ -33,7 +33,7 @@ pub(super) fn read(
         })?;
     }
     let query = root.child("Query");
-    // What KVP has as a parameter is here an attribute or a child, of the root or of its query.
+    // In XML, a KVP parameter is an attribute or a child of the root, `Query` or `DistributedSearch`.
     let get = &|name: &str| {
         [Some(root), query, root.child("DistributedSearch")]
             .into_iter()

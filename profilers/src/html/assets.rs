@@ -1,4 +1,4 @@
-//! The style sheet, the scripts and the world outline, from the binary.
+//! Serves the style sheet, the scripts and the world outline, which are embedded in the binary.
 
 use std::sync::LazyLock;
 
@@ -25,7 +25,7 @@ const FILES: &[(&str, &str, &str)] = files![
     "icon.svg" "image/svg+xml",
 ];
 
-/// It is in every address, so that a browser can keep the files for good.
+/// A hash of the assets. It is part of every asset URL, so browsers can cache the files permanently.
 static VERSION: LazyLock<String> = LazyLock::new(|| {
     let hash =
         FILES.iter().fold(0, |seed, (.., text)| xxhash_rust::xxh3::xxh3_64_with_seed(text.as_bytes(), seed));
@@ -44,6 +44,6 @@ async fn file(Path((version, name)): Path<(String, String)>) -> Response {
     let Some((_, media_type, text)) = FILES.iter().find(|(known, ..)| *known == name) else {
         return StatusCode::NOT_FOUND.into_response();
     };
-    let keeping = if version == *VERSION { "max-age=31536000, immutable" } else { "no-cache" };
-    ([(header::CONTENT_TYPE, *media_type), (header::CACHE_CONTROL, keeping)], *text).into_response()
+    let cache_control = if version == *VERSION { "max-age=31536000, immutable" } else { "no-cache" };
+    ([(header::CONTENT_TYPE, *media_type), (header::CACHE_CONTROL, cache_control)], *text).into_response()
 }

@@ -7,20 +7,29 @@ use maud::{Markup, html};
 
 use super::Page;
 
-/// Units to a degree. Browsers draw text badly at sizes far below one unit.
+/// SVG units per degree. Browsers draw text badly at sizes far below one unit.
 const SCALE: f64 = 100.0;
-/// Everything is drawn on the worlds to the left and right too, so no view has an edge at the antimeridian.
+/// Everything is also drawn on a copy of the world to the left and right, so no view ends at the antimeridian.
 const WORLDS: [f64; 3] = [-360.0, 0.0, 360.0];
-/// The outline has no detail for a closer first view.
-const LEAST_SPAN: f64 = 12.0;
-const MOST_BOXES: usize = 30;
-const MOST_CORNERS: usize = 5000;
+/// The minimum width of the initial view, in degrees. The world outline is too coarse for a closer view.
+const MIN_SPAN: f64 = 12.0;
+const MAX_BOXES: usize = 30;
+const MAX_VERTICES: usize = 5000;
+/// If the widest gap between the boxes has fewer degrees than this, the whole world is shown.
+const MIN_GAP: f64 = 120.0;
+/// A box that is this many degrees wide is global. It is ignored for the initial view if there are regional boxes.
+const GLOBAL_WIDTH: f64 = 300.0;
+/// The size of the initial view relative to its content.
+const PADDING: f64 = 1.3;
+const PADDING_WITH_LABELS: f64 = 1.7;
+/// A box also gets a dot if the view is more than this many times larger.
+const DOT_THRESHOLD: f64 = 60.0;
 
 /// A place with a dot on it.
 pub(crate) struct Marker {
     pub(crate) position: Position,
     pub(crate) title: String,
-    /// Written beside it.
+    /// The text beside the dot.
     pub(crate) label: Option<String>,
     /// In pixels.
     pub(crate) size: f64,
@@ -36,9 +45,9 @@ impl Marker {
 
 #[derive(Default)]
 pub(crate) struct Map<'a> {
-    /// What it shows, for those who cannot see it.
+    /// The accessible description, for screen readers.
     pub(crate) description: &'a str,
-    /// Each is tied to the element with the id `result-N`, N being its index.
+    /// The footprint at index N is linked to the element with the id `result-N`.
     pub(crate) footprints: Vec<&'a Footprint>,
     pub(crate) with_shapes: bool,
     pub(crate) markers: Vec<Marker>,
@@ -46,12 +55,12 @@ pub(crate) struct Map<'a> {
     pub(crate) trace: Vec<Position>,
     /// The area that is searched.
     pub(crate) selection: Option<BoundingBox>,
-    /// The address to which a drawn box is appended.
+    /// The URL to which the script appends a box that the user draws.
     pub(crate) box_search: Option<String>,
 }
 
-/// East may be above 180.
-fn unrolled(bounds: &BoundingBox) -> [f64; 4] {
+/// Returns west, south, east and north. East is above 180 if the box crosses the antimeridian.
+fn continuous_bounds(bounds: &BoundingBox) -> [f64; 4] {
     let east = if bounds.crosses_antimeridian() { bounds.east + 360.0 } else { bounds.east };
     [bounds.west, bounds.south, east, bounds.north]
 }
@@ -63,16 +72,18 @@ fn push_line(path: &mut String, positions: &[Position], is_closed: bool) {
                 [longitude + shift, -latitude].map(|degrees| (degrees * SCALE * 100.0).round() / 100.0);
             _ = write!(path, "{}{x} {y}", if index == 0 { 'M' } else { 'L' });
         }
-        path.push_str(if is_closed { "Z" } else { "" });
+        if is_closed {
+            path.push('Z');
+        }
     }
 }
 
 fn push_box(path: &mut String, bounds: &BoundingBox) {
-    let [west, south, east, north] = unrolled(bounds);
+    let [west, south, east, north] = continuous_bounds(bounds);
     push_line(path, &[[west, south], [east, south], [east, north], [west, north]], true);
 }
 
-/// A line of no length, whose round ends make a dot of the same size at every zoom.
+/// A zero-length line. Its round caps make a dot that has the same size at every zoom level.
 fn dot(position: Position) -> String {
     let mut path = String::new();
     push_line(&mut path, &[position, position], false);
@@ -91,15 +102,15 @@ fn hull(boxes: &[[f64; 4]]) -> Option<[f64; 4]> {
         }
         reached = reached.max(east);
     }
-    // A view of most of the world is the usual one, whatever the gap.
+    // If the boxes cover most of the world, use the standard world view, wherever the gap is.
     let (west, east) =
-        if widest.1 - widest.0 < 120.0 { (-180.0, 180.0) } else { (widest.1, widest.0 + 360.0) };
+        if widest.1 - widest.0 < MIN_GAP { (-180.0, 180.0) } else { (widest.1, widest.0 + 360.0) };
     let latitudes = || boxes.iter().flat_map(|[_, south, _, north]| [*south, *north]);
     Some([west, latitudes().reduce(f64::min)?, east, latitudes().reduce(f64::max)?])
 }
 
-/// Each step goes the short way round.
-fn unwound(positions: &[Position]) -> Vec<Position> {
+/// Shifts longitudes by multiples of 360, so that each segment takes the shorter way around the globe.
+fn continuous_line(positions: &[Position]) -> Vec<Position> {
     let step = |last: &mut Option<f64>, [longitude, latitude]: Position| {
         let turns = last.map_or(0.0, |last| ((last - longitude) / 360.0).round());
         Some([*last.insert(longitude + turns * 360.0), latitude])
@@ -112,22 +123,23 @@ impl Map<'_> {
     fn view(&self) -> [f64; 4] {
         let points = self.markers.iter().map(|marker| marker.position).map(|[x, y]| [x, y, x, y]);
         let mut boxes: Vec<_> = match &self.selection {
-            Some(selection) => vec![unrolled(selection)],
+            Some(selection) => vec![continuous_bounds(selection)],
             None => self
                 .footprints
                 .iter()
                 .flat_map(|it| it.bounds())
-                .map(|it| unrolled(&it))
+                .map(|it| continuous_bounds(&it))
                 .chain(points)
                 .collect(),
         };
-        let is_regional = |[west, _, east, _]: &[f64; 4]| east - west < 300.0;
+        let is_regional = |[west, _, east, _]: &[f64; 4]| east - west < GLOBAL_WIDTH;
         if boxes.iter().any(is_regional) {
             boxes.retain(is_regional);
         }
         let [west, south, east, north] = hull(&boxes).unwrap_or([-180.0, -90.0, 180.0, 90.0]);
-        let room = if self.markers.iter().any(|it| it.label.is_some()) { 1.7 } else { 1.3 };
-        let span = |degrees: f64, most: f64| (degrees * room).clamp(LEAST_SPAN * most / 360.0, most);
+        let padding =
+            if self.markers.iter().any(|it| it.label.is_some()) { PADDING_WITH_LABELS } else { PADDING };
+        let span = |degrees: f64, max: f64| (degrees * padding).clamp(MIN_SPAN * max / 360.0, max);
         let height = span(north - south, 180.0);
         let latitude = south.midpoint(north).clamp(height / 2.0 - 90.0, 90.0 - height / 2.0);
         [(west.midpoint(east) + 180.0).rem_euclid(360.0) - 180.0, latitude, span(east - west, 360.0), height]
@@ -137,20 +149,20 @@ impl Map<'_> {
         let footprint = self.footprints[index];
         let mut outline = String::new();
         let mut dots = String::new();
-        for bounds in footprint.bounds().iter().take(MOST_BOXES) {
-            let [west, south, east, north] = unrolled(bounds);
-            if (east - west).max(north - south) < view_width / 60.0 {
+        for bounds in footprint.bounds().iter().take(MAX_BOXES) {
+            let [west, south, east, north] = continuous_bounds(bounds);
+            if (east - west).max(north - south) < view_width / DOT_THRESHOLD {
                 dots += &dot([west.midpoint(east), south.midpoint(north)]);
             }
             if !self.with_shapes || footprint.shapes.is_empty() {
                 push_box(&mut outline, bounds);
             }
         }
-        for shape in footprint.shapes.iter().filter(|_| self.with_shapes).take(MOST_BOXES) {
-            let every = shape.outline().len().div_ceil(MOST_CORNERS).max(1);
+        for shape in footprint.shapes.iter().filter(|_| self.with_shapes).take(MAX_BOXES) {
+            let every = shape.outline().len().div_ceil(MAX_VERTICES).max(1);
             let mut corners: Vec<_> = shape.outline().iter().copied().step_by(every).collect();
             if !matches!(shape, Shape::Polygon(_)) {
-                // There and back, so that it has no inside to fill.
+                // Draw the line forwards and then backwards, so that it encloses no area to fill.
                 corners.extend(corners.clone().into_iter().rev());
             }
             push_line(&mut outline, &corners, true);
@@ -163,18 +175,20 @@ impl Map<'_> {
         let view_box = [longitude - width / 2.0, -latitude - height / 2.0, width, height];
         let view_box = view_box.map(|degrees| format!("{:.0}", degrees * SCALE)).join(" ");
         let area = |index: &usize| {
-            let sizes = self.footprints[*index].bounds().into_iter().map(|it| unrolled(&it));
+            let sizes = self.footprints[*index].bounds().into_iter().map(|it| continuous_bounds(&it));
             sizes.map(|[west, south, east, north]| (east - west) * (north - south)).sum::<f64>()
         };
-        // Large ones first, so that the small ones can be pointed at.
+        // Draw large footprints first, so that the pointer can reach the small ones.
         let mut order: Vec<_> =
             (0..self.footprints.len()).filter(|at| !self.footprints[*at].is_empty()).collect();
         order.sort_by(|a, b| area(b).total_cmp(&area(a)));
         let mut selection = String::new();
         let mut trace = String::new();
-        self.selection.iter().for_each(|bounds| push_box(&mut selection, bounds));
-        push_line(&mut trace, &unwound(&self.trace), false);
-        // From west to east, labels are above and below in turn, which keeps neighbours apart.
+        if let Some(bounds) = &self.selection {
+            push_box(&mut selection, bounds);
+        }
+        push_line(&mut trace, &continuous_line(&self.trace), false);
+        // From west to east, labels alternate between above and below, so that neighbours do not overlap.
         let mut labelled: Vec<_> =
             self.markers.iter().filter_map(|it| Some((it, it.label.as_ref()?))).collect();
         labelled.sort_by(|a, b| a.0.position[0].total_cmp(&b.0.position[0]));
@@ -220,7 +234,7 @@ mod tests {
             Some([-10.0, 40.0, 30.0, 60.0])
         );
         assert_eq!(
-            unwound(&[[170.0, 0.0], [-170.0, 1.0], [175.0, 2.0]]),
+            continuous_line(&[[170.0, 0.0], [-170.0, 1.0], [175.0, 2.0]]),
             [[170.0, 0.0], [190.0, 1.0], [175.0, 2.0]]
         );
     }

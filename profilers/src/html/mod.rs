@@ -1,4 +1,4 @@
-//! What all pages share.
+//! The layout and the helpers that all HTML pages share.
 
 pub(crate) mod assets;
 pub(crate) mod map;
@@ -14,7 +14,7 @@ use maud::{DOCTYPE, Markup, html};
 use crate::Site;
 use crate::http::{cacheable, reply};
 
-/// No inline script or style runs, so neither would one that a fault let through.
+/// The content security policy. It blocks inline scripts and styles, including any that an escaping bug lets through.
 const POLICY: &str =
     "default-src 'self'; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'self'";
 
@@ -25,7 +25,7 @@ pub(crate) struct Page<'a> {
     pub(crate) site: &'a Site,
     pub(crate) base: &'a str,
     pub(crate) title: &'a str,
-    /// The path of the section that it is in.
+    /// The path of the navigation section that the page belongs to.
     section: &'a str,
     is_wide: bool,
 }
@@ -43,7 +43,7 @@ impl<'a> Page<'a> {
         Self { is_wide: true, ..self }
     }
 
-    /// An address without the host, which the policy allows under whatever name the server was reached.
+    /// A URL without the host. The content security policy allows it under any host name of the server.
     pub(crate) fn local(&self, path: &str) -> String {
         let below_host = self.base.splitn(4, '/').nth(3);
         format!("{}{path}", below_host.map(|rest| format!("/{rest}")).unwrap_or_default())
@@ -92,7 +92,7 @@ impl<'a> Page<'a> {
         page.into_string()
     }
 
-    fn guarded(&self, mut response: Response) -> Response {
+    fn with_page_headers(&self, mut response: Response) -> Response {
         let tiles = self.site.portal.tiles.as_ref().map(|tiles| format!("; img-src 'self' {}", tiles.origin));
         let policy = HeaderValue::try_from([POLICY, tiles.as_deref().unwrap_or_default()].concat());
         let headers = response.headers_mut();
@@ -102,15 +102,15 @@ impl<'a> Page<'a> {
     }
 
     pub(crate) fn reply(&self, status: StatusCode, head: Markup, content: Markup) -> Response {
-        self.guarded(reply(status, "text/html", self.render(head, content)))
+        self.with_page_headers(reply(status, "text/html", self.render(head, content)))
     }
 
     pub(crate) fn cacheable(&self, request: &HeaderMap, head: Markup, content: Markup) -> Response {
-        self.guarded(cacheable(request, "text/html", self.render(head, content)))
+        self.with_page_headers(cacheable(request, "text/html", self.render(head, content)))
     }
 
-    /// Says what went wrong, and offers a way on.
-    pub(crate) fn refusal(&self, status: StatusCode, text: &str) -> Response {
+    /// An error page with the message and a search form.
+    pub(crate) fn error_response(&self, status: StatusCode, text: &str) -> Response {
         self.reply(
             status,
             html! {},
@@ -118,7 +118,7 @@ impl<'a> Page<'a> {
         )
     }
 
-    /// `kept` holds the hidden fields of what else is chosen.
+    /// `kept` holds hidden fields that preserve the other search parameters.
     pub(crate) fn search_form(&self, path: &str, words: &str, kept: Markup) -> Markup {
         html! {
             form.search role="search" action=(self.local(path)) {
@@ -146,8 +146,8 @@ pub(crate) fn title_of(record: &Record) -> &str {
     record.title.original().unwrap_or(&record.identifier)
 }
 
-/// A link to a harvested address. Unless that is a web address, it stays text.
-pub(crate) fn outside_link(address: &str, text: &str) -> Markup {
+/// A link to a harvested URL. Anything but a web URL is shown as plain text.
+pub(crate) fn external_link(address: &str, text: &str) -> Markup {
     match absolute_iri(address).filter(|iri| is_web_url(iri)) {
         Some(iri) => html! { a href=(iri) { (text) } },
         None => html! { (text) },

@@ -1,4 +1,4 @@
-//! Texts, numbers and codes as a reader wants them.
+//! Formats texts, numbers and codes for display.
 
 use axum::http::{HeaderMap, header};
 use isobroker_model::{Language, Party, Record, Role, Text};
@@ -8,12 +8,12 @@ use maud::{Markup, html};
 /// More names would not fit a line.
 const NAMES_IN_BYLINE: usize = 3;
 
-/// The languages that a reader asks for, the most wanted first.
+/// The user's preferred languages, best first.
 #[derive(Default)]
-pub(crate) struct Reader(Vec<Language>);
+pub(crate) struct LanguagePreferences(Vec<Language>);
 
-impl Reader {
-    /// `chosen` is from the address, and comes before the browser's setting.
+impl LanguagePreferences {
+    /// `chosen` comes from the URL, and takes precedence over `Accept-Language`.
     pub(crate) fn new(request: &HeaderMap, chosen: Option<&str>) -> Self {
         let accepted = request.get(header::ACCEPT_LANGUAGE).and_then(|value| value.to_str().ok());
         let weighed = accepted.unwrap_or_default().split(',').filter_map(|range| {
@@ -61,22 +61,26 @@ pub(crate) fn code_in_words(code: &str) -> String {
     let mut words = String::new();
     let mut after_lower_case = false;
     for letter in code.chars() {
-        match letter {
-            _ if words.is_empty() => words.extend(letter.to_uppercase()),
-            'A'..='Z' if after_lower_case => words.extend([' ', letter.to_ascii_lowercase()]),
-            _ => words.push(letter),
+        if words.is_empty() {
+            words.extend(letter.to_uppercase());
+        } else if letter.is_ascii_uppercase() && after_lower_case {
+            words.extend([' ', letter.to_ascii_lowercase()]);
+        } else {
+            words.push(letter);
         }
         after_lower_case = letter.is_lowercase();
     }
     words
 }
 
-/// Without the line breaks in mid-sentence, which are those of the editor that the text was typed in.
+/// Removes line breaks inside sentences. They come from the editor in which the text was typed.
 pub(crate) fn reflowed(text: &str) -> String {
     text.lines().map(str::trim).fold(String::new(), |mut all, line| {
         let runs_on = all.ends_with(|it: char| it.is_alphanumeric() || it == ',')
             && line.starts_with(|it: char| it.is_alphabetic() || it == '(');
-        all.extend((!all.is_empty()).then_some(if runs_on { ' ' } else { '\n' }));
+        if !all.is_empty() {
+            all.push(if runs_on { ' ' } else { '\n' });
+        }
         all + line
     })
 }
@@ -86,8 +90,8 @@ pub(crate) fn kind_of(record: &Record) -> String {
     code_in_words(genre.or(record.resource_type.as_ref().map(|kind| kind.code())).unwrap_or("record"))
 }
 
-/// The creators, else whoever else answers for the resource; each once.
-pub(crate) fn makers(record: &Record) -> Vec<&str> {
+/// The names of the creators, without duplicates. If there are none, the name of another responsible party.
+pub(crate) fn creator_names(record: &Record) -> Vec<&str> {
     let mut names: Vec<_> = record.parties_where(Role::is_creator).filter_map(Party::name).collect();
     if names.is_empty() {
         let organisations =
@@ -99,9 +103,9 @@ pub(crate) fn makers(record: &Record) -> Vec<&str> {
     names
 }
 
-/// The kind, the year and the makers of a resource.
+/// The kind, the year and the creators of a resource.
 pub(crate) fn byline(record: &Record) -> Markup {
-    let names = makers(record);
+    let names = creator_names(record);
     html! {
         span.kind { (kind_of(record)) }
         @if let Some(date) = record.reference_date() { " " span { (date.year()) } }
@@ -111,7 +115,7 @@ pub(crate) fn byline(record: &Record) -> Markup {
     }
 }
 
-/// How long ago or how far ahead, with the time itself at hand.
+/// A relative time, such as "3 hours ago", with the exact time as a tooltip.
 pub(crate) fn relative_time(time: Timestamp) -> Markup {
     let seconds = Timestamp::now().as_second() - time.as_second();
     let span = match seconds.unsigned_abs() {

@@ -9,11 +9,11 @@ use isobroker_model::query::{Filter, Query};
 use isobroker_model::seams::{CatalogError, Entry, FactQuery, LinkGraph};
 
 use super::thing::Thing;
-use super::{Answer, Visit};
-use crate::stream::{self, Pieces};
+use super::{HandlerResult, RequestContext};
+use crate::stream::{self, ChunkWriter};
 use crate::{facts, things};
 
-impl Pieces for RdfWriter {
+impl ChunkWriter for RdfWriter {
     fn push(&mut self, entries: &[Entry], uris: Uris) -> String {
         let quads = |entry: &Entry| {
             self.push(
@@ -30,13 +30,13 @@ impl Pieces for RdfWriter {
 }
 
 fn facts(
-    visit: &Visit,
+    context: &RequestContext,
     graph: Option<LinkGraph>,
 ) -> impl Stream<Item = Result<String, CatalogError>> + Send + use<> {
     let mut query = FactQuery::default();
     query.graph = graph;
     futures_util::stream::try_unfold(
-        (query, visit.site.links.clone(), visit.uris.clone()),
+        (query, context.site.links.clone(), context.uris.clone()),
         async |(mut query, links, uris)| {
             let facts = facts::next(links.as_deref(), &mut query).await?;
             let mut writer = RdfWriter::new(Format::NQuads);
@@ -50,37 +50,37 @@ fn facts(
 }
 
 async fn records(
-    visit: Visit,
+    context: RequestContext,
     filter: Filter,
 ) -> Result<impl Stream<Item = Result<String, CatalogError>> + Send, CatalogError> {
-    let scan = visit.site.catalog.scan(Query::new(filter)).await?;
-    Ok(stream::records(visit.site, scan, visit.uris, RdfWriter::new(Format::NQuads)))
+    let scan = context.site.catalog.scan(Query::new(filter)).await?;
+    Ok(stream::records(context.site, scan, context.uris, RdfWriter::new(Format::NQuads)))
 }
 
-/// The start of a dump that may hold places.
-fn notice(visit: &Visit) -> impl Stream<Item = Result<String, CatalogError>> + Send + use<> {
-    futures_util::stream::iter(visit.site.dump_notice().map(Ok))
+/// The attribution comment at the start of a dump that may contain places.
+fn notice(context: &RequestContext) -> impl Stream<Item = Result<String, CatalogError>> + Send + use<> {
+    futures_util::stream::iter(context.site.dump_notice().map(Ok))
 }
 
-pub(super) async fn everything(visit: Visit) -> Answer {
-    let notice = notice(&visit);
-    let facts = facts(&visit, None);
+pub(super) async fn everything(context: RequestContext) -> HandlerResult {
+    let notice = notice(&context);
+    let facts = facts(&context, None);
     Ok(stream::reply(
         Format::NQuads.media_type(),
-        notice.chain(records(visit, Filter::All).await?).chain(facts),
+        notice.chain(records(context, Filter::All).await?).chain(facts),
     ))
 }
 
-pub(super) async fn source(visit: Visit, Path(name): Path<String>) -> Answer {
-    Thing::expect(&visit, Kind::Set, &name).await?;
+pub(super) async fn source(context: RequestContext, Path(name): Path<String>) -> HandlerResult {
+    Thing::check_exists(&context, Kind::Set, &name).await?;
     Ok(stream::reply(
         Format::NQuads.media_type(),
-        notice(&visit).chain(records(visit, things::records_of(Kind::Set, &name)).await?),
+        notice(&context).chain(records(context, things::records_of(Kind::Set, &name)).await?),
     ))
 }
 
-pub(super) async fn links(visit: Visit, Path(name): Path<String>) -> Answer {
+pub(super) async fn links(context: RequestContext, Path(name): Path<String>) -> HandlerResult {
     let graph = LinkGraph::ALL.into_iter().find(|graph| graph.name() == name);
-    let graph = graph.ok_or_else(|| visit.missing(StatusCode::NOT_FOUND, "There is no such graph."))?;
-    Ok(stream::reply(Format::NQuads.media_type(), notice(&visit).chain(facts(&visit, Some(graph)))))
+    let graph = graph.ok_or_else(|| context.missing(StatusCode::NOT_FOUND, "There is no such graph."))?;
+    Ok(stream::reply(Format::NQuads.media_type(), notice(&context).chain(facts(&context, Some(graph)))))
 }

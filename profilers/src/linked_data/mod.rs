@@ -1,4 +1,4 @@
-//! Every record, source, person, organisation and project at an address of its own.
+//! Linked Data: every record, source, person, organisation and project has its own URL.
 
 mod career;
 mod directory;
@@ -24,8 +24,8 @@ use oxrdf::Triple;
 use thing::Thing;
 
 use crate::html::Page;
-use crate::http::{cacheable, failure, page_links, refusal};
-use crate::negotiation::{self, RDF, varying};
+use crate::http::{cacheable, catalog_error_response, error_response, page_links};
+use crate::negotiation::{self, RDF, vary_on_accept};
 use crate::parameters::Parameters;
 use crate::{Endpoint, Profiler, Site};
 
@@ -62,96 +62,101 @@ impl Profiler for LinkedData {
     }
 }
 
-/// What every handler needs of a request.
-struct Visit {
+/// The request data that every handler needs.
+struct RequestContext {
     site: Arc<Site>,
     base: String,
     uris: Uris,
     headers: HeaderMap,
     parameters: Parameters,
-    /// From 1.
+    /// The page number, starting at 1.
     page: usize,
 }
 
 /// A reply that ends a request early.
-struct Stop(Box<Response>);
+struct EarlyResponse(Box<Response>);
 
-type Answer = Result<Response, Stop>;
+type HandlerResult = Result<Response, EarlyResponse>;
 
-impl From<CatalogError> for Stop {
+impl From<CatalogError> for EarlyResponse {
     fn from(error: CatalogError) -> Self {
-        Self(Box::new(failure(&error)))
+        Self(Box::new(catalog_error_response(&error)))
     }
 }
 
-impl IntoResponse for Stop {
+impl IntoResponse for EarlyResponse {
     fn into_response(self) -> Response {
         *self.0
     }
 }
 
-impl FromRequestParts<Arc<Site>> for Visit {
+impl FromRequestParts<Arc<Site>> for RequestContext {
     type Rejection = Response;
 
     async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self, Response> {
         let parameters = Parameters::parse(parts.uri.query().unwrap_or_default().as_bytes());
         let page =
             parameters.get("page").map_or(Some(1), |written| written.parse().ok().filter(|page| *page > 0));
-        let page =
-            page.ok_or_else(|| refusal(StatusCode::BAD_REQUEST, "page: it is not a whole number from 1"))?;
+        let page = page
+            .ok_or_else(|| error_response(StatusCode::BAD_REQUEST, "page: must be a whole number from 1"))?;
         Ok(Self { parameters, page, ..Self::new(Arc::clone(site), parts.headers.clone()) })
     }
 }
 
-impl Visit {
+impl RequestContext {
     fn new(site: Arc<Site>, headers: HeaderMap) -> Self {
         let base = site.base_url.of(&headers);
         Self { site, uris: Uris::below(&base), base, headers, parameters: Parameters::parse(b""), page: 1 }
     }
 
-    fn titled<'a>(&'a self, title: &'a str) -> Page<'a> {
+    fn html_page<'a>(&'a self, title: &'a str) -> Page<'a> {
         Page::new(&self.site, &self.base, title)
     }
 
     fn wants_html(&self) -> bool {
         let quality = |media_type| negotiation::quality(&self.headers, media_type);
         // We send no XHTML, so a wildcard that covers it does not ask for a page.
-        let xhtml = Some(quality("application/xhtml+xml")).filter(|(_, exactness)| *exactness > 1);
+        let xhtml = Some(quality("application/xhtml+xml"))
+            .filter(|(_, specificity)| *specificity == negotiation::EXACT_MATCH);
         let mut html = xhtml.into_iter().chain([quality("text/html")]);
         html.any(|html| html.0 > 0.0 && RDF.iter().all(|offer| html >= quality(offer.0)))
     }
 
-    fn missing(&self, status: StatusCode, text: &str) -> Stop {
+    fn missing(&self, status: StatusCode, text: &str) -> EarlyResponse {
         let response = if self.wants_html() {
-            self.titled(status.canonical_reason().unwrap_or_default()).refusal(status, text)
+            self.html_page(status.canonical_reason().unwrap_or_default()).error_response(status, text)
         } else {
-            refusal(status, text)
+            error_response(status, text)
         };
-        Stop(Box::new(varying(response)))
+        EarlyResponse(Box::new(vary_on_accept(response)))
     }
 
-    fn kind(&self, name: &str) -> Result<Kind, Stop> {
+    fn kind(&self, name: &str) -> Result<Kind, EarlyResponse> {
         Kind::named(name).ok_or_else(|| {
             self.missing(StatusCode::NOT_FOUND, "The kinds are item, set, person, organization and project.")
         })
     }
 
     fn html(&self, title: &str, head: maud::Markup, content: maud::Markup) -> Response {
-        self.titled(title).cacheable(&self.headers, head, content)
+        self.html_page(title).cacheable(&self.headers, head, content)
     }
 
-    fn rdf(&self, triples: &[Triple]) -> Answer {
+    fn rdf(&self, triples: &[Triple]) -> HandlerResult {
         let (media_type, _, format) =
-            negotiation::choose(&self.headers, self.parameters.get("format"), &RDF).map_err(Stop)?;
+            negotiation::choose(&self.headers, self.parameters.get("format"), &RDF).map_err(EarlyResponse)?;
         let mut writer = RdfWriter::new(format);
-        Ok(varying(cacheable(&self.headers, media_type, writer.push(triples, None) + &writer.finish())))
+        Ok(vary_on_accept(cacheable(
+            &self.headers,
+            media_type,
+            writer.push(triples, None) + &writer.finish(),
+        )))
     }
 
     fn offset(&self) -> usize {
         (self.page - 1).saturating_mul(PAGE_SIZE)
     }
 
-    /// Where this page lies among those at an address.
+    /// The paging data and the pagination links of the current page of the list at `address`.
     fn paging(&self, address: &str, total: u64) -> (Paging, Vec<WebLink>) {
         let mut paging = Paging::default();
         paging.total = total;
@@ -160,32 +165,32 @@ impl Visit {
     }
 }
 
-async fn redirect(visit: Visit, Path((kind, id)): Path<(String, String)>) -> Answer {
-    let kind = visit.kind(&kind)?;
+async fn redirect(context: RequestContext, Path((kind, id)): Path<(String, String)>) -> HandlerResult {
+    let kind = context.kind(&kind)?;
     let id = Uris::id_of_decoded(&id).to_owned();
-    Thing::expect(&visit, kind, &id).await?;
-    if !visit.wants_html() {
-        negotiation::choose(&visit.headers, None, &RDF).map_err(Stop)?;
+    Thing::check_exists(&context, kind, &id).await?;
+    if !context.wants_html() {
+        negotiation::choose(&context.headers, None, &RDF).map_err(EarlyResponse)?;
     }
-    let target = visit.uris.at(if visit.wants_html() { "page" } else { "data" }, kind, &id);
+    let target = context.uris.at(if context.wants_html() { "page" } else { "data" }, kind, &id);
     let target = isobroker_model::uri::absolute_uri(&target).unwrap_or(target);
-    Ok(varying((StatusCode::SEE_OTHER, [(header::LOCATION, target)]).into_response()))
+    Ok(vary_on_accept((StatusCode::SEE_OTHER, [(header::LOCATION, target)]).into_response()))
 }
 
-async fn page(visit: Visit, Path((kind, id)): Path<(String, String)>) -> Answer {
-    let thing = Thing::load(&visit, visit.kind(&kind)?, Uris::id_of_decoded(&id)).await?;
-    page::render(&visit, &thing).await
+async fn page(context: RequestContext, Path((kind, id)): Path<(String, String)>) -> HandlerResult {
+    let thing = Thing::load(&context, context.kind(&kind)?, Uris::id_of_decoded(&id)).await?;
+    page::render(&context, &thing).await
 }
 
-/// A record's page, for another interface to serve at an address of its own.
+/// Renders a record's page, so that another interface can serve it at its own URL.
 pub(crate) async fn item_page(site: Arc<Site>, headers: HeaderMap, identifier: &str) -> Response {
-    let visit = Visit::new(site, headers);
-    async { page::render(&visit, &Thing::load(&visit, Kind::Item, identifier).await?).await }
+    let context = RequestContext::new(site, headers);
+    async { page::render(&context, &Thing::load(&context, Kind::Item, identifier).await?).await }
         .await
         .into_response()
 }
 
-async fn data(visit: Visit, Path((kind, id)): Path<(String, String)>) -> Answer {
-    let thing = Thing::load(&visit, visit.kind(&kind)?, Uris::id_of_decoded(&id)).await?;
-    visit.rdf(&thing.document(&visit))
+async fn data(context: RequestContext, Path((kind, id)): Path<(String, String)>) -> HandlerResult {
+    let thing = Thing::load(&context, context.kind(&kind)?, Uris::id_of_decoded(&id)).await?;
+    context.rdf(&thing.document(&context))
 }

@@ -1,4 +1,4 @@
-//! A thing's page: what a reader wants first, then every statement, marked up as RDFa.
+//! The HTML page of a thing: a summary, then every statement, marked up as RDFa.
 
 use isobroker_model::formats::WebLink;
 use isobroker_model::formats::rdf::{self, Kind, subject_of};
@@ -8,42 +8,43 @@ use maud::{Markup, PreEscaped, html};
 use oxrdf::Term;
 
 use super::thing::Thing;
-use super::{Answer, PAGE_SIZE, Visit, career, record_page, schema_org};
+use super::{HandlerResult, PAGE_SIZE, RequestContext, career, record_page, schema_org};
+use crate::html::external_link;
 use crate::html::map::{Map, Marker};
-use crate::html::outside_link;
-use crate::html::words::{Reader, byline, number};
+use crate::html::words::{LanguagePreferences, byline, number};
 use isobroker_model::formats::Interface;
 
-pub(super) async fn render(visit: &Visit, thing: &Thing) -> Answer {
-    let data = visit.uris.at("data", thing.kind, &thing.id);
-    let address = visit.uris.at("page", thing.kind, &thing.id);
+pub(super) async fn render(context: &RequestContext, thing: &Thing) -> HandlerResult {
+    let data = context.uris.at("data", thing.kind, &thing.id);
+    let address = context.uris.at("page", thing.kind, &thing.id);
     let title = thing.label(&thing.iri);
     let syntaxes = || Interface::LinkedData.offers().iter().filter(|offer| !offer.is_alias);
     let head = html! {
-        @if visit.page == 1 { link rel="canonical" href=(address); }
+        @if context.page == 1 { link rel="canonical" href=(address); }
         @for offer in syntaxes() { link rel="alternate" type=(offer.media_type) href={ (data) "?format=" (offer.name) }; }
         @if let Some(url) = thing.record.as_ref().and_then(record_page::origin) { link rel="via" href=(url); }
-        // In JSON, `<` can only stand in a string, where this escape keeps it from ending the script.
-        script type="application/ld+json" { (PreEscaped(schema_org::describe(visit, thing).to_string().replace('<', "\\u003c"))) }
+        // In JSON, `<` can occur only inside a string. The escape stops it from closing the script element.
+        script type="application/ld+json" { (PreEscaped(schema_org::describe(context, thing).to_string().replace('<', "\\u003c"))) }
     };
     let forms = html! { @for offer in syntaxes() { li { a href={ (data) "?format=" (offer.name) } { (offer.label) } } } };
-    let others = html! { (others(visit, thing)) (pager(visit, &address, thing.total)) };
-    let posts = if thing.kind == Kind::Person { career::posts(visit, thing).await? } else { Vec::new() };
+    let others = html! { (others(context, thing)) (pager(context, &address, thing.total)) };
+    let affiliations =
+        if thing.kind == Kind::Person { career::affiliations(context, thing).await? } else { Vec::new() };
     let content = html! {
         @match &thing.record {
-            Some(record) => (record_page::render(visit, thing, record, others, forms)),
+            Some(record) => (record_page::render(context, thing, record, others, forms)),
             None => {
                 p.byline { span.kind { (singular(thing.kind)) } }
                 h1 { (title) }
                 div.profile {
-                    div { (career::map(visit, &posts)) (agent(visit, thing)) (others) }
-                    aside aria-label="Places and data" { (career::list(visit, &posts)) (seat(visit, thing)) h2 { "As Linked Data" } ul.tags { (forms) } }
+                    div { (career::map(context, &affiliations)) (agent(context, thing)) (others) }
+                    aside aria-label="Places and data" { (career::list(context, &affiliations)) (location_map(context, thing)) h2 { "As Linked Data" } ul.tags { (forms) } }
                 }
             }
         }
-        (statements(visit, thing))
+        (statements(context, thing))
     };
-    Ok(visit.html(title, head, content))
+    Ok(context.html(title, head, content))
 }
 
 fn singular(kind: Kind) -> &'static str {
@@ -55,37 +56,41 @@ fn singular(kind: Kind) -> &'static str {
     }
 }
 
-/// The records that mention the thing. Those that refer to a record come by what they are to it.
-fn others(visit: &Visit, thing: &Thing) -> Markup {
+/// The records that mention the thing. If the thing is a record, they are grouped by resource type.
+fn others(context: &RequestContext, thing: &Thing) -> Markup {
     const HEADINGS: [&str; 4] = [
         "Services for it",
         "Datasets that refer to it",
         "Papers that refer to it",
         "Other records that refer to it",
     ];
-    let heading = |record: &Record| match record.resource_type {
-        _ if thing.kind != Kind::Item => "Records",
-        Some(ResourceType::Service) => HEADINGS[0],
-        Some(ResourceType::Dataset | ResourceType::Series) => HEADINGS[1],
-        Some(ResourceType::Publication) => HEADINGS[2],
-        _ => HEADINGS[3],
+    let heading = |record: &Record| {
+        if thing.kind != Kind::Item {
+            return "Records";
+        }
+        match record.resource_type {
+            Some(ResourceType::Service) => HEADINGS[0],
+            Some(ResourceType::Dataset | ResourceType::Series) => HEADINGS[1],
+            Some(ResourceType::Publication) => HEADINGS[2],
+            _ => HEADINGS[3],
+        }
     };
-    let reader = Reader::new(&visit.headers, visit.parameters.get("language"));
+    let languages = LanguagePreferences::new(&context.headers, context.parameters.get("language"));
     html! {
         @for name in HEADINGS.into_iter().chain(["Records"]) {
             @let records: Vec<_> = thing.others.iter().filter(|record| heading(record) == name).collect();
             @if !records.is_empty() {
                 h2 { (name) @if thing.kind != Kind::Item { " (" (number(thing.total)) ")" } }
                 ul.hits.brief {
-                    @for record in records { li { a href=(visit.uris.at("page", Kind::Item, &record.identifier)) { (reader.title(record).1) } p.byline { (byline(record)) } } }
+                    @for record in records { li { a href=(context.uris.at("page", Kind::Item, &record.identifier)) { (languages.title(record).1) } p.byline { (byline(record)) } } }
                 }
             }
         }
     }
 }
 
-/// Where an organisation is.
-fn seat(visit: &Visit, thing: &Thing) -> Markup {
+/// A map of an organisation's location.
+fn location_map(context: &RequestContext, thing: &Thing) -> Markup {
     let named = thing.others.iter().flat_map(Record::all_parties).flat_map(|party| party.organisations());
     let mut own = named.filter(|it| {
         thing.kind == Kind::Organization && rdf::organisation_id(it).as_ref() == Some(&thing.id)
@@ -95,24 +100,24 @@ fn seat(visit: &Visit, thing: &Thing) -> Markup {
         .map(|place| Marker::labelled(place.position, place.name.clone()));
     let map =
         Map { description: "Map of where it is", markers: marker.into_iter().collect(), ..Map::default() };
-    html! { @if !map.markers.is_empty() { (map.render(&visit.titled(""))) } }
+    html! { @if !map.markers.is_empty() { (map.render(&context.html_page(""))) } }
 }
 
-pub(super) fn pager(visit: &Visit, address: &str, total: u64) -> Markup {
-    let links = visit.paging(address, total).1;
+pub(super) fn pager(context: &RequestContext, address: &str, total: u64) -> Markup {
+    let links = context.paging(address, total).1;
     let shown = links.iter().filter(|link: &&WebLink| link.rel != "self" && total > PAGE_SIZE as u64);
-    html! { @if total > PAGE_SIZE as u64 { nav.pager aria-label="Pages" { span.quiet { "Page " (visit.page) } @for link in shown { a href=(link.href) { (link.rel) } } } } }
+    html! { @if total > PAGE_SIZE as u64 { nav.pager aria-label="Pages" { span.quiet { "Page " (context.page) } @for link in shown { a href=(link.href) { (link.rel) } } } } }
 }
 
-/// A term as a reader should see it: one of our things as a link to its page.
-pub(super) fn shown(visit: &Visit, thing: &Thing, term: &Term) -> Markup {
+/// Renders an RDF term. One of our own things becomes a link to its page.
+pub(super) fn shown(context: &RequestContext, thing: &Thing, term: &Term) -> Markup {
     match term {
         Term::NamedNode(iri) => {
-            match visit.uris.thing(iri.as_str()).filter(|_| !iri.as_str().contains('#')) {
+            match context.uris.thing(iri.as_str()).filter(|_| !iri.as_str().contains('#')) {
                 Some((kind, id)) => {
-                    html! { a href=(visit.uris.at("page", kind, &id)) { (thing.label(iri.as_str())) } }
+                    html! { a href=(context.uris.at("page", kind, &id)) { (thing.label(iri.as_str())) } }
                 }
-                None => outside_link(
+                None => external_link(
                     iri.as_str(),
                     &rdf::abbreviate(iri.as_str()).unwrap_or_else(|| thing.label(iri.as_str()).to_owned()),
                 ),
@@ -123,13 +128,13 @@ pub(super) fn shown(visit: &Visit, thing: &Thing, term: &Term) -> Markup {
     }
 }
 
-pub(super) fn rows(visit: &Visit, thing: &Thing, named: &[(&str, &str)]) -> Markup {
+pub(super) fn rows(context: &RequestContext, thing: &Thing, named: &[(&str, &str)]) -> Markup {
     // A part of the thing has no page, and is shown by its label if it has one.
     let value = |term: &Term| match term {
         Term::NamedNode(iri) if iri.as_str().starts_with(&thing.iri) && iri.as_str().contains('#') => {
-            thing.objects(iri.as_str(), "rdfs:label").next().map(|label| shown(visit, thing, label))
+            thing.objects(iri.as_str(), "rdfs:label").next().map(|label| shown(context, thing, label))
         }
-        _ => Some(shown(visit, thing, term)),
+        _ => Some(shown(context, thing, term)),
     };
     html! {
         @for (name, predicate) in named {
@@ -139,7 +144,7 @@ pub(super) fn rows(visit: &Visit, thing: &Thing, named: &[(&str, &str)]) -> Mark
     }
 }
 
-fn agent(visit: &Visit, thing: &Thing) -> Markup {
+fn agent(context: &RequestContext, thing: &Thing) -> Markup {
     const ROWS: [(&str, &str); 11] = [
         ("Also called", "skos:altLabel"),
         ("About", "rdfs:comment"),
@@ -153,7 +158,7 @@ fn agent(visit: &Visit, thing: &Thing) -> Markup {
         ("Co-authors", "foaf:knows"),
         ("Members", "foaf:member"),
     ];
-    let rows = rows(visit, thing, &ROWS);
+    let rows = rows(context, thing, &ROWS);
     let name = thing.label(&thing.iri);
     let search = match thing.kind {
         Kind::Person => Some(format!("author={}", encode_component(name))),
@@ -164,12 +169,12 @@ fn agent(visit: &Visit, thing: &Thing) -> Markup {
     html! {
         @if !rows.0.is_empty() { dl { (rows) } }
         @if let Some(search) = search.filter(|_| thing.kind != Kind::Person || thing.is_creator()) {
-            p { a href={ (visit.base) "/explore?" (search) } rel="nofollow" { "Explore these records" } }
+            p { a href={ (context.base) "/explore?" (search) } rel="nofollow" { "Explore these records" } }
         }
     }
 }
 
-fn statements(visit: &Visit, thing: &Thing) -> Markup {
+fn statements(context: &RequestContext, thing: &Thing) -> Markup {
     let mut triples: Vec<_> = thing.triples.iter().collect();
     triples.sort_by_key(|triple| (subject_of(triple) != thing.iri, subject_of(triple)));
     html! {
@@ -189,7 +194,7 @@ fn statements(visit: &Visit, thing: &Thing) -> Markup {
                                     @let datatype = Some(literal.datatype()).filter(|it| literal.language().is_none() && *it != oxrdf::vocab::xsd::STRING);
                                     dd property=(predicate) lang=(literal.language().unwrap_or_default()) datatype=[datatype.map(|it| it.as_str())] { (literal.value()) }
                                 }
-                                Term::NamedNode(iri) if is_web_url(iri.as_str()) && !iri.as_str().contains('#') => dd property=(predicate) resource=(iri.as_str()) { (shown(visit, thing, &triple.object)) },
+                                Term::NamedNode(iri) if is_web_url(iri.as_str()) && !iri.as_str().contains('#') => dd property=(predicate) resource=(iri.as_str()) { (shown(context, thing, &triple.object)) },
                                 Term::NamedNode(iri) => dd property=(predicate) resource=(iri.as_str()) { (rdf::abbreviate(iri.as_str()).as_deref().unwrap_or(iri.as_str().strip_prefix(&thing.iri).unwrap_or(iri.as_str()))) },
                                 Term::BlankNode(_) => {}
                             }

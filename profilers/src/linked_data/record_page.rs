@@ -1,16 +1,16 @@
-//! What a reader wants to know of a record.
+//! The main content of a record's HTML page.
 
 use isobroker_model::formats::Interface;
 use isobroker_model::uri::{absolute_iri, encode_component, is_web_url};
 use isobroker_model::{BoundingBox, Date, Licence, Link, Period, Precision, Record, Role};
 use maud::{Markup, html};
 
-use super::Visit;
+use super::RequestContext;
 use super::page::rows;
 use super::thing::Thing;
 use crate::html::map::Map;
-use crate::html::words::{Reader, byline, code_in_words, makers, reflowed};
-use crate::html::{outside_link, title_of};
+use crate::html::words::{LanguagePreferences, byline, code_in_words, creator_names, reflowed};
+use crate::html::{external_link, title_of};
 
 const PARTIES: [(&str, &str); 9] = [
     ("Creators", "dct:creator"),
@@ -40,7 +40,7 @@ const RELATED: [(&str, &str); 10] = [
 const NAMES_IN_CITATION: usize = 20;
 const BOXES_LISTED: usize = 4;
 
-/// The request that returns the record from where it was harvested.
+/// The URL of the record at the source that it was harvested from.
 pub(super) fn origin(record: &Record) -> Option<String> {
     record.provenance.url.as_deref().filter(|url| is_web_url(url)).and_then(absolute_iri)
 }
@@ -50,7 +50,7 @@ fn row<T: maud::Render>(name: &str, values: impl IntoIterator<Item = T>) -> Mark
     html! { @if !values.is_empty() { dt { (name) } @for value in values { dd { (value) } } } }
 }
 
-/// Nothing, if there are no rows.
+/// Renders nothing if there are no rows.
 fn section(heading: &str, rows: Markup) -> Markup {
     html! { @if !rows.0.is_empty() { h2 { (heading) } dl { (rows) } } }
 }
@@ -71,14 +71,17 @@ fn published_in(record: &Record) -> Option<String> {
 
 /// In the order that DataCite recommends: creators, year, title, publisher, identifier.
 fn citation(record: &Record, address: &str) -> String {
-    let names = makers(record);
+    let names = creator_names(record);
     let more = if names.len() > NAMES_IN_CITATION { " et al." } else { "" };
     let year = record.reference_date().map_or("n.d.".to_owned(), |date| date.year().to_string());
     let publisher = record.parties_where(|role| *role == Role::Publisher).find_map(|it| it.name());
-    let (start, title) = match names[..names.len().min(NAMES_IN_CITATION)].join("; ") {
-        names if names.is_empty() => (format!("{} ({year})", title_of(record)), None),
-        names => (format!("{names}{more} ({year})"), Some(title_of(record).to_owned())),
+    let creators = names[..names.len().min(NAMES_IN_CITATION)].join("; ");
+    let start = if creators.is_empty() {
+        format!("{} ({year})", title_of(record))
+    } else {
+        format!("{creators}{more} ({year})")
     };
+    let title = (!creators.is_empty()).then(|| title_of(record).to_owned());
     let edition = record.edition.as_ref().map(|edition| format!("Version {edition}"));
     let parts = [Some(start), title, edition, published_in(record), publisher.map(str::to_owned)];
     let ended = parts
@@ -93,7 +96,7 @@ fn access(link: &Link) -> Markup {
     let notes = [link.is_download().then_some("Download"), kind, link.description.original()];
     let notes: Vec<_> =
         notes.into_iter().flatten().filter(|note| Some(*note) != link.name.original()).collect();
-    html! { li { (outside_link(&link.url, link.name.original().unwrap_or(&link.url))) @if !notes.is_empty() { p.byline { (notes.join(" · ")) } } } }
+    html! { li { (external_link(&link.url, link.name.original().unwrap_or(&link.url))) @if !notes.is_empty() { p.byline { (notes.join(" · ")) } } } }
 }
 
 fn extent(bounds: &BoundingBox) -> String {
@@ -114,41 +117,43 @@ fn extent(bounds: &BoundingBox) -> String {
     )
 }
 
-/// `referring` lists the records that refer to this one, and `rdf` its forms as Linked Data.
+/// `referring` lists the records that refer to this record. `rdf` lists the links to its RDF formats.
 pub(super) fn render(
-    visit: &Visit,
+    context: &RequestContext,
     thing: &Thing,
     record: &Record,
     referring: Markup,
     rdf: Markup,
 ) -> Markup {
-    let reader = Reader::new(&visit.headers, visit.parameters.get("language"));
-    let address = visit.uris.at("page", thing.kind, &thing.id);
-    let (language, title) = reader.title(record);
-    let summary = reader.version(record, &record.summary);
+    let languages = LanguagePreferences::new(&context.headers, context.parameters.get("language"));
+    let address = context.uris.at("page", thing.kind, &thing.id);
+    let (language, title) = languages.title(record);
+    let summary = languages.version(record, &record.summary);
     let versions = record.summary.versions().iter().filter_map(|it| it.language.or(record.language));
     let others: Vec<_> = versions.filter(|it| summary.is_some_and(|(shown, _)| shown != Some(*it))).collect();
     let prose = |text| {
-        reader.version(record, text).map(
+        languages.version(record, text).map(
             |(language, text)| html! { span.prose lang=[language.as_ref().map(|it| it.tag())] { (reflowed(text)) } },
         )
     };
-    let search = |name: &str, value: &str, shown: &str| html! { li { a href={ (visit.base) "/?" (name) "=" (encode_component(value)) } rel="nofollow" { (shown) } } };
+    let search = |name: &str, value: &str, shown: &str| html! { li { a href={ (context.base) "/?" (name) "=" (encode_component(value)) } rel="nofollow" { (shown) } } };
     let keywords = html! {
         @for topic in &record.topics { (search("topic", topic.code(), &code_in_words(topic.code()))) }
-        @for (_, word) in record.keywords.iter().filter_map(|it| reader.version(record, &it.text)) { (search("keyword", word, word)) }
+        @for (_, word) in record.keywords.iter().filter_map(|it| languages.version(record, &it.text)) { (search("keyword", word, word)) }
     };
     let licences =
         record.constraints.conditions().chain(record.links.iter().filter_map(|link| link.licence.as_ref()));
     let mut seen = std::collections::HashSet::new();
     let mut statement = |it: &Licence| {
         seen.insert(it.label().to_owned())
-            .then(|| outside_link(it.uri.as_deref().unwrap_or(it.label()), it.label()))
+            .then(|| external_link(it.uri.as_deref().unwrap_or(it.label()), it.label()))
     };
     let endpoints = record.service.iter().flat_map(|it| &it.operations).flat_map(|it| &it.endpoints);
     let mut links: Vec<_> = record.links.iter().collect();
     for endpoint in endpoints {
-        links.extend(links.iter().all(|link| link.url != endpoint.url).then_some(endpoint));
+        if links.iter().all(|link| link.url != endpoint.url) {
+            links.push(endpoint);
+        }
     }
     html! {
         p.byline { (byline(record)) }
@@ -161,10 +166,10 @@ pub(super) fn render(
                 }
                 @if !keywords.0.is_empty() { ul.tags aria-label="Keywords" { (keywords) } }
                 @if !links.is_empty() { h2 { "Access" } ul.plain.access { @for link in links { (access(link)) } } }
-                (section("Who", rows(visit, thing, &PARTIES)))
+                (section("Who", rows(context, thing, &PARTIES)))
                 (section("Details", html! {
                     (row("Published in", published_in(record)))
-                    (row("DOI", doi_address(record).map(|doi| outside_link(&doi, &doi))))
+                    (row("DOI", doi_address(record).map(|doi| external_link(&doi, &doi))))
                     @for event in &record.dates { (row(&code_in_words(event.kind.as_ref().map_or("date", |kind| kind.code())), [day(event.date).to_string()])) }
                     (row("Licence and use", licences.filter_map(&mut statement)))
                     (row("Limits on access", record.constraints.access_notes.iter().filter_map(&mut statement)))
@@ -172,27 +177,27 @@ pub(super) fn render(
                     (row("Purpose", prose(&record.purpose)))
                     (row("Lineage", prose(&record.lineage)))
                 }))
-                (section("Related", rows(visit, thing, &RELATED)))
+                (section("Related", rows(context, thing, &RELATED)))
                 (referring)
                 h2 { "Cite" }
                 p.citation { (citation(record, &address)) }
             }
             aside aria-label="Extent and metadata" {
-                (coverage(visit, record))
+                (coverage(context, record))
                 h2 { "This record as" }
                 ul.tags {
                     @for offer in Interface::RecordPage.offers() {
-                        li { a href={ (visit.base) "/opensearch?format=" (offer.name) "&uid=" (encode_component(&record.identifier)) } { (offer.label) } }
+                        li { a href={ (context.base) "/opensearch?format=" (offer.name) "&uid=" (encode_component(&record.identifier)) } { (offer.label) } }
                     }
                     (rdf)
                 }
-                (provenance(visit, thing, record))
+                (provenance(context, thing, record))
             }
         }
     }
 }
 
-fn coverage(visit: &Visit, record: &Record) -> Markup {
+fn coverage(context: &RequestContext, record: &Record) -> Markup {
     let map = Map {
         description: "Map of the record's area",
         footprints: vec![&record.footprint],
@@ -210,15 +215,15 @@ fn coverage(visit: &Visit, record: &Record) -> Markup {
         (row("Places", record.places.iter().map(|place| &place.code)))
         (row("Period", record.periods.iter().map(period)))
     };
-    html! { @if !record.footprint.is_empty() { (map.render(&visit.titled(""))) } @if !rows.0.is_empty() { dl { (rows) } } }
+    html! { @if !record.footprint.is_empty() { (map.render(&context.html_page(""))) } @if !rows.0.is_empty() { dl { (rows) } } }
 }
 
-fn provenance(visit: &Visit, thing: &Thing, record: &Record) -> Markup {
+fn provenance(context: &RequestContext, thing: &Thing, record: &Record) -> Markup {
     section(
         "Origin",
         html! {
-            dt { "Source" } dd { a href={ (visit.base) "/?source=" (encode_component(&record.provenance.source)) } rel="nofollow" { (record.provenance.source) } }
-            (row("Original", origin(record).map(|url| outside_link(&url, "The record at its source"))))
+            dt { "Source" } dd { a href={ (context.base) "/?source=" (encode_component(&record.provenance.source)) } rel="nofollow" { (record.provenance.source) } }
+            (row("Original", origin(record).map(|url| external_link(&url, "The record at its source"))))
             (row("Changed", record.modified.map(|date| day(date).to_string())))
             (row("Fetched", record.provenance.retrieved.map(|date| day(date).to_string())))
             (row("Identifier", [&thing.id]))

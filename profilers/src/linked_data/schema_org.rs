@@ -5,14 +5,14 @@ use isobroker_model::uri::{absolute_iri, is_web_url};
 use isobroker_model::{DateKind, Party, Record, ResourceType, Role};
 use serde_json::{Value, json};
 
-use super::Visit;
+use super::RequestContext;
 use super::thing::Thing;
 
+/// Removes the members that are null or an empty array.
 fn without_blanks(mut object: Value) -> Value {
-    object
-        .as_object_mut()
-        .into_iter()
-        .for_each(|members| members.retain(|_, value| !value.is_null() && *value != json!([])));
+    if let Some(members) = object.as_object_mut() {
+        members.retain(|_, value| !value.is_null() && *value != json!([]));
+    }
     object
 }
 
@@ -20,8 +20,8 @@ fn web_address(text: &str) -> Option<String> {
     absolute_iri(text).filter(|iri| is_web_url(iri))
 }
 
-pub(super) fn describe(visit: &Visit, thing: &Thing) -> Value {
-    let mut object = thing.record.as_ref().map_or_else(|| json!({}), |record| of_record(visit, record));
+pub(super) fn describe(context: &RequestContext, thing: &Thing) -> Value {
+    let mut object = thing.record.as_ref().map_or_else(|| json!({}), |record| of_record(context, record));
     let class = match (thing.kind, thing.record.as_ref().and_then(|record| record.resource_type.as_ref())) {
         (Kind::Set, _) => "DataCatalog",
         (Kind::Person, _) => "Person",
@@ -36,12 +36,12 @@ pub(super) fn describe(visit: &Visit, thing: &Thing) -> Value {
         ) => "CreativeWork",
         _ => "Dataset",
     };
-    // With the vocabulary given here, a reader need not fetch a context.
+    // With an inline vocabulary, a client does not need to fetch a context.
     object["@context"] = json!({ "@vocab": "https://schema.org/" });
     object["@type"] = json!(class);
     object["@id"] = json!(thing.iri);
     object["name"] = json!(thing.label(&thing.iri));
-    object["url"] = json!(visit.uris.at("page", thing.kind, &thing.id));
+    object["url"] = json!(context.uris.at("page", thing.kind, &thing.id));
     without_blanks(object)
 }
 
@@ -56,7 +56,7 @@ fn agent(party: &Party) -> Option<Value> {
     ))
 }
 
-fn of_record(visit: &Visit, record: &Record) -> Value {
+fn of_record(context: &RequestContext, record: &Record) -> Value {
     let agents = |test: fn(&Role) -> bool| record.parties_where(test).filter_map(agent).collect::<Vec<_>>();
     let place = |it: &isobroker_model::BoundingBox| json!({ "@type": "Place", "geo": { "@type": "GeoShape", "box": format!("{} {} {} {}", it.south, it.west, it.north, it.east) } });
     let downloads = record.links.iter().filter(|link| link.is_download());
@@ -84,6 +84,6 @@ fn of_record(visit: &Visit, record: &Record) -> Value {
         "temporalCoverage": record.periods.iter().map(ToString::to_string).collect::<Vec<_>>(),
         "spatialCoverage": record.footprint.bounds().iter().map(place).collect::<Vec<_>>(),
         "distribution": downloads.filter_map(download).collect::<Vec<_>>(),
-        "includedInDataCatalog": { "@type": "DataCatalog", "name": visit.site.service.title, "url": format!("{}/", visit.base) },
+        "includedInDataCatalog": { "@type": "DataCatalog", "name": context.site.service.title, "url": format!("{}/", context.base) },
     })
 }

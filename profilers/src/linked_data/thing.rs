@@ -1,4 +1,4 @@
-//! Gathers what the catalogue says of one thing.
+//! Loads the catalogue's data about one thing: a record, source, person, organisation or project.
 
 use std::collections::{HashMap, HashSet};
 
@@ -9,10 +9,13 @@ use isobroker_model::query::{Filter, Property, Query, SortKey};
 use isobroker_model::seams::{ChangeQuery, Entry};
 use oxrdf::{Term, Triple};
 
-use super::{PAGE_SIZE, Stop, Visit};
+use super::{EarlyResponse, PAGE_SIZE, RequestContext};
 use crate::html::title_of;
-use crate::http::{LIGHT_PAGE, compute};
+use crate::http::{SMALL_PAGE_SIZE, compute};
 use crate::{facts, live, targets, things};
+
+/// Once a thing has this many labels, no more names are looked up for its facts. Each lookup is a search.
+const MAX_LABELS: usize = PAGE_SIZE * 4;
 
 pub(super) struct Thing {
     pub(super) kind: Kind,
@@ -20,11 +23,11 @@ pub(super) struct Thing {
     pub(super) iri: String,
     /// An item's own record.
     pub(super) record: Option<Record>,
-    /// One page of the other records that mention it, and how many those are in all.
+    /// One page of the other records that mention the thing. `total` counts them on all pages.
     pub(super) others: Vec<Record>,
     pub(super) total: u64,
     pub(super) triples: Vec<Triple>,
-    /// What to call the things that the triples name.
+    /// Display labels for the IRIs in the triples.
     pub(super) labels: HashMap<String, String>,
 }
 
@@ -36,38 +39,40 @@ pub(super) fn object_iri(triple: &Triple) -> Option<&str> {
 }
 
 impl Thing {
-    /// Stops with a 404 or a 410 unless the thing is there.
-    pub(super) async fn expect(visit: &Visit, kind: Kind, id: &str) -> Result<(), Stop> {
+    /// Fails with a 404 if the thing is unknown, or with a 410 if it was deleted.
+    pub(super) async fn check_exists(
+        context: &RequestContext,
+        kind: Kind,
+        id: &str,
+    ) -> Result<(), EarlyResponse> {
         let is_deleted = match kind {
             Kind::Item => {
                 let mut query = ChangeQuery::after(0, 1);
                 query.identifier = Some(id.to_owned());
                 query.with_entries = false;
-                let known = visit.site.catalog.changes(query).await?.pop().map(|change| change.is_deletion);
+                let known = context.site.catalog.changes(query).await?.pop().map(|change| change.is_deletion);
                 let is_live = known != Some(false)
-                    && !visit
+                    && !context
                         .site
-                        .get_anywhere(vec![id.to_owned()], &live::route(&visit.headers))
+                        .get_anywhere(vec![id.to_owned()], &live::route(&context.headers))
                         .await?
                         .is_empty();
                 if is_live { Some(false) } else { known }
             }
-            _ => (visit.site.count(things::records_of(kind, id)).await? > 0).then_some(false),
+            _ => (context.site.count(things::records_of(kind, id)).await? > 0).then_some(false),
         };
         match is_deleted {
             Some(false) => Ok(()),
-            Some(true) => Err(visit.missing(StatusCode::GONE, "This record was deleted at its source.")),
-            None => {
-                Err(visit
-                    .missing(StatusCode::NOT_FOUND, &format!("The catalogue has no such {}.", kind.name())))
-            }
+            Some(true) => Err(context.missing(StatusCode::GONE, "This record was deleted at its source.")),
+            None => Err(context
+                .missing(StatusCode::NOT_FOUND, &format!("The catalogue has no such {}.", kind.name()))),
         }
     }
 
-    pub(super) async fn load(visit: &Visit, kind: Kind, id: &str) -> Result<Self, Stop> {
-        let catalog = &*visit.site.catalog;
+    pub(super) async fn load(context: &RequestContext, kind: Kind, id: &str) -> Result<Self, EarlyResponse> {
+        let catalog = &*context.site.catalog;
         let own = if kind == Kind::Item {
-            visit.site.get_anywhere(vec![id.to_owned()], &live::route(&visit.headers)).await?.pop()
+            context.site.get_anywhere(vec![id.to_owned()], &live::route(&context.headers)).await?.pop()
         } else {
             None
         };
@@ -75,18 +80,18 @@ impl Thing {
             Some(own) => Filter::And(vec![things::referring_to(&own.record), !things::records_of(kind, id)]),
             None => things::records_of(kind, id),
         });
-        query.offset = visit.offset();
+        query.offset = context.offset();
         query.limit = PAGE_SIZE;
         query.sort.extend(SortKey::new(Property::Date, true));
         let page = catalog.search(query).await?;
         if own.is_none() && page.entries.is_empty() {
-            Self::expect(visit, kind, id).await?;
-            return Err(visit.missing(StatusCode::NOT_FOUND, "There are not that many pages."));
+            Self::check_exists(context, kind, id).await?;
+            return Err(context.missing(StatusCode::NOT_FOUND, "There are not that many pages."));
         }
         let has_own = own.is_some();
         let entries: Vec<_> = own.into_iter().chain(page.entries).collect();
         let uris =
-            targets::resolve(catalog, &visit.uris, if kind == Kind::Set { &[] } else { &entries }).await?;
+            targets::resolve(catalog, &context.uris, if kind == Kind::Set { &[] } else { &entries }).await?;
         let thing = Self {
             kind,
             id: id.to_owned(),
@@ -98,32 +103,25 @@ impl Thing {
             labels: HashMap::new(),
         };
         let mut thing =
-            compute(entries.len() > LIGHT_PAGE, move || thing.filled(entries, has_own, &uris)).await;
+            compute(entries.len() > SMALL_PAGE_SIZE, move || thing.filled(entries, has_own, &uris)).await;
         if thing.triples.is_empty() {
-            return Err(
-                visit.missing(StatusCode::NOT_FOUND, &format!("The catalogue has no such {}.", kind.name()))
-            );
+            return Err(context
+                .missing(StatusCode::NOT_FOUND, &format!("The catalogue has no such {}.", kind.name())));
         }
-        let found = facts::about(&visit.site, &thing.iri, &visit.uris).await?;
+        let found = facts::about(&context.site, &thing.iri, &context.uris).await?;
         for triple in &found {
-            if let (true, Term::Literal(name)) =
-                (triple.predicate.as_str() == rdf::expand("gn:name"), &triple.object)
+            if triple.predicate.as_str() == rdf::expand("gn:name")
+                && let Term::Literal(name) = &triple.object
             {
                 thing.labels.insert(subject_of(triple).to_owned(), name.value().to_owned());
             }
-            let other = object_iri(triple).and_then(|iri| {
-                Some((
-                    iri,
-                    visit
-                        .uris
-                        .thing(iri)
-                        .filter(|_| kind != Kind::Item && thing.labels.len() < PAGE_SIZE * 4)?,
-                ))
-            });
-            if let Some((iri, (kind, id))) = other {
-                thing.labels.extend(
-                    super::directory::name_of(visit, kind, &id).await?.map(|name| (iri.to_owned(), name)),
-                );
+            if kind != Kind::Item
+                && thing.labels.len() < MAX_LABELS
+                && let Some(iri) = object_iri(triple)
+                && let Some((kind, id)) = context.uris.thing(iri)
+                && let Some(name) = super::directory::name_of(context, kind, &id).await?
+            {
+                thing.labels.insert(iri.to_owned(), name);
             }
         }
         thing.triples.extend(found);
@@ -133,14 +131,14 @@ impl Thing {
             .filter_map(object_iri)
             .filter(|iri| !iri.contains('#') && !thing.labels.contains_key(*iri));
         let cited = unnamed
-            .filter_map(|iri| visit.uris.thing(iri))
+            .filter_map(|iri| context.uris.thing(iri))
             .filter(|(kind, _)| *kind == Kind::Item)
             .map(|(_, id)| id)
             .collect::<HashSet<_>>();
         for entry in catalog.get(cited.into_iter().take(PAGE_SIZE).collect()).await? {
             thing
                 .labels
-                .insert(visit.uris.item(&entry.record.identifier), title_of(&entry.record).to_owned());
+                .insert(context.uris.item(&entry.record.identifier), title_of(&entry.record).to_owned());
         }
         Ok(thing)
     }
@@ -152,7 +150,7 @@ impl Thing {
             let is_own = has_own && position == 0;
             let triples = rdf::describe(&record, uris, None);
             let is_part = |iri: &str| iri.split('#').next() == Some(&self.iri);
-            // A membership is a part of its paper, and is told with the person and the organisation.
+            // A membership node belongs to its paper, but is also shown with the person and the organisation.
             let memberships: HashSet<_> = triples
                 .iter()
                 .filter(|it| object_iri(it) == Some(&self.iri))
@@ -161,7 +159,9 @@ impl Thing {
                 .collect();
             for triple in &triples {
                 let subject = subject_of(triple);
-                if let (true, Term::Literal(label)) = (triple.predicate.as_str() == name, &triple.object) {
+                if triple.predicate.as_str() == name
+                    && let Term::Literal(label) = &triple.object
+                {
                     self.labels.entry(subject.to_owned()).or_insert_with(|| label.value().to_owned());
                 }
                 let is_about = is_part(subject)
@@ -180,7 +180,7 @@ impl Thing {
         self
     }
 
-    /// Whether the thing made one of the records on this page.
+    /// Whether the thing is a creator of one of the records on this page.
     pub(super) fn is_creator(&self) -> bool {
         let creator = rdf::expand("dct:creator");
         self.triples.iter().any(|it| it.predicate.as_str() == creator && object_iri(it) == Some(&self.iri))
@@ -204,16 +204,16 @@ impl Thing {
     }
 
     /// The triples, and those about the document that holds them.
-    pub(super) fn document(&self, visit: &Visit) -> Vec<Triple> {
+    pub(super) fn document(&self, context: &RequestContext) -> Vec<Triple> {
         let mut out = Statements::default();
-        let address = visit.uris.at("data", self.kind, &self.id);
+        let address = context.uris.at("data", self.kind, &self.id);
         out.own(&address, "foaf:primaryTopic", &self.iri);
-        out.own(&address, "void:inDataset", &super::discovery::void_dataset(visit));
-        out.own(&self.iri, "foaf:page", &visit.uris.at("page", self.kind, &self.id));
+        out.own(&address, "void:inDataset", &super::discovery::void_dataset(context));
+        out.own(&self.iri, "foaf:page", &context.uris.at("page", self.kind, &self.id));
         if self.kind == Kind::Set {
             out.class(&address, "ore:ResourceMap");
             out.own(&address, "ore:describes", &self.iri);
-            out.own(&address, "dct:creator", &format!("{}-publisher", visit.uris.catalogue()));
+            out.own(&address, "dct:creator", &format!("{}-publisher", context.uris.catalogue()));
             out.date(
                 &address,
                 "dct:modified",
@@ -224,7 +224,7 @@ impl Thing {
             );
         }
         if self.total > PAGE_SIZE as u64 {
-            let (paging, links) = visit.paging(&address, self.total);
+            let (paging, links) = context.paging(&address, self.total);
             out.paging(&address, &links[0].href, &paging, &links);
         }
         self.triples.iter().cloned().chain(out.into_triples()).collect()

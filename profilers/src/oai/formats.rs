@@ -1,18 +1,18 @@
 use isobroker_model::formats::{Format, Interface, Offer};
 
-use super::Fault;
+use super::OaiError;
 
-pub(super) fn by_prefix(prefix: &str) -> Result<&'static Offer, Fault> {
+pub(super) fn by_prefix(prefix: &str) -> Result<&'static Offer, OaiError> {
     let found = Interface::OaiPmh.offers().iter().find(|offer| offer.name.eq_ignore_ascii_case(prefix));
     found.ok_or_else(|| {
-        Fault::Protocol(
+        OaiError::Protocol(
             "cannotDisseminateFormat",
             format!("`{prefix}` is not a format of this repository; ListMetadataFormats lists them"),
         )
     })
 }
 
-/// The namespace of a record's original. Provenance must name one, so DCAT stands in where the format has none.
+/// The namespace of a record's original. Provenance requires one, so DCAT is the fallback for formats that have none.
 pub(super) fn namespace_of(format: Option<Format>) -> &'static str {
     format.and_then(Format::namespace).or(Format::RdfXml.namespace()).unwrap_or_default()
 }

@@ -1,11 +1,11 @@
-//! OAI-PMH demands a URI of an identifier. One that is none goes inside one.
+//! OAI-PMH requires identifiers to be URIs. Any other identifier is wrapped in a URI.
 
 use isobroker_model::is_global_identifier;
 use isobroker_model::uri::{absolute_uri, encode_component};
 
 const WRAPPER: &str = "oai:isobroker:";
 
-pub(super) fn outward(identifier: &str) -> String {
+pub(super) fn to_oai(identifier: &str) -> String {
     let is_uri =
         is_global_identifier(identifier) && absolute_uri(identifier).is_some_and(|uri| uri == identifier);
     if is_uri && !identifier.starts_with(WRAPPER) {
@@ -15,8 +15,8 @@ pub(super) fn outward(identifier: &str) -> String {
     }
 }
 
-/// The record's own identifier is understood too.
-pub(super) fn inward(asked: &str) -> String {
+/// Also accepts the record's own identifier, without the wrapper.
+pub(super) fn from_oai(asked: &str) -> String {
     asked
         .strip_prefix(WRAPPER)
         .map_or(asked.into(), |inner| percent_encoding::percent_decode_str(inner).decode_utf8_lossy())
@@ -39,8 +39,8 @@ mod tests {
             "50%",
         ];
         for identifier in identifiers {
-            assert_eq!(absolute_uri(&outward(identifier)), Some(outward(identifier)));
-            assert_eq!(inward(&outward(identifier)), identifier);
+            assert_eq!(absolute_uri(&to_oai(identifier)), Some(to_oai(identifier)));
+            assert_eq!(from_oai(&to_oai(identifier)), identifier);
         }
     }
 }

@@ -19,7 +19,7 @@ use isobroker_model::seams::CatalogError;
 use isobroker_model::xml::{XmlWriter, ns};
 use request::Request;
 
-use crate::http::{failure, read_body, refusal, reply};
+use crate::http::{catalog_error_response, error_response, read_body, reply};
 use crate::parameters::Parameters;
 use crate::{Endpoint, Profiler, Site};
 
@@ -47,19 +47,19 @@ impl Profiler for OaiPmh {
                 answer(&site, &headers, query.unwrap_or_default().as_bytes()).await
             }
             Ok(form) => answer(&site, &headers, form.trim_ascii()).await,
-            Err(error) => refusal(error.status(), error),
+            Err(error) => error_response(error.status(), error),
         };
         Router::new().route(PATH, get(by_get).post(by_post)).with_state(site)
     }
 }
 
-enum Fault {
+enum OaiError {
     /// An error of the protocol, with its code.
     Protocol(&'static str, String),
     Catalog(CatalogError),
 }
 
-impl From<CatalogError> for Fault {
+impl From<CatalogError> for OaiError {
     fn from(error: CatalogError) -> Self {
         Self::Catalog(error)
     }
@@ -91,8 +91,8 @@ async fn answer(site: &Site, headers: &HeaderMap, form: &[u8]) -> Response {
     let answered = async { verbs::answer(site, &base, Request::read(&parameters)?, start(true)).await };
     let mut xml = match answered.await {
         Ok(xml) => xml,
-        Err(Fault::Catalog(error)) => return failure(&error),
-        Err(Fault::Protocol(code, text)) => {
+        Err(OaiError::Catalog(error)) => return catalog_error_response(&error),
+        Err(OaiError::Protocol(code, text)) => {
             let mut xml = start(!matches!(code, "badVerb" | "badArgument"));
             xml.tag("error").attr("code", code).text(text);
             xml

@@ -1,6 +1,6 @@
 //! Checks the arguments of a request against its verb.
 
-use super::Fault;
+use super::OaiError;
 use super::formats;
 use super::selection::Selection;
 use crate::parameters::Parameters;
@@ -15,8 +15,8 @@ pub(super) enum Request {
     ListRecords(Selection),
 }
 
-pub(super) fn bad_argument(text: impl ToString) -> Fault {
-    Fault::Protocol("badArgument", text.to_string())
+pub(super) fn bad_argument(text: impl ToString) -> OaiError {
+    OaiError::Protocol("badArgument", text.to_string())
 }
 
 /// What the schema allows in a `metadataPrefix`, and between the colons of a `setSpec`.
@@ -25,7 +25,7 @@ fn is_unreserved(text: &str) -> bool {
 }
 
 impl Request {
-    pub(super) fn read(parameters: &Parameters) -> Result<Self, Fault> {
+    pub(super) fn read(parameters: &Parameters) -> Result<Self, OaiError> {
         let values = |name: &'static str| {
             parameters.pairs().filter(move |(own, _)| *own == name).map(|(_, value)| value)
         };
@@ -38,7 +38,7 @@ impl Request {
             "ListSets" | "ListIdentifiers" | "ListRecords" if get("resumptionToken").is_some() => &["resumptionToken"],
             "ListSets" => &[],
             "ListIdentifiers" | "ListRecords" => &["metadataPrefix", "from", "until", "set"],
-            _ => return Err(Fault::Protocol("badVerb", "give one verb: Identify, ListMetadataFormats, ListSets, ListIdentifiers, ListRecords or GetRecord".to_owned())),
+            _ => return Err(OaiError::Protocol("badVerb", "give one verb: Identify, ListMetadataFormats, ListSets, ListIdentifiers, ListRecords or GetRecord".to_owned())),
         };
         if let Some((name, _)) =
             parameters.pairs().find(|(name, _)| *name != "verb" && !allowed.contains(name))
@@ -68,7 +68,10 @@ impl Request {
                 formats::by_prefix(required("metadataPrefix")?)?,
             ),
             "ListSets" if get("resumptionToken").is_some() => {
-                return Err(Fault::Protocol("badResumptionToken", "all sets come in one reply".to_owned()));
+                return Err(OaiError::Protocol(
+                    "badResumptionToken",
+                    "all sets come in one reply".to_owned(),
+                ));
             }
             "ListSets" => Self::ListSets,
             "ListIdentifiers" => Self::ListIdentifiers(selection()?),

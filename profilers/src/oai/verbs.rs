@@ -11,9 +11,9 @@ use isobroker_model::{Date, Precision, Record};
 use super::formats;
 use super::request::Request;
 use super::selection::Selection;
-use super::{Fault, PATH, identifier};
+use super::{OaiError, PATH, identifier};
 use crate::Site;
-use crate::http::{LIGHT_PAGE, compute};
+use crate::http::{SMALL_PAGE_SIZE, compute};
 
 const PROVENANCE: &str = "http://www.openarchives.org/OAI/2.0/provenance";
 const RECORDS_PER_PAGE: usize = 200;
@@ -25,7 +25,7 @@ pub(super) async fn answer(
     base: &str,
     request: Request,
     mut xml: XmlWriter,
-) -> Result<XmlWriter, Fault> {
+) -> Result<XmlWriter, OaiError> {
     match request {
         Request::Identify => identify(site, base, &mut xml).await?,
         Request::ListMetadataFormats(asked) => {
@@ -51,7 +51,7 @@ pub(super) async fn answer(
                 .map(|set| set.value)
                 .collect();
             if sets.is_empty() {
-                return Err(Fault::Protocol("noSetHierarchy", "no source has a record yet".to_owned()));
+                return Err(OaiError::Protocol("noSetHierarchy", "no source has a record yet".to_owned()));
             }
             sets.sort();
             xml.tag("ListSets").with(|xml| {
@@ -73,11 +73,11 @@ pub(super) async fn answer(
     Ok(xml)
 }
 
-async fn identify(site: &Site, base: &str, xml: &mut XmlWriter) -> Result<(), Fault> {
+async fn identify(site: &Site, base: &str, xml: &mut XmlWriter) -> Result<(), OaiError> {
     let mut query = ChangeQuery::after(0, 1);
     query.with_entries = false;
     let earliest = site.catalog.changes(query).await?.first().map_or(site.started, |change| change.at.into());
-    // The protocol demands an address; `.invalid` says that there is none.
+    // The protocol requires an email address. The domain `.invalid` shows that none is configured.
     let email = site.service.contact_email.as_deref().filter(|it| {
         !it.contains(' ') && it.split_once('@').is_some_and(|(_, host)| host.trim_matches('.').contains('.'))
     });
@@ -93,17 +93,17 @@ async fn identify(site: &Site, base: &str, xml: &mut XmlWriter) -> Result<(), Fa
     Ok(())
 }
 
-async fn find(site: &Site, asked: &str) -> Result<Change, Fault> {
+async fn find(site: &Site, asked: &str) -> Result<Change, OaiError> {
     let mut query = ChangeQuery::after(0, 1);
-    query.identifier = Some(identifier::inward(asked));
+    query.identifier = Some(identifier::from_oai(asked));
     site.catalog
         .changes(query)
         .await?
         .pop()
-        .ok_or_else(|| Fault::Protocol("idDoesNotExist", format!("there is no record `{asked}`")))
+        .ok_or_else(|| OaiError::Protocol("idDoesNotExist", format!("there is no record `{asked}`")))
 }
 
-async fn uris(site: &Site, base: &str, format: Format, changes: &[Change]) -> Result<Uris, Fault> {
+async fn uris(site: &Site, base: &str, format: Format, changes: &[Change]) -> Result<Uris, OaiError> {
     let entries: Vec<_> =
         changes.iter().filter(|_| format.links_records()).filter_map(|change| change.entry.clone()).collect();
     Ok(site.list_info(format, base, &entries).await?.uris)
@@ -115,16 +115,19 @@ async fn list(
     selection: Selection,
     with_records: bool,
     mut xml: XmlWriter,
-) -> Result<XmlWriter, Fault> {
+) -> Result<XmlWriter, OaiError> {
     let size =
         if with_records { RECORDS_PER_PAGE } else { HEADERS_PER_PAGE }.min(site.limits.page_size).max(1);
     let mut query = selection.query.clone();
-    // One more than a page shows whether another follows.
+    // Fetch one extra change to detect whether another page follows.
     query.limit = size + 1;
     query.with_entries = with_records;
     let mut changes = site.catalog.changes(query).await?;
     if changes.is_empty() {
-        return Err(Fault::Protocol("noRecordsMatch", "no record changed in that set and time".to_owned()));
+        return Err(OaiError::Protocol(
+            "noRecordsMatch",
+            "no record changed in that set and time".to_owned(),
+        ));
     }
     let token = if changes.len() > size {
         Some(selection.token(changes[size - 1].sequence))
@@ -134,7 +137,7 @@ async fn list(
     changes.truncate(size);
     let format = selection.format.format;
     let uris = uris(site, base, format, &changes).await?;
-    let is_heavy = changes.len() > LIGHT_PAGE;
+    let is_heavy = changes.len() > SMALL_PAGE_SIZE;
     let write = move || {
         xml.tag(if with_records { "ListRecords" } else { "ListIdentifiers" }).with(|xml| {
             changes.iter().for_each(|change| {
@@ -149,7 +152,7 @@ async fn list(
 
 fn header(xml: &mut XmlWriter, change: &Change) {
     xml.tag("header").attr_if("status", change.is_deletion.then_some("deleted")).with(|xml| {
-        xml.tag("identifier").text(identifier::outward(&change.identifier));
+        xml.tag("identifier").text(identifier::to_oai(&change.identifier));
         xml.tag("datestamp").text(Date::from(change.at));
         xml.tag("setSpec").text(&change.source);
     });

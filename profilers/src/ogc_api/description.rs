@@ -3,20 +3,20 @@
 use serde_json::{Map, Value, json};
 
 use super::search::{PARAMETERS, by_value};
-use super::{Call, GEOJSON, JSON};
+use super::{GEOJSON, JSON, RequestContext};
 
 fn in_query(name: &str, schema: Value, meaning: &str) -> Value {
     json!({ "name": name, "in": "query", "required": false, "style": "form", "explode": false, "description": meaning, "schema": schema })
 }
 
-fn search_parameters(largest_page: usize) -> Vec<Value> {
+fn search_parameters(max_page_size: usize) -> Vec<Value> {
     let own = PARAMETERS.into_iter().map(|(name, kind, meaning)| {
         let schema = match (name, kind) {
             ("bbox", _) => {
                 json!({ "type": "array", "minItems": 4, "maxItems": 6, "items": { "type": "number" } })
             }
             ("limit", _) => {
-                json!({ "type": "integer", "minimum": 1, "maximum": largest_page, "default": 10 })
+                json!({ "type": "integer", "minimum": 1, "maximum": max_page_size, "default": 10 })
             }
             ("offset", _) => json!({ "type": "integer", "minimum": 0, "default": 0 }),
             ("filter-lang", _) => json!({ "type": "string", "enum": ["cql2-text"], "default": "cql2-text" }),
@@ -31,7 +31,7 @@ fn search_parameters(largest_page: usize) -> Vec<Value> {
     .collect()
 }
 
-pub(super) fn document(call: &Call, collections: &[String]) -> Value {
+pub(super) fn document(context: &RequestContext, collections: &[String]) -> Value {
     let in_path =
         |name: &str, schema: Value| json!({ "name": name, "in": "path", "required": true, "schema": schema });
     let collection = in_path("collectionId", json!({ "type": "string", "enum": collections }));
@@ -56,7 +56,7 @@ pub(super) fn document(call: &Call, collections: &[String]) -> Value {
             "getRecords",
             "Search",
             GEOJSON,
-            [only(), search_parameters(call.site.limits.page_size)].concat(),
+            [only(), search_parameters(context.site.limits.page_size)].concat(),
         ),
         (
             format!("{one}/items/{{recordId}}"),
@@ -77,8 +77,8 @@ pub(super) fn document(call: &Call, collections: &[String]) -> Value {
     let problem = json!({ "type": "object", "required": ["code"], "properties": { "code": text, "description": text } });
     json!({
         "openapi": "3.0.3",
-        "info": { "title": call.site.service.title, "description": call.site.service.summary, "version": env!("CARGO_PKG_VERSION") },
-        "servers": [{ "url": call.root }],
+        "info": { "title": context.site.service.title, "description": context.site.service.summary, "version": env!("CARGO_PKG_VERSION") },
+        "servers": [{ "url": context.root }],
         "paths": paths.collect::<Map<_, _>>(),
         "components": { "responses": { "Problem": { "description": "What is wrong", "content": { JSON: { "schema": problem } } } } },
     })

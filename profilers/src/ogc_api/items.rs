@@ -13,24 +13,23 @@ use isobroker_model::seams::Page;
 use isobroker_model::uri::encode_component;
 use isobroker_model::xml::ns;
 
-use super::{Answer, Call, GEOJSON, JSON, Problem, collections, pages, search};
-use crate::http::{LIGHT_PAGE, LIGHT_REQUEST_BYTES, compute, reply};
+use super::{GEOJSON, HandlerResult, JSON, Problem, RequestContext, collections, pages, search};
+use crate::http::{SMALL_PAGE_SIZE, SMALL_REQUEST_BYTES, compute, reply};
 use crate::live;
-use crate::negotiation::varying;
+use crate::negotiation::vary_on_accept;
 
-fn page_links(call: &Call, collection: &str, query: &Query, page: &Page) -> Vec<WebLink> {
-    let kept = call.parameters.encoded_without(&["offset", "limit", "f"]);
+fn page_links(context: &RequestContext, collection: &str, query: &Query, page: &Page) -> Vec<WebLink> {
+    let kept = context.parameters.encoded_without(&["offset", "limit", "f"]);
     let offset = query.offset;
     let size = query.limit;
     let total = page.total as usize;
     let at = |offset: usize, form: &str| {
-        format!("{}/collections/{collection}/items?{kept}f={form}&limit={size}&offset={offset}", call.root)
+        format!("{}/collections/{collection}/items?{kept}f={form}&limit={size}&offset={offset}", context.root)
     };
-    let (own, other) = if call.wants_html {
-        (("html", "text/html"), ("json", GEOJSON))
-    } else {
-        (("json", GEOJSON), ("html", "text/html"))
-    };
+    let html = ("html", "text/html");
+    let json = ("json", GEOJSON);
+    let own = if context.wants_html { html } else { json };
+    let other = if context.wants_html { json } else { html };
     let next = Some(offset.saturating_add(size)).filter(|next| *next < total && !page.entries.is_empty());
     let pages = [
         ("self", Some(offset)),
@@ -41,45 +40,50 @@ fn page_links(call: &Call, collection: &str, query: &Query, page: &Page) -> Vec<
         .into_iter()
         .filter_map(|(rel, offset)| Some(WebLink::new(rel, at(offset?, own.0)).of_type(own.1)));
     let collection =
-        WebLink::new("collection", format!("{}/collections/{collection}", call.root)).of_type(JSON);
+        WebLink::new("collection", format!("{}/collections/{collection}", context.root)).of_type(JSON);
     pages.chain([WebLink::new("alternate", at(offset, other.0)).of_type(other.1), collection]).collect()
 }
 
-fn record_links(call: &Call, collection: &str, record: &Record) -> Vec<WebLink> {
-    let collection = format!("{}/collections/{collection}", call.root);
+fn record_links(context: &RequestContext, collection: &str, record: &Record) -> Vec<WebLink> {
+    let collection = format!("{}/collections/{collection}", context.root);
     let identifier = encode_component(&record.identifier);
     let by_id = "service=CSW&version=2.0.2&request=GetRecordById&elementSetName=full";
     vec![
         WebLink::new("self", format!("{collection}/items/{identifier}?f=json")).of_type(GEOJSON),
-        WebLink::new("alternate", Uris::below(&call.base).at("page", Kind::Item, &record.identifier))
+        WebLink::new("alternate", Uris::below(&context.base).at("page", Kind::Item, &record.identifier))
             .of_type("text/html"),
         WebLink::new(
             "alternate",
-            format!("{}/csw?{by_id}&outputSchema={}&id={identifier}", call.base, encode_component(ns::GMD)),
+            format!(
+                "{}/csw?{by_id}&outputSchema={}&id={identifier}",
+                context.base,
+                encode_component(ns::GMD)
+            ),
         )
         .of_type("application/xml"),
         WebLink::new("collection", collection).of_type(JSON),
     ]
 }
 
-pub(super) async fn list(call: Call, Path(collection): Path<String>) -> Answer {
-    let filter = collections::filter(&call, &collection).await?;
-    let call = Arc::new(call);
-    let own = Arc::clone(&call);
-    let is_long = call.parameters.pairs().map(|(_, value)| value.len()).sum::<usize>() > LIGHT_REQUEST_BYTES;
+pub(super) async fn list(context: RequestContext, Path(collection): Path<String>) -> HandlerResult {
+    let filter = collections::filter(&context, &collection).await?;
+    let context = Arc::new(context);
+    let own = Arc::clone(&context);
+    let is_long =
+        context.parameters.pairs().map(|(_, value)| value.len()).sum::<usize>() > SMALL_REQUEST_BYTES;
     let (query, is_live) =
         compute(is_long, move || search::read(&own.parameters, filter, own.site.limits)).await?;
     let page = if is_live {
-        call.site.search_everywhere(query.clone(), &live::route(&call.headers)).await?
+        context.site.search_everywhere(query.clone(), &live::route(&context.headers)).await?
     } else {
-        call.site.catalog.search(query.clone()).await?
+        context.site.catalog.search(query.clone()).await?
     };
     let headers = live::headers(&page.live);
-    let is_heavy = page.entries.len() > LIGHT_PAGE;
+    let is_heavy = page.entries.len() > SMALL_PAGE_SIZE;
     let write = move || {
-        let links = page_links(&call, &collection, &query, &page);
-        if call.wants_html {
-            return pages::items(&call, &collection, &page, &links);
+        let links = page_links(&context, &collection, &query, &page);
+        if context.wants_html {
+            return pages::items(&context, &collection, &page, &links);
         }
         let mut info = ListInfo::default();
         let mut paging = Paging::default();
@@ -88,32 +92,36 @@ pub(super) async fn list(call: Call, Path(collection): Path<String>) -> Answer {
         paging.size = query.limit;
         paging.returned = page.entries.len();
         paging.live = page.live;
-        info.title = collections::title(&call, &collection);
+        info.title = collections::title(&context, &collection);
         info.links = links;
         info.paging = Some(paging);
         let mut list = ListWriter::with_info(Format::GeoJson, info);
         let features: String = page
             .entries
             .iter()
-            .map(|it| list.push_linked(&it.record, None, &record_links(&call, &collection, &it.record)))
+            .map(|it| list.push_linked(&it.record, None, &record_links(&context, &collection, &it.record)))
             .collect();
         reply(StatusCode::OK, GEOJSON, features + &list.finish())
     };
-    Ok(varying((headers, compute(is_heavy, write).await).into_response()))
+    Ok(vary_on_accept((headers, compute(is_heavy, write).await).into_response()))
 }
 
-pub(super) async fn one(call: Call, Path((collection, identifier)): Path<(String, String)>) -> Answer {
-    let filter = collections::filter(&call, &collection).await?;
-    let found = call.site.get_anywhere(vec![identifier.clone()], &live::route(&call.headers)).await?.pop();
+pub(super) async fn one(
+    context: RequestContext,
+    Path((collection, identifier)): Path<(String, String)>,
+) -> HandlerResult {
+    let filter = collections::filter(&context, &collection).await?;
+    let found =
+        context.site.get_anywhere(vec![identifier.clone()], &live::route(&context.headers)).await?.pop();
     let found = found.filter(|entry| filter.matches(&entry.record));
     let record = found
         .ok_or_else(|| {
             Problem(StatusCode::NOT_FOUND, format!("there is no record `{identifier}` in `{collection}`"))
         })?
         .record;
-    Ok(varying(if call.wants_html {
-        crate::linked_data::item_page(Arc::clone(&call.site), call.headers, &identifier).await
+    Ok(vary_on_accept(if context.wants_html {
+        crate::linked_data::item_page(Arc::clone(&context.site), context.headers, &identifier).await
     } else {
-        reply(StatusCode::OK, GEOJSON, write_feature(&record, &record_links(&call, &collection, &record)))
+        reply(StatusCode::OK, GEOJSON, write_feature(&record, &record_links(&context, &collection, &record)))
     }))
 }

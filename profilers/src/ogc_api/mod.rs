@@ -17,8 +17,8 @@ use axum::routing::get;
 use isobroker_model::seams::CatalogError;
 use serde_json::{Value, json};
 
-use crate::http::{catalog_failure, reply};
-use crate::negotiation::{quality, varying};
+use crate::http::{catalog_error_status, reply};
+use crate::negotiation::{quality, vary_on_accept};
 use crate::parameters::Parameters;
 use crate::{Endpoint, Profiler, Site, api_viewer};
 
@@ -77,7 +77,7 @@ impl Profiler for OgcApi {
 
 struct Problem(StatusCode, String);
 
-type Answer = Result<Response, Problem>;
+type HandlerResult = Result<Response, Problem>;
 
 impl Problem {
     fn invalid(parameter: &str, cause: impl std::fmt::Display) -> Self {
@@ -87,7 +87,7 @@ impl Problem {
 
 impl From<CatalogError> for Problem {
     fn from(error: CatalogError) -> Self {
-        let (status, text) = catalog_failure(&error);
+        let (status, text) = catalog_error_status(&error);
         Self(status, text)
     }
 }
@@ -103,8 +103,8 @@ impl IntoResponse for Problem {
     }
 }
 
-/// What every handler needs of a request.
-struct Call {
+/// The request data that every handler needs.
+struct RequestContext {
     site: Arc<Site>,
     base: String,
     /// The address of the landing page.
@@ -114,7 +114,7 @@ struct Call {
     wants_html: bool,
 }
 
-impl FromRequestParts<Arc<Site>> for Call {
+impl FromRequestParts<Arc<Site>> for RequestContext {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self, Problem> {
@@ -140,12 +140,12 @@ impl FromRequestParts<Arc<Site>> for Call {
     }
 }
 
-impl Call {
+impl RequestContext {
     fn link(&self, rel: &str, path: &str, media_type: &str, title: &str) -> Value {
         json!({ "rel": rel, "href": format!("{}{path}", self.root), "type": media_type, "title": title })
     }
 
-    /// The links of a document to itself, in both forms.
+    /// A document's links to itself, as JSON and as HTML.
     fn own_links(&self, path: &str, media_type: &str) -> Vec<Value> {
         vec![
             self.link("self", &format!("{path}?f=json"), media_type, "This as JSON"),
@@ -153,8 +153,8 @@ impl Call {
         ]
     }
 
-    fn document(&self, title: &str, media_type: &str, document: &Value) -> Answer {
-        Ok(varying(if self.wants_html {
+    fn document(&self, title: &str, media_type: &str, document: &Value) -> HandlerResult {
+        Ok(vary_on_accept(if self.wants_html {
             pages::document(self, title, document)
         } else {
             reply(StatusCode::OK, media_type, document.to_string())
@@ -162,47 +162,47 @@ impl Call {
     }
 }
 
-async fn landing(call: Call) -> Answer {
-    let mut links = call.own_links("", JSON);
+async fn landing(context: RequestContext) -> HandlerResult {
+    let mut links = context.own_links("", JSON);
     links.extend([
-        call.link("data", "/collections", JSON, "Collections"),
-        call.link(
+        context.link("data", "/collections", JSON, "Collections"),
+        context.link(
             "http://www.opengis.net/def/rel/ogc/1.0/ogc-catalog",
             "/collections/all",
             JSON,
             "All records",
         ),
-        call.link("conformance", "/conformance", JSON, "Conformance"),
-        call.link("service-desc", "/openapi?f=json", OPENAPI, "The API in OpenAPI"),
-        call.link("service-doc", "/openapi?f=html", "text/html", "The API, to read and try"),
+        context.link("conformance", "/conformance", JSON, "Conformance"),
+        context.link("service-desc", "/openapi?f=json", OPENAPI, "The API in OpenAPI"),
+        context.link("service-doc", "/openapi?f=html", "text/html", "The API, to read and try"),
     ]);
-    let service = &call.site.service;
-    call.document(
+    let service = &context.site.service;
+    context.document(
         "OGC API Records",
         JSON,
         &json!({ "title": service.title, "description": service.summary, "links": links }),
     )
 }
 
-async fn conformance(call: Call) -> Answer {
+async fn conformance(context: RequestContext) -> HandlerResult {
     let classes = CONFORMANCE.iter().flat_map(|(standard, classes)| {
         classes.iter().map(move |class| format!("http://www.opengis.net/spec/{standard}/conf/{class}"))
     });
-    call.document(
+    context.document(
         "Conformance",
         JSON,
-        &json!({ "conformsTo": classes.collect::<Vec<_>>(), "links": call.own_links("/conformance", JSON) }),
+        &json!({ "conformsTo": classes.collect::<Vec<_>>(), "links": context.own_links("/conformance", JSON) }),
     )
 }
 
-async fn openapi(call: Call) -> Answer {
-    Ok(varying(if call.wants_html {
-        api_viewer::page(&call.base, "OGC API Records", "/ogcapi/openapi?f=json")
+async fn openapi(context: RequestContext) -> HandlerResult {
+    Ok(vary_on_accept(if context.wants_html {
+        api_viewer::page(&context.base, "OGC API Records", "/ogcapi/openapi?f=json")
     } else {
         reply(
             StatusCode::OK,
             OPENAPI,
-            description::document(&call, &collections::names(&call).await?).to_string(),
+            description::document(&context, &collections::names(&context).await?).to_string(),
         )
     }))
 }

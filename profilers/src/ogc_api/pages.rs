@@ -8,19 +8,19 @@ use isobroker_model::uri::encode_component;
 use maud::{Markup, html};
 use serde_json::Value;
 
-use super::{Call, collections};
+use super::{RequestContext, collections};
 use crate::live;
 
-fn page(call: &Call, title: &str, content: Markup) -> Response {
+fn page(context: &RequestContext, title: &str, content: Markup) -> Response {
     let content = html! {
-        nav aria-label="OGC API" { a href=(call.root) { "OGC API Records" } a href={ (call.root) "/collections" } { "Collections" } }
+        nav aria-label="OGC API" { a href=(context.root) { "OGC API Records" } a href={ (context.root) "/collections" } { "Collections" } }
         h1 { (title) }
         (content)
     };
-    crate::html::Page::new(&call.site, &call.base, title).reply(StatusCode::OK, html! {}, content)
+    crate::html::Page::new(&context.site, &context.base, title).reply(StatusCode::OK, html! {}, content)
 }
 
-/// All that the JSON says. Its links are our own.
+/// Renders a whole JSON value as HTML. Its links are safe to show, because we generated them.
 fn shown(value: &Value) -> Markup {
     html! {
         @match value {
@@ -33,25 +33,25 @@ fn shown(value: &Value) -> Markup {
     }
 }
 
-pub(super) fn document(call: &Call, title: &str, document: &Value) -> Response {
+pub(super) fn document(context: &RequestContext, title: &str, document: &Value) -> Response {
     let content = match document["collections"].as_array() {
         Some(collections) => html! {
             ul { @for collection in collections { li {
-                a href={ (call.root) "/collections/" (shown(&collection["id"])) } { (shown(&collection["title"])) }
+                a href={ (context.root) "/collections/" (shown(&collection["id"])) } { (shown(&collection["title"])) }
                 br; span.quiet { (shown(&collection["description"])) }
             } } }
             (shown(&document["links"]))
         },
         None => shown(document),
     };
-    page(call, title, content)
+    page(context, title, content)
 }
 
-pub(super) fn items(call: &Call, collection: &str, found: &Page, links: &[WebLink]) -> Response {
-    let address = format!("{}/collections/{collection}/items", call.root);
+pub(super) fn items(context: &RequestContext, collection: &str, found: &Page, links: &[WebLink]) -> Response {
+    let address = format!("{}/collections/{collection}/items", context.root);
     let content = html! {
-        form.row action=(crate::html::Page::new(&call.site, &address, "").local("")) {
-            input type="search" name="q" aria-label="Words to search for" value=[call.parameters.get("q")];
+        form.row action=(crate::html::Page::new(&context.site, &address, "").local("")) {
+            input type="search" name="q" aria-label="Words to search for" value=[context.parameters.get("q")];
             button { "Search" }
         }
         p { (found.total) " matching" }
@@ -65,5 +65,5 @@ pub(super) fn items(call: &Call, collection: &str, found: &Page, links: &[WebLin
             }
         }
     };
-    page(call, &collections::title(call, collection), content)
+    page(context, &collections::title(context, collection), content)
 }

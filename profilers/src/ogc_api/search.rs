@@ -5,7 +5,7 @@ use isobroker_model::query::{Comparison, Filter, Keywords, Kind, Property, Query
 use isobroker_model::{BoundingBox, Date, Limits, Period};
 
 use super::Problem;
-use crate::parameters::{Parameters, switch};
+use crate::parameters::{Parameters, parse_bool};
 
 pub(super) const CRS84: &str = "http://www.opengis.net/def/crs/OGC/1.3/CRS84";
 
@@ -109,10 +109,15 @@ pub(super) fn read(
     let mut filters = vec![collection];
     let choices: Vec<_> = parameters.list("q").iter().map(|words| Keywords::parse(words)).collect();
     let mut terms = choices.iter().map(|keywords| keywords.terms().len()).sum::<usize>();
-    filters.extend(
-        (!choices.is_empty()).then(|| Filter::Or(choices.into_iter().map(Filter::Keywords).collect())),
-    );
-    filters.extend(area(parameters)?.into_iter().chain(parameters.get("datetime").map(period).transpose()?));
+    if !choices.is_empty() {
+        filters.push(Filter::Or(choices.into_iter().map(Filter::Keywords).collect()));
+    }
+    if let Some(area) = area(parameters)? {
+        filters.push(area);
+    }
+    if let Some(written) = parameters.get("datetime") {
+        filters.push(period(written)?);
+    }
     let listed = [
         ("type", Property::Type),
         ("ids", Property::Identifier),
@@ -128,7 +133,9 @@ pub(super) fn read(
             |value: &String| Filter::compare(property, Comparison::Equal, value, property != Property::Type);
         let choices: Vec<_> =
             values.iter().map(is).collect::<Result<_, _>>().map_err(|cause| Problem::invalid(name, cause))?;
-        filters.extend((!choices.is_empty()).then_some(Filter::Or(choices)));
+        if !choices.is_empty() {
+            filters.push(Filter::Or(choices));
+        }
     }
     if terms > limits.filter_terms {
         return Err(Problem::invalid(
@@ -139,13 +146,9 @@ pub(super) fn read(
     if parameters.get("filter-lang").is_some_and(|language| !["cql2-text", "cql-text"].contains(&language)) {
         return Err(Problem::invalid("filter-lang", "it must be cql2-text"));
     }
-    filters.extend(
-        parameters
-            .get("filter")
-            .map(|text| cql::read_cql2(text, limits))
-            .transpose()
-            .map_err(|cause| Problem::invalid("filter", cause))?,
-    );
+    if let Some(text) = parameters.get("filter") {
+        filters.push(cql::read_cql2(text, limits).map_err(|cause| Problem::invalid("filter", cause))?);
+    }
 
     let mut query = Query::new(Filter::And(filters));
     let key = |key: &String| {
@@ -157,16 +160,14 @@ pub(super) fn read(
         .map(key)
         .collect::<Result<_, _>>()
         .map_err(|cause| Problem::invalid("sortby", cause))?;
-    let number = |name, least| {
-        parameters
-            .whole_number(name, least)
-            .map_err(|cause| Problem::invalid(name, format_args!("it {cause}")))
+    let number = |name, min| {
+        parameters.whole_number(name, min).map_err(|cause| Problem::invalid(name, format_args!("it {cause}")))
     };
     query.limit = number("limit", 1)?.unwrap_or(query.limit).min(limits.page_size);
     query.offset = number("offset", 0)?.unwrap_or(0);
     let is_live = parameters
         .get("live")
-        .map_or(Some(true), switch)
+        .map_or(Some(true), parse_bool)
         .ok_or_else(|| Problem::invalid("live", "it must be true or false"))?;
     Ok((query, is_live))
 }

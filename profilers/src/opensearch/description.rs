@@ -7,6 +7,13 @@ use super::{DESCRIPTION_PATH, DESCRIPTION_TYPE, PATH};
 use crate::Site;
 use isobroker_model::formats::{Interface, Offer};
 
+// The OpenSearch standard sets these limits.
+const MAX_SHORT_NAME_CHARS: usize = 16;
+const MAX_LONG_NAME_CHARS: usize = 48;
+const MAX_DESCRIPTION_CHARS: usize = 1024;
+const MAX_TAGS_CHARS: usize = 256;
+const MAX_ATTRIBUTION_CHARS: usize = 256;
+
 const NAMESPACES: [(&str, &str); 5] = [
     ("xmlns", ns::OPENSEARCH),
     ("xmlns:geo", "http://a9.com/-/opensearch/extensions/geo/1.0/"),
@@ -17,16 +24,15 @@ const NAMESPACES: [(&str, &str); 5] = [
 
 pub(super) fn write(site: &Site, base: &str) -> String {
     let service = &site.service;
-    // The standard limits the length of these.
-    let cut = |text: &str, most: usize| text.chars().take(most).collect::<String>();
+    let cut = |text: &str, max: usize| text.chars().take(max).collect::<String>();
     let mut xml = XmlWriter::document().indented();
     NAMESPACES
         .into_iter()
         .fold(xml.tag("OpenSearchDescription"), |tag, (name, uri)| tag.attr(name, uri))
         .with(|xml| {
-            xml.tag("ShortName").text(cut(&service.title, 16).trim_end());
-            xml.tag("LongName").text(cut(&service.title, 48));
-            xml.tag("Description").text(cut(&service.summary, 1024));
+            xml.tag("ShortName").text(cut(&service.title, MAX_SHORT_NAME_CHARS).trim_end());
+            xml.tag("LongName").text(cut(&service.title, MAX_LONG_NAME_CHARS));
+            xml.tag("Description").text(cut(&service.summary, MAX_DESCRIPTION_CHARS));
             xml.tag("Tags").text(cut(
                 &["catalogue".to_owned()]
                     .iter()
@@ -34,7 +40,7 @@ pub(super) fn write(site: &Site, base: &str) -> String {
                     .cloned()
                     .collect::<Vec<_>>()
                     .join(" "),
-                256,
+                MAX_TAGS_CHARS,
             ));
             xml.each("Contact", &service.contact_email);
             let placeholders: String =
@@ -51,7 +57,10 @@ pub(super) fn write(site: &Site, base: &str) -> String {
                 .attr("template", format_args!("{base}{DESCRIPTION_PATH}"))
                 .empty();
             xml.tag("Query").attr("role", "example").attr("geo:box", "-180,-90,180,90").empty();
-            xml.each("Attribution", service.organisation.as_deref().map(|name| cut(name, 256)));
+            xml.each(
+                "Attribution",
+                service.organisation.as_deref().map(|name| cut(name, MAX_ATTRIBUTION_CHARS)),
+            );
             xml.tag("SyndicationRight").text("open");
             xml.tag("Language").text("*");
             xml.tag("InputEncoding").text("UTF-8");

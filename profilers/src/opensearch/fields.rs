@@ -1,11 +1,11 @@
-//! The parameters that name values of a property. Several values of one are alternatives.
+//! The parameters that filter by the value of a property. Several values of one parameter are combined with OR.
 
 use isobroker_model::query::{Comparison, Filter, FilterError, Pattern, Property, Wildcards};
 
 use super::search::{BadParameter, wrong};
 use crate::parameters::Parameters;
 
-/// Each with whether commas part its values.
+/// Each parameter's name, its property, and whether its value is a comma-separated list.
 pub(super) const FIELDS: [(&str, Property, bool); 12] = [
     ("source", Property::Source, true),
     ("type", Property::Type, true),
@@ -29,7 +29,7 @@ fn filter(property: Property, value: &str) -> Result<Filter, FilterError> {
         }
         Property::OrganisationName => match value.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
             Some(whole) => equal(whole),
-            // A control character is the one wildcard that no name holds.
+            // The wildcard is a control character, because no name contains one.
             None => Filter::like(
                 property,
                 Pattern::new(&format!("\0{value}\0"), Wildcards { any: Some('\0'), ..Wildcards::NONE }),
@@ -39,7 +39,7 @@ fn filter(property: Property, value: &str) -> Result<Filter, FilterError> {
     }
 }
 
-pub(super) fn filters(parameters: &Parameters, most_values: usize) -> Result<Vec<Filter>, BadParameter> {
+pub(super) fn filters(parameters: &Parameters, max_values: usize) -> Result<Vec<Filter>, BadParameter> {
     let mut groups = Vec::new();
     for spellings in FIELDS.chunk_by(|a, b| a.1 == b.1) {
         let (name, property, is_list) = spellings[0];
@@ -47,8 +47,8 @@ pub(super) fn filters(parameters: &Parameters, most_values: usize) -> Result<Vec
         let values = written.flat_map(|list| list.split(move |it| is_list && it == ',')).map(str::trim);
         let group = values.filter(|value| !value.is_empty()).map(|value| filter(property, value));
         let group = group.collect::<Result<Vec<_>, _>>().map_err(|cause| wrong(name, cause))?;
-        if group.len() > most_values {
-            return Err(wrong(name, FilterError::TooManyTerms(most_values)));
+        if group.len() > max_values {
+            return Err(wrong(name, FilterError::TooManyTerms(max_values)));
         }
         groups.push(group);
     }

@@ -15,7 +15,7 @@ use axum::routing::get;
 use isobroker_model::seams::CatalogError;
 pub(crate) use search::{BadParameter, Search};
 
-use crate::http::{LIGHT_PAGE, LIGHT_REQUEST_BYTES, compute, failure, reply};
+use crate::http::{SMALL_PAGE_SIZE, SMALL_REQUEST_BYTES, catalog_error_response, compute, reply};
 use crate::parameters::Parameters;
 use crate::{Endpoint, Profiler, Site};
 
@@ -50,11 +50,13 @@ async fn search(State(site): State<Arc<Site>>, RawQuery(query): RawQuery, header
     let query = query.unwrap_or_default();
     let limits = site.limits;
     let thesaurus = Arc::clone(&site.thesaurus);
-    let read = compute(query.len() > LIGHT_REQUEST_BYTES, move || {
+    let read = compute(query.len() > SMALL_REQUEST_BYTES, move || {
         Search::read(Parameters::parse(query.as_bytes()), limits, &thesaurus)
     });
     match read.await {
-        Ok(search) => answer(&site, search, &headers).await.unwrap_or_else(|error| failure(&error)),
+        Ok(search) => {
+            answer(&site, search, &headers).await.unwrap_or_else(|error| catalog_error_response(&error))
+        }
         Err(error) => reply(StatusCode::BAD_REQUEST, "text/plain", format!("{error}\n")),
     }
 }
@@ -67,5 +69,6 @@ pub(crate) async fn answer(
     let base = site.base_url.of(request);
     let page = search.run(site, request).await?;
     let info = site.list_info(search.offer.format, &base, &page.entries).await?;
-    Ok(compute(page.entries.len() > LIGHT_PAGE, move || results::reply(info, &base, &search, &page)).await)
+    Ok(compute(page.entries.len() > SMALL_PAGE_SIZE, move || results::reply(info, &base, &search, &page))
+        .await)
 }

@@ -11,8 +11,8 @@ use isobroker_model::xml::ns;
 use super::search::Search;
 use super::{DESCRIPTION_PATH, DESCRIPTION_TYPE, PATH};
 
-/// Proxies refuse long headers; with a large geometry, the links to other pages would be one.
-const LONGEST_LINK_HEADER: usize = 3000;
+/// Proxies reject long headers. With a large geometry, the pagination links would be too long.
+const MAX_LINK_HEADER_BYTES: usize = 3000;
 
 pub(super) fn reply(mut info: ListInfo, base: &str, search: &Search, page: &Page) -> Response {
     let Offer { format, media_type, .. } = search.offer;
@@ -49,7 +49,9 @@ pub(super) fn reply(mut info: ListInfo, base: &str, search: &Search, page: &Page
     let mut response = crate::http::reply(StatusCode::OK, media_type, body + &list.finish());
     let headers = response.headers_mut();
     headers.extend(crate::live::headers(&page.live));
-    counts.into_iter().for_each(|(name, count)| drop(headers.insert(name, count.into())));
+    for (name, count) in counts {
+        headers.insert(name, count.into());
+    }
     let header_of = |wanted: fn(&&WebLink) -> bool| {
         links
             .iter()
@@ -58,9 +60,11 @@ pub(super) fn reply(mut info: ListInfo, base: &str, search: &Search, page: &Page
             .collect::<Vec<_>>()
             .join(", ")
     };
-    let all = Some(header_of(|_| true)).filter(|all| all.len() <= LONGEST_LINK_HEADER);
+    let all = Some(header_of(|_| true)).filter(|all| all.len() <= MAX_LINK_HEADER_BYTES);
     let link = all.unwrap_or_else(|| header_of(|link| matches!(link.rel, "next" | "search")));
-    headers.extend(HeaderValue::try_from(link).ok().map(|link| (header::LINK, link)));
+    if let Ok(link) = HeaderValue::try_from(link) {
+        headers.insert(header::LINK, link);
+    }
     response
 }
 

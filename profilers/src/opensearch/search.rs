@@ -11,10 +11,11 @@ use isobroker_model::{BoundingBox, Date, Footprint, Limits, Period, Shape};
 use isobroker_model::{Thesaurus, Widening};
 
 use super::fields;
-use crate::parameters::{Parameters, switch};
+use crate::parameters::{Parameters, parse_bool};
 use crate::{Site, live};
 
-/// A parameter: its name, its place in a template, and what it means.
+const MAX_RADIUS_METRES: f64 = 1e8;
+/// Each parameter's name, its placeholder in a URL template, and its description.
 pub(super) const PARAMETERS: [(&str, &str, &str); 28] = [
     ("q", "searchTerms", "Words that must all occur; double quotes make a phrase"),
     ("bbox", "geo:box", "west,south,east,north in degrees"),
@@ -54,7 +55,7 @@ pub(super) const PARAMETERS: [(&str, &str, &str); 28] = [
     ("count", "count", "How many results"),
 ];
 pub(super) const RELATIONS: [&str; 5] = ["intersects", "contains", "disjoint", "within", "covers"];
-/// Other spellings, and what clients add of their own accord.
+/// Alternative names, and parameters that clients add automatically.
 const ALSO_KNOWN: [&str; 10] = [
     "format",
     "startPage",
@@ -97,7 +98,7 @@ impl Search {
         limits: Limits,
         thesaurus: &Thesaurus,
     ) -> Result<Self, BadParameter> {
-        // A client may leave the optional parts of a template as they stand.
+        // A client may leave the optional placeholders of a template unfilled.
         parameters
             .retain(|_, value| !(value.is_empty() || (value.starts_with('{') && value.ends_with("?}"))));
         check_names(&parameters)?;
@@ -118,7 +119,7 @@ impl Search {
         let flag = |name, default| {
             parameters
                 .get(name)
-                .map_or(Some(default), switch)
+                .map_or(Some(default), parse_bool)
                 .ok_or_else(|| bad(name, "must be true or false"))
         };
         let folds = flag("fold", false)?;
@@ -138,7 +139,6 @@ impl Search {
     }
 }
 
-/// A misspelt name would otherwise quietly widen the search.
 /// The format that is requested by its name or its media type, or else the default.
 fn offer(requested: Option<&str>) -> Result<Offer, BadParameter> {
     let offers = Interface::OpenSearch.offers();
@@ -154,6 +154,7 @@ fn offer(requested: Option<&str>) -> Result<Offer, BadParameter> {
     })
 }
 
+/// Rejects unknown parameters. A misspelt name would otherwise silently widen the search.
 fn check_names(parameters: &Parameters) -> Result<(), BadParameter> {
     let known = || PARAMETERS.iter().map(|(name, ..)| *name);
     let is_known = |name: &&str| {
@@ -171,7 +172,7 @@ fn check_names(parameters: &Parameters) -> Result<(), BadParameter> {
     }
 }
 
-/// So would a second value that is not used.
+/// Rejects a second, different value for a single-valued parameter. It would otherwise be silently ignored.
 fn check_repeats(parameters: &Parameters) -> Result<(), BadParameter> {
     let mut names = PARAMETERS.iter().map(|(name, ..)| *name).chain(["format", "startPage", "sortby"]);
     let is_ambiguous = |name: &&str| {
@@ -183,14 +184,14 @@ fn check_repeats(parameters: &Parameters) -> Result<(), BadParameter> {
     names.find(is_ambiguous).map_or(Ok(()), |name| Err(bad(name, "is given twice")))
 }
 
-fn whole_number(parameters: &Parameters, name: &str, least: usize) -> Result<Option<usize>, BadParameter> {
-    parameters.whole_number(name, least).map_err(|problem| bad(name, problem))
+fn whole_number(parameters: &Parameters, name: &str, min: usize) -> Result<Option<usize>, BadParameter> {
+    parameters.whole_number(name, min).map_err(|problem| bad(name, problem))
 }
 
 fn widening(parameters: &Parameters) -> Result<Widening, BadParameter> {
     let mut widening = Widening::default();
     for word in parameters.list("expand") {
-        match (switch(&word), word.to_ascii_lowercase().trim_end_matches('s')) {
+        match (parse_bool(&word), word.to_ascii_lowercase().trim_end_matches('s')) {
             (Some(all), _) => widening = Widening { synonyms: all, translations: all, narrower: all },
             (_, "synonym") => widening.synonyms = true,
             (_, "translation") => widening.translations = true,
@@ -219,13 +220,12 @@ fn words(
 }
 
 fn area(parameters: &Parameters, limits: Limits) -> Result<Vec<Filter>, BadParameter> {
-    let number = |name: &str, least: f64, most: f64| {
-        let parse = |written: &str| written.parse().ok().filter(|number| (least..=most).contains(number));
+    let number = |name: &str, min: f64, max: f64| {
+        let parse = |written: &str| written.parse().ok().filter(|number| (min..=max).contains(number));
         parameters
             .get(name)
             .map(|written| {
-                parse(written)
-                    .ok_or_else(|| bad(name, format_args!("must be a number from {least} to {most}")))
+                parse(written).ok_or_else(|| bad(name, format_args!("must be a number from {min} to {max}")))
             })
             .transpose()
     };
@@ -236,7 +236,7 @@ fn area(parameters: &Parameters, limits: Limits) -> Result<Vec<Filter>, BadParam
     if let Some(name) = parameters.get("place") {
         let area = Gazetteer::built_in()
             .area(name)
-            .ok_or_else(|| bad("place", "is no city, US state or country that is known here; give a bbox"))?;
+            .ok_or_else(|| bad("place", "is not a known city, US state or country; give a bbox"))?;
         areas.push(("place", area.into()));
     }
     if let Some(written) = parameters.get("geometry") {
@@ -252,11 +252,11 @@ fn area(parameters: &Parameters, limits: Limits) -> Result<Vec<Filter>, BadParam
         (Some(longitude), Some(latitude)) => {
             areas.push(("lat", vec![Shape::Point([longitude, latitude])].into()))
         }
-        (Some(_), None) => return Err(bad("lat", "is needed beside `lon`")),
-        (None, Some(_)) => return Err(bad("lon", "is needed beside `lat`")),
+        (Some(_), None) => return Err(bad("lat", "is required with `lon`")),
+        (None, Some(_)) => return Err(bad("lon", "is required with `lat`")),
         (None, None) => {}
     }
-    let radius = number("radius", 0.0, 1e8)?;
+    let radius = number("radius", 0.0, MAX_RADIUS_METRES)?;
     if radius.is_some() && areas.iter().all(|(name, _)| *name == "bbox") {
         return Err(bad("radius", "needs `lat` and `lon`, or `geometry`"));
     }
@@ -265,7 +265,7 @@ fn area(parameters: &Parameters, limits: Limits) -> Result<Vec<Filter>, BadParam
         let test = match (relation.as_str(), radius.filter(|_| name != "bbox")) {
             ("intersects" | "overlaps" | "disjoint", None) => SpatialRelation::Intersects,
             ("intersects" | "overlaps" | "disjoint", Some(metres)) => SpatialRelation::Near(metres),
-            // In the Geo extension it is the area that contains the record.
+            // In the Geo extension, `contains` means that the search area contains the record.
             ("contains" | "within", None) => SpatialRelation::Within,
             ("contains" | "within", Some(metres)) => SpatialRelation::WhollyNear(metres),
             (_, None) => SpatialRelation::Contains,
@@ -292,11 +292,14 @@ fn period(parameters: &Parameters) -> Result<Vec<Filter>, BadParameter> {
             .map(|written| parse(written).ok_or_else(wrong))
             .transpose()
     };
-    match Period::new(date("start")?, date("end")?) {
-        period if period == Period::default() => Ok(Vec::new()),
-        period if period.first_ms() > period.last_ms() => Err(bad("start", "is after `end`")),
-        period => Ok(vec![Filter::overlapping(period)]),
+    let period = Period::new(date("start")?, date("end")?);
+    if period == Period::default() {
+        return Ok(Vec::new());
     }
+    if period.first_ms() > period.last_ms() {
+        return Err(bad("start", "is after `end`"));
+    }
+    Ok(vec![Filter::overlapping(period)])
 }
 
 /// `title,-modified`, or `title:asc,modified:desc`.

@@ -14,7 +14,7 @@ use maud::{Markup, html};
 use subtle::ConstantTimeEq;
 
 use super::sources::{self, PATH};
-use super::{Answer, Visit};
+use super::{HandlerResult, RequestContext};
 use crate::admin::status_of;
 use crate::http::read_body;
 use crate::parameters::Parameters;
@@ -28,9 +28,9 @@ pub(super) struct Session {
 }
 
 impl Session {
-    pub(super) fn of(visit: &Visit) -> Option<Self> {
-        let admin = visit.site.admin.as_ref()?;
-        let cookies = visit.headers.get_all(header::COOKIE).iter().filter_map(|value| value.to_str().ok());
+    pub(super) fn of(context: &RequestContext) -> Option<Self> {
+        let admin = context.site.admin.as_ref()?;
+        let cookies = context.headers.get_all(header::COOKIE).iter().filter_map(|value| value.to_str().ok());
         cookies.flat_map(|list| list.split(';')).find_map(|cookie| {
             let (end, signature) = cookie.trim().strip_prefix(COOKIE)?.strip_prefix('=')?.split_once('.')?;
             end.parse().ok().filter(|end: &i64| *end > Timestamp::now().as_second())?;
@@ -39,15 +39,15 @@ impl Session {
         })
     }
 
-    fn form(&self, visit: &Visit, fields: Markup) -> Markup {
+    fn form(&self, context: &RequestContext, fields: Markup) -> Markup {
         html! {
-            form.row method="post" action=(visit.page("").local(PATH)) { input type="hidden" name="key" value=(self.form_key); (fields) }
+            form.row method="post" action=(context.page("").local(PATH)) { input type="hidden" name="key" value=(self.form_key); (fields) }
         }
     }
 
-    pub(super) fn harvest_form(&self, visit: &Visit, source: &str, is_running: bool) -> Markup {
+    pub(super) fn harvest_form(&self, context: &RequestContext, source: &str, is_running: bool) -> Markup {
         self.form(
-            visit,
+            context,
             html! {
                 input type="hidden" name="name" value=(source);
                 @if is_running { button name="do" value="cancel" { "Cancel the harvest" } } @else {
@@ -59,21 +59,21 @@ impl Session {
     }
 }
 
-/// `typed` is the address of a source that was refused.
-pub(super) fn panel(visit: &Visit, session: Option<&Session>, typed: &str) -> Markup {
+/// `typed` is the URL of a source that was rejected. It is shown again in the form.
+pub(super) fn panel(context: &RequestContext, session: Option<&Session>, typed: &str) -> Markup {
     html! {
         @if let Some(session) = session {
             h2 #admin { "Add a source" }
             p.quiet { "Paste the address of a catalogue, a service or a web folder. Its type is found out, and a harvest starts." }
-            (session.form(visit, html! {
+            (session.form(context, html! {
                 label.grows { "Address" input type="url" name="url" value=(typed) required placeholder="https://example.org/csw"; }
                 label { "Name (optional)" input name="name" size="14"; }
                 button.primary name="do" value="add" { "Add" }
             }))
-            (session.form(visit, html! { button name="do" value="sign-out" { "Sign out" } }))
-        } @else if visit.site.admin.is_some() {
+            (session.form(context, html! { button name="do" value="sign-out" { "Sign out" } }))
+        } @else if context.site.admin.is_some() {
             h2 #admin { "For the operator" }
-            form.row method="post" action=(visit.page("").local(PATH)) {
+            form.row method="post" action=(context.page("").local(PATH)) {
                 label { "Admin token" input type="password" name="token" required autocomplete="current-password"; }
                 button name="do" value="sign-in" { "Sign in" }
             }
@@ -81,25 +81,25 @@ pub(super) fn panel(visit: &Visit, session: Option<&Session>, typed: &str) -> Ma
     }
 }
 
-pub(super) async fn submit(visit: Visit, body: Body) -> Answer {
-    let Some(admin) = &visit.site.admin else {
-        return Err(visit.stop(
+pub(super) async fn submit(context: RequestContext, body: Body) -> HandlerResult {
+    let Some(admin) = &context.site.admin else {
+        return Err(context.error_page(
             StatusCode::NOT_FOUND,
             "Not found",
             "Nothing can be changed here, since no admin token is set.",
         ));
     };
-    let body = read_body(body, visit.site.limits).await;
-    let form = Parameters::parse(
-        &body.map_err(|error| visit.stop(error.status(), "The form cannot be read", &error.to_string()))?,
-    );
+    let body = read_body(body, context.site.limits).await;
+    let form = Parameters::parse(&body.map_err(|error| {
+        context.error_page(error.status(), "The form cannot be read", &error.to_string())
+    })?);
     let field = |name| form.get(name).unwrap_or_default();
     let refused =
-        async |status, problem: &str| sources::overview(&visit, status, Some(problem), field("url")).await;
-    let go_to = |path: &str| Redirect::to(&visit.page("").local(path));
+        async |status, problem: &str| sources::overview(&context, status, Some(problem), field("url")).await;
+    let go_to = |path: &str| Redirect::to(&context.page("").local(path));
     let with_cookie = |value: &str, seconds: i64| {
-        let secure = if visit.base.starts_with("https:") { "; Secure" } else { "" };
-        let path = visit.page("").local(PATH);
+        let secure = if context.base.starts_with("https:") { "; Secure" } else { "" };
+        let path = context.page("").local(PATH);
         let cookie =
             format!("{COOKIE}={value}; Path={path}; Max-Age={seconds}; HttpOnly; SameSite=Strict{secure}");
         Ok(([(header::SET_COOKIE, cookie)], go_to(PATH)).into_response())
@@ -115,7 +115,7 @@ pub(super) async fn submit(visit: Visit, body: Body) -> Answer {
         );
     }
     let session =
-        Session::of(&visit).filter(|it| it.form_key.as_bytes().ct_eq(field("key").as_bytes()).into());
+        Session::of(&context).filter(|it| it.form_key.as_bytes().ct_eq(field("key").as_bytes()).into());
     let Some(Session { operator, .. }) = session else {
         return refused(
             StatusCode::FORBIDDEN,

@@ -4,11 +4,11 @@ use axum::http::StatusCode;
 use axum::response::Response;
 use maud::html;
 
-use super::Visit;
+use super::RequestContext;
 use crate::Endpoint;
 
-pub(super) fn page(visit: &Visit, endpoints: &[Endpoint]) -> Response {
-    let base = &visit.base;
+pub(super) fn page(context: &RequestContext, endpoints: &[Endpoint]) -> Response {
+    let base = &context.base;
     let address = |path: &str| html! { code { (base) (path) } };
     let content = html! {
         h1 { "Connect" }
@@ -16,10 +16,10 @@ pub(super) fn page(visit: &Visit, endpoints: &[Endpoint]) -> Response {
         dl.endpoints {
             @for endpoint in endpoints { dt { (endpoint.name) } dd { a href={ (base) (endpoint.example) } rel="nofollow" { code { (endpoint.example) } } } }
         }
-        @if !visit.site.views.is_empty() {
+        @if !context.site.views.is_empty() {
             h2 { "Views" }
             p { "Each view is a part of this catalogue, with all the interfaces below its own address." }
-            ul { @for view in &visit.site.views { li { a href={ (base) (view.path()) "/" } { (view.title.as_ref().unwrap_or(&view.name)) } } } }
+            ul { @for view in &context.site.views { li { a href={ (base) (view.path()) "/" } { (view.title.as_ref().unwrap_or(&view.name)) } } } }
         }
         h2 { "QGIS" }
         ol {
@@ -42,5 +42,5 @@ pub(super) fn page(visit: &Visit, endpoints: &[Endpoint]) -> Response {
         p { "The address of any search here works with " code { "&format=csv" } ", " code { "geojson" } ", " code { "bibtex" } " or " code { "cerif" } " added." }
         pre { "curl '" (base) "/?q=water&bbox=5,45,15,55&format=geojson'" }
     };
-    visit.page("Connect").in_section("/connect").reply(StatusCode::OK, html! {}, content)
+    context.page("Connect").in_section("/connect").reply(StatusCode::OK, html! {}, content)
 }

@@ -7,9 +7,9 @@ use isobroker_model::formats::rdf::{Kind, Uris};
 use isobroker_model::seams::Entry;
 use isobroker_model::{Licence, Record};
 
-use super::Answer;
-use super::inquiry::Inquiry;
-use crate::html::words::makers;
+use super::HandlerResult;
+use super::search_state::SearchState;
+use crate::html::words::creator_names;
 use crate::http::{compute, reply};
 use crate::{live, opensearch};
 
@@ -40,14 +40,14 @@ const COLUMNS: [&str; 18] = [
     "north",
 ];
 /// A spreadsheet's cell holds 32,767 characters.
-const LONGEST_CELL: usize = 32_000;
+const MAX_CELL_BYTES: usize = 32_000;
 
-pub(super) async fn file(inquiry: &Inquiry<'_>, order: &str) -> Answer {
-    let visit = inquiry.visit;
-    let site = &*inquiry.visit.site;
-    let is_csv = inquiry.parameters.get("format").is_some_and(|format| format.eq_ignore_ascii_case("csv"));
+pub(super) async fn file(state: &SearchState<'_>, order: &str) -> HandlerResult {
+    let context = state.context;
+    let site = &*state.context.site;
+    let is_csv = state.parameters.get("format").is_some_and(|format| format.eq_ignore_ascii_case("csv"));
     let defaults = [("count", &*site.limits.page_size.to_string()), ("sort", order)];
-    let mut search = inquiry.read(if is_csv { &["format"] } else { &[] }, &defaults).await?;
+    let mut search = state.read(if is_csv { &["format"] } else { &[] }, &defaults).await?;
     let format = search.offer.format;
     let extension = if is_csv {
         "csv"
@@ -57,21 +57,21 @@ pub(super) async fn file(inquiry: &Inquiry<'_>, order: &str) -> Answer {
         format.extension()
     };
     let response = if is_csv {
-        let found = search.run(site, &visit.headers).await.map_err(|error| visit.failed(&error))?;
-        let uris = Uris::below(&visit.base);
+        let found = search.run(site, &context.headers).await.map_err(|error| context.failed(&error))?;
+        let uris = Uris::below(&context.base);
         let missing = live::headers(&found.live);
         let table = compute(true, move || table(&found.entries, &uris)).await;
         (missing, [("x-total-count", found.total)], reply(StatusCode::OK, "text/csv", table)).into_response()
     } else {
-        opensearch::answer(site, search, &visit.headers).await.map_err(|error| visit.failed(&error))?
+        opensearch::answer(site, search, &context.headers).await.map_err(|error| context.failed(&error))?
     };
     let disposition = format!("attachment; filename=\"records.{extension}\"");
     Ok(([(header::CONTENT_DISPOSITION, disposition)], response).into_response())
 }
 
-/// Text that a spreadsheet would take for a formula gets an apostrophe in front.
-fn inert(text: &str) -> String {
-    let text = text[..text.floor_char_boundary(LONGEST_CELL)]
+/// Prevents formula injection: text that a spreadsheet would read as a formula gets a leading apostrophe.
+fn escape_cell(text: &str) -> String {
+    let text = text[..text.floor_char_boundary(MAX_CELL_BYTES)]
         .trim_matches(|it: char| it.is_whitespace() || it.is_control());
     let is_formula = text.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
     format!("{}{text}", if is_formula { "'" } else { "" })
@@ -88,7 +88,7 @@ fn row(record: &Record, uris: &Uris) -> impl Iterator<Item = String> {
         joined(record.title.original()),
         joined(record.resource_type.as_ref().map(|kind| kind.code())),
         date(record.reference_date()),
-        joined(makers(record)),
+        joined(creator_names(record)),
         joined(record.summary.original()),
         joined(record.keywords.iter().map(|keyword| keyword.text.as_str())),
         date(period.start),
@@ -104,15 +104,15 @@ fn row(record: &Record, uris: &Uris) -> impl Iterator<Item = String> {
         .bounds()
         .first()
         .map(|it| [it.west, it.south, it.east, it.north].map(|it| it.to_string()));
-    texts.into_iter().map(|text| inert(&text)).chain(edges.unwrap_or_default())
+    texts.into_iter().map(|text| escape_cell(&text)).chain(edges.unwrap_or_default())
 }
 
 fn table(entries: &[Entry], uris: &Uris) -> String {
-    // Excel needs the mark to read UTF-8. Quotes keep a cell whole where a semicolon is the separator.
+    // Excel needs the byte order mark to read UTF-8. Quotes keep a cell whole in locales that separate by semicolons.
     let mut builder = csv::WriterBuilder::new();
     builder.quote_style(csv::QuoteStyle::NonNumeric).terminator(csv::Terminator::CRLF);
     let mut writer = builder.from_writer(Vec::from("\u{feff}"));
-    // Writing rows of one length to memory cannot fail.
+    // Writing rows of equal length to memory cannot fail.
     _ = writer.write_record(COLUMNS);
     entries.iter().for_each(|entry| _ = writer.write_record(row(&entry.record, uris)));
     String::from_utf8(writer.into_inner().unwrap_or_default()).unwrap_or_default()

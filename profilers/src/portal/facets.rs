@@ -1,12 +1,12 @@
-//! Lists of values with their counts. Values of one list widen a search; those of different lists narrow it.
+//! Facets: lists of values with counts. Values of one facet are combined with OR, and different facets with AND.
 
 use isobroker_model::ResourceType;
 use isobroker_model::query::{FacetRequest, Property};
 use isobroker_model::seams::{FacetValue, Page};
 use maud::{Markup, html};
 
-use super::Stop;
-use super::inquiry::Inquiry;
+use super::EarlyResponse;
+use super::search_state::SearchState;
 use crate::html::words::{code_in_words, number};
 use crate::opensearch::Search;
 
@@ -15,7 +15,7 @@ pub(super) struct Facet {
     pub(super) parameter: &'static str,
     pub(super) heading: &'static str,
     pub(super) property: Property,
-    pub(super) most: usize,
+    pub(super) max: usize,
 }
 
 impl Facet {
@@ -45,17 +45,17 @@ impl Facet {
         Self::LACKS,
     ];
 
-    const fn new(parameter: &'static str, heading: &'static str, property: Property, most: usize) -> Self {
-        Self { parameter, heading, property, most }
+    const fn new(parameter: &'static str, heading: &'static str, property: Property, max: usize) -> Self {
+        Self { parameter, heading, property, max }
     }
 
     fn request(&self) -> FacetRequest {
-        let mut request = FacetRequest::new(self.property, self.most);
+        let mut request = FacetRequest::new(self.property, self.max);
         request.ignores_case = true;
         request
     }
 
-    /// What the parameter says for a value. Without quotes, it would take any organisation with that in its name.
+    /// The parameter value that selects `value`. An organisation is quoted, or it would match as a substring.
     pub(super) fn written(&self, value: &str) -> String {
         if self.property == Property::OrganisationName { format!("\"{value}\"") } else { value.to_owned() }
     }
@@ -87,7 +87,7 @@ impl Counts {
     fn listed(&self, facet: &Facet) -> Vec<&FacetValue> {
         let mut values: Vec<_> = self.of(facet.property).iter().collect();
         match facet.property {
-            // The others are a record's own words for its type.
+            // Drop the values that are a record's own free-text name for its type.
             Property::Type => values.retain(|it| {
                 let kind = ResourceType::parse(&it.value);
                 kind.is_listed() && kind.code().eq_ignore_ascii_case(&it.value)
@@ -104,22 +104,27 @@ impl Counts {
     }
 }
 
-impl Inquiry<'_> {
-    /// Runs a search, and counts. A facet with a choice is counted without it, to show what else there is.
-    pub(super) async fn run(&self, search: &mut Search, facets: &[Facet]) -> Result<(Page, Counts), Stop> {
-        let visit = self.visit;
-        let site = &*self.visit.site;
+impl SearchState<'_> {
+    /// Runs a search and counts the facets. A facet with a selection is counted without it, to show the alternatives.
+    pub(super) async fn run(
+        &self,
+        search: &mut Search,
+        facets: &[Facet],
+    ) -> Result<(Page, Counts), EarlyResponse> {
+        let context = self.context;
+        let site = &*self.context.site;
         search.query.facets = facets.iter().map(Facet::request).collect();
         search.query.with_originals = false;
-        let mut page = search.run(site, &visit.headers).await.map_err(|error| visit.failed(&error))?;
+        let mut page = search.run(site, &context.headers).await.map_err(|error| context.failed(&error))?;
         let mut counts: Vec<_> = page.facets.drain(..).map(|facet| (facet.property, facet.values)).collect();
         for (facet, (_, values)) in facets.iter().zip(&mut counts) {
             if self.parameters.get(facet.parameter).is_some() {
                 let mut wider = self.read(&[facet.parameter, "format", "live"], &[("live", "false")]).await?;
                 wider.query.limit = 0;
                 wider.query.facets = vec![facet.request()];
-                let wider = wider.run(site, &visit.headers).await.map_err(|error| visit.failed(&error))?;
-                // The chosen values keep their counts, which take in the live sources.
+                let wider =
+                    wider.run(site, &context.headers).await.map_err(|error| context.failed(&error))?;
+                // The selected values keep their counts, which include the live sources.
                 values.retain(|it| self.has(facet.parameter, &facet.written(&it.value)));
                 let others = wider.facets.into_iter().flat_map(|facet| facet.values);
                 values.extend(others.filter(|it| !self.has(facet.parameter, &facet.written(&it.value))));
@@ -129,7 +134,7 @@ impl Inquiry<'_> {
         Ok((page, Counts(counts)))
     }
 
-    /// A facet's list. What is past `shown` is folded away, unless it is chosen.
+    /// Renders a facet's list. Values after the first `shown` are collapsed, unless they are selected.
     pub(super) fn facet(&self, facet: &Facet, counts: &Counts, shown: usize) -> Markup {
         let values = counts.listed(facet).into_iter().enumerate();
         let is_chosen = |value: &FacetValue| self.has(facet.parameter, &facet.written(&value.value));
@@ -138,7 +143,7 @@ impl Inquiry<'_> {
             html! {
                 ul {
                     @for (_, value) in values { li {
-                        a href=(self.toggled(facet.parameter, &facet.written(&value.value))) rel="nofollow" aria-current=[is_chosen(value).then_some("true")] {
+                        a href=(self.url_toggling(facet.parameter, &facet.written(&value.value))) rel="nofollow" aria-current=[is_chosen(value).then_some("true")] {
                             span.value { (facet.label(&value.value)) } " " span.count { (number(value.count)) }
                         }
                     } }

@@ -9,10 +9,10 @@ use isobroker_model::query::{Filter, stems};
 use maud::{Markup, html};
 
 const EXCERPT_BYTES: usize = 300;
-/// What an excerpt keeps before its first match.
+/// How much text an excerpt keeps before its first match.
 const LEAD_BYTES: usize = 60;
-/// Stemming every word would be slow, and forms of a word start alike.
-const SHARED_START: usize = 3;
+/// Stemming every word would be slow, so a word is stemmed only if this many leading bytes match a search word.
+const COMMON_PREFIX_BYTES: usize = 3;
 
 /// A word's stem in each language.
 type Stems<'a> = Vec<(&'static str, Cow<'a, str>)>;
@@ -27,7 +27,8 @@ impl<'a> Highlighter<'a> {
     fn is_wanted(&self, word: &str, language: Language) -> bool {
         let folded = fold(word);
         self.0.iter().any(|(wanted, wanted_stems)| {
-            let starts_alike = folded.bytes().take(SHARED_START).eq(wanted.bytes().take(SHARED_START));
+            let starts_alike =
+                folded.bytes().take(COMMON_PREFIX_BYTES).eq(wanted.bytes().take(COMMON_PREFIX_BYTES));
             let stem = || stems(&folded).find(|(tag, _)| *tag == language.code());
             folded == *wanted || (starts_alike && stem().is_some_and(|stem| wanted_stems.contains(&stem)))
         })
@@ -64,9 +65,9 @@ impl<'a> Highlighter<'a> {
             text[lead..found.start].find(' ').map_or(found.start, |space| lead + space + 1)
         });
         let rest = &text[start..];
-        let most = &rest[..rest.floor_char_boundary(EXCERPT_BYTES)];
-        let cut = most.rfind(' ').filter(|space| most.len() < rest.len() && *space > EXCERPT_BYTES / 2);
-        let shown = &most[..cut.unwrap_or(most.len())];
+        let max = &rest[..rest.floor_char_boundary(EXCERPT_BYTES)];
+        let cut = max.rfind(' ').filter(|space| max.len() < rest.len() && *space > EXCERPT_BYTES / 2);
+        let shown = &max[..cut.unwrap_or(max.len())];
         html! { @if start > 0 { "… " } (self.marked(shown, language)) @if shown.len() < rest.len() { " …" } }
     }
 }

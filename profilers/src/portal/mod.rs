@@ -1,4 +1,4 @@
-//! The pages for people. Those of records, persons and organisations are the Linked Data pages.
+//! The web portal. The `linked_data` module serves the pages of records, persons and organisations.
 
 mod admin_forms;
 mod connect;
@@ -7,8 +7,8 @@ mod explore;
 mod facets;
 mod highlight;
 mod histogram;
-mod inquiry;
 mod results;
+mod search_state;
 mod settings;
 mod sources;
 mod suggestions;
@@ -25,7 +25,7 @@ use isobroker_model::seams::CatalogError;
 pub use settings::PortalSettings;
 
 use crate::html::{Page, assets};
-use crate::http::{catalog_failure, refusal};
+use crate::http::{catalog_error_status, error_response};
 use crate::parameters::Parameters;
 use crate::{Endpoint, Site, negotiation};
 
@@ -36,24 +36,27 @@ pub(crate) fn routes(site: Arc<Site>, endpoints: Vec<Endpoint>) -> Router {
         .route("/explore", get(explore::page))
         .route("/sources", get(sources::all).post(admin_forms::submit))
         .route("/sources/{name}", get(sources::one))
-        .route("/connect", get(async move |visit: Visit| connect::page(&visit, &endpoints)))
+        .route("/connect", get(async move |context: RequestContext| connect::page(&context, &endpoints)))
         .with_state(site)
         .merge(assets::routes())
 }
 
-/// The reply to an address that no interface has.
+/// The response for a URL that no interface serves.
 pub(crate) fn not_found(site: &Site, request: &HeaderMap) -> Response {
     let status = StatusCode::NOT_FOUND;
     let base = site.base_url.of(request);
     match negotiation::quality(request, "text/html") {
-        (weight, 2) if weight > 0.0 => Page::new(site, &base, "Not found")
-            .refusal(status, "There is nothing at this address. A search may find it."),
-        _ => refusal(status, format_args!("There is nothing here; {base}/connect lists the interfaces.")),
+        (weight, negotiation::EXACT_MATCH) if weight > 0.0 => Page::new(site, &base, "Not found")
+            .error_response(status, "There is nothing at this address. A search may find it."),
+        _ => error_response(
+            status,
+            format_args!("There is nothing here; {base}/connect lists the interfaces."),
+        ),
     }
 }
 
-/// What every handler needs of a request.
-struct Visit {
+/// The request data that every handler needs.
+struct RequestContext {
     site: Arc<Site>,
     base: String,
     headers: HeaderMap,
@@ -61,17 +64,17 @@ struct Visit {
 }
 
 /// A page that ends a request early.
-struct Stop(Box<Response>);
+struct EarlyResponse(Box<Response>);
 
-type Answer = Result<Response, Stop>;
+type HandlerResult = Result<Response, EarlyResponse>;
 
-impl IntoResponse for Stop {
+impl IntoResponse for EarlyResponse {
     fn into_response(self) -> Response {
         *self.0
     }
 }
 
-impl FromRequestParts<Arc<Site>> for Visit {
+impl FromRequestParts<Arc<Site>> for RequestContext {
     type Rejection = std::convert::Infallible;
 
     async fn from_request_parts(parts: &mut Parts, site: &Arc<Site>) -> Result<Self, Self::Rejection> {
@@ -84,7 +87,7 @@ impl FromRequestParts<Arc<Site>> for Visit {
     }
 }
 
-impl Visit {
+impl RequestContext {
     fn parameters(&self) -> Parameters {
         Parameters::parse(self.query.as_bytes())
     }
@@ -93,12 +96,12 @@ impl Visit {
         Page::new(&self.site, &self.base, title)
     }
 
-    fn stop(&self, status: StatusCode, title: &str, text: &str) -> Stop {
-        Stop(Box::new(self.page(title).refusal(status, text)))
+    fn error_page(&self, status: StatusCode, title: &str, text: &str) -> EarlyResponse {
+        EarlyResponse(Box::new(self.page(title).error_response(status, text)))
     }
 
-    fn failed(&self, error: &CatalogError) -> Stop {
-        let (status, cause) = catalog_failure(error);
-        self.stop(status, "The search failed", &format!("Sorry: {cause}."))
+    fn failed(&self, error: &CatalogError) -> EarlyResponse {
+        let (status, cause) = catalog_error_status(error);
+        self.error_page(status, "The search failed", &format!("Sorry: {cause}."))
     }
 }

@@ -10,12 +10,12 @@ use maud::{Markup, html};
 
 use super::facets::Facet;
 use super::highlight::Highlighter;
-use super::inquiry::Inquiry;
-use super::{Answer, Visit, download, histogram};
+use super::search_state::SearchState;
+use super::{HandlerResult, RequestContext, download, histogram};
 use crate::html::Page;
 use crate::html::map::Map;
-use crate::html::words::{Reader, byline, counted};
-use crate::http::{LIGHT_PAGE, compute};
+use crate::html::words::{LanguagePreferences, byline, counted};
+use crate::http::{SMALL_PAGE_SIZE, compute};
 use crate::live;
 use crate::opensearch::Search;
 
@@ -29,7 +29,7 @@ const FACETS: [Facet; 7] = [
     Facet::YEAR,
 ];
 const VALUES_SHOWN: usize = 6;
-/// Of those that match the words.
+/// How many of the keywords that match the search words are shown.
 const KEYWORDS_SHOWN: usize = 3;
 const NEWEST: &str = "-date";
 const ORDERS: [(&str, &str); 5] = [
@@ -40,54 +40,54 @@ const ORDERS: [(&str, &str); 5] = [
     ("-modified", "Last changed"),
 ];
 
-pub(super) async fn page(visit: Visit) -> Answer {
-    let inquiry = Inquiry::new(&visit, "/");
-    let has_words = inquiry.parameters.get("q").is_some();
+pub(super) async fn page(context: RequestContext) -> HandlerResult {
+    let state = SearchState::new(&context, "/");
+    let has_words = state.parameters.get("q").is_some();
     let order =
-        inquiry.parameters.get("sort").unwrap_or(if has_words { ORDERS[0].0 } else { NEWEST }).to_owned();
-    if inquiry.parameters.get("format").is_some_and(|format| !format.eq_ignore_ascii_case("html")) {
-        return download::file(&inquiry, &order).await;
+        state.parameters.get("sort").unwrap_or(if has_words { ORDERS[0].0 } else { NEWEST }).to_owned();
+    if state.parameters.get("format").is_some_and(|format| !format.eq_ignore_ascii_case("html")) {
+        return download::file(&state, &order).await;
     }
     let mut search =
-        inquiry.read(&["format"], &[("count", &LIGHT_PAGE.to_string()), ("sort", &order)]).await?;
-    let (found, counts) = inquiry.run(&mut search, &[&FACETS[..], &[histogram::COVERED]].concat()).await?;
+        state.read(&["format"], &[("count", &SMALL_PAGE_SIZE.to_string()), ("sort", &order)]).await?;
+    let (found, counts) = state.run(&mut search, &[&FACETS[..], &[histogram::COVERED]].concat()).await?;
 
-    let is_heavy = found.entries.len() > LIGHT_PAGE;
+    let is_heavy = found.entries.len() > SMALL_PAGE_SIZE;
     let render = move || {
-        let inquiry = Inquiry::new(&visit, "/");
-        let title = match (inquiry.parameters.get("q"), inquiry.is_narrowed()) {
+        let state = SearchState::new(&context, "/");
+        let title = match (state.parameters.get("q"), state.is_narrowed()) {
             (Some(words), _) => words,
             (None, true) => "Search",
-            (None, false) => &visit.site.service.title,
+            (None, false) => &context.site.service.title,
         };
-        let page = visit.page(title).in_section("/").wide();
-        let feed = inquiry.elsewhere("/opensearch", &[("sort", "-modified"), ("count", "50")]);
+        let page = context.page(title).in_section("/").wide();
+        let feed = state.url_at("/opensearch", &[("sort", "-modified"), ("count", "50")]);
         let head = html! {
-            meta name="description" content=(visit.site.service.summary);
-            @if !inquiry.parameters.is_empty() { meta name="robots" content="noindex"; }
+            meta name="description" content=(context.site.service.summary);
+            @if !state.parameters.is_empty() { meta name="robots" content="noindex"; }
             link rel="alternate" type="application/atom+xml" title="These results" href=(feed);
         };
         let content = html! {
             div.masthead.indented {
-                @if inquiry.is_narrowed() { h1.unseen { "Search" } } @else { h1 { (title) } p.quiet { (visit.site.service.summary) } }
-                (inquiry.search_form(&page))
-                (inquiry.chips())
+                @if state.is_narrowed() { h1.unseen { "Search" } } @else { h1 { (title) } p.quiet { (context.site.service.summary) } }
+                (state.search_form(&page))
+                (state.chips())
             }
             div.finder {
                 section.results aria-labelledby="total" {
-                    (toolbar(&inquiry, &page, &found, &order, &feed))
+                    (toolbar(&state, &page, &found, &order, &feed))
                     @for remark in live::remarks(&found.live) { p.notice role="status" { (remark) } }
-                    @if found.entries.is_empty() { (nothing(&inquiry, found.total)) } @else { (list(&inquiry, &search, &found)) }
-                    (inquiry.pager(&search, found.total))
+                    @if found.entries.is_empty() { (nothing(&state, found.total)) } @else { (list(&state, &search, &found)) }
+                    (state.pager(&search, found.total))
                 }
                 section #where .beside aria-labelledby="where-heading" {
                     h2 #where-heading .unseen { "Where and when" }
-                    (area(&inquiry, &page, &found))
-                    (histogram::render(&inquiry, &page, &counts, found.total))
+                    (area(&state, &page, &found))
+                    (histogram::render(&state, &page, &counts, found.total))
                 }
                 section #filters .facets aria-labelledby="filters-heading" {
                     h2 #filters-heading .unseen { "Filters" }
-                    @for facet in &FACETS { (inquiry.facet(facet, &counts, VALUES_SHOWN)) }
+                    @for facet in &FACETS { (state.facet(facet, &counts, VALUES_SHOWN)) }
                 }
             }
         };
@@ -96,10 +96,10 @@ pub(super) async fn page(visit: Visit) -> Answer {
     Ok(compute(is_heavy, render).await)
 }
 
-fn toolbar(inquiry: &Inquiry<'_>, page: &Page<'_>, found: &Found, order: &str, feed: &str) -> Markup {
+fn toolbar(state: &SearchState<'_>, page: &Page<'_>, found: &Found, order: &str, feed: &str) -> Markup {
     let is_estimate = found.live.iter().any(|report| report.is_estimate);
-    let has_words = inquiry.parameters.get("q").is_some();
-    let most = page.site.limits.page_size as u64;
+    let has_words = state.parameters.get("q").is_some();
+    let max = page.site.limits.page_size as u64;
     html! {
         div.toolbar {
             h2 #total { @if is_estimate { "About " } (counted(found.total, "record")) }
@@ -108,15 +108,15 @@ fn toolbar(inquiry: &Inquiry<'_>, page: &Page<'_>, found: &Found, order: &str, f
                 details.menu {
                     summary { span.unseen { "Order: " } (ORDERS.iter().find(|(key, _)| *key == order).map_or(order, |(_, name)| name)) }
                     ul { @for (key, name) in &ORDERS[usize::from(!has_words)..] {
-                        li { a href=(inquiry.changed(&["sort"], &[("sort", key)])) rel="nofollow" aria-current=[(*key == order).then_some("true")] { (name) } }
+                        li { a href=(state.url_with(&["sort"], &[("sort", key)])) rel="nofollow" aria-current=[(*key == order).then_some("true")] { (name) } }
                     } }
                 }
                 details.menu {
                     summary { "Download" }
                     ul {
-                        @if found.total > most { li.quiet { "The first " (counted(most, "record")) } }
+                        @if found.total > max { li.quiet { "The first " (counted(max, "record")) } }
                         @for (name, format) in download::offers() {
-                            li { a href=(inquiry.changed(&["format", "count"], &[("format", format)])) rel="nofollow" { (name) } }
+                            li { a href=(state.url_with(&["format", "count"], &[("format", format)])) rel="nofollow" { (name) } }
                         }
                         li { a href=(feed) rel="nofollow" { "Atom feed" } }
                     }
@@ -126,19 +126,19 @@ fn toolbar(inquiry: &Inquiry<'_>, page: &Page<'_>, found: &Found, order: &str, f
     }
 }
 
-fn nothing(inquiry: &Inquiry<'_>, total: u64) -> Markup {
-    let base = &inquiry.visit.base;
-    let words = inquiry.parameters.get("q");
+fn nothing(state: &SearchState<'_>, total: u64) -> Markup {
+    let base = &state.context.base;
+    let words = state.parameters.get("q");
     html! {
         div.empty {
             @if total > 0 {
-                p { "The results end before this page. " a href=(inquiry.changed(&["count"], &[])) { "Go to the first page" } }
-            } @else if inquiry.is_narrowed() {
+                p { "The results end before this page. " a href=(state.url_with(&["count"], &[])) { "Go to the first page" } }
+            } @else if state.is_narrowed() {
                 p { strong { "No record matches." } }
                 ul {
                     @if let Some(words) = words {
                         li { "Every word must occur. Check the spelling, or use fewer." }
-                        @if inquiry.parameters.pairs().count() > 1 {
+                        @if state.parameters.pairs().count() > 1 {
                             li { a href={ (base) "/?q=" (isobroker_model::uri::encode_component(words)) } { "Search for these words without the filters" } }
                         }
                     }
@@ -152,18 +152,18 @@ fn nothing(inquiry: &Inquiry<'_>, total: u64) -> Markup {
     }
 }
 
-fn list(inquiry: &Inquiry<'_>, search: &Search, found: &Found) -> Markup {
-    let uris = Uris::below(&inquiry.visit.base);
+fn list(state: &SearchState<'_>, search: &Search, found: &Found) -> Markup {
+    let uris = Uris::below(&state.context.base);
     let highlighter = Highlighter::new(&search.query.filter);
-    let reader = Reader::new(&inquiry.visit.headers, inquiry.parameters.get("language"));
+    let languages = LanguagePreferences::new(&state.context.headers, state.parameters.get("language"));
     let result = |record: &Record| {
-        let (language, title) = reader.title(record);
+        let (language, title) = languages.title(record);
         let copies: Vec<_> =
             search.query.folded.iter().flat_map(|it| it.others(&record.identifier)).collect();
         html! {
             h3 { a href=(uris.at("page", Kind::Item, &record.identifier)) lang=[language.as_ref().map(|it| it.tag())] { (highlighter.excerpt(title, language)) } }
             p.byline { (byline(record)) }
-            @if let Some((language, summary)) = reader.version(record, &record.summary) {
+            @if let Some((language, summary)) = languages.version(record, &record.summary) {
                 p lang=[language.as_ref().map(|it| it.tag())] { (highlighter.excerpt(summary, language)) }
             }
             p.origin {
@@ -183,24 +183,24 @@ fn list(inquiry: &Inquiry<'_>, search: &Search, found: &Found) -> Markup {
     }
 }
 
-fn area(inquiry: &Inquiry<'_>, page: &Page<'_>, found: &Found) -> Markup {
-    let parameter = |name| inquiry.parameters.get(name);
+fn area(state: &SearchState<'_>, page: &Page<'_>, found: &Found) -> Markup {
+    let parameter = |name| state.parameters.get(name);
     let place = || Gazetteer::built_in().area(parameter("place")?);
     let map = Map {
         description: "Map of the areas that the results on this page cover",
         footprints: found.entries.iter().map(|entry| &entry.record.footprint).collect(),
         selection: parameter("bbox").and_then(|written| written.parse().ok()).or_else(place),
-        box_search: Some(inquiry.open_ended(&["place", "bbox"])),
+        box_search: Some(state.url_prefix(&["place", "bbox"])),
         ..Map::default()
     };
     html! {
         (map.render(page))
         details.typed {
             summary { "Type a place or a box" }
-            form.row action=(page.local(inquiry.path)) aria-label="Area" {
+            form.row action=(page.local(state.path)) aria-label="Area" {
                 label { "Place" input name="place" value=[parameter("place")] placeholder="Lisbon" size="10"; }
                 label { "Box" input name="bbox" value=[parameter("bbox")] placeholder="west,south,east,north" size="18"; }
-                (inquiry.hidden_fields(&["place", "bbox"]))
+                (state.hidden_fields(&["place", "bbox"]))
                 button { "Apply" span.unseen { " the area" } }
             }
         }

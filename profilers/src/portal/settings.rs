@@ -2,12 +2,13 @@
 
 use serde::Deserialize;
 
+/// The settings of the web portal: the `[portal]` table of the config.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct PortalSettings {
     pub(crate) tiles: Option<Tiles>,
-    /// The credit that the provider of the tiles asks for, as plain text.
+    /// The attribution that the tile provider requires, as plain text.
     pub(crate) tiles_attribution: Option<String>,
 }
 
@@ -19,8 +20,15 @@ pub(crate) struct Tiles {
     pub(crate) origin: String,
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "it must be a URL of one host with {{z}}, {{x}} and {{y}} in it, \
+     such as https://tiles.example.org/{{z}}/{{x}}/{{y}}.png"
+)]
+pub(crate) struct InvalidTileUrl;
+
 impl TryFrom<String> for Tiles {
-    type Error = &'static str;
+    type Error = InvalidTileUrl;
 
     fn try_from(written: String) -> Result<Self, Self::Error> {
         const PLACES: [&str; 3] = ["{z}", "{x}", "{y}"];
@@ -33,9 +41,7 @@ impl TryFrom<String> for Tiles {
         if origin.starts_with("http") && is_plain && PLACES.iter().all(|place| template.contains(place)) {
             Ok(Self { template, origin })
         } else {
-            Err(
-                "it must be a URL of one host with {z}, {x} and {y} in it, such as https://tiles.example.org/{z}/{x}/{y}.png",
-            )
+            Err(InvalidTileUrl)
         }
     }
 }

@@ -1,4 +1,4 @@
-//! How the sources are doing. Addresses and the texts of errors are for the holder of the admin token.
+//! The status pages of the sources. URLs and error messages are shown only to the holder of the admin token.
 
 use axum::extract::Path;
 use axum::http::{StatusCode, header};
@@ -10,15 +10,19 @@ use isobroker_model::uri::encode_component;
 use maud::{Markup, html};
 
 use super::admin_forms::{self, Session};
-use super::{Answer, Stop, Visit};
+use super::{EarlyResponse, HandlerResult, RequestContext};
 use crate::BaseUrl;
 use crate::html::words::{counted, number, relative_time};
 
 pub(super) const PATH: &str = "/sources";
 const FINDINGS_SHOWN: usize = 100;
 
-impl Visit {
-    async fn tally(&self, filter: Filter, property: Property) -> Result<Vec<FacetValue>, Stop> {
+impl RequestContext {
+    async fn facet_counts(
+        &self,
+        filter: Filter,
+        property: Property,
+    ) -> Result<Vec<FacetValue>, EarlyResponse> {
         let mut query = Query::new(filter);
         query.limit = 0;
         query.facets = vec![FacetRequest::new(property, usize::MAX)];
@@ -26,24 +30,24 @@ impl Visit {
         Ok(page.facets.into_iter().flat_map(|facet| facet.values).collect())
     }
 
-    fn unreadable(&self, error: &OperatorError) -> Stop {
+    fn unreadable(&self, error: &OperatorError) -> EarlyResponse {
         tracing::error!("{error}");
-        self.stop(
+        self.error_page(
             StatusCode::INTERNAL_SERVER_ERROR,
             "The sources cannot be read",
             "The server's log says why.",
         )
     }
 
-    async fn rows(&self) -> Result<Vec<Row>, Stop> {
+    async fn rows(&self) -> Result<Vec<Row>, EarlyResponse> {
         let states = match &self.site.overview {
             Some(overview) => overview.sources().await.map_err(|error| self.unreadable(&error))?,
             None => Vec::new(),
         };
-        let served = self.tally(Filter::All, Property::Source).await?;
-        let covered = self.tally(Filter::present(Property::InspireLacks), Property::Source).await?;
+        let served = self.facet_counts(Filter::All, Property::Source).await?;
+        let covered = self.facet_counts(Filter::present(Property::InspireLacks), Property::Source).await?;
         let complete =
-            self.tally(Filter::is(Property::InspireLacks, inspire::NOTHING), Property::Source).await?;
+            self.facet_counts(Filter::is(Property::InspireLacks, inspire::NOTHING), Property::Source).await?;
         let rows = states.into_iter().map(|state| {
             let count = |values: &[FacetValue]| {
                 values.iter().find(|it| it.value == state.status.source.name).map_or(0, |it| it.count)
@@ -63,7 +67,7 @@ impl Visit {
 struct Row {
     state: SourceState,
     served: u64,
-    /// The records that INSPIRE covers, and those of them that lack nothing.
+    /// `covered` counts the records in INSPIRE's scope. `complete` counts those that have every required element.
     covered: u64,
     complete: u64,
 }
@@ -73,31 +77,32 @@ impl Row {
         &self.state.status.source.name
     }
 
-    fn condition(&self) -> Markup {
-        let state = &self.state;
-        let last = self.state.status.runs.first();
-        let (mood, words) = match (state.progress, last) {
-            _ if state.live => ("good", "Asked live".to_owned()),
-            (Some(progress), _) => {
-                let read = progress.counts.added + progress.counts.updated + progress.counts.unchanged;
-                ("busy", format!("Harvesting: {} read", number(read)))
-            }
-            (_, None) => ("busy", "Not harvested yet".to_owned()),
-            (_, Some(run)) if run.outcome != Outcome::Succeeded => ("bad", format!("{:?}", run.outcome)),
-            _ if state.status.missing.count > 0 => {
-                ("busy", format!("{} missing", number(state.status.missing.count)))
-            }
-            (_, Some(run)) if run.counts.failed > 0 => {
-                ("busy", format!("{} rejected", number(run.counts.failed)))
-            }
-            _ if !state.status.notices.is_empty() => ("busy", "Succeeded with warnings".to_owned()),
-            _ => ("good", "Succeeded".to_owned()),
-        };
-        html! { span class={ "state " (mood) } { (words) } }
+    fn status_badge(&self) -> Markup {
+        let badge = |class: &str, text: &str| html! { span class={ "state " (class) } { (text) } };
+        let status = &self.state.status;
+        if self.state.live {
+            return badge("good", "Asked live");
+        }
+        if let Some(progress) = self.state.progress {
+            let read = progress.counts.added + progress.counts.updated + progress.counts.unchanged;
+            return badge("busy", &format!("Harvesting: {} read", number(read)));
+        }
+        let Some(run) = status.runs.first() else { return badge("busy", "Not harvested yet") };
+        if run.outcome != Outcome::Succeeded {
+            badge("bad", &format!("{:?}", run.outcome))
+        } else if status.missing.count > 0 {
+            badge("busy", &format!("{} missing", number(status.missing.count)))
+        } else if run.counts.failed > 0 {
+            badge("busy", &format!("{} rejected", number(run.counts.failed)))
+        } else if !status.notices.is_empty() {
+            badge("busy", "Succeeded with warnings")
+        } else {
+            badge("good", "Succeeded")
+        }
     }
 
-    fn search(&self, visit: &Visit) -> String {
-        format!("{}/?source={}", visit.base, encode_component(self.name()))
+    fn search(&self, context: &RequestContext) -> String {
+        format!("{}/?source={}", context.base, encode_component(self.name()))
     }
 
     fn completeness(&self) -> Markup {
@@ -130,24 +135,24 @@ fn missing_records(missing: &Missing, is_operator: bool) -> Markup {
     }
 }
 
-pub(super) async fn all(visit: Visit) -> Answer {
-    overview(&visit, StatusCode::OK, None, "").await
+pub(super) async fn all(context: RequestContext) -> HandlerResult {
+    overview(&context, StatusCode::OK, None, "").await
 }
 
-/// With why a form was refused, and the address that was typed into it.
+/// `problem` says why a form was rejected, and `typed` is the URL that was entered in it.
 pub(super) async fn overview(
-    visit: &Visit,
+    context: &RequestContext,
     status: StatusCode,
     problem: Option<&str>,
     typed: &str,
-) -> Answer {
-    let rows = visit.rows().await?;
-    let session = Session::of(visit);
+) -> HandlerResult {
+    let rows = context.rows().await?;
+    let session = Session::of(context);
     let body = html! {
         @for row in &rows { tr {
-            th scope="row" { a href={ (visit.base) (PATH) "/" (row.name()) } { (row.name()) } }
-            td.number { a href=(row.search(visit)) rel="nofollow" { @if row.state.live { "Search" } @else { (number(row.served)) } } }
-            td { (row.condition()) }
+            th scope="row" { a href={ (context.base) (PATH) "/" (row.name()) } { (row.name()) } }
+            td.number { a href=(row.search(context)) rel="nofollow" { @if row.state.live { "Search" } @else { (number(row.served)) } } }
+            td { (row.status_badge()) }
             td { @match row.state.status.last_success { Some(time) => (relative_time(time)), None => span.quiet { @if row.state.live { "At each search" } @else { "Never" } } } }
             td { (row.completeness()) }
             td { (row.state.status.source.kind) }
@@ -160,22 +165,24 @@ pub(super) async fn overview(
             p.quiet { (counted(rows.iter().map(|row| row.served).sum(), "record")) " from " (counted(rows.len() as u64, "source")) "." }
             (table("All sources", &["Source", "Records", "Last run", "Last success", "Complete for INSPIRE", "Type"], body))
         }
-        (admin_forms::panel(visit, session.as_ref(), typed))
+        (admin_forms::panel(context, session.as_ref(), typed))
     };
-    Ok(visit.sources_page(status, "Sources", content))
+    Ok(context.sources_page(status, "Sources", content))
 }
 
-pub(super) async fn one(visit: Visit, Path(name): Path<String>) -> Answer {
-    let row = visit.rows().await?.into_iter().find(|row| row.name() == name);
-    let row = row
-        .ok_or_else(|| visit.stop(StatusCode::NOT_FOUND, "Not found", "The catalogue has no such source."))?;
+pub(super) async fn one(context: RequestContext, Path(name): Path<String>) -> HandlerResult {
+    let row = context.rows().await?.into_iter().find(|row| row.name() == name);
+    let row = row.ok_or_else(|| {
+        context.error_page(StatusCode::NOT_FOUND, "Not found", "The catalogue has no such source.")
+    })?;
     let state = &row.state;
-    let session = Session::of(&visit);
-    let mut lacking = visit.tally(Filter::is(Property::Source, &name), Property::InspireLacks).await?;
+    let session = Session::of(&context);
+    let mut lacking =
+        context.facet_counts(Filter::is(Property::Source, &name), Property::InspireLacks).await?;
     lacking.retain(|element| element.value != inspire::NOTHING);
     let findings = match &session {
         Some(session) if !state.live => {
-            session.operator.findings(&name).await.map_err(|error| visit.unreadable(&error))?
+            session.operator.findings(&name).await.map_err(|error| context.unreadable(&error))?
         }
         _ => Vec::new(),
     };
@@ -190,18 +197,18 @@ pub(super) async fn one(visit: Visit, Path(name): Path<String>) -> Answer {
         }
     };
     let content = html! {
-        p.byline { a href={ (visit.base) (PATH) } { "Sources" } }
+        p.byline { a href={ (context.base) (PATH) } { "Sources" } }
         h1 { (name) }
         dl {
             dt { "Type" } dd { (state.status.source.kind) }
             @if session.is_some() { dt { "Address" } dd { (state.status.source.location) } }
-            dt { "Records" } dd { a href=(row.search(&visit)) rel="nofollow" { @if state.live { "Search this source" } @else { (counted(row.served, "record")) } } }
-            dt { "State" } dd #state data-busy[state.progress.is_some() || (state.configured && !state.live && state.status.runs.is_empty())] { (row.condition()) }
+            dt { "Records" } dd { a href=(row.search(&context)) rel="nofollow" { @if state.live { "Search this source" } @else { (counted(row.served, "record")) } } }
+            dt { "State" } dd #state data-busy[state.progress.is_some() || (state.configured && !state.live && state.status.runs.is_empty())] { (row.status_badge()) }
             @if let Some(time) = state.status.last_success { dt { "Last success" } dd { (relative_time(time)) } }
             @if let Some(time) = state.next_harvest { dt { "Next harvest" } dd { (relative_time(time)) } }
             @if row.covered > 0 { dt { "Complete for INSPIRE" } dd { (row.completeness()) } }
         }
-        @if let Some(session) = session.as_ref().filter(|_| state.configured && !state.live) { (session.harvest_form(&visit, &name, state.progress.is_some())) }
+        @if let Some(session) = session.as_ref().filter(|_| state.configured && !state.live) { (session.harvest_form(&context, &name, state.progress.is_some())) }
         @if !state.status.runs.is_empty() {
             h2 { "Last runs" }
             (table("Last runs", &["Started", "Outcome", "Added", "Updated", "Unchanged", "Deleted", "Rejected"], runs))
@@ -214,7 +221,7 @@ pub(super) async fn one(visit: Visit, Path(name): Path<String>) -> Answer {
         @if !lacking.is_empty() {
             h2 { "What records lack for INSPIRE" }
             ul { @for element in &lacking {
-                li { "No " (element.value) ": " a href={ (row.search(&visit)) "&lacks=" (encode_component(&element.value)) "&fold=false" } rel="nofollow" { (counted(element.count, "record")) } }
+                li { "No " (element.value) ": " a href={ (row.search(&context)) "&lacks=" (encode_component(&element.value)) "&fold=false" } rel="nofollow" { (counted(element.count, "record")) } }
             } }
         }
         @for (severity, heading) in [(Severity::Rejected, "Rejected records"), (Severity::Warning, "Warnings")] {
@@ -227,7 +234,7 @@ pub(super) async fn one(visit: Visit, Path(name): Path<String>) -> Answer {
                 @if all.len() > FINDINGS_SHOWN { p.quiet { "These are the first " (FINDINGS_SHOWN) "; the admin API lists all." } }
             }
         }
-        @if session.is_none() && visit.site.admin.is_some() { p.quiet { a href={ (visit.base) (PATH) "#admin" } { "Sign in" } " to harvest now and to see rejected records." } }
+        @if session.is_none() && context.site.admin.is_some() { p.quiet { a href={ (context.base) (PATH) "#admin" } { "Sign in" } " to harvest now and to see rejected records." } }
     };
-    Ok(visit.sources_page(StatusCode::OK, &name, content))
+    Ok(context.sources_page(StatusCode::OK, &name, content))
 }

@@ -7,23 +7,23 @@ use isobroker_model::query::{FacetRequest, Filter, Keywords, Property, Query};
 use isobroker_model::seams::CatalogError;
 use serde_json::json;
 
-use super::Visit;
+use super::RequestContext;
 use crate::Site;
-use crate::http::{failure, reply};
+use crate::http::{catalog_error_response, reply};
 
-const MOST: usize = 8;
+const MAX_SUGGESTIONS: usize = 8;
 const TYPED_BYTES: std::ops::RangeInclusive<usize> = 2..=200;
-const OF_WHOLE_TEXT: [Property; 4] =
+const SUGGESTED_PROPERTIES: [Property; 4] =
     [Property::Subject, Property::Author, Property::OrganisationName, Property::Title];
 
-pub(super) async fn list(visit: Visit) -> Response {
-    let parameters = visit.parameters();
+pub(super) async fn list(context: RequestContext) -> Response {
+    let parameters = context.parameters();
     let typed = parameters.get("q").unwrap_or_default();
-    match complete(&visit.site, typed).await {
+    match complete(&context.site, typed).await {
         Ok(found) => {
             reply(StatusCode::OK, "application/x-suggestions+json", json!([typed, found]).to_string())
         }
-        Err(error) => failure(&error),
+        Err(error) => catalog_error_response(&error),
     }
 }
 
@@ -31,19 +31,21 @@ async fn complete(site: &Site, typed: &str) -> Result<Vec<String>, CatalogError>
     if !TYPED_BYTES.contains(&typed.len()) {
         return Ok(Vec::new());
     }
-    let mut found = starting_with(site, Filter::All, &OF_WHOLE_TEXT, typed.trim_start_matches('"')).await?;
-    if let Some((before, last)) = typed.rsplit_once(' ').filter(|_| found.len() < MOST) {
+    let mut found =
+        starting_with(site, Filter::All, &SUGGESTED_PROPERTIES, typed.trim_start_matches('"')).await?;
+    if let Some((before, last)) = typed.rsplit_once(' ').filter(|_| found.len() < MAX_SUGGESTIONS) {
         let ends =
-            starting_with(site, Filter::Keywords(Keywords::parse(before)), &OF_WHOLE_TEXT[..2], last).await?;
+            starting_with(site, Filter::Keywords(Keywords::parse(before)), &SUGGESTED_PROPERTIES[..2], last)
+                .await?;
         found.extend(ends.into_iter().map(|end| format!("{before} {end}")));
     }
     let mut seen = std::collections::HashSet::new();
     found.retain(|suggestion| seen.insert(fold(suggestion)));
-    found.truncate(MOST);
+    found.truncate(MAX_SUGGESTIONS);
     Ok(found)
 }
 
-/// Values of the matching records, commonest first.
+/// Values of the matching records, most frequent first.
 async fn starting_with(
     site: &Site,
     filter: Filter,
@@ -51,7 +53,7 @@ async fn starting_with(
     start: &str,
 ) -> Result<Vec<String>, CatalogError> {
     let request = |property: &Property| {
-        let mut request = FacetRequest::new(*property, MOST);
+        let mut request = FacetRequest::new(*property, MAX_SUGGESTIONS);
         request.ignores_case = true;
         request.prefix = fold(start);
         request

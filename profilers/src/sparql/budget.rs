@@ -1,8 +1,8 @@
 //! Stops a query at its limits.
 //!
-//! The evaluator asks whether to stop only when it reads triples, and a join of what it has read can
-//! run for days. But it cannot work without copying terms, so each copy is counted, and the one that
-//! is past a limit unwinds the query's thread.
+//! The evaluator checks for cancellation only when it reads triples, and a join of triples that it has already read can
+//! run for days. But it cannot work without copying terms. So each copy is counted, and the copy that exceeds a limit
+//! unwinds the query's thread.
 
 use std::cell::Cell;
 use std::hash::{Hash, Hasher};
@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use oxrdf::Term;
 use tokio::sync::Notify;
 
-/// What a copy takes in a row of the evaluator, and what a term takes beside its text.
+/// The memory for one copy of a term in an evaluator row, and the overhead of a term besides its text.
 const COPY_BYTES: usize = 48;
 const TERM_BYTES: usize = 112;
 
@@ -35,7 +35,7 @@ pub(super) struct Signal(Arc<Stop>);
 #[derive(Default)]
 struct Stop {
     is_set: AtomicBool,
-    /// The query has one thread, so at most one waits.
+    /// The query has one thread, so there is at most one waiter.
     wake: Notify,
 }
 
@@ -65,12 +65,12 @@ impl Drop for StopOnDrop {
 pub(super) struct Budget {
     signal: Signal,
     used: Cell<usize>,
-    most: usize,
+    max: usize,
 }
 
 impl Budget {
     pub(super) fn new(signal: Signal, bytes: u64) -> Rc<Self> {
-        Rc::new(Self { signal, used: Cell::new(0), most: usize::try_from(bytes).unwrap_or(usize::MAX) })
+        Rc::new(Self { signal, used: Cell::new(0), max: usize::try_from(bytes).unwrap_or(usize::MAX) })
     }
 
     pub(super) fn spend(&self, bytes: usize) {
@@ -78,7 +78,7 @@ impl Budget {
         if self.signal.0.is_set.load(Ordering::Relaxed) {
             Abort::Stopped.unwind();
         }
-        if self.used.get() > self.most {
+        if self.used.get() > self.max {
             Abort::OutOfMemory.unwind();
         }
     }
@@ -87,9 +87,9 @@ impl Budget {
         self.used.set(self.used.get().saturating_sub(bytes));
     }
 
-    pub(super) fn hold(self: &Rc<Self>, term: Term) -> Held {
+    pub(super) fn track(self: &Rc<Self>, term: Term) -> TrackedTerm {
         self.spend(TERM_BYTES + size(&term) + COPY_BYTES);
-        Held(Rc::new(Counted { term, budget: Rc::clone(self) }))
+        TrackedTerm(Rc::new(Counted { term, budget: Rc::clone(self) }))
     }
 }
 
@@ -112,39 +112,39 @@ impl Drop for Counted {
     }
 }
 
-/// A term in the hands of the evaluator.
-pub(super) struct Held(Rc<Counted>);
+/// A term that the evaluator holds. Each copy is charged to the budget.
+pub(super) struct TrackedTerm(Rc<Counted>);
 
-impl Held {
+impl TrackedTerm {
     pub(super) fn term(&self) -> &Term {
         &self.0.term
     }
 }
 
-impl Clone for Held {
+impl Clone for TrackedTerm {
     fn clone(&self) -> Self {
         self.0.budget.spend(COPY_BYTES);
         Self(Rc::clone(&self.0))
     }
 }
 
-impl Drop for Held {
+impl Drop for TrackedTerm {
     fn drop(&mut self) {
         self.0.budget.refund(COPY_BYTES);
     }
 }
 
-impl PartialEq for Held {
+impl PartialEq for TrackedTerm {
     fn eq(&self, other: &Self) -> bool {
-        // A join may do nothing but compare.
+        // A join may only compare terms and never copy them, so check for cancellation here too.
         self.0.budget.spend(0);
         self.term() == other.term()
     }
 }
 
-impl Eq for Held {}
+impl Eq for TrackedTerm {}
 
-impl Hash for Held {
+impl Hash for TrackedTerm {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         self.term().hash(hasher);
     }

@@ -12,17 +12,19 @@ use super::lookup::LINKS;
 use crate::http::compute;
 use crate::{targets, things};
 
-/// Each takes a search of its own.
-const MOST_REPRESENTATIVES: usize = 3000;
+/// With fewer records for each key, one scan is used instead of a search for each key.
+const MIN_RECORDS_PER_KEY: u64 = 4;
+/// Each representative record needs a separate search.
+const MAX_REPRESENTATIVES: usize = 3000;
 
 /// The triples of one record.
-pub(super) struct Described {
+pub(super) struct RecordTriples {
     pub(super) identifier: String,
     pub(super) graph: String,
     pub(super) triples: Vec<Triple>,
 }
 
-pub(super) type Found = Result<Vec<Arc<Described>>, CatalogError>;
+pub(super) type DescribeResult = Result<Vec<Arc<RecordTriples>>, CatalogError>;
 
 pub(super) struct Describer {
     pub(super) catalog: Arc<dyn Catalog>,
@@ -32,7 +34,7 @@ pub(super) struct Describer {
 }
 
 impl Describer {
-    pub(super) async fn describe(self: Arc<Self>, entries: Vec<Entry>) -> Found {
+    pub(super) async fn describe(self: Arc<Self>, entries: Vec<Entry>) -> DescribeResult {
         let has_links =
             self.only.as_ref().is_none_or(|only| only.iter().any(|name| LINKS.contains(&name.as_str())));
         let uris = if has_links {
@@ -40,10 +42,10 @@ impl Describer {
         } else {
             self.uris.clone()
         };
-        let is_heavy = entries.len() > crate::http::LIGHT_PAGE;
+        let is_heavy = entries.len() > crate::http::SMALL_PAGE_SIZE;
         let describe = move |Entry { record, .. }| {
             let triples = rdf::describe(&record, &uris, self.only.as_deref());
-            Arc::new(Described {
+            Arc::new(RecordTriples {
                 graph: uris.source_graph(&record.provenance.source),
                 identifier: record.identifier,
                 triples,
@@ -62,7 +64,7 @@ impl Describer {
         self.catalog.search(query).await.map(|page| (page.entries, page.total))
     }
 
-    /// One record for each key that holds the text; `None` if that would be nearly all records.
+    /// One record for each key that contains `text`. Returns `None` if there are so many keys that a scan is cheaper.
     pub(super) async fn representatives(
         self: Arc<Self>,
         kinds: &[Kind],
@@ -79,7 +81,7 @@ impl Describer {
         if page.total <= 1 || keys.len() == 1 && !text.is_empty() && kinds.len() == 1 {
             return Ok(Some(page.entries));
         }
-        if keys.len() as u64 * 4 > page.total || keys.len() > MOST_REPRESENTATIVES {
+        if keys.len() as u64 * MIN_RECORDS_PER_KEY > page.total || keys.len() > MAX_REPRESENTATIVES {
             return Ok(None);
         }
         let mut entries = Vec::new();

@@ -1,4 +1,4 @@
-//! What the endpoint says of itself: a page with examples, or a service description.
+//! The response to a GET without a query: an HTML page with examples, or a SPARQL service description.
 
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::Response;
@@ -12,7 +12,7 @@ use super::execution::RESULTS;
 use super::{PATH, functions};
 use crate::Site;
 use crate::html::Page;
-use crate::http::{failure, reply};
+use crate::http::{catalog_error_response, reply};
 use crate::negotiation::{self, RDF};
 use crate::parameters::Parameters;
 
@@ -57,7 +57,7 @@ pub(super) async fn answer(
     };
     let sources = match site.catalog.values(Property::Source, usize::MAX).await {
         Ok(sources) => sources,
-        Err(error) => return failure(&error),
+        Err(error) => return catalog_error_response(&error),
     };
     let mut out = Statements::default();
     let uris = Uris::below(base);

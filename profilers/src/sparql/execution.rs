@@ -15,18 +15,20 @@ use spareval::{QueryEvaluationError, QueryResults};
 use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
 use spargebra::{Query, SparqlParser};
 
+use super::blocking_runtime::BlockingRuntime;
 use super::budget::{Abort, Budget, Signal};
 use super::dataset::Dataset;
 use super::describer::Describer;
-use super::lookup::Wanted;
-use super::plan::Survey;
-use super::waiter::Waiter;
+use super::loader::Loader;
+use super::lookup::LookupPattern;
+use super::plan::QueryAnalysis;
 use super::{functions, nesting, read_only};
 use crate::Site;
-use crate::http::{failure, refusal, reply};
+use crate::http::{catalog_error_response, error_response, reply};
 use crate::negotiation::{self, Offer, RDF};
 use crate::parameters::Parameters;
 
+const MAX_PARSE_ERROR_CHARS: usize = 400;
 pub(super) const RESULTS: [Offer<QueryResultsFormat>; 6] = [
     ("application/sparql-results+json", "json", QueryResultsFormat::Json),
     ("application/sparql-results+xml", "xml", QueryResultsFormat::Xml),
@@ -44,7 +46,7 @@ pub(super) struct Execution {
     pub(super) text: String,
 }
 
-/// The reply is held until it is whole, so that a query that fails late still gets its status.
+/// The response is buffered until it is complete, so that a query that fails late still gets an error status.
 struct Output(Vec<u8>, Rc<Budget>);
 
 impl io::Write for Output {
@@ -59,28 +61,28 @@ impl io::Write for Output {
 }
 
 fn bad_request(cause: impl std::fmt::Display) -> Box<Response> {
-    Box::new(refusal(StatusCode::BAD_REQUEST, cause))
+    Box::new(error_response(StatusCode::BAD_REQUEST, cause))
 }
 
 fn failed(error: QueryEvaluationError) -> Box<Response> {
     match &error {
         QueryEvaluationError::Dataset(cause) if let Some(cause) = cause.downcast_ref::<CatalogError>() => {
-            Box::new(failure(cause))
+            Box::new(catalog_error_response(cause))
         }
         _ => bad_request(format_args!("the query cannot be evaluated: {error}")),
     }
 }
 
 impl Execution {
-    pub(super) fn run(self, runtime: Waiter, signal: Signal) -> Response {
-        let most = self.site.limits.sparql_bytes;
-        match catch_unwind(AssertUnwindSafe(|| self.answer(runtime, &Budget::new(signal, most)))) {
+    pub(super) fn run(self, runtime: BlockingRuntime, signal: Signal) -> Response {
+        let max = self.site.limits.sparql_bytes;
+        match catch_unwind(AssertUnwindSafe(|| self.answer(runtime, &Budget::new(signal, max)))) {
             Ok(answer) => answer.unwrap_or_else(|response| *response),
-            Err(cause) if cause.is::<Abort>() => refusal(
+            Err(cause) if cause.is::<Abort>() => error_response(
                 StatusCode::SERVICE_UNAVAILABLE,
-                format_args!("the query needs more memory than the limit sparql_bytes ({most})"),
+                format_args!("the query needs more memory than the limit sparql_bytes ({max})"),
             ),
-            Err(_) => refusal(
+            Err(_) => error_response(
                 StatusCode::INTERNAL_SERVER_ERROR,
                 "the query failed unexpectedly; please report this",
             ),
@@ -100,7 +102,7 @@ impl Execution {
             Ok(update) if !update.operations.is_empty() => Box::new(read_only()),
             _ => bad_request(format_args!(
                 "query: {}",
-                error.to_string().chars().take(400).collect::<String>()
+                error.to_string().chars().take(MAX_PARSE_ERROR_CHARS).collect::<String>()
             )),
         })
     }
@@ -114,41 +116,37 @@ impl Execution {
             .collect()
     }
 
-    fn answer(&self, runtime: Waiter, budget: &Rc<Budget>) -> Result<Response, Box<Response>> {
+    fn answer(&self, runtime: BlockingRuntime, budget: &Rc<Budget>) -> Result<Response, Box<Response>> {
         let mut query = self.parse()?;
         let limits = self.site.limits;
-        let mut survey = Survey::default();
-        survey.uses_any_predicate = matches!(query, Query::Describe { .. });
+        let mut analysis = QueryAnalysis::default();
+        analysis.uses_any_predicate = matches!(query, Query::Describe { .. });
         let (Query::Select { pattern, .. }
         | Query::Construct { pattern, .. }
         | Query::Describe { pattern, .. }
         | Query::Ask { pattern, .. }) = &mut query;
-        let dataset = |only, merged| {
-            Dataset::new(
-                Describer {
-                    catalog: Arc::clone(&self.site.catalog),
-                    links: self.site.links.clone(),
-                    uris: Uris::below(&self.base),
-                    only,
-                },
-                runtime.clone(),
-                Rc::clone(budget),
-                merged,
-            )
+        let loader = |only| {
+            let describer = Describer {
+                catalog: Arc::clone(&self.site.catalog),
+                links: self.site.links.clone(),
+                uris: Uris::below(&self.base),
+                only,
+            };
+            Loader::new(describer, runtime.clone())
         };
-        let counter = dataset(None, None);
-        // The optimiser knows nothing of the data, and of patterns that look alike it takes the first.
+        let counter = loader(None);
+        // The optimiser has no statistics. Among similar patterns it takes the first, so sort them by estimated size.
         let mut order = |patterns: &mut Vec<TriplePattern>| {
             if (2..=limits.sparql_patterns).contains(&patterns.len()) {
                 patterns.sort_by_cached_key(|pattern| estimate(&counter, pattern));
             }
             budget.spend(0);
         };
-        survey.pattern(pattern, &mut order);
-        if survey.has_service {
-            return Err(bad_request("this endpoint does not call others: SERVICE is not allowed"));
+        analysis.pattern(pattern, &mut order);
+        if analysis.has_service {
+            return Err(bad_request("this endpoint does not call other endpoints: SERVICE is not allowed"));
         }
-        if survey.patterns > limits.sparql_patterns {
+        if analysis.patterns > limits.sparql_patterns {
             return Err(bad_request(format_args!(
                 "the query has more patterns than the limit sparql_patterns ({})",
                 limits.sparql_patterns
@@ -162,7 +160,7 @@ impl Execution {
             prepared.dataset_mut().set_default_graph(defaults.into_iter().map(Into::into).collect());
             prepared.dataset_mut().set_available_named_graphs(named.into_iter().map(Into::into).collect());
         }
-        // The evaluator would give a triple once for each of these graphs that has it.
+        // The evaluator would return a triple once for each of these graphs that contains it.
         let merged =
             prepared.dataset().default_graph_graphs().filter(|graphs| graphs.len() > 1).map(|graphs| {
                 let name = |graph: &GraphName| match graph {
@@ -174,7 +172,8 @@ impl Execution {
         if merged.is_some() {
             prepared.dataset_mut().set_default_graph(vec![GraphName::DefaultGraph]);
         }
-        self.write(prepared.execute(dataset(survey.only(), merged)).map_err(failed)?, budget)
+        let dataset = Dataset::new(loader(analysis.only()), Rc::clone(budget), merged);
+        self.write(prepared.execute(dataset).map_err(failed)?, budget)
     }
 
     fn write(&self, results: QueryResults<'_>, budget: &Rc<Budget>) -> Result<Response, Box<Response>> {
@@ -218,14 +217,14 @@ impl Execution {
     }
 }
 
-fn estimate(dataset: &Dataset, pattern: &TriplePattern) -> u64 {
+fn estimate(loader: &Loader, pattern: &TriplePattern) -> u64 {
     let term =
         |pattern: &TermPattern| Term::try_from(pattern.clone()).ok().filter(|term| !term.is_blank_node());
     let predicate = match &pattern.predicate {
         NamedNodePattern::NamedNode(iri) => Some(rdf::abbreviate(iri.as_str()).unwrap_or_default()),
         NamedNodePattern::Variable(_) => None,
     };
-    dataset.estimate(&Wanted {
+    loader.estimate(&LookupPattern {
         subject: term(&pattern.subject).as_ref(),
         predicate: predicate.as_deref(),
         object: term(&pattern.object).as_ref(),

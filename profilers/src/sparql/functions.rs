@@ -1,4 +1,5 @@
-//! GeoSPARQL's functions, on the same geometry as every other search, and bounds on what makes texts grow.
+//! The GeoSPARQL functions, which use the same geometry code as every other search, and size-limited versions of the
+//! functions that can make strings grow.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -13,11 +14,11 @@ use sparopt::algebra::Expression;
 
 use super::budget::{Abort, size};
 
-/// Stands in for REPLACE, whose result can be as long as the product of its arguments.
+/// Used instead of REPLACE, whose result can be as long as the product of the lengths of its arguments.
 pub(super) const BOUNDED_REPLACE: &str = "urn:isobroker:function:replace";
 pub(super) const BOUNDED_CONCAT: &str = "urn:isobroker:function:concat";
-/// Counts a value that an aggregate keeps where the budget cannot see it, with the length of its separator.
-pub(super) const KEPT: &str = "urn:isobroker:function:kept";
+/// Counts the size of a value that an aggregate stores, plus its separator. The budget does not track these values.
+pub(super) const COUNT_STORED: &str = "urn:isobroker:function:kept";
 
 /// Each function, its relation, and what it returns when that holds.
 pub(super) const RELATIONS: [(&str, SpatialRelation, bool); 8] = [
@@ -36,7 +37,7 @@ fn footprint(term: &Term) -> Option<Footprint> {
     Footprint::from_wkt(literal.value()).ok()
 }
 
-/// The second argument is nearly always the same from row to row, and costly to check.
+/// Caches the last region. The second argument rarely changes from row to row, and is expensive to validate.
 struct LastRegion(SpatialRelation, Mutex<Option<(Term, Option<Arc<SpatialTest>>)>>);
 
 impl LastRegion {
@@ -73,7 +74,7 @@ fn call(function: Function, arguments: &[Term]) -> Option<Term> {
         .evaluate_expression(&Expression::call(function, literals.collect::<Option<_>>()?), [])
 }
 
-pub(super) fn evaluator(most_bytes: u64) -> QueryEvaluator {
+pub(super) fn evaluator(max_bytes: u64) -> QueryEvaluator {
     let named = |name: &str| NamedNode::new_unchecked(rdf::expand(name));
     let mut evaluator = QueryEvaluator::new();
     for (name, relation, holds) in RELATIONS {
@@ -90,22 +91,22 @@ pub(super) fn evaluator(most_bytes: u64) -> QueryEvaluator {
     };
     let replace = move |arguments: &[Term]| {
         let [text, _, replacement, ..] = arguments else { return None };
-        if (size(text) as u64 + 1).saturating_mul(size(replacement) as u64 + 1) > most_bytes {
+        if (size(text) as u64 + 1).saturating_mul(size(replacement) as u64 + 1) > max_bytes {
             Abort::OutOfMemory.unwind();
         }
         call(Function::Replace, arguments)
     };
     let concat = move |arguments: &[Term]| {
-        if arguments.iter().map(size).sum::<usize>() as u64 > most_bytes {
+        if arguments.iter().map(size).sum::<usize>() as u64 > max_bytes {
             Abort::OutOfMemory.unwind();
         }
         call(Function::Concat, arguments)
     };
     let total = AtomicU64::new(0);
-    let kept = move |arguments: &[Term]| {
+    let count_stored = move |arguments: &[Term]| {
         let [value, Term::Literal(separator)] = arguments else { return None };
         let bytes = (size(value) as u64).saturating_add(separator.value().parse().ok()?);
-        if total.fetch_add(bytes, Ordering::Relaxed).saturating_add(bytes) > most_bytes {
+        if total.fetch_add(bytes, Ordering::Relaxed).saturating_add(bytes) > max_bytes {
             Abort::OutOfMemory.unwind();
         }
         Some(value.clone())
@@ -114,5 +115,5 @@ pub(super) fn evaluator(most_bytes: u64) -> QueryEvaluator {
         .with_custom_function(named("geof:distance"), distance)
         .with_custom_function(named(BOUNDED_REPLACE), replace)
         .with_custom_function(named(BOUNDED_CONCAT), concat)
-        .with_custom_function(named(KEPT), kept)
+        .with_custom_function(named(COUNT_STORED), count_stored)
 }

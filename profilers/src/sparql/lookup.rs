@@ -1,4 +1,4 @@
-//! Which records can hold the triples that match a pattern. Each filter may pass more than those, never fewer.
+//! Finds the records that can contain triples matching a pattern. A filter may match extra records, but never too few.
 
 use isobroker_model::formats::rdf::{self, Kind, Mention, Uris};
 use isobroker_model::query::text::fold;
@@ -9,7 +9,7 @@ use crate::things;
 
 const AGENTS: [Kind; 3] = [Kind::Person, Kind::Organization, Kind::Project];
 
-/// What a person, an organisation, a project or a set has whichever record describes it.
+/// The predicates of a person, organisation, project or set that are the same in every record that describes it.
 const OWN_PREDICATES: [&str; 16] = [
     "rdf:type",
     "foaf:name",
@@ -61,12 +61,12 @@ pub(super) enum Lookup {
     /// The record, and those that refer to it.
     Around(String, Filter),
     Records(Filter),
-    /// One record for each key of these kinds that holds the text.
+    /// One record for each key of these kinds that contains the text.
     Representatives(Vec<Kind>, String, Filter),
 }
 
-/// A pattern, with its predicate by its prefixed name.
-pub(super) struct Wanted<'a> {
+/// A triple pattern. Its predicate is a prefixed name.
+pub(super) struct LookupPattern<'a> {
     pub(super) subject: Option<&'a Term>,
     pub(super) predicate: Option<&'a str>,
     pub(super) object: Option<&'a Term>,
@@ -87,8 +87,8 @@ fn having(kinds: &[Kind]) -> Filter {
     Filter::Or(kinds.iter().map(|kind| Filter::present(things::key(*kind))).collect())
 }
 
-impl Wanted<'_> {
-    /// `within` is what the graph demands.
+impl LookupPattern<'_> {
+    /// `within` restricts the records to those of the requested graph.
     pub(super) fn lookup(&self, uris: &Uris, within: Filter) -> Lookup {
         let thing = |term: &Term| match term {
             Term::NamedNode(iri) => {
@@ -136,7 +136,7 @@ impl Wanted<'_> {
         Lookup::Records(Filter::And(filters))
     }
 
-    /// If only agents can match: their kinds, and what their keys hold.
+    /// If only agents can match, returns their kinds and the text that their keys must contain.
     fn agents(&self, object: Option<&Term>) -> Option<(&'static [Kind], String)> {
         let kinds: &[Kind] = match (self.predicate?, object) {
             ("foaf:name", Some(Term::Literal(name))) => return Some((&AGENTS, Mention::infix(name.value()))),

@@ -1,5 +1,5 @@
-//! Goes through a query before it runs: notes the predicates that it uses, puts its patterns in the
-//! order of the catalogue's counts, and makes every part of it answer to the [budget](super::budget).
+//! Analyses and rewrites a query before it runs: collects its predicates, sorts its patterns by the catalogue's counts,
+//! and makes every part of it subject to the [budget](super::budget).
 
 use std::collections::BTreeSet;
 
@@ -11,10 +11,10 @@ use spargebra::algebra::{
 };
 use spargebra::term::{NamedNodePattern, TriplePattern};
 
-use super::functions::{BOUNDED_CONCAT, BOUNDED_REPLACE, KEPT};
+use super::functions::{BOUNDED_CONCAT, BOUNDED_REPLACE, COUNT_STORED};
 
 #[derive(Default)]
-pub(super) struct Survey {
+pub(super) struct QueryAnalysis {
     predicates: BTreeSet<String>,
     pub(super) uses_any_predicate: bool,
     pub(super) has_service: bool,
@@ -27,9 +27,9 @@ fn custom(name: &str) -> Function {
 }
 
 /// Calls `visit` on each basic graph pattern.
-type Visit<'a> = &'a mut dyn FnMut(&mut Vec<TriplePattern>);
+type PatternVisitor<'a> = &'a mut dyn FnMut(&mut Vec<TriplePattern>);
 
-impl Survey {
+impl QueryAnalysis {
     /// The only predicates that the query can see, by their prefixed names.
     pub(super) fn only(&self) -> Option<Vec<String>> {
         (!self.uses_any_predicate).then(|| {
@@ -37,7 +37,7 @@ impl Survey {
         })
     }
 
-    pub(super) fn pattern(&mut self, pattern: &mut GraphPattern, visit: Visit<'_>) {
+    pub(super) fn pattern(&mut self, pattern: &mut GraphPattern, visit: PatternVisitor<'_>) {
         use GraphPattern::*;
         match pattern {
             Bgp { patterns } => {
@@ -52,14 +52,19 @@ impl Survey {
             }
             Path { path, .. } => self.path(path),
             Join { left, right } | Lateral { left, right } => {
-                [left, right].into_iter().for_each(|side| self.operand(side, visit))
+                self.operand(left, visit);
+                self.operand(right, visit);
             }
             LeftJoin { left, right, expression } => {
-                [left, right].into_iter().for_each(|side| self.operand(side, visit));
-                expression.iter_mut().for_each(|expression| self.expression(expression, visit));
+                self.operand(left, visit);
+                self.operand(right, visit);
+                if let Some(expression) = expression {
+                    self.expression(expression, visit);
+                }
             }
             Union { left, right } | Minus { left, right } => {
-                [left, right].into_iter().for_each(|side| self.pattern(side, visit))
+                self.pattern(left, visit);
+                self.pattern(right, visit);
             }
             Filter { expr: expression, inner } | Extend { inner, expression, .. } => {
                 self.pattern(inner, visit);
@@ -85,7 +90,7 @@ impl Survey {
                         if *distinct || separator.is_some() {
                             let length = Literal::from(separator.map_or(0, str::len) as u64);
                             let arguments = vec![expr.clone(), length.into()];
-                            *expr = Expression::FunctionCall(custom(KEPT), arguments);
+                            *expr = Expression::FunctionCall(custom(COUNT_STORED), arguments);
                         }
                     }
                 }
@@ -100,8 +105,8 @@ impl Survey {
         }
     }
 
-    /// Rows without any term could be joined without end, unseen by the budget. They get a hidden one.
-    fn operand(&mut self, operand: &mut GraphPattern, visit: Visit<'_>) {
+    /// Rows without any term could be joined forever, and the budget would not notice. So they get a hidden variable.
+    fn operand(&mut self, operand: &mut GraphPattern, visit: PatternVisitor<'_>) {
         self.pattern(operand, visit);
         if !matches!(
             operand,
@@ -127,9 +132,10 @@ impl Survey {
             NamedNode(iri) => self.predicates.extend([iri.as_str().to_owned()]),
             Reverse(inner) | OneOrMore(inner) => self.path(inner),
             Sequence(first, second) | Alternative(first, second) => {
-                [first, second].into_iter().for_each(|step| self.path(step))
+                self.path(first);
+                self.path(second);
             }
-            // A path of no steps matches every term of the graph, whatever predicate it stands with.
+            // A zero-length path matches every term of the graph, regardless of its predicate.
             ZeroOrMore(inner) | ZeroOrOne(inner) => {
                 self.uses_any_predicate = true;
                 self.path(inner);
@@ -138,7 +144,7 @@ impl Survey {
         }
     }
 
-    fn expression(&mut self, expression: &mut Expression, visit: Visit<'_>) {
+    fn expression(&mut self, expression: &mut Expression, visit: PatternVisitor<'_>) {
         use Expression as E;
         let operands: Vec<&mut Expression> = match expression {
             E::NamedNode(_) | E::Literal(_) | E::Variable(_) | E::Bound(_) => return,
@@ -160,7 +166,7 @@ impl Survey {
             E::In(a, list) => list.iter_mut().chain([&mut **a]).collect(),
             E::Coalesce(list) => list.iter_mut().collect(),
             E::FunctionCall(function, arguments) => {
-                // Even one character can double a text, where the pattern matches between all others.
+                // Even a one-character replacement can double a text, if the pattern matches between all characters.
                 let removes = matches!(arguments.get(2), Some(E::Literal(replacement)) if replacement.value().is_empty());
                 match function {
                     Function::Replace if !removes => *function = custom(BOUNDED_REPLACE),

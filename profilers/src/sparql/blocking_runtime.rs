@@ -6,12 +6,12 @@ use tokio::task::JoinHandle;
 use super::budget::{Abort, Signal};
 
 #[derive(Clone)]
-pub(super) struct Waiter {
+pub(super) struct BlockingRuntime {
     runtime: Handle,
     signal: Signal,
 }
 
-impl Waiter {
+impl BlockingRuntime {
     pub(super) fn new(runtime: Handle, signal: Signal) -> Self {
         Self { runtime, signal }
     }

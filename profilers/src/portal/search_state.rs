@@ -1,4 +1,4 @@
-//! A search whose whole state is in its address, and the addresses of the searches next to it.
+//! The state of a search, which is entirely in its URL, and the URLs of related searches.
 
 use std::sync::Arc;
 
@@ -8,78 +8,82 @@ use isobroker_model::uri::encode_component;
 use maud::{Markup, html};
 
 use super::facets::Facet;
-use super::{Stop, Visit};
+use super::{EarlyResponse, RequestContext};
 use crate::html::Page;
-use crate::http::{LIGHT_REQUEST_BYTES, compute};
+use crate::http::{SMALL_REQUEST_BYTES, compute};
 use crate::opensearch::{BadParameter, Search};
 use crate::parameters::Parameters;
 
 /// A changed search starts at its first page.
 const PAGING: [&str; 2] = ["startIndex", "startPage"];
-/// These say how results are shown, and not which.
+/// These parameters control how results are shown, not which records match.
 const PRESENTATION: [&str; 6] = ["startIndex", "startPage", "count", "sort", "language", "format"];
 const LISTS: [&str; 4] = ["source", "type", "topic", "year"];
 const OTHER_NAMES: [(&str, &str); 2] = [("organization", "organisation"), ("sortby", "sort")];
 
-pub(super) struct Inquiry<'a> {
-    pub(super) visit: &'a Visit,
+pub(super) struct SearchState<'a> {
+    pub(super) context: &'a RequestContext,
     pub(super) path: &'static str,
-    /// One value in each, under its usual name.
+    /// Each pair has one value, under the parameter's canonical name.
     pub(super) parameters: Parameters,
 }
 
-impl<'a> Inquiry<'a> {
-    pub(super) fn new(visit: &'a Visit, path: &'static str) -> Self {
+impl<'a> SearchState<'a> {
+    pub(super) fn new(context: &'a RequestContext, path: &'static str) -> Self {
         let mut parameters = Parameters::default();
-        for (name, value) in visit.parameters().pairs().filter(|(name, _)| !name.starts_with("utm_")) {
+        for (name, value) in context.parameters().pairs().filter(|(name, _)| !name.starts_with("utm_")) {
             let usual = OTHER_NAMES.iter().find(|(other, _)| other.eq_ignore_ascii_case(name));
             let is_list = LISTS.iter().any(|list| list.eq_ignore_ascii_case(name));
             for value in value.split(|it| is_list && it == ',').map(str::trim).filter(|it| !it.is_empty()) {
                 parameters.push(usual.map_or(name, |(_, usual)| usual), value);
             }
         }
-        Self { visit, path, parameters }
+        Self { context, path, parameters }
     }
 
-    /// Reads the parameters but those `left_out`, with `defaults` for the absent ones.
-    pub(super) async fn read(&self, left_out: &[&str], defaults: &[(&str, &str)]) -> Result<Search, Stop> {
+    /// Parses all parameters except `left_out`, with `defaults` for the absent ones.
+    pub(super) async fn read(
+        &self,
+        left_out: &[&str],
+        defaults: &[(&str, &str)],
+    ) -> Result<Search, EarlyResponse> {
         let mut parameters = self.parameters.without(left_out);
         for (name, value) in [("fold", "true")].iter().chain(defaults) {
             if parameters.get(name).is_none() {
                 parameters.push(name, value);
             }
         }
-        let limits = self.visit.site.limits;
-        let thesaurus = Arc::clone(&self.visit.site.thesaurus);
-        let is_heavy = self.visit.query.len() > LIGHT_REQUEST_BYTES;
+        let limits = self.context.site.limits;
+        let thesaurus = Arc::clone(&self.context.site.thesaurus);
+        let is_heavy = self.context.query.len() > SMALL_REQUEST_BYTES;
         let read = compute(is_heavy, move || Search::read(parameters, limits, &thesaurus)).await;
-        read.map_err(|error| self.refusal(&error))
+        read.map_err(|error| self.error_response(&error))
     }
 
-    fn refusal(&self, error: &BadParameter) -> Stop {
-        let page = self.visit.page("This search cannot be made").in_section(self.path);
+    fn error_response(&self, error: &BadParameter) -> EarlyResponse {
+        let page = self.context.page("This search cannot be made").in_section(self.path);
         let content = html! {
             h1 { (page.title) }
             p { (error) }
-            p { a href=(self.changed(&[&error.name], &[])) { "Search without it" } }
+            p { a href=(self.url_with(&[&error.name], &[])) { "Search without it" } }
             (page.search_form(self.path, self.parameters.get("q").unwrap_or_default(), html! {}))
         };
-        Stop(Box::new(page.reply(StatusCode::BAD_REQUEST, html! {}, content)))
+        EarlyResponse(Box::new(page.reply(StatusCode::BAD_REQUEST, html! {}, content)))
     }
 
     fn address(&self, path: &str, kept: &Parameters, added: &[(&str, &str)]) -> String {
         let added = added.iter().map(|(name, value)| format!("{name}={}&", encode_component(value)));
         let query = kept.encoded_without(&PAGING) + &added.collect::<String>();
-        format!("{}{path}?{query}", self.visit.base).trim_end_matches(['&', '?']).to_owned()
+        format!("{}{path}?{query}", self.context.base).trim_end_matches(['&', '?']).to_owned()
     }
 
-    /// This search without some parameters, and with others.
-    pub(super) fn changed(&self, left_out: &[&str], added: &[(&str, &str)]) -> String {
+    /// The URL of this search with some parameters removed and others added.
+    pub(super) fn url_with(&self, left_out: &[&str], added: &[(&str, &str)]) -> String {
         self.address(self.path, &self.parameters.without(left_out), added)
     }
 
-    /// The same records at another path.
-    pub(super) fn elsewhere(&self, path: &str, added: &[(&str, &str)]) -> String {
+    /// The URL of the same filters at another path.
+    pub(super) fn url_at(&self, path: &str, added: &[(&str, &str)]) -> String {
         self.address(path, &self.parameters.without(&PRESENTATION), added)
     }
 
@@ -87,22 +91,23 @@ impl<'a> Inquiry<'a> {
         self.parameters.all(name).any(|given| fold(given) == fold(value))
     }
 
-    /// This search with a value if it lacks it, else without.
-    pub(super) fn toggled(&self, name: &str, value: &str) -> String {
+    /// The URL of this search with the value added if it is absent, or removed if it is present.
+    pub(super) fn url_toggling(&self, name: &str, value: &str) -> String {
         if !self.has(name, value) {
-            return self.changed(&[], &[(name, value)]);
+            return self.url_with(&[], &[(name, value)]);
         }
         let mut others = self.parameters.clone();
         others.retain(|other, given| !other.eq_ignore_ascii_case(name) || fold(given) != fold(value));
         self.address(self.path, &others, &[])
     }
 
-    /// The address to which a script appends the value of the last of these, in place of them all.
-    pub(super) fn open_ended(&self, replaced: &[&str]) -> String {
-        self.changed(replaced, &[(replaced.last().unwrap_or(&""), "")])
+    /// The URL of this search without `replaced`, ending in the last of those names and `=`. A script appends the
+    /// value.
+    pub(super) fn url_prefix(&self, replaced: &[&str]) -> String {
+        self.url_with(replaced, &[(replaced.last().unwrap_or(&""), "")])
     }
 
-    /// Fields by which a form keeps the search, but for what it sets itself.
+    /// Hidden form fields that preserve the search, except for the parameters in `own`, which the form sets.
     pub(super) fn hidden_fields(&self, own: &[&str]) -> Markup {
         let kept = self.parameters.without(&[own, &PAGING].concat());
         html! { @for (name, value) in kept.pairs() { input type="hidden" name=(name) value=(value); } }
@@ -117,7 +122,7 @@ impl<'a> Inquiry<'a> {
         !self.parameters.without(&PRESENTATION).is_empty()
     }
 
-    /// What is chosen besides the words, each with a way to drop it.
+    /// The active filters other than the search words, each with a link that removes it.
     pub(super) fn chips(&self) -> Markup {
         let chosen = self.parameters.without(&[&PRESENTATION[..], &["q"]].concat());
         let chip = |name: &str, value: &str| {
@@ -133,9 +138,9 @@ impl<'a> Inquiry<'a> {
                 facet.map_or_else(|| value.replace(',', ", "), |facet| facet.label(facet.value_of(value)));
             // These make sense only together.
             let address = if ["lat", "lon"].contains(&name) {
-                self.changed(&["lat", "lon", "radius"], &[])
+                self.url_with(&["lat", "lon", "radius"], &[])
             } else {
-                self.toggled(name, value)
+                self.url_toggling(name, value)
             };
             html! { li { a href=(address) rel="nofollow" { span.unseen { "Remove " } span.quiet { (heading) } " " (shown) } } }
         };
@@ -145,22 +150,22 @@ impl<'a> Inquiry<'a> {
                     @for (name, value) in chosen.pairs() { (chip(name, value)) }
                     @if chosen.pairs().count() > 1 {
                         @let names: Vec<_> = chosen.pairs().map(|(name, _)| name).collect();
-                        li { a.clear href=(self.changed(&names, &[])) rel="nofollow" { "Remove all" } }
+                        li { a.clear href=(self.url_with(&names, &[])) rel="nofollow" { "Remove all" } }
                     }
                 }
             }
         }
     }
 
-    /// Links to the pages around one.
+    /// The pagination links around the current page.
     pub(super) fn pager(&self, search: &Search, total: u64) -> Markup {
         let size = search.query.limit.max(1);
         let total = usize::try_from(total).unwrap_or(usize::MAX);
         let current = search.query.offset / size;
         let last = total.saturating_sub(1) / size;
         let link = |page: usize| match page {
-            0 => self.changed(&[], &[]),
-            _ => self.changed(&[], &[("startIndex", &(page * size + 1).to_string())]),
+            0 => self.url_with(&[], &[]),
+            _ => self.url_with(&[], &[("startIndex", &(page * size + 1).to_string())]),
         };
         let mut pages = vec![0, last];
         pages.extend(current.saturating_sub(2)..=current.saturating_add(2).min(last));
