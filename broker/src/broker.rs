@@ -1,12 +1,12 @@
 use isobroker_accessors::Protocols;
 use isobroker_profilers::Profilers;
 
-/// The program: the protocols that it harvests by, and the interfaces that it serves.
+/// The program, with the protocols that it can harvest and the interfaces that it serves.
 #[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct Broker {
-    /// The types of source.
+    /// The protocols that a `[[source]]` can name as its `type`.
     pub protocols: Protocols,
-    /// The interfaces.
+    /// The interfaces, such as CSW and OAI-PMH, that `serve` offers.
     pub profilers: Profilers,
 }

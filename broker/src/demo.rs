@@ -33,7 +33,7 @@ const FILES: &[(&str, &str)] = files![
     "thredds/catalog.xml",
 ];
 
-/// Says that the data is sample data, unless the config has a title of its own.
+/// Labels the service as sample data, unless the config sets a title.
 pub(crate) fn describe(service: &mut ServiceInfo) {
     if service.title == ServiceInfo::default().title {
         service.title = "isobroker demo (sample data)".to_owned();

@@ -176,10 +176,10 @@ pub(super) struct Export {
 /// A location from the command line.
 pub(super) fn location(written: &str) -> Result<Location, CliError> {
     match Location::parse(written, Path::new("")) {
-        Ok(Location::Path(path)) if !path.exists() => Err(CliError::WrongCall(format!(
+        Ok(Location::Path(path)) if !path.exists() => Err(CliError::Usage(format!(
             "{written}: there is no such file or folder, and a URL starts with http:// or https://"
         ))),
-        parsed => parsed.map_err(|error| CliError::WrongCall(format!("a source cannot be used: {error}"))),
+        parsed => parsed.map_err(|error| CliError::Usage(format!("a source cannot be used: {error}"))),
     }
 }
 
@@ -189,11 +189,19 @@ fn format_help() -> String {
     format!("One of: {}", writable.join(", "))
 }
 
-fn writable_format(name: &str) -> Result<Format, String> {
-    let format = name.parse().ok().filter(|format: &Format| format.is_writable());
-    format.ok_or_else(|| format!("it is not a format that is written. {}", format_help()))
+/// An argument that cannot be parsed. clap adds its name and its value to the message.
+#[derive(Debug, thiserror::Error)]
+enum ArgumentError {
+    #[error("not a format that can be written. {}", format_help())]
+    Format,
+    #[error("not a date such as 2009, 2009-05 or 2009-05-31")]
+    Date,
 }
 
-fn date(written: &str) -> Result<Date, &'static str> {
-    Date::parse(written).ok_or("it is not a date such as 2009, 2009-05 or 2009-05-31")
+fn writable_format(name: &str) -> Result<Format, ArgumentError> {
+    name.parse().ok().filter(|format: &Format| format.is_writable()).ok_or(ArgumentError::Format)
+}
+
+fn date(written: &str) -> Result<Date, ArgumentError> {
+    Date::parse(written).ok_or(ArgumentError::Date)
 }

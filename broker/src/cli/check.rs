@@ -38,7 +38,7 @@ let error = answer.as_ref().err().map(ToString::to_string);
             &json!({ "config": config.path.display().to_string(), "sources": sources.collect::<Vec<_>>() }),
         )?;
     } else {
-        let verdict = if config.path.exists() { "is valid" } else { "does not exist, so the defaults hold" };
+        let verdict = if config.path.exists() { "is valid" } else { "does not exist, so the defaults apply" };
         say(format_args!(
             "{} {verdict}: {}",
             config.path.display(),
@@ -81,9 +81,9 @@ async fn completeness(config: &Config, as_json: bool) -> Result<(), CliError> {
         source.checked += u64::from(missing.is_some());
         source.not_covered += u64::from(missing.is_none());
         source.complete += u64::from(missing.as_ref().is_some_and(Vec::is_empty));
-        missing.into_iter().flatten().for_each(|element| {
-            source.missing.entry(element).or_default().push(entry.record.identifier.clone())
-        });
+        for element in missing.unwrap_or_default() {
+            source.missing.entry(element).or_default().push(entry.record.identifier.clone());
+        }
         Ok(())
     })
     .await?;

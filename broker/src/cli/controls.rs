@@ -1,5 +1,5 @@
-//! Writes the control characters of a document in the way that its syntax has for them, so that a
-//! terminal does not obey them and a parser reads the same.
+//! Escapes control characters in the syntax of the document's format. A terminal then does not interpret them, and a
+//! parser reads the same content.
 
 use std::borrow::Cow;
 
@@ -10,13 +10,13 @@ const CDATA_END: &str = "]]>";
 /// The parts of XML in which `<` starts no markup, each with its end.
 const XML_SECTIONS: [(&str, &str); 3] = [(CDATA_START, CDATA_END), ("<!--", "-->"), ("<?", "?>")];
 
-fn is_harmful(c: char) -> bool {
+fn needs_escaping(c: char) -> bool {
     c.is_control() && !matches!(c, '\t' | '\n')
 }
 
-/// A piece of a document, which must not end inside a record.
+/// Escapes a piece of a document. The piece must not end inside a record.
 pub(super) fn escaped(format: Format, text: &str) -> Cow<'_, str> {
-    if !text.contains(is_harmful) {
+    if !text.contains(needs_escaping) {
         return text.into();
     }
     match format {
@@ -31,18 +31,18 @@ pub(super) fn escaped(format: Format, text: &str) -> Cow<'_, str> {
 fn replaced(text: &str, escape: impl Fn(u32) -> String) -> String {
     let mut out = String::with_capacity(text.len());
     for c in text.chars() {
-        if is_harmful(c) { out.push_str(&escape(c.into())) } else { out.push(c) }
+        if needs_escaping(c) { out.push_str(&escape(c.into())) } else { out.push(c) }
     }
     out
 }
 
-/// For JSON, Turtle, N-Triples and N-Quads, which as we write them have such characters only in strings.
+/// For JSON, Turtle, N-Triples and N-Quads. Our writers put control characters only in strings.
 pub(super) fn with_backslashes(text: &str) -> String {
     replaced(text, |code| format!("\\u{code:04X}"))
 }
 
 fn with_references(xml: &str) -> String {
-    // A parser does the same to line ends. A reference could not stand between attributes.
+    // An XML parser normalises line ends in the same way. A character reference is not allowed between attributes.
     let xml = xml.replace("\r\n", "\n").replace('\r', "\n");
     let reference = |code: u32| format!("&#x{code:X};");
     let mut out = String::with_capacity(xml.len());
@@ -54,7 +54,7 @@ fn with_references(xml: &str) -> String {
         };
         let (part, after) = rest.split_at(length.unwrap_or(rest.len()));
         if part.starts_with(CDATA_START) {
-            // Inside it, a reference would be plain text.
+            // Inside CDATA, a character reference would be plain text.
             out += &replaced(part, |code| format!("{CDATA_END}{}{CDATA_START}", reference(code)));
         } else {
             out += &replaced(part, reference);

@@ -30,7 +30,13 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Conv
     mode.full = true;
     let converter = Converter {
         mode,
-        state: Mutex::new(State { output, input: Input::default(), converted: 0, failed: 0, broken: None }),
+        state: Mutex::new(State {
+            output,
+            input: Input::default(),
+            converted: 0,
+            failed: 0,
+            write_error: None,
+        }),
     };
     let http = Http::new(config.limits);
     for (input, source) in inputs(args.files, locations) {
@@ -40,7 +46,7 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Conv
         }
         .await;
         let mut state = converter.state.lock();
-        match (state.broken.take(), listed) {
+        match (state.write_error.take(), listed) {
             (Some(error), _) => return Err(error.into()),
             (None, Ok(Listing::Incomplete(reason))) => state.fail("", reason),
             (None, Ok(Listing::Doubtful { doubt, .. })) => {
@@ -67,7 +73,7 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Conv
     }
 }
 
-/// Files of one folder that are named in a row are one source, so that their links resolve.
+/// Consecutive files from the same folder become one source, so that links between them resolve.
 fn inputs(written: Vec<String>, locations: Vec<Location>) -> Vec<(Input, Source)> {
     let mut inputs: Vec<(Input, Source)> = Vec::new();
     for (written, location) in written.into_iter().zip(locations) {
@@ -99,7 +105,7 @@ fn output_folder(folder: &Path, inputs: &[Location]) -> Result<PathBuf, CliError
         .and_then(|()| folder.canonicalize())
         .map_err(|error| CliError::at(folder, error))?;
     if inputs.iter().any(|input| matches!(input, Location::Path(path) if real.starts_with(path) || path.parent() == Some(&real))) {
-Err(CliError::WrongCall(format!("--out {} holds input files; choose another folder", folder.display())))
+Err(CliError::Usage(format!("--out {} holds input files; choose another folder", folder.display())))
 } else {
 Ok(real)
 }
@@ -116,7 +122,7 @@ impl Output {
     fn write(&mut self, item: &str, record: &Record) -> io::Result<()> {
         if let (None, Some(folder)) = (&self.open, &self.folder) {
             let stem = Path::new(item).file_stem().unwrap_or("record".as_ref()).to_string_lossy();
-            let stem = naming::free(&stem, |stem| self.names.insert(stem.to_lowercase()));
+            let stem = naming::first_unused(&stem, |stem| self.names.insert(stem.to_lowercase()));
             let file = File::create(folder.join(format!("{stem}.{}", self.format.extension())))?;
             self.open = Some((ListWriter::new(self.format), BufWriter::new(Box::new(file))));
         }
@@ -151,8 +157,8 @@ struct State {
     input: Input,
     converted: u64,
     failed: u64,
-    /// Why the output can take no more.
-    broken: Option<io::Error>,
+    /// The error that stopped the output.
+    write_error: Option<io::Error>,
 }
 
 impl State {
@@ -199,7 +205,7 @@ impl State {
     }
 }
 
-/// Stands in for the harvest driver, so that files are found and read just as in a harvest.
+/// Replaces the harvest driver, so that files are found and read in the same way as in a harvest.
 struct Converter {
     mode: Mode,
     state: Mutex<State>,
@@ -217,7 +223,7 @@ impl Harvest for Converter {
 
     async fn send(&self, events: Vec<Event>) -> Result<(), AccessError> {
         let mut state = self.state.lock();
-        state.broken = events.into_iter().try_for_each(|event| state.take(event)).err();
-        if state.broken.is_some() { Err(AccessError::Stopped) } else { Ok(()) }
+        state.write_error = events.into_iter().try_for_each(|event| state.take(event)).err();
+        if state.write_error.is_some() { Err(AccessError::Stopped) } else { Ok(()) }
     }
 }

@@ -10,7 +10,7 @@ use crate::storage::StorageError;
 #[derive(Debug, thiserror::Error)]
 pub(super) enum CliError {
     #[error("{0}")]
-    WrongCall(String),
+    Usage(String),
     #[error(transparent)]
     Config(#[from] ConfigError),
     #[error("{0}")]
@@ -43,11 +43,11 @@ impl CliError {
     }
 
     pub(super) fn report(self) -> ExitCode {
-        // The reader of a pipe, such as `head`, has seen enough.
+        // The reader of a pipe, such as `head`, has closed it. That is not a failure.
         if matches!(&self, Self::Io(error) if error.kind() == ErrorKind::BrokenPipe) {
             return ExitCode::SUCCESS;
         }
         note(format_args!("error: {self}"));
-        ExitCode::from(if matches!(self, Self::WrongCall(_) | Self::Config(_)) { 2 } else { 1 })
+        ExitCode::from(if matches!(self, Self::Usage(_) | Self::Config(_)) { 2 } else { 1 })
     }
 }

@@ -9,14 +9,14 @@ use super::{CliError, args, open_to_read, search};
 use crate::config::Config;
 use crate::config::naming;
 
-const RECORDS_AT_A_TIME: usize = 200;
+const RECORD_BATCH_SIZE: usize = 200;
 
 pub(super) async fn run(config: &Config, args: args::Export) -> Result<(), CliError> {
     let engine = open_to_read(config).await?;
     search::expect_sources(&*engine, config, args.source.as_slice()).await?;
-    args.out
-        .iter()
-        .try_for_each(|folder| fs::create_dir_all(folder).map_err(|error| CliError::at(folder, error)))?;
+    if let Some(folder) = &args.out {
+        fs::create_dir_all(folder).map_err(|error| CliError::at(folder, error))?;
+    }
     let mut list = ListWriter::new(args.to);
     let mut file_names = HashSet::new();
     let mut count = 0;
@@ -26,9 +26,10 @@ pub(super) async fn run(config: &Config, args: args::Export) -> Result<(), CliEr
             return Ok(emit(args.to, &list.push(&entry.record, entry.original.as_ref()))?);
         };
         // Some file systems ignore case.
-        let stem = Some(naming::plain(&entry.record.identifier)).filter(|stem| !stem.is_empty());
-        let stem =
-            naming::free(stem.as_deref().unwrap_or("record"), |stem| file_names.insert(stem.to_lowercase()));
+        let stem = Some(naming::sanitize(&entry.record.identifier)).filter(|stem| !stem.is_empty());
+        let stem = naming::first_unused(stem.as_deref().unwrap_or("record"), |stem| {
+            file_names.insert(stem.to_lowercase())
+        });
         let path = folder.join(format!("{stem}.{}", args.to.extension()));
         let mut single = ListWriter::new(args.to);
         let text = single.push(&entry.record, entry.original.as_ref()) + &single.finish();
@@ -48,7 +49,7 @@ pub(super) async fn for_each_entry(
     source: Option<String>,
     mut visit: impl FnMut(Entry) -> Result<(), CliError>,
 ) -> Result<(), CliError> {
-    let mut query = ChangeQuery::after(0, RECORDS_AT_A_TIME);
+    let mut query = ChangeQuery::after(0, RECORD_BATCH_SIZE);
     query.source = source;
     loop {
         let changes = catalog.changes(query.clone()).await?;

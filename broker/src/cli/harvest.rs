@@ -10,48 +10,50 @@ use super::terminal::{counted, note, say};
 use super::{CliError, args, has_catalogue, open_to_read, open_to_write, stop_signal};
 use crate::config::Config;
 use crate::harvest::Harvester;
-use crate::server::ipc::{self, Reply, Request, Ticket};
+use crate::server::ipc::{self, PendingRequest, Reply, Request};
 use crate::storage::StorageEngine;
 
-/// Of a source's rejected records; `status` lists them all.
+/// How many rejected records are shown for each source. `status` lists them all.
 const REJECTIONS_SHOWN: usize = 10;
+const SPINNER_INTERVAL: Duration = Duration::from_millis(120);
 
 pub(super) enum Handling {
-    /// No one else has the data folder, so the work is ours to do.
-    Ours(Arc<dyn StorageEngine>),
+    /// No other process has the data folder open, so this command does the work.
+    Local(Arc<dyn StorageEngine>),
     Answered(Reply),
 }
 
 impl From<Reply> for CliError {
     fn from(reply: Reply) -> Self {
         match reply {
-            Reply::WrongCall(message) => Self::WrongCall(message),
+            Reply::WrongCall(message) => Self::Usage(message),
             Reply::Failed(message) => Self::Failed(message),
             other => Self::Failed(format!("the server gave an unexpected reply: {other:?}")),
         }
     }
 }
 
-/// Waits until a server has done the work, or whoever has the data folder has let go of it.
+/// Waits until a server has done the work, or until the other process has closed the data folder.
 pub(super) async fn open_or_hand_over(config: &Config, request: &Request) -> Result<Handling, CliError> {
     let mut ticket = None;
-    let mut has_told = false;
+    let mut has_notified = false;
     loop {
-        if let Some(reply) = ticket.as_ref().map(Ticket::reply).transpose()?.flatten() {
+        if let Some(reply) = ticket.as_ref().map(PendingRequest::reply).transpose()?.flatten() {
             return Ok(Handling::Answered(reply));
         }
         match open_to_write(config).await {
             Err(error) if error.is_in_use() => {}
-            opened => return Ok(Handling::Ours(opened?)),
+            opened => return Ok(Handling::Local(opened?)),
         }
-        if !std::mem::replace(&mut has_told, true) {
+        if !has_notified {
+            has_notified = true;
             note("Another isobroker has the data folder open: handing the work to it, or waiting for it.");
         }
         if ticket.is_none() {
-            ticket = Ticket::leave(&config.data_dir, request)
+            ticket = PendingRequest::submit(&config.data_dir, request)
                 .map_err(|error| CliError::at(&config.data_dir, error))?;
         }
-        tokio::time::sleep(ipc::POLL).await;
+        tokio::time::sleep(ipc::POLL_INTERVAL).await;
     }
 }
 
@@ -60,15 +62,17 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Harv
     options.full = args.full;
     options.allow_shrink = args.allow_shrink;
     let sources = config.all_sources();
-    let selected = ipc::select(sources.clone(), &args.names).map_err(CliError::WrongCall);
-    // A server may know sources that the config does not; without one, a wrong call creates nothing.
+    let selected =
+        ipc::select(sources.clone(), &args.names).map_err(|error| CliError::Usage(error.to_string()));
+    // A server may know sources that are not in the config. If there is no catalogue, a usage error must not create
+    // one.
     if selected.is_err() && !has_catalogue(config).await? {
         return selected.map(drop);
     }
     match open_or_hand_over(config, &Request::Harvest { names: args.names, sources, options }).await? {
         Handling::Answered(Reply::Harvested(reports)) => print(&*open_to_read(config).await?, &reports).await,
         Handling::Answered(other) => Err(other.into()),
-        Handling::Ours(engine) => {
+        Handling::Local(engine) => {
             let harvester = super::harvester(protocols, config, &engine).await?;
             let stop = stop_signal()?;
             let stoppable = Arc::clone(&harvester);
@@ -106,7 +110,7 @@ async fn run_with_bar(
             .with_prefix(source.name.clone())
             .with_style(style("{spinner} {prefix} {human_pos} records")),
     );
-    bar.enable_steady_tick(Duration::from_millis(120));
+    bar.enable_steady_tick(SPINNER_INTERVAL);
     let mut changes = harvester.locks.progress(&source.name);
     let show = async {
         while changes.changed().await.is_ok() {
@@ -158,7 +162,9 @@ async fn print(store: &dyn StorageEngine, reports: &[(String, RunReport)]) -> Re
                 ));
             }
         }
-        report.error.iter().for_each(|error| note(format_args!("{name}: {error}")));
+        if let Some(error) = &report.error {
+            note(format_args!("{name}: {error}"));
+        }
     }
     match reports.iter().filter(|(_, report)| report.outcome != Outcome::Succeeded).count() {
         0 => Ok(()),

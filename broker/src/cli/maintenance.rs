@@ -38,7 +38,7 @@ pub(super) async fn move_catalogue(
     data_dir: PathBuf,
 ) -> Result<(), CliError> {
     let Some(cluster) = &config.cluster else {
-        return Err(CliError::WrongCall(format!(
+        return Err(CliError::Usage(format!(
             "{} has no [cluster] to move to or from",
             config.path.display()
         )));

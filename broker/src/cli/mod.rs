@@ -28,9 +28,11 @@ use crate::config::{Config, ConfigError};
 use crate::telemetry;
 
 const DEFAULT_CONFIG: &str = "isobroker.toml";
+const SHUTDOWN_TIMEOUT: Duration = Duration::from_secs(2);
 
 impl Broker {
-    /// Runs the command line. The code is 0 for success, 1 for a failure and 2 for a wrong call.
+    /// Runs the command line. The exit code is 0 for success, 1 for a failure, and 2 for wrong arguments or an invalid
+    /// config.
     pub fn main(self) -> ExitCode {
         let args = Args::parse();
         let _telemetry = telemetry::start(match args.command {
@@ -44,8 +46,8 @@ impl Broker {
             .map_err(CliError::from)
             .and_then(|runtime| {
                 let result = runtime.block_on(self.run(args));
-                // A search that has lost its client must not keep the process alive.
-                runtime.shutdown_timeout(Duration::from_secs(2));
+                // A search whose client has disconnected must not keep the process alive.
+                runtime.shutdown_timeout(SHUTDOWN_TIMEOUT);
                 result
             });
         result.map_or_else(CliError::report, |()| ExitCode::SUCCESS)
@@ -61,8 +63,10 @@ impl Broker {
         let mut config = Config::load(&path, &self.protocols)?;
         let data_dir = args.data_dir.clone().unwrap_or(config.data_dir.clone());
         let is_demo = matches!(&args.command, Command::Serve(serve) if serve.demo);
-        config.cluster.take_if(|_| is_demo);
-        // A broker of a cluster keeps nothing, and the demo keeps nothing unless it is told where.
+        if is_demo {
+            config.cluster = None;
+        }
+        // A broker in a cluster keeps no local data. The demo keeps data only if `--data-dir` is given.
         let is_temporary =
             crate::storage::locate(&config).is_shared() || (is_demo && args.data_dir.is_none());
         let prefix = if is_demo { "isobroker-demo-" } else { "isobroker-" };
@@ -86,7 +90,7 @@ impl Broker {
     }
 }
 
-/// Resolves on SIGTERM or Ctrl-C. From the call on, neither ends the process by itself.
+/// Resolves on SIGTERM or Ctrl-C. After this call, neither signal ends the process by itself.
 fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     #[cfg(unix)]
     {

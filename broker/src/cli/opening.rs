@@ -37,7 +37,7 @@ pub(super) async fn open_to_read(config: &Config) -> Result<Arc<dyn StorageEngin
     }
     drop(engine);
     match open_to_write(config).await {
-        // The process that has the folder cleans it.
+        // The process that has the folder open removes the secrets.
         Err(error) if error.is_in_use() => {}
         opened => opened?.close().await?,
     }

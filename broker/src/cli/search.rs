@@ -7,20 +7,25 @@ use super::{CliError, args, open_to_read};
 use crate::config::Config;
 use crate::storage::StorageEngine;
 
+const MAX_COLUMN_WIDTH: usize = 48;
+
 pub(super) async fn run(config: &Config, args: args::Search) -> Result<(), CliError> {
     let period = Period::new(args.start, args.end);
     if period.first_ms() > period.last_ms() {
-        return Err(CliError::WrongCall("--start is after --end".to_owned()));
+        return Err(CliError::Usage("--start is after --end".to_owned()));
     }
     let engine = open_to_read(config).await?;
     expect_sources(&*engine, config, &args.source).await?;
     let mut filters = vec![Filter::Keywords(Keywords::parse(&args.text.join(" ")))];
-    filters.extend(args.bbox.map(|bounds| Filter::Spatial(SpatialTest::intersecting(bounds))));
-    filters.extend((period != Period::default()).then(|| Filter::overlapping(period)));
-    filters
-        .extend((!args.source.is_empty()).then(|| {
-            Filter::Or(args.source.iter().map(|name| Filter::is(Property::Source, name)).collect())
-        }));
+    if let Some(bounds) = args.bbox {
+        filters.push(Filter::Spatial(SpatialTest::intersecting(bounds)));
+    }
+    if period != Period::default() {
+        filters.push(Filter::overlapping(period));
+    }
+    if !args.source.is_empty() {
+        filters.push(Filter::Or(args.source.iter().map(|name| Filter::is(Property::Source, name)).collect()));
+    }
     let mut query = Query::new(Filter::And(filters));
     query.offset = args.offset;
     query.limit = args.limit;
@@ -37,8 +42,8 @@ pub(super) async fn run(config: &Config, args: args::Search) -> Result<(), CliEr
         let width = |text: fn(&isobroker_model::Record) -> &str| {
             page.entries.iter().map(|it| text(&it.record).chars().count()).max()
         };
-        let identifiers = width(|record| &record.identifier).unwrap_or(0).min(48);
-        let sources = width(|record| &record.provenance.source).unwrap_or(0).min(48);
+        let identifiers = width(|record| &record.identifier).unwrap_or(0).min(MAX_COLUMN_WIDTH);
+        let sources = width(|record| &record.provenance.source).unwrap_or(0).min(MAX_COLUMN_WIDTH);
         for record in page.entries.iter().map(|entry| &entry.record) {
             say(format_args!(
                 "{:identifiers$}  {:sources$}  {}",
@@ -63,9 +68,9 @@ pub(super) async fn expect_sources(
         config.source(name).is_some() || stored.iter().any(|status| status.source.name == *name)
     };
     match names.iter().find(|name| !is_known(name)) {
-        Some(name) => Err(CliError::WrongCall(format!(
-            "there is no source named `{name}`; `isobroker status` lists them"
-        ))),
+        Some(name) => {
+            Err(CliError::Usage(format!("there is no source named `{name}`; `isobroker status` lists them")))
+        }
         None => Ok(()),
     }
 }

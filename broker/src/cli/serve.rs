@@ -14,16 +14,16 @@ use crate::config::Schedule;
 use crate::config::{Config, ScheduledSource, naming};
 use crate::demo;
 use crate::harvest::Harvester;
-use crate::server::{self, Launch, ServerState, ipc, reloading};
+use crate::server::{self, LaunchOptions, ServerState, ipc, reloading};
 use crate::storage::StorageEngine;
 
-/// `status` and `search` hold the data folder for a moment, so it is asked for this often.
+/// `status` and `search` lock the data folder briefly, so opening it is tried this many times.
 const OPEN_ATTEMPTS: u32 = 30;
 
 const RECONCILE_EVERY: Duration = Duration::from_secs(1);
 const RECONCILE_AFTER_FAILURE: Duration = Duration::from_secs(60);
 
-/// `content` is that of the config file.
+/// `content` is the content of the config file.
 pub(super) async fn run(
     broker: &Broker,
     config: Config,
@@ -41,7 +41,7 @@ pub(super) async fn run(
     let stop = stop_signal()?;
     let hangups = reloading::hangups()?;
     let harvester = super::harvester(&broker.protocols, &config, &engine).await?;
-    let mut launch = Launch {
+    let mut launch = LaunchOptions {
         address: listener.local_addr()?,
         base_url: args.base_url,
         sources: Vec::new(),
@@ -52,11 +52,16 @@ pub(super) async fn run(
     }
     let stored = engine.sources().await?;
     for location in locations {
-        launch.sources.extend(bare_source(&launch.amend(config.clone()), location, &stored));
+        launch.sources.extend(command_line_source(&launch.apply_to(config.clone()), location, &stored));
     }
     // A closed standard output is no reason not to serve.
-    let _ =
-        announce(broker, &launch.amend(config.clone()), &launch.base_url(&config), launch.address, &stored);
+    let _ = announce(
+        broker,
+        &launch.apply_to(config.clone()),
+        &launch.base_url(&config),
+        launch.address,
+        &stored,
+    );
     let path = config.path.clone();
     let data_dir = config.data_dir.clone();
     let state =
@@ -75,7 +80,7 @@ pub(super) async fn run(
     tokio::join!(
         keep_reconciling(&harvester),
         background_work,
-        server::serve(listener, state.front.subscribe(), stop),
+        server::serve(listener, state.http_service.subscribe(), stop),
         ipc::serve(data_dir, Arc::clone(&state)),
         reloading::watch(&state, path, content, hangups),
     );
@@ -83,20 +88,24 @@ pub(super) async fn run(
     Ok(())
 }
 
-/// Harvests, transactions and removals all show in the change feed, so one loop serves them.
+/// Harvests, transactions and removals all appear in the change feed, so one loop handles them all.
 async fn keep_reconciling(harvester: &Harvester) {
     let mut pause = RECONCILE_EVERY;
     while tokio::time::timeout(pause, harvester.stopped()).await.is_err() {
         let reconciled = harvester.reconcile().await;
         pause = if reconciled.is_some() { RECONCILE_EVERY } else { RECONCILE_AFTER_FAILURE };
-        reconciled.filter(|it| it.records > 0).inspect(|reconciled| tracing::debug!("{reconciled}"));
+        if let Some(reconciled) = reconciled
+            && reconciled.records > 0
+        {
+            tracing::debug!("{reconciled}");
+        }
     }
 }
 
 async fn open(config: &Config) -> Result<Arc<dyn StorageEngine>, CliError> {
     for _ in 1..OPEN_ATTEMPTS {
         match open_to_write(config).await {
-            Err(error) if error.is_in_use() => tokio::time::sleep(ipc::POLL).await,
+            Err(error) if error.is_in_use() => tokio::time::sleep(ipc::POLL_INTERVAL).await,
             opened => return opened,
         }
     }
@@ -115,8 +124,12 @@ async fn load_demo(config: &Config, harvester: &Harvester) -> Result<Vec<Schedul
     Ok(sources.into_iter().map(|source| ScheduledSource { source, schedule: Schedule::default() }).collect())
 }
 
-/// It keeps the name that it had last time, and never takes that of another source.
-fn bare_source(config: &Config, location: Location, stored: &[SourceStatus]) -> Option<ScheduledSource> {
+/// A source from the command line. It keeps the name that it had last time, and never takes another source's name.
+fn command_line_source(
+    config: &Config,
+    location: Location,
+    stored: &[SourceStatus],
+) -> Option<ScheduledSource> {
     if config.sources.iter().any(|scheduled| scheduled.source.location == location) {
         return None;
     }
@@ -127,7 +140,7 @@ fn bare_source(config: &Config, location: Location, stored: &[SourceStatus]) -> 
     let is_unused = |name: &str| config.source(name).is_none();
     let earlier = stored.iter().map(|status| &status.source).find(|it| is_same(it) && is_unused(&it.name));
     let name = earlier.map(|it| it.name.clone()).unwrap_or_else(|| {
-        naming::free(&naming::source_name(&location), |name| {
+        naming::first_unused(&naming::source_name(&location), |name| {
             is_unused(name) && stored.iter().all(|status| status.source.name != name)
         })
     });

@@ -11,7 +11,7 @@ use crate::server::ipc::{Reply, Request};
 
 pub(super) async fn add(protocols: &Protocols, config: &Config, args: args::Add) -> Result<(), CliError> {
     let source = adding::new_source(protocols, config, args::location(&args.source)?, args.name, args.kind);
-    let mut source = source.map_err(|error| CliError::WrongCall(error.to_string()))?;
+    let mut source = source.map_err(|error| CliError::Usage(error.to_string()))?;
     let (protocol, description) = protocols.probe(&source, &Http::new(config.limits)).await?;
     source.kind = Some(protocol.name.to_owned());
     adding::write(config, &source)?;
@@ -32,9 +32,9 @@ pub(super) async fn remove(config: &Config, name: String) -> Result<(), CliError
     let mut removed = None;
     if has_catalogue(config).await? {
         removed = match open_or_hand_over(config, &Request::Remove(name.clone())).await? {
-            Handling::Ours(engine) => {
+            Handling::Local(engine) => {
                 let locks = HarvestLocks::new(engine.leases());
-                let lock = locks.seize(&name).await?;
+                let lock = locks.preempt(&name).await?;
                 let removed = engine.remove_source(&name).await;
                 drop(lock);
                 locks.wait_for_all().await;
@@ -46,7 +46,7 @@ pub(super) async fn remove(config: &Config, name: String) -> Result<(), CliError
         };
     }
     if !is_configured && removed.is_none() {
-        return Err(CliError::WrongCall(format!(
+        return Err(CliError::Usage(format!(
             "there is no source named `{name}`; `isobroker status` lists them"
         )));
     }

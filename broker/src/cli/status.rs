@@ -107,7 +107,9 @@ fn print_source(
             time(run.started),
             run.counts
         ))?;
-        run.error.iter().try_for_each(|error| say(format_args!("    {error}")))?;
+        if let Some(error) = &run.error {
+            say(format_args!("    {error}"))?;
+        }
     }
     status.notices.iter().try_for_each(|notice| say(format_args!("  note: {notice}")))?;
     let missing = &status.missing;
@@ -124,18 +126,13 @@ fn print_source(
         say("    list more with --warnings")?;
     }
     rejected.iter().try_for_each(|it| say(format_args!("  rejected {}: {}", it.item, it.message)))?;
-    match with_warnings {
-        true => warnings.iter().try_for_each(|it| {
-            say(format_args!(
-                "  warning {}: record {}: {}",
-                it.item,
-                it.identifier.as_deref().unwrap_or_default(),
-                it.message
-            ))
-        }),
-        false if warnings.is_empty() => Ok(()),
-        false => {
-            say(format_args!("  {}; list them with --warnings", counted(warnings.len() as u64, "warning")))
+    if with_warnings {
+        for warning in warnings {
+            let identifier = warning.identifier.as_deref().unwrap_or_default();
+            say(format_args!("  warning {}: record {identifier}: {}", warning.item, warning.message))?;
         }
+    } else if !warnings.is_empty() {
+        say(format_args!("  {}; list them with --warnings", counted(warnings.len() as u64, "warning")))?;
     }
+    Ok(())
 }

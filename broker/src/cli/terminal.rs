@@ -7,19 +7,19 @@ use isobroker_model::formats::Format;
 
 use super::controls;
 
-fn harmless(line: impl Display) -> String {
+fn without_controls(line: impl Display) -> String {
     line.to_string().replace(char::is_control, " ")
 }
 
 /// A line of the result, on standard output.
 pub(super) fn say(line: impl Display) -> io::Result<()> {
-    writeln!(io::stdout(), "{}", harmless(line))
+    writeln!(io::stdout(), "{}", without_controls(line))
 }
 
 /// A remark, on standard error.
 pub(super) fn note(line: impl Display) {
-    // There is nowhere to report a failure to report.
-    let _ = writeln!(io::stderr(), "{}", harmless(line));
+    // If standard error fails, there is nowhere to report that.
+    let _ = writeln!(io::stderr(), "{}", without_controls(line));
 }
 
 /// A piece of a document in this format, on standard output.

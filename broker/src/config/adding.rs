@@ -1,4 +1,4 @@
-//! A new source: its name, and its place in the config file.
+//! Names a new source and writes it to the config file.
 
 use std::path::Path;
 
@@ -7,7 +7,7 @@ use isobroker_model::seams::OperatorError;
 
 use super::{Config, ConfigError, Name, edit, known_type, naming};
 
-/// Fails if the name is taken; or, without a name, if the location is.
+/// Fails if the name is in use. Without a name, fails if another source has the same location.
 pub(crate) fn new_source(
     protocols: &Protocols,
     config: &Config,
@@ -27,11 +27,15 @@ pub(crate) fn new_source(
                 same.source.name
             )));
         }
-        (None, None) => naming::free(&naming::source_name(&location), |name| config.source(name).is_none()),
+        (None, None) => {
+            naming::first_unused(&naming::source_name(&location), |name| config.source(name).is_none())
+        }
     };
     let mut source = Source::new(name, location);
-    source.kind =
-        kind.map(|kind| known_type(&kind, protocols)).transpose().map_err(OperatorError::Refused)?;
+    source.kind = kind
+        .map(|kind| known_type(&kind, protocols))
+        .transpose()
+        .map_err(|error| OperatorError::Refused(error.to_string()))?;
     Ok(source)
 }
 

@@ -7,10 +7,15 @@ use std::time::Duration;
 use isobroker_accessors::{Connection, Location, Proxy};
 use serde::Deserialize;
 
+use super::invalid::SettingError;
 use super::values::{Interval, OneOrMany, Variable};
 
-const SHORTEST_LEASE: Duration = Duration::from_secs(1);
-const LONGEST_PREFIX: usize = 100;
+const DEFAULT_SHARDS: u16 = 3;
+const DEFAULT_REPLICAS: u8 = 1;
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+const DEFAULT_LEASE: Duration = Duration::from_secs(30);
+const MIN_LEASE: Duration = Duration::from_secs(1);
+pub(super) const MAX_PREFIX_LENGTH: usize = 100;
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -30,7 +35,7 @@ pub(super) struct ClusterTable {
 #[derive(Clone, Debug)]
 pub(crate) struct ClusterSettings {
     pub(crate) urls: Vec<url::Url>,
-    /// It starts the name of each index.
+    /// The prefix of every index name.
     pub(crate) prefix: String,
     pub(crate) shards: u16,
     pub(crate) replicas: u8,
@@ -40,9 +45,9 @@ pub(crate) struct ClusterSettings {
 }
 
 impl ClusterTable {
-    pub(super) fn resolve(self, folder: &Path) -> Result<ClusterSettings, String> {
-        let OneOrMany(written) = self.urls.ok_or("`urls` is missing")?;
-        // A variable gives the list as one text.
+    pub(super) fn resolve(self, folder: &Path) -> Result<ClusterSettings, SettingError> {
+        let OneOrMany(written) = self.urls.ok_or(SettingError::NoClusterUrls)?;
+        // An environment variable gives the list as one comma-separated string.
         let written = written.iter().flat_map(|urls| urls.split(',')).filter(|url| !url.trim().is_empty());
         let urls = written.map(|url| match Location::parse(url.trim(), folder) {
             Ok(Location::Url(url)) if url.query().is_none() && url.fragment().is_none() => Some(url),
@@ -52,30 +57,28 @@ impl ClusterTable {
         let prefix = self.prefix.as_deref().unwrap_or("isobroker").trim().to_ascii_lowercase();
         let is_name = prefix.starts_with(|c: char| c.is_ascii_alphanumeric())
             && prefix.chars().all(super::Name::is_allowed)
-            && prefix.len() <= LONGEST_PREFIX;
+            && prefix.len() <= MAX_PREFIX_LENGTH;
         if !is_name {
-            return Err(format!(
-                "`prefix` must start with a letter or digit, and have at most {LONGEST_PREFIX} of a-z, 0-9, `-`, `_` and `.`"
-            ));
+            return Err(SettingError::ClusterPrefix);
         }
-        let lease = self.lease.map_or(Duration::from_secs(30), |lease| lease.0);
-        if lease < SHORTEST_LEASE {
-            return Err("`lease` must be at least 1s".to_owned());
+        let lease = self.lease.map_or(DEFAULT_LEASE, |lease| lease.0);
+        if lease < MIN_LEASE {
+            return Err(SettingError::LeaseTooShort);
         }
-        let mut connection = super::source::access(
+        let mut connection = super::source::authenticated_connection(
             folder,
             [self.password_env.as_ref(), self.token_env.as_ref()],
             self.username,
             self.ca_file.as_deref(),
         )?;
-        // A proxy in the environment is meant for the way out to sources.
+        // A proxy in the environment is meant for requests to sources, not to the cluster.
         connection.proxy = Proxy::None;
         Ok(ClusterSettings {
-            urls: urls.ok_or("`urls` must be addresses such as http://127.0.0.1:9200")?,
+            urls: urls.ok_or(SettingError::ClusterUrls)?,
             prefix,
-            shards: self.shards.map_or(3, u16::from),
-            replicas: self.replicas.unwrap_or(1),
-            timeout: self.timeout.map_or(Duration::from_secs(10), |timeout| timeout.0),
+            shards: self.shards.map_or(DEFAULT_SHARDS, u16::from),
+            replicas: self.replicas.unwrap_or(DEFAULT_REPLICAS),
+            timeout: self.timeout.map_or(DEFAULT_TIMEOUT, |timeout| timeout.0),
             lease,
             connection,
         })

@@ -19,10 +19,11 @@ pub(crate) fn add_source(path: &Path, name: &str, url: &str, kind: &str) -> Resu
         }
         match document.entry("source").or_insert(Item::ArrayOfTables(ArrayOfTables::new())) {
             Item::ArrayOfTables(sources) => sources.push(table),
-            inline => inline
-                .as_array_mut()
-                .into_iter()
-                .for_each(|sources| sources.push(table.clone().into_inline_table())),
+            inline => {
+                if let Some(sources) = inline.as_array_mut() {
+                    sources.push(table.into_inline_table());
+                }
+            }
         }
     })
 }
@@ -46,8 +47,10 @@ pub(crate) fn remove_source(path: &Path, name: &str) -> Result<(), ConfigError> 
             |table: &Table| table.decor().prefix().and_then(RawString::as_str).unwrap_or_default().to_owned();
         let comments = sources.get(index).map(prefix).unwrap_or_default().trim_end().to_owned();
         sources.remove(index);
+        if comments.is_empty() {
+            return;
+        }
         match sources.get_mut(index) {
-            _ if comments.is_empty() => {}
             Some(next) => {
                 let joined = format!("{comments}\n{}", prefix(next));
                 next.decor_mut().set_prefix(joined);
@@ -73,7 +76,7 @@ fn edit(path: &Path, change: impl FnOnce(&mut DocumentMut)) -> Result<(), Config
     replace(path, &edited).map_err(|error| failed(&error))
 }
 
-/// A crash leaves the old file or the new, never half of one.
+/// Replaces the file atomically: a crash leaves either the old content or the new content.
 fn replace(path: &Path, text: &str) -> std::io::Result<()> {
     let Ok(path) = path.canonicalize() else { return std::fs::write(path, text) };
     let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;

@@ -35,7 +35,7 @@ fn override_section<T: DeserializeOwned>(
         if ["service", "cluster"].contains(&name) && is_address(key.trim_start_matches("service_")) {
             continue;
         }
-        // A variable has no type, so each reading is tried.
+        // A variable has no type, so it is tried as a string, as a TOML value and as a list.
         let list = Value::Array(written.split(',').map(|item| item.trim().into()).collect());
         let mut errors: Vec<toml::de::Error> = Vec::new();
         let read = [Some(written.as_str().into()), written.parse().ok(), Some(list)]

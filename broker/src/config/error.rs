@@ -23,7 +23,7 @@ impl ConfigError {
             .get(..offset)
             .and_then(|before| text[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next());
         let line = line.unwrap_or_default();
-        if let Some(space) = odd_space_between_values(line) {
+        if let Some(space) = unusual_space_outside_quotes(line) {
             let cause = format!(
                 "it has a no-break or invisible space (U+{:04X}); type a plain space in its place",
                 u32::from(space)
@@ -58,8 +58,8 @@ fn without_value(message: &str) -> String {
     }
 }
 
-/// A space such as web pages leave in copied text. TOML takes one only in quotes or in a comment.
-fn odd_space_between_values(line: &str) -> Option<char> {
+/// Finds a special space, as in text copied from a web page. TOML allows it only in quotes or in a comment.
+fn unusual_space_outside_quotes(line: &str) -> Option<char> {
     let mut quote = None;
     let mut chars = line.chars();
     while let Some(c) = chars.next() {
@@ -76,7 +76,7 @@ fn odd_space_between_values(line: &str) -> Option<char> {
     None
 }
 
-/// What serde calls a type, and what people do.
+/// serde's name for each type, and the name that users understand.
 const PLAIN_TYPES: [(&str, &str); 9] = [
     ("a nonzero u16", "a whole number from 1 to 65535"),
     ("a nonzero u32", "a whole number from 1 to 4294967295"),
@@ -89,7 +89,7 @@ const PLAIN_TYPES: [(&str, &str); 9] = [
     ("a sequence", "a list in square brackets"),
 ];
 
-/// Puts serde's message in the words of a config file, and its list of expected fields as a suggestion.
+/// Rewords serde's message for users, and replaces its list of expected fields by one suggestion.
 pub(super) fn reworded(message: &str) -> String {
     if let Some((found, expected)) = message.trim().rsplit_once(", expected ")
         && let Some((_, plain)) = PLAIN_TYPES.iter().find(|(name, _)| *name == expected)

@@ -9,6 +9,7 @@ use isobroker_profilers::{PortalSettings, ServiceInfo, View};
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::invalid::SettingError;
 use super::source::SourceTable;
 use super::values::{BaseUrl, Listen, Name, Network};
 
@@ -37,15 +38,12 @@ pub(super) struct ViewTable {
 }
 
 impl ViewTable {
-    pub(super) fn resolve(self, limits: Limits) -> Result<View, String> {
-        let Name(name) =
-            self.name.trim().parse().map_err(|cause: String| cause.replace("a source", "a view"))?;
+    pub(super) fn resolve(self, limits: Limits) -> Result<View, SettingError> {
+        let Name(name) = Name::parse_for("view", self.name.trim())?;
         let filter = cql::read(&self.filter, &Prefixes::default(), limits)
             .or_else(|error| cql::read_cql2(&self.filter, limits).map_err(|_| error));
-        let mut view = View::new(
-            name.clone(),
-            filter.map_err(|error| format!("view `{name}`: `filter` cannot be used: {error}"))?,
-        );
+        let mut view =
+            View::new(name.clone(), filter.map_err(|cause| SettingError::ViewFilter { name, cause })?);
         view.title = self.title;
         view.summary = self.summary;
         Ok(view)
@@ -58,7 +56,7 @@ pub(super) struct Server {
     pub(super) listen: Listen,
     pub(super) base_url: Option<BaseUrl>,
     pub(super) data_dir: PathBuf,
-    /// 0 for none.
+    /// 0 means no limit.
     pub(super) rate_limit: u32,
     pub(super) rate_burst: Option<NonZeroU32>,
     pub(super) trusted_proxies: Vec<Network>,

@@ -9,8 +9,8 @@ use super::values::Interval;
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Geocoding {
     pub(crate) geonames: Option<PathBuf>,
-    /// The address of the service's search.
+    /// The URL of the service's search endpoint.
     pub(crate) nominatim: Option<url::Url>,
-    /// The least time between two requests to it.
+    /// The minimum time between two requests to the service.
     pub(crate) nominatim_interval: Option<Interval>,
 }

@@ -7,6 +7,7 @@ mod environment;
 mod error;
 mod file;
 mod geocoding;
+mod invalid;
 pub(crate) mod naming;
 pub(crate) mod reconcile;
 mod schedule;
@@ -20,6 +21,7 @@ pub(crate) use cluster::ClusterSettings;
 pub(crate) use error::ConfigError;
 use file::File;
 use geocoding::Geocoding;
+use invalid::SettingError;
 use isobroker_accessors::{Protocols, Source};
 use isobroker_model::Limits;
 use isobroker_profilers::{PortalSettings, ServiceInfo, View};
@@ -29,8 +31,8 @@ pub(crate) use values::{BaseUrl, Listen, Name};
 /// The name and the type of the source that holds the records of CSW transactions.
 pub(crate) const PUBLISHED: &str = "published";
 
-/// Past this, walking a document could overflow a thread's stack.
-const DEEPEST_NESTING: usize = 512;
+/// With deeper nesting, walking a document could overflow a thread's stack.
+const MAX_NESTING_DEPTH: usize = 512;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Config {
@@ -40,7 +42,7 @@ pub(crate) struct Config {
     pub(crate) listen: Listen,
     pub(crate) base_url: Option<BaseUrl>,
     pub(crate) data_dir: PathBuf,
-    /// As the file has it, whatever the command line says.
+    /// The value in the file, even if the command line overrides it.
     pub(crate) configured_data_dir: PathBuf,
     /// `None` for the embedded engine.
     pub(crate) cluster: Option<ClusterSettings>,
@@ -64,7 +66,7 @@ pub(crate) struct ScheduledSource {
 }
 
 impl Config {
-    /// Reads the file. One that does not exist gives the defaults.
+    /// Reads the file. A missing file gives the defaults.
     pub(crate) fn load(path: &Path, protocols: &Protocols) -> Result<Self, ConfigError> {
         Self::parse(path, &read_text(path)?, protocols)
     }
@@ -76,38 +78,35 @@ impl Config {
         let mut sources: Vec<ScheduledSource> = Vec::new();
         for table in file.source {
             let start = table.span().start;
-            let at_table = |cause: String| ConfigError::at(path, text, start, cause);
+            let at_table = |cause: SettingError| ConfigError::at(path, text, start, cause.to_string());
             let scheduled = table.into_inner().resolve(folder, protocols, file.limits).map_err(at_table)?;
             if sources.iter().any(|earlier| earlier.source.name == scheduled.source.name) {
-                return Err(at_table(format!("there are two sources named `{}`", scheduled.source.name)));
+                return Err(at_table(SettingError::DuplicateSource(scheduled.source.name)));
             }
             sources.push(scheduled);
         }
         let mut views: Vec<View> = Vec::new();
         for table in file.view {
             let start = table.span().start;
-            let view = table.into_inner().resolve(file.limits).and_then(|view| {
-                if views.iter().any(|earlier| earlier.name == view.name) {
-                    Err(format!("there are two views named `{}`", view.name))
-                } else {
-                    Ok(view)
-                }
-            });
-            views.push(view.map_err(|cause| ConfigError::at(path, text, start, cause))?);
+            let at_table = |cause: SettingError| ConfigError::at(path, text, start, cause.to_string());
+            let view = table.into_inner().resolve(file.limits).map_err(at_table)?;
+            if views.iter().any(|earlier| earlier.name == view.name) {
+                return Err(at_table(SettingError::DuplicateView(view.name)));
+            }
+            views.push(view);
         }
-        check(&file.service, file.limits)
-            .map_err(|cause| ConfigError::File { path: path.to_owned(), cause })?;
+        let in_file =
+            |cause: SettingError| ConfigError::File { path: path.to_owned(), cause: cause.to_string() };
+        check(&file.service, file.limits).map_err(in_file)?;
         let server = file.server;
         let service = file.service;
         let limits = file.limits;
         let mut reconcile = file.reconcile;
         let mut geocoding = file.geocoding;
-        reconcile.check().map_err(|cause| ConfigError::File { path: path.to_owned(), cause })?;
-        reconcile
-            .thesauri
-            .iter_mut()
-            .chain(&mut geocoding.geonames)
-            .for_each(|file| *file = folder.join(&*file));
+        reconcile.check().map_err(in_file)?;
+        for file in reconcile.thesauri.iter_mut().chain(&mut geocoding.geonames) {
+            *file = folder.join(&*file);
+        }
         let cluster = file.cluster.map(|table| table.resolve(folder)).transpose();
         let cluster = cluster.map_err(|cause| ConfigError::File {
             path: path.to_owned(),
@@ -163,7 +162,7 @@ fn read_text(path: &Path) -> Result<String, ConfigError> {
     }
 }
 
-fn check(service: &ServiceInfo, limits: Limits) -> Result<(), String> {
+fn check(service: &ServiceInfo, limits: Limits) -> Result<(), SettingError> {
     let sizes = [
         limits.request_bytes,
         limits.record_bytes,
@@ -179,21 +178,22 @@ fn check(service: &ServiceInfo, limits: Limits) -> Result<(), String> {
     ];
     let depths = [limits.document_depth, limits.filter_depth];
     if service.languages.is_empty() {
-        Err("`languages` needs at least one language".to_owned())
+        Err(SettingError::NoLanguage)
     } else if sizes.contains(&0) || depths.contains(&0) || limits.page_size == 0 || limits.filter_terms == 0 {
-        Err("every key of [limits] must be at least 1".to_owned())
-    } else if depths.iter().any(|depth| *depth > DEEPEST_NESTING) {
-        Err(format!("`document_depth` and `filter_depth` can be at most {DEEPEST_NESTING}"))
+        Err(SettingError::ZeroLimit)
+    } else if depths.iter().any(|depth| *depth > MAX_NESTING_DEPTH) {
+        Err(SettingError::DepthLimit)
     } else {
         Ok(())
     }
 }
 
 /// The registered spelling of a source type.
-pub(crate) fn known_type(written: &str, protocols: &Protocols) -> Result<String, String> {
+pub(crate) fn known_type(written: &str, protocols: &Protocols) -> Result<String, SettingError> {
     let found = protocols.get(written.trim()).map(|protocol| protocol.name.to_owned());
-    found.ok_or_else(|| {
-        format!("`{written}` is not a type of source; the types are {}", protocols.names().join(", "))
+    found.ok_or_else(|| SettingError::UnknownType {
+        written: written.to_owned(),
+        known: protocols.names().join(", "),
     })
 }
 

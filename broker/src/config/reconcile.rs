@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use isobroker_model::formats::rdf::{Kind, Uris};
 use serde::Deserialize;
 
+use super::invalid::SettingError;
+
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Settings {
@@ -28,7 +30,7 @@ impl Default for Settings {
     }
 }
 
-/// A record by its identifier, or a thing by its URI or as `person/ID`. It is held as a relative URI.
+/// A record's identifier, or a resource's URI or path such as `person/ID`. It is stored as a relative URI.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(from = "String")]
 pub(crate) struct Thing(pub(crate) String);
@@ -46,7 +48,7 @@ impl From<String> for Thing {
     }
 }
 
-/// Links the records of two sources whose fields are all alike enough.
+/// Links the records of two sources if all the listed fields are similar enough.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Rule {
@@ -80,22 +82,17 @@ pub(crate) enum Measure {
 }
 
 impl Settings {
-    pub(crate) fn check(&self) -> Result<(), String> {
+    pub(crate) fn check(&self) -> Result<(), SettingError> {
         let kind = |thing: &Thing| Uris::relative().thing(&thing.0).map(|(kind, _)| kind);
         if self
             .rule
             .iter()
             .any(|rule| rule.fields.is_empty() || !(rule.threshold > 0.0 && rule.threshold <= 1.0))
         {
-            return Err(
-                "a [[reconcile.rule]] needs a field, and a threshold above 0 and at most 1".to_owned()
-            );
+            return Err(SettingError::ReconcileRule);
         }
         match self.same.iter().find(|[a, b]| a == b || kind(a) != kind(b) || self.forbids(&a.0, &b.0)) {
-            Some([a, b]) => Err(format!(
-                "[reconcile] same: {} and {} are one thing, of two kinds, or under `different` too",
-                a.0, b.0
-            )),
+            Some([a, b]) => Err(SettingError::ForcedLink(a.0.clone(), b.0.clone())),
             None => Ok(()),
         }
     }

@@ -8,14 +8,14 @@ use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
 
 const DEFAULT_INTERVAL: Duration = Duration::from_hours(6);
-/// When a failed run is tried again, unless its schedule comes sooner.
+/// The delay before a failed run is retried, unless the next scheduled run is sooner.
 const BACKOFF: Backoff = Backoff::new(Duration::from_secs(60), Duration::MAX);
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) enum Schedule {
     /// At each start of the server, and then by the default interval.
     #[default]
-    Unstated,
+    Default,
     /// From the end of one run to the start of the next.
     Every(Duration),
     /// In the machine's time zone.
@@ -30,7 +30,7 @@ impl Schedule {
     fn after(&self, end: Timestamp) -> Timestamp {
         let usual = later(end, DEFAULT_INTERVAL);
         match self {
-            Self::Unstated => usual,
+            Self::Default => usual,
             Self::Every(interval) => later(end, *interval),
             Self::Cron(cron) => cron
                 .find_next_occurrence(&end.to_zoned_datetime(TimeZone::system()), false)
@@ -38,15 +38,15 @@ impl Schedule {
         }
     }
 
-    /// When the first run is due, given the last one on record. However many were missed, one makes up for them.
+    /// When the first run is due, given the last recorded run. One run replaces any number of missed runs.
     pub(crate) fn first(&self, last: Option<&RunReport>) -> Timestamp {
         let now = Timestamp::now();
-        let last = last.filter(|run| run.outcome == Outcome::Succeeded && *self != Self::Unstated);
-        // An end in the future was dated by a wrong clock.
+        let last = last.filter(|run| run.outcome == Outcome::Succeeded && *self != Self::Default);
+        // An end time in the future comes from a wrong clock.
         last.and_then(|run| run.finished).filter(|end| *end <= now).map_or(now, |end| self.after(end))
     }
 
-    /// When the next run is due after the end of one, and this many failures in a row.
+    /// When the next run is due, given the end of the last run and the number of consecutive failures.
     pub(crate) fn next(&self, end: Timestamp, failures: u32) -> Timestamp {
         let scheduled = self.after(end);
         if failures == 0 { scheduled } else { scheduled.min(later(end, BACKOFF.pause(failures))) }
@@ -70,7 +70,7 @@ mod tests {
         assert!(is_due(&daily, ended(Outcome::Succeeded, 25)));
         assert!(is_due(&daily, ended(Outcome::Succeeded, -5)));
         assert!(is_due(&daily, ended(Outcome::Interrupted, 1)));
-        assert!(is_due(&Schedule::Unstated, ended(Outcome::Succeeded, 1)));
+        assert!(is_due(&Schedule::Default, ended(Outcome::Succeeded, 1)));
         let nightly = Schedule::Cron(Box::new("0 3 * * *".parse().unwrap()));
         assert!(is_due(&nightly, ended(Outcome::Succeeded, 49)));
         assert!(nightly.next(Timestamp::now(), 0) > Timestamp::now());

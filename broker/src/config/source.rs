@@ -9,6 +9,7 @@ use isobroker_model::Limits;
 use isobroker_model::query::{Prefixes, cql};
 use serde::Deserialize;
 
+use super::invalid::SettingError;
 use super::values::{CronLine, Interval, IntervalOrNever, Name, OneOrMany, Variable};
 use super::{ScheduledSource, known_type};
 use crate::config::Schedule;
@@ -60,42 +61,46 @@ pub(super) struct SourceTable {
     granularity: Option<String>,
 }
 
-/// Whether a key that takes one of two words has the second.
-fn is_second(key: &str, written: Option<&String>, words: [&str; 2]) -> Result<Option<bool>, String> {
-    let place = |written: &String| words.iter().position(|word| word.eq_ignore_ascii_case(written.trim()));
-    let wrong = || format!("`{key}` must be \"{}\" or \"{}\"", words[0], words[1]);
-    written.map(|written| place(written).map(|place| place == 1).ok_or_else(wrong)).transpose()
+/// Whether the value is the second of the two choices. `None` if the key is absent.
+fn is_second_choice(
+    key: &'static str,
+    written: Option<&String>,
+    choices: [&'static str; 2],
+) -> Result<Option<bool>, SettingError> {
+    let Some(written) = written else { return Ok(None) };
+    let index = choices.iter().position(|choice| choice.eq_ignore_ascii_case(written.trim()));
+    Ok(Some(index.ok_or(SettingError::Choice { key, choices })? == 1))
 }
 
-fn check_live(source: &Source, protocols: &Protocols) -> Result<(), String> {
-    let mut able = protocols.names();
-    able.retain(|name| protocols.get(name).is_some_and(|protocol| protocol.can_be_live));
+fn check_live(source: &Source, protocols: &Protocols) -> Result<(), SettingError> {
+    let mut live_types = protocols.names();
+    live_types.retain(|name| protocols.get(name).is_some_and(|protocol| protocol.can_be_live));
     if matches!(source.location, Location::Url(_))
-        && source.kind.as_deref().is_none_or(|kind| able.contains(&kind))
+        && source.kind.as_deref().is_none_or(|kind| live_types.contains(&kind))
     {
         Ok(())
     } else {
-        Err(format!("a live source needs a URL, and one of the types {}", able.join(", ")))
+        Err(SettingError::CannotBeLive { live_types: live_types.join(", ") })
     }
 }
 
 /// A connection with credentials and certificates. The secrets are `password_env` and `token_env`.
-pub(super) fn access(
+pub(super) fn authenticated_connection(
     folder: &Path,
     secrets: [Option<&Variable>; 2],
     username: Option<String>,
     ca_file: Option<&Path>,
-) -> Result<Connection, String> {
+) -> Result<Connection, SettingError> {
     let [password, token] = secrets.map(|variable| variable.map(|variable| variable.0.clone()));
     if token.is_some() && (username.is_some() || password.is_some()) {
-        return Err("give `token_env`, or `username` and `password_env`, not both".to_owned());
+        return Err(SettingError::TwoCredentials);
     }
     let mut connection = Connection::default();
     connection.username = username;
     connection.password_env = password;
     connection.token_env = token;
     let ca_file = ca_file.map(|file| std::path::absolute(folder.join(file))).transpose();
-    connection.ca_file = ca_file.map_err(|error| format!("`ca_file`: {error}"))?;
+    connection.ca_file = ca_file.map_err(SettingError::CaFile)?;
     Ok(connection)
 }
 
@@ -105,29 +110,28 @@ impl SourceTable {
         folder: &Path,
         protocols: &Protocols,
         limits: Limits,
-    ) -> Result<ScheduledSource, String> {
+    ) -> Result<ScheduledSource, SettingError> {
         let resolved = self.schedule().and_then(|schedule| {
             Ok(ScheduledSource { schedule, source: self.source(folder, protocols, limits)? })
         });
-        resolved.map_err(|cause| format!("source `{}`: {cause}", self.name.0))
+        resolved.map_err(|cause| SettingError::InSource { name: self.name.0, cause: Box::new(cause) })
     }
 
-    fn schedule(&self) -> Result<Schedule, String> {
+    fn schedule(&self) -> Result<Schedule, SettingError> {
         match (&self.every, &self.cron) {
-            (Some(_), Some(_)) => Err("give `every` or `cron`, not both".to_owned()),
+            (Some(_), Some(_)) => Err(SettingError::TwoSchedules),
             (Some(every), None) => Ok(Schedule::Every(every.0)),
             (None, Some(cron)) => Ok(Schedule::Cron(cron.0.clone())),
             (None, None) => Ok(Schedule::default()),
         }
     }
 
-    fn source(&self, folder: &Path, protocols: &Protocols, limits: Limits) -> Result<Source, String> {
-        let location =
-            Location::parse(&self.url, folder).map_err(|error| format!("`url` cannot be used: {error}"))?;
+    fn source(&self, folder: &Path, protocols: &Protocols, limits: Limits) -> Result<Source, SettingError> {
+        let location = Location::parse(&self.url, folder).map_err(SettingError::Url)?;
         let mut source = Source::new(&self.name.0, location);
         source.kind = self.kind.as_ref().map(|kind| known_type(kind, protocols)).transpose()?;
         source.timeout = self.timeout.as_ref().map_or(source.timeout, |timeout| timeout.0);
-        source.is_live = is_second("mode", self.mode.as_ref(), ["harvest", "live"])? == Some(true);
+        source.is_live = is_second_choice("mode", self.mode.as_ref(), ["harvest", "live"])? == Some(true);
         if source.is_live {
             check_live(&source, protocols)?;
             source.deadline = self.timeout.as_ref().map_or(LIVE_DEADLINE, |timeout| timeout.0);
@@ -140,17 +144,17 @@ impl SourceTable {
         source.format = self.format.clone();
         source.filter = self.filter.clone();
         if let Some(filter) = &source.filter {
-            cql::read(filter, &Prefixes::default(), limits)
-                .map_err(|error| format!("`filter` cannot be used: {error}"))?;
+            cql::read(filter, &Prefixes::default(), limits).map_err(SettingError::Filter)?;
         }
         source.connection = self.connection(folder)?;
         source.quirks = self.quirks()?;
         Ok(source)
     }
 
-    fn connection(&self, folder: &Path) -> Result<Connection, String> {
+    fn connection(&self, folder: &Path) -> Result<Connection, SettingError> {
         let secrets = [self.password_env.as_ref(), self.token_env.as_ref()];
-        let mut connection = access(folder, secrets, self.username.clone(), self.ca_file.as_deref())?;
+        let mut connection =
+            authenticated_connection(folder, secrets, self.username.clone(), self.ca_file.as_deref())?;
         connection.headers.clone_from(&self.headers);
         connection.headers_env =
             self.headers_env.iter().map(|(name, variable)| (name.clone(), variable.0.clone())).collect();
@@ -163,25 +167,21 @@ impl SourceTable {
             Some(none) if none.eq_ignore_ascii_case("none") => Proxy::None,
             Some(written) => match Location::parse(written, folder) {
                 Ok(Location::Url(url)) => Proxy::At(url),
-                _ => {
-                    return Err(
-                        "`proxy` must be \"none\", or a URL such as http://proxy.example.org:3128".to_owned()
-                    );
-                }
+                _ => return Err(SettingError::Proxy),
             },
         };
         Ok(connection)
     }
 
-    fn quirks(&self) -> Result<Quirks, String> {
+    fn quirks(&self) -> Result<Quirks, SettingError> {
         let mut quirks = Quirks::default();
-        quirks.post = is_second("method", self.method.as_ref(), ["get", "post"])?;
+        quirks.post = is_second_choice("method", self.method.as_ref(), ["get", "post"])?;
         quirks.sorted = self.sorted;
         quirks.ignores_advertised_urls = self.advertised_urls == Some(false);
         quirks.is_longitude_first =
-            is_second("axis_order", self.axis_order.as_ref(), ["lat-lon", "lon-lat"])? == Some(true);
+            is_second_choice("axis_order", self.axis_order.as_ref(), ["lat-lon", "lon-lat"])? == Some(true);
         quirks.knows_only_days =
-            is_second("granularity", self.granularity.as_ref(), ["second", "day"])? == Some(true);
+            is_second_choice("granularity", self.granularity.as_ref(), ["second", "day"])? == Some(true);
         Ok(quirks)
     }
 }

@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use serde::{Deserialize, Deserializer};
 
+use super::invalid::ValueError;
+
 macro_rules! read_from_text {
     ($($type:ty),*) => {$(
         impl<'de> Deserialize<'de> for $type {
@@ -16,7 +18,7 @@ macro_rules! read_from_text {
 }
 read_from_text!(Name, Listen, BaseUrl, Interval, IntervalOrNever, CronLine, Variable, Network);
 
-/// The name of a source. It stands in identifiers and URLs.
+/// The name of a source. It appears in identifiers and URLs.
 #[derive(Clone, Debug)]
 pub(crate) struct Name(pub(crate) String);
 
@@ -24,21 +26,24 @@ impl Name {
     pub(crate) fn is_allowed(c: char) -> bool {
         c.is_ascii_alphanumeric() || "-_.".contains(c)
     }
+
+    /// `noun` says in the error what the name is for.
+    pub(super) fn parse_for(noun: &'static str, name: &str) -> Result<Self, ValueError> {
+        if !name.starts_with(|c: char| c.is_ascii_alphanumeric()) || !name.chars().all(Self::is_allowed) {
+            return Err(ValueError::Name { name: name.to_owned(), noun });
+        }
+        if name == super::PUBLISHED {
+            return Err(ValueError::ReservedName(name.to_owned()));
+        }
+        Ok(Self(name.to_owned()))
+    }
 }
 
 impl FromStr for Name {
-    type Err = String;
+    type Err = ValueError;
 
-    fn from_str(name: &str) -> Result<Self, String> {
-        match name.starts_with(|c: char| c.is_ascii_alphanumeric()) && name.chars().all(Self::is_allowed) {
-            true if name == crate::config::PUBLISHED => {
-                Err(format!("the name `{name}` is kept for records that come by transaction"))
-            }
-            true => Ok(Self(name.to_owned())),
-            false => Err(format!(
-                "`{name}` cannot name a source; start with a letter or digit, and use only a-z, A-Z, 0-9, `-`, `_` and `.`"
-            )),
-        }
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        Self::parse_for("source", name)
     }
 }
 
@@ -47,15 +52,15 @@ impl FromStr for Name {
 pub(crate) struct Listen(pub(crate) String);
 
 impl FromStr for Listen {
-    type Err = String;
+    type Err = ValueError;
 
-    fn from_str(address: &str) -> Result<Self, String> {
+    fn from_str(address: &str) -> Result<Self, Self::Err> {
         let (host, port) = address.rsplit_once(':').unwrap_or(("127.0.0.1", address));
         match port.parse::<u16>() {
             Ok(port) if !host.contains('/') => {
                 Ok(Self(format!("{}:{port}", if host.is_empty() { "0.0.0.0" } else { host })))
             }
-            _ => Err(format!("`{address}` is not an address such as 127.0.0.1:8080")),
+            _ => Err(ValueError::Listen(address.to_owned())),
         }
     }
 }
@@ -64,9 +69,9 @@ impl FromStr for Listen {
 pub(crate) struct BaseUrl(pub(crate) url::Url);
 
 impl FromStr for BaseUrl {
-    type Err = String;
+    type Err = ValueError;
 
-    fn from_str(written: &str) -> Result<Self, String> {
+    fn from_str(written: &str) -> Result<Self, Self::Err> {
         let is_plain = |url: &url::Url| {
             matches!(url.scheme(), "http" | "https")
                 && url.query().is_none()
@@ -74,9 +79,7 @@ impl FromStr for BaseUrl {
                 && url.username().is_empty()
         };
         let url = url::Url::parse(written).ok().filter(is_plain);
-        url.map(Self).ok_or_else(|| {
-            "the base URL must be like https://catalogue.example.org/broker, without user or query".to_owned()
-        })
+        url.map(Self).ok_or(ValueError::BaseUrl)
     }
 }
 
@@ -84,17 +87,15 @@ impl FromStr for BaseUrl {
 pub(crate) struct Interval(pub(crate) Duration);
 
 impl FromStr for Interval {
-    type Err = String;
+    type Err = ValueError;
 
-    fn from_str(written: &str) -> Result<Self, String> {
+    fn from_str(written: &str) -> Result<Self, Self::Err> {
         const TEN_YEARS: Duration = Duration::from_secs(10 * 366 * 86_400);
         // To humantime `M` is a month, and people who write `30M` mean minutes.
         let duration = humantime::parse_duration(&written.to_lowercase())
             .ok()
             .filter(|it| !it.is_zero() && *it <= TEN_YEARS);
-        duration.map(Self).ok_or_else(|| {
-            format!("`{written}` is not a length of time such as \"30s\", \"15m\", \"6h\" or \"2d\"")
-        })
+        duration.map(Self).ok_or_else(|| ValueError::Interval(written.to_owned()))
     }
 }
 
@@ -102,13 +103,15 @@ impl FromStr for Interval {
 pub(super) struct IntervalOrNever(pub(super) Option<Duration>);
 
 impl FromStr for IntervalOrNever {
-    type Err = String;
+    type Err = ValueError;
 
-    fn from_str(written: &str) -> Result<Self, String> {
+    fn from_str(written: &str) -> Result<Self, Self::Err> {
         if written.eq_ignore_ascii_case("never") {
             Ok(Self(None))
         } else {
-            written.parse().map(|Interval(time)| Self(Some(time))).map_err(|cause| cause + ", or \"never\"")
+            let Interval(time) =
+                written.parse().map_err(|cause| ValueError::IntervalOrNever(Box::new(cause)))?;
+            Ok(Self(Some(time)))
         }
     }
 }
@@ -118,15 +121,12 @@ impl FromStr for IntervalOrNever {
 pub(super) struct Variable(pub(super) String);
 
 impl FromStr for Variable {
-    type Err = &'static str;
+    type Err = ValueError;
 
-    /// What is written is not shown: it may be the secret itself.
     fn from_str(written: &str) -> Result<Self, Self::Err> {
         let name = written.trim_start_matches('$').trim_matches(['{', '}']);
         let is_name = !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        is_name
-            .then(|| Self(name.to_owned()))
-            .ok_or("this key takes the name of a variable, such as SDI_PASSWORD")
+        is_name.then(|| Self(name.to_owned())).ok_or(ValueError::Variable)
     }
 }
 
@@ -134,13 +134,11 @@ impl FromStr for Variable {
 pub(super) struct Network(pub(super) ipnet::IpNet);
 
 impl FromStr for Network {
-    type Err = String;
+    type Err = ValueError;
 
-    fn from_str(written: &str) -> Result<Self, String> {
+    fn from_str(written: &str) -> Result<Self, Self::Err> {
         let network = written.parse().or_else(|_| written.parse::<std::net::IpAddr>().map(Into::into));
-        network
-            .map(Self)
-            .map_err(|_| format!("`{written}` is not an address or a network such as 10.0.0.0/8"))
+        network.map(Self).map_err(|_| ValueError::Network(written.to_owned()))
     }
 }
 
@@ -148,17 +146,17 @@ impl FromStr for Network {
 pub(super) struct CronLine(pub(super) Box<croner::Cron>);
 
 impl FromStr for CronLine {
-    type Err = String;
+    type Err = ValueError;
 
-    fn from_str(written: &str) -> Result<Self, String> {
-        let wrong = |error| format!("`{written}` is not a cron line such as \"0 3 * * *\": {error}");
+    fn from_str(written: &str) -> Result<Self, Self::Err> {
+        let wrong = |cause| ValueError::Cron { written: written.to_owned(), cause };
         let cron: croner::Cron = written.parse().map_err(wrong)?;
         cron.find_next_occurrence(&jiff::ZonedDateTime::now(), false).map_err(wrong)?;
         Ok(Self(Box::new(cron)))
     }
 }
 
-/// A text, or a list of texts.
+/// A string, or a list of strings.
 #[derive(Debug, Default)]
 pub(super) struct OneOrMany(pub(super) Vec<String>);
 

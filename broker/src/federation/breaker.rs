@@ -1,11 +1,11 @@
-//! Leaves a failing source alone for a while, so that not every search waits for it.
+//! A circuit breaker. It pauses requests to a failing source, so that searches do not all wait for that source.
 
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-const FAILURES_IN_A_ROW: u32 = 3;
-const REST: Duration = Duration::from_secs(30);
+const FAILURE_THRESHOLD: u32 = 3;
+const OPEN_DURATION: Duration = Duration::from_secs(30);
 
 #[derive(Default)]
 pub(super) struct Breaker(Mutex<Option<Failures>>);
@@ -16,19 +16,26 @@ struct Failures {
     last_try: Instant,
 }
 
+/// The breaker refuses requests for now.
+#[derive(Debug, PartialEq, thiserror::Error)]
+#[error("requests to the source are paused after {failures} failures in a row; the last: {last_cause}")]
+pub(super) struct CircuitOpen {
+    failures: u32,
+    last_cause: String,
+}
+
 impl Breaker {
-    /// Fails, with the reason, while the source rests. After the rest one request is let through.
-    pub(super) fn admit(&self, now: Instant) -> Result<(), String> {
-        match self.0.lock().as_mut().filter(|failures| failures.count >= FAILURES_IN_A_ROW) {
-            Some(failures) if now.duration_since(failures.last_try) < REST => Err(format!(
-                "it is not asked for a while, after {} failures in a row; the last: {}",
-                failures.count, failures.cause
-            )),
-            resting => {
-                resting.into_iter().for_each(|failures| failures.last_try = now);
-                Ok(())
+    /// Fails while the circuit is open. After `OPEN_DURATION`, one trial request is let through.
+    pub(super) fn admit(&self, now: Instant) -> Result<(), CircuitOpen> {
+        if let Some(failures) = self.0.lock().as_mut()
+            && failures.count >= FAILURE_THRESHOLD
+        {
+            if now.duration_since(failures.last_try) < OPEN_DURATION {
+                return Err(CircuitOpen { failures: failures.count, last_cause: failures.cause.clone() });
             }
+            failures.last_try = now;
         }
+        Ok(())
     }
 
     pub(super) fn record(&self, failure: Option<&str>, now: Instant) {
@@ -42,12 +49,17 @@ impl Breaker {
 fn it_opens_after_three_failures_and_lets_one_trial_through() {
     let breaker = Breaker::default();
     let start = Instant::now();
-    for _ in 0..FAILURES_IN_A_ROW {
+    for _ in 0..FAILURE_THRESHOLD {
         assert_eq!(breaker.admit(start), Ok(()));
         breaker.record(Some("down"), start);
     }
-    assert!(breaker.admit(start + REST / 2).is_err_and(|reason| reason.ends_with("down")));
-    assert_eq!((breaker.admit(start + REST).is_ok(), breaker.admit(start + REST).is_ok()), (true, false));
-    breaker.record(None, start + REST);
-    assert_eq!(breaker.admit(start + REST), Ok(()));
+    assert!(
+        breaker.admit(start + OPEN_DURATION / 2).is_err_and(|reason| reason.to_string().ends_with("down"))
+    );
+    assert_eq!(
+        (breaker.admit(start + OPEN_DURATION).is_ok(), breaker.admit(start + OPEN_DURATION).is_ok()),
+        (true, false)
+    );
+    breaker.record(None, start + OPEN_DURATION);
+    assert_eq!(breaker.admit(start + OPEN_DURATION), Ok(()));
 }

@@ -1,11 +1,11 @@
-//! Tests records against a client's filter. That can take long, so it is done on a thread that can be stopped.
+//! Tests records against a client's filter. This can be slow, so it runs on a blocking thread with a deadline.
 
 use isobroker_model::Limits;
 use isobroker_model::query::{Deadline, Expired, Filter};
 use isobroker_model::seams::{CatalogError, Entry};
 
 /// Runs work on a blocking thread until `search_seconds` have passed, or this future is dropped.
-pub(super) async fn in_time<T: Send + 'static>(
+pub(super) async fn with_deadline<T: Send + 'static>(
     limits: Limits,
     work: impl FnOnce(&Deadline) -> Result<T, Expired> + Send + 'static,
 ) -> Result<T, CatalogError> {
@@ -17,7 +17,7 @@ pub(super) async fn in_time<T: Send + 'static>(
 }
 
 /// The entries that pass the filter.
-pub(super) async fn passing(
+pub(super) async fn matching(
     entries: Vec<Entry>,
     filter: &Filter,
     limits: Limits,
@@ -26,7 +26,7 @@ pub(super) async fn passing(
         return Ok(entries);
     }
     let filter = filter.clone();
-    in_time(limits, move |deadline| {
+    with_deadline(limits, move |deadline| {
         let check = |entry: Entry| Ok(filter.matches_before(&entry.record, deadline)?.then_some(entry));
         entries.into_iter().map(check).filter_map(Result::transpose).collect()
     })

@@ -1,5 +1,5 @@
-//! Merges lists by taking the best of their heads. That gives the same order at every page, even where a
-//! source does not sort as we do.
+//! Merges result lists by repeatedly taking the best first entry. This gives the same order on every page, even if a
+//! source sorts differently from the broker.
 
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::sync::Arc;
@@ -30,7 +30,7 @@ fn keyed(entries: impl IntoIterator<Item = Arc<Entry>>, first_rank: usize, query
     entries.into_iter().zip(first_rank..).map(key).collect()
 }
 
-/// Of equal heads, that of the earlier list is taken.
+/// On a tie, the entry of the earlier list comes first.
 fn merged(mut lists: Vec<List>) -> impl Iterator<Item = (Key, Arc<Entry>)> {
     std::iter::from_fn(move || {
         lists.iter_mut().filter(|list| !list.is_empty()).min_by(|a, b| a[0].0.cmp(&b[0].0))?.pop_front()
@@ -56,7 +56,7 @@ pub(super) async fn page(
     };
     let live: List = merged(lists).filter(is_first).collect();
 
-    // At most all live results come before the page, so the local ones before this cannot be on it.
+    // At most `live.len()` live results precede the page, so the first `skipped` local results cannot be on it.
     let skipped = query.offset.saturating_sub(live.len());
     let mut window = query.clone();
     window.only_for = None;
@@ -75,14 +75,17 @@ pub(super) async fn page(
     Ok(page)
 }
 
-/// Live results count as far as they have been fetched.
+/// Only the live results that have been fetched are counted.
 fn add_to_facet(facet: &mut Facet, request: &FacetRequest, live: &List, reports: &[LiveReport]) {
     let key = |value: &str| if request.ignores_case { fold(value) } else { value.to_owned() };
     let mut places: HashMap<_, _> =
         facet.values.iter().enumerate().map(|(at, it)| (key(&it.value), at)).collect();
-    let mut add = |value: String, count: u64| match *places.entry(key(&value)).or_insert(facet.values.len()) {
-        at if at < facet.values.len() => facet.values[at].count += count,
-        _ => facet.values.push(FacetValue { value, count }),
+    let mut add = |value: String, count: u64| {
+        let index = *places.entry(key(&value)).or_insert(facet.values.len());
+        match facet.values.get_mut(index) {
+            Some(existing) => existing.count += count,
+            None => facet.values.push(FacetValue { value, count }),
+        }
     };
     if facet.property == Property::Source {
         reports

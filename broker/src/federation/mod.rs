@@ -1,4 +1,4 @@
-//! Asks the live sources side by side, and merges their results with the local ones.
+//! Queries the live sources concurrently, and merges their results with the local results.
 
 mod breaker;
 mod checking;
@@ -19,11 +19,11 @@ use source::LiveSource;
 
 /// Searches come in bursts, and must not queue for a server as harvests do.
 const REQUESTS_PER_HOST: usize = 64;
-/// A request for very many unknown identifiers must not become a flood for others.
-const MOST_LOOKUPS: usize = 20;
+/// Limits the requests that live sources get when a client asks for many unknown identifiers.
+const MAX_LOOKUPS: usize = 20;
 
-/// By this a request that comes back to this process is known.
-static OWN_NAME: LazyLock<String> = LazyLock::new(|| format!("{:016x}", fastrand::u64(..)));
+/// Identifies this process in a route, to detect a request that loops back.
+static INSTANCE_ID: LazyLock<String> = LazyLock::new(|| format!("{:016x}", fastrand::u64(..)));
 
 pub(crate) struct LiveSources {
     sources: Vec<LiveSource>,
@@ -44,12 +44,12 @@ impl LiveSources {
     }
 }
 
-/// The route for our own requests; `None` if the request may go no further.
+/// The route for outgoing requests. `None` if the request must not be forwarded.
 fn onward(route: &Route) -> Option<Route> {
     let mut onward = route.clone();
     onward.hops = route.hops.checked_sub(1).filter(|hops| *hops > 0)?;
-    onward.via.push(OWN_NAME.clone());
-    Some(onward).filter(|_| !route.via.contains(&OWN_NAME))
+    onward.via.push(INSTANCE_ID.clone());
+    Some(onward).filter(|_| !route.via.contains(&INSTANCE_ID))
 }
 
 #[async_trait]
@@ -63,23 +63,26 @@ impl Federation for LiveSources {
 
     async fn search(&self, local: &dyn Catalog, query: Query, route: &Route) -> Result<Page, CatalogError> {
         let Some(onward) = onward(route) else {
-            // Come round in a circle, the request has our records already.
-            let filter = if route.via.contains(&OWN_NAME) { !Filter::All } else { query.filter.clone() };
+            // A request that has looped back has this broker's records already.
             let mut query = query;
-            query.filter = filter;
+            if route.via.contains(&INSTANCE_ID) {
+                query.filter = !Filter::All;
+            }
             return local.search(query).await;
         };
         if let Some(identifier) = narrowing::sole_identifier(&query.filter) {
             let mut page = local.search(query.clone()).await?;
             let found =
                 if page.total == 0 { self.get(vec![identifier.to_owned()], route).await } else { Vec::new() };
-            for entry in checking::passing(found, &query.filter, self.limits).await? {
+            for entry in checking::matching(found, &query.filter, self.limits).await? {
                 let mut report = LiveReport::default();
                 report.source = entry.record.provenance.source.clone();
                 report.matched = 1;
                 page.total = 1;
                 page.live.push(report);
-                page.entries.extend((query.offset == 0 && query.limit > 0).then_some(entry));
+                if query.offset == 0 && query.limit > 0 {
+                    page.entries.push(entry);
+                }
             }
             return Ok(page);
         }
@@ -95,13 +98,13 @@ impl Federation for LiveSources {
             if let Some(shown) = self.sources.iter().find_map(|live| live.recall(identifier)) {
                 return Some(shown);
             }
-            let owner = self.sources.iter().find(|live| live.own_part(identifier).is_some());
+            let owner = self.sources.iter().find(|live| live.strip_source_prefix(identifier).is_some());
             let asked = owner.map_or(self.sources.as_slice(), std::slice::from_ref);
             let lookups = asked
                 .iter()
                 .map(|live| Box::pin(async move { live.get(identifier, onward).await.ok_or(()) }));
             futures_util::future::select_ok(lookups).await.ok().map(|(entry, _)| entry)
         };
-        join_all(identifiers.iter().take(MOST_LOOKUPS).map(find)).await.into_iter().flatten().collect()
+        join_all(identifiers.iter().take(MAX_LOOKUPS).map(find)).await.into_iter().flatten().collect()
     }
 }

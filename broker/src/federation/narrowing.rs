@@ -1,4 +1,4 @@
-//! What can be told of a filter before any source is asked.
+//! Analyses a filter before any source is queried.
 
 use isobroker_model::query::{Comparison, Filter, Literal, Property, Test, Value, text};
 
@@ -6,7 +6,7 @@ fn is_never(filter: &Filter) -> bool {
     matches!(filter, Filter::Or(parts) if parts.is_empty())
 }
 
-/// The filter as it is for the records of one source; `None` if none of them can pass.
+/// Simplifies the filter for the records of one source. `None` if none of them can match.
 pub(super) fn for_source(filter: &Filter, source: &str) -> Option<Filter> {
     Some(match filter {
         Filter::Property(Property::Source, test) => {
@@ -32,7 +32,7 @@ pub(super) fn for_source(filter: &Filter, source: &str) -> Option<Filter> {
 /// The identifier, if the filter asks for one record by it.
 pub(super) fn sole_identifier(filter: &Filter) -> Option<&str> {
     filter.conditions().into_iter().find_map(|condition| {
-        // OpenSearch's `uid` may also be that of a resource, which no source can be asked for.
+        // OpenSearch's `uid` may also be a resource identifier, which a source cannot look up.
         let test = match condition {
             Filter::Or(parts)
                 if let [test, Filter::Property(Property::ResourceIdentifier, _)] = &parts[..] =>

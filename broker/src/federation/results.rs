@@ -1,5 +1,5 @@
-//! One source's results for one query, as far as they have been fetched. What is there never changes, so
-//! pages of the merged list are stable.
+//! The results fetched so far from one source for one query. Fetched results never change, so the pages of the merged
+//! list are stable.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -12,7 +12,7 @@ use isobroker_model::{Date, Limits, Record};
 use super::checking;
 
 /// A list of up to this many is fetched whole, and so is sorted and counted exactly.
-const SHORT_LIST: u64 = 100;
+const MAX_SHORT_LIST: u64 = 100;
 
 #[derive(Default)]
 pub(super) struct Results {
@@ -24,30 +24,30 @@ pub(super) struct Results {
     next: Option<String>,
     is_finished: bool,
     /// The order of `entries` is final.
-    is_settled: bool,
+    is_order_final: bool,
     is_checked_here: bool,
 }
 
-pub(super) struct Asking<'a> {
+pub(super) struct FetchContext<'a> {
     pub(super) accessor: &'a dyn Accessor,
     pub(super) source: &'a str,
     /// The operator's filter for the source.
-    pub(super) own_filter: &'a Filter,
+    pub(super) source_filter: &'a Filter,
     pub(super) local: &'a dyn Catalog,
     pub(super) query: &'a Query,
     pub(super) request: LiveQuery,
     pub(super) limits: Limits,
 }
 
-/// Maps documents, and keeps those that pass. One that cannot be read costs only itself.
-pub(super) async fn mapped(
+/// Maps documents to records, and keeps those that match the filter. An unreadable document is skipped.
+pub(super) async fn map_documents(
     documents: Vec<Document>,
     source: &str,
     filter: Filter,
     limits: Limits,
 ) -> Result<Vec<Entry>, CatalogError> {
     let source = source.to_owned();
-    checking::in_time(limits, move |deadline| {
+    checking::with_deadline(limits, move |deadline| {
         let mut entries = Vec::new();
         for document in documents {
             let item = format!("{:x}", document.digest());
@@ -67,37 +67,38 @@ pub(super) async fn mapped(
     .await
 }
 
-/// Whether a local record is this one. Another broker's local identifiers come with one more prefix.
+/// Whether a live record is a copy of a local record. Another broker adds one more prefix to local identifiers.
 fn is_copy(live: &Record, held: &Record) -> bool {
     live.identifier == held.identifier
         || (live.provenance.origin_identifier.as_ref() == Some(&held.identifier) && live.title == held.title)
 }
 
 impl Results {
-    pub(super) fn lacks(&self, wanted: usize, most: usize) -> bool {
-        !self.is_settled || (!self.is_finished && self.entries.len() < wanted && self.examined < most)
+    pub(super) fn needs_more(&self, wanted: usize, max_examined: usize) -> bool {
+        !self.is_order_final
+            || (!self.is_finished && self.entries.len() < wanted && self.examined < max_examined)
     }
 
-    /// Fetches until there are enough. If it is cut off, it can be called again.
-    pub(super) async fn fill(&mut self, mut asking: Asking<'_>, wanted: usize) -> Result<(), Cause> {
-        while self.lacks(wanted, asking.limits.live_records) {
-            asking.request.cursor.clone_from(&self.next);
-            let page = asking.accessor.search(&asking.request).await?;
+    /// Fetches until there are enough results. After a cancellation it can be called again.
+    pub(super) async fn fill(&mut self, mut context: FetchContext<'_>, wanted: usize) -> Result<(), Cause> {
+        while self.needs_more(wanted, context.limits.live_records) {
+            context.request.cursor.clone_from(&self.next);
+            let page = context.accessor.search(&context.request).await?;
             let received = page.documents.len();
             let is_checked_here =
-                !page.unchecked.conditions().is_empty() || !asking.own_filter.conditions().is_empty();
-            let mut entries = mapped(
+                !page.unchecked.conditions().is_empty() || !context.source_filter.conditions().is_empty();
+            let mut entries = map_documents(
                 page.documents,
-                asking.source,
-                Filter::And(vec![page.unchecked, asking.own_filter.clone()]),
-                asking.limits,
+                context.source,
+                Filter::And(vec![page.unchecked, context.source_filter.clone()]),
+                context.limits,
             )
             .await?;
             let names = entries.iter().flat_map(|it| {
                 [Some(&it.record.identifier), it.record.provenance.origin_identifier.as_ref()]
             });
-            let held = asking.local.get(names.flatten().cloned().collect()).await?;
-            let held = checking::passing(held, &asking.query.filter, asking.limits).await?;
+            let held = context.local.get(names.flatten().cloned().collect()).await?;
+            let held = checking::matching(held, &context.query.filter, context.limits).await?;
             // A server that ignores the position sends the same page for ever.
             let is_repeat = !entries.is_empty()
                 && entries.iter().all(|entry| self.seen.contains(&entry.record.identifier));
@@ -112,12 +113,12 @@ impl Results {
             self.total = page.total.or(self.total);
             self.next = page.next;
             self.is_finished = self.next.is_none() || is_repeat;
-            let is_short = self.total.is_some_and(|total| total <= SHORT_LIST)
-                && self.examined < asking.limits.live_records;
-            if !self.is_settled && (self.is_finished || !is_short) {
-                self.is_settled = true;
-                if !asking.query.sort.is_empty() || !asking.query.filter.is_ranked() {
-                    self.entries.sort_by_cached_key(|entry| Standing::of(&entry.record, &asking.query.sort));
+            let is_short = self.total.is_some_and(|total| total <= MAX_SHORT_LIST)
+                && self.examined < context.limits.live_records;
+            if !self.is_order_final && (self.is_finished || !is_short) {
+                self.is_order_final = true;
+                if !context.query.sort.is_empty() || !context.query.filter.is_ranked() {
+                    self.entries.sort_by_cached_key(|entry| Standing::of(&entry.record, &context.query.sort));
                 }
             }
         }
@@ -125,29 +126,31 @@ impl Results {
     }
 
     pub(super) fn entries(&self) -> Vec<Arc<Entry>> {
-        if self.is_settled { self.entries.clone() } else { Vec::new() }
+        if self.is_order_final { self.entries.clone() } else { Vec::new() }
     }
 
     /// `missing` is why no more could be fetched, if more were wanted.
     pub(super) fn report(&self, source: &str, missing: Option<String>) -> LiveReport {
-        let kept = if self.is_settled { self.entries.len() as u64 } else { 0 };
+        let kept = if self.is_order_final { self.entries.len() as u64 } else { 0 };
         let examined = self.examined as u64;
         let mut report = LiveReport::default();
-        (report.matched, report.is_estimate) = match self.total {
-            _ if self.is_finished || missing.is_some() => (kept, false),
-            // The share that has passed so far is taken to hold for the rest.
-            Some(total) => (
-                kept + (total.saturating_sub(examined).saturating_mul(kept) / examined.max(1)).max(1),
-                self.is_checked_here || kept < examined,
-            ),
-            None => (kept + 1, true),
-        };
+        if self.is_finished || missing.is_some() {
+            report.matched = kept;
+        } else if let Some(total) = self.total {
+            // Assume that the same share of the remaining results will match.
+            let remaining = total.saturating_sub(examined).saturating_mul(kept) / examined.max(1);
+            report.matched = kept + remaining.max(1);
+            report.is_estimate = self.is_checked_here || kept < examined;
+        } else {
+            report.matched = kept + 1;
+            report.is_estimate = true;
+        }
         report.source = source.to_owned();
         report.missing = missing;
         report
     }
 
-    pub(super) fn is_cut_short(&self, wanted: usize) -> bool {
+    pub(super) fn is_truncated(&self, wanted: usize) -> bool {
         !self.is_finished && self.entries.len() < wanted
     }
 }

@@ -1,4 +1,4 @@
-//! One live source: its deadline, its breaker and its short memory.
+//! One live source, with its deadline, its circuit breaker and its short-lived caches.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -12,19 +12,31 @@ use isobroker_model::seams::{
 use parking_lot::Mutex;
 use tokio::sync::OnceCell;
 
-use super::breaker::Breaker;
+use super::breaker::{Breaker, CircuitOpen};
 use super::narrowing;
-use super::results::{self, Asking, Results};
+use super::results::{self, FetchContext, Results};
 
 const PAGE_SIZE: usize = 50;
-const QUERIES_KEPT: usize = 16;
-/// Results that were shown stay openable for a while, even if the source cannot look one up.
-const SHOWN_KEPT: usize = 200;
-const SHOWN_LIFE: Duration = Duration::from_secs(600);
-/// The share of our time that a broker which we ask may spend on its own sources.
-const SHARE_PASSED_ON: f64 = 0.8;
+const MAX_CACHED_QUERIES: usize = 16;
+/// Results that were shown are cached, so that they can be opened even if the source has no lookup by identifier.
+const MAX_SHOWN_ENTRIES: usize = 200;
+const SHOWN_ENTRY_TTL: Duration = Duration::from_secs(600);
+/// The share of the deadline that a downstream broker may spend on its own sources.
+const FORWARDED_TIME_SHARE: f64 = 0.8;
+const MAX_MESSAGE_CHARS: usize = 300;
+/// The time spent waiting for another client is rounded down to a multiple of this.
+const WAIT_STEP_MS: u64 = 20;
 
-type Shared = Arc<tokio::sync::Mutex<Results>>;
+type SharedResults = Arc<tokio::sync::Mutex<Results>>;
+
+/// Why a live source gave no answer. Clients see this message.
+#[derive(Debug, thiserror::Error)]
+enum LiveError {
+    #[error(transparent)]
+    Paused(#[from] CircuitOpen),
+    #[error("{public_cause}")]
+    Failed { public_cause: String },
+}
 
 pub(super) struct Answer {
     pub(super) entries: Vec<Arc<Entry>>,
@@ -33,34 +45,34 @@ pub(super) struct Answer {
 
 pub(super) struct LiveSource {
     pub(super) source: Source,
-    own_filter: Filter,
+    source_filter: Filter,
     protocols: Protocols,
     http: Http,
     accessor: OnceCell<Box<dyn Accessor>>,
     breaker: Breaker,
     /// The oldest first.
-    queries: Mutex<VecDeque<(Instant, u128, Shared)>>,
+    queries: Mutex<VecDeque<(Instant, u128, SharedResults)>>,
     shown: Mutex<VecDeque<(Instant, Entry)>>,
 }
 
-/// The public is told the cause without the request, which the log has.
-fn public(cause: &Cause) -> String {
+/// The cause for clients to see. It omits the request, which only the log shows.
+fn public_message(cause: &Cause) -> String {
     match cause.downcast_ref() {
         Some(AccessError::Source { cause, .. }) => cause.to_string(),
         _ => cause.to_string(),
     }
     .chars()
-    .take(300)
+    .take(MAX_MESSAGE_CHARS)
     .collect()
 }
 
 impl LiveSource {
     pub(super) fn new(source: Source, protocols: Protocols, http: Http) -> Self {
-        // The config has checked it.
-        let own_filter =
+        // The filter was validated when the config was loaded.
+        let source_filter =
             source.filter.as_ref().and_then(|text| cql::read(text, &Prefixes::default(), http.limits()).ok());
         Self {
-            own_filter: own_filter.unwrap_or_default(),
+            source_filter: source_filter.unwrap_or_default(),
             source,
             protocols,
             http,
@@ -82,11 +94,11 @@ impl LiveSource {
         self.accessor.get_or_try_init(open).await.map(AsRef::as_ref)
     }
 
-    /// How long the source may take, and the route that tells it so.
+    /// The time limit for the source, and the route that passes the limit on.
     fn deadline(&self, route: &Route) -> (Duration, Route) {
         let time = route.patience.map_or(self.source.deadline, |patience| patience.min(self.source.deadline));
         let mut onward = route.clone();
-        onward.patience = Some(time.mul_f64(SHARE_PASSED_ON));
+        onward.patience = Some(time.mul_f64(FORWARDED_TIME_SHARE));
         (time, onward)
     }
 
@@ -94,11 +106,11 @@ impl LiveSource {
         &self,
         time: Duration,
         work: impl Future<Output = Result<T, Cause>>,
-    ) -> Result<T, String> {
+    ) -> Result<T, LiveError> {
         self.breaker.admit(Instant::now())?;
         let result = tokio::time::timeout(time, work).await;
-        // A sender in a hurry, or with a costly filter, must not be able to shut the source off for everyone.
-        let is_its_fault = match &result {
+        // A client with a short deadline or an expensive filter must not open the circuit for everyone.
+        let counts_for_breaker = match &result {
             Ok(Err(cause)) => !cause.is::<CatalogError>(),
             Ok(Ok(_)) => true,
             Err(_) => time >= self.source.deadline,
@@ -108,24 +120,24 @@ impl LiveSource {
         });
         let result = result
             .inspect_err(|cause| tracing::warn!(source = self.source.name, "a live request failed: {cause}"))
-            .map_err(|cause| public(&cause));
-        if is_its_fault {
+            .map_err(|cause| public_message(&cause));
+        if counts_for_breaker {
             self.breaker.record(result.as_ref().err().map(String::as_str), Instant::now());
         }
         crate::telemetry::record_live(&self.source.name, result.is_ok());
-        result
+        result.map_err(|public_cause| LiveError::Failed { public_cause })
     }
 
-    fn results(&self, key: u128) -> Shared {
+    fn results(&self, key: u128) -> SharedResults {
         let mut queries = self.queries.lock();
         queries.retain(|(made, ..)| made.elapsed() < self.source.cache);
         if let Some((.., results)) = queries.iter().find(|(_, known, _)| *known == key) {
             return Arc::clone(results);
         }
-        if queries.len() >= QUERIES_KEPT {
+        if queries.len() >= MAX_CACHED_QUERIES {
             queries.pop_front();
         }
-        Arc::clone(&queries.push_back_mut((Instant::now(), key, Shared::default())).2)
+        Arc::clone(&queries.push_back_mut((Instant::now(), key, SharedResults::default())).2)
     }
 
     /// `None` if the filter rules the source out.
@@ -137,16 +149,16 @@ impl LiveSource {
             format!("{:?}", (&query.filter, &query.sort, &route.via, route.hops)).as_bytes(),
         ));
         let (time, route) = self.deadline(route);
-        let most = self.http.limits().live_records;
+        let max_examined = self.http.limits().live_records;
         let wanted = query.offset.saturating_add(query.limit);
-        // The same query may be on its way for another client.
+        // The same query may be in progress for another client.
         let Ok(mut results) = tokio::time::timeout(time, shared.lock()).await else {
-            let report =
-                Results::default().report(name, Some("it is still busy with the same query".to_owned()));
+            let report = Results::default()
+                .report(name, Some("the source is still busy with the same query".to_owned()));
             return Some(Answer { entries: Vec::new(), report });
         };
         let mut missing = None;
-        if results.lacks(wanted, most) {
+        if results.needs_more(wanted, max_examined) {
             let mut request = LiveQuery::new(filter, self.source.page_size.unwrap_or(PAGE_SIZE), route);
             let by_identifier =
                 || SortKey::new(Property::Identifier, false).ok().filter(|_| !query.filter.is_ranked());
@@ -155,10 +167,10 @@ impl LiveSource {
                 let accessor = self.accessor().await?;
                 results
                     .fill(
-                        Asking {
+                        FetchContext {
                             accessor,
                             source: name,
-                            own_filter: &self.own_filter,
+                            source_filter: &self.source_filter,
                             local,
                             query,
                             request,
@@ -168,47 +180,59 @@ impl LiveSource {
                     )
                     .await
             };
-            // What is left after waiting is rounded up, so that not having waited leaves the whole.
-            let waited = Duration::from_millis(started.elapsed().as_millis() as u64 / 20 * 20);
-            missing = self.guarded(time.saturating_sub(waited), fill).await.err();
+            // Round the wait down, so that a request that did not wait keeps the full deadline.
+            let waited =
+                Duration::from_millis(started.elapsed().as_millis() as u64 / WAIT_STEP_MS * WAIT_STEP_MS);
+            missing =
+                self.guarded(time.saturating_sub(waited), fill).await.err().map(|error| error.to_string());
         }
-        let is_past_limit = missing.is_none() && results.is_cut_short(wanted);
+        let is_past_limit = missing.is_none() && results.is_truncated(wanted);
         let missing = missing.or_else(|| {
             is_past_limit
-                .then(|| format!("only its first results are looked at, by the limit live_records ({most})"))
+                .then(|| format!("only the first results of the source are examined, because of the limit live_records ({max_examined})"))
         });
         Some(Answer { entries: results.entries(), report: results.report(name, missing) })
     }
 
-    /// What the source calls a record, if the identifier has its name as a prefix.
-    pub(super) fn own_part<'a>(&self, identifier: &'a str) -> Option<&'a str> {
+    /// The source's own identifier for a record, if `identifier` has the source's name as a prefix.
+    pub(super) fn strip_source_prefix<'a>(&self, identifier: &'a str) -> Option<&'a str> {
         identifier.strip_prefix(&self.source.name)?.strip_prefix(':')
     }
 
     pub(super) async fn get(&self, identifier: &str, route: &Route) -> Option<Entry> {
         let (time, route) = self.deadline(route);
         let fetch = async {
-            let documents =
-                self.accessor().await?.fetch(self.own_part(identifier).unwrap_or(identifier), &route).await?;
-            Ok(results::mapped(documents, &self.source.name, self.own_filter.clone(), self.http.limits())
-                .await?)
+            let documents = self
+                .accessor()
+                .await?
+                .fetch(self.strip_source_prefix(identifier).unwrap_or(identifier), &route)
+                .await?;
+            Ok(results::map_documents(
+                documents,
+                &self.source.name,
+                self.source_filter.clone(),
+                self.http.limits(),
+            )
+            .await?)
         };
         self.guarded(time, fetch).await.ok()?.into_iter().find(|entry| entry.record.identifier == identifier)
     }
 
     pub(super) fn remember(&self, page: &[Entry]) {
         let mut shown = self.shown.lock();
-        for entry in
-            page.iter().filter(|entry| entry.record.provenance.source == self.source.name).take(SHOWN_KEPT)
+        for entry in page
+            .iter()
+            .filter(|entry| entry.record.provenance.source == self.source.name)
+            .take(MAX_SHOWN_ENTRIES)
         {
             shown.retain(|(_, known)| known.record.identifier != entry.record.identifier);
             shown.push_front((Instant::now(), entry.clone()));
-            shown.truncate(SHOWN_KEPT);
+            shown.truncate(MAX_SHOWN_ENTRIES);
         }
     }
 
     pub(super) fn recall(&self, identifier: &str) -> Option<Entry> {
-        let life = if self.source.cache.is_zero() { Duration::ZERO } else { SHOWN_LIFE };
+        let life = if self.source.cache.is_zero() { Duration::ZERO } else { SHOWN_ENTRY_TTL };
         let shown = self.shown.lock();
         shown
             .iter()

@@ -49,12 +49,12 @@ impl Attempt<'_> {
             biased;
             _ = stopping.wait_for(|stopping| *stopping) => Err(AccessError::Stopped),
             () = self.lock.interrupted() => Err(AccessError::Stopped),
-            () = tokio::time::sleep_until(self.deadline) => Err(self.too_late()),
+            () = tokio::time::sleep_until(self.deadline) => Err(self.deadline_error()),
             result = work => result,
         }
     }
 
-    pub(super) fn too_late(&self) -> AccessError {
+    pub(super) fn deadline_error(&self) -> AccessError {
         let deadline = humantime::format_duration(self.source.deadline);
         AccessError::at(
             self.source.address(),

@@ -1,4 +1,4 @@
-//! Removes secrets from what is stored already: by an earlier version, or before they were declared.
+//! Removes secrets from stored data. An earlier version may have stored them, or they were declared as secrets later.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -13,8 +13,8 @@ use super::locks::{HarvestLock, HarvestLocks};
 use crate::config::PUBLISHED;
 use crate::storage::{HarvestStore, SourceHistory, StorageEngine};
 
-/// Paging makes up new parameters for each page, so the patterns for those are not kept for long.
-const MOST_CACHED_REQUESTS: usize = 256;
+/// Paging creates new parameters for each page, so the cache of their patterns is limited.
+const MAX_CACHED_REQUESTS: usize = 256;
 
 /// Whether what is stored of a source may hold one of its secrets.
 fn is_due(history: &SourceHistory, source: Option<&Source>) -> bool {
@@ -77,21 +77,23 @@ pub(super) async fn clean(
     let mut rewrite = None;
     let mut count = 0;
     let mut holdings = Holdings::of(store, name).await?;
-    while let Some(mut some) = holdings.next().await? {
+    while let Some(mut batch) = holdings.next().await? {
         let mut replaced = Vec::new();
-        some.retain_mut(|holding| {
+        batch.retain_mut(|holding| {
             let name = holding.name.clone();
             let is_changed = cleaner.clean_holding(holding);
-            replaced.extend(is_changed.then_some(name));
+            if is_changed {
+                replaced.push(name);
+            }
             is_changed
         });
-        if !some.is_empty() {
-            count += some.iter().map(|holding| holding.records.len()).sum::<usize>();
+        if !batch.is_empty() {
+            count += batch.iter().map(|holding| holding.records.len()).sum::<usize>();
             let rewrite = match &mut rewrite {
                 Some(rewrite) => rewrite,
                 None => rewrite.insert(Rewrite::begin(store, lock, &history).await?),
             };
-            rewrite.store(replaced, some).await?;
+            rewrite.store(replaced, batch).await?;
         }
     }
     let all = cleaner.of_source.clone();
@@ -116,9 +118,9 @@ pub(super) async fn clean(
 
 struct Cleaner {
     of_source: Vec<Secrets>,
-    /// The source as an earlier version stored it, with the keys that it did not know by name.
+    /// The source as an earlier version stored it, including API keys whose parameter names that version did not know.
     stored: Option<Source>,
-    /// Set if the config may have changed since keys were stored, which only the records themselves can show.
+    /// Set if the config may have changed since API keys were stored. Only the records can then reveal those keys.
     usual_names: Option<Secrets>,
     of_requests: HashMap<String, Secrets>,
     public_parameters: Vec<String>,
@@ -172,7 +174,7 @@ impl Cleaner {
             .filter(|url| self.usual_names.is_some() && url.contains('?'))?;
         let url = Url::parse(url).ok()?;
         let key = Secrets::hidden_query(&url, &self.public_parameters);
-        if self.of_requests.len() > MOST_CACHED_REQUESTS {
+        if self.of_requests.len() > MAX_CACHED_REQUESTS {
             self.of_requests.clear();
         }
         let of_request = || Secrets::of_request(&url, &self.public_parameters, self.is_folder);
@@ -183,7 +185,7 @@ impl Cleaner {
     fn clean_record(&mut self, mapped: &mut Mapped) -> bool {
         let request = self.learn_request(mapped);
         let format = mapped.original.format();
-        // These are written by the server for each request, and echo its key.
+        // The server generates these formats for each request, and they repeat the request's API key.
         let usual_names =
             self.usual_names.as_ref().filter(|_| matches!(format, Format::Capabilities | Format::Thredds));
         let of_request = request.and_then(|key| self.of_requests.get(&key)).filter(|it| !it.is_empty());
@@ -194,10 +196,10 @@ impl Cleaner {
         let mut original = mapped.original.as_str().to_owned();
         let is_original_changed = replace(&mut original, &all, Secrets::remove_from_document);
         mapped.original = Original::new(format, original);
-        // The record is not mapped again, because that would lose where its affiliations were placed.
+        // The record is not mapped again, because that would lose the geocoding of its affiliations.
         let mut record = serde_json::to_value(&mapped.record).unwrap_or_default();
         let is_record_changed = clean_strings(&mut record, &all);
-        if let Some(record) = is_record_changed.then(|| serde_json::from_value(record).ok()).flatten() {
+        if is_record_changed && let Ok(record) = serde_json::from_value(record) {
             mapped.record = record;
         }
         is_original_changed || is_record_changed
@@ -224,7 +226,7 @@ impl Cleaner {
             self.of_source.iter().chain(self.of_requests.values()).chain(&self.usual_names).collect();
         let mut is_changed = false;
         if let Some(stored) = self.stored.as_ref().filter(|stored| stored.address() != history.location) {
-            // Hiding a parameter must not make it another source, which would be read again in full.
+            // Hiding a parameter must not change the source's identity, because that would cause a full harvest.
             let mut without_hidden = stored.clone();
             without_hidden.location =
                 Url::parse(&stored.address()).map_or(stored.location.clone(), Location::Url);

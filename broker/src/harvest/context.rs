@@ -1,24 +1,38 @@
+use std::path::PathBuf;
+
 use isobroker_accessors::Http;
+use isobroker_model::seams::Cause;
 
-use super::Locator;
+use super::Geocoder;
 use crate::config::Config;
-use crate::reconcile::Rules;
+use crate::reconcile::{Rules, ThesaurusError};
 
-/// What harvests work with, as far as it follows from the config. A run keeps those that it began with.
+/// A file or a service that the config names cannot be opened.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ContextError {
+    #[error("[geocoding] geonames: {path}: {cause}")]
+    Geonames { path: PathBuf, cause: Cause },
+    #[error(transparent)]
+    Nominatim(Cause),
+    #[error(transparent)]
+    Thesaurus(#[from] ThesaurusError),
+}
+
+/// The resources that harvests use, built from the config. A run keeps the context that it began with.
 pub(crate) struct HarvestContext {
     pub(super) http: Http,
-    pub(super) locator: Locator,
+    pub(super) locator: Geocoder,
     /// The names of the sources in the config.
     pub(super) source_names: std::collections::HashSet<String>,
     pub(crate) rules: std::sync::Arc<Rules>,
 }
 
 impl HarvestContext {
-    /// Reads the files that the config names. Blocks.
-    pub(crate) fn open(config: &Config) -> Result<Self, String> {
+    /// Reads the files that the config names. Does blocking I/O.
+    pub(crate) fn open(config: &Config) -> Result<Self, ContextError> {
         Ok(Self {
             http: crate::telemetry::traced_http(config.limits),
-            locator: Locator::open(config)?,
+            locator: Geocoder::open(config)?,
             source_names: config.sources.iter().map(|scheduled| scheduled.source.name.clone()).collect(),
             rules: Rules::load(config.reconcile.clone(), config.limits)?.into(),
         })

@@ -1,4 +1,4 @@
-//! Lists a source until what is missing is explained. This is the only place that decides to delete.
+//! Lists a source until each missing record is found or confirmed as gone. Only this module decides to delete.
 
 use std::collections::HashSet;
 
@@ -10,16 +10,16 @@ use super::lookups::Lookups;
 use super::reader::Reader;
 use super::suspects::{Coverage, Suspects};
 
-/// A run that would leave less than this share of the records held deletes nothing by itself.
-const LEAST_PERCENT: u64 = 60;
-const MOST_LISTINGS: u32 = 3;
+/// A run that would leave less than this share of the stored records deletes nothing without `--allow-shrink`.
+const MIN_REMAINING_PERCENT: u64 = 60;
+const MAX_LISTINGS: u32 = 3;
 /// With more missing items than this, a second listing costs the source less than asking about each.
-const MANY_SUSPECTS: usize = 200;
-/// A total that is too high by up to this number, or by up to this share, can be a habit of the server.
-const USUAL_SHORTFALL: u64 = 3;
-const USUAL_SHORTFALL_PERCENT: u64 = 10;
+const RELISTING_THRESHOLD: usize = 200;
+/// A total that is too high by up to this number, or by up to this share, may be normal for the server.
+const MAX_USUAL_SHORTFALL: u64 = 3;
+const MAX_USUAL_SHORTFALL_PERCENT: u64 = 10;
 /// The state of a source remembers the usual faults of this many items.
-const MOST_DAMAGED_ITEMS: usize = 1000;
+const MAX_DAMAGED_ITEMS: usize = 1000;
 /// Repeated listings are numbered far above all runs.
 const LISTING_SHIFT: u32 = 40;
 
@@ -30,27 +30,27 @@ pub(super) async fn harvest(
     counts: &mut Counts,
 ) -> Result<Option<String>, Failure> {
     let suspects = Suspects::new(&reader.state.lock().missing);
-    let mut inquiry = Inquiry { reader, run: run.clone(), counts, suspects, cursor: None, shortfall: 0 };
-    let result = inquiry.conduct().await;
+    let mut check = DeletionCheck { reader, run: run.clone(), counts, suspects, cursor: None, shortfall: 0 };
+    let result = check.execute().await;
     let mut state = reader.state.lock();
-    state.missing = inquiry.suspects.into_missing();
+    state.missing = check.suspects.into_missing();
     state.must_list_all |= state.missing.count > 0;
-    result.map(|()| inquiry.cursor)
+    result.map(|()| check.cursor)
 }
 
-struct Inquiry<'a> {
+struct DeletionCheck<'a> {
     reader: &'a Reader<'a>,
     /// With the number and the mode of the latest listing.
     run: Run,
     counts: &'a mut Counts,
     suspects: Suspects,
     cursor: Option<String>,
-    /// By how many records the latest listing fell short of its total, if that can be a habit of the server.
+    /// By how many records the latest listing fell short of its total, if that may be normal for the server.
     shortfall: u64,
 }
 
-impl Inquiry<'_> {
-    async fn conduct(&mut self) -> Result<(), Failure> {
+impl DeletionCheck<'_> {
+    async fn execute(&mut self) -> Result<(), Failure> {
         let coverage = match self.gather_evidence().await {
             Ok(coverage) => coverage,
             Err(failure @ Failure::Access(AccessError::Source { .. })) => {
@@ -71,7 +71,7 @@ impl Inquiry<'_> {
         let mut listing = self.list_first().await?;
         let mut listings = 1;
         loop {
-            let coverage = self.weigh(listing).await?;
+            let coverage = self.evaluate_listing(listing).await?;
             let is_first_and_complete = listings == 1 && coverage == Coverage::Complete;
             if is_first_and_complete {
                 let store = self.reader.store;
@@ -83,11 +83,11 @@ impl Inquiry<'_> {
                 )?;
             }
             let items = self.suspects.items_to_look_up();
-            let is_listing_cheaper = is_first_and_complete && items.len() > MANY_SUSPECTS;
+            let is_listing_cheaper = is_first_and_complete && items.len() > RELISTING_THRESHOLD;
             if !items.is_empty() && !is_listing_cheaper {
                 self.look_up(&mut lookups, &items).await?;
             }
-            if listings == MOST_LISTINGS || !self.suspects.need_listing(listings) {
+            if listings == MAX_LISTINGS || !self.suspects.need_listing(listings) {
                 return Ok(coverage);
             }
             listing = self.list_again().await?;
@@ -105,10 +105,10 @@ impl Inquiry<'_> {
         *self.counts = self.reader.attempt.lock.progress().counts;
         let pass = pass?;
         let can_resume = match pass.result {
-            // If a finished listing is refused, the next run must not delete by it.
+            // If a finished listing is refused, the next run must not resume it and delete records based on it.
             Ok(_) => false,
             Err(AccessError::Stopped) => true,
-            // A checkpoint that has led nowhere would make every later run fail at the same place.
+            // Drop a checkpoint from which the run made no progress, or every later run would fail at the same place.
             Err(_) => pass.made_checkpoint,
         };
         if !can_resume && (pass.made_checkpoint || self.run.mode.checkpoint.is_some()) {
@@ -137,7 +137,7 @@ impl Inquiry<'_> {
         Ok(pass.result)
     }
 
-    async fn weigh(&mut self, listing: Result<Listing, AccessError>) -> Result<Coverage, Failure> {
+    async fn evaluate_listing(&mut self, listing: Result<Listing, AccessError>) -> Result<Coverage, Failure> {
         let store = self.reader.store;
         let coverage = match listing {
             Ok(listing) => self.coverage_of(listing),
@@ -152,7 +152,7 @@ impl Inquiry<'_> {
         Ok(coverage)
     }
 
-    /// A fault that an item had when it lacked nothing hides none of the records held.
+    /// The items with a new fault. A fault that an item already had when no record was missing hides no stored record.
     fn newly_damaged_items(&self) -> HashSet<String> {
         let usual = &self.reader.state.lock().usual_damage;
         let damage = self.reader.damage.lock();
@@ -169,7 +169,7 @@ impl Inquiry<'_> {
         let usual = &mut self.reader.state.lock().usual_damage;
         damage.retain(|item, _| !hiding.contains(item.as_str()));
         usual.retain(|item, _| hiding.contains(item.as_str()));
-        usual.extend(damage.into_iter().take(MOST_DAMAGED_ITEMS));
+        usual.extend(damage.into_iter().take(MAX_DAMAGED_ITEMS));
     }
 
     fn coverage_of(&mut self, listing: Listing) -> Coverage {
@@ -185,12 +185,12 @@ impl Inquiry<'_> {
         coverage
     }
 
-    /// A shortfall that the server had when nothing was missing hides none of the records held.
+    /// A shortfall that the server already had when no record was missing hides no stored record.
     fn coverage_in_doubt(&mut self, doubt: Doubt) -> Coverage {
         if let Doubt::Short { total, listed } = doubt {
             let shortfall = total.saturating_sub(listed);
-            if shortfall <= USUAL_SHORTFALL
-                || shortfall.saturating_mul(100) <= total.saturating_mul(USUAL_SHORTFALL_PERCENT)
+            if shortfall <= MAX_USUAL_SHORTFALL
+                || shortfall.saturating_mul(100) <= total.saturating_mul(MAX_USUAL_SHORTFALL_PERCENT)
             {
                 self.shortfall = shortfall;
             }
@@ -216,7 +216,7 @@ impl Inquiry<'_> {
     /// `listed` includes what the source itself declares deleted, since that is no sign of a fault.
     fn check_shrinking(&self, listed: u64) -> Result<(), Failure> {
         let held = self.run.held;
-        if listed * 100 < held * LEAST_PERCENT && !self.reader.attempt.options.allow_shrink {
+        if listed * 100 < held * MIN_REMAINING_PERCENT && !self.reader.attempt.options.allow_shrink {
             return Err(Failure::Shrunk { listed, held });
         }
         Ok(())
@@ -239,7 +239,7 @@ impl Inquiry<'_> {
         Ok(())
     }
 
-    /// Notes what the next run must know, and tells whether this one has succeeded.
+    /// Updates the state for the next run, and returns whether this run has succeeded.
     async fn conclude(&mut self, coverage: Coverage) -> Result<(), Failure> {
         let store = self.reader.store;
         self.note_usual_damage();

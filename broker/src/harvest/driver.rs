@@ -45,7 +45,7 @@ impl Harvester {
         }
     }
 
-    /// Replaces the tools, for the runs that begin from now on.
+    /// Replaces the context for the runs that begin from now on.
     pub(crate) fn set_context(&self, context: HarvestContext) {
         if let Some(reconciler) = &self.reconciler {
             reconciler.set_rules(Arc::clone(&context.rules));
@@ -64,7 +64,7 @@ impl Harvester {
         self.context.lock().locator.stop();
     }
 
-    /// Waits until every run is on record, and leaves all work to other brokers.
+    /// Waits until every run is recorded, and hands background work over to other brokers.
     pub(crate) async fn close(&self) {
         self.locks.wait_for_all().await;
         if let Some(reconciler) = &self.reconciler {
@@ -72,7 +72,7 @@ impl Harvester {
         }
     }
 
-    /// Reconciles what has changed. After a failure or a stop, the next call goes on where this one ended.
+    /// Reconciles what has changed. After a failure or a stop, the next call resumes where this call ended.
     pub(crate) async fn reconcile(&self) -> Option<Reconciled> {
         tokio::select! {
             biased;
@@ -86,7 +86,7 @@ impl Harvester {
         let _ = self.stopping.subscribe().wait_for(|stopping| *stopping).await;
     }
 
-    async fn out_of_grace(&self) {
+    async fn shutdown_grace_expired(&self) {
         let Some(grace) = self.locks.shutdown_grace() else { return std::future::pending().await };
         self.stopped().await;
         tokio::time::sleep(grace).await;
@@ -94,7 +94,7 @@ impl Harvester {
 
     /// Interrupts the runs of a source, and deletes it and its records.
     pub(crate) async fn remove(&self, name: &str) -> Result<Option<u64>, StoreError> {
-        let _lock = self.locks.seize(name).await?;
+        let _lock = self.locks.preempt(name).await?;
         let removed = self.store.remove_source(name).await;
         self.publish_gauges().await;
         removed
@@ -107,7 +107,7 @@ impl Harvester {
         }
     }
 
-    /// What is on record of the source, if that is of the same location.
+    /// The stored status of the source, if it has the same location.
     async fn stored(&self, source: &Source) -> Result<Option<SourceStatus>, StoreError> {
         let location = source.address();
         Ok(self
@@ -118,7 +118,7 @@ impl Harvester {
             .find(|it| it.source.name == source.name && it.source.location == location))
     }
 
-    /// The last run, if it was of the source as it is set up now.
+    /// The last run, if the source's settings have not changed since then.
     pub(super) async fn last_run(&self, source: &Source) -> Option<RunReport> {
         let stored = self.stored(source).await.ok()??;
         let kind = source.kind.as_ref().unwrap_or(&stored.source.kind);
@@ -128,7 +128,7 @@ impl Harvester {
     pub(crate) async fn run(&self, source: &Source, options: HarvestOptions) -> RunReport {
         match self.locks.wait_for(&source.name).await {
             Ok(lock) => self.run_with_lock(lock, source, options).await,
-            Err(error) => not_begun(error.into()),
+            Err(error) => failed_to_start(error.into()),
         }
     }
 
@@ -139,7 +139,7 @@ impl Harvester {
         options: HarvestOptions,
     ) -> RunReport {
         if lock.is_interrupted() {
-            return not_begun(AccessError::Stopped.into());
+            return failed_to_start(AccessError::Stopped.into());
         }
         let mut report = storage::just_begun();
         let context = Arc::clone(&self.context.lock());
@@ -149,9 +149,11 @@ impl Harvester {
         let span = tracing::info_span!(target: "isobroker::trace", parent: None, "harvest", source = source.name, otel.status_code = tracing::field::Empty);
         let failure = tokio::select! {
             done = self.run_and_record(&attempt, &mut report).instrument(span.clone()) => done.err().map(Failure::from),
-            () = self.out_of_grace() => Some(AccessError::Stopped.into()),
+            () = self.shutdown_grace_expired() => Some(AccessError::Stopped.into()),
         };
-        failure.inspect(|failure| conclude(&mut report, Some(failure)));
+        if let Some(failure) = failure {
+            conclude(&mut report, Some(&failure));
+        }
         span.record("otel.status_code", (report.outcome == Outcome::Failed).then_some("error"));
         lock.is_unfinished = report.outcome == Outcome::Interrupted && *self.stopping.borrow();
         telemetry::record_harvest(&source.name, &report);
@@ -197,13 +199,13 @@ impl Harvester {
         };
         let result = result.await;
         let saved = self.store.save_state(&run, &state.into_inner()).await;
-        // Without its state, the next run must not go on from this one's cursor.
+        // If the state was not saved, the next run must not resume from this run's cursor.
         let result = result.and_then(|cursor| Ok(saved.map(|()| cursor)?));
         conclude(report, result.as_ref().err());
         self.store.finish(&run, report, result.unwrap_or_default()).await
     }
 
-    /// A type that was detected once is kept: a server's error page must not pass for a folder.
+    /// A type that was detected once is kept, so that a server's error page is not detected as a folder.
     async fn protocol(
         &self,
         attempt: &Attempt<'_>,
@@ -219,7 +221,7 @@ impl Harvester {
     }
 }
 
-fn not_begun(failure: Failure) -> RunReport {
+fn failed_to_start(failure: Failure) -> RunReport {
     let mut report = storage::just_begun();
     conclude(&mut report, Some(&failure));
     report

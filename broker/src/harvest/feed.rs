@@ -1,4 +1,4 @@
-//! What an accessor reports to during one pass.
+//! Receives an accessor's events during one pass.
 
 use std::collections::HashSet;
 
@@ -11,7 +11,7 @@ use super::pipeline::Queue;
 use super::reader::Reader;
 
 /// How many items are loaded at once to learn their identifiers.
-const ITEMS_AT_A_TIME: usize = 64;
+const ITEM_BATCH_SIZE: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Purpose {
@@ -28,12 +28,12 @@ pub(super) struct Feed<'a> {
     purpose: Purpose,
     read_again: HashSet<String>,
     queue: Queue,
-    issued: tokio::sync::Mutex<Issued>,
+    issued: tokio::sync::Mutex<IssuedIdentifiers>,
 }
 
 /// The derived identifiers that the source's records already have. They are loaded when they are first needed.
 #[derive(Default)]
-struct Issued {
+struct IssuedIdentifiers {
     identifiers: Identifiers,
     loaded_items: HashSet<String>,
     has_loaded_all: bool,
@@ -60,15 +60,16 @@ impl<'a> Feed<'a> {
             items.extend(store.items(&self.run.source).await?.into_iter().map(|item| item.name));
         }
         items.retain(|item| issued.loaded_items.insert(item.clone()));
-        for some in items.chunks(ITEMS_AT_A_TIME) {
-            for copy in store.copies(&self.run.source, some, usize::MAX).await? {
+        for batch in items.chunks(ITEM_BATCH_SIZE) {
+            for copy in store.copies(&self.run.source, batch, usize::MAX).await? {
                 issued.identifiers.hold(&copy.item, &copy.original);
             }
         }
         Ok(issued.identifiers.assign(item, document))
     }
 
-    /// Saves it at once, because the records that follow may be stored even if the process is killed.
+    /// Saves the accessor's memory at once, because the records that follow may be stored even if the process is
+    /// killed.
     async fn remember(&self, memory: String) -> Result<(), StoreError> {
         let state = {
             let mut state = self.reader.state.lock();
@@ -82,7 +83,7 @@ impl<'a> Feed<'a> {
     }
 
     /// Deals with the events that are not for the store, and returns the others.
-    async fn sort_out(&self, events: Vec<Event>) -> Result<Vec<Event>, StoreError> {
+    async fn handle_control_events(&self, events: Vec<Event>) -> Result<Vec<Event>, StoreError> {
         let mut rest = Vec::with_capacity(events.len());
         for mut event in events {
             match &mut event {
@@ -132,7 +133,8 @@ impl Harvest for Feed<'_> {
     }
 
     async fn send(&self, events: Vec<Event>) -> Result<(), AccessError> {
-        let events = self.sort_out(events).await.map_err(|error| self.reader.store_failed(error))?;
+        let events =
+            self.handle_control_events(events).await.map_err(|error| self.reader.store_failed(error))?;
         self.queue.send(events).await
     }
 }

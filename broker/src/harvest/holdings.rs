@@ -1,4 +1,4 @@
-//! Takes the items of a source out of the store, and puts them back changed.
+//! Reads the items of a source from the store, and writes them back changed.
 
 use std::collections::HashMap;
 
@@ -8,9 +8,9 @@ use isobroker_model::seams::{Finding, Outcome, Run, Severity, StoreError, Write}
 use super::locks::HarvestLock;
 use crate::storage::{self, HarvestStore, SourceHistory, StoredItem};
 
-const ITEMS_AT_A_TIME: usize = 64;
+const ITEM_BATCH_SIZE: usize = 64;
 
-/// An item with all that is stored of it.
+/// An item with all its stored data.
 pub(super) struct Holding {
     pub(super) name: String,
     pub(super) last_stamp: Option<String>,
@@ -36,7 +36,7 @@ impl<'a> Holdings<'a> {
     }
 
     pub(super) async fn next(&mut self) -> Result<Option<Vec<Holding>>, StoreError> {
-        let items: Vec<_> = self.items.by_ref().take(ITEMS_AT_A_TIME).collect();
+        let items: Vec<_> = self.items.by_ref().take(ITEM_BATCH_SIZE).collect();
         if items.is_empty() {
             return Ok(None);
         }
@@ -55,7 +55,7 @@ impl<'a> Holdings<'a> {
     }
 }
 
-/// A run that stores holdings. It is no harvest, and so leaves no trace in the source's history.
+/// A run that stores holdings. It is not a harvest, so it does not appear in the source's history.
 pub(super) struct Rewrite<'a> {
     store: &'a dyn HarvestStore,
     run: Run,

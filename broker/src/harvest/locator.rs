@@ -6,29 +6,30 @@ use std::path::PathBuf;
 use isobroker_model::formats::Mapped;
 use isobroker_model::places::{Accuracy, Gazetteer};
 
+use super::ContextError;
 use super::nominatim::Nominatim;
 use crate::config::Config;
 
 #[derive(Default)]
-pub(crate) struct Locator {
+pub(crate) struct Geocoder {
     gazetteer: Option<Gazetteer>,
     service: Option<Nominatim>,
 }
 
-impl Locator {
-    /// Blocks.
-    pub(crate) fn open(config: &Config) -> Result<Self, String> {
+impl Geocoder {
+    /// Does blocking I/O.
+    pub(crate) fn open(config: &Config) -> Result<Self, ContextError> {
         let settings = &config.geocoding;
         let load = |path: &PathBuf| {
+            let failed = |cause| ContextError::Geonames { path: path.clone(), cause };
             let text = std::fs::read(path)
                 .and_then(|bytes| isobroker_model::decode_text(&bytes))
-                .map_err(|error| error.to_string());
-            text.and_then(|text| Gazetteer::with_dump(&text))
-                .map_err(|cause| format!("[geocoding] geonames: {}: {cause}", path.display()))
+                .map_err(|error| failed(error.into()))?;
+            Gazetteer::from_dump(&text).map_err(|error| failed(error.into()))
         };
         let service = |url: &url::Url| {
             let interval = settings.nominatim_interval.as_ref().map(|interval| interval.0);
-            Nominatim::open(url, interval, config).map_err(|cause| cause.to_string())
+            Nominatim::open(url, interval, config).map_err(ContextError::Nominatim)
         };
         Ok(Self {
             gazetteer: settings.geonames.as_ref().map(load).transpose()?,
@@ -37,12 +38,14 @@ impl Locator {
     }
 
     pub(super) fn stop(&self) {
-        self.service.iter().for_each(Nominatim::stop);
+        if let Some(service) = &self.service {
+            service.stop();
+        }
     }
 
-    /// Places a record's affiliations again, by the dump; and those that still have no city, by the service.
+    /// Geocodes a record's affiliations again with the dump, and asks the service about those that still have no city.
     ///
-    /// It may be dropped at any point. The record then lacks the places that the service gave.
+    /// The future may be dropped at any point. The record then lacks the places from the service.
     pub(super) async fn refine(&self, mapped: &mut Mapped) {
         let record = &mut mapped.record;
         if let Some(gazetteer) = &self.gazetteer {
@@ -63,7 +66,10 @@ impl Locator {
         let mut found = HashMap::new();
         for text in asked {
             match service.locate(&text).await {
-                Ok(place) => found.extend(place.map(|place| (text, place))),
+                Ok(Some(place)) => {
+                    found.insert(text, place);
+                }
+                Ok(None) => {}
                 Err(cause) => mapped
                     .warnings
                     .push(format!("the geocoding service was not asked about `{text}`, or failed: {cause}")),

@@ -1,4 +1,4 @@
-//! Who may harvest a source now, how far they are, and how to interrupt them.
+//! One harvest lock for each source, with the progress of its run and a way to interrupt the run.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -31,12 +31,12 @@ pub(crate) struct HarvestLocks {
 /// The right to harvest one source, unless it is interrupted.
 pub(crate) struct HarvestLock {
     slot: Arc<Slot>,
-    /// It has seen the interruptions from before the turn was asked for.
+    /// Interruptions from before the lock was requested are marked as seen.
     interruptions: watch::Receiver<()>,
     guard: Option<OwnedMutexGuard<()>>,
-    /// `None` if it was interrupted before it got one.
+    /// `None` if the wait was interrupted before the lease was acquired.
     lease: Option<Box<dyn Lease>>,
-    /// Whether another broker should take the run up at once.
+    /// Whether another broker should resume the run at once.
     pub(super) is_unfinished: bool,
 }
 
@@ -72,7 +72,7 @@ impl HarvestLocks {
         Ok(lock.begun())
     }
 
-    /// `None` while another has it.
+    /// `None` if the lock is held already.
     pub(crate) async fn take(&self, source: &str) -> Result<Option<HarvestLock>, StoreError> {
         let slot = self.slot(source);
         let interruptions = slot.interruptions.subscribe();
@@ -81,12 +81,12 @@ impl HarvestLocks {
         Ok(self.lease(source, &mut lock).await?.then(|| lock.begun()))
     }
 
-    /// Of this broker's run.
+    /// The progress of this broker's run.
     pub(crate) fn progress(&self, source: &str) -> watch::Receiver<Option<Progress>> {
         self.slot(source).progress.subscribe()
     }
 
-    /// For each source, that of any broker's run.
+    /// For each source, the progress of its run on any broker.
     pub(crate) async fn progress_anywhere(
         &self,
         sources: &[&str],
@@ -110,14 +110,14 @@ impl HarvestLocks {
         self.slots.lock().values().for_each(|slot| slot.interruptions.send_replace(()));
     }
 
-    /// Ends any broker's run of the source, and takes the next turn.
-    pub(crate) async fn seize(&self, source: &str) -> Result<HarvestLock, StoreError> {
+    /// Interrupts the source's run on any broker, and then acquires the lock.
+    pub(crate) async fn preempt(&self, source: &str) -> Result<HarvestLock, StoreError> {
         self.interrupt(source);
         self.leases.ask_to_stop(source).await?;
         self.wait_for(source).await
     }
 
-    /// Waits until each run that has begun, or waits to, is over.
+    /// Waits until all active and waiting runs have ended.
     pub(crate) async fn wait_for_all(&self) {
         let slots: Vec<_> = self.slots.lock().values().cloned().collect();
         for slot in slots {
@@ -136,13 +136,13 @@ impl HarvestLock {
         self
     }
 
-    /// Whether another broker may have had a turn since this one's last, and has seen it through.
+    /// Whether another broker may have held the lock, and finished its run, since this broker last held it.
     pub(super) fn may_follow_another(&self) -> bool {
         self.lease.as_ref().is_some_and(|lease| lease.may_follow_another())
     }
 
-    /// Begins a run, which fences off all earlier ones. So a broker that has lost its lease must begin none; and
-    /// if it has it afterwards, nobody has written since the turn was taken.
+    /// Begins a run, which fences off all earlier runs. So a broker that has lost its lease must not begin one. If the
+    /// lease is still valid afterwards, no other broker has written since the lock was acquired.
     pub(super) async fn begin(
         &self,
         store: &dyn Store,

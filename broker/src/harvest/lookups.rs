@@ -1,4 +1,4 @@
-//! Asks a source about single items, and decides whether to believe it.
+//! Looks up single items at a source, and decides whether the answers can be trusted.
 
 use std::collections::HashMap;
 
@@ -10,12 +10,12 @@ use isobroker_model::seams::{AccessError, Event, Harvest, HeldItem, Mode, Presen
 use super::reader::Reader;
 
 /// How many items one run asks about. The others wait for the next run.
-const MOST_ASKED: usize = 1000;
+const MAX_LOOKUPS: usize = 1000;
 /// How many items one run offers to an accessor, which may be able to ask about only some.
-const MOST_OFFERED: usize = 10_000;
-const ITEMS_AT_A_TIME: usize = 20;
-/// A control may itself have been deleted since it was listed, so several are tried.
-const CONTROLS_TRIED: usize = 3;
+const MAX_OFFERED_ITEMS: usize = 10_000;
+const ITEM_BATCH_SIZE: usize = 20;
+/// A control is an item that is known to exist. It may have been deleted since it was listed, so several are tried.
+const MAX_CONTROL_ATTEMPTS: usize = 3;
 
 pub(super) struct Lookups<'a> {
     reader: &'a Reader<'a>,
@@ -39,10 +39,10 @@ impl<'a> Lookups<'a> {
         Self { reader, controls: Vec::new(), asked: 0 }
     }
 
-    /// What the source says of each item. Those that it has are sent to `harvest`.
+    /// Returns the source's answer for each item. The items that it has are sent to `harvest`.
     ///
-    /// A source that is down may say "gone" of everything. So each absent item is asked about twice, and after
-    /// each round the source must still find a control.
+    /// A source that is down may answer "gone" for every item. So each absent item is looked up twice, and after each
+    /// round the source must still find a control item.
     pub(super) async fn ask(
         &mut self,
         items: &[String],
@@ -50,11 +50,11 @@ impl<'a> Lookups<'a> {
     ) -> Result<HashMap<String, Presence>, AccessError> {
         self.controls = self.reader.listed_sample();
         let mut answers = HashMap::new();
-        for some in items[..items.len().min(MOST_OFFERED)].chunks(ITEMS_AT_A_TIME) {
-            if self.asked >= MOST_ASKED {
+        for batch in items[..items.len().min(MAX_OFFERED_ITEMS)].chunks(ITEM_BATCH_SIZE) {
+            if self.asked >= MAX_LOOKUPS {
                 break;
             }
-            let mut held = self.reader.held_items(some).await?;
+            let mut held = self.reader.held_items(batch).await?;
             let mut round = self.round(&held, harvest).await?;
             self.asked += round.values().filter(|answer| **answer != Some(Presence::Unsupported)).count();
             held.retain(|item| round.get(&item.name).copied().flatten().is_some_and(is_absence));
@@ -82,8 +82,8 @@ impl<'a> Lookups<'a> {
     ) -> Result<HashMap<String, Option<Presence>>, AccessError> {
         let reader = self.reader;
         let requests: Vec<_> = items.iter().map(|item| reader.accessor.look_up(item, harvest)).collect();
-        let at_a_time = reader.attempt.context.http.limits().host_requests;
-        let mut results = stream::iter(requests).buffered(at_a_time);
+        let concurrency = reader.attempt.context.http.limits().host_requests;
+        let mut results = stream::iter(requests).buffered(concurrency);
         let mut answers = HashMap::new();
         for item in items {
             let answer = match results.next().await {
@@ -109,7 +109,7 @@ impl<'a> Lookups<'a> {
 
     async fn finds_control(&mut self, harvest: &dyn Harvest) -> Result<bool, AccessError> {
         let mut tried = 0;
-        while tried < CONTROLS_TRIED
+        while tried < MAX_CONTROL_ATTEMPTS
             && let Some(name) = self.controls.last()
         {
             if let Some(control) = self.reader.held_items(std::slice::from_ref(name)).await?.pop() {
@@ -126,7 +126,7 @@ impl<'a> Lookups<'a> {
     }
 }
 
-/// Takes the documents of a control, which this run has stored already.
+/// Discards the documents of a control item, which this run has stored already.
 struct Discard<'a>(&'a dyn Harvest);
 
 #[async_trait]

@@ -3,11 +3,11 @@
 mod attempt;
 mod cleaning;
 mod context;
+mod damage;
 mod deletion;
 mod driver;
 mod feed;
 mod holdings;
-mod judge;
 mod locator;
 mod locks;
 mod lookups;
@@ -21,10 +21,10 @@ mod states;
 mod suspects;
 
 pub(crate) use cleaning::{clean_all, needs_cleaning};
-pub(crate) use context::HarvestContext;
+pub(crate) use context::{ContextError, HarvestContext};
 pub(crate) use driver::Harvester;
-pub(crate) use locator::Locator;
+pub(crate) use locator::Geocoder;
 pub(crate) use locks::HarvestLocks;
-pub(crate) use publisher::OwnSource;
+pub(crate) use publisher::TransactionPublisher;
 pub(crate) use scheduler::{Scheduler, log};
 pub(crate) use states::states;

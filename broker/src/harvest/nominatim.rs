@@ -1,4 +1,4 @@
-//! A Nominatim-compatible service, used as the usage policy of OpenStreetMap's own demands:
+//! A client for a Nominatim-compatible service. It follows the usage policy of OpenStreetMap's public service:
 //! <https://operations.osmfoundation.org/policies/nominatim/>.
 //!
 //! Every future here may be dropped at any point. That loses at most one answer, and never shortens a pause.
@@ -21,21 +21,21 @@ use crate::storage::{self, CachedPlace, PlaceCache};
 
 const PUBLIC_DOMAINS: [&str; 2] = [".openstreetmap.org", ".osm.org"];
 /// The public service allows one request a second at most.
-const USUAL_INTERVAL: Duration = Duration::from_secs(1);
-/// It allows four a minute to programs that run regularly, as harvests do.
+const DEFAULT_INTERVAL: Duration = Duration::from_secs(1);
+/// The public service allows four requests a minute to programs that run regularly, as harvests do.
 const PUBLIC_INTERVAL: Duration = Duration::from_secs(15);
-/// After a failure the service is left alone for this long, so that it cannot hold up a harvest.
-const REST_AFTER_FAILURE: Duration = Duration::from_secs(300);
-const LARGEST_ANSWER: u64 = 1 << 20;
+/// After a failure, requests pause for this long, so that the service cannot delay a harvest.
+const PAUSE_AFTER_FAILURE: Duration = Duration::from_secs(300);
+const MAX_RESPONSE_BYTES: u64 = 1 << 20;
 
-/// When the service was last asked. Whoever holds the lock may ask. It belongs to the process,
-/// because after a reload runs with the old config and the new go on side by side.
+/// The time of the last request. Only the holder of the lock may send a request. This is global because, after a
+/// reload, runs with the old config and with the new config overlap.
 static LAST_REQUEST: tokio::sync::Mutex<Option<Instant>> = tokio::sync::Mutex::const_new(None);
 
 pub(super) struct Nominatim {
     fetcher: Fetcher,
     interval: Duration,
-    resting_until: Mutex<Option<Instant>>,
+    paused_until: Mutex<Option<Instant>>,
     stopping: watch::Sender<bool>,
     /// The answers that this process has used, "not found" included.
     answers: Mutex<HashMap<String, CachedPlace>>,
@@ -47,12 +47,12 @@ fn is_public(url: &Url) -> bool {
     PUBLIC_DOMAINS.iter().any(|domain| host.ends_with(domain))
 }
 
-/// The least time between two requests.
+/// The minimum time between two requests.
 fn interval(url: &Url, configured: Option<Duration>) -> Duration {
     if is_public(url) {
-        configured.unwrap_or(PUBLIC_INTERVAL).max(USUAL_INTERVAL)
+        configured.unwrap_or(PUBLIC_INTERVAL).max(DEFAULT_INTERVAL)
     } else {
-        configured.unwrap_or(USUAL_INTERVAL)
+        configured.unwrap_or(DEFAULT_INTERVAL)
     }
 }
 
@@ -62,7 +62,7 @@ fn without_email(text: &str) -> String {
 }
 
 impl Nominatim {
-    /// Blocks.
+    /// Does blocking I/O.
     pub(super) fn open(
         url: &Url,
         configured_interval: Option<Duration>,
@@ -79,19 +79,19 @@ impl Nominatim {
             fetcher: Http::new(config.limits)
                 .fetcher(&Source::new("nominatim", Location::Url(url.clone())))?,
             interval: interval(url, configured_interval),
-            resting_until: Mutex::default(),
+            paused_until: Mutex::default(),
             stopping: watch::Sender::new(false),
             answers: Mutex::default(),
             cache: location.open_place_cache()?,
         })
     }
 
-    /// From now on only known answers are given, and no one waits for the service.
+    /// From now on, only cached answers are returned, and no caller waits for the service.
     pub(super) fn stop(&self) {
         self.stopping.send_replace(true);
     }
 
-    /// Where the text is, by an earlier answer or a new one.
+    /// Geocodes the text, from the cache or by a request.
     pub(super) async fn locate(&self, text: &str) -> Result<Option<Place>, Cause> {
         if let Some(CachedPlace { place }) = self.recall(text).await? {
             return Ok(place);
@@ -100,28 +100,28 @@ impl Nominatim {
         tokio::select! {
             biased;
             _ = stopping.wait_for(|is_stopping| *is_stopping) => Err("the harvest is stopping".into()),
-            place = self.ask_in_turn(text) => place,
+            place = self.ask_rate_limited(text) => place,
         }
     }
 
-    async fn ask_in_turn(&self, text: &str) -> Result<Option<Place>, Cause> {
+    async fn ask_rate_limited(&self, text: &str) -> Result<Option<Place>, Cause> {
         let mut last_request = LAST_REQUEST.lock().await;
         // Another harvest may have asked the same meanwhile.
         if let Some(CachedPlace { place }) = self.recall(text).await? {
             return Ok(place);
         }
-        if self.resting_until.lock().is_some_and(|until| Instant::now() < until) {
-            return Err("it failed a moment ago".into());
+        if self.paused_until.lock().is_some_and(|until| Instant::now() < until) {
+            return Err("requests are paused after a recent failure".into());
         }
         if let Some(last) = *last_request {
             tokio::time::sleep_until(last + self.interval).await;
         }
-        // Noted before too, as this future may be dropped while it waits for the answer.
+        // Also set before the request, because this future may be dropped while it waits for the answer.
         *last_request = Some(Instant::now());
         let asked = self.ask(text).await;
         *last_request = Some(Instant::now());
         let place =
-            asked.inspect_err(|_| *self.resting_until.lock() = Some(Instant::now() + REST_AFTER_FAILURE))?;
+            asked.inspect_err(|_| *self.paused_until.lock() = Some(Instant::now() + PAUSE_AFTER_FAILURE))?;
         self.remember(text, &place).await?;
         Ok(place)
     }
@@ -139,7 +139,7 @@ impl Nominatim {
 
     async fn remember(&self, text: &str, place: &Option<Place>) -> Result<(), Cause> {
         let answer = CachedPlace { place: place.clone() };
-        // First, so that the question is not repeated if what follows fails or is dropped.
+        // Cache in memory first, so that the request is not repeated if the write below fails or is dropped.
         self.answers.lock().insert(text.to_owned(), answer.clone());
         self.cache.put(text, &answer).await
     }
@@ -154,7 +154,7 @@ impl Nominatim {
         // A second try would come sooner than the interval allows.
         let reply = self.fetcher.fetch(&Request::get(url).urgent()).await?.success()?;
         let mut body = Vec::new();
-        reply.body.take(LARGEST_ANSWER).read_to_end(&mut body)?;
+        reply.body.take(MAX_RESPONSE_BYTES).read_to_end(&mut body)?;
         let results: Vec<serde_json::Value> = serde_json::from_slice(&body)?;
         Ok(results.first().and_then(place))
     }
@@ -211,7 +211,7 @@ mod tests {
             let service = Nominatim {
                 fetcher: Http::new(Default::default()).fetcher(&source).unwrap(),
                 interval,
-                resting_until: Mutex::default(),
+                paused_until: Mutex::default(),
                 stopping: watch::Sender::new(false),
                 answers: Mutex::default(),
                 cache: storage::locate(&config).open_place_cache().unwrap(),

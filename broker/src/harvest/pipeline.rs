@@ -12,22 +12,22 @@ use isobroker_model::seams::{AccessError, Counts, Event, Run, StoreError, Write}
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
 
 use super::attempt::Attempt;
+use super::damage::{Damage, DamageTracker};
 use super::feed::Purpose;
-use super::judge::{Damage, Judge};
 use super::locks::HarvestLock;
 use super::reader::Reader;
 
-/// Events count for their size in kilobytes, and at least one.
+/// The weight of an event is its size in kilobytes, and at least one.
 const BATCH_WEIGHT: usize = 4 * 1024;
-/// What may be between the accessor and the store at one time.
+/// The maximum weight of the events between the accessor and the store.
 const QUEUE_WEIGHT: usize = 8 * BATCH_WEIGHT;
 
-type Parcel = (Vec<Event>, OwnedSemaphorePermit);
+type QueuedEvents = (Vec<Event>, OwnedSemaphorePermit);
 
-/// The way in. The pipeline ends when it is dropped.
+/// The input of the pipeline. The pipeline ends when this is dropped.
 pub(super) struct Queue {
-    sender: mpsc::UnboundedSender<Parcel>,
-    room: Arc<Semaphore>,
+    sender: mpsc::UnboundedSender<QueuedEvents>,
+    permits: Arc<Semaphore>,
 }
 
 impl Queue {
@@ -40,11 +40,11 @@ impl Queue {
             1 + if let Event::Document { document, .. } = event { document.size() / 1024 } else { 0 }
         };
         let weight = events.iter().map(weight).sum::<usize>().min(QUEUE_WEIGHT);
-        let room = Arc::clone(&self.room)
+        let permits = Arc::clone(&self.permits)
             .acquire_many_owned(weight as u32)
             .await
             .map_err(|_| AccessError::Stopped)?;
-        self.sender.send((events, room)).map_err(|_| AccessError::Stopped)
+        self.sender.send((events, permits)).map_err(|_| AccessError::Stopped)
     }
 }
 
@@ -63,7 +63,7 @@ pub(super) fn new<'a>(
     run: &'a Run,
     purpose: Purpose,
 ) -> (Queue, impl Future<Output = Result<Stored, StoreError>> + 'a) {
-    let (sender, mut receiver) = mpsc::unbounded_channel::<Parcel>();
+    let (sender, mut receiver) = mpsc::unbounded_channel::<QueuedEvents>();
     let lock = reader.attempt.lock;
     let mapping = Arc::new(Mapping {
         source: run.source.clone(),
@@ -73,32 +73,32 @@ pub(super) fn new<'a>(
     let work = async move {
         // Whatever has queued up while the store was busy becomes one transaction.
         let batches = stream::poll_fn(move |context| {
-            receiver.poll_recv(context).map(|parcel| {
-                let (mut events, mut room) = parcel?;
-                while let Some((more, more_room)) =
-                    (room.num_permits() < BATCH_WEIGHT).then(|| receiver.try_recv().ok()).flatten()
+            receiver.poll_recv(context).map(|queued| {
+                let (mut events, mut permits) = queued?;
+                while permits.num_permits() < BATCH_WEIGHT
+                    && let Ok((more, more_permits)) = receiver.try_recv()
                 {
                     events.extend(more);
-                    room.merge(more_room);
+                    permits.merge(more_permits);
                 }
-                Some((events, room))
+                Some((events, permits))
             })
         });
         let mut readings = Readings { run, count: &reader.readings, open: HashMap::new() };
-        let mapped = batches.map(|(events, room)| {
+        let mapped = batches.map(|(events, permits)| {
             let steps: Vec<_> = events.into_iter().filter_map(|event| readings.number(event, lock)).collect();
             let mapping = Arc::clone(&mapping);
             tokio::task::spawn_blocking(move || {
-                (steps.into_iter().filter_map(|step| step.map(&mapping)).collect::<Vec<_>>(), room)
+                (steps.into_iter().filter_map(|step| step.map(&mapping)).collect::<Vec<_>>(), permits)
             })
         });
         // All that is queued is mapped, so that the cores have work while the store waits for the disk.
         let mut mapped = std::pin::pin!(mapped.buffered(QUEUE_WEIGHT / BATCH_WEIGHT));
-        let mut judge = Judge::default();
+        let mut tracker = DamageTracker::default();
         let mut stored = Stored::default();
         while let Some(batch) = mapped.next().await {
-            let (mut writes, _room) = batch.map_err(|error| StoreError(error.into()))?;
-            writes.iter_mut().for_each(|write| judge.see(&run.source, write));
+            let (mut writes, _permits) = batch.map_err(|error| StoreError(error.into()))?;
+            writes.iter_mut().for_each(|write| tracker.observe(&run.source, write));
             geocode(reader.attempt, &mut writes, &mut stored.is_late).await;
             stored.made_checkpoint |= writes.iter().any(|write| matches!(write, Write::Checkpoint(_)));
             let counts = reader.store.write(run, writes).await?;
@@ -107,10 +107,10 @@ pub(super) fn new<'a>(
                 lock.advance(|progress| progress.counts += counts);
             }
         }
-        stored.damage = judge.damage;
+        stored.damage = tracker.damage;
         Ok(stored)
     };
-    (Queue { sender, room: Arc::new(Semaphore::new(QUEUE_WEIGHT)) }, work)
+    (Queue { sender, permits: Arc::new(Semaphore::new(QUEUE_WEIGHT)) }, work)
 }
 
 /// After the deadline nothing is marked as done, so that the next run reads and geocodes it.
@@ -153,10 +153,10 @@ impl Step {
         let mut origin = Origin::new(source, &item);
         origin.position = position;
         origin.prefix = prefix;
-        // Even a fault of ours in one record must not end the harvest.
+        // Even a panic while mapping one record must not end the harvest.
         let read = std::panic::catch_unwind(|| document.read(&origin));
         match read.unwrap_or_else(|_| {
-            Err(Unreadable::because("reading it failed unexpectedly; please report this"))
+            Err(Unreadable::because("reading the record failed unexpectedly; please report this"))
         }) {
             Ok(mut mapped) => {
                 mapped.record.provenance.url = url;

@@ -1,4 +1,4 @@
-//! Records that are handed to the broker. They are a source of their own, in which each is its own item.
+//! Records that clients publish to the broker. They form a separate source, in which each record is one item.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -21,21 +21,21 @@ use super::locks::HarvestLock;
 use crate::config::PUBLISHED;
 
 /// One fetch is one transaction, and so is held in memory.
-const MOST_FETCHED_BYTES: usize = 128 << 20;
-const MATCHES_AT_A_TIME: usize = 1000;
+const MAX_FETCHED_BYTES: usize = 128 << 20;
+const SEARCH_PAGE_SIZE: usize = 1000;
 
 #[derive(Clone)]
-pub(crate) struct OwnSource {
+pub(crate) struct TransactionPublisher {
     catalog: Arc<dyn Catalog>,
     harvester: Arc<Harvester>,
 }
 
-/// What a step does with a document, by whether its record is held.
+/// Whether a step requires that its record is new, requires that it exists, or accepts both.
 #[derive(Clone, Copy, PartialEq)]
 enum Intent {
     Insert,
     Replace,
-    Either,
+    Upsert,
 }
 
 enum Step {
@@ -54,12 +54,12 @@ fn failed(cause: impl Into<Cause>) -> PublishError {
     PublishError::Failed(cause.into())
 }
 
-impl OwnSource {
+impl TransactionPublisher {
     pub(crate) fn new(catalog: Arc<dyn Catalog>, harvester: Arc<Harvester>) -> Self {
         Self { catalog, harvester }
     }
 
-    /// Runs in a task of its own, so that a client that hangs up cannot leave it half done.
+    /// Runs in a separate task, so that a client that disconnects cannot leave the transaction half done.
     async fn apply(
         &self,
         read: impl FnOnce() -> Result<Vec<Step>, PublishError> + Send + 'static,
@@ -74,13 +74,13 @@ impl OwnSource {
             }
             let mut pending = Pending::new();
             let mut published = Published::default();
-            for (place, step) in steps.into_iter().enumerate() {
+            for (index, step) in steps.into_iter().enumerate() {
                 match step {
                     Step::Put(intent, mapped) => {
-                        this.put(place, intent, mapped, &mut pending, &mut published).await?
+                        this.put(index, intent, mapped, &mut pending, &mut published).await?
                     }
                     Step::Delete(filter) => {
-                        published.deleted += this.delete(place, filter, &mut pending).await?
+                        published.deleted += this.delete(index, filter, &mut pending).await?
                     }
                 }
             }
@@ -91,7 +91,7 @@ impl OwnSource {
 
     async fn put(
         &self,
-        place: usize,
+        index: usize,
         intent: Intent,
         mapped: Box<Mapped>,
         pending: &mut Pending,
@@ -110,16 +110,16 @@ impl OwnSource {
         };
         match (holder.as_deref(), intent) {
             (None, Intent::Replace) => {
-                return Err(refused(place, format_args!("there is no record `{identifier}` to replace")));
+                return Err(refused(index, format_args!("there is no record `{identifier}` to replace")));
             }
-            (None, _) => published.inserted.push((place, mapped.record.clone())),
+            (None, _) => published.inserted.push((index, mapped.record.clone())),
             (Some(PUBLISHED), Intent::Insert) => {
-                return Err(refused(place, format_args!("there is already a record `{identifier}`")));
+                return Err(refused(index, format_args!("there is already a record `{identifier}`")));
             }
             (Some(PUBLISHED), _) => published.updated += 1,
             (Some(source), _) => {
                 return Err(refused(
-                    place,
+                    index,
                     format_args!(
                         "the record `{identifier}` is harvested from `{source}`, and can be changed only there"
                     ),
@@ -130,20 +130,20 @@ impl OwnSource {
         Ok(())
     }
 
-    async fn delete(&self, place: usize, filter: Filter, pending: &mut Pending) -> Result<u64, PublishError> {
+    async fn delete(&self, index: usize, filter: Filter, pending: &mut Pending) -> Result<u64, PublishError> {
         let own = Filter::is(Property::Source, PUBLISHED);
         let deadline = Deadline::after(Duration::from_secs(self.harvester.http().limits().search_seconds));
-        let mut doomed = Vec::new();
+        let mut to_delete = Vec::new();
         for mapped in pending.values().flatten() {
-            if filter.matches_before(&mapped.record, &deadline).map_err(|expired| refused(place, expired))? {
-                doomed.push(mapped.record.identifier.clone());
+            if filter.matches_before(&mapped.record, &deadline).map_err(|expired| refused(index, expired))? {
+                to_delete.push(mapped.record.identifier.clone());
             }
         }
         let mut query = Query::new(Filter::And(vec![own.clone(), filter.clone()]));
-        query.limit = MATCHES_AT_A_TIME;
+        query.limit = SEARCH_PAGE_SIZE;
         loop {
             let page = self.catalog.search(query.clone()).await.map_err(failed)?;
-            doomed.extend(
+            to_delete.extend(
                 page.entries
                     .into_iter()
                     .map(|entry| entry.record.identifier)
@@ -154,17 +154,17 @@ impl OwnSource {
                 break;
             }
         }
-        if doomed.is_empty()
+        if to_delete.is_empty()
             && self.catalog.search(Query::new(Filter::And(vec![!own, filter]))).await.map_err(failed)?.total
                 > 0
         {
             return Err(refused(
-                place,
-                "it matches only harvested records, which can be deleted only at their source",
+                index,
+                "the filter matches only harvested records, which can be deleted only at their source",
             ));
         }
-        let count = doomed.len() as u64;
-        pending.extend(doomed.into_iter().map(|identifier| (identifier, None)));
+        let count = to_delete.len() as u64;
+        pending.extend(to_delete.into_iter().map(|identifier| (identifier, None)));
         Ok(count)
     }
 
@@ -202,10 +202,10 @@ impl OwnSource {
     }
 }
 
-fn map(place: usize, intent: Intent, document: Document, url: Option<String>) -> Result<Step, PublishError> {
+fn map(index: usize, intent: Intent, document: Document, url: Option<String>) -> Result<Step, PublishError> {
     // A record without an identifier is named after its content.
     let item = format!("{:x}", document.digest());
-    let mut mapped = document.read(&Origin::new(PUBLISHED, &item)).map_err(|fault| refused(place, fault))?;
+    let mut mapped = document.read(&Origin::new(PUBLISHED, &item)).map_err(|fault| refused(index, fault))?;
     let record = &mut mapped.record;
     // A record that was fetched from here and edited has our prefix already.
     if let Some(ours) =
@@ -219,13 +219,13 @@ fn map(place: usize, intent: Intent, document: Document, url: Option<String>) ->
 }
 
 #[async_trait]
-impl Publisher for OwnSource {
+impl Publisher for TransactionPublisher {
     async fn transact(&self, actions: Vec<Action>) -> Result<Published, PublishError> {
-        let step = |(place, action)| match action {
-            Action::Insert(document) => map(place, Intent::Insert, document, None),
-            Action::Replace(document) => map(place, Intent::Replace, document, None),
+        let step = |(index, action)| match action {
+            Action::Insert(document) => map(index, Intent::Insert, document, None),
+            Action::Replace(document) => map(index, Intent::Replace, document, None),
             Action::Delete(filter) => Ok(Step::Delete(filter)),
-            _ => Err(refused(place, "this action is not supported")),
+            _ => Err(refused(index, "this action is not supported")),
         };
         self.apply(move || actions.into_iter().enumerate().map(step).collect()).await
     }
@@ -254,7 +254,7 @@ impl Publisher for OwnSource {
         }
         let documents = collector.found.into_inner().0;
         self.apply(move || {
-            documents.into_iter().map(|(document, url)| map(0, Intent::Either, document, url)).collect()
+            documents.into_iter().map(|(document, url)| map(0, Intent::Upsert, document, url)).collect()
         })
         .await
     }
@@ -283,11 +283,11 @@ impl Harvest for Collector {
         let (documents, bytes) = &mut *self.found.lock();
         for event in events {
             match event {
-                Event::Document { item, .. } if *bytes > MOST_FETCHED_BYTES => {
+                Event::Document { item, .. } if *bytes > MAX_FETCHED_BYTES => {
                     return Err(AccessError::at(
                         item,
                         format!(
-                            "the source has over {MOST_FETCHED_BYTES} bytes of records; add it to the config instead"
+                            "the source has over {MAX_FETCHED_BYTES} bytes of records; add it to the config instead"
                         ),
                     ));
                 }

@@ -9,14 +9,14 @@ use isobroker_model::seams::{AccessError, Accessor, Counts, HeldItem, Listing, R
 use parking_lot::Mutex;
 
 use super::attempt::Attempt;
+use super::damage::Damage;
 use super::feed::{Feed, Purpose};
-use super::judge::Damage;
 use super::pipeline;
 use crate::storage::{HarvestState, HarvestStore};
 
 /// How many listed items are kept as controls for lookups.
 const SAMPLE_SIZE: usize = 16;
-const MOST_NOTICES: usize = 20;
+const MAX_NOTICES: usize = 20;
 
 pub(super) struct Reader<'a> {
     pub(super) store: &'a dyn HarvestStore,
@@ -27,11 +27,11 @@ pub(super) struct Reader<'a> {
     /// How many readings of items this run has begun.
     pub(super) readings: AtomicU32,
     sample: Mutex<Sample>,
-    /// Of the latest listing.
+    /// The damaged items of the latest listing.
     pub(super) damage: Mutex<Damage>,
 }
 
-/// A random few of the items that a listing gave.
+/// A random sample of the items of a listing.
 #[derive(Default)]
 struct Sample {
     items: Vec<String>,
@@ -92,15 +92,15 @@ impl<'a> Reader<'a> {
         if purpose != Purpose::Lookups {
             *self.damage.lock() = stored.damage;
         }
-        let result =
-            result.and_then(|value| if stored.is_late { Err(self.attempt.too_late()) } else { Ok(value) });
+        let result = result
+            .and_then(|value| if stored.is_late { Err(self.attempt.deadline_error()) } else { Ok(value) });
         Ok(Pass { result, counts: stored.counts, made_checkpoint: stored.made_checkpoint })
     }
 
-    /// Tells the operator something about the run as a whole.
+    /// Records and logs a notice for the operator about the run as a whole.
     pub(super) fn notice(&self, text: String) {
         let notices = &mut self.state.lock().notices;
-        if notices.len() < MOST_NOTICES && !notices.contains(&text) {
+        if notices.len() < MAX_NOTICES && !notices.contains(&text) {
             tracing::warn!(target: "isobroker::notice", source = self.attempt.source.name, "{text}");
             notices.push(text);
         }

@@ -1,4 +1,4 @@
-//! A source that has a new name takes over the records of its old one, with their identifiers.
+//! A renamed source takes over the records stored under its old name, and keeps their identifiers.
 
 use isobroker_model::seams::StoreError;
 
@@ -7,7 +7,7 @@ use super::holdings::{Holdings, Rewrite};
 use super::locks::HarvestLocks;
 use crate::storage::HarvestStore;
 
-/// The stored source that this one was: it has the same address and selection, and has left the config.
+/// The old name of this source: a stored source with the same address and selection that is no longer in the config.
 async fn earlier_name(store: &dyn HarvestStore, attempt: &Attempt<'_>) -> Result<Option<String>, StoreError> {
     let source = attempt.source;
     if let Some(history) = store.history(&source.name).await?
@@ -55,11 +55,11 @@ pub(super) async fn take_over(
             store.replace_history(&history).await?;
             let mut rewrite = Rewrite::begin(store, attempt.lock, &history).await?;
             let mut holdings = Holdings::of(store, &old_name).await?;
-            while let Some(mut some) = holdings.next().await? {
-                for mapped in some.iter_mut().flat_map(|holding| &mut holding.records) {
+            while let Some(mut batch) = holdings.next().await? {
+                for mapped in batch.iter_mut().flat_map(|holding| &mut holding.records) {
                     mapped.record.provenance.source.clone_from(name);
                 }
-                rewrite.store(Vec::new(), some).await?;
+                rewrite.store(Vec::new(), batch).await?;
             }
             rewrite.finish().await?;
             store.remove_source(&old_name).await?;
@@ -69,7 +69,10 @@ pub(super) async fn take_over(
     };
     if history.state.renamed_from.take().is_some() {
         store.replace_history(&history).await?;
-        tracing::warn!(source = name, "it was named `{old_name}` before; its records keep their identifiers");
+        tracing::warn!(
+            source = name,
+            "the source was named `{old_name}` before; its records keep their identifiers"
+        );
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use isobroker_accessors::Source;
-use isobroker_model::seams::{HarvestOptions, Outcome, RunReport};
+use isobroker_model::seams::{Counts, HarvestOptions, Outcome, RunReport};
 use jiff::Timestamp;
 use parking_lot::Mutex;
 use tokio::sync::watch;
@@ -13,8 +13,8 @@ use tokio::sync::watch;
 use super::Harvester;
 use crate::config::ScheduledSource;
 
-/// Timers stand still while a machine is suspended, so the clock is read again this often.
-const LONGEST_SLEEP: Duration = Duration::from_secs(60);
+/// Timers stop while a machine is suspended, so the clock is read again at this interval.
+const MAX_SLEEP: Duration = Duration::from_secs(60);
 
 struct Task {
     scheduled: ScheduledSource,
@@ -32,14 +32,14 @@ impl Scheduler {
         Self { harvester, tasks: Mutex::default() }
     }
 
-    /// Makes these the sources. One that is as it was goes on undisturbed.
+    /// Replaces the scheduled sources. The task of an unchanged source keeps running.
     pub(crate) fn apply(&self, sources: &[ScheduledSource]) {
         let mut tasks = self.tasks.lock();
         let outdated: Vec<_> = tasks.extract_if(.., |_, task| !sources.contains(&task.scheduled)).collect();
         for (name, task) in outdated {
-            let goes_on = sources.iter().any(|new| new.source == task.scheduled.source);
+            let is_unchanged = sources.iter().any(|new| new.source == task.scheduled.source);
             drop(task);
-            if !goes_on {
+            if !is_unchanged {
                 self.harvester.locks.interrupt(&name);
             }
         }
@@ -69,7 +69,7 @@ impl Scheduler {
 
 async fn sleep_until(due: Timestamp) {
     while let Ok(left) = Duration::try_from(due.duration_since(Timestamp::now())) {
-        tokio::time::sleep(left.min(LONGEST_SLEEP)).await;
+        tokio::time::sleep(left.min(MAX_SLEEP)).await;
     }
 }
 
@@ -106,7 +106,7 @@ async fn repeat(
             }
         };
         let recorded = if lock.may_follow_another() { harvester.last_run(&source).await } else { None };
-        // A run that another broker has seen to its end counts as this one's own.
+        // A run that another broker has finished counts as this broker's run.
         let report = match recorded.filter(|run| run.finished.is_some() && Some(run) != last.as_ref()) {
             Some(report) => report,
             None => {
@@ -124,13 +124,8 @@ async fn repeat(
 
 pub(crate) fn log(source: &Source, report: &RunReport) {
     let source = &source.name;
-    let counts = report.counts;
+    let Counts { added, updated, unchanged, deleted, failed } = report.counts;
     let seconds = report.finished.map(|end| end.duration_since(report.started).as_secs_f64());
-    let added = counts.added;
-    let updated = counts.updated;
-    let unchanged = counts.unchanged;
-    let deleted = counts.deleted;
-    let failed = counts.failed;
     match &report.error {
         None => tracing::info!(source, added, updated, unchanged, deleted, failed, seconds, "harvested"),
         Some(error) => tracing::warn!(

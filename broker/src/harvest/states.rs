@@ -1,7 +1,7 @@
 use isobroker_accessors::Source;
 use isobroker_model::seams::{SourceIdentity, SourceState, SourceStatus};
 
-/// The type on record for a source that has never answered.
+/// The stored type of a source that has never answered.
 pub(super) const UNDETECTED: &str = "unknown";
 
 pub(super) fn identity(source: &Source, kind: Option<&str>) -> SourceIdentity {

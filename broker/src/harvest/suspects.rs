@@ -7,12 +7,12 @@ use jiff::Timestamp;
 
 use crate::storage::{CopyKey, MissingCopy};
 
-/// On a source that never holds still, a record is deleted once this many listings in a row have lacked it.
-const LISTINGS_TO_SETTLE: u32 = 6;
+/// If a source changes constantly, a record is deleted once it is missing from this many consecutive listings.
+const LISTINGS_TO_CONFIRM: u32 = 6;
 /// The same, where there is also a sign that the record is still there.
-const LISTINGS_TO_SETTLE_IN_DOUBT: u32 = 20;
-/// How many missing records are kept on record by name.
-const MOST_NAMED: usize = 1000;
+const LISTINGS_TO_CONFIRM_IN_DOUBT: u32 = 20;
+/// How many missing records are stored with their identifiers.
+const MAX_NAMED_RECORDS: usize = 1000;
 
 /// How much of a source one listing saw.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,9 +36,9 @@ struct Suspect {
     /// How many listings, or readings of its item, have lacked it in a row.
     listings: u32,
     is_new: bool,
-    /// Its item has a new fault that names no record, so that its reading is no evidence.
+    /// Its item has a new fault that names no record, so reading the item proves nothing.
     may_be_hidden: bool,
-    /// What the source said when it was asked. `Unsupported` also stands for an answer that cannot be believed.
+    /// The source's answer to a lookup. An answer that cannot be trusted is also `Unsupported`.
     answer: Option<Presence>,
     is_confirmed: bool,
 }
@@ -59,17 +59,17 @@ impl Suspect {
     }
 
     /// How many listings must lack it. `None` if no number of such listings would show that it is gone.
-    fn listings_to_settle(&self, coverage: &Coverage, unlisted: u64) -> Option<u32> {
+    fn listings_to_confirm(&self, coverage: &Coverage, unlisted: u64) -> Option<u32> {
         match coverage {
             // The server's own count says that all the missing records may still be there.
             Coverage::Doubtful(Doubt::Short { total, listed })
                 if total.saturating_sub(*listed) >= unlisted =>
             {
-                (!self.is_found()).then_some(LISTINGS_TO_SETTLE_IN_DOUBT)
+                (!self.is_found()).then_some(LISTINGS_TO_CONFIRM_IN_DOUBT)
             }
             _ if !coverage.has_reached_end() => None,
-            Coverage::Doubtful(_) if self.is_found() => Some(LISTINGS_TO_SETTLE_IN_DOUBT),
-            _ => Some(LISTINGS_TO_SETTLE),
+            Coverage::Doubtful(_) if self.is_found() => Some(LISTINGS_TO_CONFIRM_IN_DOUBT),
+            _ => Some(LISTINGS_TO_CONFIRM),
         }
     }
 }
@@ -79,7 +79,7 @@ pub(super) struct Suspects {
     all: BTreeMap<CopyKey, Suspect>,
     /// What earlier runs left unconfirmed.
     earlier: HashMap<CopyKey, MissingRecord>,
-    /// Of the latest listing.
+    /// The coverage of the latest listing.
     coverage: Option<Coverage>,
 }
 
@@ -104,7 +104,7 @@ impl Suspects {
         Self { all: BTreeMap::new(), earlier, coverage: None }
     }
 
-    /// Weighs one listing, given all that it lacked and the items that were `damaged` in it.
+    /// Updates the evidence from one listing, given its missing records and its `damaged` items.
     pub(super) fn after_listing(
         &mut self,
         run: &Run,
@@ -115,7 +115,7 @@ impl Suspects {
         let before = std::mem::take(&mut self.all);
         let groups_before = grouped(before.values().map(|suspect| &suspect.copy));
         let groups = grouped(missing.iter());
-        // Two faults seldom hide the very same records, so listings agree only if they lack the same set.
+        // Two faults rarely hide exactly the same records, so two listings agree only if they lack the same set.
         let unchanged: HashSet<_> = groups
             .iter()
             .filter(|(group, keys)| groups_before.get(*group) == Some(keys))
@@ -142,7 +142,7 @@ impl Suspects {
                         && last_reading.is_some_and(|last| run.made(last))
                         && unchanged.contains(&Some(copy.key.item.as_str()));
                     suspect.is_confirmed |=
-                        has_no_new_gap && (agrees || suspect.listings >= LISTINGS_TO_SETTLE);
+                        has_no_new_gap && (agrees || suspect.listings >= LISTINGS_TO_CONFIRM);
                 }
             } else {
                 suspect.listings += u32::from(coverage.has_reached_end());
@@ -150,7 +150,7 @@ impl Suspects {
                     || (has_no_new_gap && suspect.answer == Some(Presence::NotThere))
                     || (known.is_some()
                         && suspect
-                            .listings_to_settle(coverage, unlisted)
+                            .listings_to_confirm(coverage, unlisted)
                             .is_some_and(|it| suspect.listings >= it));
             }
             self.all.insert(copy.key.clone(), suspect);
@@ -174,7 +174,7 @@ impl Suspects {
         }
     }
 
-    /// A listing that broke off is no evidence, but the records that it gave are not missing.
+    /// A failed listing is no evidence of deletion, but the records that it returned are not missing.
     pub(super) fn after_failed_listing(&mut self, missing: &[MissingCopy]) {
         let keys: HashSet<_> = missing.iter().map(|copy| &copy.key).collect();
         self.all.retain(|key, _| keys.contains(key));
@@ -185,7 +185,7 @@ impl Suspects {
         }
     }
 
-    /// Weighs what the source said of some items. `superseded` is what listed items lack now.
+    /// Updates the evidence from the answers to lookups. `superseded` has the records that listed items lack now.
     pub(super) fn after_lookups(&mut self, answers: &HashMap<String, Presence>, superseded: &[MissingCopy]) {
         let lacked_by: HashMap<_, _> = superseded.iter().map(|copy| (&copy.key, copy.lacked_by)).collect();
         self.all.retain(|key, suspect| {
@@ -207,8 +207,8 @@ impl Suspects {
         self.all.values().filter(|suspect| !suspect.is_confirmed)
     }
 
-    /// The items to ask the source about: first those that have only now gone missing. The order is random, so
-    /// that each gets its turn when there are too many for one run.
+    /// The items to look up, with newly missing items first. The order is otherwise random, so that every item is
+    /// looked up eventually when there are too many for one run.
     pub(super) fn items_to_look_up(&self) -> Vec<String> {
         let unasked = self.unconfirmed().filter(|it| it.answer.is_none() && it.can_be_looked_up());
         let items: HashMap<_, _> = unasked.map(|it| (&it.copy.key.item, it.is_new)).collect();
@@ -223,7 +223,7 @@ impl Suspects {
         self.unconfirmed().filter(|it| !it.is_unlisted()).map(|it| it.copy.key.item.clone()).collect()
     }
 
-    /// Whether one more listing could confirm a deletion, or bring a record back, after so many.
+    /// Whether one more listing could confirm a deletion or find a missing record.
     pub(super) fn need_listing(&self, listings_made: u32) -> bool {
         let is_worth_repeating = match &self.coverage {
             Some(Coverage::Complete) => true,
@@ -248,8 +248,8 @@ impl Suspects {
         self.all.values().filter(|it| it.is_confirmed).map(|it| it.copy.clone()).collect()
     }
 
-    /// How many records are gone, if those that nobody asked about are like the others. Without this estimate, a
-    /// source could be emptied in steps that each pass the shrink guard.
+    /// Estimates how many records are gone, assuming that those not looked up are like those looked up. Without this
+    /// estimate, a source could be emptied in steps that each pass the shrink guard.
     pub(super) fn probably_gone(&self) -> u64 {
         let count = |test: fn(&Suspect) -> bool| self.all.values().filter(|it| test(it)).count() as u64;
         let gone_by_answer = count(|it| it.is_confirmed && it.answer.is_some());
@@ -271,9 +271,9 @@ impl Suspects {
         self.all.retain(|_, suspect| !suspect.is_confirmed);
     }
 
-    /// What is left for the operator to see, and for the next run.
+    /// The remaining suspects, for the operator and for the next run.
     pub(super) fn into_missing(mut self) -> Missing {
-        // A listing that did not reach its end says nothing against a record that was found.
+        // An incomplete listing is no evidence against a record that a lookup found.
         if !self.coverage.as_ref().is_some_and(Coverage::has_reached_end) {
             self.all.retain(|_, suspect| !suspect.is_found());
         }
@@ -281,7 +281,7 @@ impl Suspects {
         suspects.sort_by_key(|it| std::cmp::Reverse(it.listings));
         let mut missing = Missing::default();
         missing.count = suspects.len() as u64;
-        for suspect in suspects.into_iter().take(MOST_NAMED) {
+        for suspect in suspects.into_iter().take(MAX_NAMED_RECORDS) {
             let mut record = MissingRecord::default();
             record.identifier = suspect.copy.key.identifier;
             record.item = suspect.copy.key.item;

@@ -1,4 +1,4 @@
-//! Links people, and organisations. Those that could be the same share a block, which is clustered whole.
+//! Links people, and links organisations. Possible matches share a block, and each block is clustered as a whole.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -17,21 +17,21 @@ use super::{Settings, institution, key};
 
 /// Geocoding is to the city, and a campus may lie in the next town.
 const NEAR_METRES: f64 = 30_000.0;
-/// Among more authors than this, sharing one is no sign.
-const MOST_COAUTHORS: usize = 25;
-/// Evidence that more namesakes share tells nothing.
-const MOST_SHARING: usize = 30;
+/// In a record with more authors than this, a shared co-author is no evidence.
+const MAX_COAUTHORS: usize = 25;
+/// Evidence that is shared by more people of the same name than this is ignored.
+const MAX_SHARING_PEOPLE: usize = 30;
 /// In a larger group each member is linked to the first only.
-const LARGEST_MESH: usize = 12;
+const MAX_FULLY_LINKED_GROUP: usize = 12;
 
 #[derive(Clone, Serialize, Deserialize)]
 enum Appearance {
     Person { id: String, name: Name, has_orcid: bool, affiliations: Vec<i64>, coauthors: Vec<i64> },
-    Organisation(Body),
+    Organisation(OrganisationInfo),
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-struct Body {
+struct OrganisationInfo {
     id: String,
     institution: Option<String>,
     has_ror: bool,
@@ -40,26 +40,29 @@ struct Body {
 
 /// The organisations of a batch, which mostly repeat.
 #[derive(Default)]
-pub(super) struct Known(HashMap<WhereaboutsAndRor, Option<(i64, Body)>>);
+pub(super) struct OrganisationCache(HashMap<WhereaboutsAndRor, Option<(i64, OrganisationInfo)>>);
 
 type WhereaboutsAndRor = (String, Option<String>);
 
-impl Known {
-    fn body(&mut self, organisation: &Organisation) -> Option<(i64, Body)> {
+impl OrganisationCache {
+    fn info(&mut self, organisation: &Organisation) -> Option<(i64, OrganisationInfo)> {
         let whereabouts = organisation.whereabouts();
         let describe = |(whereabouts, _): &(String, _)| {
             let id = rdf::organisation_id(organisation)?;
             let institution = institution::key(organisation.name.as_str());
             let place = organisation.place.clone().or_else(|| Gazetteer::built_in().locate(whereabouts));
             let block = key(&("organisation", institution.as_ref().unwrap_or(&id)));
-            Some((block, Body { has_ror: organisation.ror.as_ref() == Some(&id), id, institution, place }))
+            Some((
+                block,
+                OrganisationInfo { has_ror: organisation.ror.as_ref() == Some(&id), id, institution, place },
+            ))
         };
         self.0.entry((whereabouts, organisation.ror.clone())).or_insert_with_key(describe).clone()
     }
 }
 
 /// How a record names people and organisations, as JSON for each block.
-pub(super) fn appearances(record: &Record, known: &mut Known) -> BTreeMap<i64, String> {
+pub(super) fn appearances(record: &Record, known: &mut OrganisationCache) -> BTreeMap<i64, String> {
     let block_of = |name: &Name| key(&("person", &name.family, name.initial()));
     let authors: Vec<_> = record
         .parties_where(Role::is_creator)
@@ -68,18 +71,18 @@ pub(super) fn appearances(record: &Record, known: &mut Known) -> BTreeMap<i64, S
         .collect();
     let mut blocks: BTreeMap<i64, Vec<Appearance>> = BTreeMap::new();
     for party in record.all_parties() {
-        let bodies: Vec<_> =
-            party.organisations().filter_map(|organisation| known.body(organisation)).collect();
+        let organisations: Vec<_> =
+            party.organisations().filter_map(|organisation| known.info(organisation)).collect();
         if let Some(person) = &party.person
             && let Some((id, name)) =
                 rdf::person_id(person).zip(Name::of(person).filter(|name| name.initial().is_some()))
         {
             let block = block_of(&name);
             let is_author =
-                party.role.as_ref().is_some_and(Role::is_creator) && authors.len() <= MOST_COAUTHORS;
+                party.role.as_ref().is_some_and(Role::is_creator) && authors.len() <= MAX_COAUTHORS;
             let coauthors = authors.iter().copied().filter(|other| is_author && *other != block).collect();
             let has_orcid = person.orcid.as_ref() == Some(&id);
-            let affiliations = bodies.iter().map(|(block, _)| *block).collect();
+            let affiliations = organisations.iter().map(|(block, _)| *block).collect();
             blocks.entry(block).or_default().push(Appearance::Person {
                 id,
                 name,
@@ -88,13 +91,13 @@ pub(super) fn appearances(record: &Record, known: &mut Known) -> BTreeMap<i64, S
                 coauthors,
             });
         }
-        for (block, body) in bodies {
+        for (block, info) in organisations {
             let named = blocks.entry(block).or_default();
             if !named
                 .iter()
-                .any(|other| matches!(other, Appearance::Organisation(other) if other.id == body.id))
+                .any(|other| matches!(other, Appearance::Organisation(other) if other.id == info.id))
             {
-                named.push(Appearance::Organisation(body));
+                named.push(Appearance::Organisation(info));
             }
         }
     }
@@ -105,7 +108,7 @@ pub(super) fn appearances(record: &Record, known: &mut Known) -> BTreeMap<i64, S
 }
 
 #[derive(Default)]
-struct Namesake {
+struct PersonInfo {
     names: BTreeSet<Name>,
     has_orcid: bool,
     records: BTreeSet<i64>,
@@ -114,7 +117,8 @@ struct Namesake {
 }
 
 pub(super) fn relink(database: &Connection, block: i64, settings: &Settings) -> Result<(), Cause> {
-    let (mut people, mut bodies) = (BTreeMap::<String, Namesake>::new(), BTreeMap::<String, Body>::new());
+    let mut people = BTreeMap::<String, PersonInfo>::new();
+    let mut organisations = BTreeMap::<String, OrganisationInfo>::new();
     let mut select = database.prepare_cached("SELECT record, agents FROM appearances WHERE block = ?")?;
     let mut rows = select.query([block])?;
     let uris = Uris::relative();
@@ -133,12 +137,14 @@ pub(super) fn relink(database: &Connection, block: i64, settings: &Settings) -> 
                             .chain(coauthors.into_iter().map(|it| (false, it))),
                     );
                 }
-                Appearance::Organisation(body) => {
-                    let precision = |body: &Body| body.place.as_ref().map(|place| place.precision);
-                    let known =
-                        bodies.entry(uris.of(Kind::Organization, &body.id)).or_insert_with(|| body.clone());
-                    if precision(&body) > precision(known) {
-                        *known = body;
+                Appearance::Organisation(info) => {
+                    let precision =
+                        |info: &OrganisationInfo| info.place.as_ref().map(|place| place.precision);
+                    let known = organisations
+                        .entry(uris.of(Kind::Organization, &info.id))
+                        .or_insert_with(|| info.clone());
+                    if precision(&info) > precision(known) {
+                        *known = info;
                     }
                 }
             }
@@ -146,16 +152,21 @@ pub(super) fn relink(database: &Connection, block: i64, settings: &Settings) -> 
     }
     let writer = Writer::replacing(database, Owner::Block(block))?;
     link_people(&writer, &people.into_iter().collect::<Vec<_>>(), settings)?;
-    link_bodies(&writer, &bodies.into_iter().collect::<Vec<_>>(), settings)
+    link_organisations(&writer, &organisations.into_iter().collect::<Vec<_>>(), settings)
 }
 
-fn link_people(writer: &Writer<'_>, people: &[(String, Namesake)], settings: &Settings) -> Result<(), Cause> {
+fn link_people(
+    writer: &Writer<'_>,
+    people: &[(String, PersonInfo)],
+    settings: &Settings,
+) -> Result<(), Cause> {
     let mut sharing: BTreeMap<(bool, i64), Vec<usize>> = BTreeMap::new();
     for (index, (_, person)) in people.iter().enumerate().filter(|_| people.len() > 1) {
         person.evidence.iter().for_each(|evidence| sharing.entry(*evidence).or_default().push(index));
     }
     let mut signs: BTreeMap<(usize, usize), [usize; 2]> = BTreeMap::new();
-    for ((is_affiliation, _), members) in sharing.iter().filter(|(_, members)| members.len() <= MOST_SHARING)
+    for ((is_affiliation, _), members) in
+        sharing.iter().filter(|(_, members)| members.len() <= MAX_SHARING_PEOPLE)
     {
         for (at, a) in members.iter().enumerate() {
             members[at + 1..]
@@ -175,14 +186,15 @@ fn link_people(writer: &Writer<'_>, people: &[(String, Namesake)], settings: &Se
     };
     signs.retain(|(a, b), _| !conflict(*a, *b));
     let mut partners = vec![Vec::new(); people.len()];
-    signs
-        .keys()
-        .for_each(|(a, b)| [(a, b), (b, a)].into_iter().for_each(|(own, other)| partners[*own].push(*other)));
+    for &(a, b) in signs.keys() {
+        partners[a].push(b);
+        partners[b].push(a);
+    }
     // A `J. Smith` who could be John as well as Jane is linked to neither.
     let is_ambiguous: Vec<_> = partners
         .iter()
         .map(|others| {
-            others.len() > MOST_SHARING
+            others.len() > MAX_SHARING_PEOPLE
                 || others.iter().any(|a| others.iter().any(|b| a < b && conflict(*a, *b)))
         })
         .collect();
@@ -212,34 +224,44 @@ fn are_apart(a: &Place, b: &Place) -> bool {
     a.country != b.country || are_cities && metres() > NEAR_METRES
 }
 
-fn link_bodies(writer: &Writer<'_>, bodies: &[(String, Body)], settings: &Settings) -> Result<(), Cause> {
-    for (iri, body) in bodies {
-        body.place.as_ref().map(|place| writer.place(iri, place)).transpose()?;
+fn link_organisations(
+    writer: &Writer<'_>,
+    organisations: &[(String, OrganisationInfo)],
+    settings: &Settings,
+) -> Result<(), Cause> {
+    for (iri, info) in organisations {
+        if let Some(place) = &info.place {
+            writer.place(iri, place)?;
+        }
     }
     let conflict = |a: usize, b: usize| {
-        let (a_iri, a) = &bodies[a];
-        let (b_iri, b) = &bodies[b];
+        let (a_iri, a) = &organisations[a];
+        let (b_iri, b) = &organisations[b];
         a.has_ror && b.has_ror
             || a.place.as_ref().zip(b.place.as_ref()).is_some_and(|(a, b)| are_apart(a, b))
             || settings.forbids(a_iri, b_iri)
     };
-    let precision = |index: &usize| bodies[*index].1.place.as_ref().map(|place| place.precision);
-    let mut order: Vec<_> = (0..bodies.len()).collect();
-    order.sort_by_key(|index| (!bodies[*index].1.has_ror, std::cmp::Reverse(precision(index))));
-    // Each joins the one group that it fits. A name without a city that fits two campuses joins neither.
-    let mut clusters = Clusters::new(bodies.len());
-    let mut founders = Vec::new();
+    let precision = |index: &usize| organisations[*index].1.place.as_ref().map(|place| place.precision);
+    let mut order: Vec<_> = (0..organisations.len()).collect();
+    order.sort_by_key(|index| (!organisations[*index].1.has_ror, std::cmp::Reverse(precision(index))));
+    // Each organisation joins the only group that it fits. A name without a city that fits two campuses joins neither.
+    let mut clusters = Clusters::new(organisations.len());
+    let mut representatives = Vec::new();
     for index in order {
-        let fitting: Vec<usize> =
-            founders.iter().copied().filter(|founder| !conflict(*founder, index)).take(2).collect();
+        let fitting: Vec<usize> = representatives
+            .iter()
+            .copied()
+            .filter(|representative| !conflict(*representative, index))
+            .take(2)
+            .collect();
         match fitting.as_slice() {
-            [] => founders.push(index),
+            [] => representatives.push(index),
             [only] => _ = clusters.join(*only, index, conflict),
             _ => {}
         }
     }
     for group in clusters.into_groups() {
-        let hubs = if group.len() <= LARGEST_MESH { group.len() } else { 1 };
+        let hubs = if group.len() <= MAX_FULLY_LINKED_GROUP { group.len() } else { 1 };
         for (a, b) in group
             .iter()
             .enumerate()
@@ -253,9 +275,9 @@ fn link_bodies(writer: &Writer<'_>, bodies: &[(String, Body)], settings: &Settin
             };
             let reason = format!(
                 "both name the institution `{}`, and {nearness}",
-                bodies[*a].1.institution.as_deref().unwrap_or_default()
+                organisations[*a].1.institution.as_deref().unwrap_or_default()
             );
-            writer.link(&bodies[*a].0, "owl:sameAs", &bodies[*b].0, &reason)?;
+            writer.link(&organisations[*a].0, "owl:sameAs", &organisations[*b].0, &reason)?;
         }
     }
     Ok(())

@@ -15,7 +15,7 @@ impl Clusters {
         &self.members[self.group[member]]
     }
 
-    /// Joins the groups of two members, and says whether the two are now in one.
+    /// Joins the groups of two members, and returns whether both are now in the same group.
     pub(super) fn join(&mut self, a: usize, b: usize, conflict: impl Fn(usize, usize) -> bool) -> bool {
         let mut kept = self.group[a];
         let mut gone = self.group[b];
@@ -23,7 +23,7 @@ impl Clusters {
             return kept == gone;
         }
         if self.members[kept].len() < self.members[gone].len() {
-            (kept, gone) = (gone, kept);
+            std::mem::swap(&mut kept, &mut gone);
         }
         let moved = std::mem::take(&mut self.members[gone]);
         moved.iter().for_each(|member| self.group[*member] = kept);
@@ -31,7 +31,7 @@ impl Clusters {
         true
     }
 
-    /// The groups of more than one, each in order.
+    /// The groups with more than one member, each sorted.
     pub(super) fn into_groups(self) -> impl Iterator<Item = Vec<usize>> {
         self.members.into_iter().filter(|members| members.len() > 1).map(|mut members| {
             members.sort_unstable();

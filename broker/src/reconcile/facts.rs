@@ -1,4 +1,4 @@
-//! The statements that reconciliation makes. Each belongs to what made it, and is replaced with it.
+//! The statements that reconciliation makes. Each has an owner, and all statements of an owner are replaced together.
 
 use isobroker_model::formats::rdf::{Kind, Uris};
 use isobroker_model::places::{Accuracy, Gazetteer, Place};
@@ -8,13 +8,16 @@ use rusqlite::{Connection, params};
 use super::{Settings, key, links};
 use crate::storage::link_rows::Row;
 
+/// Keeps `LIMIT` within the integers that SQLite accepts.
+const MAX_SQL_LIMIT: usize = 1 << 30;
+
 #[derive(Clone, Copy, Hash)]
 pub(super) enum Owner {
     Concepts(i64),
     Pair(i64, i64),
     Block(i64),
     Operator,
-    /// What is said of a GeoNames place holds whoever is there.
+    /// Statements about a GeoNames place, which do not depend on any organisation.
     Gazetteer,
 }
 
@@ -28,7 +31,7 @@ fn geonames(id: u32) -> String {
 }
 
 impl<'a> Writer<'a> {
-    /// Takes back all that the owner has stated.
+    /// Deletes all the statements of the owner, and returns a writer for its new statements.
     pub(super) fn replacing(database: &'a Connection, owner: Owner) -> Result<Self, Cause> {
         let owner = key(&owner);
         for delete in ["DELETE FROM facts WHERE owner = ?", "DELETE FROM links WHERE owner = ?"] {
@@ -68,26 +71,26 @@ impl<'a> Writer<'a> {
             return Ok(());
         };
         let near = geonames(id);
-        let lasting = Self { database: self.database, owner: key(&Owner::Gazetteer) };
+        let gazetteer_writer = Self { database: self.database, owner: key(&Owner::Gazetteer) };
         self.state(graph, [organisation, "foaf:based_near", &near], "")?;
-        lasting.state(graph, [&near, "gn:name", name], "xsd:string")?;
+        gazetteer_writer.state(graph, [&near, "gn:name", name], "xsd:string")?;
         let Some((code, country)) = country else { return Ok(()) };
-        let land = geonames(country.geonames);
+        let country_iri = geonames(country.geonames);
         let continent = geonames(country.continent_geonames);
         // A country is its own parent country, so that one query groups places of any precision.
-        lasting.state(graph, [&near, "gn:parentCountry", &land], "")?;
-        lasting.state(graph, [&land, "gn:parentFeature", &continent], "")?;
+        gazetteer_writer.state(graph, [&near, "gn:parentCountry", &country_iri], "")?;
+        gazetteer_writer.state(graph, [&country_iri, "gn:parentFeature", &continent], "")?;
         let texts = [
             [near.as_str(), "gn:countryCode", code],
-            [&land, "gn:countryCode", code],
-            [&land, "gn:name", &country.name],
+            [&country_iri, "gn:countryCode", code],
+            [&country_iri, "gn:name", &country.name],
             [&continent, "gn:name", &country.continent],
         ];
-        texts.into_iter().try_for_each(|text| lasting.state(graph, text, "xsd:string"))
+        texts.into_iter().try_for_each(|text| gazetteer_writer.state(graph, text, "xsd:string"))
     }
 }
 
-/// States the links that the operator forces and forbids. One to a record holds while that is there.
+/// Writes the links that the operator forces and forbids. A link to a record is written only if the record exists.
 pub(super) fn state_decisions(database: &Connection, settings: &Settings) -> Result<(), Cause> {
     let writer = Writer::replacing(database, Owner::Operator)?;
     let is_there = |iri: &str| match Uris::relative().thing(iri) {
@@ -112,7 +115,7 @@ pub(super) fn select(database: &Connection, query: &FactQuery) -> Result<Vec<Fac
         Some(Object::Literal(text, datatype)) => (Some(text.as_str()), Some(datatype.as_str())),
         None => (None, None),
     };
-    // A leading plus keeps SQLite from the index of the predicate where another is far narrower.
+    // A leading plus stops SQLite from using the column's index, where another index is far more selective.
     let predicate = if query.subject.is_none() && object.is_some() { "+predicate" } else { "predicate" };
     let object_column = if query.subject.is_some() { "+object" } else { "object" };
     let given = [
@@ -128,7 +131,7 @@ pub(super) fn select(database: &Connection, query: &FactQuery) -> Result<Vec<Fac
     let mut select = database.prepare_cached(&format!(
         "SELECT * FROM facts {index} WHERE number > ?{} ORDER BY number LIMIT {}",
         columns.concat(),
-        query.limit.min(1 << 30)
+        query.limit.min(MAX_SQL_LIMIT)
     ))?;
     let parameters =
         [&query.after as &dyn rusqlite::ToSql].into_iter().chain(values.iter().map(|value| value as _));

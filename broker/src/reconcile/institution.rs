@@ -2,7 +2,7 @@
 
 use isobroker_model::query::text::folded_words;
 
-/// The starts of words, each with the one word that stands for all its spellings and languages.
+/// Word prefixes, each with the canonical word for all its spellings and languages.
 const SPELLINGS: [(&str, &str); 22] = [
     ("univ", "university"),
     ("uniw", "university"),
@@ -68,6 +68,10 @@ const GENERIC: [&str; 14] = [
     "federal",
 ];
 
+const RANK_UNIVERSITY: u8 = 3;
+/// The rank of an academy, a college, a hospital or a corporation.
+const RANK_INSTITUTION: u8 = 2;
+
 fn canonical(word: String) -> String {
     let known = ABBREVIATIONS
         .iter()
@@ -83,24 +87,24 @@ fn is_unit(word: &str) -> bool {
     UNITS.contains(&word)
 }
 
-/// How surely some words name an institution, and no part of one.
+/// How certain it is that the words name a whole institution, and not a part of one.
 fn rank(words: &[String]) -> u8 {
     let has = |word: &str| words.iter().any(|own| own == word);
     if has("university")
         || has("polytechnic")
         || words.ends_with(&["institute".to_owned(), "technology".to_owned()])
     {
-        3
+        RANK_UNIVERSITY
     } else if words.first().is_none_or(|first| is_unit(first) || first == "institute" || first == "college") {
         0
     } else if ["academy", "college", "hospital", "corporation"].into_iter().any(has) {
-        2
+        RANK_INSTITUTION
     } else {
         u8::from(has("institute") || has("national"))
     }
 }
 
-/// The words that tell the institution, in a form that its variants share.
+/// The words that identify the institution, in a form that is the same for the variants of its name.
 pub(super) fn key(affiliation: &str) -> Option<String> {
     let mut phrases: Vec<Vec<String>> = Vec::new();
     for part in affiliation.split([',', ';', '(', ')', '[', ']', '|']) {
@@ -118,7 +122,9 @@ pub(super) fn key(affiliation: &str) -> Option<String> {
         phrases.push(Vec::new());
         for word in words {
             match phrases.last_mut() {
-                Some(phrase) if rank(phrase) < 2 || !starts_phrase(phrase, &word) => phrase.push(word),
+                Some(phrase) if rank(phrase) < RANK_INSTITUTION || !starts_phrase(phrase, &word) => {
+                    phrase.push(word)
+                }
                 _ => phrases.push(vec![word]),
             }
         }

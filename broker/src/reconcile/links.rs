@@ -15,10 +15,20 @@ pub(super) fn insert(
     [a, predicate, b]: [&str; 3],
     reason: &str,
 ) -> Result<(), Cause> {
-    let (a, b) = (a.min(b), a.max(b));
+    let first = a.min(b);
+    let second = a.max(b);
     let mut insert =
         database.prepare_cached("INSERT OR IGNORE INTO links VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)")?;
-    insert.execute(params![owner, digest(&(a, b)) as i64, key(&a), key(&b), a, predicate, b, reason])?;
+    insert.execute(params![
+        owner,
+        digest(&(first, second)) as i64,
+        key(&first),
+        key(&second),
+        first,
+        predicate,
+        second,
+        reason
+    ])?;
     Ok(())
 }
 

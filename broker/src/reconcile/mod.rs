@@ -25,27 +25,31 @@ use parking_lot::Mutex;
 use reconciliation::CurrentRules;
 pub(crate) use reconciliation::Reconciliation;
 use records::Prepared;
-pub(crate) use rules::Rules;
+pub(crate) use rules::{Rules, ThesaurusError};
 use rusqlite::Connection;
 
 use crate::config::reconcile::Settings;
 use crate::storage::{LinkStore, Linker, Reconciled, RowChanges, SyncCursor};
 
-/// Raised whenever the same catalogue would be linked differently, so that all is reconciled again.
+/// Increase this whenever the same catalogue would be linked differently, so that everything is reconciled again.
 const METHOD: u32 = 2;
-const CHANGES_AT_A_TIME: usize = 5000;
-const LARGEST_BATCH: usize = 80_000;
-/// The page cache holds what a batch touches, and is given back afterwards.
+const MIN_BATCH_SIZE: usize = 5000;
+const MAX_BATCH_SIZE: usize = 80_000;
+/// The page cache holds the pages that a batch touches, and is freed afterwards.
 const CACHE_KB_PER_CHANGE: usize = 3;
-const LEAST_CACHE_KB: usize = 16_000;
-const STALE_AT_A_TIME: usize = 100_000;
+const MIN_CACHE_KB: usize = 16_000;
+const STALE_BATCH_SIZE: usize = 100_000;
+/// The size of a batch is the number of changes already processed, divided by this.
+const BATCH_SIZE_DIVISOR: usize = 3;
+const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
+const STATEMENT_CACHE_CAPACITY: usize = 64;
 
 type Groups = Arc<Duplicates>;
 
 struct Reconciler {
     shared: Arc<Shared>,
     catalog: Arc<dyn Catalog>,
-    /// Held while it catches up.
+    /// Held during `catch_up`.
     running: tokio::sync::Mutex<()>,
 }
 
@@ -64,31 +68,31 @@ struct OpenError {
     cause: Cause,
 }
 
-/// A key for any value, as SQLite stores it best.
+/// Hashes a value to a 48-bit integer, which SQLite stores compactly.
 fn key(value: &impl std::hash::Hash) -> i64 {
     isobroker_model::formats::rdf::digest(value) as i64 >> 16
 }
 
 fn connect(path: &Path) -> rusqlite::Result<Connection> {
     let database = Connection::open(path)?;
-    database.busy_timeout(Duration::from_secs(30))?;
-    database.set_prepared_statement_cache_capacity(64);
+    database.busy_timeout(BUSY_TIMEOUT)?;
+    database.set_prepared_statement_cache_capacity(STATEMENT_CACHE_CAPACITY);
     Ok(database)
 }
 
 fn set_cache(database: &Connection, changes: usize) -> Result<(), Cause> {
     Ok(database
-        .execute_batch(&format!("PRAGMA cache_size = -{}", LEAST_CACHE_KB + changes * CACHE_KB_PER_CHANGE))?)
+        .execute_batch(&format!("PRAGMA cache_size = -{}", MIN_CACHE_KB + changes * CACHE_KB_PER_CHANGE))?)
 }
 
-/// Opens the database, or makes it anew if it is damaged or was made by another method.
+/// Opens the database, or creates it again if it is damaged or was made with another `METHOD`.
 fn open_database(path: &Path) -> Result<Connection, Cause> {
     let usable = connect(path)
         .ok()
         .filter(|it| it.query_row("SELECT method FROM state", [], |row| row.get(0)) == Ok(METHOD));
     let is_new = usable.is_none();
     for suffix in ["", "-wal", "-shm"].into_iter().filter(|_| is_new) {
-        // One that is not there needs no removing; one that stays fails the schema below.
+        // A missing file is fine. If a file cannot be removed, creating the schema below fails.
         let _ = std::fs::remove_file(format!("{}{suffix}", path.display()));
     }
     let database = usable.map_or_else(|| connect(path), Ok)?;
@@ -102,7 +106,7 @@ fn open_database(path: &Path) -> Result<Connection, Cause> {
 }
 
 impl Reconciler {
-    /// Blocks.
+    /// Does blocking I/O.
     fn open(path: &Path, rules: CurrentRules, catalog: Arc<dyn Catalog>) -> Result<Self, OpenError> {
         let writer = open_database(path).map_err(|cause| OpenError { path: path.to_owned(), cause })?;
         let shared = Shared {
@@ -155,7 +159,7 @@ impl Reconciler {
         read.await.map_err(CatalogError::Engine)
     }
 
-    /// Where to go on. Under other rules that is the start, as it is for a catalogue that was restored.
+    /// The position in the change feed to resume from. It is 0 if the rules changed or the catalogue was restored.
     async fn position(&self, rules: &Rules) -> Result<u64, Cause> {
         let state = |_: &Shared, database: &Connection| {
             Ok(database
@@ -178,10 +182,10 @@ impl Reconciler {
         .await
     }
 
-    /// A transaction rewrites most pages of the trees of keys, so batches grow with what is stored.
+    /// A transaction rewrites most pages of the key indexes, so the batch size grows with the amount stored.
     async fn prepare(&self, after: u64, rules: &Arc<Rules>) -> Result<Vec<Prepared>, Cause> {
-        let size = (after as usize / 3).clamp(CHANGES_AT_A_TIME, LARGEST_BATCH);
-        let mut query = ChangeQuery::after(after, CHANGES_AT_A_TIME);
+        let size = (after as usize / BATCH_SIZE_DIVISOR).clamp(MIN_BATCH_SIZE, MAX_BATCH_SIZE);
+        let mut query = ChangeQuery::after(after, MIN_BATCH_SIZE);
         query.with_originals = false;
         let mut batch: Vec<Prepared> = Vec::new();
         while batch.len() < size {
@@ -194,7 +198,7 @@ impl Reconciler {
                     .await?,
             );
         }
-        // A record that changed again while the batch was read counts once, as it is last.
+        // If a record changed again while the batch was read, only its last change is kept.
         let mut seen = std::collections::HashSet::new();
         batch.reverse();
         batch.retain(|change| seen.insert(change.identifier.clone()));
@@ -228,7 +232,7 @@ impl LinkStore for Reconciler {
             records += batch.len() as u64;
             let own = Arc::clone(&rules);
             let stored = self.transact(move |_, database| {
-                if batch.len() >= CHANGES_AT_A_TIME {
+                if batch.len() >= MIN_BATCH_SIZE {
                     set_cache(database, batch.len())?;
                 }
                 records::store(database, batch, &own.settings)?;
@@ -245,11 +249,11 @@ impl LinkStore for Reconciler {
     }
 }
 
-/// Brings some stale links up to date, and says whether there were any.
+/// Updates a batch of stale links, and returns whether there were any.
 fn relink(database: &Connection, settings: &Settings) -> Result<bool, Cause> {
     let mut select = database.prepare_cached("SELECT is_block, id FROM stale LIMIT ?")?;
     let stale: Vec<(bool, i64)> = select
-        .query_map([STALE_AT_A_TIME], |row| Ok((row.get(0)?, row.get(1)?)))?
+        .query_map([STALE_BATCH_SIZE], |row| Ok((row.get(0)?, row.get(1)?)))?
         .collect::<Result<_, _>>()?;
     for (is_block, id) in &stale {
         if *is_block {

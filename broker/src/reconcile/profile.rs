@@ -1,4 +1,4 @@
-//! What is compared of a record, and the keys under which its possible duplicates are found.
+//! The parts of a record that are compared, and the keys under which its possible duplicates are found.
 
 use isobroker_model::formats::rdf::normal_name;
 use isobroker_model::{BoundingBox, Record, ResourceType, Role, is_global_identifier};
@@ -9,10 +9,19 @@ use super::{Settings, key};
 use crate::config::reconcile::Field;
 use isobroker_model::query::text::folded_words;
 
-/// Past these, more words and names tell nothing more, and comparing them is quadratic.
-const MOST_WORDS: usize = 48;
-const MOST_CREATORS: usize = 30;
-const LONGEST_WORD: usize = 40;
+/// Words and names beyond these limits add no information, and comparing them takes quadratic time.
+const MAX_WORDS: usize = 48;
+const MAX_CREATORS: usize = 30;
+const MAX_WORD_LENGTH: usize = 40;
+const MAX_IDENTIFIERS: usize = 30;
+const MAX_IDENTIFIER_CHARS: usize = 200;
+/// How many of the first word pairs of a title become keys.
+const KEY_WORD_PAIRS: usize = 4;
+/// The longest of the first `KEY_TITLE_WORDS` words makes a key with each of `KEY_CREATORS` family names.
+const KEY_TITLE_WORDS: usize = 4;
+const KEY_CREATORS: usize = 3;
+/// The length of the prefix and the suffix of a rule's field that become keys.
+const KEY_AFFIX_CHARS: usize = 5;
 const STOP_WORDS: [&str; 16] =
     ["a", "an", "and", "as", "at", "by", "de", "for", "from", "in", "la", "of", "on", "the", "to", "with"];
 
@@ -35,7 +44,7 @@ pub(super) struct Profile {
     pub(super) year: Option<i16>,
     pub(super) period: Option<(Option<i16>, Option<i16>)>,
     pub(super) extent: Option<BoundingBox>,
-    /// Those that are unique worldwide.
+    /// The globally unique identifiers.
     pub(super) identifiers: Vec<String>,
     pub(super) local_identifier: Option<String>,
     /// The blocks in which it names people and organisations.
@@ -45,8 +54,12 @@ pub(super) struct Profile {
 fn content_words(text: &str) -> Vec<String> {
     let words = folded_words(text).into_iter().filter(|word| !STOP_WORDS.contains(&word.as_str()));
     words
-        .take(MOST_WORDS)
-        .map(|word| if word.len() > LONGEST_WORD { word.chars().take(LONGEST_WORD).collect() } else { word })
+        .take(MAX_WORDS)
+        .map(
+            |word| {
+                if word.len() > MAX_WORD_LENGTH { word.chars().take(MAX_WORD_LENGTH).collect() } else { word }
+            },
+        )
         .collect()
 }
 
@@ -60,7 +73,7 @@ impl Profile {
             .chain([record.identifier.clone()])
             .filter(|it| is_global_identifier(it))
             .map(|it| normal_name(&it))
-            .take(MOST_CREATORS)
+            .take(MAX_IDENTIFIERS)
             .collect();
         identifiers.sort();
         identifiers.dedup();
@@ -81,7 +94,7 @@ impl Profile {
                 _ => Class::Data,
             }),
             title: content_words(record.title.as_str()),
-            creators: record.parties_where(Role::is_creator).filter_map(name).take(MOST_CREATORS).collect(),
+            creators: record.parties_where(Role::is_creator).filter_map(name).take(MAX_CREATORS).collect(),
             container: record
                 .bibliographic
                 .as_ref()
@@ -115,7 +128,9 @@ impl Profile {
                 families.join(" ")
             }
             Field::Year => self.year.map(|year| year.to_string()).unwrap_or_default(),
-            Field::Identifier => self.local_identifier.iter().flat_map(|it| it.chars()).take(200).collect(),
+            Field::Identifier => {
+                self.local_identifier.iter().flat_map(|it| it.chars()).take(MAX_IDENTIFIER_CHARS).collect()
+            }
         }
     }
 
@@ -124,26 +139,28 @@ impl Profile {
         self.identifiers.iter().map(key).collect()
     }
 
-    /// Each survives another kind of damage: a cut-off end, a slip in one word, a changed subtitle.
-    /// Those of the description come with the year, since a match by description needs the same one.
+    /// The blocking keys. Each tolerates a different change: a truncated title, a typo in one word, a changed subtitle.
+    /// Keys from the description come with the year, because a match by description needs the same year.
     pub(super) fn keys(&self, settings: &Settings) -> Vec<(i64, Option<i16>)> {
         let mut keys = Vec::new();
         if !self.title.is_empty() {
             keys.push(key(&(self.title.concat(), self.year)));
-            keys.extend(self.title.windows(2).take(4).map(|pair| key(&pair)));
-            keys.extend((self.title.len() == 1).then(|| key(&self.title)));
+            keys.extend(self.title.windows(2).take(KEY_WORD_PAIRS).map(|pair| key(&pair)));
+            if self.title.len() == 1 {
+                keys.push(key(&self.title));
+            }
             let mut families: Vec<_> = self.creators.iter().map(|name| &name.family).collect();
             families.sort_unstable();
-            let longest = self.title.iter().take(4).max_by_key(|word| word.len());
-            keys.extend(families.into_iter().take(3).map(|family| key(&(family, longest))));
+            let longest = self.title.iter().take(KEY_TITLE_WORDS).max_by_key(|word| word.len());
+            keys.extend(families.into_iter().take(KEY_CREATORS).map(|family| key(&(family, longest))));
         }
         let mut keys: Vec<_> = keys.into_iter().map(|key| (key, self.year)).collect();
         keys.extend(self.identifier_keys().into_iter().map(|key| (key, None)));
         for field in settings.rules_of(&self.source).flat_map(|rule| &rule.fields) {
             let letters: Vec<_> = self.field(*field).chars().collect();
             let ends = [
-                letters.chunks(5).next(),
-                letters.rchunks(5).next(),
+                letters.chunks(KEY_AFFIX_CHARS).next(),
+                letters.rchunks(KEY_AFFIX_CHARS).next(),
                 Some(&letters[..]).filter(|all| !all.is_empty()),
             ];
             keys.extend(ends.into_iter().flatten().map(|end| (key(&(field, end)), None)));

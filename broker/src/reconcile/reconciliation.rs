@@ -16,7 +16,7 @@ pub(crate) struct Reconciliation {
 }
 
 impl Reconciliation {
-    /// Blocks.
+    /// Does blocking I/O.
     pub(crate) fn open(engine: &dyn StorageEngine, rules: Arc<Rules>) -> Result<Self, Cause> {
         let rules = CurrentRules(Arc::new(Mutex::new(rules)));
         Ok(Self { links: engine.open_links(Arc::new(rules.clone()))?, rules })

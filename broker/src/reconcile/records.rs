@@ -13,15 +13,17 @@ use super::profile::Profile;
 use super::similarity::{self, CERTAIN};
 use super::{Settings, agents, key};
 
-/// A key that more records of other sources share tells nothing.
-const LARGEST_BLOCK: usize = 40;
-const MOST_CANDIDATES: usize = 20;
+/// A key is ignored if more records of other sources than this share it.
+const MAX_BLOCK_SIZE: usize = 40;
+const MAX_CANDIDATES: usize = 20;
+/// A shared identifier counts ten times as much as the rarest other key.
+const IDENTIFIER_WEIGHT: usize = MAX_BLOCK_SIZE * 10;
 /// Scores that are nearer than this are a tie.
-const TIE: f64 = 0.005;
+const TIE_MARGIN: f64 = 0.005;
 /// How far a second copy in one source may score below the first.
-const SECOND_COPY: f64 = 0.12;
+const SECOND_COPY_MARGIN: f64 = 0.12;
 
-/// A change, with all that can be worked out without the database.
+/// A change, with everything that can be computed without the database.
 pub(super) struct Prepared {
     pub(super) sequence: u64,
     pub(super) identifier: String,
@@ -38,7 +40,7 @@ struct Content {
 }
 
 pub(super) fn prepare(changes: Vec<Change>, settings: &Settings, thesaurus: &Thesaurus) -> Vec<Prepared> {
-    let mut known = agents::Known::default();
+    let mut known = agents::OrganisationCache::default();
     let prepare = |change: Change| {
         let content = change.entry.map(|entry| {
             let record = &entry.record;
@@ -116,7 +118,9 @@ pub(super) fn store(database: &Connection, batch: Vec<Prepared>, settings: &Sett
             .prepare_cached("SELECT id FROM records WHERE identifier = ?")?
             .query_row([identifier], |row| row.get(0))
             .optional()?;
-        known.map(|record| forget(database, record, settings)).transpose()?;
+        if let Some(record) = known {
+            forget(database, record, settings)?;
+        }
         let Some(content) = content else { continue };
         let record = database
             .prepare_cached("INSERT INTO records VALUES (NULL, ?, ?)")?
@@ -134,7 +138,7 @@ pub(super) fn store(database: &Connection, batch: Vec<Prepared>, settings: &Sett
         }
         added.push((record, content));
     }
-    // In order, each page of the tree is visited once.
+    // When the rows are sorted, each page of the B-tree is visited once.
     blocks.sort_unstable();
     appearances.sort_unstable();
     let mut insert = database.prepare_cached("INSERT INTO blocks VALUES (?, ?, ?, ?)")?;
@@ -168,17 +172,17 @@ fn candidates(
     for rows in blocks.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
         let others: Vec<(i64, Option<i16>)> =
             select.query_map([rows[0].0, rows[0].1], |row| row.try_into())?.collect::<Result<_, _>>()?;
-        for (.., record, year) in rows.iter().filter(|_| others.len() <= LARGEST_BLOCK) {
+        for (.., record, year) in rows.iter().filter(|_| others.len() <= MAX_BLOCK_SIZE) {
             for (other, _) in others.iter().filter(|(_, theirs)| !similarity::differ(*year, *theirs)) {
-                note(*record, *other, LARGEST_BLOCK / others.len());
+                note(*record, *other, MAX_BLOCK_SIZE / others.len());
             }
         }
     }
     for (record, content) in added {
         for key in content.profile.identifier_keys() {
             let others = numbers(database, "SELECT record FROM blocks WHERE key = ? LIMIT 41", [key])?;
-            for other in others.iter().filter(|_| others.len() <= LARGEST_BLOCK) {
-                note(*record, *other, LARGEST_BLOCK * 10);
+            for other in others.iter().filter(|_| others.len() <= MAX_BLOCK_SIZE) {
+                note(*record, *other, IDENTIFIER_WEIGHT);
             }
         }
     }
@@ -194,7 +198,7 @@ fn pair(
 ) -> Result<(), Cause> {
     let mut candidates: Vec<_> = candidates.into_iter().collect();
     candidates.sort_by_key(|(_, weight)| std::cmp::Reverse(*weight));
-    for (other, _) in candidates.into_iter().take(MOST_CANDIDATES) {
+    for (other, _) in candidates.into_iter().take(MAX_CANDIDATES) {
         let (_, profile) = load(database, other)?;
         let Some(found) = similarity::compare(own, &profile, settings) else { continue };
         for (from, to, source) in [(record, other, source_key(&profile)), (other, record, source_key(own))] {
@@ -215,7 +219,7 @@ fn lead(database: &Connection, record: i64, other: i64, score: f64) -> Result<f6
     Ok(score - select.query_row([record, other], |row| row.get::<_, Option<f64>>(0))?.unwrap_or(0.0))
 }
 
-/// A pair is a link if it is the one best for either record, and nearly the best for the other.
+/// A pair becomes a link if it is the single best match for one record, and nearly the best for the other.
 pub(super) fn relink(database: &Connection, record: i64, settings: &Settings) -> Result<(), Cause> {
     let mut select = database.prepare_cached("SELECT other, score, reason FROM pairs WHERE record = ?")?;
     let pairs: Vec<(i64, f64, String)> = select
@@ -225,7 +229,7 @@ pub(super) fn relink(database: &Connection, record: i64, settings: &Settings) ->
         let writer = Writer::replacing(database, Owner::Pair(record.min(other), record.max(other)))?;
         let own = lead(database, record, other, score)?;
         let theirs = lead(database, other, record, score)?;
-        if score >= CERTAIN || own.max(theirs) > TIE && own.min(theirs) > -SECOND_COPY {
+        if score >= CERTAIN || own.max(theirs) > TIE_MARGIN && own.min(theirs) > -SECOND_COPY_MARGIN {
             let a = Uris::relative().item(&load(database, record)?.0);
             let b = Uris::relative().item(&load(database, other)?.0);
             let is_forced =
@@ -238,7 +242,7 @@ pub(super) fn relink(database: &Connection, record: i64, settings: &Settings) ->
     Ok(())
 }
 
-/// The groups of linked records, with their sources. No group holds two that the operator keeps apart.
+/// The groups of linked records, with their sources. No group has two records that the operator declared different.
 pub(super) fn groups(
     database: &Connection,
     settings: &Settings,

@@ -1,6 +1,8 @@
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use isobroker_model::formats::CROSSWALK_VERSION;
+use isobroker_model::seams::Cause;
 use isobroker_model::{Limits, Thesaurus};
 
 use super::{Settings, key};
@@ -9,21 +11,29 @@ use super::{Settings, key};
 pub(crate) struct Rules {
     pub(super) settings: Settings,
     pub(crate) thesaurus: Arc<Thesaurus>,
-    /// Where this differs, the same catalogue could be linked differently.
+    /// If two fingerprints differ, the same catalogue could be linked differently.
     pub(crate) fingerprint: String,
 }
 
+/// A thesaurus file cannot be used.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ThesaurusError {
+    #[error("[reconcile] thesauri: {path}: {cause}")]
+    Unreadable { path: PathBuf, cause: Cause },
+    #[error("[reconcile] thesauri: {0}: the file has no SKOS labels or relations")]
+    Empty(PathBuf),
+}
+
 impl Rules {
-    /// Blocks.
-    pub(crate) fn load(settings: Settings, limits: Limits) -> Result<Self, String> {
+    /// Does blocking I/O.
+    pub(crate) fn load(settings: Settings, limits: Limits) -> Result<Self, ThesaurusError> {
         let mut thesaurus = Thesaurus::default();
         let mut digests = Vec::new();
         for path in settings.thesauri.iter().filter(|_| settings.enabled) {
-            let about =
-                |cause: &dyn std::fmt::Display| format!("[reconcile] thesauri: {}: {cause}", path.display());
-            let bytes = std::fs::read(path).map_err(|error| about(&error))?;
-            if thesaurus.add(&bytes, limits).map_err(|error| about(&error))? == 0 {
-                return Err(about(&"it has no SKOS labels or relations"));
+            let unreadable = |cause| ThesaurusError::Unreadable { path: path.clone(), cause };
+            let bytes = std::fs::read(path).map_err(|error| unreadable(error.into()))?;
+            if thesaurus.add(&bytes, limits).map_err(|error| unreadable(error.into()))? == 0 {
+                return Err(ThesaurusError::Empty(path.clone()));
             }
             digests.push(key(&bytes));
         }

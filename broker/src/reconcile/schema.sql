@@ -9,7 +9,7 @@ CREATE TABLE blocks (
     key INTEGER, source INTEGER, record INTEGER, year INTEGER, PRIMARY KEY (key, source, record)
 ) WITHOUT ROWID;
 
--- Records that are alike, both ways round. Whether they are linked depends on their rivals.
+-- Similar records, stored in both directions. Whether they are linked depends on competing pairs.
 CREATE TABLE pairs (
     record INTEGER, other INTEGER, source INTEGER NOT NULL, score REAL NOT NULL, reason TEXT NOT NULL,
     PRIMARY KEY (record, other)
@@ -23,7 +23,7 @@ CREATE INDEX appearances_by_block ON appearances (block, record);
 -- Records and blocks whose links are out of date.
 CREATE TABLE stale (is_block INTEGER, id INTEGER, PRIMARY KEY (is_block, id)) WITHOUT ROWID;
 
--- Two things are the same, or are not. Each row stands for seven statements, and is found by keys of its IRIs.
+-- Two things are the same, or are not. Each row represents seven statements, and is found by keys of its IRIs.
 CREATE TABLE links (
     number INTEGER PRIMARY KEY AUTOINCREMENT,
     owner INTEGER NOT NULL,

@@ -1,4 +1,4 @@
-//! Turns requests away when one client sends too many, or all together do.
+//! Rejects requests above the rate limit of one client, or above the server's concurrency limit.
 
 use std::net::{IpAddr, Ipv6Addr};
 use std::num::NonZeroU32;
@@ -19,14 +19,14 @@ use tokio::sync::Semaphore;
 use super::connections::Peer;
 use crate::config::Config;
 
-/// Clients that have been quiet are forgotten after this many requests.
-const FORGET_EVERY: u32 = 4096;
+/// Idle clients are removed from the rate limiter after this many requests.
+const CLEANUP_EVERY_REQUESTS: u32 = 4096;
 /// Without `rate_burst`, a client may send this many seconds' worth at once.
 const BURST_SECONDS: NonZeroU32 = NonZeroU32::MIN.saturating_add(4);
 
 pub(super) struct Admission {
-    places: Arc<Semaphore>,
-    most_requests: usize,
+    permits: Arc<Semaphore>,
+    max_requests: usize,
     rate: Option<(NonZeroU32, DefaultKeyedRateLimiter<IpAddr>)>,
     trusted_proxies: Vec<IpNet>,
     requests: AtomicU32,
@@ -38,17 +38,17 @@ impl Admission {
             let burst = config.rate_burst.unwrap_or(rate.saturating_mul(BURST_SECONDS));
             (rate, RateLimiter::keyed(Quota::per_second(rate).allow_burst(burst)))
         });
-        let most_requests = config.limits.concurrent_requests.min(Semaphore::MAX_PERMITS);
+        let max_requests = config.limits.concurrent_requests.min(Semaphore::MAX_PERMITS);
         Self {
-            places: Arc::new(Semaphore::new(most_requests)),
-            most_requests,
+            permits: Arc::new(Semaphore::new(max_requests)),
+            max_requests,
             rate,
             trusted_proxies: config.trusted_proxies.clone(),
             requests: AtomicU32::new(0),
         }
     }
 
-    /// The nearest address that is not a trusted proxy. What lies further off, the client could have made up.
+    /// The nearest address that is not a trusted proxy. The client could have forged any address before that.
     fn client(&self, request: &Request) -> Option<IpAddr> {
         let mut client = request.extensions().get::<Peer>()?.0.ip().to_canonical();
         let forwarded = request.headers().get_all("x-forwarded-for").iter().rev();
@@ -67,17 +67,17 @@ impl Admission {
 
     fn refusal_by_rate(&self, request: &Request) -> Option<Response> {
         let (rate, limiter) = self.rate.as_ref()?;
-        if self.requests.fetch_add(1, Ordering::Relaxed).is_multiple_of(FORGET_EVERY) {
+        if self.requests.fetch_add(1, Ordering::Relaxed).is_multiple_of(CLEANUP_EVERY_REQUESTS) {
             limiter.retain_recent();
             limiter.shrink_to_fit();
         }
         let wait = limiter.check_key(&self.client(request)?).err()?.wait_time_from(limiter.clock().now());
         let cause = format!("you send more than the limit rate_limit ({rate} requests a second)");
-        Some(come_back(StatusCode::TOO_MANY_REQUESTS, wait.as_secs() + 1, &cause))
+        Some(retry_later(StatusCode::TOO_MANY_REQUESTS, wait.as_secs() + 1, &cause))
     }
 }
 
-fn come_back(status: StatusCode, seconds: u64, cause: &str) -> Response {
+fn retry_later(status: StatusCode, seconds: u64, cause: &str) -> Response {
     (status, [(header::RETRY_AFTER, seconds.to_string())], format!("{cause}; try again shortly\n"))
         .into_response()
 }
@@ -86,15 +86,15 @@ pub(super) async fn admit(State(admission): State<Arc<Admission>>, request: Requ
     if let Some(refusal) = admission.refusal_by_rate(&request) {
         return refusal;
     }
-    let Ok(place) = Arc::clone(&admission.places).try_acquire_owned() else {
-        let cause = format!("the server is at its limit concurrent_requests ({})", admission.most_requests);
-        return come_back(StatusCode::SERVICE_UNAVAILABLE, 1, &cause);
+    let Ok(permit) = Arc::clone(&admission.permits).try_acquire_owned() else {
+        let cause = format!("the server is at its limit concurrent_requests ({})", admission.max_requests);
+        return retry_later(StatusCode::SERVICE_UNAVAILABLE, 1, &cause);
     };
-    // A reply that is written while it is sent keeps its place to the end.
+    // A streamed response keeps its permit until the body ends.
     next.run(request).await.map(|body| match body.size_hint().exact() {
         Some(_) => body,
         None => Body::new(body.map_frame(move |frame| {
-            let _kept = &place;
+            let _kept = &permit;
             frame
         })),
     })

@@ -11,26 +11,32 @@ use tokio_io_timeout::TimeoutStream;
 use tower::ServiceExt;
 
 /// How long requests in progress get to finish at shutdown.
-const GRACE: Duration = Duration::from_secs(5);
+const SHUTDOWN_GRACE: Duration = Duration::from_secs(5);
+const ACCEPT_RETRY_DELAY: Duration = Duration::from_millis(100);
 
-/// What answers requests. A reload replaces it, also for connections that are open.
+/// The routes and the client timeout. A reload replaces the routes for open connections too.
 #[derive(Clone, Default)]
-pub(crate) struct Front {
+pub(crate) struct HttpService {
     pub(super) routes: Router,
     pub(super) client_time: Duration,
 }
 
-/// The other end of a request's connection.
+/// The remote address of a request's connection.
 #[derive(Clone, Copy)]
 pub(super) struct Peer(pub(super) SocketAddr);
 
-fn start(stream: TcpStream, peer: Peer, front: watch::Receiver<Front>, connections: &GracefulShutdown) {
-    let client_time = front.borrow().client_time;
+fn start(
+    stream: TcpStream,
+    peer: Peer,
+    http_service: watch::Receiver<HttpService>,
+    connections: &GracefulShutdown,
+) {
+    let client_time = http_service.borrow().client_time;
     let mut stream = TimeoutStream::new(stream);
     stream.set_write_timeout(Some(client_time));
     let service = hyper::service::service_fn(move |mut request: hyper::Request<hyper::body::Incoming>| {
         request.extensions_mut().insert(peer);
-        front.borrow().routes.clone().oneshot(request)
+        http_service.borrow().routes.clone().oneshot(request)
     });
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new()).header_read_timeout(client_time);
@@ -40,7 +46,7 @@ fn start(stream: TcpStream, peer: Peer, front: watch::Receiver<Front>, connectio
 /// Serves until `stop`, then lets the requests in progress finish.
 pub(crate) async fn serve(
     listener: TcpListener,
-    front: watch::Receiver<Front>,
+    http_service: watch::Receiver<HttpService>,
     stop: impl Future<Output = ()>,
 ) {
     let connections = GracefulShutdown::new();
@@ -52,19 +58,19 @@ pub(crate) async fn serve(
         };
         match accepted {
             Ok((stream, peer)) => {
-                // It fails only if the client has gone, which the connection will find out.
+                // This fails only if the client has disconnected, which the connection detects later.
                 let _ = stream.set_nodelay(true);
-                start(stream, Peer(peer), front.clone(), &connections);
+                start(stream, Peer(peer), http_service.clone(), &connections);
             }
-            // Out of file descriptors, most likely; that passes as connections close.
+            // The likely cause is a lack of file descriptors, which ends when connections close.
             Err(error) => {
                 tracing::warn!("cannot accept a connection: {error}");
-                tokio::time::sleep(Duration::from_millis(100)).await;
+                tokio::time::sleep(ACCEPT_RETRY_DELAY).await;
             }
         }
     }
     drop(listener);
-    if tokio::time::timeout(GRACE, connections.shutdown()).await.is_err() {
+    if tokio::time::timeout(SHUTDOWN_GRACE, connections.shutdown()).await.is_err() {
         tracing::warn!("stopped with requests still in progress");
     }
 }

@@ -1,6 +1,6 @@
 //! Hands work from a command to the server that has the data folder open.
 //!
-//! A request is a file in that folder, so whoever may write the data may ask, and no port or token is needed.
+//! A request is a file in that folder. So write access to the data is the permission, and no port or token is needed.
 
 use std::fs;
 use std::io::{self, Write};
@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use super::ServerState;
 use crate::ownership::give_to_owner_of;
 
-pub(crate) const POLL: Duration = Duration::from_millis(100);
+pub(crate) const POLL_INTERVAL: Duration = Duration::from_millis(100);
 const REQUEST: &str = "request";
 const REPLY: &str = "reply";
 
@@ -45,7 +45,7 @@ fn folder(data_dir: &Path) -> PathBuf {
     data_dir.join("requests")
 }
 
-/// Writes a file that appears whole, and that only its owner can read: a URL may hold a password.
+/// Writes a file atomically. Only its owner can read it, because a URL may contain a password.
 /// It is locked for as long as the returned handle lives.
 fn write(path: &Path, content: &impl Serialize) -> io::Result<fs::File> {
     let folder = path.parent().unwrap_or(path);
@@ -56,16 +56,16 @@ fn write(path: &Path, content: &impl Serialize) -> io::Result<fs::File> {
     file.persist(path).map_err(|error| error.error)
 }
 
-/// A request that has been left for a server. It is withdrawn when dropped.
-pub(crate) struct Ticket {
+/// A request file that waits for a server. Dropping this deletes the request and its reply.
+pub(crate) struct PendingRequest {
     path: PathBuf,
     /// Shows that the caller is still waiting.
     _lock: fs::File,
 }
 
-impl Ticket {
+impl PendingRequest {
     /// `None` when no server has ever used the folder.
-    pub(crate) fn leave(data_dir: &Path, request: &Request) -> io::Result<Option<Self>> {
+    pub(crate) fn submit(data_dir: &Path, request: &Request) -> io::Result<Option<Self>> {
         let folder = folder(data_dir);
         let path = folder.join(format!("{}-{}", jiff::Timestamp::now().as_nanosecond(), std::process::id()));
         folder
@@ -85,11 +85,11 @@ impl Ticket {
     }
 }
 
-impl Drop for Ticket {
+impl Drop for PendingRequest {
     fn drop(&mut self) {
-        [REQUEST, REPLY]
-            .into_iter()
-            .for_each(|extension| drop(fs::remove_file(self.path.with_extension(extension))));
+        for extension in [REQUEST, REPLY] {
+            let _ = fs::remove_file(self.path.with_extension(extension));
+        }
     }
 }
 
@@ -110,13 +110,13 @@ pub(crate) async fn serve(data_dir: PathBuf, state: Arc<ServerState>) {
                 };
                 if let Err(error) = write(&path.with_extension(REPLY), &reply) {
                     tracing::error!("cannot write a reply in {}: {error}", path.display());
-                    // An empty file needs no room, and ends the command's wait.
+                    // An empty file needs no disk space, and ends the command's wait.
                     let _ = fs::File::create(path.with_extension(REPLY));
                 }
             });
         }
         while answering.try_join_next().is_some() {}
-        if tokio::time::timeout(POLL, state.scheduler.harvester().stopped()).await.is_ok() {
+        if tokio::time::timeout(POLL_INTERVAL, state.scheduler.harvester().stopped()).await.is_ok() {
             answering.join_all().await;
             return;
         }
@@ -130,7 +130,7 @@ fn take_requests(folder: &Path) -> Vec<(PathBuf, io::Result<Request>)> {
     let requests = paths
         .filter(|path| path.extension().is_some_and(|extension| extension == REQUEST))
         .filter_map(|path| {
-            // What a killed command left behind must not delete anything, perhaps days later.
+            // The request of a killed command must not run, because it could delete records days later.
             let is_abandoned = fs::File::open(&path).is_ok_and(|file| file.try_lock().is_ok());
             let request = fs::read(&path).and_then(|bytes| Ok(serde_json::from_slice(&bytes)?));
             fs::remove_file(&path).ok().filter(|()| !is_abandoned).map(|()| (path, request))
@@ -162,27 +162,35 @@ async fn answer(state: &ServerState, request: Request) -> Reply {
                     scheduler.harvester().reconcile().await;
                     Reply::Harvested(reports)
                 }
-                Err(message) => Reply::WrongCall(message),
+                Err(error) => Reply::WrongCall(error.to_string()),
             }
         }
     }
 }
 
+/// Why the requested sources cannot be harvested.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum SelectError {
+    #[error("there is no source in the config; add one with `isobroker add URL`")]
+    NoSources,
+    #[error("there is no source named `{name}`; did you mean `{nearest}`?")]
+    Unknown { name: String, nearest: String },
+    #[error("`{0}` is a live source, which is asked at each search and not harvested")]
+    Live(String),
+}
+
 /// The sources with these names, or all of them.
-pub(crate) fn select(mut sources: Vec<Source>, names: &[String]) -> Result<Vec<Source>, String> {
+pub(crate) fn select(mut sources: Vec<Source>, names: &[String]) -> Result<Vec<Source>, SelectError> {
     let known = || sources.iter().map(|source| source.name.as_str());
     if sources.is_empty() {
-        return Err("there is no source in the config; add one with `isobroker add URL`".to_owned());
+        return Err(SelectError::NoSources);
     }
     if let Some(unknown) = names.iter().find(|name| known().all(|known| known != *name)) {
         let nearest = crate::config::nearest(unknown, known()).unwrap_or_default();
-        return Err(format!("there is no source named `{unknown}`; did you mean `{nearest}`?"));
+        return Err(SelectError::Unknown { name: unknown.clone(), nearest: nearest.to_owned() });
     }
     if let Some(live) = sources.iter().find(|source| source.is_live && names.contains(&source.name)) {
-        return Err(format!(
-            "`{}` is a live source, which is asked at each search and not harvested",
-            live.name
-        ));
+        return Err(SelectError::Live(live.name.clone()));
     }
     sources.retain(|source| !source.is_live && (names.is_empty() || names.contains(&source.name)));
     Ok(sources)

@@ -8,5 +8,5 @@ pub(crate) mod reloading;
 mod routes;
 mod state;
 
-pub(crate) use connections::{Front, serve};
-pub(crate) use state::{Launch, ServerState};
+pub(crate) use connections::{HttpService, serve};
+pub(crate) use state::{LaunchOptions, ServerState};

@@ -1,4 +1,4 @@
-//! What the admin API and the portal ask of a running broker.
+//! The operations that the admin API and the portal call on a running broker.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -10,9 +10,8 @@ use isobroker_model::seams::{
 };
 
 use super::ServerState;
-use crate::config::Schedule;
-use crate::config::{ScheduledSource, adding, edit};
-use crate::harvest::{self};
+use crate::config::{Name, Schedule, ScheduledSource, adding, edit};
+use crate::harvest;
 
 #[async_trait]
 impl Overview for ServerState {
@@ -73,7 +72,7 @@ impl Operator for ServerState {
         if locks.progress_anywhere(&[name]).await?.iter().all(Option::is_none) {
             return Err(OperatorError::Conflict(format!("`{name}` is not being harvested")));
         }
-        Ok(locks.seize(name).await.map(drop)?)
+        Ok(locks.preempt(name).await.map(drop)?)
     }
 
     async fn add(&self, new: NewSource) -> Result<String, OperatorError> {
@@ -91,12 +90,12 @@ impl Operator for ServerState {
             .as_deref()
             .map(str::trim)
             .filter(|name| !name.is_empty())
-            .map(str::parse)
+            .map(str::parse::<Name>)
             .transpose()
-            .map_err(OperatorError::Refused)?;
+            .map_err(|error| OperatorError::Refused(error.to_string()))?;
         let protocols = &self.broker.protocols;
         let mut settings = self.settings.lock().await;
-        self.read_again(&mut settings).await.map_err(OperatorError::Failed)?;
+        self.reload_config(&mut settings).await.map_err(|error| OperatorError::Failed(error.to_string()))?;
         let mut source = adding::new_source(protocols, &settings.config, location, name, new.kind)?;
         let probed = protocols.probe(&source, &self.scheduler.harvester().http()).await;
         let (protocol, _) = probed.map_err(|error| OperatorError::Refused(error.to_string()))?;
@@ -109,7 +108,7 @@ impl Operator for ServerState {
         } else {
             adding::write(&settings.config, &source).map_err(unwritable)?
         }
-        self.read_again(&mut settings).await.map_err(OperatorError::Failed)?;
+        self.reload_config(&mut settings).await.map_err(|error| OperatorError::Failed(error.to_string()))?;
         Ok(source.name)
     }
 
@@ -128,7 +127,7 @@ impl Operator for ServerState {
     }
 
     async fn reload(&self) -> Result<Vec<String>, OperatorError> {
-        let read = self.read_again(&mut *self.settings.lock().await).await;
+        let read = self.reload_config(&mut *self.settings.lock().await).await;
         match &read {
             Ok(keys) if keys.is_empty() => tracing::info!("the config was read again"),
             Ok(keys) => {
@@ -136,17 +135,17 @@ impl Operator for ServerState {
             }
             Err(error) => tracing::error!("the new config is refused, and the old one stays: {error}"),
         }
-        read.map_err(OperatorError::Refused)
+        read.map_err(|error| OperatorError::Refused(error.to_string()))
     }
 }
 
 impl ServerState {
-    /// Harvests a source no more, and deletes its records.
+    /// Stops harvesting a source, and deletes its records.
     pub(crate) async fn forget(&self, name: &str) -> Result<Option<u64>, OperatorError> {
         let mut settings = self.settings.lock().await;
         settings.launch.sources.retain(|own| own.source.name != name);
         settings.config.sources.retain(|own| own.source.name != name);
-        self.put_into_effect(&settings);
+        self.apply_settings(&settings);
         Ok(self.scheduler.harvester().remove(name).await?)
     }
 }

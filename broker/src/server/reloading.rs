@@ -9,10 +9,10 @@ use isobroker_model::seams::Operator;
 
 use super::ServerState;
 
-/// The content is compared, which also sees a file that is replaced, or a link that is pointed elsewhere.
-const POLL: Duration = Duration::from_millis(500);
+/// Each poll compares the content, so it also detects a replaced file or a changed symbolic link.
+const POLL_INTERVAL: Duration = Duration::from_millis(500);
 
-/// From the call on, SIGHUP does not end the process.
+/// After this call, SIGHUP does not end the process.
 pub(crate) fn hangups() -> io::Result<impl Stream<Item = ()>> {
     #[cfg(unix)]
     {
@@ -36,14 +36,14 @@ pub(crate) async fn watch(
         let is_asked = tokio::select! {
             () = state.scheduler.harvester().stopped() => return,
             Some(()) = hangups.next() => true,
-            () = tokio::time::sleep(POLL) => false,
+            () = tokio::time::sleep(POLL_INTERVAL) => false,
         };
         let content = tokio::fs::read(&path).await.ok();
-        // A file that is still being written differs from one look to the next.
+        // A file that is still being written differs between two polls.
         let is_settled = std::mem::replace(&mut seen, content.clone()) == content;
         if is_asked || (is_settled && content.is_some() && content != applied) {
             applied = content;
-            // It logs the outcome itself.
+            // `reload` logs the outcome.
             let _ = state.reload().await;
         }
     }

@@ -23,7 +23,7 @@ use crate::harvest::Harvester;
 use crate::telemetry;
 
 /// A smaller reply fits one packet anyway.
-const LEAST_COMPRESSED_BYTES: u64 = 1024;
+const MIN_COMPRESSED_BYTES: u64 = 1024;
 
 /// The profilers, with health checks and metrics beside them.
 pub(super) fn routes(
@@ -62,11 +62,11 @@ pub(super) fn routes(
         .layer(
             CompressionLayer::new()
                 .quality(CompressionLevel::Fastest)
-                .compress_when(SizeAbove::new(LEAST_COMPRESSED_BYTES)),
+                .compress_when(SizeAbove::new(MIN_COMPRESSED_BYTES)),
         )
         .layer(middleware::from_fn(measure))
         .layer(cors.expose_headers(Any));
-    // A proxy may pass the base URL's path on, or take it off.
+    // A proxy may keep or strip the path of the base URL.
     let below_base = routes.clone();
     routes.fallback_service(below_base.map_request(move |request| without_prefix(request, &base_path)))
 }
@@ -105,7 +105,7 @@ async fn measure(request: Request, next: Next) -> Response {
 }
 
 fn add_headers(response: &mut Response) {
-    // A strong tag would promise the very bytes of the plain reply.
+    // A strong ETag would promise the same bytes as the uncompressed response.
     if response.headers().contains_key(header::CONTENT_ENCODING)
         && let Some(tag) = response.headers_mut().get_mut(header::ETAG)
         && let Ok(weak) = header::HeaderValue::from_bytes(&[b"W/", tag.as_bytes()].concat())
@@ -115,7 +115,7 @@ fn add_headers(response: &mut Response) {
     response
         .headers_mut()
         .insert(header::X_CONTENT_TYPE_OPTIONS, header::HeaderValue::from_static("nosniff"));
-    // An original is served as it came, and a browser would run a script element in it.
+    // An original document is served unchanged, and a browser would run a script element in it.
     let policy =
         header::HeaderValue::from_static("default-src 'none'; style-src 'unsafe-inline'; img-src data:");
     response.headers_mut().entry(header::CONTENT_SECURITY_POLICY).or_insert(policy);

@@ -1,4 +1,4 @@
-//! A running broker: its config, and all that follows from it.
+//! The state of a running broker: its config, and everything that is built from the config.
 
 use std::sync::{Arc, Weak};
 
@@ -6,30 +6,30 @@ use isobroker_model::seams::{Catalog, Store};
 use isobroker_profilers::{Admin, BaseUrl, Site};
 use tokio::sync::{Mutex, watch};
 
-use super::{Front, routes};
+use super::{HttpService, routes};
 use crate::Broker;
-use crate::config::{Config, ScheduledSource};
+use crate::config::{Config, ConfigError, ScheduledSource};
 use crate::federation::LiveSources;
-use crate::harvest::{HarvestContext, Harvester, OwnSource, Scheduler};
+use crate::harvest::{ContextError, HarvestContext, Harvester, Scheduler, TransactionPublisher};
 
-/// What the command line says, which no reload changes.
-pub(crate) struct Launch {
+/// The options from the command line. A reload does not change them.
+pub(crate) struct LaunchOptions {
     pub(crate) address: std::net::SocketAddr,
     pub(crate) base_url: Option<crate::config::BaseUrl>,
     /// Sources that are not in the config file.
     pub(crate) sources: Vec<ScheduledSource>,
-    /// The config's own sources are left aside.
+    /// If set, the sources in the config are ignored.
     pub(crate) is_demo: bool,
 }
 
-impl Launch {
+impl LaunchOptions {
     pub(crate) fn base_url(&self, config: &Config) -> BaseUrl {
         let configured = self.base_url.as_ref().or(config.base_url.as_ref());
         configured.map_or(BaseUrl::Listening(self.address), |url| BaseUrl::Configured(url.0.clone()))
     }
 
-    /// The config as it is served.
-    pub(crate) fn amend(&self, mut config: Config) -> Config {
+    /// Returns the config with these options applied.
+    pub(crate) fn apply_to(&self, mut config: Config) -> Config {
         if self.is_demo {
             config.sources.clear();
             crate::demo::describe(&mut config.service);
@@ -40,9 +40,20 @@ impl Launch {
     }
 }
 
+/// Why a reload of the config failed.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum ReloadError {
+    #[error(transparent)]
+    Config(#[from] ConfigError),
+    #[error(transparent)]
+    Context(#[from] ContextError),
+    #[error(transparent)]
+    Thread(#[from] tokio::task::JoinError),
+}
+
 pub(super) struct Settings {
-    pub(super) launch: Launch,
-    /// As it is served.
+    pub(super) launch: LaunchOptions,
+    /// With the launch options applied.
     pub(super) config: Config,
 }
 
@@ -51,41 +62,41 @@ pub(crate) struct ServerState {
     catalog: Arc<dyn Catalog>,
     pub(super) store: Arc<dyn Store>,
     pub(crate) scheduler: Scheduler,
-    own_source: OwnSource,
-    /// Held for the whole of a change, so that two cannot cross.
+    publisher: TransactionPublisher,
+    /// Locked for the whole of a change, so that two changes cannot interleave.
     pub(super) settings: Mutex<Settings>,
-    /// The keys that only a start applies, as they were then.
+    /// The keys that need a restart, with their values at startup.
     at_start: Vec<(&'static str, String)>,
-    pub(crate) front: watch::Sender<Front>,
+    pub(crate) http_service: watch::Sender<HttpService>,
     this: Weak<Self>,
 }
 
 impl ServerState {
-    /// Starts to harvest. `config` is that of the file.
+    /// Starts harvesting. `config` is as read from the file, without the launch options.
     pub(crate) async fn start(
         broker: Broker,
         catalog: Arc<dyn Catalog>,
         harvester: Arc<Harvester>,
-        launch: Launch,
+        launch: LaunchOptions,
         config: Config,
     ) -> Arc<Self> {
         let state = Arc::new_cyclic(|this| Self {
-            own_source: OwnSource::new(Arc::clone(&catalog), Arc::clone(&harvester)),
+            publisher: TransactionPublisher::new(Arc::clone(&catalog), Arc::clone(&harvester)),
             broker,
             catalog,
             store: harvester.store.clone(),
             scheduler: Scheduler::new(harvester),
             at_start: config.needing_restart(),
-            settings: Mutex::new(Settings { config: launch.amend(config), launch }),
-            front: watch::Sender::default(),
+            settings: Mutex::new(Settings { config: launch.apply_to(config), launch }),
+            http_service: watch::Sender::default(),
             this: Weak::clone(this),
         });
-        state.put_into_effect(&*state.settings.lock().await);
+        state.apply_settings(&*state.settings.lock().await);
         state.scheduler.harvester().publish_gauges().await;
         state
     }
 
-    pub(super) fn put_into_effect(&self, Settings { launch, config }: &Settings) {
+    pub(super) fn apply_settings(&self, Settings { launch, config }: &Settings) {
         let mut site = Site::new(
             Arc::clone(&self.catalog),
             config.service.clone(),
@@ -103,37 +114,37 @@ impl ServerState {
         site.portal = config.portal.clone();
         if let Some(this) = self.this.upgrade() {
             let token = std::env::var("ISOBROKER_ADMIN_TOKEN").unwrap_or_default();
-            site.admin = Admin::new(&token, Arc::new(self.own_source.clone()), Arc::clone(&this) as _);
+            site.admin = Admin::new(&token, Arc::new(self.publisher.clone()), Arc::clone(&this) as _);
             site.overview = Some(this);
         }
         let routes =
             routes::routes(&self.broker.profilers, site, config, Arc::clone(self.scheduler.harvester()));
-        self.front.send_replace(Front { routes, client_time: config.limits.client_time() });
+        self.http_service.send_replace(HttpService { routes, client_time: config.limits.client_time() });
         self.scheduler.apply(&config.sources);
     }
 
     /// Reads the config file again. If anything in it is wrong, nothing changes.
     ///
     /// Returns the changed keys that need a restart.
-    pub(super) async fn read_again(&self, settings: &mut Settings) -> Result<Vec<String>, String> {
+    pub(super) async fn reload_config(&self, settings: &mut Settings) -> Result<Vec<String>, ReloadError> {
         let old = settings.config.clone();
         let protocols = self.broker.protocols.clone();
-        let read = tokio::task::spawn_blocking(move || {
+        let read = tokio::task::spawn_blocking(move || -> Result<_, ReloadError> {
             if old.has_file && !old.path.exists() {
-                return Err(format!("{}: there is no such file", old.path.display()));
+                return Err(
+                    ConfigError::File { path: old.path, cause: "there is no such file".to_owned() }.into()
+                );
             }
-            let config = Config {
-                data_dir: old.data_dir,
-                ..Config::load(&old.path, &protocols).map_err(|error| error.to_string())?
-            };
-            HarvestContext::open(&config).map(|context| (config, context))
+            let config = Config { data_dir: old.data_dir, ..Config::load(&old.path, &protocols)? };
+            let context = HarvestContext::open(&config)?;
+            Ok((config, context))
         });
-        let (config, context) = read.await.map_err(|error| error.to_string()).flatten()?;
+        let (config, context) = read.await??;
         let changed = config.needing_restart().into_iter().filter(|setting| !self.at_start.contains(setting));
         let changed = changed.map(|(key, _)| key.to_owned()).collect();
         self.scheduler.harvester().set_context(context);
-        settings.config = settings.launch.amend(config);
-        self.put_into_effect(settings);
+        settings.config = settings.launch.apply_to(config);
+        self.apply_settings(settings);
         Ok(changed)
     }
 
@@ -141,7 +152,7 @@ impl ServerState {
     pub(crate) async fn stop(&self) {
         self.scheduler.harvester().stop();
         self.scheduler.harvester().close().await;
-        // The routes hold this station.
-        self.front.send_replace(Front::default());
+        // The routes hold an `Arc` of this state, so drop them to break the cycle.
+        self.http_service.send_replace(HttpService::default());
     }
 }

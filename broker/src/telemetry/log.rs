@@ -1,11 +1,11 @@
-//! The one way from a log event to standard error.
+//! Writes log events to standard error.
 
 use std::io::{self, Write};
 
 /// Makes a formatted event, as text or as JSON, safe to show. All log output goes through here.
 ///
-/// An event holds what sources and clients sent. So secrets are removed, and whatever could start a new line or steer a
-/// terminal is escaped, in a way that is valid inside a JSON string too.
+/// An event contains text from sources and clients. So secrets are removed, and line breaks and terminal control
+/// characters are escaped. The escapes are also valid inside a JSON string.
 fn clean_line(event: &str) -> String {
     let mut line = String::with_capacity(event.len());
     for c in isobroker_accessors::hide_secrets(event).chars() {
@@ -40,7 +40,7 @@ impl Drop for Line {
     fn drop(&mut self) {
         let event = String::from_utf8_lossy(&self.0);
         let line = clean_line(event.strip_suffix('\n').unwrap_or(&event)) + "\n";
-        // There is nowhere to report a failure to report.
+        // If standard error fails, there is nowhere to report that.
         let _ = io::stderr().write_all(line.as_bytes());
     }
 }

@@ -12,7 +12,8 @@ use parking_lot::Mutex;
 
 use super::otlp;
 
-const SECONDS: [f64; 12] = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1.0, 5.0, 30.0];
+const DURATION_BUCKETS: [f64; 12] =
+    [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1.0, 5.0, 30.0];
 
 /// The sources as they were last seen. Gauges read this, so that a removed source leaves no series behind.
 static SOURCES: Mutex<Vec<SourceStatus>> = Mutex::new(Vec::new());
@@ -35,9 +36,9 @@ fn source_gauge(
     gauge
         .with_callback(move |observer| {
             for status in SOURCES.lock().iter() {
-                value(status).inspect(|value| {
-                    observer.observe(*value, &[KeyValue::new("source", status.source.name.clone())])
-                });
+                if let Some(value) = value(status) {
+                    observer.observe(value, &[KeyValue::new("source", status.source.name.clone())]);
+                }
             }
         })
         .build();
@@ -93,7 +94,7 @@ static METRICS: LazyLock<Metrics> = LazyLock::new(|| {
             .f64_histogram("http.server.request.duration")
             .with_unit("s")
             .with_description("Time to answer a request")
-            .with_boundaries(SECONDS.into())
+            .with_boundaries(DURATION_BUCKETS.into())
             .build(),
         runs: meter.u64_counter("isobroker.harvest.runs").with_description("Harvests, by outcome").build(),
         harvested: meter

@@ -11,7 +11,7 @@ use tracing_subscriber::layer::SubscriberExt;
 use tracing_subscriber::util::SubscriberInitExt;
 use tracing_subscriber::{EnvFilter, Layer};
 
-/// Sends what is still buffered when it is dropped. That blocks, so it must outlive the async runtime.
+/// Flushes buffered telemetry when it is dropped. Flushing blocks, so this must outlive the async runtime.
 pub(crate) struct Telemetry(Option<opentelemetry_sdk::trace::SdkTracerProvider>);
 
 /// Logs to standard error, and exports by OTLP if the standard variables name a receiver.
@@ -29,7 +29,7 @@ pub(crate) fn start(default_filter: &str) -> Telemetry {
     };
     let tracer = otlp::tracer();
     let exported = tracer.as_ref().ok().and_then(Option::as_ref).map(traces::layer);
-    // A program that embeds us may have set up its own.
+    // A program that embeds the broker may have installed its own subscriber.
     let _ = tracing_subscriber::registry().with(logs.with_filter(filter)).with(exported).try_init();
     metrics::start();
     Telemetry(tracer.inspect_err(|error| tracing::error!("traces are off: {error}")).ok().flatten())

@@ -1,4 +1,4 @@
-//! The exporters, which speak OTLP over HTTP and take their settings from the `OTEL_*` variables.
+//! The exporters, which use OTLP over HTTP and take their settings from the `OTEL_*` variables.
 
 use isobroker_model::seams::Cause;
 use opentelemetry::KeyValue;
@@ -25,7 +25,7 @@ fn client(signal: &str) -> Result<Option<reqwest::blocking::Client>, Cause> {
     }
     if let Some(other) = setting("PROTOCOL").filter(|protocol| protocol != "http/protobuf") {
         return Err(format!(
-            "the OTLP protocol `{other}` is not spoken; use http/protobuf, usually on port 4318"
+            "the OTLP protocol `{other}` is not supported; use http/protobuf, usually on port 4318"
         )
         .into());
     }

@@ -1,4 +1,4 @@
-//! Spans, and their W3C trace context on the way in and out. Every span has the target `isobroker::trace`.
+//! Spans, and the W3C trace context of incoming and outgoing requests. Every span has the target `isobroker::trace`.
 
 use std::collections::HashMap;
 
@@ -20,7 +20,7 @@ pub(super) fn layer<S: Subscriber + for<'a> LookupSpan<'a>>(
     layer.with_filter(Targets::new().with_target("isobroker::trace", Level::INFO))
 }
 
-/// The span of a request to us. The query is left out: it tells what someone is looking for.
+/// The span of an incoming request. The query is left out, because it reveals what a user searches for.
 pub(crate) fn request_span(request: &Request, route: &str) -> Span {
     let span = tracing::info_span!(
         target: "isobroker::trace",

@@ -1,15 +1,15 @@
-//! Tells, when the reading of an item ends, whether it shows all that the item holds.
+//! Decides, at the end of each reading of an item, whether the reading shows all the item's records.
 
 use std::collections::{BTreeMap, HashMap};
 
 use isobroker_model::seams::Write;
 use xxhash_rust::xxh3::xxh3_64;
 
-/// The items that gave records and also a fault that may hide any others, each with a hash of those faults.
+/// The items that gave records and also faults that may hide other records, each with a hash of those faults.
 pub(super) type Damage = BTreeMap<String, u64>;
 
 #[derive(Default)]
-pub(super) struct Judge {
+pub(super) struct DamageTracker {
     /// By the number of the reading.
     open: HashMap<u64, Reading>,
     pub(super) damage: Damage,
@@ -23,8 +23,8 @@ struct Reading {
     unidentified: Option<u64>,
 }
 
-impl Judge {
-    pub(super) fn see(&mut self, source: &str, write: &mut Write) {
+impl DamageTracker {
+    pub(super) fn observe(&mut self, source: &str, write: &mut Write) {
         match write {
             Write::Put { reading, .. } => self.open.entry(*reading).or_default().any_read = true,
             Write::Reject { item, reading, identifier, message } => {
@@ -42,15 +42,17 @@ impl Judge {
                 if let Some(hash) = reading.unidentified.filter(|_| reading.any_read) {
                     self.damage.insert(item.clone(), hash);
                 }
-                // Without a stamp it is read, and its fault reported, again next time.
-                stamp.take_if(|_| reading.any_rejected);
+                // Without a stamp, the next run reads the item again and reports its fault again.
+                if reading.any_rejected {
+                    *stamp = None;
+                }
             }
             _ => {}
         }
     }
 }
 
-/// A fault stays the same when the records before it change.
+/// Removes line numbers, so that a fault keeps its hash when the records before it change.
 fn without_line_numbers(message: &str) -> String {
     message.split("line ").map(|part| part.trim_start_matches(|c: char| c.is_ascii_digit())).collect()
 }
