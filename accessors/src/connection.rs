@@ -1,4 +1,4 @@
-//! How a source on the web is reached.
+//! Connection settings for a source on the web.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -6,34 +6,37 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-/// Credentials, routes and manners. Secrets are named by their variables, and read when a harvest starts.
+/// Credentials, proxy, TLS and rate settings. A secret is given as the name of an environment variable, which is read
+/// when a harvest starts.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Connection {
-    /// For basic authentication.
+    /// The user name for HTTP basic authentication.
     pub username: Option<String>,
+    /// The environment variable that holds the password for HTTP basic authentication.
     pub password_env: Option<String>,
-    /// For a bearer token.
+    /// The environment variable that holds a bearer token. The token is used instead of basic authentication.
     pub token_env: Option<String>,
-    /// Sent to the source's own server only.
+    /// Extra request headers. They are sent only to the source's own server.
     pub headers: BTreeMap<String, String>,
-    /// Headers whose values are secrets, with the variable of each.
+    /// Headers with secret values: each header name maps to the environment variable that holds its value.
     pub headers_env: BTreeMap<String, String>,
-    /// PEM certificates to trust beside the system's.
+    /// A file of PEM certificates to trust in addition to those of the system.
     pub ca_file: Option<PathBuf>,
+    /// The proxy that requests go through.
     pub proxy: Proxy,
-    /// The least time between the starts of two requests.
+    /// The minimum time between the starts of two requests.
     pub delay: Duration,
-    /// How often a request is tried.
+    /// The maximum number of attempts for a request. `None` means 3.
     pub attempts: Option<u32>,
-    /// Parameters of the address whose values may be shown. All others are secret, except the protocol's own.
+    /// URL parameters whose values may be shown. All others are secret, except the protocol's own parameters.
     pub public_parameters: Vec<String>,
-    /// Secrets that are no parameter and no header, such as a key in the path of the address.
+    /// Secrets that are neither parameters nor headers, such as a key in the URL path.
     pub secret_values: SecretValues,
 }
 
-/// Texts that must never be shown.
+/// Strings that must never be shown. The `Debug` output gives only their number.
 #[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct SecretValues(pub(crate) Vec<String>);
 
@@ -49,14 +52,17 @@ impl std::fmt::Debug for SecretValues {
     }
 }
 
+/// Which HTTP proxy to use for a source.
 #[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Proxy {
-    /// As `HTTP_PROXY`, `HTTPS_PROXY` and `NO_PROXY` say.
+    /// Use the environment variables `HTTP_PROXY`, `HTTPS_PROXY` and `NO_PROXY`.
     #[default]
     Environment,
+    /// Connect directly, and ignore the proxy variables.
     None,
+    /// Send all requests through the proxy at this URL.
     At(url::Url),
 }
 
@@ -70,7 +76,7 @@ impl std::fmt::Debug for Proxy {
     }
 }
 
-/// What a provider needs said, where it cannot be found out by asking.
+/// Workarounds for server behaviour that cannot be detected automatically.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
@@ -79,10 +85,10 @@ pub struct Quirks {
     pub post: Option<bool>,
     /// CSW: whether to ask for identifier order.
     pub sorted: Option<bool>,
-    /// CSW: the addresses in the capabilities are not to be used.
+    /// CSW: ignore the URLs that the capabilities advertise.
     pub ignores_advertised_urls: bool,
-    /// CSW: boxes in filters have longitude first, against the standard.
+    /// CSW: bounding boxes in filters have longitude first, contrary to the standard.
     pub is_longitude_first: bool,
-    /// OAI-PMH: dates are sent as days, whatever the repository declares.
+    /// OAI-PMH: send dates with day granularity, whatever the repository declares.
     pub knows_only_days: bool,
 }

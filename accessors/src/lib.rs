@@ -2,6 +2,7 @@
 //! [`Accessor`](isobroker_model::seams::Accessor) and has one line in [`Protocols`].
 
 mod bibtex;
+mod completeness;
 mod connection;
 mod csw;
 mod dcat;
@@ -17,9 +18,9 @@ mod protocols;
 mod reporter;
 mod retry;
 mod secrets;
-mod signs;
 mod simple_query;
 mod source;
+mod sync;
 mod thredds;
 mod waf;
 

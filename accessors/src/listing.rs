@@ -1,4 +1,4 @@
-//! Lists whose pages are read whole and lead from one to the next, as those of OpenSearch and the OGC APIs do.
+//! Paged lists in which each page is read whole and leads to the next page, as in OpenSearch and the OGC APIs.
 
 use std::collections::HashSet;
 
@@ -7,21 +7,21 @@ use isobroker_model::seams::{AccessError, Event};
 use serde_json::{Map, Value};
 use url::Url;
 
+use crate::completeness::Count;
 use crate::outbox::{blocking, unreadable};
 use crate::reporter::{Reporter, Scope};
-use crate::signs::Count;
 use crate::{FetchError, Fetcher, Request};
 
-/// After this many linked pages in a row without a new record, the server is not going to give more.
-const MOST_BARREN_PAGES: u32 = 10;
+/// Paging stops after this many consecutive linked pages without a new record.
+const MAX_STALLED_PAGES: u32 = 10;
 
 pub(crate) struct Page {
     pub(crate) documents: Vec<Document>,
     faults: Vec<Unreadable>,
     pub(crate) envelope: Envelope,
-    /// Where the page says that the next one is.
+    /// The URL of the next page, as this page states it.
     pub(crate) next: Option<Url>,
-    /// A link to the next page that is no valid address.
+    /// A link to the next page that is not a valid URL.
     bad_link: Option<String>,
 }
 
@@ -42,25 +42,17 @@ impl Page {
                 }
                 true
             })?;
-            match envelope.is_list || !documents.is_empty() {
-                _ if status >= 300 => Err(FetchError::Status(status).into()),
-                false => Err("the answer is not a list of records".into()),
-                true => {
-                    let link =
-                        envelope.next_page.as_deref().map(|link| url.join(link).map_err(|_| link.to_owned()));
-                    let bad_link = link.clone().and_then(Result::err);
-                    // Some servers link the last page to itself. By POST, it is the body that differs.
-                    let next = link.and_then(Result::ok).or(header_link);
-                    let next = next.filter(|next| *next != url || envelope.next_post.is_some());
-                    Ok::<_, isobroker_model::seams::Cause>(Self {
-                        documents,
-                        faults,
-                        envelope,
-                        next,
-                        bad_link,
-                    })
-                }
+            if status >= 300 {
+                return Err(FetchError::Status(status).into());
             }
+            if !envelope.is_list && documents.is_empty() {
+                return Err("the answer is not a list of records".into());
+            }
+            let body_link = envelope.next_page.as_deref().and_then(|link| url.join(link).ok());
+            let bad_link = envelope.next_page.clone().filter(|_| body_link.is_none());
+            // Some servers link the last page to itself. With POST, the URL is the same and the body differs.
+            let next = body_link.or(header_link).filter(|next| *next != url || envelope.next_post.is_some());
+            Ok::<_, isobroker_model::seams::Cause>(Self { documents, faults, envelope, next, bad_link })
         });
         read.await?.map_err(|cause| AccessError::at(request.shown(), cause))
     }
@@ -70,8 +62,8 @@ impl Page {
     }
 }
 
-/// Follows one list to its end, and reports its records. `guess` gives the request for what follows so many pages
-/// and records, for lists without links.
+/// Follows one list to its end and reports its records. For a list without links, `guess` builds the URL of the next
+/// page from the numbers of pages and records received.
 pub(crate) async fn walk(
     reporter: &mut Reporter<'_>,
     fetcher: &Fetcher,
@@ -84,7 +76,7 @@ pub(crate) async fn walk(
     let mut received = 0;
     let mut last_size = 0;
     let mut is_linked = false;
-    let mut barren = 0;
+    let mut stalled_pages = 0;
     let mut body = Map::new();
     for pages in 1.. {
         let mut page = Page::fetch(fetcher, &request).await?;
@@ -109,21 +101,21 @@ pub(crate) async fn walk(
         }
         count.has_repeats |= keys.iter().any(|key| listed.contains(key));
         listed.extend(keys);
-        barren = if listed.len() as u64 > count.listed { 0 } else { barren + 1 };
+        stalled_pages = if listed.len() as u64 > count.listed { 0 } else { stalled_pages + 1 };
         count.listed = listed.len() as u64;
         if let Some(link) = page.bad_link.filter(|_| page.next.is_none() && !count.has_all()) {
             reporter
-                .signs
-                .gap(format!("{}: its link to the next page is not valid: {link}", request.shown()));
+                .completeness
+                .gap(format!("{}: the link to the next page is not valid: {link}", request.shown()));
         }
 
-        let most_barren = if page.next.is_some() { MOST_BARREN_PAGES } else { 1 };
+        let max_stalled_pages = if page.next.is_some() { MAX_STALLED_PAGES } else { 1 };
         is_linked |= page.next.is_some();
         let may_guess = !is_linked && !count.has_all() && size > 0;
         let Some(next) = page.next.or_else(|| guess(pages, received).filter(|_| may_guess)) else { break };
-        if barren >= most_barren {
-            if !count.has_all() && (count.total().is_none() || count.has_broken_off()) {
-                reporter.signs.gap(format!("{}: its pages repeat themselves", request.shown()));
+        if stalled_pages >= max_stalled_pages {
+            if !count.has_all() && (count.total().is_none() || count.is_truncated()) {
+                reporter.completeness.gap(format!("{}: the server repeats the same pages", request.shown()));
             }
             break;
         }
@@ -136,7 +128,7 @@ pub(crate) async fn walk(
         });
         request = request.to(next).with_json(post);
     }
-    reporter.signs.add_or_fail(&count);
+    reporter.completeness.add_or_fail(&count);
     reporter.finish_scope(scope);
     Ok(())
 }

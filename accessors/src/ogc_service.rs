@@ -1,4 +1,4 @@
-//! A WMS, WFS or WCS, which its capabilities describe.
+//! A WMS, WFS or WCS, harvested from its capabilities document.
 
 use async_trait::async_trait;
 use isobroker_model::formats::{Document, Format, Origin};
@@ -22,14 +22,14 @@ struct Endpoint {
 
 struct Offering {
     title: String,
-    /// That of the service's own record.
+    /// The identifier of the service's own record.
     identifier: String,
-    /// The service first.
+    /// The record of the service comes first.
     documents: Vec<Document>,
 }
 
 impl Endpoint {
-    /// The service that the address names, else all: one endpoint may be several.
+    /// The service that the URL names, or else all services: one endpoint may offer several.
     fn services(&self) -> Vec<&'static str> {
         let home = self.fetcher.home();
         let stated =
@@ -69,7 +69,7 @@ impl Accessor for Endpoint {
             let request = self.request(service);
             let item = service.to_owned();
             match self.offering(&request).await {
-                // A file is the same whatever is asked for.
+                // A static file gives the same reply for every service.
                 Ok(offering) if identifiers.contains(&offering.identifier) => {}
                 Ok(Offering { identifier, documents, .. }) => {
                     let url = Some(String::from(request.shown()));
@@ -116,7 +116,9 @@ impl Accessor for Endpoint {
                 {
                     return Err(AccessError::Source { cause, location });
                 }
-                Err(error) => _ = first_error.get_or_insert(error),
+                Err(error) => {
+                    first_error.get_or_insert(error);
+                }
             }
         }
         Err(first_error.unwrap_or(AccessError::Stopped))

@@ -1,4 +1,4 @@
-//! Reading documents is blocking work. This carries its events from a worker thread to the driver.
+//! Carries events from a worker thread to the harvest driver, because reading documents is blocking work.
 
 use isobroker_model::formats::Unreadable;
 use isobroker_model::seams::{AccessError, Event, Harvest};
@@ -25,10 +25,12 @@ impl Outbox {
     }
 
     pub(crate) fn extend(&mut self, events: impl IntoIterator<Item = Event>) {
-        events.into_iter().for_each(|event| self.push(event));
+        for event in events {
+            self.push(event);
+        }
     }
 
-    /// Whether events are still taken. Long work checks this, so that it ends when the harvest does.
+    /// Whether the driver still accepts events. Long tasks check this, so that they stop when the harvest stops.
     pub(crate) fn is_open(&self) -> bool {
         !self.sender.is_closed()
     }
@@ -36,7 +38,7 @@ impl Outbox {
     fn flush(&mut self) {
         self.bytes = 0;
         if !self.batch.is_empty() {
-            // It fails only once the harvest has stopped.
+            // Sending fails only after the harvest has stopped.
             let _ = self.sender.blocking_send(std::mem::take(&mut self.batch));
         }
     }

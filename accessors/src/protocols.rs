@@ -12,34 +12,36 @@ type Open = fn(&Source, &Http) -> Result<Box<dyn Accessor>, AccessError>;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Protocol {
-    /// What `type` says in the config.
+    /// The value of `type` in the config.
     pub name: &'static str,
-    /// Words that, in a URL, make this protocol the first to be tried.
+    /// If a URL contains one of these strings, this protocol is tried first.
     pub hints: &'static [&'static str],
-    /// Whether its accessor answers [`Accessor::search`].
+    /// Whether the accessor implements [`Accessor::search`].
     pub can_be_live: bool,
-    /// Makes the accessor. It fails if the protocol cannot be used at such a location.
+    /// Creates the accessor. Fails if the protocol cannot be used with the source's location.
     pub open: Open,
 }
 
 impl Protocol {
+    /// Creates a protocol that supports harvesting but not live search.
     pub fn new(name: &'static str, hints: &'static [&'static str], open: Open) -> Self {
         Self { name, hints, can_be_live: false, open }
     }
 
+    /// Marks the protocol as supporting live search.
     pub fn live(self) -> Self {
         Self { can_be_live: true, ..self }
     }
 
-    /// Opens the accessor, such that the source's [`Secrets`] are removed from all that it reports.
+    /// Opens the accessor, and wraps it so that the source's [`Secrets`] are removed from everything it reports.
     pub fn accessor(&self, source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {
-        let secrets = Secrets::put_in_use(source);
+        let secrets = Secrets::register(source);
         let accessor = (self.open)(source, http).map_err(|error| secrets.clean_error(error))?;
         Ok(if secrets.is_empty() { accessor } else { Box::new(Guarded { accessor, secrets }) })
     }
 }
 
-/// The protocols that a broker speaks, in the order in which they are tried.
+/// The protocols that a broker supports, in the order in which they are tried.
 #[derive(Clone, Debug)]
 pub struct Protocols(Vec<Protocol>);
 
@@ -55,7 +57,7 @@ impl Default for Protocols {
                 .live(),
             Protocol::new("thredds", &["thredds", "catalog.xml"], thredds::open),
             Protocol::new("ogc-service", &["wms", "wfs", "wcs", "/ows"], ogc_service::open),
-            // Last, because nearly any address can pass for a folder or a file.
+            // Last, because almost any URL looks like a folder or a file.
             Protocol::new("waf", &[], waf::open),
         ])
     }
@@ -67,15 +69,17 @@ impl Protocols {
         self.0.insert(0, protocol);
     }
 
+    /// The names of all protocols, in the order in which they are tried.
     pub fn names(&self) -> Vec<&'static str> {
         self.0.iter().map(|protocol| protocol.name).collect()
     }
 
+    /// Finds a protocol by name, ignoring ASCII case.
     pub fn get(&self, name: &str) -> Option<Protocol> {
         self.0.iter().copied().find(|protocol| protocol.name.eq_ignore_ascii_case(name))
     }
 
-    /// The protocol to harvest a source by. The source is asked only if several could read it.
+    /// Chooses the protocol for a source. The source is probed unless exactly one protocol can open it.
     pub async fn detect(&self, source: &Source, http: &Http) -> Result<Protocol, AccessError> {
         let mut able = self.0.iter().filter(|protocol| (protocol.open)(source, http).is_ok());
         match (able.next(), able.next()) {
@@ -84,8 +88,8 @@ impl Protocols {
         }
     }
 
-    /// Finds the protocol in which the source answers, and its own description of itself.
-    /// If the source states its type, only that is tried.
+    /// Finds the protocol that the source supports, and returns it with the source's description of itself. If the
+    /// source states its type, only that protocol is tried.
     pub async fn probe(&self, source: &Source, http: &Http) -> Result<(Protocol, String), AccessError> {
         let stated = source.kind.as_deref().and_then(|kind| self.get(kind));
         let mut candidates = stated.map_or_else(|| self.0.clone(), |protocol| vec![protocol]);
@@ -93,7 +97,7 @@ impl Protocols {
         let address = source.address().to_lowercase();
         candidates.sort_by_key(|protocol| !protocol.hints.iter().any(|hint| address.contains(hint)));
         if let Location::Url(_) = source.location {
-            // A missing secret is no sign of another protocol.
+            // Report a missing secret now, so that it is not mistaken for a wrong protocol.
             http.fetcher(source).map_err(|error| Secrets::of(source).clean_error(error))?;
         }
         let mut refusals: Vec<(Vec<&str>, String)> = Vec::new();
@@ -122,7 +126,7 @@ impl Protocols {
             refusals.iter().map(|(names, cause)| format!("as {}, {cause}", names.join(" or "))).collect();
         Err(AccessError::at(
             source.address(),
-            format!("its type cannot be detected: {}", refusals.join("; ")),
+            format!("the source type cannot be detected: {}", refusals.join("; ")),
         ))
     }
 }

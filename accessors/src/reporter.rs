@@ -1,7 +1,7 @@
-//! Reports each record of some lists once, as an item of its own.
+//! Reports each record of one or more lists once, as a separate item.
 //!
-//! An identifier is often unique only in its collection. The first record that has it is the item `ID`, and any
-//! other is `SCOPE/ID`. An item's stamp is its scope, so each record keeps its name from run to run.
+//! An identifier is often unique only within its collection. The first record with an identifier becomes the item `ID`,
+//! and later ones become `SCOPE/ID`. An item's stamp is its scope, so each record keeps its name between runs.
 
 use std::collections::{HashMap, HashSet};
 
@@ -10,18 +10,18 @@ use isobroker_model::seams::{AccessError, Event, Harvest, Listing};
 use url::Url;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
+use crate::completeness::Completeness;
 use crate::http::without_credentials;
 use crate::outbox::{blocking, unreadable};
-use crate::signs::Signs;
 
 /// How many documents may wait in memory for the end of the listing.
-const MOST_WAITING: usize = 10_000;
+const MAX_WAITING: usize = 10_000;
 
-/// Within what a record's identifier is unique.
+/// The scope within which a record's identifier is unique.
 #[derive(Clone)]
 pub(crate) enum Scope {
     Collection(String),
-    /// A feed has no parts, so its entries are told apart by their links.
+    /// A feed has no collections, so its entries are distinguished by their links.
     Feed,
 }
 
@@ -31,9 +31,9 @@ struct Entry {
     identifier: String,
     scope: String,
     /// Whether the scope stays the same when the record is edited.
-    is_scope_firm: bool,
+    is_scope_stable: bool,
     is_in_collection: bool,
-    /// A hash of what the record says. It is the same for one record in two collections.
+    /// A hash of the title and summary. It is the same for one record that is in two collections.
     content: u64,
     page: u64,
 }
@@ -66,8 +66,8 @@ impl Entry {
             Scope::Collection(name) => name.clone(),
             Scope::Feed => format!("{:x}", link.unwrap_or(content)),
         };
-        let is_scope_firm = is_in_collection || link.is_some();
-        Self { document, url, identifier, scope, is_scope_firm, is_in_collection, content, page }
+        let is_scope_stable = is_in_collection || link.is_some();
+        Self { document, url, identifier, scope, is_scope_stable, is_in_collection, content, page }
     }
 
     fn scoped_name(&self) -> String {
@@ -77,9 +77,9 @@ impl Entry {
 
 pub(crate) struct Reporter<'a> {
     pub(crate) harvest: &'a dyn Harvest,
-    pub(crate) signs: Signs,
+    pub(crate) completeness: Completeness,
     reported: HashMap<u128, Holder>,
-    /// Records whose identifier another scope had in the last run, with that scope. They have either moved or are new.
+    /// Records whose identifier belonged to another scope in the last run, with that scope. They have moved or are new.
     waiting: Vec<(Entry, String)>,
     finished_scopes: HashSet<String>,
     /// A few identifiers of each collection.
@@ -93,7 +93,7 @@ impl<'a> Reporter<'a> {
     pub(crate) fn new(harvest: &'a dyn Harvest) -> Self {
         Self {
             harvest,
-            signs: Signs::default(),
+            completeness: Completeness::default(),
             reported: HashMap::new(),
             waiting: Vec::new(),
             finished_scopes: HashSet::new(),
@@ -127,7 +127,7 @@ impl<'a> Reporter<'a> {
             self.take_sample(&entry);
             let is_taken = self.reported.contains_key(&key(&entry.identifier));
             match owner {
-                Some(owner) if !is_taken && !is_held_in_scope && self.waiting.len() < MOST_WAITING => {
+                Some(owner) if !is_taken && !is_held_in_scope && self.waiting.len() < MAX_WAITING => {
                     keys.push(key(&format!("{}/{:x}", entry.identifier, entry.content)));
                     self.waiting.push((entry, owner));
                 }
@@ -150,7 +150,7 @@ impl<'a> Reporter<'a> {
         }
     }
 
-    /// Names the entry's item, and reports it unless that is done. Returns the key of the item.
+    /// Chooses the entry's item name, and reports the item unless it is already reported. Returns the item's key.
     fn place(&mut self, mut entry: Entry, must_be_scoped: bool, events: &mut Vec<Event>) -> u128 {
         let scope = xxh3_64(entry.scope.as_bytes());
         let is_scoped = match self.reported.get(&key(&entry.identifier)) {
@@ -162,7 +162,9 @@ impl<'a> Reporter<'a> {
             }
             // On a later page of the same list it may be the same record, edited in the meantime.
             Some(holder) => {
-                must_be_scoped || holder.page == entry.page || (holder.scope != scope && entry.is_scope_firm)
+                must_be_scoped
+                    || holder.page == entry.page
+                    || (holder.scope != scope && entry.is_scope_stable)
             }
         };
         let item = if is_scoped { entry.scoped_name() } else { entry.identifier };
@@ -195,17 +197,17 @@ impl<'a> Reporter<'a> {
         std::mem::take(&mut self.samples)
     }
 
-    /// Reports the records that waited, and ends the listing.
+    /// Reports the waiting records and ends the listing.
     pub(crate) async fn finish(mut self) -> Result<Listing, AccessError> {
         let mut events = Vec::new();
         for (entry, owner) in std::mem::take(&mut self.waiting) {
             // The earlier holder may be in a collection that could not be listed.
             let may_be_taken = entry.is_in_collection
-                && self.signs.may_lack_part()
+                && self.completeness.may_lack_part()
                 && !self.finished_scopes.contains(&owner);
             self.place(entry, may_be_taken, &mut events);
         }
         self.harvest.send(events).await?;
-        Ok(self.signs.into_listing(None))
+        Ok(self.completeness.into_listing(None))
     }
 }

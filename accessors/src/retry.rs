@@ -1,9 +1,9 @@
-//! The one rule for pauses between attempts: at requests to sources, at requests to a cluster, and at harvests.
+//! The shared retry delay for requests to sources, requests to a cluster, and harvests.
 
 use std::time::Duration;
 
-/// A pause differs from its nominal length by up to this share, so that clients that failed together do not all
-/// come back together.
+/// A pause differs from its nominal length by up to this fraction, so that clients that failed together do not retry
+/// together.
 const JITTER: f64 = 0.25;
 
 /// Exponential backoff with jitter.

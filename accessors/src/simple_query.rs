@@ -1,14 +1,14 @@
-//! The part of a filter that fits parameters for words, a box and a period.
+//! The part of a filter that can be sent as parameters for words, a bounding box and a period.
 
+use isobroker_model::BoundingBox;
 use isobroker_model::query::{Comparison, Filter, Keywords, Literal, Property, Term, Test};
-use isobroker_model::{BoundingBox, Period};
 use jiff::Timestamp;
 
 /// Which parameters a source has.
 #[derive(Clone, Copy)]
-pub(crate) struct Abilities {
+pub(crate) struct SupportedParameters {
     pub(crate) words: bool,
-    /// Whether several words all have to occur, and quotes make a phrase. Else only one word is sent.
+    /// Whether the server requires all words to match and reads quotes as a phrase. If not, only one word is sent.
     pub(crate) several_words: bool,
     pub(crate) bounds: bool,
     pub(crate) period: bool,
@@ -24,7 +24,7 @@ pub(crate) struct SimpleQuery {
     pub(crate) unchecked: Filter,
 }
 
-/// The text to send, and whether it says all.
+/// Returns the text to send, and whether that text expresses the whole condition.
 fn words(keywords: &Keywords, several: bool) -> (Option<String>, bool) {
     let typed = |word: &String| keywords.spellings().typed(word).to_owned();
     let terms = keywords.terms().iter().map(|term| match term {
@@ -42,15 +42,15 @@ fn words(keywords: &Keywords, several: bool) -> (Option<String>, bool) {
 }
 
 impl SimpleQuery {
-    pub(crate) fn of(filter: &Filter, can: Abilities) -> Self {
+    pub(crate) fn of(filter: &Filter, can: SupportedParameters) -> Self {
         let mut query = Self::default();
         let mut unchecked = Vec::new();
         for condition in filter.conditions() {
             let is_evaluated = match condition {
                 Filter::Keywords(keywords) if can.words && query.words.is_none() => {
-                    let is_whole;
-                    (query.words, is_whole) = words(keywords, can.several_words);
-                    is_whole
+                    let (text, is_complete) = words(keywords, can.several_words);
+                    query.words = text;
+                    is_complete
                 }
                 Filter::Spatial(test) if can.bounds && query.bounds.is_none() => match test.reach()[..] {
                     // Too many servers read a box across the antimeridian as the rest of the world.
@@ -68,22 +68,20 @@ impl SimpleQuery {
                     Property::TemporalExtent,
                     Test::Compare(Comparison::Equal, Literal::Time(period)),
                 ) if can.period && query.start.is_none() && query.end.is_none() => {
-                    (query.start, query.end) = ends(period);
+                    query.start = period.start.and_then(|date| to_whole_second(date.first_ms()));
+                    query.end = period.end.and_then(|date| to_whole_second(date.last_ms()));
                     true
                 }
                 _ => false,
             };
-            unchecked.extend((!is_evaluated).then(|| condition.clone()));
+            if !is_evaluated {
+                unchecked.push(condition.clone());
+            }
         }
         Self { unchecked: Filter::And(unchecked), ..query }
     }
 }
 
-fn ends(period: &Period) -> (Option<String>, Option<String>) {
-    let second =
-        |millisecond: i64| Some(Timestamp::from_second(millisecond.div_euclid(1000)).ok()?.to_string());
-    (
-        period.start.and_then(|date| second(date.first_ms())),
-        period.end.and_then(|date| second(date.last_ms())),
-    )
+fn to_whole_second(millisecond: i64) -> Option<String> {
+    Some(Timestamp::from_second(millisecond.div_euclid(1000)).ok()?.to_string())
 }

@@ -11,17 +11,23 @@ use crate::{Connection, Quirks, Secrets, secrets};
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Location {
+    /// A file or folder on this machine.
     Path(PathBuf),
+    /// A URL. [`Location::parse`] accepts only `http` and `https` here.
     Url(Url),
 }
 
+/// Why a string is not a valid [`Location`].
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum LocationError {
-    #[error("it is empty")]
+    /// The string is empty or only white space.
+    #[error("the location is empty")]
     Empty,
-    #[error("it is not a valid URL: {0}")]
+    /// The string contains `://` but cannot be parsed as a URL.
+    #[error("the location is not a valid URL: {0}")]
     Url(#[from] url::ParseError),
+    /// The URL has an unsupported scheme, or is a `file` URL that names another host.
     #[error("`{0}` URLs are not supported; use http, https or a local path")]
     Scheme(String),
 }
@@ -65,39 +71,44 @@ impl fmt::Debug for Location {
     }
 }
 
-/// What an accessor needs to know of a source.
+/// The settings of a source that an accessor needs.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Source {
+    /// The name that identifies the source in the broker.
     pub name: String,
+    /// The URL or local path to read from.
     pub location: Location,
-    /// The name of its [`Protocol`](crate::Protocol); `None` to have it detected.
+    /// The name of the source's [`Protocol`](crate::Protocol). `None` means that the protocol is detected.
     pub kind: Option<String>,
-    /// How long it may stay silent.
+    /// How long to wait for a reply, or for the next part of its body.
     pub timeout: Duration,
     /// How many records to ask for at a time.
     pub page_size: Option<usize>,
-    /// The OAI-PMH sets to take; none means all records.
+    /// The OAI-PMH sets to harvest. Empty means all records.
     pub sets: Vec<String>,
-    /// The `metadataPrefix` or `outputSchema` to ask for, in place of the richest.
+    /// The `metadataPrefix` or `outputSchema` to request instead of the richest one.
     pub format: Option<String>,
-    /// Of a local folder, only these files, in this order; none means all.
+    /// The files to read from a local folder, in this order. Empty means all files.
     pub files: Vec<PathBuf>,
+    /// Credentials, proxy, TLS and rate settings.
     pub connection: Connection,
+    /// Workarounds for this server.
     pub quirks: Quirks,
     /// CQL that a record must meet to be kept.
     pub filter: Option<String>,
-    /// Whether it is asked at each search, and not harvested.
+    /// Whether the source is queried at each search instead of being harvested.
     pub is_live: bool,
-    /// How long its live results are used again.
+    /// How long live search results are cached.
     pub cache: Duration,
     /// How long one harvest, or one live search, may take.
     pub deadline: Duration,
-    /// After this long everything is read again, which finds what the source changed or deleted in silence.
+    /// The interval between full harvests, which find changes and deletions that the source did not report.
     pub full_every: Option<Duration>,
 }
 
 impl Source {
+    /// Creates a harvested source with default settings, whose protocol is detected.
     pub fn new(name: impl Into<String>, location: Location) -> Self {
         let timeout = Duration::from_secs(30);
         Self {
@@ -119,17 +130,21 @@ impl Source {
         }
     }
 
-    /// Whether it states this type, or its file name has one of these endings.
-    pub(crate) fn is_named_as(&self, kind: &str, extensions: &[&str]) -> bool {
+    /// Whether the source states this type.
+    pub(crate) fn has_type(&self, kind: &str) -> bool {
+        self.kind.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(kind))
+    }
+
+    /// Whether the file name has this extension, which is given in lower case and without the dot.
+    pub(crate) fn has_extension(&self, extension: &str) -> bool {
         let path = match &self.location {
             Location::Path(path) => path.to_string_lossy().to_lowercase(),
             Location::Url(url) => url.path().to_lowercase(),
         };
-        self.kind.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(kind))
-            || extensions.iter().any(|end| path.ends_with(end))
+        path.ends_with(&format!(".{extension}"))
     }
 
-    /// Its location as it may be shown: without secrets, and with the parameters that it declares public.
+    /// The location for display: without secrets, but with the parameters that the source declares public.
     pub fn address(&self) -> String {
         let Location::Url(url) = &self.location else { return self.location.to_string() };
         let address = String::from(secrets::public_address(url, &self.connection.public_parameters));

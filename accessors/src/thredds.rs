@@ -1,4 +1,4 @@
-//! A THREDDS catalogue, and those that it refers to.
+//! A THREDDS catalogue and the catalogues that it refers to.
 
 use std::collections::HashSet;
 
@@ -10,19 +10,19 @@ use isobroker_model::seams::{AccessError, Accessor, Event, Harvest, HeldItem, Li
 use tokio::sync::Mutex;
 use url::Url;
 
+use crate::completeness::{Completeness, ends_harvest, is_not_found};
 use crate::http::without_credentials;
 use crate::outbox::blocking;
-use crate::signs::{Signs, ends_harvest, is_not_found};
 use crate::{Fetcher, Http, Request, Source, waf};
 
-/// A folder that holds a link to itself would go on for ever.
-const DEEPEST: usize = 32;
+/// Without this limit, a folder that links to itself would be followed forever.
+const MAX_DEPTH: usize = 32;
 
 pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {
     waf::if_saved(source, http, "thredds").unwrap_or_else(|| {
         Ok(Box::new(Thredds {
             fetcher: http.fetcher(source)?,
-            at_a_time: http.limits().host_requests,
+            concurrency: http.limits().host_requests,
             failed: Mutex::default(),
         }))
     })
@@ -30,12 +30,12 @@ pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, Ac
 
 struct Thredds {
     fetcher: Fetcher,
-    at_a_time: usize,
+    concurrency: usize,
     /// The folders of the catalogues that the last listing could not read.
     failed: Mutex<Vec<String>>,
 }
 
-/// People paste the address of the page, and the catalogue lies beside that.
+/// Users often paste the URL of the HTML page. The XML catalogue is next to that page.
 fn as_xml(url: &Url) -> Url {
     let mut url = url.clone();
     let path = match url.path() {
@@ -72,17 +72,17 @@ impl Accessor for Thredds {
         let mut level = vec![(home.clone(), Reference::default())];
         let mut visited = HashSet::from([home.clone()]);
         let mut identifiers = Identifiers::default();
-        let mut signs = Signs::default();
+        let mut completeness = Completeness::default();
         let mut failed = Vec::new();
-        for depth in 0..DEEPEST {
+        for depth in 0..MAX_DEPTH {
             let read = async |(url, place): (Url, Reference)| {
                 (without_credentials(&url), self.read(Request::get(url), place).await)
             };
-            let mut reads = stream::iter(std::mem::take(&mut level)).map(read).buffered(self.at_a_time);
+            let mut reads = stream::iter(std::mem::take(&mut level)).map(read).buffered(self.concurrency);
             while let Some((url, catalogue)) = reads.next().await {
                 let catalogue = match catalogue {
                     Err(error) if depth > 0 && !ends_harvest(&error) => {
-                        signs.gap(error);
+                        completeness.gap(error);
                         failed.push(url.path().trim_end_matches(|c| c != '/').to_owned());
                         continue;
                     }
@@ -95,7 +95,9 @@ impl Accessor for Thredds {
                         .and_then(|url| Url::parse(url).ok())
                         .filter(|it| it.host() == home.host());
                     let target = target.map(|url| as_xml(&url)).filter(|url| visited.insert(url.clone()));
-                    level.extend(target.map(|url| (url, reference)));
+                    if let Some(url) = target {
+                        level.push((url, reference));
+                    }
                 }
                 let item =
                     url.path().to_owned() + &url.query().map(|query| format!("?{query}")).unwrap_or_default();
@@ -118,15 +120,15 @@ impl Accessor for Thredds {
             }
         }
         if !level.is_empty() {
-            signs.gap(format!("its references go more than {DEEPEST} deep"));
+            completeness.gap(format!("catalogue references are nested more than {MAX_DEPTH} levels deep"));
         }
         *self.failed.lock().await = failed;
-        Ok(signs.into_listing(None))
+        Ok(completeness.into_listing(None))
     }
 
-    /// The datasets are not sent, because they inherit from the catalogues above theirs.
+    /// The datasets are not sent, because they inherit metadata from their parent catalogues.
     async fn look_up(&self, item: &HeldItem, _harvest: &dyn Harvest) -> Result<Presence, AccessError> {
-        // While a catalogue is referred to, a 404 for it or for those below it is a fault.
+        // While a catalogue is still referenced, a 404 for it or its children is an error and not a deletion.
         let is_in_failed_part = self.failed.lock().await.iter().any(|folder| item.name.starts_with(folder));
         let home = self.fetcher.home();
         let url =

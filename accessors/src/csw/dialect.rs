@@ -8,7 +8,7 @@ use super::constraint::{Constraint, Pasted};
 use crate::Request;
 use crate::http::with_parameters;
 
-/// What people leave in a pasted URL.
+/// Protocol parameters that are removed from a pasted URL.
 const KEYS: [&str; 17] = [
     "service",
     "request",
@@ -51,14 +51,14 @@ pub(super) struct Dialect {
     pub(super) type_name: &'static str,
     /// Whether to ask for identifier order, without which pages may repeat and skip records.
     pub(super) sorted: bool,
-    /// Another order: the property's names for each type, and whether it descends.
+    /// Another sort order: the property's name for each type name, and whether the order is descending.
     pub(super) order: Option<([&'static str; 2], bool)>,
     pub(super) constraint: Option<Constraint>,
     /// Above 1, the server is asked to search its own federation too.
     pub(super) hops: u32,
     /// The constraint in the configured address. It is sent in place of any other.
     pub(super) pasted: Option<Pasted>,
-    /// Set if this one only lists the records that are left, which are then taken in that one if possible.
+    /// Set if this dialect only lists the remaining records. They are then fetched in the richer dialect if possible.
     pub(super) richer: Option<Box<Dialect>>,
 }
 
@@ -67,7 +67,7 @@ impl Dialect {
         self.schema == ns::CSW
     }
 
-    /// The way to find the records that this one cannot give.
+    /// The dialect that finds the records that this dialect cannot return.
     pub(super) fn in_dublin_core(&self) -> Self {
         let richer = Some(Box::new(self.clone()));
         Self { schema: ns::CSW.to_owned(), type_name: "csw:Record", richer, ..self.clone() }
@@ -104,7 +104,9 @@ impl Dialect {
                 ("elementSetName", elements),
                 ("namespace", &namespaces),
             ]);
-            parameters.extend(self.sorted.then_some(("sortBy", &*sort)));
+            if self.sorted {
+                parameters.push(("sortBy", &*sort));
+            }
             if self.hops > 1 {
                 parameters.extend([("distributedSearch", "TRUE"), ("hopCount", &hops)]);
             }

@@ -1,12 +1,12 @@
-//! A catalogue may count records that it cannot give as ISO. They are found in its Dublin Core list.
+//! A catalogue may count records that it cannot return as ISO. They are found in its Dublin Core list.
 
 use isobroker_model::formats::{Detail, Format};
 use isobroker_model::seams::{AccessError, Harvest};
 
 use super::dialect::Dialect;
-use super::records::{IDENTIFIERS_AT_A_TIME, PageSummary, Records};
+use super::records::{IDENTIFIER_BATCH_SIZE, PageSummary, Records};
 
-/// Whether the record is held in a format that says more than Dublin Core.
+/// Whether the record is stored in a format that is richer than `csw:Record`.
 pub(super) async fn is_held_richer(item: &str, harvest: &dyn Harvest) -> Result<bool, AccessError> {
     Ok(harvest.held_format(item).await?.is_some_and(|held| held.richness() > Format::CswRecord.richness()))
 }
@@ -21,7 +21,7 @@ pub(super) async fn page(
 ) -> Result<PageSummary, AccessError> {
     let (summary, listed) = records.list(&plain.page(position, size, Detail::Summary)).await?;
     records.report_unchanged(plain, listed).await?;
-    for identifiers in records.wanted().chunks(IDENTIFIERS_AT_A_TIME).filter(|some| some.len() > 1) {
+    for identifiers in records.wanted().chunks(IDENTIFIER_BATCH_SIZE).filter(|some| some.len() > 1) {
         records.try_take(richer, &richer.records(identifiers)).await?;
     }
     for identifier in records.wanted() {
@@ -32,11 +32,11 @@ pub(super) async fn page(
                 records.forget(&identifier);
                 continue;
             }
-            Ok(_) => format!("the server does not return it as {}", richer.schema),
-            Err(error) if super::pager::is_hopeless(&error) => return Err(error),
-            Err(error) => format!("the server fails on it: {error}"),
+            Ok(_) => format!("the server does not return the record as {}", richer.schema),
+            Err(error) if super::pager::is_fatal(&error) => return Err(error),
+            Err(error) => format!("the server fails on this record: {error}"),
         };
-        // If the schema fails for all records just now, this one must not be taken for one that lacks it.
+        // If the schema currently fails for all records, do not conclude that this record lacks the schema.
         if !records.still_answers(richer).await || is_held_richer(&identifier, records.harvest).await? {
             records.give_up(identifier, failure).await?;
             continue;

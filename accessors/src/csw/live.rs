@@ -5,22 +5,22 @@ use isobroker_model::query::{Property, SortKey};
 use isobroker_model::seams::{AccessError, LivePage, LiveQuery, Route};
 
 use super::dialect::Dialect;
-use super::pager::is_hopeless;
+use super::pager::is_fatal;
 use super::translation::Translator;
 use super::{Capabilities, Csw};
 use crate::listing::Page;
 use crate::{FetchError, Request};
 
-/// How much of a query is sent. A server that refuses one is asked the next.
+/// Levels of how much of a query is sent. If a server refuses one level, the next level is tried.
 const SORTED: usize = 0;
 const UNFILTERED: usize = 2;
 /// A server that fails on everything must not be asked in every dialect at every search.
-const MOST_DIALECTS: usize = 6;
+const MAX_DIALECTS: usize = 6;
 
 fn is_refusal(error: &AccessError) -> bool {
-    let is_silence =
+    let is_timeout =
         |cause: &isobroker_model::seams::Cause| matches!(cause.downcast_ref(), Some(FetchError::Timeout(_)));
-    !is_hopeless(error) && matches!(error, AccessError::Source { cause, .. } if !is_silence(cause))
+    !is_fatal(error) && matches!(error, AccessError::Source { cause, .. } if !is_timeout(cause))
 }
 
 fn order(key: SortKey) -> Option<([&'static str; 2], bool)> {
@@ -49,16 +49,20 @@ impl Csw {
             dialects.dedup_by(|a, b| {
                 (&a.endpoint, a.post, &a.schema, a.type_name) == (&b.endpoint, b.post, &b.schema, b.type_name)
             });
-            // The last is the plainest.
+            // The last dialect is the simplest.
             let last = dialects.pop();
             let mut first_error = None;
             let mut empty = None;
-            for dialect in dialects.into_iter().take(MOST_DIALECTS - 1).chain(last) {
+            for dialect in dialects.into_iter().take(MAX_DIALECTS - 1).chain(last) {
                 let trial = Dialect { sorted: false, ..dialect.clone() }.page(1, 1, Detail::Brief);
                 match self.ask(trial, &Route::direct()).await {
                     Ok(page) if page.received() > 0 => return Ok(dialect),
-                    Ok(_) => _ = empty.get_or_insert(dialect),
-                    Err(error) => _ = first_error.get_or_insert(error),
+                    Ok(_) => {
+                        empty.get_or_insert(dialect);
+                    }
+                    Err(error) => {
+                        first_error.get_or_insert(error);
+                    }
                 }
             }
             empty.ok_or_else(|| first_error.unwrap_or(AccessError::Stopped))
@@ -88,7 +92,7 @@ impl Csw {
                 Err(error) if resumed.is_none() && level < UNFILTERED && is_refusal(&error) => {
                     tracing::debug!(
                         source = self.source.name,
-                        "it refuses the query, and is asked a plainer one: {error}"
+                        "the server refuses the query; trying a simpler query: {error}"
                     );
                     level += 1;
                 }
@@ -113,7 +117,7 @@ impl Csw {
         route: &Route,
     ) -> Result<Vec<Document>, AccessError> {
         match self.ask(self.dialect().await?.records(&[identifier.to_owned()]), route).await {
-            // Some say so when they have no such record.
+            // Some servers answer with an error when they have no such record.
             Err(error) if is_refusal(&error) => Ok(Vec::new()),
             page => Ok(page?.documents),
         }

@@ -1,4 +1,4 @@
-//! Asks for one record by `GetRecordById`. A reply without a record is CSW's word for "gone".
+//! Requests one record by `GetRecordById`. In CSW, a reply without a record means that the record is gone.
 
 use isobroker_model::formats::{Document, ReadError};
 use isobroker_model::seams::{AccessError, Event, Harvest, Presence};
@@ -6,9 +6,9 @@ use isobroker_model::seams::{AccessError, Event, Harvest, Presence};
 use super::dialect::Dialect;
 use super::fallback::is_held_richer;
 use crate::Fetcher;
+use crate::completeness::ends_harvest;
 use crate::http::without_credentials;
 use crate::listing::Page;
-use crate::signs::ends_harvest;
 
 /// `None` if the server says that it has no such record in this schema.
 async fn fetch(
@@ -51,7 +51,7 @@ pub(super) async fn look_up(
         Ok(Some(document)) => return send(document, dialect).await,
         Ok(None) if dialect.is_dublin_core() => return Ok(Presence::Gone),
         Err(error) if dialect.is_dublin_core() || ends_harvest(&error) => return Err(error),
-        // It may only lack an ISO form. Every record has Dublin Core.
+        // The record may only lack an ISO form. Every record has Dublin Core.
         _ => {}
     }
     let plain = dialect.in_dublin_core();

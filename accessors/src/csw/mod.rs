@@ -38,7 +38,7 @@ struct Csw {
     fetcher: Fetcher,
     source: Source,
     live_dialect: OnceCell<dialect::Dialect>,
-    /// The one in which the last harvest was answered.
+    /// The dialect that worked in the last harvest.
     harvest_dialect: Mutex<Option<dialect::Dialect>>,
 }
 
@@ -47,8 +47,8 @@ impl Csw {
         Request::get(dialect::url(self.fetcher.home(), "GetCapabilities", &[("acceptVersions", "2.0.2")]))
     }
 
-    /// The schemas to try. A passing failure must not replace the ISO records that are held by Dublin Core, so
-    /// none is poorer than the one that was used before.
+    /// The schemas to try. None is poorer than the schema used before, because a transient failure must not replace
+    /// stored ISO records by Dublin Core.
     fn schemas(&self, capabilities: &Capabilities, used: Option<&String>) -> Vec<String> {
         if let Some(chosen) = &self.source.format {
             return vec![chosen.clone()];
@@ -67,11 +67,11 @@ impl Csw {
     }
 }
 
-/// Says how to take Dublin Core, if the server fails only on the schema of the records held.
+/// Adds a hint on how to use Dublin Core, for a server that fails only on the schema of the stored records.
 fn with_hint(error: AccessError) -> AccessError {
-    let is_hopeless = pager::is_hopeless(&error);
+    let is_fatal = pager::is_fatal(&error);
     match error {
-        AccessError::Source { location, cause } if !is_hopeless => AccessError::at(
+        AccessError::Source { location, cause } if !is_fatal => AccessError::at(
             location,
             format!("{cause}; if the server no longer offers this schema, set format = \"{}\"", ns::CSW),
         ),

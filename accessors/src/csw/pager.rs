@@ -8,10 +8,10 @@ use super::dialect::Dialect;
 use super::records::{PageSummary, Records};
 use super::windows;
 use crate::FetchError;
-use crate::signs::{Count, Signs};
+use crate::completeness::{Completeness, Count};
 
-/// After this many pages in a row without a new record, the server is not going to give more.
-const MOST_BARREN_PAGES: u32 = 10;
+/// Paging stops after this many consecutive pages without a new record.
+const MAX_STALLED_PAGES: u32 = 10;
 
 /// Lists the whole catalogue. `first` is its first page, if that has been reported.
 pub(super) async fn harvest(
@@ -27,7 +27,7 @@ pub(super) async fn harvest(
     if pass.count.total().is_none_or(|total| records.count() != total) {
         records.report_failing_positions().await?;
     }
-    Ok(pass.signs(records).into_listing(Some(dialect.schema)))
+    Ok(pass.completeness(records).into_listing(Some(dialect.schema)))
 }
 
 /// Looks for the records that the server counts and has not given.
@@ -58,7 +58,7 @@ async fn list_the_rest(
     Ok(())
 }
 
-/// How a walk through one list went.
+/// The outcome of one pass through a list.
 pub(super) struct Pass {
     count: Count,
     is_endless: bool,
@@ -81,9 +81,9 @@ pub(super) async fn list(
     let mut total = None;
     let mut position = 1;
     let mut size = page_size;
-    // The most that the server has put in a page, which is what an empty one stands for.
+    // The size of the largest page so far. An empty page is assumed to cover this many positions.
     let mut stride = 1;
-    let mut barren = 0;
+    let mut stalled_pages = 0;
     let mut reported = 0;
     let mut last_failure = None;
     let mut has_hole = false;
@@ -107,11 +107,11 @@ pub(super) async fn list(
                 if page.received == 0 && total.is_none() && !promises_more {
                     break;
                 }
-                has_hole |= page.received == 0 && total.is_none() && barren % 2 == 1;
+                has_hole |= page.received == 0 && total.is_none() && stalled_pages % 2 == 1;
                 was_full = page.received >= size as u64;
                 stride = stride.max(page.received);
-                // An empty page is asked for twice before it is passed over.
-                position += if page.received == 0 && barren % 2 == 1 {
+                // An empty page is requested twice before it is skipped.
+                position += if page.received == 0 && stalled_pages % 2 == 1 {
                     stride.min(size as u64)
                 } else {
                     page.received
@@ -120,50 +120,52 @@ pub(super) async fn list(
             }
             // Many servers refuse a position past the end.
             Err(AccessError::Source { .. }) if is_past_count && Some(reported) <= total => break,
-            Err(error) if is_past_count || is_hopeless(&error) => return Err(error),
+            Err(error) if is_past_count || is_fatal(&error) => return Err(error),
             Err(_) if size > 1 => {
                 size /= 2;
                 continue;
             }
             Err(error) => {
-                records.report_failing(dialect, position, format!("the server fails on it: {error}")).await?;
+                records
+                    .report_failing(dialect, position, format!("the server fails on this record: {error}"))
+                    .await?;
                 last_failure = Some(error);
                 position += 1;
             }
         }
-        barren = if records.met_in_pass() > reported { 0 } else { barren + 1 };
-        reported = records.met_in_pass();
-        // Some servers cap their count, or count only the page, so a full page is never taken for the last.
-        let may_go_on = was_full && barren == 0;
-        if (total.is_some_and(|total| position > total) && !may_go_on) || barren >= MOST_BARREN_PAGES {
+        stalled_pages = if records.seen_in_pass() > reported { 0 } else { stalled_pages + 1 };
+        reported = records.seen_in_pass();
+        // Some servers cap their count, or count only the page, so a full page is never assumed to be the last.
+        let may_go_on = was_full && stalled_pages == 0;
+        if (total.is_some_and(|total| position > total) && !may_go_on) || stalled_pages >= MAX_STALLED_PAGES {
             break;
         }
     }
-    Ok(Pass { count, is_endless: barren >= MOST_BARREN_PAGES, has_hole, last_failure })
+    Ok(Pass { count, is_endless: stalled_pages >= MAX_STALLED_PAGES, has_hole, last_failure })
 }
 
 impl Pass {
-    fn signs(mut self, records: &Records<'_>) -> Signs {
+    fn completeness(mut self, records: &Records<'_>) -> Completeness {
         let last_failure =
             self.last_failure.map(|error| format!("; the last failure was {error}")).unwrap_or_default();
         self.count.listed = records.count();
-        let mut signs = Signs::default();
+        let mut completeness = Completeness::default();
         let total = self.count.total();
-        if self.count.has_broken_off() || (self.is_endless && self.count.shortfall() > 1) {
-            signs.gap(format!("{}{last_failure}", self.count.describe_shortfall()));
+        if self.count.is_truncated() || (self.is_endless && self.count.shortfall() > 1) {
+            completeness.gap(format!("{}{last_failure}", self.count.describe_shortfall()));
         } else if total.is_none() && self.is_endless {
-            signs.gap(format!("the server gives no count and does not end its list{last_failure}"));
+            completeness.gap(format!("the server gives no count and does not end its list{last_failure}"));
         } else if total.is_none_or(|total| total < self.count.listed || total == 0) {
-            // No true count tells how much is missing.
+            // There is no reliable count that shows how much is missing.
             self.count.unidentified = records.unidentified();
             if self.has_hole {
-                signs.gap(format!(
+                completeness.gap(format!(
                     "the server gives no true count, and one of its pages stays empty{last_failure}"
                 ));
             }
         }
-        signs.add(&self.count);
-        signs
+        completeness.add(&self.count);
+        completeness
     }
 }
 
@@ -190,7 +192,7 @@ pub(super) async fn negotiate(
                 empty = empty.or(Some((dialect, Some(page))));
             }
             Ok(page) => return Ok((dialect, Some(page))),
-            Err(error @ AccessError::Source { .. }) if is_hopeless(&error) => {
+            Err(error @ AccessError::Source { .. }) if is_fatal(&error) => {
                 unreachable.push(dialect.endpoint);
                 first_error.get_or_insert(error);
             }
@@ -210,7 +212,7 @@ pub(super) async fn negotiate(
 }
 
 /// Whether a smaller page would fail just the same.
-pub(super) fn is_hopeless(error: &AccessError) -> bool {
+pub(super) fn is_fatal(error: &AccessError) -> bool {
     let AccessError::Source { cause, .. } = error else { return true };
     matches!(
         cause.downcast_ref(),

@@ -1,7 +1,7 @@
 //! One page of a catalogue: taken whole, or listed first so that only what changed is fetched.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use isobroker_model::Record;
 use isobroker_model::formats::{Detail, Origin, Part, Unreadable};
@@ -12,13 +12,14 @@ use super::dialect::Dialect;
 use super::fallback;
 use crate::http::without_credentials;
 use crate::outbox::{Outbox, pump, unreadable};
+use crate::sync::lock;
 use crate::{Fetcher, Request};
 
-pub(super) const IDENTIFIERS_AT_A_TIME: usize = 20;
+pub(super) const IDENTIFIER_BATCH_SIZE: usize = 20;
 /// A date in a zone that we do not know may still be today for this long after its end in UTC.
 const ZONE_MARGIN_MS: i64 = 12 * 3_600_000;
 
-/// What a page said of itself and held.
+/// The counts that a page stated, and the number of records that it held.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct PageSummary {
     pub(super) total: Option<u64>,
@@ -27,7 +28,7 @@ pub(super) struct PageSummary {
 }
 
 /// A record in a reply.
-pub(super) struct Sighting {
+pub(super) struct ListedRecord {
     identifier: Option<String>,
     stamp: Option<String>,
     fault: Option<Unreadable>,
@@ -35,15 +36,15 @@ pub(super) struct Sighting {
 
 #[derive(Default)]
 struct State {
-    /// The items that have been reported, each with the last pass that met it.
+    /// The items that have been reported, each with the last pass that saw it.
     done: HashMap<u128, u32>,
     pass: u32,
-    met_in_pass: u64,
+    seen_in_pass: u64,
     /// The records on which the server fails, and which it does not identify, with the cause.
     failing: Vec<(u64, String)>,
     /// The items that are listed and must be fetched, with the stamp that they were listed with.
     wanted: HashMap<String, Option<String>>,
-    /// Why each record could not be read that may be any of those that we hold.
+    /// The errors of unreadable records without an identifier. Each may be any of the stored records.
     unidentified: HashSet<String>,
     /// The first record that came in the richest schema.
     first: Option<String>,
@@ -56,15 +57,11 @@ pub(super) struct Records<'a> {
     state: Arc<Mutex<State>>,
 }
 
-fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
-    state.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl State {
-    /// Whether this is the first time.
-    fn settle(&mut self, item: &str) -> bool {
+    /// Marks the item as reported. Returns whether this is the first time.
+    fn mark_reported(&mut self, item: &str) -> bool {
         let earlier = self.done.insert(xxh3_128(item.as_bytes()), self.pass);
-        self.met_in_pass += u64::from(earlier != Some(self.pass));
+        self.seen_in_pass += u64::from(earlier != Some(self.pass));
         earlier.is_none()
     }
 
@@ -85,16 +82,16 @@ impl<'a> Records<'a> {
         lock(&self.state).done.len() as u64
     }
 
-    /// Begins to go through a list, which may hold records that have been reported.
+    /// Starts a pass through a list, which may hold records that are already reported.
     pub(super) fn begin_pass(&self) {
         let mut state = lock(&self.state);
         state.pass += 1;
-        state.met_in_pass = 0;
+        state.seen_in_pass = 0;
     }
 
-    /// How many distinct records this pass has met.
-    pub(super) fn met_in_pass(&self) -> u64 {
-        lock(&self.state).met_in_pass
+    /// How many distinct records this pass has seen.
+    pub(super) fn seen_in_pass(&self) -> u64 {
+        lock(&self.state).seen_in_pass
     }
 
     /// How many records came, or failed, without an identifier.
@@ -103,7 +100,7 @@ impl<'a> Records<'a> {
         (state.unidentified.len() + state.failing.len()) as u64
     }
 
-    /// Before another way of listing, which notes again those that it cannot identify either.
+    /// Call this before another listing, which records again the positions that it cannot identify.
     pub(super) fn forget_failing_positions(&self) {
         lock(&self.state).failing.clear();
     }
@@ -118,7 +115,7 @@ impl<'a> Records<'a> {
         lock(&self.state).wanted.remove(item);
     }
 
-    /// Reports the positions at which the server failed. That waits, since another pass may fill them.
+    /// Reports the positions at which the server failed. This is deferred, because another pass may fill them.
     pub(super) async fn report_failing_positions(&self) -> Result<(), AccessError> {
         let events = |(position, cause): &(u64, String)| {
             unreadable(format!("the record at position {position}"), Unreadable::because(cause))
@@ -148,12 +145,12 @@ impl<'a> Records<'a> {
             Err(AccessError::Source { .. }) => return self.take(dialect, &whole).await,
             listed => listed?,
         };
-        let any_anonymous = listed.iter().any(|sighting| sighting.identifier.is_none());
+        let any_anonymous = listed.iter().any(|record| record.identifier.is_none());
         self.report_unchanged(dialect, listed).await?;
 
         // Each way of fetching may fail or leave records out; the next then tries for the rest.
         if !any_anonymous && self.wanted().len() as u64 * 2 <= summary.received {
-            for identifiers in self.wanted().chunks(IDENTIFIERS_AT_A_TIME) {
+            for identifiers in self.wanted().chunks(IDENTIFIER_BATCH_SIZE) {
                 self.try_take(dialect, &dialect.records(identifiers)).await?;
             }
         }
@@ -164,7 +161,8 @@ impl<'a> Records<'a> {
             let failure = self.try_take(dialect, &dialect.records(std::slice::from_ref(&identifier))).await?;
             self.give_up(
                 identifier,
-                failure.unwrap_or_else(|| "it is listed, but the server does not return it".to_owned()),
+                failure
+                    .unwrap_or_else(|| "the record is listed, but the server does not return it".to_owned()),
             )
             .await?;
         }
@@ -179,7 +177,7 @@ impl<'a> Records<'a> {
         cause: String,
     ) -> Result<(), AccessError> {
         let listed = self.list(&dialect.page(position, 1, Detail::Brief)).await.map(|(_, listed)| listed);
-        if let Some(identifier) = listed.unwrap_or_default().pop().and_then(|sighting| sighting.identifier) {
+        if let Some(identifier) = listed.unwrap_or_default().pop().and_then(|record| record.identifier) {
             return self.give_up(identifier, cause).await;
         }
         lock(&self.state).failing.push((position, cause));
@@ -188,7 +186,7 @@ impl<'a> Records<'a> {
 
     pub(super) async fn give_up(&self, item: String, cause: String) -> Result<(), AccessError> {
         self.forget(&item);
-        let is_new = lock(&self.state).settle(&item);
+        let is_new = lock(&self.state).mark_reported(&item);
         if is_new {
             self.harvest.send(unreadable(item, Unreadable::because(cause)).into()).await
         } else {
@@ -205,7 +203,7 @@ impl<'a> Records<'a> {
     pub(super) async fn report_unchanged(
         &self,
         dialect: &Dialect,
-        listed: Vec<Sighting>,
+        listed: Vec<ListedRecord>,
     ) -> Result<(), AccessError> {
         let (items, stamps): (Vec<_>, Vec<_>) =
             listed.into_iter().filter_map(|it| Some((it.identifier?, in_schema(it.stamp, dialect)))).unzip();
@@ -214,9 +212,9 @@ impl<'a> Records<'a> {
         for ((item, stamp), known) in items.into_iter().zip(stamps).zip(known) {
             let mut state = lock(&self.state);
             if state.done.contains_key(&xxh3_128(item.as_bytes())) {
-                state.settle(&item);
+                state.mark_reported(&item);
             } else if stamp.is_some() && stamp == known {
-                state.settle(&item);
+                state.mark_reported(&item);
                 state.note_answered(&item, dialect);
                 events.push(Event::Unchanged { item });
             } else {
@@ -235,11 +233,14 @@ impl<'a> Records<'a> {
         self.list(request).await.ok()?.0.total
     }
 
-    pub(super) async fn list(&self, request: &Request) -> Result<(PageSummary, Vec<Sighting>), AccessError> {
-        self.read(request, Vec::new(), |listed, part, _| listed.push(sight(&part))).await
+    pub(super) async fn list(
+        &self,
+        request: &Request,
+    ) -> Result<(PageSummary, Vec<ListedRecord>), AccessError> {
+        self.read(request, Vec::new(), |listed, part, _| listed.push(listed_record(&part))).await
     }
 
-    /// Returns why it failed, if it did.
+    /// Fetches and reports records. Returns the reason if the request failed.
     pub(super) async fn try_take(
         &self,
         dialect: &Dialect,
@@ -258,12 +259,12 @@ impl<'a> Records<'a> {
     ) -> Result<PageSummary, AccessError> {
         let context = (dialect.clone(), Arc::clone(&self.state));
         let taken = self.read(request, context, |(dialect, state), part, outbox| {
-            let Sighting { identifier, stamp, fault } = sight(&part);
+            let ListedRecord { identifier, stamp, fault } = listed_record(&part);
             let url =
                 identifier.as_ref().map(|identifier| without_credentials(&dialect.link(identifier)).into());
             let item = match (identifier, fault, &part) {
                 (Some(identifier), ..) => identifier,
-                // It cannot count as listed: it may be any of the records that we hold.
+                // The record cannot count as listed, because it may be any of the stored records.
                 (None, Some(fault), _) => {
                     lock(state).unidentified.insert(fault.to_string());
                     return outbox.extend(unreadable("a record without identifier".to_owned(), fault));
@@ -274,8 +275,8 @@ impl<'a> Records<'a> {
                 (None, None, _) => return,
             };
             let stamp = lock(state).wanted.remove(&item).unwrap_or_else(|| in_schema(stamp, dialect));
-            let is_new = lock(state).settle(&item);
-            if let (true, Part::Document(document)) = (is_new, part) {
+            let is_new = lock(state).mark_reported(&item);
+            if is_new && let Part::Document(document) = part {
                 lock(state).note_answered(&item, dialect);
                 outbox.extend([
                     Event::Document { item: item.clone(), document, url },
@@ -309,34 +310,35 @@ impl<'a> Records<'a> {
     }
 }
 
-fn sight(part: &Part) -> Sighting {
+fn listed_record(part: &Part) -> ListedRecord {
     let document = match part {
         Part::Document(document) => document,
         Part::Unreadable(fault) => {
-            return Sighting { identifier: None, stamp: None, fault: Some(fault.clone()) };
+            return ListedRecord { identifier: None, stamp: None, fault: Some(fault.clone()) };
         }
-        _ => return Sighting { identifier: None, stamp: None, fault: None },
+        _ => return ListedRecord { identifier: None, stamp: None, fault: None },
     };
     match document.clone().read(&Origin::new("", "")) {
-        Ok(mapped) => Sighting {
+        Ok(mapped) => ListedRecord {
             stamp: stamp(&mapped.record),
             identifier: mapped.stated_identifier().map(str::to_owned),
             fault: None,
         },
-        Err(fault) => Sighting { identifier: fault.identifier.clone(), stamp: None, fault: Some(fault) },
+        Err(fault) => ListedRecord { identifier: fault.identifier.clone(), stamp: None, fault: Some(fault) },
     }
 }
 
-/// A record held as Dublin Core is fetched again once the server gives ISO, though it has not changed.
+/// Adds the schema to a stamp, so that an unchanged Dublin Core record is fetched again once the server offers ISO.
 fn in_schema(stamp: Option<String>, dialect: &Dialect) -> Option<String> {
     stamp.map(|stamp| format!("{:x}", xxh3_64(format!("{stamp} {}", dialect.schema).as_bytes())))
 }
 
-/// What a summary shows of a change. A record without a date, or dated today, could change unseen.
+/// A hash of the summary fields that show a change. `None` for a record without a date, or dated today, because it
+/// could change undetected.
 fn stamp(record: &Record) -> Option<String> {
     let modified = record.modified?;
-    let settled =
+    let is_reliable =
         modified.has_time() || modified.last_ms() + ZONE_MARGIN_MS < jiff::Timestamp::now().as_millisecond();
     let shown = format!("{modified}\n{}\n{}", record.title.as_str(), record.summary.as_str());
-    settled.then(|| format!("{:x}", xxh3_64(shown.as_bytes())))
+    is_reliable.then(|| format!("{:x}", xxh3_64(shown.as_bytes())))
 }

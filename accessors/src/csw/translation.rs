@@ -1,5 +1,5 @@
-//! Translates our filter into one that lets through at least as much, in the forms that servers agree on.
-//! Each result is then checked here, so that it means just what it means for harvested records.
+//! Translates a filter into one that matches at least the same records, using only forms that servers agree on. Each
+//! result is then checked locally, so that the filter means the same as for harvested records.
 
 use isobroker_model::query::text::{Spellings, words};
 use isobroker_model::query::{Comparison, Filter, Literal, Piece, Property, Term, Test, stems};
@@ -8,12 +8,14 @@ use jiff::Timestamp;
 
 use super::constraint::Constraint;
 
-/// Each costs the server a scan, and more would hardly narrow the list.
-const MOST_WORDS: usize = 6;
-const MOST_CHOICES: usize = 50;
+/// Each word costs the server a scan, and more words would hardly narrow the result.
+const MAX_WORDS: usize = 6;
+const MAX_ALTERNATIVES: usize = 50;
+/// A word root keeps its final `y`, `i` or `e` if it would otherwise be shorter than this.
+const MIN_ROOT_BYTES: usize = 3;
 /// Some servers round their boxes to two decimals.
 const MARGIN_DEGREES: f64 = 0.01;
-/// And compare dates as text, in any time zone.
+/// Some servers compare dates as text, in any time zone.
 const MARGIN_MS: i64 = 2 * 86_400_000;
 
 pub(super) struct Translator<'a> {
@@ -23,13 +25,15 @@ pub(super) struct Translator<'a> {
     pub(super) is_longitude_first: bool,
 }
 
-/// The start that a word shares with its other forms.
+/// The prefix that a word shares with its inflected forms.
 fn root(word: &str) -> &str {
     let stem = stems(word).next().map(|(_, stem)| stem).unwrap_or_default();
     let shared = word.char_indices().zip(stem.chars()).take_while(|((_, own), other)| own == other).last();
     let end = shared.map_or(word.len(), |((at, last), _)| at + last.len_utf8());
     // "city" is also "cities".
-    Some(word[..end].trim_end_matches(['y', 'i', 'e'])).filter(|root| root.len() >= 3).unwrap_or(&word[..end])
+    Some(word[..end].trim_end_matches(['y', 'i', 'e']))
+        .filter(|root| root.len() >= MIN_ROOT_BYTES)
+        .unwrap_or(&word[..end])
 }
 
 impl Translator<'_> {
@@ -43,7 +47,7 @@ impl Translator<'_> {
             Filter::And(parts) => {
                 Constraint::all(parts.iter().filter_map(|part| self.filter(part)).collect())
             }
-            Filter::Or(parts) if parts.len() <= MOST_CHOICES => {
+            Filter::Or(parts) if parts.len() <= MAX_ALTERNATIVES => {
                 Constraint::any(parts.iter().map(|part| self.filter(part)).collect::<Option<_>>()?)
             }
             Filter::AnyText(pattern) => self.pieces(Property::AnyText, pattern.pieces(), pattern.spellings()),
@@ -122,7 +126,7 @@ impl Translator<'_> {
         )
     }
 
-    /// Each word comes with the start of it that must occur. A word holds no wildcard, so none needs escaping.
+    /// Each word is paired with the prefix of it that must occur. Words contain no wildcards, so no escaping is needed.
     fn containing<'w>(
         &self,
         property: Property,
@@ -144,7 +148,7 @@ impl Translator<'_> {
         };
         let mut words: Vec<_> = words.collect();
         words.sort_by_key(|(_, start)| std::cmp::Reverse(start.len()));
-        let tests = words.into_iter().take(MOST_WORDS).filter_map(|(word, start)| {
+        let tests = words.into_iter().take(MAX_WORDS).filter_map(|(word, start)| {
             let mut forms =
                 vec![start.to_owned(), spellings.typed(word).chars().take(start.chars().count()).collect()];
             forms.dedup();

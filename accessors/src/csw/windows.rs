@@ -1,4 +1,4 @@
-//! Some servers will not page past a depth. Their list is cut by date into windows that lie within it.
+//! Some servers limit how deep a list can be paged. Their list is split by date into windows that fit the limit.
 
 use isobroker_model::formats::Detail;
 use isobroker_model::seams::AccessError;
@@ -41,7 +41,8 @@ impl Window {
     }
 }
 
-/// Reports what the windows hold, where the server pages only to `depth`. The caller tells by its count whether that was all.
+/// Reports the records of all windows, for a server that pages only to `depth`. The caller checks the record count to
+/// see whether the list is complete.
 pub(super) async fn list(
     records: &Records<'_>,
     whole: &Dialect,
@@ -62,7 +63,7 @@ pub(super) async fn list(
                 None => return Ok(()),
             }
         }
-        // The server takes no notice of the dates.
+        // The server ignores the date filter.
         if sizes.iter().all(|half| *half >= size) {
             return Ok(());
         }

@@ -7,12 +7,12 @@ use isobroker_model::formats::{Part, Unreadable};
 use isobroker_model::seams::{AccessError, Cause, Event, Harvest};
 use url::Url;
 
+use crate::completeness::ends_harvest;
 use crate::outbox::{blocking, unreadable};
-use crate::signs::ends_harvest;
 use crate::{Fetcher, Request};
 
 const RDF: &str = "text/turtle, application/ld+json, application/rdf+xml, application/n-triples, */*;q=0.1";
-const AT_A_TIME: usize = 4;
+const CONCURRENT_REQUESTS: usize = 4;
 
 /// Reports the datasets on the catalogue's own host, and warns of the others.
 pub(super) async fn read(
@@ -36,7 +36,7 @@ pub(super) async fn read(
         harvest.send(vec![Event::Warning(warning)]).await?;
     }
     let reads: Vec<_> = own.into_iter().map(|url| read_one(fetcher, harvest, url)).collect();
-    stream::iter(reads).buffer_unordered(AT_A_TIME).try_collect().await
+    stream::iter(reads).buffer_unordered(CONCURRENT_REQUESTS).try_collect().await
 }
 
 async fn read_one(fetcher: &Fetcher, harvest: &dyn Harvest, url: Url) -> Result<(), AccessError> {
@@ -65,7 +65,7 @@ async fn describe(fetcher: &Fetcher, request: &Request, item: String) -> Result<
             true
         })?;
         if events.is_empty() {
-            return Err("it describes no dataset".into());
+            return Err("the document describes no dataset".into());
         }
         events.push(Event::Finished { item, stamp: None });
         Ok(events)

@@ -15,16 +15,22 @@ use crate::http::with_parameters;
 use crate::outbox::blocking;
 use crate::{Fetcher, Http, Location, Request, Source, waf};
 
-/// `modified_since` shows no deletions, so everything is listed again after this long.
-const WHOLE_EVERY: SignedDuration = SignedDuration::from_hours(24);
+/// `modified_since` does not show deletions, so a full listing is made after this interval.
+const FULL_LISTING_INTERVAL: SignedDuration = SignedDuration::from_hours(24);
 /// Catalogues date changes by the day, and in their own time zone.
 const MARGIN: SignedDuration = SignedDuration::from_hours(48);
+/// No dataset is modified this far in the future, so a server that supports `modified_since` lists none.
+const FAR_FUTURE: SignedDuration = SignedDuration::from_hours(24 * 3650);
+/// A local file with one of these extensions is read as DCAT, even if the source does not state its type.
+const EXTENSIONS: [&str; 4] = ["json", "jsonld", "ttl", "rdf"];
 
 pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {
-    match &source.location {
-        Location::Url(_) => Ok(Box::new(Catalogue { fetcher: http.fetcher(source)? })),
-        _ if source.is_named_as("dcat", &[".json", ".jsonld", ".ttl", ".rdf"]) => waf::open(source, http),
-        _ => Err(AccessError::at(&source.location, "it is not named as a DCAT file")),
+    if let Location::Url(_) = source.location {
+        Ok(Box::new(Catalogue { fetcher: http.fetcher(source)? }))
+    } else if source.has_type("dcat") || EXTENSIONS.iter().any(|it| source.has_extension(it)) {
+        waf::open(source, http)
+    } else {
+        Err(AccessError::at(&source.location, "the name does not have a DCAT file extension"))
     }
 }
 
@@ -32,7 +38,7 @@ struct Catalogue {
     fetcher: Fetcher,
 }
 
-/// What the last whole listing found.
+/// What the last full listing found.
 #[derive(Serialize, Deserialize)]
 struct Cursor {
     listed: Timestamp,
@@ -72,7 +78,7 @@ impl Catalogue {
 
     /// A server that ignores the parameter would send everything, and its deletions would be missed.
     async fn honours_modified_since(&self) -> bool {
-        let future = Timestamp::now() + SignedDuration::from_hours(24 * 3650);
+        let future = Timestamp::now() + FAR_FUTURE;
         matches!(self.starts_with_dataset(self.modified_since(future)).await, Ok(None))
     }
 }
@@ -91,14 +97,14 @@ impl Accessor for Catalogue {
         let paging: Paging =
             mode.memory.as_deref().and_then(|it| serde_json::from_str(it).ok()).unwrap_or_default();
         let mut pages = Pages::new(&self.fetcher, harvest, paging);
-        let recent = last
-            .as_ref()
-            .filter(|last| last.stamp.is_none() && started.duration_since(last.listed) < WHOLE_EVERY);
+        let recent = last.as_ref().filter(|last| {
+            last.stamp.is_none() && started.duration_since(last.listed) < FULL_LISTING_INTERVAL
+        });
         if let Some(last) = recent
             && self.honours_modified_since().await
         {
             let walk = pages.read(self.modified_since(last.listed - MARGIN), None).await?;
-            return Ok(match walk.map(|walk| walk.signs.into_listing(None)) {
+            return Ok(match walk.map(|walk| walk.completeness.into_listing(None)) {
                 Some(incomplete @ Listing::Incomplete(_)) => incomplete,
                 _ => unchanged(),
             });
@@ -107,20 +113,20 @@ impl Accessor for Catalogue {
         else {
             return Ok(unchanged());
         };
-        if !walk.signs.may_lack_part() || walk.paging.pages > paging.pages {
+        if !walk.completeness.may_lack_part() || walk.paging.pages > paging.pages {
             harvest
                 .send(serde_json::to_string(&walk.paging).map(Event::Remember).into_iter().collect())
                 .await?;
         }
         let cursor = Cursor { listed: started, pages: walk.paging.pages, stamp: walk.stamp };
-        Ok(walk.signs.into_listing(serde_json::to_string(&cursor).ok()))
+        Ok(walk.completeness.into_listing(serde_json::to_string(&cursor).ok()))
     }
 
     async fn probe(&self) -> Result<String, AccessError> {
         match self.starts_with_dataset(self.fetcher.home().clone()).await? {
             Some(false) => Err(AccessError::at(
                 Request::get(self.fetcher.home().clone()).shown(),
-                "it is no DCAT catalogue",
+                "the answer is not a DCAT catalogue",
             )),
             _ => Ok("a DCAT catalogue".to_owned()),
         }

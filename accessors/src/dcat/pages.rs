@@ -9,16 +9,16 @@ use url::Url;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::linked;
+use crate::completeness::{Completeness, Count};
 use crate::http::{with_parameters, without_credentials};
 use crate::outbox::{Outbox, pump, unreadable};
-use crate::signs::{Count, Signs};
 use crate::{Fetcher, Reply, Request};
 
-/// No server has pages larger than this. Asking a file of this size for its page 2 would fetch it twice.
-const LARGEST_PAGE: u64 = 10_000;
+/// No server has larger pages, so a larger reply is a single file. Requesting its page 2 would download it twice.
+const MAX_PAGE_SIZE: u64 = 10_000;
 
-/// After this many pages without a new dataset, beyond one for each page with some, the pages go round in a circle.
-const MOST_BARREN_PAGES: u64 = 10;
+/// The pages are assumed to loop when those without a new dataset outnumber the others by more than this.
+const MAX_STALLED_PAGES: u64 = 10;
 
 pub(super) struct Pages<'a> {
     fetcher: &'a Fetcher,
@@ -39,7 +39,7 @@ pub(super) struct Paging {
     ending: Option<Ending>,
 }
 
-/// What tells one kind of answer without datasets from another.
+/// The features that distinguish one kind of reply without datasets from another.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 struct Ending {
     status: u16,
@@ -48,12 +48,12 @@ struct Ending {
 }
 
 impl Ending {
-    /// A longer body holds datasets, in which any word may stand.
-    const LONGEST_MESSAGE: usize = 1024;
+    /// A longer body holds datasets, which may contain any word.
+    const MAX_MESSAGE_BYTES: usize = 1024;
 
     fn of(reply: &Reply) -> Self {
         let body = reply.body.head().trim_ascii();
-        let is_message = reply.status == 200 && body.len() < Self::LONGEST_MESSAGE;
+        let is_message = reply.status == 200 && body.len() < Self::MAX_MESSAGE_BYTES;
         Self {
             status: reply.status,
             is_blank: is_message && body.is_empty(),
@@ -63,7 +63,7 @@ impl Ending {
 }
 
 impl Paging {
-    /// Whether a catalogue that was paged so, and now starts with a page of this size, must have a second page.
+    /// Whether a catalogue that had this paging, and now has a first page of this size, must have a second page.
     fn continues_after(self, first_size: Option<u64>) -> bool {
         // A much longer first page means that the catalogue has become one file.
         self.pages > 1 && self.first_size.zip(first_size).is_none_or(|(then, now)| now * 2 < then * 3)
@@ -73,7 +73,7 @@ impl Paging {
 #[derive(Default)]
 pub(super) struct Walk {
     pub(super) paging: Paging,
-    pub(super) signs: Signs,
+    pub(super) completeness: Completeness,
     pub(super) stamp: Option<String>,
 }
 
@@ -85,11 +85,15 @@ struct Seen {
     nameless_faults: u64,
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("the link to the next page cannot be followed: {0}")]
+struct UnusableLink(String);
+
 struct Page {
     url: Url,
     stamp: Option<String>,
-    /// The link to the next page; as text if it cannot be followed.
-    next: Option<Result<Url, String>>,
+    /// The link to the next page, if there is one.
+    next: Option<Result<Url, UnusableLink>>,
     counts: PageCounts,
     envelope: Envelope,
 }
@@ -162,14 +166,18 @@ impl<'a> Pages<'a> {
         self.seen = seen;
         Ok(read.map(|(counts, envelope)| {
             let follow = |link: &String| {
-                url.join(link).ok().filter(|_| envelope.next_post.is_none()).ok_or(link.clone())
+                url.join(link)
+                    .ok()
+                    .filter(|_| envelope.next_post.is_none())
+                    .ok_or_else(|| UnusableLink(link.clone()))
             };
             let next = envelope.next_page.as_ref().map(follow).or(header_link.map(Ok));
             Page { url, stamp, next, counts, envelope }
         }))
     }
 
-    /// A list that has become shorter must end as it did before, or as a page that never existed does now.
+    /// A list that has become shorter must end with the same reply as before, or with the reply that the server now
+    /// gives for a page that never existed.
     async fn has_true_end(&self, first: &Url, now: Paging) -> bool {
         if now.pages >= self.earlier.pages || now.ending.is_none() || now.ending == self.earlier.ending {
             return true;
@@ -181,7 +189,7 @@ impl<'a> Pages<'a> {
             .is_ok_and(|reply| Some(Ending::of(&reply)) == now.ending)
     }
 
-    /// `None` if the catalogue still has this stamp.
+    /// Reads all pages. Returns `None` if the catalogue still has this stamp.
     pub(super) async fn read(
         &mut self,
         first: Url,
@@ -214,36 +222,33 @@ impl<'a> Pages<'a> {
                 Ok(page) => page,
                 Err(cause) if number == 1 => return Err(AccessError::at(request.shown(), cause)),
                 Err(cause) => {
-                    walk.signs.gap(AccessError::at(request.shown(), cause));
+                    walk.completeness.gap(AccessError::at(request.shown(), cause));
                     break;
                 }
             };
             let known_links = links.len();
             links.extend(envelope.linked_datasets);
-            let has_news = counts.new > 0 || links.len() > known_links;
-            walk.paging.pages += u64::from(has_news);
+            let has_new_datasets = counts.new > 0 || links.len() > known_links;
+            walk.paging.pages += u64::from(has_new_datasets);
             walk.paging.first_size.get_or_insert(counts.new);
             count.has_repeats |= counts.new > 0 && counts.repeated > 0;
-            count.note_total(envelope.total, !has_news);
-            let is_one_file = number == 1 && next.is_none() && counts.new > LARGEST_PAGE
+            count.note_total(envelope.total, !has_new_datasets);
+            let is_one_file = number == 1 && next.is_none() && counts.new > MAX_PAGE_SIZE
                 || is_guess && number == 2 && counts.new == 0 && counts.repeated > 0;
-            // The file may have changed since its first reading, whose stamp is the one that fits the records.
+            // The file may have changed since it was first read. The stamp of the first read matches the records.
             walk.stamp = first_stamp.get_or_insert(stamp).clone().filter(|_| is_one_file && links.is_empty());
             let was_guess = std::mem::replace(&mut is_guess, next.is_none());
-            let is_getting_on = has_news || number <= 2 * walk.paging.pages + MOST_BARREN_PAGES;
+            let is_progressing = has_new_datasets || number <= 2 * walk.paging.pages + MAX_STALLED_PAGES;
             request = Request::get(match next {
-                Some(Ok(next)) if visited.insert(next.clone()) && is_getting_on => next,
+                Some(Ok(next)) if visited.insert(next.clone()) && is_progressing => next,
                 // Some servers link the last page to itself.
                 Some(Ok(next)) if next == url => break,
                 Some(Ok(_)) => {
-                    walk.signs.gap(format!("{}: the pages go round in a circle", request.shown()));
+                    walk.completeness.gap(format!("{}: the pages go round in a circle", request.shown()));
                     break;
                 }
-                Some(Err(link)) => {
-                    walk.signs.gap(format!(
-                        "{}: its link to the next page cannot be followed: {link}",
-                        request.shown()
-                    ));
+                Some(Err(error)) => {
+                    walk.completeness.gap(format!("{}: {error}", request.shown()));
                     break;
                 }
                 None if envelope.is_hydra || is_one_file || counts.new == 0 || number > 1 && !was_guess => {
@@ -253,7 +258,7 @@ impl<'a> Pages<'a> {
             });
         }
         if !self.has_true_end(&first, walk.paging).await {
-            walk.signs.gap(format!(
+            walk.completeness.gap(format!(
                 "{}: this page had datasets, and now its answer differs from that of a page past the end",
                 request.shown()
             ));
@@ -267,11 +272,11 @@ impl<'a> Pages<'a> {
         count.unidentified = self.seen.nameless_faults;
         count.listed = described - count.unidentified + links.len() as u64;
         linked::read(self.fetcher, self.harvest, links).await?;
-        // Pages that overlap have shifted while they were read, and a dataset may have slipped between them.
+        // Overlapping pages mean that the list shifted while it was read, so a dataset may have been missed.
         if count.has_repeats && !count.has_all() {
-            walk.signs.shifted();
+            walk.completeness.shifted();
         }
-        walk.signs.add_or_fail(&count);
+        walk.completeness.add_or_fail(&count);
         Ok(Some(walk))
     }
 }

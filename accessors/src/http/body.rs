@@ -9,19 +9,19 @@ use tokio::io::AsyncWriteExt;
 use super::{FetchError, charset};
 use crate::gzip;
 
-const IN_MEMORY: usize = 4 << 20;
-const HEAD: usize = 1024;
-/// A transfer gets this many timeouts, and a second more for each [`SLOWEST_RATE`] bytes that arrive.
+const MAX_IN_MEMORY_BYTES: usize = 4 << 20;
+const HEAD_BYTES: usize = 1024;
+/// A transfer may take this many timeouts, plus one second for every [`MIN_BYTES_PER_SECOND`] bytes received.
 const TIMEOUTS_PER_BODY: u32 = 10;
-const SLOWEST_RATE: u64 = 16 * 1024;
+const MIN_BYTES_PER_SECOND: u64 = 16 * 1024;
 /// A server may compress a `.gz` file once more.
 const GZIP_LAYERS: usize = 2;
 
 /// A whole reply body: in memory if small, else in a temporary file. Reading it blocks.
 ///
-/// It is fetched before it is read, so that a broken transfer can be repeated and a slow store
-/// does not keep a connection waiting. gzip is unpacked, and text that needs the charset of its
-/// `Content-Type` to be understood is turned into UTF-8.
+/// The body is downloaded completely before it is read, so that a failed transfer can be retried and a slow store does
+/// not keep a connection open. gzip is decompressed. Text that can be decoded only with the charset of its
+/// `Content-Type` is converted to UTF-8.
 pub struct Body {
     head: Vec<u8>,
     content: Box<dyn Read + Send + Sync>,
@@ -31,17 +31,17 @@ impl Body {
     pub(super) async fn receive(
         response: &mut reqwest::Response,
         timeout: Duration,
-        most: u64,
+        max_bytes: u64,
     ) -> Result<Self, FetchError> {
         let content_type = response.headers().get(header::CONTENT_TYPE);
         let named = content_type.and_then(|value| charset::named(&String::from_utf8_lossy(value.as_bytes())));
-        let mut spool = Spool::receive(response, timeout, most).await?;
-        if named.is_none() && !gzip::is_packed(&spool.head) {
+        let mut spool = Spool::receive(response, timeout, max_bytes).await?;
+        if named.is_none() && !gzip::is_gzip(&spool.head) {
             return Ok(spool.into());
         }
         let decode = move || {
             for _ in 0..GZIP_LAYERS {
-                spool = spool.unpacked(most)?;
+                spool = spool.unpacked(max_bytes)?;
             }
             match named {
                 Some(named) => Ok(spool.in_utf8(named)?),
@@ -83,7 +83,7 @@ impl Spool {
     fn new(mut content: impl Content + 'static) -> io::Result<Self> {
         let mut head = Vec::new();
         content.rewind()?;
-        content.by_ref().take(HEAD as u64).read_to_end(&mut head)?;
+        content.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut head)?;
         content.rewind()?;
         Ok(Self { head, content: Box::new(content) })
     }
@@ -91,7 +91,7 @@ impl Spool {
     async fn receive(
         response: &mut reqwest::Response,
         timeout: Duration,
-        most: u64,
+        max_bytes: u64,
     ) -> Result<Self, FetchError> {
         let started = Instant::now();
         let mut memory = Vec::new();
@@ -102,16 +102,16 @@ impl Spool {
             .map_err(|_| FetchError::Timeout(timeout))??
         {
             size += chunk.len() as u64;
-            if size > most {
-                return Err(FetchError::TooLarge(most));
+            if size > max_bytes {
+                return Err(FetchError::TooLarge(max_bytes));
             }
             let allowed = timeout
                 .saturating_mul(TIMEOUTS_PER_BODY)
-                .saturating_add(Duration::from_secs(size / SLOWEST_RATE));
+                .saturating_add(Duration::from_secs(size / MIN_BYTES_PER_SECOND));
             if started.elapsed() > allowed {
                 return Err(FetchError::Transfer("the server sends too slowly".to_owned()));
             }
-            if file.is_none() && memory.len() >= IN_MEMORY {
+            if file.is_none() && memory.len() >= MAX_IN_MEMORY_BYTES {
                 file.insert(tempfile::tempfile()?.into()).write_all(&std::mem::take(&mut memory)).await?;
             }
             match &mut file {
@@ -124,16 +124,16 @@ impl Spool {
         Ok(Self::new(file.into_std().await)?)
     }
 
-    /// Takes off one layer of gzip, if there is one. All is unpacked now, so that damage shows
-    /// before any record is read. Blocks.
-    fn unpacked(self, most: u64) -> Result<Self, FetchError> {
-        if !gzip::is_packed(&self.head) {
+    /// Removes one layer of gzip, if there is one. Everything is decompressed now, so that damage is detected before
+    /// any record is read. Blocks.
+    fn unpacked(self, max_bytes: u64) -> Result<Self, FetchError> {
+        if !gzip::is_gzip(&self.head) {
             return Ok(self);
         }
-        let mut plain = tempfile::spooled_tempfile(IN_MEMORY);
-        io::copy(&mut gzip::unpacked(self.content, most)?, &mut plain).map_err(|error| {
+        let mut plain = tempfile::spooled_tempfile(MAX_IN_MEMORY_BYTES);
+        io::copy(&mut gzip::unpacked(self.content, max_bytes)?, &mut plain).map_err(|error| {
             match error.kind() {
-                io::ErrorKind::FileTooLarge => FetchError::TooLarge(most),
+                io::ErrorKind::FileTooLarge => FetchError::TooLarge(max_bytes),
                 io::ErrorKind::InvalidData => FetchError::Transfer(error.to_string()),
                 _ => FetchError::Spool(error),
             }
@@ -143,16 +143,16 @@ impl Spool {
 
     /// Converts from the encoding that HTTP names, if the bytes are in it. Blocks.
     fn in_utf8(mut self, named: &'static Encoding) -> io::Result<Body> {
-        let holds = charset::holds(named, &self.head, &mut self.content)?;
+        let is_in_encoding = charset::is_in_encoding(named, &self.head, &mut self.content)?;
         self.content.rewind()?;
-        if !holds {
+        if !is_in_encoding {
             return Ok(self.into());
         }
-        // A byte-order mark overrules the declaration, which is now wrong.
+        // A byte-order mark overrides the XML declaration, which is wrong after the conversion.
         let mark = if isobroker_model::declared_encoding(&self.head).is_some() { "\u{feff}" } else { "" };
         let text = DecodeReaderBytesBuilder::new().encoding(Some(named)).build(self.content);
         let mut head = named.decode_without_bom_handling(&self.head).0.into_owned().into_bytes();
-        head.truncate(HEAD);
+        head.truncate(HEAD_BYTES);
         Ok(Body { head, content: Box::new(mark.as_bytes().chain(text)) })
     }
 }

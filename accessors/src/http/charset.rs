@@ -1,8 +1,8 @@
-//! Whether to believe the charset that a `Content-Type` names.
+//! Decides whether to trust the charset in a `Content-Type` header.
 //!
-//! The order is that of RFC 7303: a byte-order mark, then HTTP, then an XML declaration. But servers
-//! add a charset to files that they have never looked into, so there are two exceptions. Text that
-//! reads as UTF-8 is UTF-8, and ISO-8859-1, the old default of HTTP, yields to a declaration.
+//! The precedence is that of RFC 7303: a byte-order mark, then HTTP, then an XML declaration. But servers add a charset
+//! to files without inspecting them, so there are two exceptions. Text that decodes as UTF-8 is UTF-8. An XML
+//! declaration overrides ISO-8859-1, the old default of HTTP.
 
 use std::io::{self, Read};
 
@@ -10,10 +10,10 @@ use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, WINDOWS_1252};
 use isobroker_model::declared_encoding;
 
 const CHUNK: u64 = 256 * 1024;
-/// Text is UTF-8 if it has more than this many characters of several bytes for each stray byte.
-const SEQUENCES_PER_STRAY: usize = 4;
+/// Text is UTF-8 if it has more than this many multi-byte characters for each invalid byte.
+const SEQUENCES_PER_INVALID_BYTE: usize = 4;
 
-/// The legacy encoding that a `Content-Type` names. UTF-8 and UTF-16 are told by their bytes.
+/// The legacy encoding that a `Content-Type` names. UTF-8 and UTF-16 are detected from the bytes instead.
 pub(super) fn named(content_type: &str) -> Option<&'static Encoding> {
     // A strict parser would refuse the usual `text/xml; subtype=gml/3.1.1; charset=…`.
     let mut parameters = content_type.split(';').filter_map(|parameter| parameter.split_once('='));
@@ -23,7 +23,7 @@ pub(super) fn named(content_type: &str) -> Option<&'static Encoding> {
 }
 
 /// Whether the content, which starts with `head`, is in the encoding that HTTP names. Blocks.
-pub(super) fn holds(named: &'static Encoding, head: &[u8], content: impl Read) -> io::Result<bool> {
+pub(super) fn is_in_encoding(named: &'static Encoding, head: &[u8], content: impl Read) -> io::Result<bool> {
     // Zeros are a sign of UTF-16, or of something that is not text.
     let is_other = Encoding::for_bom(head).is_some() || head.contains(&0);
     let declaration_decides =
@@ -31,44 +31,44 @@ pub(super) fn holds(named: &'static Encoding, head: &[u8], content: impl Read) -
     if is_other || declaration_decides {
         return Ok(false);
     }
-    let Utf8Counts { sequences, strays } = Utf8Counts::of(content)?;
+    let Utf8Counts { sequences, invalid_bytes } = Utf8Counts::of(content)?;
     if named == ISO_2022_JP {
-        // It has only seven bits.
-        return Ok(sequences + strays == 0);
+        // ISO-2022-JP is a 7-bit encoding.
+        return Ok(sequences + invalid_bytes == 0);
     }
-    Ok(strays > 0 && sequences <= SEQUENCES_PER_STRAY * strays)
+    Ok(invalid_bytes > 0 && sequences <= SEQUENCES_PER_INVALID_BYTE * invalid_bytes)
 }
 
-/// What a text has beside ASCII, if it is read as UTF-8.
+/// Counts of the non-ASCII content of a text that is read as UTF-8.
 #[derive(Default)]
 struct Utf8Counts {
     sequences: usize,
-    strays: usize,
+    invalid_bytes: usize,
 }
 
 impl Utf8Counts {
-    /// Reads all of it: the first letter with an accent may come late.
+    /// Reads the whole content, because the first non-ASCII character may be near the end.
     fn of(mut content: impl Read) -> io::Result<Self> {
-        let mut tally = Self::default();
+        let mut counts = Self::default();
         let mut bytes = Vec::new();
         while content.by_ref().take(CHUNK).read_to_end(&mut bytes)? > 0 {
             let mut unfinished = 0;
             for chunk in bytes.utf8_chunks() {
-                tally.strays += unfinished;
-                tally.sequences += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+                counts.invalid_bytes += unfinished;
+                counts.sequences += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
                 unfinished = chunk.invalid().len();
             }
-            // The last character may go on in the next chunk.
+            // The last character may continue in the next chunk.
             bytes.drain(..bytes.len() - unfinished);
         }
-        tally.strays += bytes.len();
-        Ok(tally)
+        counts.invalid_bytes += bytes.len();
+        Ok(counts)
     }
 }
 
 #[test]
-fn a_character_between_two_chunks_is_no_stray() {
+fn a_character_between_two_chunks_is_not_invalid() {
     let text = "a".repeat(CHUNK as usize - 1) + "é";
-    assert!(!holds(WINDOWS_1252, b"a", text.as_bytes()).unwrap());
-    assert!(holds(WINDOWS_1252, b"a", &text.as_bytes()[..CHUNK as usize]).unwrap());
+    assert!(!is_in_encoding(WINDOWS_1252, b"a", text.as_bytes()).unwrap());
+    assert!(is_in_encoding(WINDOWS_1252, b"a", &text.as_bytes()[..CHUNK as usize]).unwrap());
 }

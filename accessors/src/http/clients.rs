@@ -1,16 +1,19 @@
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::path::Path;
+use std::sync::{Arc, Mutex, OnceLock};
 
 use isobroker_model::Limits;
 use isobroker_model::seams::AccessError;
 use url::Url;
 
+use super::error::ConnectionError;
 use super::guard::{self, PublicOnly};
 use super::host::Host;
 use super::{FetchError, Fetcher};
+use crate::sync::lock;
 use crate::{Connection, Location, Proxy, Source};
 
-/// Gives the headers that tie a request to the work that causes it, such as `traceparent`.
+/// Returns the tracing headers for a request, such as `traceparent`.
 type Context = fn() -> Vec<(String, String)>;
 
 /// The connections and limits that all sources share.
@@ -29,6 +32,7 @@ struct Shared {
 }
 
 impl Http {
+    /// Creates an empty connection pool that enforces these limits.
     pub fn new(limits: Limits) -> Self {
         Self {
             shared: Arc::new(Shared { limits, usual: Arc::default(), hosts: Mutex::default() }),
@@ -36,21 +40,22 @@ impl Http {
         }
     }
 
-    /// Adds to each request to a configured server the headers that `context` gives at that moment.
+    /// Calls `context` for each request to a configured server, and adds the headers that it returns.
     pub fn with_context(self, context: Context) -> Self {
         Self { context, ..self }
     }
 
+    /// The limits that this value was created with.
     pub fn limits(&self) -> Limits {
         self.shared.limits
     }
 
-    /// The client for one source. It fails for a source that is not on the web, or whose secrets or
-    /// certificates are missing.
+    /// Creates the client for one source. Fails if the source is not on the web, or if its secrets or certificates are
+    /// missing.
     pub fn fetcher(&self, source: &Source) -> Result<Fetcher, AccessError> {
-        let failed = |cause: String| AccessError::at(&source.location, cause);
+        let failed = |cause: ConnectionError| AccessError::at(&source.location, cause);
         let Location::Url(url) = &source.location else {
-            return Err(failed("this type of source needs an http or https URL".to_owned()));
+            return Err(failed(ConnectionError::NotHttp));
         };
         let clients = match &source.connection {
             Connection { ca_file: None, proxy: Proxy::Environment, .. } => Arc::clone(&self.shared.usual),
@@ -60,8 +65,8 @@ impl Http {
     }
 
     pub(super) fn host(&self, url: &Url) -> Arc<Host> {
-        let mut hosts = self.shared.hosts.lock().unwrap_or_else(PoisonError::into_inner);
-        // Links lead to ever new hosts.
+        let mut hosts = lock(&self.shared.hosts);
+        // Drop unused hosts, because links can lead to any number of new hosts.
         hosts.retain(|_, host| Arc::strong_count(host) > 1 || host.is_paused());
         let new = || Arc::new(Host::new(self.limits().host_requests));
         Arc::clone(hosts.entry(url.origin().ascii_serialization()).or_insert_with(new))
@@ -77,19 +82,17 @@ pub(super) struct Clients {
     foreign: OnceLock<reqwest::Client>,
 }
 
+fn read_certificates(path: &Path) -> Result<Vec<reqwest::Certificate>, ConnectionError> {
+    let text = std::fs::read(path).and_then(|bytes| isobroker_model::decode_text(&bytes));
+    let text = text.map_err(|cause| ConnectionError::UnreadableCaFile { path: path.to_owned(), cause })?;
+    let found = reqwest::Certificate::from_pem_bundle(text.trim_start_matches('\u{feff}').as_bytes());
+    found.ok().filter(|all| !all.is_empty()).ok_or_else(|| ConnectionError::NoCertificate(path.to_owned()))
+}
+
 impl Clients {
-    fn of(connection: &Connection) -> Result<Self, String> {
-        let read = |path: &std::path::PathBuf| {
-            let about = |cause: &dyn std::fmt::Display| format!("ca_file {}: {cause}", path.display());
-            let text = std::fs::read(path).and_then(|bytes| isobroker_model::decode_text(&bytes));
-            let text = text.map_err(|error| about(&error))?;
-            let found = reqwest::Certificate::from_pem_bundle(text.trim_start_matches('\u{feff}').as_bytes());
-            found
-                .ok()
-                .filter(|all| !all.is_empty())
-                .ok_or_else(|| about(&"it holds no certificate in PEM form"))
-        };
-        let certificates = connection.ca_file.as_ref().map(read).transpose()?.unwrap_or_default();
+    fn of(connection: &Connection) -> Result<Self, ConnectionError> {
+        let certificates =
+            connection.ca_file.as_deref().map(read_certificates).transpose()?.unwrap_or_default();
         Ok(Self { certificates, proxy: connection.proxy.clone(), ..Self::default() })
     }
 
@@ -140,19 +143,22 @@ impl Clients {
     }
 }
 
-/// For the broker's own use of reqwest, which is no part of this crate's promise.
+/// For the broker's own use of reqwest. These methods are not part of this crate's stable API.
 #[doc(hidden)]
 impl Connection {
+    /// Builds a client with the proxy and certificates of this connection.
     pub fn client(&self) -> Result<reqwest::Client, String> {
-        Clients::of(self)?.build(true, reqwest::Client::builder).map_err(|error| error.to_string())
+        let clients = Clients::of(self).map_err(|error| error.to_string())?;
+        clients.build(true, reqwest::Client::builder).map_err(|error| error.to_string())
     }
 
+    /// The configured headers, and the `Authorization` header for this URL.
     pub fn headers_for(&self, url: &Url) -> Result<reqwest::header::HeaderMap, String> {
-        super::credentials::headers(url, self)
+        super::credentials::headers(url, self).map_err(|error| error.to_string())
     }
 }
 
-/// Lets reqwest build clients. Any crate that builds its own must call this first.
+/// Installs the TLS provider that reqwest needs. A crate that builds its own client must call this first.
 pub fn install_cryptography() {
     // It fails only if a provider is installed already.
     #[allow(deprecated, reason = "ring builds with a C compiler alone")]

@@ -1,26 +1,28 @@
 //! The cookies of one source. Some servers redirect until the cookie that they set comes back.
 
 use std::collections::VecDeque;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use cookie_store::CookieStore;
 use reqwest::header::{self, HeaderMap, HeaderValue};
 use url::Url;
 
-const MOST_SERVERS: usize = 64;
-/// These two are the least that RFC 6265 asks a client to keep for a server.
-const MOST_COOKIES: usize = 50;
-const LONGEST_COOKIE: usize = 4096;
+use crate::sync::lock;
 
-/// A host and its port, if that is not the usual one. So `http` and `https` count as one server.
+const MAX_SERVERS: usize = 64;
+/// This limit and the next are the minimums that RFC 6265 asks a client to support for each server.
+const MAX_COOKIES: usize = 50;
+const MAX_COOKIE_BYTES: usize = 4096;
+
+/// A host, and its port unless that is the default port. So `http` and `https` count as one server.
 type Server = (Option<String>, Option<u16>);
 
 fn server(url: &Url) -> Server {
     (url.host_str().map(str::to_owned), url.port())
 }
 
-/// Each server has a store of its own, so a cookie goes nowhere else, whatever its `Domain` says.
-/// The server that set one last is at the end.
+/// Each server has its own store, so a cookie is never sent to another server, whatever its `Domain` says. The server
+/// that most recently set a cookie is last.
 #[derive(Default)]
 pub(super) struct Cookies(Mutex<VecDeque<(Server, CookieStore)>>);
 
@@ -31,19 +33,20 @@ impl Cookies {
             return;
         }
         let server = server(url);
-        let mut stores = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut stores = lock(&self.0);
         let known = stores.iter().position(|(known, _)| *known == server).and_then(|at| stores.remove(at));
         let mut store = known.map(|(_, store)| store).unwrap_or_default();
-        for value in reply.get_all(header::SET_COOKIE).iter().filter(|value| value.len() <= LONGEST_COOKIE) {
+        for value in reply.get_all(header::SET_COOKIE).iter().filter(|value| value.len() <= MAX_COOKIE_BYTES)
+        {
             // A cookie that is not valid is ignored, as by a browser.
             let _ = store.parse(&String::from_utf8_lossy(value.as_bytes()), url);
-            if store.iter_any().count() > MOST_COOKIES {
-                // The newest is the one that the server is about to ask for.
+            if store.iter_any().count() > MAX_COOKIES {
+                // Keep the newest cookie, because the server will expect it next.
                 store.clear();
                 let _ = store.parse(&String::from_utf8_lossy(value.as_bytes()), url);
             }
         }
-        if stores.len() >= MOST_SERVERS {
+        if stores.len() >= MAX_SERVERS {
             stores.pop_front();
         }
         stores.push_back((server, store));
@@ -53,7 +56,7 @@ impl Cookies {
     /// `configured` header that have the same name, and keeps the others.
     pub(super) fn header(&self, url: &Url, configured: Option<&HeaderValue>) -> Option<HeaderValue> {
         let server = server(url);
-        let stores = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let stores = lock(&self.0);
         let (_, store) = stores.iter().find(|(known, _)| *known == server)?;
         let set: Vec<_> = store.get_request_values(url).collect();
         if set.is_empty() {
@@ -98,6 +101,6 @@ mod tests {
         let cookies = Cookies::default();
         (0..=500).for_each(|number| set(&cookies, "http://example.org/", &format!("c{number}=1")));
         let header = sent(&cookies, "http://example.org/").unwrap();
-        assert!(header.contains("c500=1") && header.split(';').count() <= MOST_COOKIES, "{header}");
+        assert!(header.contains("c500=1") && header.split(';').count() <= MAX_COOKIES, "{header}");
     }
 }

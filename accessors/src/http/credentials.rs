@@ -5,15 +5,16 @@ use percent_encoding::percent_decode_str;
 use reqwest::header::{self, HeaderMap, HeaderName, HeaderValue};
 use url::Url;
 
+use super::error::ConnectionError;
 use crate::Connection;
 
-pub(crate) fn secret(variable: &str) -> Result<String, String> {
-    // A secret that comes from a file often brings its line break along.
+pub(crate) fn secret(variable: &str) -> Result<String, ConnectionError> {
+    // A secret that comes from a file often ends with a line break.
     let value = std::env::var(variable).ok().map(|value| value.trim_end_matches(['\r', '\n']).to_owned());
-    value.filter(|value| !value.is_empty()).ok_or_else(|| format!("the variable {variable} is not set"))
+    value.filter(|value| !value.is_empty()).ok_or_else(|| ConnectionError::UnsetVariable(variable.to_owned()))
 }
 
-pub(crate) fn authorization(url: &Url, connection: &Connection) -> Result<Option<String>, String> {
+pub(crate) fn authorization(url: &Url, connection: &Connection) -> Result<Option<String>, ConnectionError> {
     if let Some(variable) = &connection.token_env {
         return Ok(Some(format!("Bearer {}", secret(variable)?)));
     }
@@ -26,17 +27,18 @@ pub(crate) fn authorization(url: &Url, connection: &Connection) -> Result<Option
     }))
 }
 
-/// An error never shows a value.
-pub(super) fn headers(url: &Url, connection: &Connection) -> Result<HeaderMap, String> {
+/// Builds the headers. An error never contains a header value.
+pub(super) fn headers(url: &Url, connection: &Connection) -> Result<HeaderMap, ConnectionError> {
     let mut pairs: Vec<_> = connection.headers.clone().into_iter().collect();
     for (name, variable) in &connection.headers_env {
         pairs.push((name.clone(), secret(variable)?));
     }
-    pairs.extend(authorization(url, connection)?.map(|value| (header::AUTHORIZATION.to_string(), value)));
+    if let Some(value) = authorization(url, connection)? {
+        pairs.push((header::AUTHORIZATION.to_string(), value));
+    }
     let header = |(name, value): (String, String)| {
         let parsed = HeaderName::try_from(&name).ok().zip(HeaderValue::try_from(value).ok());
-        let (name, mut value) = parsed
-            .ok_or_else(|| format!("the header `{name}` has a name or a value that HTTP does not allow"))?;
+        let (name, mut value) = parsed.ok_or(ConnectionError::InvalidHeader(name))?;
         value.set_sensitive(true);
         Ok((name, value))
     };

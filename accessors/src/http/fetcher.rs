@@ -11,16 +11,17 @@ use url::Url;
 
 use super::clients::Clients;
 use super::cookies::Cookies;
+use super::error::ConnectionError;
 use super::host::Host;
 use super::{Body, FetchError, Http, Reply, credentials, guard, retry_after};
 use crate::Source;
 
-const ATTEMPTS: u32 = 3;
-/// A server that says when to come back is asked this often, and waited for this long at most.
-const INVITED_ATTEMPTS: u32 = 8;
-const LONGEST_WAIT: Duration = Duration::from_secs(600);
+const DEFAULT_ATTEMPTS: u32 = 3;
+/// The maximum number of attempts, and the maximum wait, when a server sends `Retry-After`.
+const MAX_RETRY_AFTER_ATTEMPTS: u32 = 8;
+const MAX_WAIT: Duration = Duration::from_secs(600);
 const BACKOFF: crate::Backoff = crate::Backoff::new(Duration::from_millis(375), Duration::from_secs(48));
-const REDIRECTS: usize = 10;
+const MAX_REDIRECTS: usize = 10;
 
 /// The body of a POST.
 #[derive(Clone, Debug)]
@@ -29,6 +30,7 @@ struct Payload {
     text: String,
 }
 
+/// An HTTP request for a [`Fetcher`], with its retry policy.
 #[derive(Clone, Debug)]
 pub struct Request {
     url: Url,
@@ -41,10 +43,12 @@ pub struct Request {
 }
 
 impl Request {
+    /// A GET request that is retried after transient failures.
     pub fn get(url: Url) -> Self {
         Self { url, payload: None, stamp: None, is_once: false, is_urgent: false, accept: None, route: None }
     }
 
+    /// A POST of an XML document.
     pub fn post_xml(url: Url, xml: String) -> Self {
         Self { payload: Some(Payload { media_type: "application/xml", text: xml }), ..Self::get(url) }
     }
@@ -64,21 +68,22 @@ impl Request {
         Self { stamp, ..self }
     }
 
-    /// Does not try again after a failure, unless the server asks for that.
+    /// Disables retries, unless the server sends `Retry-After`.
     pub fn once(self) -> Self {
         Self { is_once: true, ..self }
     }
 
-    /// Does not try again at all, and fails while the server has asked for a pause: someone is waiting.
+    /// Disables all retries, and fails at once while the server has asked for a pause. Use it when a user is waiting.
     pub fn urgent(self) -> Self {
         Self { is_urgent: true, ..self }
     }
 
+    /// Sets the `Accept` header.
     pub fn accepting(self, media_types: &'static str) -> Self {
         Self { accept: Some(media_types), ..self }
     }
 
-    /// Tells the server, which may be a broker too, how far it may pass the request on.
+    /// Tells the server, which may also be a broker, how far it may forward the request.
     pub fn along(self, route: &Route) -> Self {
         Self { route: Some(route.to_string()), ..self }
     }
@@ -88,7 +93,7 @@ impl Request {
         Self { url, ..self }
     }
 
-    /// The URL as it may be shown.
+    /// The URL without credentials, for messages and logs.
     pub fn shown(&self) -> Url {
         guard::without_credentials(&self.url)
     }
@@ -110,10 +115,16 @@ pub struct Fetcher {
 }
 
 impl Fetcher {
-    pub(super) fn new(http: Http, clients: Arc<Clients>, url: &Url, source: &Source) -> Result<Self, String> {
+    pub(super) fn new(
+        http: Http,
+        clients: Arc<Clients>,
+        url: &Url,
+        source: &Source,
+    ) -> Result<Self, ConnectionError> {
         let mut home = url.clone();
         // These fail only for URLs that cannot have credentials.
-        let _ = (home.set_username(""), home.set_password(None));
+        let _ = home.set_username("");
+        let _ = home.set_password(None);
         Ok(Self {
             http,
             home,
@@ -121,7 +132,7 @@ impl Fetcher {
             headers: credentials::headers(url, &source.connection)?,
             cookies: Arc::default(),
             timeout: source.timeout,
-            attempts: source.connection.attempts.unwrap_or(ATTEMPTS),
+            attempts: source.connection.attempts.unwrap_or(DEFAULT_ATTEMPTS),
             delay: source.connection.delay,
             next_request: Arc::new(Mutex::new(Instant::now())),
         })
@@ -132,16 +143,16 @@ impl Fetcher {
         &self.home
     }
 
-    /// Sends a request, again after a transient failure, and follows redirects.
+    /// Sends a request, retries it after transient failures, and follows redirects.
     ///
-    /// A 429 or 503 with `Retry-After` holds back every request of this [`Http`] to that server.
-    /// While the pause is longer than we wait, they fail with [`FetchError::Overloaded`] and are not sent.
+    /// A 429 or 503 with `Retry-After` delays every request of this [`Http`] to that server. While the remaining pause
+    /// exceeds the maximum wait, requests fail with [`FetchError::Overloaded`] and are not sent.
     pub async fn fetch(&self, request: &Request) -> Result<Reply, FetchError> {
         let mut attempt = 0;
         loop {
             attempt += 1;
             let result = self.follow(request).await;
-            let (is_transient, invited) = match &result {
+            let (is_transient, requested_wait) = match &result {
                 Ok(reply) if matches!(reply.status, 429 | 503) => {
                     (true, retry_after::pause(reply.status, &reply.headers))
                 }
@@ -154,8 +165,10 @@ impl Fetcher {
                     None,
                 ),
             };
-            let wait = match invited {
-                Some(wait) if !request.is_urgent && attempt < INVITED_ATTEMPTS && wait <= LONGEST_WAIT => {
+            let wait = match requested_wait {
+                Some(wait)
+                    if !request.is_urgent && attempt < MAX_RETRY_AFTER_ATTEMPTS && wait <= MAX_WAIT =>
+                {
                     wait
                 }
                 Some(wait) => return Err(FetchError::Overloaded { status: result?.status, wait }),
@@ -183,7 +196,7 @@ impl Fetcher {
 
     async fn follow(&self, request: &Request) -> Result<Reply, FetchError> {
         let mut request = request.clone();
-        for _ in 0..=REDIRECTS {
+        for _ in 0..=MAX_REDIRECTS {
             let span = tracing::info_span!(
                 target: "isobroker::trace",
                 "fetch",
@@ -201,26 +214,28 @@ impl Fetcher {
             request.url =
                 target.and_then(|target| request.url.join(&target).ok()).ok_or(FetchError::Redirects)?;
             // A browser would turn a moved POST into a GET, which loses the query.
-            request.payload.take_if(|_| reply.status == 303);
+            if reply.status == 303 {
+                request.payload = None;
+            }
         }
         Err(FetchError::Redirects)
     }
 
     /// Waits until a request may be sent: for the server's pause, the source's delay and a free slot.
-    async fn turn<'h>(
+    async fn acquire_slot<'h>(
         &self,
         host: &'h Host,
         request: &Request,
     ) -> Result<Option<SemaphorePermit<'h>>, FetchError> {
         loop {
-            host.wait(if request.is_urgent { Duration::ZERO } else { LONGEST_WAIT }).await?;
+            host.wait(if request.is_urgent { Duration::ZERO } else { MAX_WAIT }).await?;
             if !self.delay.is_zero() {
                 let mut next = self.next_request.lock().await;
                 tokio::time::sleep_until(*next).await;
                 *next = Instant::now() + self.delay;
             }
             let slot = host.slots.acquire().await.ok();
-            // The request that had the slot may have brought a pause.
+            // The previous holder of the slot may have received a `Retry-After`.
             if !host.is_paused() {
                 return Ok(slot);
             }
@@ -243,7 +258,9 @@ impl Fetcher {
         };
         outgoing = outgoing.header(header::ACCEPT_ENCODING, "gzip, deflate");
         for (name, value) in [("accept", request.accept), (Route::HEADER, request.route.as_deref())] {
-            outgoing = value.into_iter().fold(outgoing, |outgoing, value| outgoing.header(name, value));
+            if let Some(value) = value {
+                outgoing = outgoing.header(name, value);
+            }
         }
         if is_home {
             outgoing = (self.http.context)()
@@ -258,7 +275,7 @@ impl Fetcher {
             }
         }
         let host = self.http.host(url);
-        let _slot = self.turn(&host, request).await?;
+        let _slot = self.acquire_slot(&host, request).await?;
         let configured = self.headers.get(header::COOKIE).filter(|_| is_home);
         if let Some(cookies) = self.cookies.header(url, configured) {
             outgoing = outgoing.headers(HeaderMap::from_iter([(header::COOKIE, cookies)]));

@@ -1,4 +1,4 @@
-//! A remote source must not steer us to a private address, nor learn or leak credentials.
+//! Stops a remote source from directing requests to a private address (SSRF), and from learning or leaking credentials.
 
 use std::net::{IpAddr, Ipv4Addr};
 
@@ -16,7 +16,8 @@ pub(crate) fn without_credentials(url: &Url) -> Url {
         url.query_pairs().any(|(key, _)| SECRET_KEYS.iter().any(|secret| secret.eq_ignore_ascii_case(&key)));
     let mut shown = if has_secret { super::with_parameters(url, &SECRET_KEYS, &[]) } else { url.clone() };
     // These fail only for URLs that cannot have credentials.
-    let _ = (shown.set_username(""), shown.set_password(None));
+    let _ = shown.set_username("");
+    let _ = shown.set_password(None);
     shown
 }
 
@@ -27,19 +28,19 @@ pub(super) fn is_home(url: &Url, home: &Url) -> bool {
     url.origin() == home.origin() || upgraded
 }
 
-/// Refuses what can be refused by the URL alone; [`PublicOnly`] sees to names.
+/// Checks what the URL alone can show. [`PublicOnly`] checks the addresses that host names resolve to.
 pub(super) fn check_foreign(url: &Url) -> Result<(), FetchError> {
-    let public = match url.host() {
-        _ if !matches!(url.scheme(), "http" | "https") => false,
-        Some(Host::Ipv4(address)) => is_public(address.into()),
-        Some(Host::Ipv6(address)) => is_public(address.into()),
-        Some(Host::Domain(name)) => name.trim_end_matches('.').rsplit('.').next() != Some("localhost"),
-        None => false,
-    };
+    let public = matches!(url.scheme(), "http" | "https")
+        && match url.host() {
+            Some(Host::Ipv4(address)) => is_public(address.into()),
+            Some(Host::Ipv6(address)) => is_public(address.into()),
+            Some(Host::Domain(name)) => name.trim_end_matches('.').rsplit('.').next() != Some("localhost"),
+            None => false,
+        };
     if public { Ok(()) } else { Err(FetchError::Forbidden(without_credentials(url).to_string())) }
 }
 
-/// A proxy resolves names itself, so behind one they are looked up here first.
+/// A proxy resolves names itself, so when a proxy is used the name is first resolved and checked here.
 pub(super) async fn check_name_for_proxy(url: &Url, proxies: &[String]) -> Result<(), FetchError> {
     let Some(name) = url.domain().filter(|_| !proxies.is_empty()) else { return Ok(()) };
     match tokio::net::lookup_host((name, 0)).await.map(|mut found| found.all(|it| is_public(it.ip()))) {
@@ -76,10 +77,10 @@ pub(super) fn proxy_hosts() -> Vec<String> {
     hosts.collect()
 }
 
-/// Resolves names to their public addresses only. The connection uses this very answer, so a name
-/// cannot change between check and use.
+/// Resolves names to their public addresses only. The connection uses the same answer, so a name cannot change between
+/// the check and its use.
 pub(super) struct PublicOnly {
-    /// These are the operator's own, and may be private.
+    /// The operator configured these proxies, so they may have private addresses.
     pub(super) proxies: Vec<String>,
 }
 

@@ -1,20 +1,21 @@
-//! What all requests to one server share: their number at a time, and the pause that it has asked for.
+//! State shared by all requests to one server: the concurrency limit, and the pause that the server asked for.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::Duration;
 
 use tokio::sync::Semaphore;
 use tokio::time::Instant;
 
 use super::FetchError;
+use crate::sync::lock;
 
-/// One wrong header must not shut a server off for good.
-const LONGEST_PAUSE: Duration = Duration::from_hours(24);
+/// One wrong header must not block a server permanently.
+const MAX_PAUSE: Duration = Duration::from_hours(24);
 
 #[derive(Clone, Copy, Debug)]
 struct Pause {
     until: Instant,
-    /// Of the reply that asked for it.
+    /// The status code of the reply that asked for the pause.
     status: u16,
 }
 
@@ -29,28 +30,28 @@ impl Host {
         Self { slots: Semaphore::new(slots.min(Semaphore::MAX_PERMITS)), pause: Mutex::default() }
     }
 
-    /// Holds back all requests for this long. It never shortens a pause.
+    /// Delays all requests for this long. An existing pause is never shortened.
     pub(super) fn pause(&self, status: u16, wait: Duration) {
-        let until = Instant::now() + wait.min(LONGEST_PAUSE);
-        let mut pause = self.pause.lock().unwrap_or_else(PoisonError::into_inner);
+        let until = Instant::now() + wait.min(MAX_PAUSE);
+        let mut pause = lock(&self.pause);
         if pause.is_none_or(|pause| pause.until < until) {
             *pause = Some(Pause { until, status });
         }
     }
 
     fn current_pause(&self) -> Option<Pause> {
-        self.pause.lock().unwrap_or_else(PoisonError::into_inner).filter(|pause| pause.until > Instant::now())
+        lock(&self.pause).filter(|pause| pause.until > Instant::now())
     }
 
     pub(super) fn is_paused(&self) -> bool {
         self.current_pause().is_some()
     }
 
-    /// Waits until the pause is over. Fails at once if that is further away than `patience`.
-    pub(super) async fn wait(&self, patience: Duration) -> Result<(), FetchError> {
+    /// Waits until the pause is over. Fails at once if that would take longer than `max_wait`.
+    pub(super) async fn wait(&self, max_wait: Duration) -> Result<(), FetchError> {
         while let Some(Pause { until, status }) = self.current_pause() {
             let wait = until.duration_since(Instant::now());
-            if wait > patience {
+            if wait > max_wait {
                 return Err(FetchError::Overloaded { status, wait });
             }
             tokio::time::sleep_until(until).await;

@@ -1,4 +1,4 @@
-//! The one HTTP client: retries, limits, politeness, and where it may go.
+//! The shared HTTP client: retries, size limits, rate limits, and restrictions on target addresses.
 
 mod body;
 mod charset;
@@ -22,7 +22,7 @@ pub(crate) use guard::{SECRET_KEYS, without_credentials};
 pub use reply::Reply;
 use url::Url;
 
-/// The URL with these parameters, and of its own only those that are not among `protocol_keys`.
+/// Returns the URL with `parameters` added, and without its own parameters that are in `protocol_keys`.
 pub(crate) fn with_parameters(url: &Url, protocol_keys: &[&str], parameters: &[(&str, &str)]) -> Url {
     let is_protocol_key = |key: &str| protocol_keys.iter().any(|known| known.eq_ignore_ascii_case(key));
     let own = url

@@ -9,12 +9,17 @@ use url::Url;
 
 use super::{Body, FetchError, link_header};
 
+/// A resource that changed more recently than this gets no [stamp](Reply::stamp).
+const MIN_AGE_FOR_STAMP: Duration = Duration::from_secs(2);
+
 /// A reply of any status.
 #[non_exhaustive]
 pub struct Reply {
+    /// The HTTP status code.
     pub status: u16,
-    /// Where it came from, after redirects.
+    /// The final URL, after redirects.
     pub url: Url,
+    /// The complete body, already downloaded.
     pub body: Body,
     pub(super) headers: HeaderMap,
     pub(super) limits: Limits,
@@ -38,28 +43,29 @@ impl Reply {
         httpdate::parse_http_date(self.header(name)?).ok()
     }
 
-    /// Where the `Link` header says that the next page is.
+    /// The URL of the next page, from the `Link` header.
     pub fn next_link(&self) -> Option<Url> {
         self.headers.get_all(header::LINK).iter().find_map(|value| {
             self.url.join(link_header::target(&String::from_utf8_lossy(value.as_bytes()), "next")?).ok()
         })
     }
 
-    /// The validators for a later [conditional request](super::Request::unless_stamped).
+    /// The validators (`ETag` and `Last-Modified`) for a later conditional request.
     ///
-    /// Servers derive them from a time in whole seconds, so a file that changed just now could
-    /// change again unnoticed; it gets none.
+    /// Servers derive validators from a time in whole seconds, so a file that has just changed could change again
+    /// undetected. Such a file gets no stamp.
     pub fn stamp(&self) -> Option<String> {
         let now = self.time(header::DATE).unwrap_or_else(SystemTime::now);
         let age =
             self.time(header::LAST_MODIFIED).map(|modified| now.duration_since(modified).unwrap_or_default());
         let validators =
             [header::ETAG, header::LAST_MODIFIED].map(|name| self.header(name).unwrap_or_default());
-        let usable = validators != ["", ""] && age.is_none_or(|age| age >= Duration::from_secs(2));
+        let usable = validators != ["", ""] && age.is_none_or(|age| age >= MIN_AGE_FOR_STAMP);
         usable.then(|| validators.join("\n"))
     }
 
-    /// Reads a small XML reply whole. A fault in it says more than the status, and so comes first. Blocks.
+    /// Reads a small XML reply whole. A service exception in the body says more than the status, so it takes
+    /// precedence. Blocks.
     pub(crate) fn read_root<T>(self, read: impl FnOnce(Element<'_>) -> Result<T, Cause>) -> Result<T, Cause> {
         let failure = self.failure();
         let parsed = Fragment::from_reader(self.body, self.limits).and_then(|mut root| {
@@ -76,7 +82,7 @@ impl Reply {
         }
     }
 
-    /// Visits the parts of a list reply for as long as `visit` says. Blocks.
+    /// Visits the parts of a list reply until `visit` returns false. Blocks.
     pub(crate) fn read_parts(self, mut visit: impl FnMut(Part) -> bool) -> Result<Envelope, Cause> {
         let failure = self.failure();
         let read = || {

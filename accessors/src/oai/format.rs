@@ -5,11 +5,11 @@ use isobroker_model::seams::{AccessError, Event, Harvest};
 use super::Oai;
 use super::position::Position;
 use super::repository::{DUBLIN_CORE, Repository, is_refusal, unless_refused};
+use crate::completeness::fetch_error;
 use crate::outbox::blocking;
-use crate::signs::fetch_error;
 use crate::{FetchError, Request};
 
-/// The prefix to use, and whether Dublin Core is on offer beside it; `None` if the repository does not say.
+/// Returns the prefix to use, and whether Dublin Core is also offered (`None` if the repository does not say).
 pub(super) async fn choose(oai: &Oai, harvest: &dyn Harvest) -> Result<(String, Option<bool>), AccessError> {
     if let Some(chosen) = &oai.prefix {
         return Ok((chosen.clone(), Some(false)));
@@ -18,7 +18,7 @@ pub(super) async fn choose(oai: &Oai, harvest: &dyn Harvest) -> Result<(String, 
     let used = Position::read(harvest.mode().memory.as_ref()).map(|position| position.prefix);
     let has_dublin_core = offered.iter().any(|prefix| prefix == DUBLIN_CORE);
     let prefix = match (offered.first(), used) {
-        // A passing fault in the list of formats must not replace rich records by Dublin Core.
+        // A transient error in the list of formats must not replace rich records by Dublin Core.
         (richest, Some(used)) if richest.is_none_or(|richest| richest == DUBLIN_CORE) => used,
         (Some(richest), _) => richest.clone(),
         (None, _) => DUBLIN_CORE.to_owned(),
@@ -27,8 +27,8 @@ pub(super) async fn choose(oai: &Oai, harvest: &dyn Harvest) -> Result<(String, 
     Ok((prefix, has_fallback))
 }
 
-/// Whether to take Dublin Core, because the repository gives that and fails on the richer format that it offers.
-/// That is never so once records in a richer format are held.
+/// Whether to fall back to Dublin Core, because the repository serves it but fails on the richer format that it offers.
+/// Always false once records in a richer format are stored.
 pub(super) async fn falls_back(
     repository: &Repository,
     prefix: &str,
@@ -37,7 +37,7 @@ pub(super) async fn falls_back(
 ) -> Result<bool, AccessError> {
     let used = Position::read(harvest.mode().memory.as_ref());
     let is_formats_fault = is_refusal(error) || matches!(fetch_error(error), Some(FetchError::Status(500)));
-    // It is asked once more after Dublin Core has worked, because the whole server may have been down.
+    // The richer format is requested again after Dublin Core has worked, because the whole server may have been down.
     let falls_back = is_formats_fault
         && used.is_none_or(|used| used.prefix == DUBLIN_CORE)
         && lists(repository, DUBLIN_CORE).await
@@ -56,7 +56,7 @@ async fn lists(repository: &Repository, prefix: &str) -> bool {
     blocking(|| reply.read_parts(|_| false).is_ok()).await.unwrap_or(false)
 }
 
-/// Adds to the refusal of a format that the broker chose how to choose another.
+/// If the repository refuses a format that the broker chose, adds a hint on how to choose another format.
 pub(super) fn with_hint(error: AccessError) -> AccessError {
     let is_refused = is_refusal(&error);
     match error {

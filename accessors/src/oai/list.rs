@@ -12,13 +12,13 @@ use crate::Request;
 use crate::http::without_credentials;
 use crate::outbox::{pump, unreadable};
 
-/// Starts the name of an item that has no identifier in the repository.
+/// The name prefix of an item that has no identifier in the repository.
 pub(super) const WITHOUT_HEADER: &str = "a record without header";
 
-/// How the records of a reply are taken.
+/// Options for reading the records of a reply.
 pub(super) struct Reading {
     pub(super) prefix: String,
-    /// For each record.
+    /// A warning to attach to each record.
     pub(super) warning: Option<String>,
     /// Only whether a record exists matters, and it is not reported.
     pub(super) is_only_probe: bool,
@@ -52,16 +52,16 @@ impl Reported {
         self.0.entry(xxh3_128(identifier.as_bytes())).or_insert((None, true));
     }
 
-    /// Whether this is news: a record can come twice, and the second time it may have changed.
-    /// A deletion must be newer to count: a record that moves between sets is deleted from one only.
+    /// Returns whether the header is new or newer. A record can come twice, and may have changed in between. A deletion
+    /// counts only if it is newer, because a record that moves between sets is deleted from one set only.
     fn add(&mut self, header: &Header) -> bool {
         let key = xxh3_128(header.identifier.as_bytes());
         let version = (header.datestamp.map(|date| date.first_ms()), !header.deleted);
-        let is_news = self.0.get(&key).is_none_or(|known| version > *known);
-        if is_news {
+        let is_newer = self.0.get(&key).is_none_or(|known| version > *known);
+        if is_newer {
             self.0.insert(key, version);
         }
-        is_news
+        is_newer
     }
 }
 
@@ -72,9 +72,9 @@ pub(super) fn stamp(header: &Header) -> Option<String> {
 #[derive(Default)]
 pub(super) struct Page {
     pub(super) envelope: Envelope,
-    /// A hash for each record or header, by which repeats are told.
+    /// A hash for each record or header, used to detect repeats.
     pub(super) received: Vec<u128>,
-    /// How many records could not be read that may be any of those that we hold.
+    /// The number of unreadable records without an identifier. Each may be any of the stored records.
     pub(super) unidentified: u64,
     /// The records that have an identifier and cannot be read. They are not reported yet.
     pub(super) faults: Vec<Unreadable>,
@@ -104,7 +104,7 @@ pub(super) async fn read(
     let reply =
         repository.fetcher.fetch(&request).await.map_err(|error| AccessError::at(request.shown(), error))?;
     let repository = repository.clone();
-    let mut taken = std::mem::take(reported);
+    let mut updated = std::mem::take(reported);
     let work = pump(harvest, move |outbox| {
         let mut page = Page::default();
         let envelope = reply.read_parts(|part| {
@@ -116,17 +116,19 @@ pub(super) async fn read(
             }
             match part {
                 Part::Header(header) if !header.deleted => page.headers.push(header),
-                Part::Header(header) if taken.add(&header) => {
+                Part::Header(header) if updated.add(&header) => {
                     outbox.push(Event::Deleted { item: header.identifier })
                 }
-                Part::Context(header) if taken.add(&header) => {
+                Part::Context(header) if updated.add(&header) => {
                     outbox.push(Event::Finished { stamp: stamp(&header), item: header.identifier });
                 }
                 Part::Document(_) if reading.is_only_probe => {}
                 Part::Document(mut document) => {
-                    reading.warning.iter().for_each(|warning| document.warn(warning));
+                    if let Some(warning) = &reading.warning {
+                        document.warn(warning);
+                    }
                     match document.header().filter(|header| !header.identifier.is_empty()).cloned() {
-                        Some(header) if taken.add(&header) => {
+                        Some(header) if updated.add(&header) => {
                             let url = Some(
                                 without_credentials(
                                     &repository.record_url(&header.identifier, &reading.prefix),
@@ -159,9 +161,9 @@ pub(super) async fn read(
             }
             outbox.is_open()
         });
-        (envelope.map(|envelope| Page { envelope, ..page }), taken)
+        (envelope.map(|envelope| Page { envelope, ..page }), updated)
     });
-    let page;
-    (page, *reported) = work.await?;
+    let (page, updated) = work.await?;
+    *reported = updated;
     page.map_err(|cause| AccessError::at(request.shown(), cause))
 }

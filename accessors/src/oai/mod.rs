@@ -18,7 +18,7 @@ use crate::{Http, Source};
 
 pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {
     let fetcher = http.fetcher(source)?;
-    // A pasted ListRecords URL says what is wanted as well as the config does.
+    // A pasted ListRecords URL can select the set and the format, as the config can.
     let pasted = |key: &str| {
         fetcher.home().query_pairs().find(|(name, _)| name == key).map(|(_, value)| value.into_owned())
     };
@@ -39,7 +39,7 @@ struct Oai {
     /// The format that the operator chose.
     prefix: Option<String>,
     knows_only_days: bool,
-    /// Those of the last harvest.
+    /// The formats of the last harvest.
     formats: Mutex<Option<Formats>>,
 }
 

@@ -1,4 +1,4 @@
-//! Where a harvest of a repository stands.
+//! The position of a harvest in a repository.
 
 use isobroker_model::Date;
 use serde::{Deserialize, Serialize};
@@ -24,7 +24,7 @@ pub(super) struct Position {
     pub(super) fell_short: bool,
     /// Some records did not arrive, so the next run must ask for the same period.
     pub(super) must_repeat: bool,
-    /// Dublin Core was on offer beside `prefix`.
+    /// Dublin Core was offered in addition to `prefix`.
     pub(super) has_fallback: bool,
 }
 

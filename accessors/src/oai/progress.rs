@@ -1,15 +1,15 @@
-//! Tells whether a list has given all that it announced, and whether it is getting anywhere.
+//! Detects whether a list has returned all the records that it announced, and whether it is making progress.
 
 use std::collections::HashSet;
 
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::signs::Count;
+use crate::completeness::Count;
 
-/// Fresh tokens with nothing new behind them would otherwise never end. A repository that filters
-/// after paging gives long stretches of empty pages.
-const MOST_EMPTY_PAGES: u32 = 1000;
-const MOST_REPEATED_PAGES: u32 = 20;
+/// Without a limit, a list that returns new tokens but no new records would never end. The limit is high because a
+/// repository that filters after paging returns long runs of empty pages.
+const MAX_EMPTY_PAGES: u32 = 1000;
+const MAX_REPEATED_PAGES: u32 = 20;
 
 #[derive(Default)]
 pub(super) struct ListProgress {
@@ -59,10 +59,10 @@ impl ListProgress {
     }
 
     /// Some repositories keep one token for the whole list, which is fine while new records come.
-    pub(super) fn is_going_round(&mut self, token: &str) -> bool {
+    pub(super) fn is_looping(&mut self, token: &str) -> bool {
         let is_known = !self.tokens.insert(xxh3_128(token.as_bytes()));
         (is_known && self.empty_pages + self.repeated_pages > 0)
-            || self.empty_pages > MOST_EMPTY_PAGES
-            || self.repeated_pages > MOST_REPEATED_PAGES
+            || self.empty_pages > MAX_EMPTY_PAGES
+            || self.repeated_pages > MAX_REPEATED_PAGES
     }
 }

@@ -5,8 +5,8 @@ use isobroker_model::seams::{AccessError, Harvest, Presence};
 
 use super::list::{self, Reading, Reported};
 use super::repository::{DUBLIN_CORE, Repository, error_code, is_refusal};
+use crate::completeness::ends_harvest;
 use crate::outbox::unreadable;
-use crate::signs::ends_harvest;
 
 /// The formats in which a repository is asked.
 #[derive(Clone)]
@@ -16,7 +16,7 @@ pub(super) struct Formats {
     pub(super) has_fallback: bool,
 }
 
-/// What came of asking for a record.
+/// The result of a request for a record.
 pub(super) enum Fetched {
     Reported,
     /// The repository does not give it, for this reason.
@@ -39,6 +39,7 @@ impl Fetched {
     }
 }
 
+/// Whether the record is stored in any format other than `oai_dc`.
 async fn is_held_richer(item: &str, harvest: &dyn Harvest) -> Result<bool, AccessError> {
     Ok(harvest.held_format(item).await?.is_some_and(|held| held != Format::OaiDc))
 }
@@ -56,7 +57,9 @@ async fn ask(
         Ok(mut page) => Fetched::refused(
             page.faults
                 .pop()
-                .map_or("it is listed, but the repository does not return it".to_owned(), |it| it.cause),
+                .map_or("the record is listed, but the repository does not return it".to_owned(), |it| {
+                    it.cause
+                }),
         ),
         Err(error) if ends_harvest(&error) => return Err(error),
         Err(error) if is_refusal(&error) => {
@@ -80,7 +83,7 @@ impl Formats {
         if !self.has_fallback {
             return Ok(rich);
         }
-        // A passing failure must not replace a rich record by Dublin Core.
+        // A transient failure must not replace a rich record by Dublin Core.
         let is_kept =
             code.as_deref() != Some("cannotDisseminateFormat") && is_held_richer(identifier, harvest).await?;
         if is_kept && !rich.is_unknown() {

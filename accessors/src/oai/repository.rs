@@ -1,4 +1,4 @@
-//! What a repository says of itself.
+//! A repository's description of itself.
 
 use isobroker_model::formats::{Format, ReadError};
 use isobroker_model::seams::AccessError;
@@ -71,7 +71,7 @@ fn rank(offered: Element<'_>) -> Option<(u8, String)> {
         .into_iter()
         .find_map(|name| Format::of_namespace(&offered.text_of(name)?));
     let richness = match (prefix.to_ascii_lowercase().as_str(), by_namespace) {
-        // Several prefixes may claim its namespace; only this one is sure to mean it.
+        // Several prefixes may claim the Dublin Core namespace. Only `oai_dc` is certain to be that format.
         (DUBLIN_CORE, _) => Format::OaiDc.richness(),
         (_, Some(Format::OaiDc)) => 0,
         (_, Some(format)) => format.richness(),
@@ -98,7 +98,7 @@ pub(super) fn is_refusal(error: &AccessError) -> bool {
         || matches!(cause.downcast_ref(), Some(FetchError::Status(400 | 404 | 405 | 501)))
 }
 
-/// Some repositories answer little but ListRecords; that is enough.
+/// Turns a refusal into `None`. Some repositories support little more than ListRecords, which is enough.
 pub(super) fn unless_refused<T>(result: Result<T, AccessError>) -> Result<Option<T>, AccessError> {
     match result {
         Err(error) if is_refusal(&error) => Ok(None),

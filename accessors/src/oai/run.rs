@@ -11,14 +11,13 @@ use super::progress::ListProgress;
 use super::record::{Fetched, Formats};
 use super::repository::{DUBLIN_CORE, Identity, error_code, is_refusal, unless_refused};
 use super::{Oai, format};
+use crate::completeness::Completeness;
 use crate::outbox::unreadable;
-use crate::signs::Signs;
 
-/// How often a list is begun again after its token has expired.
-const RESTARTS: u32 = 2;
+/// How many times a list is restarted after its token has expired.
+const MAX_RESTARTS: u32 = 2;
 const DAY_MS: i64 = 86_400_000;
-/// Changes are asked for from this long before the last run. Some repositories index a record long after the
-/// time that they give it.
+/// Changes are requested from this long before the last run. Some repositories index a record long after its datestamp.
 const OVERLAP_MS: i64 = 2 * DAY_MS;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -34,13 +33,13 @@ struct Run<'a> {
     position: Position,
     formats: Formats,
     reported: Reported,
-    /// Of the lists that are being followed.
-    signs: Signs,
+    /// Covers the lists that are being followed.
+    completeness: Completeness,
     /// The repository's time at the latest page that a token led to.
     paged_until: Option<Date>,
     /// Whether a list has answered in the chosen format.
     has_answered: bool,
-    /// Its tokens are mere positions, and need the prefix beside them, as pycsw's do.
+    /// The repository's tokens are only offsets and must be sent with the prefix, as in pycsw.
     has_bare_tokens: bool,
     /// A list of headers named one record several times in a page, as pycsw's does.
     has_bad_headers: bool,
@@ -80,9 +79,9 @@ impl<'a> Run<'a> {
         let mut position =
             earlier.filter(|it| it.prefix == prefix).unwrap_or_else(|| Position::start(prefix));
         position.has_fallback = has_fallback.unwrap_or(position.has_fallback);
-        let mut signs = Signs::default();
+        let mut completeness = Completeness::default();
         if position.fell_short {
-            signs.shifted();
+            completeness.shifted();
         }
         Self {
             oai,
@@ -91,7 +90,7 @@ impl<'a> Run<'a> {
             formats: Formats { prefix: prefix.to_owned(), has_fallback: position.has_fallback },
             position,
             reported: Reported::default(),
-            signs,
+            completeness,
             paged_until: None,
             has_answered: false,
             has_bare_tokens: false,
@@ -111,7 +110,7 @@ impl<'a> Run<'a> {
         let prefix = self.position.prefix.clone();
         while let Some(set) = self.sets().get(self.position.set) {
             match self.list(Verb::Records, &prefix, *set, self.position.since).await {
-                // Its tokens do not carry `from`, so only the whole list can be paged.
+                // The repository's tokens do not carry `from`, so only the whole list can be paged.
                 Err(_) if self.has_bare_tokens && self.position.since.is_some() => {
                     self.position.since = None;
                     self.position.set = 0;
@@ -123,7 +122,7 @@ impl<'a> Run<'a> {
         }
         let since = self.position.since;
         // Fetching many records one by one, by their headers, would be slower than listing them again.
-        self.position.must_repeat |= since.is_none() && self.signs.may_lack_part();
+        self.position.must_repeat |= since.is_none() && self.completeness.may_lack_part();
         let paged_until = self.paged_until.filter(|_| since.is_none());
         let sees_all = since.is_none() || self.needs_all_headers();
         if (sees_all && since.is_some()) || self.formats.has_fallback {
@@ -137,13 +136,13 @@ impl<'a> Run<'a> {
         };
         let cursor = Some(next.written());
         Ok(if sees_all {
-            std::mem::take(&mut self.signs).into_listing(cursor)
+            std::mem::take(&mut self.completeness).into_listing(cursor)
         } else {
             Listing::Changes { cursor }
         })
     }
 
-    /// Whether the list of changes may not have told all that has changed.
+    /// Whether the list of changes may have missed some changes.
     fn needs_all_headers(&self) -> bool {
         let mode = self.harvest.mode();
         let start_of = |date: Date| {
@@ -156,7 +155,7 @@ impl<'a> Run<'a> {
         let last_run = self.position.since.zip(self.position.paged_until);
         self.identity.hides_deletions
             || mode.withheld_cursor.is_some()
-            || !self.signs.is_clean()
+            || !self.completeness.is_clean()
             || last_run
                 .is_some_and(|(began, ended)| self.reported.any_dated(start_of(began)..=ended.last_ms()))
     }
@@ -166,7 +165,7 @@ impl<'a> Run<'a> {
         let prefix = self.position.prefix.clone();
         let header_prefix = if self.formats.has_fallback { DUBLIN_CORE } else { &prefix };
         let has_all_records = self.position.since.is_none();
-        let signs_of_records = std::mem::take(&mut self.signs);
+        let record_completeness = std::mem::take(&mut self.completeness);
         for set in self.sets() {
             let refusal = match self.list(Verb::Identifiers, header_prefix, set, since).await {
                 Ok(()) if !self.has_bad_headers => continue,
@@ -175,15 +174,15 @@ impl<'a> Run<'a> {
                 Err(error) => return Err(error),
             };
             if has_all_records {
-                self.signs = signs_of_records.clone();
+                self.completeness = record_completeness.clone();
             } else if since.is_none() {
                 self.list(Verb::Records, &prefix, set, None).await?;
             }
-            // Only a repository that lacks the verb cannot have given us records by it before.
+            // Earlier runs may have found records through ListIdentifiers, unless the repository lacks that verb.
             if let Some(error) =
                 refusal.filter(|it| self.formats.has_fallback && error_code(it) != Some("badVerb"))
             {
-                self.signs.unclear(format!("its headers cannot be listed: {error}"));
+                self.completeness.unclear(format!("the repository's headers cannot be listed: {error}"));
             }
         }
         Ok(())
@@ -226,13 +225,13 @@ impl<'a> Run<'a> {
             )
             .await
             {
-                Err(error) if error_code(&error) == Some("badResumptionToken") && restarts < RESTARTS => {
+                Err(error) if error_code(&error) == Some("badResumptionToken") && restarts < MAX_RESTARTS => {
                     restarts += 1;
                     token = None;
                     progress = ListProgress::default();
                     continue;
                 }
-                // It says that it knows seconds, and does not.
+                // The repository declares a granularity of seconds but does not support it.
                 Err(error)
                     if error_code(&error) == Some("badArgument")
                         && token.is_none()
@@ -250,13 +249,13 @@ impl<'a> Run<'a> {
                 {
                     self.has_bare_tokens = true;
                     if since.is_some() {
-                        return Err(self.broken(format!("the list broke off: {error}")));
+                        return Err(self.broken(format!("the list was interrupted: {error}")));
                     }
                     continue;
                 }
-                // Past its first page a refusal is a failure, and no sign that the verb is missing.
+                // After the first page, a refusal is a failure and does not mean that the verb is unsupported.
                 Err(error) if token.is_some() => {
-                    return Err(self.broken(format!("the list broke off: {error}")));
+                    return Err(self.broken(format!("the list was interrupted: {error}")));
                 }
                 page => page?,
             };
@@ -287,28 +286,28 @@ impl<'a> Run<'a> {
             progress.add_page(received, envelope.total);
             let has_all = !progress.is_short() && progress.announced.is_some();
             if envelope.matches_nothing && token.is_some() && !has_all {
-                self.signs.unclear(format!("{name} answers a resumption token with noRecordsMatch"));
+                self.completeness.unclear(format!("{name} answers a resumption token with noRecordsMatch"));
             }
             // pycsw ends a list with the token `0`.
             token = envelope.resumption_token.filter(|token| token != "0" || progress.is_short());
-            let is_going_round = token.as_ref().is_some_and(|next| progress.is_going_round(next));
+            let is_looping = token.as_ref().is_some_and(|next| progress.is_looping(next));
             match &token {
-                Some(next) if is_going_round && !has_all => {
+                Some(next) if is_looping && !has_all => {
                     return Err(
                         self.broken(format!("its resumption tokens go round in a circle at `{next}`"))
                     );
                 }
-                Some(_) if !is_going_round => {}
+                Some(_) if !is_looping => {}
                 _ => {
-                    self.position.must_repeat |= verb == Verb::Records && progress.count.has_broken_off();
-                    self.signs.add(&progress.count);
+                    self.position.must_repeat |= verb == Verb::Records && progress.count.is_truncated();
+                    self.completeness.add(&progress.count);
                     return Ok(());
                 }
             }
             if verb == Verb::Records {
                 self.position.received = progress.received();
                 self.position.announced = progress.announced;
-                self.position.fell_short = !self.signs.is_clean() || progress.count.unidentified > 0;
+                self.position.fell_short = !self.completeness.is_clean() || progress.count.unidentified > 0;
                 let checkpoint =
                     Event::Checkpoint(Position { token: token.clone(), ..self.position.clone() }.written());
                 self.harvest
@@ -331,14 +330,14 @@ impl<'a> Run<'a> {
         )
     }
 
-    /// Fetches the records behind headers, unless we hold them as they are.
+    /// Fetches the records for these headers, except those that are stored and unchanged.
     async fn complete(&mut self, mut headers: Vec<Header>) -> Result<(), AccessError> {
         headers.retain(|header| !self.reported.has(&header.identifier));
         let items: Vec<_> = headers.iter().map(|header| header.identifier.clone()).collect();
         let known = self.harvest.stamps(&items).await?;
         let mut unchanged = Vec::new();
         for (header, known) in headers.into_iter().zip(known) {
-            // A day is too coarse to tell two changes on the day of the last run apart.
+            // Day granularity cannot distinguish two changes on the day of the last run.
             let is_recent = header
                 .datestamp
                 .zip(self.position.since)

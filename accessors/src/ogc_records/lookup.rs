@@ -8,8 +8,8 @@ use isobroker_model::seams::{AccessError, Event, Harvest, HeldItem, Presence, Ro
 use url::Url;
 
 use super::plan::{self, ItemList, JSON, Plan};
+use crate::completeness::is_not_found;
 use crate::listing::Page;
-use crate::signs::is_not_found;
 use crate::{Fetcher, Request};
 
 /// The collections of records that a harvest found.
@@ -74,8 +74,10 @@ impl Collections {
                 .as_deref()
                 .is_some_and(|url| url.split('?').next() == list.url.as_str().split('?').next()),
         });
+        if !item.name.ends_with(&item.identifier) {
+            return Ok(Presence::Unsupported);
+        }
         match (list, scope) {
-            _ if !item.name.ends_with(&item.identifier) => Ok(Presence::Unsupported),
             (Some(list), _) => match fetch(fetcher, list, &item.identifier).await? {
                 Some(document) => {
                     send(item, document, &list.collection, list.item_url(&item.identifier), harvest).await
@@ -119,7 +121,7 @@ impl Collections {
         }
     }
 
-    /// What a 404 means.
+    /// Decides what a 404 for a record means.
     async fn absence(
         &self,
         fetcher: &Fetcher,
@@ -129,9 +131,9 @@ impl Collections {
         if self.lists.len() == 1 {
             return Ok(if is_safe_in_path(&item.identifier) { Presence::Gone } else { Presence::NotThere });
         }
-        // One collection can be down while the others answer, so it needs a control of its own.
+        // One collection can be down while the others answer, so a known record of the same collection is checked.
         let Some(controls) = self.samples.get(&list.collection) else {
-            // It has no record left, and its empty list shows that it answers.
+            // The collection has no records left. Its empty list shows that it works.
             let has_answered = self.finished.contains(&list.collection);
             return Ok(if has_answered { Presence::NotThere } else { Presence::Unsupported });
         };

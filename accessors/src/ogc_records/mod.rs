@@ -18,18 +18,19 @@ use plan::{JSON, Plan};
 use tokio::sync::Mutex;
 use url::Url;
 
+use crate::completeness::ends_harvest;
 use crate::http::with_parameters;
 use crate::listing::{self, Page};
 use crate::reporter::{Reporter, Scope};
-use crate::signs::ends_harvest;
-use crate::simple_query::{Abilities, SimpleQuery};
+use crate::simple_query::{SimpleQuery, SupportedParameters};
 use crate::{FetchError, Fetcher, Http, Request, Source, waf};
 
 const PAGE_SIZE: usize = 100;
-/// How long a live source's list of collections is relied on.
-const PLAN_LIFE: Duration = Duration::from_secs(300);
+/// How long a live source's list of collections is cached.
+const PLAN_TTL: Duration = Duration::from_secs(300);
 /// The standard reads several words as a phrase, and servers differ.
-const ABILITIES: Abilities = Abilities { words: true, several_words: false, bounds: true, period: true };
+const SUPPORTED_PARAMETERS: SupportedParameters =
+    SupportedParameters { words: true, several_words: false, bounds: true, period: true };
 
 pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {
     waf::if_saved(source, http, "ogc-records").unwrap_or_else(|| {
@@ -65,7 +66,7 @@ fn status_of(error: &AccessError) -> Option<u16> {
 impl Records {
     async fn recent_plan(&self) -> Result<Arc<Plan>, AccessError> {
         let mut known = self.plan.lock().await;
-        if let Some((_, plan)) = known.as_ref().filter(|(made, _)| made.elapsed() < PLAN_LIFE) {
+        if let Some((_, plan)) = known.as_ref().filter(|(made, _)| made.elapsed() < PLAN_TTL) {
             return Ok(Arc::clone(plan));
         }
         let plan = Plan::of(&self.fetcher, self.limits, false).await?;
@@ -79,7 +80,7 @@ impl Records {
         Page::fetch(&self.fetcher, &Request::get(url).accepting(JSON).urgent().along(route)).await
     }
 
-    /// The first page of a list, and whether the server took the query.
+    /// The first page of a list, and whether the server accepted the filter.
     async fn first_page(
         &self,
         list: &Url,
@@ -105,7 +106,7 @@ impl Records {
         let asked: Vec<_> =
             asked.into_iter().filter_map(|(key, value)| Some((key, value?.as_str()))).collect();
         let unsorted = asked.len() - usize::from(sort.is_some());
-        // What a server refuses, it is asked again without: first the order, then the filter.
+        // If the server refuses the request, retry without the sort order, and then without the filter.
         let mut lengths = vec![asked.len(), unsorted, 1];
         lengths.dedup();
         let mut refusal = AccessError::Stopped;
@@ -124,7 +125,9 @@ impl Accessor for Records {
     async fn harvest(&self, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
         let plan = Plan::of(&self.fetcher, self.limits, false).await?;
         let mut reporter = Reporter::new(harvest);
-        plan.gap.iter().for_each(|gap| reporter.signs.gap(gap));
+        if let Some(gap) = &plan.gap {
+            reporter.completeness.gap(gap);
+        }
         for (url, documents) in plan.collections {
             let scope = Scope::Collection(plan::scope_of(&url, self.fetcher.home()));
             reporter.report(documents, &url, &scope).await?;
@@ -136,7 +139,7 @@ impl Accessor for Records {
             let first = first.accepting(JSON).along(&Route::direct());
             let scope = Scope::Collection(list.collection.clone());
             match listing::walk(&mut reporter, &self.fetcher, first, &scope, |_, _| None).await {
-                Err(error) if !ends_harvest(&error) => reporter.signs.gap(error),
+                Err(error) if !ends_harvest(&error) => reporter.completeness.gap(error),
                 walked => {
                     walked?;
                     finished.push(list.collection.clone());
@@ -164,7 +167,7 @@ impl Accessor for Records {
 
     async fn search(&self, query: &LiveQuery) -> Result<LivePage, AccessError> {
         let plan = self.recent_plan().await?;
-        let simple = SimpleQuery::of(&query.filter, ABILITIES);
+        let simple = SimpleQuery::of(&query.filter, SUPPORTED_PARAMETERS);
         let mut found = LivePage::default();
         // The list, the next page of it, and whether the server evaluates the query.
         let resumed: Option<(usize, Option<Url>, bool)> =

@@ -1,4 +1,4 @@
-//! From a landing page, a collection or a STAC catalogue to what there is to harvest.
+//! Finds what to harvest, starting from a landing page, a collection or a STAC catalogue.
 
 use std::collections::{HashSet, VecDeque};
 use std::io::Read;
@@ -8,14 +8,14 @@ use isobroker_model::seams::{AccessError, Cause, Route};
 use serde_json::{Value, json};
 use url::Url;
 
+use crate::completeness::ends_harvest;
 use crate::http::with_parameters;
 use crate::outbox::blocking;
-use crate::signs::ends_harvest;
 use crate::{Fetcher, Request};
 
 pub(super) const JSON: &str = "application/geo+json, application/json";
-/// Past this, a catalogue that makes up ever new pages is cut off.
-const MOST_DOCUMENTS: usize = 100_000;
+/// Stops the crawl of a catalogue that generates new pages without end.
+const MAX_DOCUMENTS: usize = 100_000;
 
 #[derive(Default)]
 pub(super) struct Plan {
@@ -24,7 +24,7 @@ pub(super) struct Plan {
     pub(super) lists: Vec<ItemList>,
     /// The other collections, each of which is one record, with where they were found.
     pub(super) collections: Vec<(Url, Vec<Document>)>,
-    /// Why some may be missing.
+    /// Why some collections may be missing.
     pub(super) gap: Option<String>,
     /// The documents that could not be read.
     pub(super) failed: Vec<Url>,
@@ -39,7 +39,9 @@ pub(super) struct ItemList {
 impl ItemList {
     pub(super) fn item_url(&self, identifier: &str) -> Url {
         let mut url = self.url.clone();
-        url.path_segments_mut().into_iter().for_each(|mut path| _ = path.pop_if_empty().push(identifier));
+        if let Ok(mut path) = url.path_segments_mut() {
+            path.pop_if_empty().push(identifier);
+        }
         url
     }
 }
@@ -79,7 +81,11 @@ async fn object(
         let mut bytes = Vec::new();
         reply.body.take(limits.record_bytes + 1).read_to_end(&mut bytes)?;
         if bytes.len() as u64 > limits.record_bytes {
-            return Err(format!("it is larger than the limit record_bytes ({})", limits.record_bytes).into());
+            return Err(format!(
+                "the document is larger than the limit record_bytes ({})",
+                limits.record_bytes
+            )
+            .into());
         }
         let text = isobroker_model::decode_text(&bytes)?;
         let mut object: Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))
@@ -129,8 +135,10 @@ impl Plan {
                 fetched => fetched?,
             };
             let Some(further) = plan.take(&object, &url, limits) else {
-                let error =
-                    AccessError::at(Request::get(url.clone()).shown(), "it is no OGC API or STAC catalogue");
+                let error = AccessError::at(
+                    Request::get(url.clone()).shown(),
+                    "the answer is not an OGC API or STAC catalogue",
+                );
                 if is_first {
                     return Err(error);
                 }
@@ -140,8 +148,9 @@ impl Plan {
             };
             plan.title = plan.title.take().or(object["title"].as_str().map(str::to_owned));
             open.extend(further.into_iter().filter(|url| !is_trial && visited.insert(url.clone())));
-            if visited.len() > MOST_DOCUMENTS {
-                plan.gap = Some(format!("it has over {MOST_DOCUMENTS} catalogues and pages of collections"));
+            if visited.len() > MAX_DOCUMENTS {
+                plan.gap =
+                    Some(format!("the source has over {MAX_DOCUMENTS} catalogues and pages of collections"));
                 break;
             }
         }
@@ -168,19 +177,19 @@ impl Plan {
         if next.is_none() {
             let page = Request::get(url.clone()).shown();
             self.gap.get_or_insert(format!(
-                "{page}: its link to the next page of collections cannot be followed"
+                "{page}: the link to the next page of collections cannot be followed"
             ));
         }
         next
     }
 
-    /// Returns the documents to read next; `None` if this is none of the API's.
+    /// Adds a document to the plan, and returns the URLs to read next. `None` if the document is not part of the API.
     fn take(&mut self, object: &Value, url: &Url, limits: isobroker_model::Limits) -> Option<Vec<Url>> {
+        if object["features"].is_array() && object["links"].is_array() {
+            self.lists.push(ItemList { collection: "items".to_owned(), url: url.clone() });
+            return Some(Vec::new());
+        }
         let (collections, further): (Vec<_>, Vec<_>) = match object["collections"].as_array() {
-            _ if object["features"].is_array() && object["links"].is_array() => {
-                self.lists.push(ItemList { collection: "items".to_owned(), url: url.clone() });
-                return Some(Vec::new());
-            }
             Some(collections) => {
                 (collections.iter().collect(), self.next_page(object, url).into_iter().collect())
             }
@@ -203,17 +212,17 @@ impl Plan {
         }
         for catalogue in catalogues {
             let items = links(catalogue, url, "items").next();
-            self.gap = self.gap.take().or(items
-                .is_none()
-                .then(|| format!("the collection {} has no link to its items", catalogue["id"])));
+            if items.is_none() && self.gap.is_none() {
+                self.gap = Some(format!("the collection {} has no link to its items", catalogue["id"]));
+            }
             let name = catalogue["id"].as_str().map_or_else(|| catalogue["id"].to_string(), str::to_owned);
             // Two catalogues of one API may each have a collection of this name.
             let is_taken = self.lists.iter().any(|list| list.collection == name);
             let new = items.filter(|url| self.lists.iter().all(|list| list.url != *url));
-            self.lists.extend(new.map(|url| ItemList {
-                collection: if is_taken { url.path().trim_matches('/').to_owned() } else { name },
-                url,
-            }));
+            if let Some(url) = new {
+                let collection = if is_taken { url.path().trim_matches('/').to_owned() } else { name };
+                self.lists.push(ItemList { collection, url });
+            }
         }
         let list = json!({ "collections": others }).to_string();
         let mut documents = Vec::new();
@@ -226,7 +235,9 @@ impl Plan {
                 }
             }
         }
-        self.collections.extend((!documents.is_empty()).then(|| (url.clone(), documents)));
+        if !documents.is_empty() {
+            self.collections.push((url.clone(), documents));
+        }
         Some(further)
     }
 }

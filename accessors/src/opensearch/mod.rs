@@ -12,9 +12,9 @@ use template::Template;
 use tokio::sync::OnceCell;
 use url::Url;
 
+use crate::completeness::{fetch_error, is_not_found};
 use crate::listing::{self, Page};
 use crate::reporter::{Reporter, Scope};
-use crate::signs::{fetch_error, is_not_found};
 use crate::simple_query::SimpleQuery;
 use crate::{FetchError, Fetcher, Http, Request, Source, waf};
 
@@ -47,7 +47,7 @@ fn read_start(root: Element<'_>, url: Url) -> Result<(Template, Option<Url>), Ca
     };
     let link =
         feed.all("link").find(|it| it.attribute("rel") == Some("search")).and_then(|it| it.attribute("href"));
-    // With a query of its own, the feed is the selection that is wanted.
+    // If the feed URL has a query, that query selects the wanted records, so the description is not used.
     let description = link.and_then(|link| url.join(link).ok()).filter(|_| url.query().is_none());
     Ok((Template::fixed(url, feed.text_of("title")), description))
 }
@@ -55,7 +55,7 @@ fn read_start(root: Element<'_>, url: Url) -> Result<(Template, Option<Url>), Ca
 enum Discovery {
     /// The address is a description, or a feed that links to none.
     Direct(Template),
-    /// The address is a feed, and this is from the description that it links to.
+    /// The URL is a feed. The template comes from the description that the feed links to.
     Described(Template),
     /// The description that the feed links to cannot be read. The feed may hold only the latest records.
     FeedOnly(Template, AccessError),
@@ -69,12 +69,12 @@ impl Discovery {
 }
 
 /// Whether the server failed, as opposed to having no description at that address.
-fn may_pass(error: &AccessError) -> bool {
+fn is_transient(error: &AccessError) -> bool {
     !is_not_found(error) && fetch_error(error).is_some_and(|cause| !matches!(cause, FetchError::Forbidden(_)))
 }
 
 impl OpenSearch {
-    /// Finds how to ask. `prepare` sets how often a request is tried.
+    /// Finds the URL template. `prepare` sets the retry policy of each request.
     async fn discover(&self, prepare: fn(Request) -> Request) -> Result<Discovery, AccessError> {
         let read = async |url: Url| {
             let request = prepare(Request::get(url.clone())).along(&Route::direct());
@@ -91,18 +91,21 @@ impl OpenSearch {
 
     async fn template(&self) -> Result<&Template, AccessError> {
         let find = async || match self.discover(Request::once).await? {
-            Discovery::FeedOnly(_, error) if may_pass(&error) => Err(error),
+            Discovery::FeedOnly(_, error) if is_transient(&error) => Err(error),
             discovery => Ok(discovery.into_template()),
         };
         self.template.get_or_try_init(find).await
     }
 
     fn unusable(&self) -> AccessError {
-        AccessError::at(Request::get(self.fetcher.home().clone()).shown(), "its template gives no valid URL")
+        AccessError::at(
+            Request::get(self.fetcher.home().clone()).shown(),
+            "the OpenSearch template gives no valid URL",
+        )
     }
 }
 
-/// The page that follows so many pages and records. `None` if the template cannot say that.
+/// The URL of the page after this many pages and records. `None` if the template cannot express it.
 fn page_url(
     template: &Template,
     query: &SimpleQuery,
@@ -111,7 +114,9 @@ fn page_url(
     [pages, records]: [u64; 2],
 ) -> Option<Url> {
     let by_index = template.has("startIndex");
-    (pages == 0 || by_index || template.has("startPage")).then_some(())?;
+    if pages != 0 && !by_index && !template.has("startPage") {
+        return None;
+    }
     let [size, index, page] =
         [size as u64, template.first_index + records, template.first_page + pages].map(|it| it.to_string());
     template.url(&[
@@ -139,8 +144,8 @@ impl Accessor for OpenSearch {
             Discovery::FeedOnly(_, error) => {
                 let reason =
                     format!("only the feed was read, because its OpenSearch description was not: {error}");
-                if was_described || may_pass(error) {
-                    reporter.signs.unclear(reason);
+                if was_described || is_transient(error) {
+                    reporter.completeness.unclear(reason);
                 } else {
                     harvest.send(vec![Event::Warning(reason)]).await?;
                 }
@@ -162,7 +167,7 @@ impl Accessor for OpenSearch {
 
     async fn search(&self, query: &LiveQuery) -> Result<LivePage, AccessError> {
         let template = self.template().await?;
-        let simple = SimpleQuery::of(&query.filter, template.abilities());
+        let simple = SimpleQuery::of(&query.filter, template.supported_parameters());
         let uid = match &query.filter {
             Filter::Property(
                 Property::Identifier,

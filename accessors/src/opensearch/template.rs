@@ -5,7 +5,7 @@ use isobroker_model::uri::encode_component;
 use isobroker_model::xml::Element;
 use url::Url;
 
-use crate::simple_query::Abilities;
+use crate::simple_query::SupportedParameters;
 
 /// The feeds that are read, best first.
 const MEDIA_TYPES: [&str; 3] = ["application/atom+xml", "application/rss+xml", "application/geo+json"];
@@ -17,7 +17,7 @@ const PAGING: [&str; 4] = ["searchTerms", "count", "startIndex", "startPage"];
 #[derive(Clone, Debug)]
 pub(super) struct Template {
     pub(super) title: Option<String>,
-    /// With the usual prefixes, whichever the document has.
+    /// The template, with the document's namespace prefixes replaced by the standard ones.
     text: String,
     base: Url,
     pub(super) first_index: u64,
@@ -81,7 +81,7 @@ impl Template {
                 .find_map(usable)
         };
         MEDIA_TYPES.into_iter().find_map(of_type).ok_or_else(|| {
-            "its description has no template for Atom, RSS or GeoJSON that can be filled in".into()
+            "the OpenSearch description has no template for Atom, RSS or GeoJSON that can be filled in".into()
         })
     }
 
@@ -89,9 +89,14 @@ impl Template {
         self.text.contains(&format!("{{{name}}}"))
     }
 
-    pub(super) fn abilities(&self) -> Abilities {
+    pub(super) fn supported_parameters(&self) -> SupportedParameters {
         let period = self.has("time:start") && self.has("time:end");
-        Abilities { words: self.has("searchTerms"), several_words: true, bounds: self.has("geo:box"), period }
+        SupportedParameters {
+            words: self.has("searchTerms"),
+            several_words: true,
+            bounds: self.has("geo:box"),
+            period,
+        }
     }
 
     /// Parameters that get no value are left out.

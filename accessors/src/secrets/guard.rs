@@ -1,4 +1,4 @@
-//! Stands between an accessor and the broker, so that no secret passes in a record, a name or a message.
+//! Wraps an accessor, so that no secret reaches the broker in a record, a name or a message.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -12,7 +12,7 @@ use isobroker_model::seams::{
 
 use super::Secrets;
 
-const WARNING: &str = "it quoted a secret of the source, which was removed; a parameter that is no secret belongs in public_parameters";
+const WARNING: &str = "the record quoted a secret of the source, which was removed; a parameter that is no secret belongs in public_parameters";
 const IDENTIFIER_WARNING: &str = "some identifiers hold a secret of the source, which was removed from them; a parameter that is no secret belongs in public_parameters";
 
 pub(crate) struct Guarded {
@@ -60,26 +60,32 @@ impl Secrets {
         error
     }
 
-    /// Returns whether the event may pass.
+    /// Returns whether the event may be forwarded.
     fn clean_event(&self, event: &mut Event) -> bool {
         match event {
             Event::Document { item, document, url } => {
                 self.clean_name(item);
                 self.clean_document(document);
-                url.iter_mut().for_each(|url| self.clean_name(url));
+                if let Some(url) = url {
+                    self.clean_name(url);
+                }
             }
             Event::Unreadable { item, fault } => {
                 self.clean_name(item);
-                fault.identifier.iter_mut().for_each(|identifier| self.clean_name(identifier));
+                if let Some(identifier) = &mut fault.identifier {
+                    self.clean_name(identifier);
+                }
                 self.clean_message(&mut fault.cause);
             }
             Event::Finished { item, stamp } => {
                 self.clean_name(item);
-                stamp.iter_mut().for_each(|stamp| self.clean_name(stamp));
+                if let Some(stamp) = stamp {
+                    self.clean_name(stamp);
+                }
             }
             Event::Unchanged { item } | Event::Deleted { item } => self.clean_name(item),
             Event::Warning(warning) => self.clean_message(warning),
-            // Without the secret it would lead nowhere.
+            // A checkpoint that contains a secret is dropped, because it would not work without the secret.
             Event::Checkpoint(checkpoint) => return self.remove_from_document(checkpoint).is_none(),
             _ => {}
         }
@@ -109,7 +115,7 @@ impl Harvest for GuardedHarvest<'_> {
         let has_secret_identifier = |event: &Event| {
             let Event::Document { document, .. } = event else { return false };
             let holds_secret = |text: &str| self.secrets.remove_from_document(text).is_some();
-            // Only such a document is worth parsing.
+            // Parse only the documents that contain a secret.
             document.clone().edit(|text| self.secrets.remove_from_document(text))
                 && document.identifier().is_some_and(|identifier| holds_secret(&identifier))
         };

@@ -2,6 +2,8 @@
 
 use url::Url;
 
+use super::heuristics::looks_like_key;
+
 /// The parameters of the protocols that are harvested, and MapServer's `map`. In lower case.
 const PUBLIC: &[&str] = &[
     // OGC web services
@@ -81,7 +83,7 @@ const PUBLIC: &[&str] = &[
     "dataset",
 ];
 
-/// Parts of names that say that a value is a key, however it looks.
+/// If a parameter name contains one of these words, its value is a key, whatever the value looks like.
 const SECRET_WORDS: [&str; 10] =
     ["key", "token", "secret", "pass", "pwd", "auth", "sig", "credential", "session", "ticket"];
 
@@ -104,8 +106,8 @@ fn parse(pair: &str) -> Option<Parameter> {
 
 fn is_public(parameter: &Parameter, declared: &[String]) -> bool {
     let name = parameter.name.to_ascii_lowercase();
-    // Without a value it is a switch, such as `?wsdl`, or else the key itself.
-    (parameter.value.is_empty() && !super::looks_like_key(&parameter.name))
+    // A parameter without a value is either a flag, such as `?wsdl`, or the key itself.
+    (parameter.value.is_empty() && !looks_like_key(&parameter.name))
         || PUBLIC.contains(&name.as_str())
         || declared.iter().any(|public| public.eq_ignore_ascii_case(&name))
 }
@@ -120,7 +122,7 @@ fn hidden_in(pair: &str, declared: &[String]) -> Vec<Parameter> {
 fn after_semicolons(text: &str, declared: &[String]) -> Vec<Parameter> {
     let is_key = |it: &Parameter| {
         let is_name = it.name.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
-        is_name && !it.value.is_empty() && (is_named_as_secret(&it.name) || super::looks_like_key(&it.value))
+        is_name && !it.value.is_empty() && (is_named_as_secret(&it.name) || looks_like_key(&it.value))
     };
     text.split(';').skip(1).filter_map(parse).filter(|it| is_key(it) && !is_public(it, declared)).collect()
 }
@@ -145,6 +147,7 @@ pub(crate) fn public_address(url: &Url, declared: &[String]) -> Url {
         shown.set_query(Some(kept.join("&").as_str()).filter(|query| !query.is_empty()));
     }
     // These fail only for URLs that cannot have credentials.
-    let _ = (shown.set_username(""), shown.set_password(None));
+    let _ = shown.set_username("");
+    let _ = shown.set_password(None);
     shown
 }

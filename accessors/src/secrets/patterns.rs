@@ -2,13 +2,13 @@
 
 use regex::{Regex, RegexBuilder};
 
-/// What stands between two parameters.
+/// The separator between two parameters, in any escaping.
 const AND: &str = r"(?:&amp;amp;|&amp;|&#0*38;|(?i:&#x0*26;)|&|%26|%2526|\\u0026)";
 const QUESTION_MARK: &str = r"(?:\?|(?i:%3F|%253F))";
 /// Any value of a parameter.
 pub(super) const ANY_VALUE: &str = r#"[^&\s"'<>\\#]+"#;
 /// A token of some kilobytes must still fit.
-const LARGEST_PATTERN: usize = 256 << 20;
+const MAX_PATTERN_BYTES: usize = 256 << 20;
 
 fn spellings_of(c: char) -> String {
     let bytes = c.to_string().into_bytes();
@@ -46,9 +46,9 @@ pub(super) fn pair(name: &str, value: &str) -> String {
 }
 
 fn compile(pattern: &str) -> Option<Regex> {
-    let built = RegexBuilder::new(pattern).size_limit(LARGEST_PATTERN).build();
+    let built = RegexBuilder::new(pattern).size_limit(MAX_PATTERN_BYTES).build();
     // The error would quote the pattern, and so the secret.
-    built.inspect_err(|_| tracing::error!("a secret is too long to be looked for, and may be shown")).ok()
+    built.inspect_err(|_| tracing::error!("a secret is too long to be searched for, so it may be shown")).ok()
 }
 
 /// Matches any of the patterns; `None` if there are none.

@@ -11,36 +11,38 @@ use isobroker_model::xml::XmlError;
 use super::linker::{History, Linker};
 use crate::outbox::{Outbox, unreadable};
 
-/// What a file's name promises.
+const MAX_EXTENSION_LENGTH: usize = 7;
+
+/// What a file's name says about its content.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Promise {
-    /// It is meant to be metadata, so it is reported if it is not.
+pub(super) enum ExpectedContent {
+    /// The file should be metadata, so it is reported if it is not.
     Metadata,
     /// The name does not say; the content decides.
     Unknown,
 }
 
-/// `None` for a file that is passed over: hidden, a backup, or of another type.
-pub(super) fn promise(name: &str) -> Option<Promise> {
+/// Returns `None` for a file that is skipped: a hidden file, a backup, or a file of another type.
+pub(super) fn expected_content(name: &str) -> Option<ExpectedContent> {
     if name.starts_with(['.', '~']) || name.ends_with('~') {
         return None;
     }
     let name = crate::gzip::plain_name(name);
     let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension).to_ascii_lowercase();
-    // What follows the dot in `10.5281-zenodo.1234` is no extension.
-    let is_extension = (1..=7).contains(&extension.len())
+    // The text after the last dot in `10.5281-zenodo.1234` is not an extension.
+    let is_extension = (1..=MAX_EXTENSION_LENGTH).contains(&extension.len())
         && extension.bytes().all(|byte| byte.is_ascii_alphanumeric())
         && extension.bytes().any(|byte| byte.is_ascii_alphabetic());
     if Format::ALL.iter().flat_map(|format| format.extensions()).any(|known| known == extension) {
-        Some(Promise::Metadata)
+        Some(ExpectedContent::Metadata)
     } else {
-        (!is_extension).then_some(Promise::Unknown)
+        (!is_extension).then_some(ExpectedContent::Unknown)
     }
 }
 
 pub(super) struct File {
     pub(super) item: String,
-    pub(super) promise: Promise,
+    pub(super) expected_content: ExpectedContent,
     pub(super) stamp: Option<String>,
     pub(super) url: Option<String>,
     pub(super) history: History,
@@ -56,7 +58,7 @@ impl File {
                 "{item} lists {datasets} datasets by their addresses only; a source of the type dcat on the web reads them"
             ));
         }
-        // A saved page on disk has the others beside it, if they are wanted.
+        // For a page saved on disk, any other wanted pages are in the same folder.
         let has_next =
             self.url.is_some() && (envelope.next_page.is_some() || envelope.resumption_token.is_some());
         has_next.then(|| format!("{item} has a next page, which is not read from a folder or a file; give the source the type of its protocol"))
@@ -69,8 +71,11 @@ impl File {
             let mut parts = parts.at(self.url.as_deref()).leaving_links();
             for part in parts.by_ref() {
                 let item = self.item.clone();
-                match part? {
-                    _ if !outbox.is_open() => break,
+                let part = part?;
+                if !outbox.is_open() {
+                    break;
+                }
+                match part {
                     Part::Document(document) => {
                         outbox.push(Event::Document { item, document, url: self.url.clone() })
                     }
@@ -82,7 +87,9 @@ impl File {
                     _ => {}
                 }
             }
-            outbox.extend(self.unread_links(parts.envelope()).map(Event::Warning));
+            if let Some(warning) = self.unread_links(parts.envelope()) {
+                outbox.push(Event::Warning(warning));
+            }
             Ok(())
         });
         if read.is_err() || !is_whole {
@@ -92,7 +99,7 @@ impl File {
             (Ok(()), Some(tables)) => linker.add(self, tables, limits, outbox),
             (Ok(()), None) => outbox.push(Event::Finished { item: self.item, stamp: self.stamp }),
             (Err(ReadError::WebPage | ReadError::Xml(XmlError::NotXml(_) | XmlError::Empty)), _)
-                if self.promise == Promise::Unknown =>
+                if self.expected_content == ExpectedContent::Unknown =>
             {
                 outbox.push(Event::Unchanged { item: self.item });
             }
@@ -101,7 +108,7 @@ impl File {
     }
 }
 
-/// Checks that a lone file starts with a record.
+/// Checks that a single file starts with a record.
 pub(super) fn probe(content: impl Read, limits: Limits) -> Result<String, ReadError> {
     Parts::new(content, limits)?.next().transpose()?;
     Ok("a file of metadata".to_owned())

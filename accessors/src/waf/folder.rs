@@ -12,12 +12,12 @@ use crate::http::without_credentials;
 use crate::outbox::blocking;
 use crate::{Fetcher, Reply, Request};
 
-const LARGEST_LISTING: u64 = 256 << 20;
-const MOST_PAGES: usize = 100_000;
-/// After this many odd listings in a row, a folder has changed for good.
-const LISTINGS_TO_SETTLE: u32 = 6;
-/// The same, for a listing that has lost its entries while the server does not say that they are gone.
-const LISTINGS_TO_SETTLE_IN_DOUBT: u32 = 20;
+const MAX_LISTING_BYTES: u64 = 256 << 20;
+const MAX_PAGES: usize = 100_000;
+/// After this many consecutive anomalous listings, the change to a folder is accepted as permanent.
+const MAX_ANOMALOUS_LISTINGS: u32 = 6;
+/// The same limit for a listing that has lost its entries while the server does not confirm that they are gone.
+const MAX_UNCONFIRMED_LISTINGS: u32 = 20;
 const SAMPLE_SIZE: usize = 8;
 
 pub(super) struct Page {
@@ -37,12 +37,12 @@ impl Page {
         let read = move || -> Result<_, Cause> {
             let header_link = reply.next_link();
             let mut bytes = Vec::new();
-            if reply.body.take(LARGEST_LISTING).read_to_end(&mut bytes)? as u64 == LARGEST_LISTING {
-                return Err(format!("the listing is larger than {LARGEST_LISTING} bytes").into());
+            if reply.body.take(MAX_LISTING_BYTES).read_to_end(&mut bytes)? as u64 == MAX_LISTING_BYTES {
+                return Err(format!("the listing is larger than {MAX_LISTING_BYTES} bytes").into());
             }
             let page = decode_text(&bytes)?;
-            if links::is_cut_short(&page) {
-                return Err("the listing is cut short".into());
+            if links::is_truncated(&page) {
+                return Err("the listing is truncated".into());
             }
             let here = links::folder_of(&reply.url);
             let links = links::links(&page, &reply.url);
@@ -67,10 +67,10 @@ impl Page {
         let mut all = Self::read(first).await?;
         while let Some(next) = all.next.take().filter(|next| visited.insert(next.clone())) {
             let request = Request::get(next);
-            if visited.len() > MOST_PAGES {
+            if visited.len() > MAX_PAGES {
                 return Err(AccessError::at(
                     request.shown(),
-                    format!("the listing has over {MOST_PAGES} pages"),
+                    format!("the listing has over {MAX_PAGES} pages"),
                 ));
             }
             let reply = fetcher.fetch(&request).await.and_then(Reply::success);
@@ -89,7 +89,7 @@ impl Page {
     fn entries(&self) -> BTreeMap<u32, String> {
         let is_wanted = |path: &String| {
             let name = path.rsplit('/').next().unwrap_or_default();
-            path.ends_with('/') || file::promise(name) == Some(file::Promise::Metadata)
+            path.ends_with('/') || file::expected_content(name) == Some(file::ExpectedContent::Metadata)
         };
         let paths =
             self.links.iter().filter_map(|link| links::path_below(&self.here, link)).filter(is_wanted);
@@ -97,26 +97,26 @@ impl Page {
     }
 }
 
-/// What a folder's listing was like. It is stored as the stamp of the folder's item.
+/// A summary of a folder's previous listing. It is stored as the stamp of the folder's item.
 #[derive(Clone, Default)]
-pub(super) struct Past {
+pub(super) struct PreviousListing {
     pub(super) had_entries: bool,
     had_end_tag: bool,
-    /// How many listings in a row have failed or been odd.
+    /// The number of consecutive listings that failed or were anomalous.
     failures: u32,
     /// The hashes of a few entries, and the path of one.
     sample: Vec<u32>,
-    witness: String,
+    sample_path: String,
 }
 
-/// How a listing differs from what the folder's past leads one to expect.
-pub(super) enum Oddity {
-    /// It may be an error page that is sent as a success.
+/// How a listing differs from the folder's previous listings.
+pub(super) enum Anomaly {
+    /// The listing may be an error page that was sent with a success status.
     AnotherPage,
     NoEndTag,
 }
 
-impl Past {
+impl PreviousListing {
     const HAD_ENTRIES: &str = "had entries";
     const HAD_END_TAG: &str = ", had an end tag";
     const FAILURES: &str = ", failures: ";
@@ -132,7 +132,7 @@ impl Past {
                 .split(' ')
                 .filter_map(|hash| hash.parse().ok())
                 .collect(),
-            witness: lines.next().unwrap_or_default().to_owned(),
+            sample_path: lines.next().unwrap_or_default().to_owned(),
             had_entries: stamp.starts_with(Self::HAD_ENTRIES),
             had_end_tag: stamp.contains(Self::HAD_END_TAG),
             failures: stamp.split_once(Self::FAILURES).and_then(|(_, count)| count.parse().ok()).unwrap_or(0),
@@ -147,30 +147,30 @@ impl Past {
             "{entries}{end_tag}{}{}\n{sample}\n{}",
             Self::FAILURES,
             self.failures,
-            self.witness
+            self.sample_path
         ));
         harvest.send(vec![Event::Finished { item: folder, stamp }]).await
     }
 
-    /// If the page has none of the entries that the folder had: the address of one of those.
+    /// If the page has none of the folder's previous entries, returns the URL of one previous entry.
     pub(super) fn lost_entry(&self, page: &Page) -> Option<Url> {
         let entries = page.entries();
         if self.sample.is_empty()
             || self.sample.iter().any(|hash| entries.contains_key(hash))
-            || self.failures >= LISTINGS_TO_SETTLE_IN_DOUBT
+            || self.failures >= MAX_UNCONFIRMED_LISTINGS
         {
             return None;
         }
         let mut url = page.here.clone();
-        url.path_segments_mut().ok()?.pop_if_empty().extend(self.witness.split('/'));
+        url.path_segments_mut().ok()?.pop_if_empty().extend(self.sample_path.split('/'));
         Some(url)
     }
 
-    pub(super) fn oddity(&self, page: &Page) -> Option<Oddity> {
+    pub(super) fn anomaly(&self, page: &Page) -> Option<Anomaly> {
         if self.had_entries && !page.has_entries && !page.is_index {
-            return Some(Oddity::AnotherPage);
+            return Some(Anomaly::AnotherPage);
         }
-        (self.had_end_tag && !page.has_end_tag && !self.has_settled()).then_some(Oddity::NoEndTag)
+        (self.had_end_tag && !page.has_end_tag && !self.is_change_permanent()).then_some(Anomaly::NoEndTag)
     }
 
     pub(super) fn after_failure(self) -> Self {
@@ -184,12 +184,12 @@ impl Past {
             had_end_tag: page.has_end_tag,
             failures: 0,
             sample: entries.keys().take(SAMPLE_SIZE).copied().collect(),
-            witness: entries.into_values().next().unwrap_or_default(),
+            sample_path: entries.into_values().next().unwrap_or_default(),
         }
     }
 
-    /// Whether it has failed for so long that this is no passing fault.
-    pub(super) fn has_settled(&self) -> bool {
-        self.failures >= LISTINGS_TO_SETTLE
+    /// Whether the listing has failed so often that the failure is not transient.
+    pub(super) fn is_change_permanent(&self) -> bool {
+        self.failures >= MAX_ANOMALOUS_LISTINGS
     }
 }

@@ -1,9 +1,9 @@
-//! CERIF files point into each other, so those of a folder are read together, at the end of its listing.
+//! CERIF files refer to each other, so all CERIF files of a folder are read together at the end of its listing.
 //!
-//! When none has changed, none is read. When one has, all are, so that a change to an organisation's
+//! If no file has changed, none is read. If any file has changed, all are read, so that a change to an organisation's
 //! file reaches its products.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use isobroker_model::Limits;
 use isobroker_model::formats::{Extracts, Tables, Unreadable};
@@ -12,11 +12,12 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::file::File;
+use crate::completeness::Completeness;
 use crate::outbox::{Outbox, pump, unreadable};
-use crate::signs::Signs;
+use crate::sync::lock;
 
-/// Starts the stamp of a file that holds CERIF.
-const MARK: &str = "linked:";
+/// The prefix of the stamp of a file that holds CERIF.
+const CERIF_STAMP_PREFIX: &str = "linked:";
 
 /// What a file held when it was last read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +33,7 @@ pub(super) enum History {
 pub(super) struct Known {
     /// While the file has this stamp, it need not be read.
     pub(super) stamp: Option<String>,
-    /// The stamp that it had when it was last read whole, if it held CERIF then. It may be empty.
+    /// The file's stamp when it was last read completely, if it held CERIF then. The stamp may be empty.
     cerif_stamp: Option<String>,
 }
 
@@ -41,13 +42,15 @@ impl Known {
         let stamps = harvest.stamps(items).await?;
         let last_stamps = harvest.last_stamps(items).await?;
         let known = stamps.into_iter().zip(last_stamps).map(|(stamp, last)| Self {
-            stamp: stamp.map(|it| it.trim_start_matches(MARK).to_owned()).filter(|it| !it.is_empty()),
-            cerif_stamp: last.and_then(|last| last.strip_prefix(MARK).map(str::to_owned)),
+            stamp: stamp
+                .map(|it| it.trim_start_matches(CERIF_STAMP_PREFIX).to_owned())
+                .filter(|it| !it.is_empty()),
+            cerif_stamp: last.and_then(|last| last.strip_prefix(CERIF_STAMP_PREFIX).map(str::to_owned)),
         });
         Ok(known.collect())
     }
 
-    /// For a file of CERIF that has this stamp still, and must be read all the same.
+    /// For a CERIF file that still has this stamp but must be read anyway.
     pub(super) fn to_read_again(stamp: Option<String>) -> Self {
         Self { stamp: None, cerif_stamp: Some(stamp.unwrap_or_default()) }
     }
@@ -62,10 +65,10 @@ impl Known {
     }
 }
 
-/// What one run leaves to the next.
+/// The state that is kept between runs.
 #[derive(Default, Serialize, Deserialize)]
 struct Cursor {
-    /// Of the files, if the records show all that they say.
+    /// The fingerprint of the files, if the stored records reflect all their content.
     fingerprint: Option<String>,
 }
 
@@ -90,10 +93,10 @@ struct State {
     /// Whether a file of CERIF could not be read whole.
     any_lost: bool,
     /// The fingerprint of the files, if none of them had to be read.
-    settled: Option<String>,
+    unchanged_fingerprint: Option<String>,
 }
 
-/// It differs as soon as a file is added, changed or removed.
+/// A hash that changes when a file is added, changed or removed.
 fn fingerprint<'a>(files: impl Iterator<Item = (&'a String, &'a Option<String>)>) -> String {
     format!(
         "{:x}",
@@ -103,19 +106,16 @@ fn fingerprint<'a>(files: impl Iterator<Item = (&'a String, &'a Option<String>)>
 }
 
 impl Linker {
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub(super) fn note_failure(&self, history: History) {
-        self.state().any_lost |= history != History::NoCerif;
+        lock(&self.0).any_lost |= history != History::NoCerif;
     }
 
     pub(super) fn add(&self, file: File, tables: Tables, limits: Limits, outbox: &mut Outbox) {
-        let mut state = self.state();
+        let mut state = lock(&self.0);
         if state.bytes + tables.size() as u64 <= limits.document_bytes {
             state.bytes += tables.size() as u64;
-            return state.files.push((file, tables));
+            state.files.push((file, tables));
+            return;
         }
         state.any_lost = true;
         drop(state);
@@ -126,18 +126,18 @@ impl Linker {
         outbox.extend(unreadable(file.item, Unreadable::because(cause)));
     }
 
-    /// Whether the CERIF files are just as the last run left them; if so, they are reported unchanged.
-    pub(super) async fn is_settled<'a>(
+    /// Whether the CERIF files are unchanged since the last run. If so, this reports them as unchanged.
+    pub(super) async fn report_if_unchanged<'a>(
         &self,
         unchanged: impl Iterator<Item = (&'a String, &'a Option<String>)>,
         harvest: &dyn Harvest,
     ) -> Result<bool, AccessError> {
         let unchanged: Vec<_> = unchanged.collect();
         let now = Some(fingerprint(unchanged.iter().copied()));
-        if !self.state().files.is_empty() || now != Cursor::of(harvest).fingerprint {
+        if !lock(&self.0).files.is_empty() || now != Cursor::of(harvest).fingerprint {
             return Ok(false);
         }
-        self.state().settled = now;
+        lock(&self.0).unchanged_fingerprint = now;
         harvest
             .send(unchanged.into_iter().map(|(item, _)| Event::Unchanged { item: item.clone() }).collect())
             .await
@@ -145,32 +145,39 @@ impl Linker {
     }
 
     /// Reports the records of the files, and ends the listing.
-    pub(super) async fn finish(&self, signs: Signs, harvest: &dyn Harvest) -> Result<Listing, AccessError> {
-        let State { mut files, any_lost, settled, .. } = std::mem::take(&mut *self.state());
-        let has_gap = any_lost || signs.may_lack_part();
+    pub(super) async fn finish(
+        &self,
+        completeness: Completeness,
+        harvest: &dyn Harvest,
+    ) -> Result<Listing, AccessError> {
+        let State { mut files, any_lost, unchanged_fingerprint, .. } = std::mem::take(&mut *lock(&self.0));
+        let has_gap = any_lost || completeness.may_lack_part();
         // The order decides between two files that describe one entity, so it must not depend on the network.
         files.sort_by(|(a, _), (b, _)| a.item.cmp(&b.item));
-        let now =
-            settled.unwrap_or_else(|| fingerprint(files.iter().map(|(file, _)| (&file.item, &file.stamp))));
+        let now = unchanged_fingerprint
+            .unwrap_or_else(|| fingerprint(files.iter().map(|(file, _)| (&file.item, &file.stamp))));
         let any_kept = pump(harvest, move |outbox| report(files, has_gap, outbox)).await?;
         let cursor = Cursor { fingerprint: (!any_kept).then_some(now) };
-        Ok(signs.into_listing(serde_json::to_string(&cursor).ok()))
+        Ok(completeness.into_listing(serde_json::to_string(&cursor).ok()))
     }
 }
 
-/// Returns whether any file was left as it is held.
+/// Returns whether the stored records of any file were kept instead of updated.
 fn report(files: Vec<(File, Tables)>, has_gap: bool, outbox: &mut Outbox) -> bool {
     let (files, tables): (Vec<_>, Vec<_>) = files.into_iter().unzip();
     let mut extracts = Extracts::new(tables).peekable();
     let mut any_kept = false;
     for (index, File { item, stamp, url, history, .. }) in files.into_iter().enumerate() {
         let mut own = std::iter::from_fn(|| extracts.next_if(|extract| extract.file == index));
-        // Read now, a product would lose what is in the file that failed.
+        // If a product were read now, it would lose the data from the file that failed.
         let is_at_risk = has_gap && history != History::NoCerif;
         let held_back: Vec<_> = if is_at_risk { own.by_ref().collect() } else { Vec::new() };
-        // A link may itself stand in the file that failed, and then nothing dangles.
+        // The link itself may be in the file that failed. Then no dangling link is visible.
         if held_back.iter().any(|extract| extract.has_dangling_link || history == History::SameCerif) {
-            tracing::warn!(item, "kept as it was: its links may lead into a file that cannot be read");
+            tracing::warn!(
+                item,
+                "the file's records are not updated: its links may lead into a file that cannot be read"
+            );
             any_kept = true;
             outbox.push(Event::Unchanged { item });
             continue;
@@ -181,7 +188,10 @@ fn report(files: Vec<(File, Tables)>, has_gap: bool, outbox: &mut Outbox) -> boo
             }
             outbox.push(Event::Document { item: item.clone(), document: extract.document, url: url.clone() });
         }
-        outbox.push(Event::Finished { item, stamp: Some(format!("{MARK}{}", stamp.unwrap_or_default())) });
+        outbox.push(Event::Finished {
+            item,
+            stamp: Some(format!("{CERIF_STAMP_PREFIX}{}", stamp.unwrap_or_default())),
+        });
     }
     any_kept
 }

@@ -5,7 +5,7 @@ use isobroker_model::formats::json_links;
 use percent_encoding::percent_decode_str;
 use url::Url;
 
-/// Whether a body that starts so is a web page.
+/// Whether a body that starts with these bytes is a web page.
 pub(super) fn is_web_page(head: &[u8]) -> bool {
     const TAGS: [&str; 14] =
         ["html", "head", "body", "a", "pre", "ul", "li", "h1", "h2", "table", "div", "p", "meta", "title"];
@@ -18,8 +18,8 @@ pub(super) fn is_web_page(head: &[u8]) -> bool {
     first.is_some_and(|name| TAGS.iter().any(|tag| tag.as_bytes() == name))
 }
 
-/// Whether the page surely stops before its end: inside a tag, or as a server's own index without its end.
-pub(super) fn is_cut_short(page: &str) -> bool {
+/// Whether the page is certainly truncated: it ends inside a tag, or is a generated index without its end.
+pub(super) fn is_truncated(page: &str) -> bool {
     let page = page.to_ascii_lowercase();
     let is_generated = ["<title>index of", "<title>directory listing", "[to parent directory]"]
         .iter()
@@ -36,7 +36,7 @@ pub(super) fn has_end_tag(page: &str) -> bool {
     page.contains("</html>") || page.contains("</body>")
 }
 
-/// Whether the page calls itself the listing of a folder, as even that of an empty one does.
+/// Whether the page describes itself as a folder listing. Even the listing of an empty folder does so.
 pub(super) fn is_index(page: &str) -> bool {
     let page = page.to_ascii_lowercase();
     ["index of", "parent directory", "directory listing", "href=\"../\""]
@@ -44,7 +44,7 @@ pub(super) fn is_index(page: &str) -> bool {
         .any(|sign| page.contains(sign))
 }
 
-/// The folder in which a listing at this URL lies.
+/// The folder that contains the listing at this URL.
 pub(super) fn folder_of(page: &Url) -> Url {
     let mut folder = page.clone();
     folder.set_query(None);
@@ -61,7 +61,7 @@ pub(super) fn folder_of(page: &Url) -> Url {
 /// The path of a URL below the root, decoded; `None` if it is elsewhere.
 pub(super) fn path_below(root: &Url, url: &Url) -> Option<String> {
     let [root_path, path] = [root, url].map(|url| percent_decode_str(url.path()).decode_utf8_lossy());
-    // IIS answers a path in any case, and links in its own.
+    // IIS accepts a path in any letter case, but uses its own case in links.
     let inside =
         url.origin() == root.origin() && path.get(..root_path.len())?.eq_ignore_ascii_case(&root_path);
     let below = path.get(root_path.len()..).filter(|_| inside)?;
@@ -84,7 +84,7 @@ pub(super) fn links(page: &str, url: &Url) -> Links {
         let Some(href) = tag.attributes.get(&b"href"[..]) else { continue };
         let Ok(mut link) = base.join(&String::from_utf8_lossy(href)) else { continue };
         link.set_fragment(None);
-        // Behind a proxy that ends TLS, a server takes its own links for plain HTTP.
+        // Behind a proxy that terminates TLS, a server writes its own links as plain HTTP.
         if url.scheme() == "https" && link.scheme() == "http" && link.host() == url.host() {
             let _ = link.set_scheme("https");
         }

@@ -9,16 +9,18 @@ use isobroker_model::formats::Unreadable;
 use isobroker_model::seams::{AccessError, Accessor, Event, Harvest, HeldItem, Listing, Presence};
 use walkdir::WalkDir;
 
-use super::file::{self, File, Promise};
+use super::file::{self, ExpectedContent, File};
 use super::linker::{History, Known, Linker};
+use crate::completeness::Completeness;
 use crate::outbox::{Outbox, blocking, pump, unreadable};
-use crate::signs::Signs;
 
-const FILES_AT_A_TIME: usize = 2048;
+const FILE_BATCH_SIZE: usize = 2048;
+/// File times can be as coarse as two seconds, so a file that changed more recently gets no stamp.
+const MIN_AGE_FOR_STAMP: Duration = Duration::from_secs(2);
 
 pub(super) struct LocalFolder {
     pub(super) root: PathBuf,
-    /// None means all.
+    /// Empty means all files.
     pub(super) files: Vec<PathBuf>,
     pub(super) limits: Limits,
 }
@@ -28,19 +30,21 @@ struct Found {
     file: File,
 }
 
-/// A walk through the folder, which goes on where it left off.
+/// A resumable traversal of the folder.
 struct Walk {
     root: PathBuf,
     entries: walkdir::IntoIter,
     /// Whether the files were named one by one, and so are all meant to be metadata.
     is_chosen: bool,
-    signs: Signs,
+    completeness: Completeness,
 }
 
 impl Walk {
     fn next_files(&mut self) -> Vec<Found> {
         let mut files = Vec::new();
-        while let Some(entry) = (files.len() < FILES_AT_A_TIME).then(|| self.entries.next()).flatten() {
+        while files.len() < FILE_BATCH_SIZE
+            && let Some(entry) = self.entries.next()
+        {
             match entry {
                 Ok(entry) if entry.file_type().is_dir() => {
                     if entry.depth() > 0 && is_hidden(entry.path()) {
@@ -52,13 +56,14 @@ impl Walk {
                 // A link back to a folder above adds nothing.
                 Err(error) if error.loop_ancestor().is_some() => {}
                 Err(error) if error.depth() > 0 && error.path().is_some_and(is_hidden) => {}
-                // A dangling link to metadata is reported when it is opened. Any other may have been a folder.
+                // A dangling link to metadata is reported when it is opened. Any other dangling link may have been a
+                // folder.
                 Err(error) => {
                     let link =
                         error.path().filter(|path| path.is_symlink()).and_then(|link| self.found(link));
-                    match link.filter(|link| link.file.promise == Promise::Metadata) {
+                    match link.filter(|link| link.file.expected_content == ExpectedContent::Metadata) {
                         Some(link) => files.push(link),
-                        None => self.signs.gap(error),
+                        None => self.completeness.gap(error),
                     }
                 }
             }
@@ -68,17 +73,18 @@ impl Walk {
 
     fn found(&self, path: &Path) -> Option<Found> {
         let name = path.file_name()?.to_string_lossy();
-        let (item, promise) = match path.strip_prefix(&self.root).ok().filter(|_| path != self.root) {
+        let (item, expected_content) = match path.strip_prefix(&self.root).ok().filter(|_| path != self.root)
+        {
             Some(relative) => (
                 relative.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/"),
-                if self.is_chosen { Promise::Metadata } else { file::promise(&name)? },
+                if self.is_chosen { ExpectedContent::Metadata } else { file::expected_content(&name)? },
             ),
-            None => (name.into_owned(), Promise::Metadata),
+            None => (name.into_owned(), ExpectedContent::Metadata),
         };
         let stamp = fs::metadata(path).ok().as_ref().and_then(stamp);
         Some(Found {
             path: path.to_owned(),
-            file: File { item, promise, stamp, url: None, history: History::NoCerif },
+            file: File { item, expected_content, stamp, url: None, history: History::NoCerif },
         })
     }
 }
@@ -87,7 +93,7 @@ fn is_hidden(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'))
 }
 
-/// File times can be as coarse as two seconds, so a file that changed just now gets no stamp.
+/// A hash of the file's size and times. `None` if the file has only just changed.
 fn stamp(metadata: &Metadata) -> Option<String> {
     let modified = metadata.modified().ok()?;
     // The time of the last change to the inode catches copies that keep the time of modification.
@@ -98,9 +104,9 @@ fn stamp(metadata: &Metadata) -> Option<String> {
     };
     #[cfg(not(unix))]
     let changed = (0, 0);
-    let settled = modified.elapsed().is_ok_and(|age| age >= Duration::from_secs(2));
+    let is_old_enough = modified.elapsed().is_ok_and(|age| age >= MIN_AGE_FOR_STAMP);
     let modified = modified.duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos();
-    settled.then(|| {
+    is_old_enough.then(|| {
         format!(
             "{:x}",
             xxhash_rust::xxh3::xxh3_64(format!("{} {modified} {changed:?}", metadata.len()).as_bytes())
@@ -135,11 +141,15 @@ impl LocalFolder {
             for (mut found, known) in files.into_iter().zip(known) {
                 let is_same = known.stamp.is_some() && known.stamp == found.file.stamp;
                 found.file.history = known.history(found.file.stamp.as_deref());
-                match is_same {
-                    _ if !outbox.is_open() => break,
-                    true if found.file.history == History::SameCerif => waiting.push(found),
-                    true => outbox.push(Event::Unchanged { item: found.file.item }),
-                    false => read(found, limits, &linker, outbox),
+                if !outbox.is_open() {
+                    break;
+                }
+                if !is_same {
+                    read(found, limits, &linker, outbox);
+                } else if found.file.history == History::SameCerif {
+                    waiting.push(found);
+                } else {
+                    outbox.push(Event::Unchanged { item: found.file.item });
                 }
             }
             waiting
@@ -157,7 +167,7 @@ impl Accessor for LocalFolder {
             root: self.root.clone(),
             entries,
             is_chosen: !self.files.is_empty(),
-            signs: Signs::default(),
+            completeness: Completeness::default(),
         };
         let linker = Linker::default();
         let chosen = self.files.iter().filter_map(|path| walk.found(path)).collect();
@@ -171,7 +181,7 @@ impl Accessor for LocalFolder {
             waiting.extend(self.read_changed(files, &linker, harvest).await?);
         }
         if !linker
-            .is_settled(waiting.iter().map(|found| (&found.file.item, &found.file.stamp)), harvest)
+            .report_if_unchanged(waiting.iter().map(|found| (&found.file.item, &found.file.stamp)), harvest)
             .await?
         {
             let limits = self.limits;
@@ -181,14 +191,14 @@ impl Accessor for LocalFolder {
             })
             .await?;
         }
-        linker.finish(walk.signs, harvest).await
+        linker.finish(walk.completeness, harvest).await
     }
 
     async fn look_up(&self, item: &HeldItem, _harvest: &dyn Harvest) -> Result<Presence, AccessError> {
         let path = self.root.join(&item.name);
         let root = self.root.clone();
         blocking(move || {
-            // A link that leads nowhere may be a disk that is not mounted.
+            // A dangling link may point to a disk that is not mounted.
             let is_cut_off = path.ancestors().any(|above| above.is_symlink() && !above.exists());
             match fs::metadata(&path) {
                 Ok(_) => Presence::Found,

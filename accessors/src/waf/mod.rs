@@ -17,8 +17,7 @@ pub(crate) fn if_saved(
     http: &Http,
     kind: &str,
 ) -> Option<Result<Box<dyn Accessor>, AccessError>> {
-    (matches!(source.location, Location::Path(_)) && source.is_named_as(kind, &[]))
-        .then(|| open(source, http))
+    (matches!(source.location, Location::Path(_)) && source.has_type(kind)).then(|| open(source, http))
 }
 
 pub(crate) fn open(source: &Source, http: &Http) -> Result<Box<dyn Accessor>, AccessError> {

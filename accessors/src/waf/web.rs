@@ -1,5 +1,5 @@
 use std::collections::HashSet;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use async_trait::async_trait;
 use futures_util::{StreamExt, TryStreamExt, stream};
@@ -8,21 +8,22 @@ use isobroker_model::formats::Unreadable;
 use isobroker_model::seams::{AccessError, Accessor, Event, Harvest, HeldItem, Listing, Presence};
 use url::Url;
 
-use super::file::{self, File, Promise};
-use super::folder::{Oddity, Page, Past};
+use super::file::{self, ExpectedContent, File};
+use super::folder::{Anomaly, Page, PreviousListing};
 use super::linker::{History, Known, Linker};
 use super::links;
+use crate::completeness::{Completeness, ends_harvest, is_gone, is_not_found};
 use crate::http::without_credentials;
 use crate::outbox::{blocking, pump, unreadable};
-use crate::signs::{Signs, ends_harvest, is_gone, is_not_found};
+use crate::sync::lock;
 use crate::{FetchError, Fetcher, Reply, Request};
 
-/// Deeper than this, a folder links to itself.
-const DEEPEST: usize = 32;
-const FILES_AT_A_TIME: usize = 256;
-/// If most files cannot be fetched, and at least this many, it is the server that fails.
-const FEWEST_FAILURES_OF_SERVER: u64 = 3;
-/// The item of the top folder. No file has this name, since hidden files are passed over.
+/// A folder that is nested deeper than this is assumed to link to itself.
+const MAX_DEPTH: usize = 32;
+const FILE_BATCH_SIZE: usize = 256;
+/// If most files cannot be fetched, and at least this many, the failure is attributed to the server.
+const MIN_FAILURES_FOR_OUTAGE: u64 = 3;
+/// The item of the top folder. No file has this name, because hidden files are skipped.
 const ROOT: &str = "./";
 
 pub(super) struct WebFolder {
@@ -49,7 +50,7 @@ struct Visit<'a> {
 
 #[derive(Default)]
 struct Notes {
-    signs: Signs,
+    completeness: Completeness,
     /// The unchanged files that hold CERIF, with their stamps.
     waiting: Vec<(Linked, Option<String>)>,
     failing_folders: Vec<String>,
@@ -58,14 +59,10 @@ struct Notes {
     last_failure: String,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 struct Linked {
     url: Url,
     item: String,
-    promise: Promise,
+    expected_content: ExpectedContent,
 }
 
 /// What is left to do in a crawl.
@@ -84,7 +81,8 @@ impl Crawl {
                 continue;
             };
             let is_folder = item.ends_with('/');
-            let promise = file::promise(item.trim_end_matches('/').rsplit('/').next().unwrap_or_default());
+            let expected_content =
+                file::expected_content(item.trim_end_matches('/').rsplit('/').next().unwrap_or_default());
             if is_folder {
                 // `?C=N;O=D` is the same folder in another order.
                 url.set_query(None);
@@ -95,10 +93,10 @@ impl Crawl {
             if is_hidden || !self.visited.insert(xxhash_rust::xxh3::xxh3_128(item.as_bytes())) {
                 continue;
             }
-            match promise {
-                _ if is_folder => self.folders.push(url),
-                Some(promise) => files.push(Linked { url, item, promise }),
-                None => {}
+            if is_folder {
+                self.folders.push(url);
+            } else if let Some(expected_content) = expected_content {
+                files.push(Linked { url, item, expected_content });
             }
         }
         files
@@ -106,7 +104,7 @@ impl Crawl {
 }
 
 impl Layout {
-    /// The address of a file, if it can be asked about.
+    /// The URL of a file, or `None` if the file cannot be looked up.
     fn address(&self, item: &HeldItem) -> Option<Url> {
         if self.failing.iter().any(|folder| folder == ROOT || item.name.starts_with(folder)) {
             return None;
@@ -162,9 +160,9 @@ impl Visit<'_> {
 
     async fn read_file(&self, linked: Linked, known: Known) -> Result<Option<Url>, AccessError> {
         let harvest = self.harvest;
-        // What was a folder is held to the tests for one, whatever it answers now.
-        if linked.promise == Promise::Unknown
-            && Past::of(&format!("{}/", linked.item), harvest).await?.had_entries
+        // A link that was a folder before is checked as a folder, whatever the server answers now.
+        if linked.expected_content == ExpectedContent::Unknown
+            && PreviousListing::of(&format!("{}/", linked.item), harvest).await?.had_entries
         {
             return Ok(Some(linked.url));
         }
@@ -172,7 +170,7 @@ impl Visit<'_> {
             Ok(reply)
                 if reply.url.path().ends_with('/')
                     && links::is_web_page(reply.body.head())
-                    && linked.promise == Promise::Unknown =>
+                    && linked.expected_content == ExpectedContent::Unknown =>
             {
                 return Ok(Some(reply.url));
             }
@@ -182,7 +180,7 @@ impl Visit<'_> {
             }
             Err(error) if ends_harvest(&error) => return Err(error),
             // It may be a folder, whose files would then be missed.
-            Err(error) if linked.promise == Promise::Unknown && !is_not_found(&error) => {
+            Err(error) if linked.expected_content == ExpectedContent::Unknown && !is_not_found(&error) => {
                 return Ok(Some(linked.url));
             }
             // The listing is out of date. The driver asks again before it deletes.
@@ -224,7 +222,13 @@ impl Visit<'_> {
                 let url = Some(without_credentials(&linked.url).into());
                 let stamp = reply.stamp();
                 let history = known.history(stamp.as_deref());
-                let file = File { item: linked.item, promise: linked.promise, stamp, url, history };
+                let file = File {
+                    item: linked.item,
+                    expected_content: linked.expected_content,
+                    stamp,
+                    url,
+                    history,
+                };
                 let limits = self.folder.limits;
                 let linker = self.linker.clone();
                 pump(self.harvest, move |outbox| file.read(reply.body, limits, &linker, outbox)).await?;
@@ -238,19 +242,19 @@ impl Visit<'_> {
         let waiting = std::mem::take(&mut lock(&self.notes).waiting);
         if !self
             .linker
-            .is_settled(waiting.iter().map(|(linked, stamp)| (&linked.item, stamp)), self.harvest)
+            .report_if_unchanged(waiting.iter().map(|(linked, stamp)| (&linked.item, stamp)), self.harvest)
             .await?
         {
             let reads = stream::iter(waiting)
                 .map(|(linked, stamp)| self.read_file(linked, Known::to_read_again(stamp)));
             reads.buffer_unordered(self.folder.limits.host_requests).try_collect::<Vec<_>>().await?;
         }
-        let Notes { mut signs, fetched_files, failed_files, last_failure, .. } =
+        let Notes { mut completeness, fetched_files, failed_files, last_failure, .. } =
             std::mem::take(&mut *lock(&self.notes));
-        if failed_files >= FEWEST_FAILURES_OF_SERVER && failed_files > fetched_files {
-            signs.gap(format!("most of its files cannot be fetched, such as {last_failure}"));
+        if failed_files >= MIN_FAILURES_FOR_OUTAGE && failed_files > fetched_files {
+            completeness.gap(format!("most of its files cannot be fetched, such as {last_failure}"));
         }
-        self.linker.finish(signs, self.harvest).await
+        self.linker.finish(completeness, self.harvest).await
     }
 
     async fn crawl(&self, first: Reply) -> Result<(), AccessError> {
@@ -262,7 +266,7 @@ impl Visit<'_> {
         loop {
             let mut files = crawl.take(listed);
             while !files.is_empty() {
-                let some = files.split_off(files.len().saturating_sub(FILES_AT_A_TIME));
+                let some = files.split_off(files.len().saturating_sub(FILE_BATCH_SIZE));
                 let (folders, unknown): (Vec<_>, Vec<_>) =
                     self.read_files(some).await?.into_iter().partition(|url| url.path().ends_with('/'));
                 crawl.take(folders);
@@ -270,11 +274,11 @@ impl Visit<'_> {
             }
             let Some(folder) = crawl.folders.pop() else { break };
             let path = links::path_below(&root, &folder).unwrap_or_default();
-            if path.matches('/').count() > DEEPEST {
+            if path.matches('/').count() > MAX_DEPTH {
                 let folder = without_credentials(&folder);
                 lock(&self.notes)
-                    .signs
-                    .gap(format!("{folder} is over {DEEPEST} folders deep; a folder may link to itself"));
+                    .completeness
+                    .gap(format!("{folder} is over {MAX_DEPTH} folders deep; a folder may link to itself"));
                 break;
             }
             let page = self.subfolder(&root, folder.clone()).await;
@@ -288,7 +292,7 @@ impl Visit<'_> {
     async fn subfolder(&self, root: &Url, folder: Url) -> Result<Page, AccessError> {
         let request = Request::get(folder);
         let reply = self.fetch(&request).await?;
-        // A login page or the front page in its place must not pass for an empty folder.
+        // A login page or the home page must not be mistaken for an empty folder.
         if links::path_below(root, &reply.url).is_none_or(|path| path.is_empty())
             || !links::is_web_page(reply.body.head())
         {
@@ -297,7 +301,7 @@ impl Visit<'_> {
         Page::read_all(&self.folder.fetcher, reply).await
     }
 
-    /// Whether the server's answer for an entry shows that the page is right to lack it.
+    /// Whether the server's answer for an entry confirms that the page is right to omit the entry.
     async fn explains_loss(&self, entry: Url, page: &Page) -> Result<bool, AccessError> {
         match self.fetch(&Request::get(entry)).await {
             Ok(reply) => Ok(page.is_index && !links::is_web_page(reply.body.head())),
@@ -306,49 +310,53 @@ impl Visit<'_> {
         }
     }
 
-    /// Compares a folder's listing with its past, and returns its links.
+    /// Compares a folder's listing with the previous listing, and returns its links.
     async fn compare(
         &self,
         item: String,
         url: &Url,
         page: Result<Page, AccessError>,
     ) -> Result<Vec<Url>, AccessError> {
-        let past = Past::of(&item, self.harvest).await?;
+        let previous = PreviousListing::of(&item, self.harvest).await?;
         let url = without_credentials(url);
-        let has_settled = past.has_settled();
-        let note_failing = || lock(&self.notes).failing_folders.extend((!has_settled).then(|| item.clone()));
+        let is_change_permanent = previous.is_change_permanent();
+        let note_failing = || {
+            if !is_change_permanent {
+                lock(&self.notes).failing_folders.push(item.clone());
+            }
+        };
         let page = match page {
             Err(error) if !ends_harvest(&error) => {
-                lock(&self.notes).signs.gap(error);
+                lock(&self.notes).completeness.gap(error);
                 note_failing();
-                if past.had_entries {
-                    past.after_failure().save(item, self.harvest).await?;
+                if previous.had_entries {
+                    previous.after_failure().save(item, self.harvest).await?;
                 }
                 return Ok(Vec::new());
             }
             page => page?,
         };
-        let mut oddity = past.oddity(&page);
-        if !matches!(oddity, Some(Oddity::AnotherPage))
-            && let Some(lost) = past.lost_entry(&page)
+        let mut anomaly = previous.anomaly(&page);
+        if !matches!(anomaly, Some(Anomaly::AnotherPage))
+            && let Some(lost) = previous.lost_entry(&page)
             && !self.explains_loss(lost, &page).await?
         {
-            oddity = Some(Oddity::AnotherPage);
+            anomaly = Some(Anomaly::AnotherPage);
         }
-        let now = match oddity {
-            None => Past::after(&page),
-            Some(Oddity::AnotherPage) => {
+        let now = match anomaly {
+            None => PreviousListing::after(&page),
+            Some(Anomaly::AnotherPage) => {
                 lock(&self.notes)
-                    .signs
-                    .unclear(format!("{url}: it listed files before and is now another page"));
+                    .completeness
+                    .unclear(format!("{url}: this URL listed files before and is now another page"));
                 note_failing();
-                past.after_failure()
+                previous.after_failure()
             }
-            Some(Oddity::NoEndTag) => {
+            Some(Anomaly::NoEndTag) => {
                 lock(&self.notes)
-                    .signs
-                    .unclear(format!("{url}: the listing has lost its end, and may be cut short"));
-                past.after_failure()
+                    .completeness
+                    .unclear(format!("{url}: the listing has lost its end tag, and may be cut short"));
+                previous.after_failure()
             }
         };
         now.save(item, self.harvest).await.map(|()| page.links)
@@ -365,23 +373,27 @@ impl Accessor for WebFolder {
         let request = Request::get(url.clone()).unless_stamped(known.stamp.clone());
         let reply = self.fetch(&request).await?;
         let visit = self.visit(harvest);
-        if links::is_web_page(reply.body.head()) && file::promise(&item) != Some(Promise::Metadata) {
+        if links::is_web_page(reply.body.head())
+            && file::expected_content(&item) != Some(ExpectedContent::Metadata)
+        {
             if harvest.held_format(&item).await?.is_some()
                 && !links::is_index(&String::from_utf8_lossy(reply.body.head()))
             {
                 return Err(AccessError::at(
                     request.shown(),
-                    "it was a file of metadata, and is now a web page",
+                    "the source was a file of metadata, and is now a web page",
                 ));
             }
             visit.crawl(reply).await?;
-        } else if Past::of(ROOT, harvest).await?.had_entries {
+        } else if PreviousListing::of(ROOT, harvest).await?.had_entries {
             return Err(AccessError::at(
                 request.shown(),
-                "it was a folder, and the answer is not its listing",
+                "the source was a folder, and the answer is not its listing",
             ));
         } else {
-            visit.read_reply(Linked { url, item, promise: Promise::Metadata }, known, reply).await?;
+            visit
+                .read_reply(Linked { url, item, expected_content: ExpectedContent::Metadata }, known, reply)
+                .await?;
         }
         visit.finish().await
     }
@@ -398,7 +410,7 @@ impl Accessor for WebFolder {
             return Err(AccessError::at(request.shown(), "the answer is a web page"));
         }
         // A file of CERIF is not refreshed, because it can be read only with the others.
-        let linked = Linked { url, item: item.name.clone(), promise: Promise::Metadata };
+        let linked = Linked { url, item: item.name.clone(), expected_content: ExpectedContent::Metadata };
         self.visit(harvest).read_reply(linked, Known::default(), reply).await?;
         Ok(Presence::Found)
     }

@@ -1,23 +1,24 @@
-//! Signs that a listing has missed something. Accessors note what they see; the harvest driver weighs it.
+//! Evidence that a listing has missed records. Accessors collect the evidence, and the harvest driver evaluates it.
 
 use isobroker_model::seams::{AccessError, Doubt, Listing};
 
 use crate::FetchError;
 
-/// A list that lacks more than this share of its stated total has broken off. With less, the total may be wrong.
-const MOST_SHORTFALL_PERCENT: u64 = 10;
+/// A list that lacks more than this percentage of its stated total is truncated. If it lacks less, the total may just
+/// be wrong.
+const MAX_SHORTFALL_PERCENT: u64 = 10;
 
 #[derive(Clone, Default)]
-pub(crate) struct Signs {
+pub(crate) struct Completeness {
     gap: Option<String>,
     unclear: Option<String>,
     has_shifted: bool,
-    /// Over all lists: how many distinct records came, and how many more were counted.
+    /// Summed over all lists: the distinct records received, and the additional records that the server counted.
     listed: u64,
     shortfall: u64,
 }
 
-/// What the pages of one list stated and gave.
+/// The totals that the pages of one list stated, and the records that they contained.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Count {
     lowest_total: Option<u64>,
@@ -25,16 +26,16 @@ pub(crate) struct Count {
     has_total_fallen: bool,
     /// Distinct records.
     pub(crate) listed: u64,
-    /// Records that came and cannot be identified.
+    /// Records that were received but cannot be identified.
     pub(crate) unidentified: u64,
     /// Whether a record came on two pages.
     pub(crate) has_repeats: bool,
-    /// Whether the last page was as long as the one before, as it is when a list is cut off.
+    /// Whether the last page was as long as the previous page. This is typical of a truncated list.
     pub(crate) ends_on_full_page: bool,
 }
 
 impl Count {
-    /// Notes the total that a page states. That of an empty page is often 0, and says little.
+    /// Records the total that a page states. An empty page often states 0, so its total is unreliable.
     pub(crate) fn note_total(&mut self, total: Option<u64>, is_page_empty: bool) {
         let Some(total) = total.filter(|_| !is_page_empty || self.highest_total.is_none()) else { return };
         self.has_total_fallen |= Some(total) < self.highest_total;
@@ -50,14 +51,14 @@ impl Count {
         self.highest_total.is_some_and(|total| self.listed >= total)
     }
 
-    /// How many records are lacking whichever page stated the true total.
+    /// The number of records that are missing even if the lowest stated total is the true one.
     pub(crate) fn shortfall(&self) -> u64 {
         self.lowest_total.unwrap_or(0).saturating_sub(self.listed + self.unidentified)
     }
 
-    /// Whether too much is lacking for a wrong total to explain it.
-    pub(crate) fn has_broken_off(&self) -> bool {
-        let allowed = self.lowest_total.unwrap_or(0).saturating_mul(MOST_SHORTFALL_PERCENT) / 100;
+    /// Whether more records are missing than a wrong total can explain.
+    pub(crate) fn is_truncated(&self) -> bool {
+        let allowed = self.lowest_total.unwrap_or(0).saturating_mul(MAX_SHORTFALL_PERCENT) / 100;
         self.shortfall() > 1 && (self.shortfall() > allowed || self.ends_on_full_page)
     }
 
@@ -74,13 +75,13 @@ impl Count {
     }
 }
 
-impl Signs {
-    /// A part of the source could not be listed.
+impl Completeness {
+    /// Records that a part of the source could not be listed.
     pub(crate) fn gap(&mut self, reason: impl ToString) {
         self.gap.get_or_insert_with(|| reason.to_string());
     }
 
-    /// A list ended in a way that may be a fault, or may be right.
+    /// Records that a list ended in a way that may or may not be an error.
     pub(crate) fn unclear(&mut self, reason: impl ToString) {
         self.unclear.get_or_insert_with(|| reason.to_string());
     }
@@ -96,9 +97,9 @@ impl Signs {
         self.shortfall = self.shortfall.saturating_add(count.shortfall()).saturating_add(count.unidentified);
     }
 
-    /// Adds a list, as a gap if it lacks much.
+    /// Adds a list, and records a gap if the list is truncated.
     pub(crate) fn add_or_fail(&mut self, count: &Count) {
-        if count.has_broken_off() {
+        if count.is_truncated() {
             self.gap(count.describe_shortfall());
         }
         self.add(count);
@@ -127,18 +128,18 @@ impl Signs {
     }
 }
 
-/// The error of the request behind an error, if there is one.
+/// The HTTP error that caused this error, if any.
 pub(crate) fn fetch_error(error: &AccessError) -> Option<&FetchError> {
     let AccessError::Source { cause, .. } = error else { return None };
     cause.downcast_ref()
 }
 
-/// Whether the server says that nothing is at the address.
+/// Whether the server answered 404 Not Found or 410 Gone.
 pub(crate) fn is_not_found(error: &AccessError) -> bool {
     matches!(fetch_error(error), Some(FetchError::Status(404 | 410)))
 }
 
-/// Whether the server says that what was at the address has been removed.
+/// Whether the server answered 410 Gone.
 pub(crate) fn is_gone(error: &AccessError) -> bool {
     matches!(fetch_error(error), Some(FetchError::Status(410)))
 }
