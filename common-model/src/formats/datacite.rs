@@ -77,10 +77,11 @@ fn read(root: Element<'_>, warnings: &mut Vec<String>) -> Record {
                 place.volume = element.text_of("volume");
                 place.issue = element.text_of("issue");
             }
-            _ => element
-                .text()
-                .into_iter()
-                .for_each(|value| read_value(element, &value, &mut record, warnings)),
+            _ => {
+                if let Some(value) = element.text() {
+                    read_value(element, &value, &mut record, warnings);
+                }
+            }
         }
     }
     if record.dates_of(DateKind::Publication).next().is_none() {
@@ -123,12 +124,11 @@ fn read_value(element: Element<'_>, value: &str, record: &mut Record, warnings: 
         "title" => record.alternate_titles.push(text.on_one_line()),
         "publisher" => {
             let mut publisher = dublin_core::party(Role::Publisher, text.on_one_line());
-            publisher
-                .organisation
-                .as_mut()
-                .zip(element.attribute("publisherIdentifier"))
-                .into_iter()
-                .for_each(|(it, id)| it.identify(id));
+            if let Some(organisation) = &mut publisher.organisation
+                && let Some(id) = element.attribute("publisherIdentifier")
+            {
+                organisation.identify(id);
+            }
             record.parties.push(publisher);
         }
         "subject" => {
@@ -226,8 +226,12 @@ fn party(element: Element<'_>, role: Role) -> Option<Party> {
         _ => dublin_core::party(role.clone(), name),
     };
     for identifier in element.all("nameIdentifier").filter_map(Element::text) {
-        party.person.iter_mut().for_each(|person| person.identify(&identifier));
-        party.organisation.iter_mut().for_each(|organisation| organisation.identify(&identifier));
+        if let Some(person) = &mut party.person {
+            person.identify(&identifier);
+        }
+        if let Some(organisation) = &mut party.organisation {
+            organisation.identify(&identifier);
+        }
     }
     party.affiliations.extend(
         element.all("affiliation").filter_map(|it| organisation(it, it.attribute("affiliationIdentifier"))),
@@ -237,7 +241,9 @@ fn party(element: Element<'_>, role: Role) -> Option<Party> {
 
 fn organisation(name: Element<'_>, identifier: Option<&str>) -> Option<Organisation> {
     let mut organisation = Organisation::named(Text::from(name.text()?.as_ref()).on_one_line());
-    identifier.inspect(|identifier| organisation.identify(identifier));
+    if let Some(identifier) = identifier {
+        organisation.identify(identifier);
+    }
     Some(organisation)
 }
 
@@ -260,7 +266,7 @@ fn project(reference: Element<'_>) -> Project {
     }
 }
 
-/// The numbers of kernel 4's named children, or else those of kernel 3's text, which has latitude first.
+/// Reads the numbers from the named children of kernel 4, or else from the text of kernel 3, which has latitude first.
 fn coordinates<const N: usize>(element: Element<'_>, names: [&str; N]) -> Option<[f64; N]> {
     if element.children().next().is_some() {
         return names

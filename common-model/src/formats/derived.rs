@@ -6,13 +6,13 @@ use std::collections::{HashMap, HashSet};
 use super::{Document, Original, capabilities, derived_id, excerpts, thredds};
 use crate::xml::{Element, Fragment};
 
-/// What an excerpt says of itself.
+/// The identifying properties of an excerpt.
 struct Description {
     identifier: String,
-    /// What its server calls it.
+    /// The name that the server uses for it.
     key: String,
     name: String,
-    /// Where its data is.
+    /// The URLs of its data.
     addresses: Vec<String>,
     /// The identifier and the key of each layer that it refers to.
     layers: Vec<(String, String)>,
@@ -22,7 +22,9 @@ struct Description {
 
 impl Description {
     fn of(text: &str) -> Option<Self> {
-        is_excerpt(text).then_some(())?;
+        if !is_excerpt(text) {
+            return None;
+        }
         Fragment::trusted(text.to_owned()).parse(Self::read).ok()?
     }
 
@@ -72,55 +74,55 @@ fn is_excerpt(text: &str) -> bool {
     starts_with_root(text, capabilities::ROOT) || starts_with_root(text, thredds::ROOT)
 }
 
-/// Among which held records a document may have its earlier version.
+/// The stored records among which the earlier version of a document is searched for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Range {
-    /// Those of its own item: another service may have a layer of the same name.
+    /// The records of the same item, because another service may have a layer of the same name.
     Item,
-    /// All of the source, since a dataset may move to another catalogue.
+    /// All records of the source, because a dataset may move to another catalogue.
     Source,
 }
 
-/// `None` if the document's identifier does not depend on an address.
+/// Where to search for the earlier version of a document. `None` if its identifier does not depend on an address.
 pub fn range(document: &Document) -> Option<Range> {
     let text = document.text();
     is_excerpt(text).then(|| if starts_with_root(text, thredds::ROOT) { Range::Source } else { Range::Item })
 }
 
-struct Held {
+struct StoredRecord {
     identifier: String,
     item: String,
     portable_fingerprint: u64,
 }
 
-/// The identifiers that one source has issued, and those that one listing of it has given out.
+/// The identifiers that were issued earlier for one source, and those assigned during the current listing.
 #[derive(Default)]
 pub struct Identifiers {
     /// By key.
-    held: HashMap<String, Vec<Held>>,
+    held: HashMap<String, Vec<StoredRecord>>,
     issued: HashSet<String>,
-    /// The identifiers that this listing has given out.
+    /// The identifiers that were assigned during the current listing.
     taken: HashSet<String>,
-    /// The fingerprints of the THREDDS datasets that were met.
-    met: HashSet<u64>,
-    /// From the identifier that the present address gives to the one that is used.
+    /// The fingerprints of the THREDDS datasets that were already seen.
+    seen: HashSet<u64>,
+    /// Maps the identifier derived from the current address to the identifier that is used.
     replaced: HashMap<String, String>,
 }
 
 impl Identifiers {
-    /// Notes a record that is held.
+    /// Registers a stored record, so that its identifier can be reused.
     pub fn hold(&mut self, item: &str, original: &Original) {
         let Some(it) = Description::of(original.as_str()) else { return };
         self.issued.insert(it.identifier.clone());
         let portable_fingerprint = it.portable_fingerprint();
-        let held = Held { identifier: it.identifier, item: item.to_owned(), portable_fingerprint };
+        let held = StoredRecord { identifier: it.identifier, item: item.to_owned(), portable_fingerprint };
         self.held.entry(it.key).or_default().push(held);
     }
 
     /// Gives a document the identifiers that it had before. Returns `false` if the listing has yielded it already.
     pub fn assign(&mut self, item: &str, document: &mut Document) -> bool {
         let Some(it) = Description::of(document.text()) else { return true };
-        if it.is_thredds && !self.met.insert(it.fingerprint()) {
+        if it.is_thredds && !self.seen.insert(it.fingerprint()) {
             return false;
         }
         let identifier = if it.is_thredds {
@@ -140,7 +142,7 @@ impl Identifiers {
         self.taken.insert(identifier.clone());
         self.replaced.insert(it.identifier, identifier);
         if !replacements.is_empty() {
-            // They are values of attributes, and so stand between quotes.
+            // The identifiers are attribute values, so they are always between quotes.
             document.edit(|text| {
                 let pieces =
                     text.split('"').map(|piece| replacements.get(piece).map_or(piece, String::as_str));
@@ -150,7 +152,7 @@ impl Identifiers {
         true
     }
 
-    fn candidates(&self, key: &str) -> impl Iterator<Item = &Held> + Clone {
+    fn candidates(&self, key: &str) -> impl Iterator<Item = &StoredRecord> + Clone {
         self.held.get(key).into_iter().flatten()
     }
 
@@ -180,8 +182,8 @@ impl Identifiers {
             return held.identifier.clone();
         }
         // An `ID` should be unique on its server, and often is not.
-        let is_anothers = self.issued.contains(&it.identifier) || self.taken.contains(&it.identifier);
-        if is_anothers {
+        let is_taken = self.issued.contains(&it.identifier) || self.taken.contains(&it.identifier);
+        if is_taken {
             derived_id(&format!("{}\n{item}\n{fingerprint}", it.identifier))
         } else {
             it.identifier.clone()

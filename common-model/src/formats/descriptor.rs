@@ -1,4 +1,4 @@
-//! What is known of one format. Detection, reading, writing and the offers of the interfaces derive from it.
+//! The descriptor of a format. Detection, reading, writing and the offers of the interfaces derive from it.
 
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ use crate::xml::{Element, XmlWriter};
 use crate::{Limits, Record};
 
 pub(super) struct Descriptor {
-    /// The name for people.
+    /// The display name.
     pub(super) label: &'static str,
     pub(super) media_type: &'static str,
     /// The extension of files that are written.
@@ -24,7 +24,7 @@ pub(super) struct Descriptor {
     pub(super) namespace: Option<&'static str>,
     /// The address of its XML Schema.
     pub(super) schema: Option<&'static str>,
-    /// Whether a server means this format by a namespace or a schema location.
+    /// Whether a namespace or a schema location from a server refers to this format.
     pub(super) has_namespace: fn(&str) -> bool,
     /// See [`Format::richness`].
     pub(super) richness: u8,
@@ -74,7 +74,7 @@ pub(super) type NameTest = fn(&str, &str) -> bool;
 pub(super) struct XmlReader {
     /// Whether such an element is a record, in whatever wrapper it is found.
     pub(super) is_root: NameTest,
-    /// Replaces `is_root` for a record that is already cut out, where the name alone does not decide.
+    /// Replaces `is_root` for a record that is already extracted, if the name alone does not decide the format.
     pub(super) recognise: Option<fn(Element<'_>) -> Match>,
     pub(super) read: fn(Element<'_>, &mut Vec<String>) -> Reading,
     /// The texts of a record that a search must find, even if the model has no field for them.
@@ -102,7 +102,7 @@ impl XmlReader {
     }
 }
 
-/// What shows that a record is in a format, weakest first. The format with the strongest match reads it.
+/// The evidence that a record is in a format, weakest first. The format with the strongest match reads the record.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Match {
     None,
@@ -129,7 +129,7 @@ pub(super) struct Container {
 /// A record, with the identifier that its document states.
 pub(super) struct Reading {
     pub(super) record: Record,
-    /// Whether that is an ISO file identifier, which never gets a prefix.
+    /// Whether the identifier is an ISO file identifier, which never gets a prefix.
     pub(super) has_file_identifier: bool,
 }
 
@@ -179,7 +179,7 @@ pub(super) struct JsonRecords {
     pub(super) is_record: fn(&Value) -> bool,
     /// Tests the first record. The same syntax may hold data that is no metadata.
     pub(super) is_metadata: fn(&Value) -> bool,
-    /// What the file calls a record.
+    /// The identifier or title of a record in the file.
     pub(super) name: fn(&Value) -> Option<String>,
     /// Reads the other members of the root object of a list.
     pub(super) read_envelope: fn(&Value, &mut Envelope),
@@ -219,9 +219,10 @@ impl Writer {
 pub(super) type Edit = (Range<usize>, String);
 
 pub(super) struct Originals {
-    /// Whether the text surely needs no edit. It saves parsing.
+    /// Whether the text certainly needs no edit. This check avoids parsing.
     pub(super) is_ready: fn(&str, &Record) -> bool,
-    /// What a client needs changed in the text with this root. `None` if it would not accept the original at all.
+    /// The edits that a client needs in the text with this root. `None` if a client would not accept the original at
+    /// all.
     pub(super) edits: fn(&str, Element<'_>, &Record) -> Option<Vec<Edit>>,
 }
 

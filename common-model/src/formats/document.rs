@@ -1,4 +1,4 @@
-//! One record as it came, and its way into the model.
+//! One record as it was received, and its mapping to the model.
 
 use std::fmt;
 
@@ -8,7 +8,7 @@ use crate::text::one_line;
 use crate::xml::Fragment;
 use crate::{Record, is_global_identifier};
 
-/// One record in whatever format it came.
+/// One record in its source format, not yet mapped to the model.
 #[derive(Clone, Debug)]
 pub struct Document {
     content: Content,
@@ -23,14 +23,14 @@ enum Content {
     Text(Excerpt),
 }
 
-/// One record, cut out of a file that is not XML so that it stands alone.
+/// One self-contained record, extracted from a file that is not XML.
 #[derive(Clone, Debug)]
 pub(super) struct Excerpt {
     /// The format of the file. An excerpt of any RDF is in N-Triples.
     pub(super) format: Format,
     pub(super) text: String,
     pub(super) line: usize,
-    /// What the file calls it.
+    /// The identifier or title of the record in the file.
     pub(super) name: Option<String>,
     pub(super) warnings: Vec<String>,
 }
@@ -45,16 +45,18 @@ impl From<Excerpt> for Document {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Origin<'a> {
+    /// The name of the source, which is kept in the record's provenance.
     pub source: &'a str,
-    /// What local identifiers start with: the name that the source had when it was first harvested.
+    /// The prefix of local identifiers: the name that the source had when it was first harvested.
     pub prefix: &'a str,
     /// The file or the entry of the source's listing.
     pub item: &'a str,
-    /// The place of the document among those of the item, from 0.
+    /// The index of the document among the documents of the item, from 0.
     pub position: u64,
 }
 
 impl<'a> Origin<'a> {
+    /// The origin of the first document of an item. The name of the source is also the prefix.
     pub fn new(source: &'a str, item: &'a str) -> Self {
         Self { source, prefix: source, item, position: 0 }
     }
@@ -64,9 +66,11 @@ impl<'a> Origin<'a> {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Mapped {
+    /// The document, mapped to the model.
     pub record: Record,
+    /// The text that the record was mapped from.
     pub original: Original,
-    /// What had to be mended, guessed or left out.
+    /// What had to be repaired, guessed or left out.
     pub warnings: Vec<String>,
     pub(super) is_anonymous: bool,
 }
@@ -77,7 +81,7 @@ impl Mapped {
         Self { record, original, warnings: Vec::new(), is_anonymous: false }
     }
 
-    /// The identifier by which the origin knows the record; `None` if ours was derived.
+    /// The identifier of the record at its origin. `None` if the origin gives none and one was derived.
     pub fn stated_identifier(&self) -> Option<&str> {
         let stated = self.record.provenance.origin_identifier.as_ref().unwrap_or(&self.record.identifier);
         (!self.is_anonymous).then_some(stated.as_str())
@@ -87,14 +91,16 @@ impl Mapped {
 /// A record that cannot be read.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Unreadable {
-    /// Its identifier at the origin, if that much could be made out.
+    /// The identifier of the record at its origin, if it could be determined.
     pub identifier: Option<String>,
     /// The line on which it starts, or 0.
     pub line: usize,
+    /// The message that explains why the record cannot be read.
     pub cause: String,
 }
 
 impl Unreadable {
+    /// An error for a record whose identifier and line are not known.
     pub fn because(cause: impl fmt::Display) -> Self {
         Self { identifier: None, line: 0, cause: cause.to_string() }
     }
@@ -127,7 +133,7 @@ impl Document {
         Self { scope: Some(scope.into()), ..self }
     }
 
-    /// Adds a warning to those that reading it will give.
+    /// Adds a warning, which [`read`](Self::read) returns with its own warnings.
     pub fn warn(&mut self, warning: impl Into<String>) {
         match &mut self.content {
             Content::Xml(fragment) => fragment.warn(warning.into()),
@@ -170,7 +176,7 @@ impl Document {
         matches!(&self.content, Content::Text(excerpt) if excerpt.format == Format::DcatJson || excerpt.format.is_rdf())
     }
 
-    /// What a DCAT catalogue or a bibliography calls it: its identifier, else its title.
+    /// The identifier, else the title, of an entry in a DCAT catalogue or a bibliography. `None` for XML.
     pub fn name(&self) -> Option<&str> {
         match &self.content {
             Content::Xml(_) => None,
@@ -178,7 +184,7 @@ impl Document {
         }
     }
 
-    /// The identifier that it states, if that can be made out.
+    /// The identifier that the document states, if it can be determined.
     pub fn identifier(&self) -> Option<String> {
         match self.clone().read(&Origin::new("", "")) {
             Ok(mapped) => mapped.stated_identifier().map(str::to_owned),
@@ -208,10 +214,10 @@ impl Document {
         let read = match &mut self.content {
             Content::Xml(fragment) => {
                 let parsed = fragment.parse(|root| {
-                    let is_hollow = !has_header
+                    let is_empty = !has_header
                         && root.namespace() != excerpts::NAMESPACE
                         && root.text_pieces().next().is_none();
-                    if is_hollow { Err(RecordError::Empty) } else { mapping::read_root(root, &mut warnings) }
+                    if is_empty { Err(RecordError::Empty) } else { mapping::read_root(root, &mut warnings) }
                 });
                 parsed.map_err(RecordError::from).flatten()
             }
@@ -225,16 +231,16 @@ impl Document {
         record.modified = record.modified.or(self.header.as_ref().and_then(|header| header.datestamp));
         let is_anonymous = !self.identify(&mut record, has_file_identifier, origin);
         if is_anonymous {
-            warnings.push("it has no identifier; one was derived from where it was found".to_owned());
+            warnings.push("record has no identifier; one was derived from where it was found".to_owned());
         }
-        let (text, mut mended) = match self.content {
+        let (text, mut repaired) = match self.content {
             Content::Xml(fragment) => fragment.into_parts(),
             Content::Text(excerpt) => (excerpt.text, excerpt.warnings),
         };
         let format = if format.is_rdf() { Format::NTriples } else { format };
-        mended.append(&mut warnings);
-        crate::model::dedup(&mut mended);
-        Ok(Mapped { record, original: Original::new(format, text), warnings: mended, is_anonymous })
+        repaired.append(&mut warnings);
+        crate::model::dedup(&mut repaired);
+        Ok(Mapped { record, original: Original::new(format, text), warnings: repaired, is_anonymous })
     }
 
     /// Applies the rules of identity: see `docs/formats.md`. Returns whether the origin states an identifier.

@@ -7,21 +7,34 @@ use crate::xml::XmlError;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ReadError {
+    /// The XML is malformed and cannot be repaired, or the XML reader failed for another reason.
     #[error(transparent)]
     Xml(#[from] XmlError),
+    /// The document is an HTML page.
     #[error("it is a web page, not metadata")]
     WebPage,
+    /// The document has no record in a supported format. The value describes its root element.
     #[error("it holds no record in a format that is read; its root is {0}")]
     UnknownFormat(String),
+    /// The document is an error reply from a service.
     #[error("the server reports {0}")]
     Fault(ServiceFault),
-    #[error("it is not valid {syntax}: {cause}")]
-    Syntax { syntax: &'static str, cause: String },
+    /// The document is not valid JSON or RDF.
+    #[error("the document is not valid {syntax}: {cause}")]
+    Syntax {
+        /// The name of the syntax, such as `JSON` or `Turtle`.
+        syntax: &'static str,
+        /// The parser's message.
+        cause: String,
+    },
+    /// The document is a THREDDS catalogue that only refers to other catalogues.
     #[error(
-        "it is a THREDDS catalogue without datasets of its own; as a source of the type thredds, its references are followed"
+        "the document is a THREDDS catalogue without datasets of its own; \
+         its references are followed only in a source of the type thredds"
     )]
     OnlyReferences,
-    #[error("it is {0} that describes no dataset, service or catalogue")]
+    /// The document is valid in the named syntax, but it is not metadata.
+    #[error("the document is {0} that describes no dataset, service or catalogue")]
     NoCatalogue(&'static str),
     /// The input failed, or cannot be decoded.
     #[error("{0}")]
@@ -45,15 +58,15 @@ impl From<JsonError> for ReadError {
 pub(super) enum RecordError {
     #[error("it is an empty record")]
     Empty,
-    #[error("it is not a JSON object")]
+    #[error("the record is not a JSON object")]
     NotObject,
-    #[error("it is not stored in a syntax that {0} has")]
+    #[error("the record is not stored in a syntax of {0}")]
     WrongSyntax(Format),
     #[error(transparent)]
     Limit(#[from] LimitError),
     #[error(transparent)]
     Xml(#[from] XmlError),
-    #[error("it is not valid JSON: {0}")]
+    #[error("the record is not valid JSON: {0}")]
     Json(#[from] serde_json::Error),
     #[error(transparent)]
     Triples(#[from] oxttl::TurtleSyntaxError),

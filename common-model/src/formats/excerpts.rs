@@ -1,5 +1,5 @@
-//! In capabilities and THREDDS catalogues a record depends on the elements around it. Each is cut out with
-//! those, inside a root of ours, so that it stands alone and can be mapped again.
+//! In capabilities and THREDDS catalogues a record depends on the elements around it. Each record is copied with those
+//! elements into our own root element, so that it is self-contained and can be mapped again.
 
 use super::Document;
 use crate::xml::{Element, Fragment, Tag, XmlWriter};
@@ -33,7 +33,7 @@ pub(super) fn text_among(element: Element<'_>, names: &[&str]) -> Option<String>
         .map(String::from)
 }
 
-/// An address as it is meant from a document at `base`.
+/// Resolves an address against the URL of its document.
 pub(super) fn resolved(address: &str, base: Option<&str>) -> String {
     let joined = base.and_then(|base| url::Url::parse(base).ok()?.join(address).ok());
     joined.map_or_else(|| address.to_owned(), String::from)

@@ -9,8 +9,8 @@ use crate::text::number;
 use crate::xml::Fragment;
 use crate::{BoundingBox, Footprint, Limits, Position, Shape};
 
-/// Whether the text is an attempt at a geometry, and so no name of a place.
-pub(super) fn is_meant_as_one(text: &str) -> bool {
+/// Whether the text is meant as a geometry, even an invalid one, and so is not a place name.
+pub(super) fn looks_like_geometry(text: &str) -> bool {
     let word = text.split(['(', ' ']).next().unwrap_or_default().to_ascii_uppercase();
     let is_wkt =
         text.contains('(') && ["POINT", "LINESTRING", "POLYGON"].contains(&word.trim_start_matches("MULTI"));
@@ -32,7 +32,7 @@ pub(super) fn read(text: &str, warnings: &mut Vec<String>) -> Option<Footprint> 
         (Some(&[west, south, east, north]), _) => {
             return BoundingBox::salvage([west, south, east, north], warnings).map(Footprint::from);
         }
-        // Project Open Data gives a point with its latitude first; a first number past 90 cannot be that.
+        // Project Open Data gives a point with its latitude first. A first number beyond 90 must be the longitude.
         (Some(&[first, second]), _) if text.contains(',') => {
             vec![Shape::Point(if first.abs() > 90.0 { [first, second] } else { [second, first] })]
         }
@@ -54,20 +54,24 @@ pub(super) fn read(text: &str, warnings: &mut Vec<String>) -> Option<Footprint> 
 
 /// Shapes that are boxes become boxes; others get the box around them.
 pub(super) fn of_shapes(shapes: Vec<Shape>) -> Option<Footprint> {
+    /// The four corners of a box, and the first again to close the ring.
+    const MAX_BOX_POSITIONS: usize = 5;
     let boxes: Vec<_> = shapes.iter().map(Shape::envelope).collect::<Option<_>>()?;
     let is_box = |shape: &Shape| {
         let along_axes =
             shape.outline().windows(2).all(|edge| edge[0][0] == edge[1][0] || edge[0][1] == edge[1][1]);
-        shape.corner_count() <= 5 && along_axes
+        shape.corner_count() <= MAX_BOX_POSITIONS && along_axes
     };
-    match shapes.iter().all(is_box) {
-        _ if shapes.is_empty() => None,
-        true => Some(Footprint { boxes: rejoined(boxes), shapes: Vec::new() }),
-        false => Some(Footprint { boxes: vec![around(&boxes)?], shapes }),
+    if shapes.is_empty() {
+        None
+    } else if shapes.iter().all(is_box) {
+        Some(Footprint { boxes: rejoined(boxes), shapes: Vec::new() })
+    } else {
+        Some(Footprint { boxes: vec![enclosing_box(&boxes)?], shapes })
     }
 }
 
-/// A box across the antimeridian is written as its two halves.
+/// Joins the two halves in which a box across the antimeridian is written.
 fn rejoined(boxes: Vec<BoundingBox>) -> Vec<BoundingBox> {
     match boxes.as_slice() {
         [first, second]
@@ -82,7 +86,7 @@ fn rejoined(boxes: Vec<BoundingBox>) -> Vec<BoundingBox> {
     }
 }
 
-pub(super) fn around(boxes: &[BoundingBox]) -> Option<BoundingBox> {
+pub(super) fn enclosing_box(boxes: &[BoundingBox]) -> Option<BoundingBox> {
     let corners =
         boxes.iter().flat_map(BoundingBox::halves).flat_map(|it| [[it.west, it.south], [it.east, it.north]]);
     Shape::Line(corners.collect()).envelope()

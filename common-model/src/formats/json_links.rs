@@ -12,7 +12,7 @@ pub fn has_relation(rel: &str, relation: &str) -> bool {
     })
 }
 
-/// Whether a link leads to plain JSON, as far as it says.
+/// Whether a link leads to plain JSON. A link without a media type is assumed to.
 pub fn leads_to_json(link: &Value) -> bool {
     link["type"].as_str().is_none_or(|kind| kind.contains("json") && !kind.contains("ld+json"))
 }
@@ -28,7 +28,7 @@ pub fn with_relation<'a>(object: &'a Value, relation: &'a str) -> impl Iterator<
     })
 }
 
-/// Notes where the page after this one is. A link to JSON is preferred; any other is better than none.
+/// Stores the link to the next page in the envelope. A link to JSON is preferred, but any other is accepted.
 pub fn read_next(object: &Value, envelope: &mut Envelope) {
     let usable = with_relation(object, "next").filter(|link| link["href"].is_string());
     let link = usable.min_by_key(|link| !leads_to_json(link));

@@ -1,4 +1,5 @@
-//! Finds the datasets in JSON, as a stream. Each is cut out unparsed, so that a broken one fails alone.
+//! Finds the datasets in JSON, as a stream. Each is extracted unparsed, so that a broken one does not affect the
+//! others.
 
 use std::io::Read;
 
@@ -39,7 +40,7 @@ pub(super) struct JsonParts<R> {
     scanner: Scanner<Decoded<R>>,
     limits: Limits,
     place: Place,
-    /// The members of the root object that are no list of datasets.
+    /// The members of the root object that are not lists of datasets.
     members: Vec<String>,
     /// The key of the open list, and those of its items that only JSON-LD processing can read.
     linked: (String, Vec<String>),
@@ -49,7 +50,7 @@ pub(super) struct JsonParts<R> {
     resources: Option<Resources>,
 }
 
-/// What tells a dataset from another, read without building the rest.
+/// The members that identify a dataset. They are read without building the rest of it.
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct Names {
@@ -101,15 +102,19 @@ impl<R: Read> JsonParts<R> {
                 Place::Members if self.scanner.eat(b'}')? => {
                     self.finish(format!("{{{}}}", self.members.join(",")), envelope, base)?
                 }
-                Place::Members => self.member(envelope).map(|()| None)?,
+                Place::Members => {
+                    self.member(envelope)?;
+                    None
+                }
                 Place::List { is_root } if self.scanner.eat(b']')? => {
                     let (key, items) = std::mem::take(&mut self.linked);
                     self.place = Place::Members;
                     if is_root {
                         self.finish(format!("[{}]", items.join(",")), envelope, base)?
                     } else {
-                        self.members
-                            .extend((!items.is_empty()).then(|| format!("{key}:[{}]", items.join(","))));
+                        if !items.is_empty() {
+                            self.members.push(format!("{key}:[{}]", items.join(",")));
+                        }
                         None
                     }
                 }
@@ -261,7 +266,7 @@ impl<R: Read> JsonParts<R> {
         };
         match is_linked.then(read).map(|graph| Resources::of(graph?, Format::JsonLd, self.limits, envelope)) {
             Some(Ok(resources)) => self.resources = Some(resources),
-            // The catalogue's own description need not be sound for its datasets to count.
+            // An invalid description of the catalogue itself does not invalidate its datasets.
             Some(Err(_)) if self.any_dataset => {}
             Some(Err(error)) => return Err(error),
             None if envelope.is_list => {}
@@ -272,7 +277,7 @@ impl<R: Read> JsonParts<R> {
 }
 
 fn names(text: &str) -> Result<Names, serde_json::Error> {
-    // A key that is given twice fails the first way only.
+    // A duplicate key makes the direct parse fail, but not the parse through `Value`.
     serde_json::from_str(text).or_else(|_| {
         serde_json::from_str::<Value>(text).map(|value| Names::deserialize(value).unwrap_or_default())
     })

@@ -1,5 +1,5 @@
 //! [MODS](https://www.loc.gov/standards/mods/) and [MARCXML](https://www.loc.gov/standards/marcxml/),
-//! to the depth of Dublin Core.
+//! as far as their fields map to Dublin Core.
 
 use super::descriptor::{Descriptor, Match, Reader, XmlReader, is_below};
 use super::{Format, dublin_core};
@@ -54,7 +54,7 @@ fn match_marc(root: Element<'_>) -> Match {
 fn read(root: Element<'_>, format: Format, warnings: &mut Vec<String>) -> Record {
     let terms = if format == Format::Mods { mods(root) } else { marc(root) };
     let mut record = dublin_core::read_terms(&terms, warnings);
-    // Many records may link to one address, or share an ISSN or a shelf mark.
+    // Many records may link to one address, or share an ISSN or a call number.
     let doi = record.resource_identifiers.iter().find_map(|it| it.doi()).map(str::to_owned);
     if let Some(own) = doi.or_else(|| control_number(root, format)) {
         record.identifier = own;
@@ -82,14 +82,14 @@ fn joined<'a>(elements: impl Iterator<Item = Element<'a>>, separator: &str) -> S
     elements.filter_map(Element::text).collect::<Vec<_>>().join(separator)
 }
 
-/// Whether MARC relator codes or terms name a creator. So does the lack of any.
+/// `creator` if the MARC relator codes or terms name a creator or are missing, else `contributor`.
 fn term_of_role(role: &str) -> &'static str {
-    const MAKERS: [&str; 10] =
+    const CREATOR_ROLES: [&str; 10] =
         ["aut", "author", "auteur", "autor", "cre", "creator", "ctg", "cartographer", "pht", "photographer"];
     let role = role.to_lowercase();
-    let made_it =
-        role.is_empty() || role.split(|c: char| !c.is_alphabetic()).any(|word| MAKERS.contains(&word));
-    if made_it { "creator" } else { "contributor" }
+    let is_creator =
+        role.is_empty() || role.split(|c: char| !c.is_alphabetic()).any(|word| CREATOR_ROLES.contains(&word));
+    if is_creator { "creator" } else { "contributor" }
 }
 
 fn mods_title(info: Element<'_>) -> String {
@@ -260,7 +260,7 @@ fn marc(root: Element<'_>) -> Terms {
     terms
 }
 
-/// Cataloguers end a subfield with the punctuation that leads to the next. The dot of an initial stays.
+/// Removes the punctuation that cataloguers put between subfields. The dot of an initial is kept.
 fn without_punctuation(text: &str) -> &str {
     let text = text.trim_end_matches([' ', '/', ':', ';', ',', '=']);
     let ends_in_word =

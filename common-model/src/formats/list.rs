@@ -1,4 +1,4 @@
-//! Any number of records out, as one document.
+//! Writes any number of records as one document.
 
 use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
@@ -11,19 +11,23 @@ use crate::xml::XmlWriter;
 
 const CSW_WRAPPER: &str = "csw:GetRecordByIdResponse";
 
-/// What a list says of itself, in the formats that have a place for it.
+/// The metadata of a list itself, for the formats that can hold it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ListInfo {
+    /// The title of the feed, collection or catalogue. CERIF uses it as the name of the source database.
     pub title: String,
+    /// The description of a DCAT catalogue in RDF.
     pub summary: Option<String>,
+    /// The publisher of a DCAT catalogue in RDF. The default is the title.
     pub publisher: Option<String>,
-    /// What resources are called in DCAT.
+    /// The URIs of resources in DCAT.
     pub uris: Uris,
     /// Whether `data.json` is a bare list, with no catalogue object around it.
     pub is_bare: bool,
+    /// The links of the list itself, such as `self` and `next`.
     pub links: Vec<WebLink>,
-    /// `None` for a file, which is indented, and in which a single record stands alone.
+    /// `None` for a file. A file is indented, and in some formats a single record has no list around it.
     pub paging: Option<Paging>,
 }
 
@@ -41,34 +45,45 @@ impl Default for ListInfo {
     }
 }
 
-/// Where a page lies in the results of a search.
+/// The position of a page in the results of a search.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Paging {
+    /// The number of records that match the search.
     pub total: u64,
-    /// From 1.
+    /// The position of the first record of the page, from 1.
     pub start: u64,
+    /// The maximum number of records on a page.
     pub size: usize,
+    /// The number of records on this page.
     pub returned: usize,
+    /// The free text of the request, which an Atom feed repeats.
     pub search_terms: Option<String>,
+    /// A report for each source that was searched live.
     pub live: Vec<LiveReport>,
 }
 
-/// A link as RFC 8288 has it.
+/// A web link, as defined by [RFC 8288](https://www.rfc-editor.org/rfc/rfc8288).
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct WebLink {
+    /// The relation type, such as `self` or `next`.
     pub rel: &'static str,
+    /// The URL of the target.
     pub href: String,
+    /// The media type of the target.
     pub media_type: Option<String>,
+    /// The text to display for the link.
     pub title: Option<String>,
 }
 
 impl WebLink {
+    /// A link without a media type or a title.
     pub fn new(rel: &'static str, href: impl Into<String>) -> Self {
         Self { rel, href: href.into(), media_type: None, title: None }
     }
 
+    /// Sets the media type of the target.
     pub fn of_type(self, media_type: &str) -> Self {
         Self { media_type: Some(media_type.to_owned()), ..self }
     }
@@ -110,7 +125,7 @@ impl ListWriter {
         Self::with_info(format, ListInfo::default())
     }
 
-    /// A list that describes itself by `info`.
+    /// A list with the title, links and paging of `info`.
     pub fn with_info(format: Format, info: ListInfo) -> Self {
         let xml = if !format.is_xml() || format.is_rdf() {
             XmlWriter::fragment()

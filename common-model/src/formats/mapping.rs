@@ -1,4 +1,4 @@
-//! Chooses the reader for one record, and finishes what it returns.
+//! Chooses the reader for one record, and normalises the record that it returns.
 
 use std::collections::HashSet;
 
@@ -15,7 +15,7 @@ pub(super) fn read_root(
     let strongest = xml_readers().min_by_key(|(_, reader)| std::cmp::Reverse(reader.matches(root)));
     let (format, reader) = strongest.ok_or(RecordError::Empty)?;
     let mut reading = (reader.read)(root, warnings);
-    tidy(&mut reading.record, format, warnings);
+    normalise(&mut reading.record, format, warnings);
     reading.record.other_text = other_text((reader.search_texts)(root).into_iter(), &reading.record);
     Ok((format, reading))
 }
@@ -30,13 +30,13 @@ pub(super) fn read_text(
         return Err(RecordError::WrongSyntax(format));
     };
     let mut record = (reader.read)(text, warnings)?;
-    tidy(&mut record, format, warnings);
+    normalise(&mut record, format, warnings);
     let pieces = std::mem::take(&mut record.other_text);
     record.other_text = other_text(pieces.iter().map(String::as_str), &record);
     Ok(record)
 }
 
-fn tidy(record: &mut Record, format: Format, warnings: &mut Vec<String>) {
+fn normalise(record: &mut Record, format: Format, warnings: &mut Vec<String>) {
     if record.title.is_empty() {
         warnings.push("it has no title".to_owned());
     }
@@ -52,7 +52,7 @@ fn other_text<'a>(pieces: impl Iterator<Item = &'a str>, record: &'a Record) -> 
     crate::query::for_each_text(record, |_, text| {
         known.insert(text);
     });
-    // Coordinates, sizes and dates are found by other means, and would swell the index.
-    let is_wordy = |piece: &&str| piece.chars().any(|c| c.is_alphabetic() && !"TZEe".contains(c));
-    pieces.filter(is_wordy).filter(|piece| known.insert(piece)).map(str::to_owned).collect()
+    // Coordinates, sizes and dates are searched by other means, and would only make the index larger.
+    let has_words = |piece: &&str| piece.chars().any(|c| c.is_alphabetic() && !"TZEe".contains(c));
+    pieces.filter(has_words).filter(|piece| known.insert(piece)).map(str::to_owned).collect()
 }

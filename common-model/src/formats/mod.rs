@@ -1,15 +1,67 @@
 //! Metadata formats: finding records in a document, reading them into the model, writing them out.
 //!
+//! # Reading a file
+//!
+//! [`Parts`] detects the format and yields the records of any [`Read`](std::io::Read), such as a `File`.
+//! [`Document::read`] maps each of them to a [`Record`](crate::Record).
+//!
 //! ```
+//! use std::fs::File;
+//!
 //! use isobroker_model::Limits;
 //! use isobroker_model::formats::{Origin, Part, Parts};
 //!
-//! let file = br#"<csw:Record><dc:identifier>a1</dc:identifier><dc:title>Soils</dc:title></csw:Record>"#;
-//! let Some(Ok(Part::Document(document))) = Parts::new(&file[..], Limits::default()).unwrap().next() else {
-//!     unreachable!()
-//! };
-//! let record = document.read(&Origin::new("survey", "soils.xml")).unwrap().record;
-//! assert_eq!((record.identifier.as_str(), record.title.as_str()), ("survey:a1", "Soils"));
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # let path = std::env::temp_dir().join(format!("isobroker-example-{}.xml", std::process::id()));
+//! let xml = r#"
+//!     <csw:Record xmlns:csw="http://www.opengis.net/cat/csw/2.0.2" xmlns:dc="http://purl.org/dc/elements/1.1/">
+//!       <dc:identifier>a1</dc:identifier>
+//!       <dc:title>Soils</dc:title>
+//!     </csw:Record>"#;
+//! std::fs::write(&path, xml)?;
+//!
+//! let mut records = Vec::new();
+//! for part in Parts::new(File::open(&path)?, Limits::default())? {
+//!     match part? {
+//!         Part::Document(document) => records.push(document.read(&Origin::new("survey", "soils.xml"))?.record),
+//!         Part::Unreadable(error) => eprintln!("skipped {error}"),
+//!         _ => {}
+//!     }
+//! }
+//! # std::fs::remove_file(&path)?;
+//!
+//! // A local identifier gets the name of its source as a prefix.
+//! assert_eq!(records[0].identifier, "survey:a1");
+//! assert_eq!(records[0].title.as_str(), "Soils");
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! # Converting to another format
+//!
+//! [`ListWriter`] writes records in any [writable](Format::is_writable) format. This converts BibTeX to ISO 19139.
+//!
+//! ```
+//! use isobroker_model::Limits;
+//! use isobroker_model::formats::{Format, ListWriter, Origin, Part, Parts};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let bibtex = "@article{doe2020, author = {Doe, Jane}, title = {Alpine soils}, year = 2020}";
+//!
+//! let mut writer = ListWriter::new(Format::Iso19139);
+//! let mut xml = String::new();
+//! for part in Parts::new(bibtex.as_bytes(), Limits::default())? {
+//!     if let Part::Document(document) = part? {
+//!         let mapped = document.read(&Origin::new("library", "papers.bib"))?;
+//!         xml += &writer.push(&mapped.record, Some(&mapped.original));
+//!     }
+//! }
+//! xml += &writer.finish();
+//!
+//! assert!(xml.contains("<gmd:MD_Metadata"));
+//! assert!(xml.contains("<gco:CharacterString>Alpine soils</gco:CharacterString>"));
+//! # Ok(())
+//! # }
 //! ```
 
 mod atom;
@@ -61,7 +113,7 @@ pub use parts::{Envelope, Header, Part, Parts, PostLink, ServiceFault};
 
 pub use crate::model::format::{Format, UnknownFormat};
 
-/// Raised whenever a reader would map some original differently, so that stored records are mapped again.
+/// Incremented whenever a reader would map some original differently, so that stored records are mapped again.
 pub const CROSSWALK_VERSION: u32 = 2;
 
 /// A UUID that is the same for the same text.
@@ -69,21 +121,24 @@ fn derived_id(text: &str) -> String {
     uuid::Uuid::new_v5(&uuid::Uuid::NAMESPACE_URL, text.as_bytes()).to_string()
 }
 
-/// A record's identifier as an absolute IRI, for the formats that demand one.
+/// A record's identifier as an absolute IRI, for the formats that require one.
 fn record_iri(identifier: &str) -> String {
-    let doi = crate::Identifier::new(identifier).doi().filter(|doi| *doi == identifier).is_some();
-    match uuid::Uuid::try_parse(identifier) {
-        Ok(_) if identifier.len() == 36 => format!("urn:uuid:{identifier}"),
-        _ if doi => crate::uri::valid_iri(&format!("https://doi.org/{identifier}")),
-        _ if crate::is_global_identifier(identifier) && identifier.contains(':') => {
-            crate::uri::valid_iri(identifier)
-        }
-        _ => format!("urn:isobroker:{}", crate::uri::encode_component(identifier)),
+    let is_doi = crate::Identifier::new(identifier).doi() == Some(identifier);
+    let is_uuid =
+        identifier.len() == uuid::fmt::Hyphenated::LENGTH && uuid::Uuid::try_parse(identifier).is_ok();
+    if is_uuid {
+        format!("urn:uuid:{identifier}")
+    } else if is_doi {
+        crate::uri::valid_iri(&format!("https://doi.org/{identifier}"))
+    } else if crate::is_global_identifier(identifier) && identifier.contains(':') {
+        crate::uri::valid_iri(identifier)
+    } else {
+        format!("urn:isobroker:{}", crate::uri::encode_component(identifier))
     }
 }
 
 /// The text without the characters that XML cannot carry, so that it can be written in any format.
 fn printable(text: &str) -> std::borrow::Cow<'_, str> {
-    let is_barred = |c: char| (c < ' ' && !"\t\n\r".contains(c)) || c == '\u{fffe}' || c == '\u{ffff}';
-    if text.contains(is_barred) { text.replace(is_barred, " ").into() } else { text.into() }
+    let is_forbidden = |c: char| (c < ' ' && !"\t\n\r".contains(c)) || c == '\u{fffe}' || c == '\u{ffff}';
+    if text.contains(is_forbidden) { text.replace(is_forbidden, " ").into() } else { text.into() }
 }

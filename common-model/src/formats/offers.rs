@@ -28,15 +28,15 @@ pub enum Interface {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Offer {
-    /// What is written.
+    /// The format of the reply.
     pub format: Format,
     /// The value of the parameter that requests it.
     pub name: &'static str,
     /// The media type of the reply.
     pub media_type: &'static str,
-    /// The name for people.
+    /// The display name.
     pub label: &'static str,
-    /// Whether it is another name for an offer, which is accepted and not shown.
+    /// Whether this is an alias of another offer. An alias is accepted in requests but not listed.
     pub is_alias: bool,
 }
 
@@ -85,7 +85,7 @@ impl Interface {
         Listing { interface: self, rank, name: None, media_type: None, label: None, is_alias: false }
     }
 
-    /// The formats that it serves, in the order in which it lists them.
+    /// The formats that the interface serves, in the order in which it lists them.
     ///
     /// ```
     /// use isobroker_model::formats::Interface;
@@ -106,7 +106,7 @@ impl Interface {
         &offers[start..end]
     }
 
-    /// Its first offer of this format.
+    /// The interface's first offer of this format.
     pub fn offer_of(self, format: Format) -> Option<&'static Offer> {
         self.offers().iter().find(|offer| offer.format == format)
     }

@@ -1,4 +1,4 @@
-//! The document behind a record, kept so that nothing the model lacks is lost.
+//! The source document of a record. It is kept so that fields which the model lacks are not lost.
 
 use std::borrow::Cow;
 
@@ -8,7 +8,7 @@ use crate::Record;
 use crate::text::one_line;
 use crate::xml::{Element, Fragment, XmlWriter};
 
-/// A record as it came, in UTF-8 and well-formed.
+/// A record as it was received, converted to UTF-8 and well-formed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Original {
     format: Format,
@@ -21,15 +21,17 @@ impl Original {
         Self { format, text }
     }
 
+    /// The format of the text. A record from any RDF syntax is kept as N-Triples.
     pub fn format(&self) -> Format {
         self.format
     }
 
+    /// The text of the record.
     pub fn as_str(&self) -> &str {
         &self.text
     }
 
-    /// Maps the original with today's crosswalk. Identity and provenance stay those of `earlier`.
+    /// Maps the original with the current crosswalk. The identifier and the provenance are copied from `earlier`.
     pub fn read_again(self, earlier: &Record) -> Result<Mapped, Unreadable> {
         let mut warnings = Vec::new();
         let read = if self.format.is_xml() {
@@ -49,15 +51,15 @@ impl Original {
         Fragment::trusted(self.text.clone())
     }
 
-    /// Writes the original exactly as it is held. Its format must be [XML](Format::is_xml).
+    /// Writes the original exactly as it is stored. Its format must be [XML](Format::is_xml).
     pub fn write_untouched(&self, xml: &mut XmlWriter) {
         xml.verbatim(&self.text);
     }
 
-    /// The text to serve as the original's own format; `None` if clients would not know it as that.
+    /// The text to serve in the original's own format. `None` if clients would not recognise it as that format.
     ///
-    /// It is changed only where a client would otherwise lose the record: an identifier that we
-    /// gave is put in, and the classes of a national ISO profile get their ISO names.
+    /// The text is changed only where a client would otherwise lose the record: the identifier that we assigned is
+    /// inserted, and the classes of a national ISO profile get their ISO names.
     pub(super) fn servable(&self, record: &Record) -> Option<Cow<'_, str>> {
         if self.is_plainly_servable(record) {
             return Some(Cow::Borrowed(&self.text));
@@ -75,7 +77,8 @@ impl Original {
         Some(Cow::Owned(text))
     }
 
-    /// Whether it is served unchanged, as far as that can be told without parsing. Only the identifier counts.
+    /// Whether the original is served unchanged, as far as is known without parsing. Only the record's identifier is
+    /// used.
     pub fn is_plainly_servable(&self, record: &Record) -> bool {
         self.rules().is_some_and(|rules| (rules.is_ready)(&self.text, record))
     }

@@ -1,4 +1,4 @@
-//! One record out.
+//! Writes one record.
 
 use super::rdf::{self, RdfWriter, Uris};
 use super::{Format, Original, dublin_core, iso};
@@ -45,8 +45,8 @@ pub fn write_dcat(xml: &mut XmlWriter, record: &Record, uris: &Uris) {
 
 /// Writes a record as one XML element that declares its own namespaces.
 ///
-/// In full and in its own format, that is the original, if it is given. Only ISO 19139 and
-/// `csw:Record` have less than full detail. A format that is not written as XML gives ISO 19139.
+/// The original is written if it is given, is in `format`, and `detail` is full. Only ISO 19139 and `csw:Record` have
+/// less than full detail. A format that is not written as XML gives ISO 19139.
 pub fn write_record(
     xml: &mut XmlWriter,
     record: &Record,

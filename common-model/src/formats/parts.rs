@@ -16,13 +16,16 @@ use crate::{Date, LimitError, Limits};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ServiceFault {
+    /// The code of the error, such as `badArgument`, or `an error` if the reply has no code.
     pub code: String,
+    /// The start of the error text, on one line. It may be empty.
     pub message: String,
 }
 
 impl ServiceFault {
-    /// The fault that a reply consists of, if it is one.
+    /// Reads the fault from the root of a reply. `None` if the reply is not a fault.
     pub fn of(root: Element<'_>) -> Option<Self> {
+        const MAX_MESSAGE_WORDS: usize = 60;
         let report = match root.name() {
             "OAI-PMH" => root.child("error")?,
             "ExceptionReport" | "ServiceExceptionReport" => root.children().next().unwrap_or(root),
@@ -30,7 +33,8 @@ impl ServiceFault {
             _ => return None,
         };
         let code = report.attribute("exceptionCode").or(report.attribute("code")).unwrap_or("an error");
-        let words: Vec<_> = report.text_pieces().flat_map(str::split_whitespace).take(60).collect();
+        let words: Vec<_> =
+            report.text_pieces().flat_map(str::split_whitespace).take(MAX_MESSAGE_WORDS).collect();
         Some(Self { code: code.to_owned(), message: words.join(" ") })
     }
 }
@@ -45,8 +49,11 @@ impl fmt::Display for ServiceFault {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Header {
+    /// The identifier of the item in the repository.
     pub identifier: String,
+    /// When the record was created, last changed or deleted in the repository.
     pub datestamp: Option<Date>,
+    /// Whether the header has `status="deleted"`.
     pub deleted: bool,
 }
 
@@ -54,33 +61,39 @@ pub struct Header {
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Part {
+    /// A record, which [`Document::read`] maps to the model.
     Document(Document),
     /// An OAI-PMH header that comes without metadata: a deletion, or a line of `ListIdentifiers`.
     Header(Header),
     /// An OAI-PMH record that describes no resource, such as a person of a CRIS.
     Context(Header),
-    /// CERIF whose links are left to the caller. See [`Parts::leaving_links`].
+    /// CERIF rows whose links the caller must resolve. See [`Parts::leaving_links`].
     Tables(Tables),
-    /// Something that should be a record and cannot be read. Its neighbours are not affected.
+    /// A record that cannot be read. The other records are not affected.
     Unreadable(Unreadable),
 }
 
-/// What a reply says around its records. It is complete once the last part is read.
+/// The information in a reply outside its records, such as paging. It is complete once the last part is read.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Envelope {
-    /// Whether the document is a list of records, so that none at all is an answer too.
+    /// Whether the document is a list of records. A list without records is a valid reply.
     pub is_list: bool,
     /// `numberOfRecordsMatched`, `completeListSize`, `totalResults` or `numberMatched`.
     pub total: Option<u64>,
+    /// CSW's `nextRecord`: the position at which the next page starts.
     pub next_record: Option<u64>,
+    /// OAI-PMH's `resumptionToken`, which requests the next page.
     pub resumption_token: Option<String>,
+    /// OAI-PMH's `responseDate`: the time of the reply by the server's clock.
     pub response_date: Option<Date>,
+    /// Whether the document was read as DCAT.
     pub is_dcat: bool,
     /// Whether it is a page of a Hydra collection, which has a link if another page follows.
     pub is_hydra: bool,
+    /// The URL of the next page, as the document gives it. It may be relative.
     pub next_page: Option<String>,
-    /// Set if [`next_page`](Self::next_page) must be asked for by POST.
+    /// Set if [`next_page`](Self::next_page) must be requested by POST.
     pub next_post: Option<PostLink>,
     /// Whether the reply is OAI-PMH's `noRecordsMatch`.
     pub matches_nothing: bool,
@@ -116,6 +129,7 @@ pub struct Parts<R> {
 }
 
 impl<R: Read> Parts<R> {
+    /// Reads the start of the input to detect its encoding and its syntax.
     pub fn new(input: R, limits: Limits) -> Result<Self, ReadError> {
         let mut input = Decoded::new(input)?;
         let reader = match Syntax::of(input.fill_buf()?) {
@@ -134,7 +148,7 @@ impl<R: Read> Parts<R> {
         self
     }
 
-    /// Says where the document is, so that relative IRIs in RDF can be resolved.
+    /// Sets the URL of the document, so that relative IRIs in RDF can be resolved.
     pub fn at(mut self, url: Option<&str>) -> Self {
         self.base = url.map(str::to_owned);
         if let Reader::Xml(xml) = &mut self.reader {
@@ -143,6 +157,7 @@ impl<R: Read> Parts<R> {
         self
     }
 
+    /// The paging and other information outside the records, as far as it has been read.
     pub fn envelope(&self) -> &Envelope {
         match &self.reader {
             Reader::Xml(xml) => &xml.envelope,

@@ -1,10 +1,10 @@
-//! What other crates may ask about a format.
+//! The public properties of a format.
 
 use super::Format;
 use super::descriptor::Writer;
 
 impl Format {
-    /// The name for people, such as `ISO 19139`.
+    /// The display name, such as `ISO 19139`.
     pub fn label(self) -> &'static str {
         self.descriptor().label
     }
@@ -54,12 +54,12 @@ impl Format {
         self.writer().is_some_and(|writer| writer.links_records)
     }
 
-    /// Whether a record that came in this format is served as its original.
+    /// Whether a record that was received in this format is served as its original.
     pub fn serves_originals(self) -> bool {
         self.writer().is_some_and(|writer| writer.originals.is_some())
     }
 
-    /// The format that a server means by a namespace or a schema location.
+    /// The format that a namespace or a schema location from a server refers to.
     ///
     /// ```
     /// use isobroker_model::formats::Format;
@@ -69,7 +69,8 @@ impl Format {
         Self::ALL.iter().copied().find(|format| (format.descriptor().has_namespace)(namespace))
     }
 
-    /// How much a record in this format tells. If a source offers several formats, the highest is requested.
+    /// A rank for how much information the format carries. If a source offers several formats, the highest is
+    /// requested.
     pub fn richness(self) -> u8 {
         self.descriptor().richness
     }

@@ -1,4 +1,4 @@
-//! Tells the syntax of a document from its first bytes.
+//! Detects the syntax of a document from its first bytes.
 
 use super::descriptor::{TextFile, text_readers};
 

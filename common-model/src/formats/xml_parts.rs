@@ -11,8 +11,8 @@ use crate::text::decode::Decoded;
 use crate::xml::{Element, Splitter, Step, XmlError, ns};
 use crate::{Date, Limits};
 
-/// An element that stands where a record should, in which none has been found yet.
-struct Stranger {
+/// An element in the position of a record, in which no record has been found yet.
+struct UnknownElement {
     depth: usize,
     line: usize,
     name: String,
@@ -24,7 +24,7 @@ pub(super) struct XmlParts<R> {
     root: Option<String>,
     /// The header of the open OAI-PMH record, with that record's depth and whether it gave a part.
     record: Option<(Header, usize, bool)>,
-    stranger: Option<Stranger>,
+    unknown_element: Option<UnknownElement>,
     /// The rows of the open `CERIF` element, with its depth.
     tables: Option<(Tables, usize)>,
     extracts: Option<Extracts>,
@@ -46,7 +46,7 @@ impl<R: Read> XmlParts<R> {
             envelope: Envelope::default(),
             root: None,
             record: None,
-            stranger: None,
+            unknown_element: None,
             tables: None,
             extracts: None,
             resources: None,
@@ -73,21 +73,23 @@ impl<R: Read> XmlParts<R> {
             let step = self.splitter.next()?;
             let first_child = std::mem::take(&mut self.at_first_child);
             let part = match step {
-                Step::Open => self.entered(first_child)?,
-                Step::Close => self.left(),
+                Step::Open => self.on_open(first_child)?,
+                Step::Close => self.on_close(),
                 Step::End if self.any_part || self.envelope.is_list => return Ok(None),
                 Step::End => return Err(ReadError::UnknownFormat(self.root.take().unwrap_or_default())),
             };
             if part.is_some() {
                 self.any_part = true;
-                self.stranger = None;
-                self.record.iter_mut().for_each(|(_, _, gave_part)| *gave_part = true);
+                self.unknown_element = None;
+                if let Some((_, _, gave_part)) = &mut self.record {
+                    *gave_part = true;
+                }
                 return Ok(part);
             }
         }
     }
 
-    fn entered(&mut self, first_child: bool) -> Result<Option<Part>, ReadError> {
+    fn on_open(&mut self, first_child: bool) -> Result<Option<Part>, ReadError> {
         let depth = self.splitter.depth();
         let line = self.splitter.line();
         if let Some((tables, _)) = &mut self.tables {
@@ -111,7 +113,8 @@ impl<R: Read> XmlParts<R> {
             return self.feed_entry(line).map(Some);
         }
         // A container of any name is Dublin Core if it opens with a Dublin Core element.
-        let in_place_of_record = depth == 2 || self.stranger.as_ref().is_some_and(|it| it.depth + 1 == depth);
+        let in_place_of_record =
+            depth == 2 || self.unknown_element.as_ref().is_some_and(|it| it.depth + 1 == depth);
         let dublin_core = first_child
             && in_place_of_record
             && parent != "feed"
@@ -142,7 +145,7 @@ impl<R: Read> XmlParts<R> {
         }
         if name == cerif::ROOT {
             self.tables = Some((Tables::default(), depth));
-            self.stranger = None;
+            self.unknown_element = None;
             self.envelope.is_list = true;
             return Ok(None);
         }
@@ -154,11 +157,11 @@ impl<R: Read> XmlParts<R> {
         self.root.get_or_insert_with(shown);
         let count = |name| self.splitter.attribute(name)?.parse().ok();
         match (parent, name) {
-            _ if self.stranger.is_some() => self.at_first_child = true,
+            _ if self.unknown_element.is_some() => self.at_first_child = true,
             ("", _) if name.eq_ignore_ascii_case("html") => return Err(ReadError::WebPage),
             ("" | "Body", "ExceptionReport" | "ServiceExceptionReport")
             | ("Body", "Fault")
-            | ("OAI-PMH", "error") => match self.small(ServiceFault::of)? {
+            | ("OAI-PMH", "error") => match self.parse_element(ServiceFault::of)? {
                 Some(fault) if fault.code != "noRecordsMatch" => return Err(ReadError::Fault(fault)),
                 _ => {
                     self.envelope.is_list = true;
@@ -167,7 +170,7 @@ impl<R: Read> XmlParts<R> {
             },
             ("", "feed") | ("rss", "channel") => self.envelope.is_list = true,
             ("feed" | "channel", "totalResults") => {
-                self.envelope.total = self.small(|it| it.text()?.parse().ok())?
+                self.envelope.total = self.parse_element(|it| it.text()?.parse().ok())?
             }
             ("feed" | "channel", "link")
                 if self
@@ -187,18 +190,19 @@ impl<R: Read> XmlParts<R> {
             }
             (_, "GetRecordByIdResponse" | "ListRecords" | "ListIdentifiers") => self.envelope.is_list = true,
             ("OAI-PMH", "responseDate") => {
-                self.envelope.response_date = self.small(|it| Date::parse(&it.text()?))?
+                self.envelope.response_date = self.parse_element(|it| Date::parse(&it.text()?))?
             }
             ("ListRecords" | "ListIdentifiers" | "OAI-PMH", "resumptionToken") => {
                 self.envelope.total = count("completeListSize");
-                self.envelope.resumption_token = self.small(|token| token.text().map(String::from))?;
+                self.envelope.resumption_token =
+                    self.parse_element(|token| token.text().map(String::from))?;
             }
-            ("ListIdentifiers", "header") => return Ok(Some(Part::Header(self.small(header)?))),
+            ("ListIdentifiers", "header") => return Ok(Some(Part::Header(self.parse_element(header)?))),
             // pycsw wraps each header of that list in a record.
             ("record", "header") if self.splitter.ancestor(2) == "ListIdentifiers" => {
-                return Ok(Some(Part::Header(self.small(header)?)));
+                return Ok(Some(Part::Header(self.parse_element(header)?)));
             }
-            ("record", "header") => self.record = Some((self.small(header)?, depth - 1, false)),
+            ("record", "header") => self.record = Some((self.parse_element(header)?, depth - 1, false)),
             // These may hold Dublin Core that describes no record.
             ("record", "about") | ("set", "setDescription") | ("Identify", "description") => {
                 drop(self.splitter.capture()?)
@@ -206,7 +210,7 @@ impl<R: Read> XmlParts<R> {
             ("SearchResults" | "GetRecordByIdResponse" | "metadata", _)
                 if parent != "metadata" || self.record.is_some() =>
             {
-                self.stranger = Some(Stranger { depth, line, name: shown() });
+                self.unknown_element = Some(UnknownElement { depth, line, name: shown() });
                 self.at_first_child = true;
             }
             _ => self.at_first_child = true,
@@ -224,7 +228,7 @@ impl<R: Read> XmlParts<R> {
         Ok(())
     }
 
-    /// An entry that carries a whole ISO record stands for that.
+    /// An entry that contains a whole ISO record is read as that ISO record.
     fn feed_entry(&mut self, line: usize) -> Result<Part, ReadError> {
         let mut entry = match self.splitter.capture()? {
             Ok(entry) => entry,
@@ -242,9 +246,9 @@ impl<R: Read> XmlParts<R> {
 
     /// Reads an `rdf:RDF` element: a whole catalogue, or the metadata of one OAI-PMH record.
     fn graph(&mut self, line: usize, is_whole: bool) -> Result<Option<Part>, ReadError> {
-        let most = if is_whole { self.limits.document_bytes } else { self.limits.record_bytes };
+        let max_bytes = if is_whole { self.limits.document_bytes } else { self.limits.record_bytes };
         let mut inner = Envelope::default();
-        let captured = self.splitter.capture_up_to(most)?.map_err(ReadError::from);
+        let captured = self.splitter.capture_up_to(max_bytes)?.map_err(ReadError::from);
         let read =
             captured.and_then(|fragment| rdf::read_xml(fragment, self.base.as_deref())).and_then(|graph| {
                 dcat::Resources::of(
@@ -269,7 +273,7 @@ impl<R: Read> XmlParts<R> {
         }))
     }
 
-    fn left(&mut self) -> Option<Part> {
+    fn on_close(&mut self) -> Option<Part> {
         let depth = self.splitter.depth();
         if let Some((tables, _)) = self.tables.take_if(|(_, own_depth)| depth < *own_depth) {
             let header = self.record.as_ref().map(|(header, ..)| header.clone());
@@ -279,10 +283,13 @@ impl<R: Read> XmlParts<R> {
             let first = self.extracts.insert(Extracts::new(vec![tables]).with_header(header.clone())).next();
             return first.map(|extract| Part::Document(extract.document)).or(header.map(Part::Context));
         }
-        if let Some(stranger) = self.stranger.take_if(|stranger| depth < stranger.depth) {
-            return Some(
-                self.unreadable(stranger.line, format!("{} is not a format that is read", stranger.name)),
-            );
+        if let Some(unknown_element) =
+            self.unknown_element.take_if(|unknown_element| depth < unknown_element.depth)
+        {
+            return Some(self.unreadable(
+                unknown_element.line,
+                format!("{} is not a format that is read", unknown_element.name),
+            ));
         }
         let (header, _, gave_part) = self.record.take_if(|(_, record_depth, _)| depth < *record_depth)?;
         match (gave_part, header.deleted) {
@@ -291,7 +298,7 @@ impl<R: Read> XmlParts<R> {
             (false, false) => Some(Part::Unreadable(Unreadable {
                 identifier: Some(header.identifier),
                 line: self.splitter.line(),
-                cause: "it has a header and no metadata".to_owned(),
+                cause: "the record has a header and no metadata".to_owned(),
             })),
         }
     }
@@ -302,7 +309,7 @@ impl<R: Read> XmlParts<R> {
     }
 
     /// Reads an element of the envelope whole.
-    fn small<T>(&mut self, read: impl FnOnce(Element<'_>) -> T) -> Result<T, XmlError> {
+    fn parse_element<T>(&mut self, read: impl FnOnce(Element<'_>) -> T) -> Result<T, XmlError> {
         self.splitter.capture()??.parse(read)
     }
 }

@@ -20,7 +20,7 @@ pub(in crate::formats) static ATOM: Descriptor = Descriptor {
 pub(in crate::formats) static RSS: Descriptor =
     Descriptor { other_extensions: &["rss"], ..Descriptor::new("RSS", reader(match_item)) };
 
-/// Entries and items are found by the reader of feeds, because one may only carry an ISO record.
+/// The feed reader finds entries and items, because an entry may be only a wrapper for an ISO record.
 const fn reader(recognise: fn(Element<'_>) -> Match) -> Reader {
     Reader::Xml(XmlReader {
         recognise: Some(recognise),

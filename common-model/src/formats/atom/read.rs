@@ -19,7 +19,7 @@ pub(in crate::formats) fn read(entry: Element<'_>, warnings: &mut Vec<String>) -
     for element in entry.children() {
         let text = element.text().unwrap_or_default().into_owned();
         match (element.name(), is_dublin_core(&element)) {
-            // The Time extension gives the temporal extent so.
+            // The OpenSearch Time extension gives the temporal extent as an interval in `dc:date`.
             ("date", true)
                 if text.contains('/')
                     && let Some((start, end)) = coverage::interval(&text) =>
@@ -27,7 +27,7 @@ pub(in crate::formats) fn read(entry: Element<'_>, warnings: &mut Vec<String>) -
                 periods.extend(Period::checked(start, end, warnings))
             }
             ("updated" | "modified", _) => modified = date(&text, warnings).or(modified),
-            // In a broker's feed it names the source, and is no lineage.
+            // In a broker's feed, `dc:source` names the harvested source and is not lineage.
             ("identifier" | "source", true) => {}
             (name, true) => terms.push((name, text)),
             ("title", _) => terms.push(("title", plain_text(element))),
@@ -83,7 +83,7 @@ pub(in crate::formats) fn read(entry: Element<'_>, warnings: &mut Vec<String>) -
     record
 }
 
-/// Files a link by its relation. Those that only lead around the source's own interface are left out.
+/// Adds a link to the record according to its relation. Navigation links of the source's own API are left out.
 pub(in crate::formats) fn typed_link(
     record: &mut Record,
     relation: &str,
@@ -93,8 +93,10 @@ pub(in crate::formats) fn typed_link(
 ) {
     let link =
         Link { name: title.unwrap_or_default().into(), format: format.map(str::to_owned), ..Link::to(url) };
+    if !is_web_url(url) {
+        return;
+    }
     match relation {
-        _ if !is_web_url(url) => {}
         "self" | "root" | "parent" | "child" | "item" | "collection" | "search" | "up" | "duplicate" => {}
         "icon" | "preview" | "thumbnail" => record.thumbnails.push(link),
         "enclosure" | "download" | "data" => {
@@ -108,11 +110,11 @@ pub(in crate::formats) fn typed_link(
 }
 
 fn date(written: &str, warnings: &mut Vec<String>) -> Option<Date> {
-    let by_mail = jiff::fmt::rfc2822::DateTimeParser::new().relaxed_weekday(true).parse_timestamp(written);
-    by_mail.ok().map(Date::from).or_else(|| Date::salvage(written, warnings))
+    let rfc2822 = jiff::fmt::rfc2822::DateTimeParser::new().relaxed_weekday(true).parse_timestamp(written);
+    rfc2822.ok().map(Date::from).or_else(|| Date::salvage(written, warnings))
 }
 
-/// The words of a text that may be HTML. That of RSS always may.
+/// Removes the markup from a text that may be HTML. An RSS description may always be HTML.
 fn plain_text(element: Element<'_>) -> String {
     let text = element.text().unwrap_or_default();
     let is_html = element.attribute("type").is_some_and(|kind| kind == "html" || kind == "text/html")
@@ -127,9 +129,9 @@ fn plain_text(element: Element<'_>) -> String {
             html5gum::Token::String(words) if !is_code => plain.extend_from_slice(&words),
             html5gum::Token::StartTag(tag) => {
                 is_code = matches!(&tag.name[..], b"script" | b"style");
-                plain.extend(
-                    matches!(&tag.name[..], b"p" | b"br" | b"div" | b"li" | b"tr" | b"td").then_some(b' '),
-                );
+                if matches!(&tag.name[..], b"p" | b"br" | b"div" | b"li" | b"tr" | b"td") {
+                    plain.push(b' ');
+                }
             }
             html5gum::Token::EndTag(_) => is_code = false,
             _ => {}
@@ -177,7 +179,7 @@ fn place(element: Element<'_>, entry: Element<'_>, warnings: &mut Vec<String>) -
         "Point" => point(element),
         "where" => {
             let geometry = element.children().next()?;
-            // GeoRSS fixes the order for WGS 84, however the system is spelt.
+            // GeoRSS fixes the axis order for WGS 84, however the name of the CRS is written.
             let stated = gml::crs_name(geometry).filter(|name| !name.ends_with("4326"));
             let crs = stated.map_or(Some(Crs::LATITUDE_FIRST), |name| Crs::named(name).ok());
             match (crs, gml::envelope(geometry)) {
@@ -190,10 +192,8 @@ fn place(element: Element<'_>, entry: Element<'_>, warnings: &mut Vec<String>) -
         _ => return None,
     };
     let footprint = shapes.and_then(geometry_text::of_shapes);
-    warnings.extend(
-        footprint
-            .is_none()
-            .then(|| format!("its <{}> is no place on Earth and was left out", element.name())),
-    );
+    if footprint.is_none() {
+        warnings.push(format!("<{}> is not a valid location and was left out", element.name()));
+    }
     footprint
 }

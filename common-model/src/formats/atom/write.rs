@@ -43,14 +43,14 @@ pub(in crate::formats) fn write_entry(
     xml: &mut XmlWriter,
     record: &Record,
     links: &[WebLink],
-    stands_alone: bool,
+    is_standalone: bool,
 ) {
     let tag = xml.tag("entry");
-    let tag = if stands_alone { tag.attr("xmlns", ns::ATOM).declare(&PREFIXES) } else { tag };
+    let tag = if is_standalone { tag.attr("xmlns", ns::ATOM).declare(&PREFIXES) } else { tag };
     tag.attr_if("xml:lang", record.language.as_ref().map(Language::tag)).with(|xml| {
         xml.tag("id").text(record_iri(&record.identifier));
         xml.tag("title").text(record.title.as_str());
-        // Atom demands a time, so where the origin gives none it is that of the copy.
+        // Atom requires a time. If the source gives none, the time of the harvest is used.
         let updated =
             record.modified.or(record.provenance.retrieved).unwrap_or_else(|| jiff::Timestamp::now().into());
         xml.tag("updated").text(rfc3339(updated));
@@ -101,6 +101,8 @@ pub(in crate::formats) fn own_links(record: &Record) -> Vec<WebLink> {
 }
 
 fn rfc3339(date: Date) -> Date {
-    jiff::Timestamp::from_millisecond(date.first_ms().max(-62_135_596_800_000))
+    /// 0001-01-01T00:00:00Z, in milliseconds since the Unix epoch.
+    const MIN_TIMESTAMP_MS: i64 = -62_135_596_800_000;
+    jiff::Timestamp::from_millisecond(date.first_ms().max(MIN_TIMESTAMP_MS))
         .map_or(date.first_second(), Date::from)
 }

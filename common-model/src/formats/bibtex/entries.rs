@@ -7,32 +7,32 @@ use crate::LimitError;
 use crate::Limits;
 use crate::formats::Unreadable;
 
-const LONGEST_QUOTED_NAME: usize = 40;
+const MAX_QUOTED_NAME_CHARS: usize = 40;
 
 /// Why an entry cannot be read.
 #[derive(Debug, thiserror::Error)]
 pub(in crate::formats) enum EntryError {
     #[error("its braces or quotes do not match")]
     Unbalanced,
-    #[error("its macros expand past the limit on expansion")]
+    #[error("the entry's macros expand past the limit on expansion")]
     Expansion,
     #[error("`=` is missing after `{0}`")]
     MissingEquals(String),
-    #[error("it is not closed, or its braces do not match")]
+    #[error("the entry is not closed, or its braces do not match")]
     NotClosed,
     #[error("in `{name}`, {cause}")]
     InField { name: String, cause: Box<Self> },
     #[error(transparent)]
     Limit(#[from] LimitError),
-    #[error("it is not a BibTeX entry")]
+    #[error("the text is not a BibTeX entry")]
     NoEntry,
     /// One of the above, with its line.
     #[error("{0}")]
     Unreadable(String),
 }
 
-/// What a script that fails in the middle of a file leaves in it.
-const ERROR_PAGE_SIGNS: [&str; 5] =
+/// Text that a server-side script writes into a file when it fails in the middle.
+const ERROR_PAGE_MARKERS: [&str; 5] =
     ["Fatal error</b>", "Fatal error: ", "Traceback (most recent", "<html", "<HTML"];
 const CUT_SHORT: &str = "the file ends inside this entry, and may be cut short";
 
@@ -69,9 +69,9 @@ pub(super) struct Entries<'a> {
     rest: &'a str,
     line: usize,
     macros: HashMap<String, String>,
-    /// How much more the macros may expand to; they can double at each definition.
+    /// The bytes that macro expansion may still add. A macro can double in size with each definition.
     expansion_left: usize,
-    most_bytes: u64,
+    max_bytes: u64,
 }
 
 impl<'a> Entries<'a> {
@@ -80,8 +80,8 @@ impl<'a> Entries<'a> {
             rest: text,
             line: 1,
             macros: HashMap::new(),
-            expansion_left: most_expansion(text),
-            most_bytes: limits.record_bytes,
+            expansion_left: max_expansion(text),
+            max_bytes: limits.record_bytes,
         }
     }
 
@@ -168,7 +168,9 @@ impl<'a> Entries<'a> {
             let name = self.take_until(|c| "={}\",@".contains(c)).trim().to_lowercase();
             if name.is_empty() || !self.eat('=') {
                 return Err(match name.split_whitespace().next() {
-                    Some(name) => EntryError::MissingEquals(name.chars().take(LONGEST_QUOTED_NAME).collect()),
+                    Some(name) => {
+                        EntryError::MissingEquals(name.chars().take(MAX_QUOTED_NAME_CHARS).collect())
+                    }
                     None => EntryError::NotClosed,
                 });
             }
@@ -187,14 +189,14 @@ impl<'a> Entries<'a> {
             let value = self
                 .value(&mut entry.warnings)
                 .map_err(|cause| EntryError::InField { name: name.clone(), cause: Box::new(cause) })?;
-            if (start - self.rest.len()) as u64 > self.most_bytes {
-                return Err(LimitError::RecordBytes(self.most_bytes).into());
+            if (start - self.rest.len()) as u64 > self.max_bytes {
+                return Err(LimitError::RecordBytes(self.max_bytes).into());
             }
             entry.fields.push((name, value.replace("\r\n", "\n").replace('\r', "\n")));
         }
     }
 
-    /// Leaves the line in any case, so that no text is searched for a closing brace again and again.
+    /// Always moves past the current line, so that the same text is not searched repeatedly for a closing brace.
     fn skip_to_next_entry(&mut self) {
         loop {
             self.take_until(|c| c == '\n' || c == '\r');
@@ -216,8 +218,10 @@ impl<'a> Entries<'a> {
 }
 
 /// How many bytes the macros of a file, or its cross-references, may add to it.
-pub(super) fn most_expansion(text: &str) -> usize {
-    text.len().saturating_mul(16).max(1 << 20)
+pub(super) fn max_expansion(text: &str) -> usize {
+    const MAX_EXPANSION_FACTOR: usize = 16;
+    const MIN_EXPANSION_BYTES: usize = 1 << 20;
+    text.len().saturating_mul(MAX_EXPANSION_FACTOR).max(MIN_EXPANSION_BYTES)
 }
 
 /// Whether the text after the opening of an entry also closes it.
@@ -241,9 +245,10 @@ impl Iterator for Entries<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             let before = self.take_until(|c| c == '@' || c == '%');
-            if ERROR_PAGE_SIGNS.iter().any(|sign| before.contains(sign)) {
-                // Without an identifier it stands for every entry that the server failed to write.
-                let cause = "a server's error message stands between its entries, so it may be cut short";
+            if ERROR_PAGE_MARKERS.iter().any(|sign| before.contains(sign)) {
+                // An error without an identifier covers every entry that the server failed to write.
+                let cause =
+                    "the file has a server's error message between its entries, so it may be cut short";
                 return Some(Err(Unreadable { identifier: None, line: self.line, cause: cause.to_owned() }));
             }
             let is_at_line_start = before.rsplit(['\n', '\r']).next().unwrap_or_default().trim().is_empty();
@@ -272,7 +277,8 @@ impl Iterator for Entries<'_> {
             } else {
                 continue;
             };
-            let start = (self.rest, self.line);
+            let start = self.rest;
+            let start_line = self.line;
             let read = match entry.kind.as_str() {
                 "comment" | "preamble" => {
                     if self.delimited(close as u8).is_err() {
@@ -293,10 +299,11 @@ impl Iterator for Entries<'_> {
                 Ok(()) => return Some(Ok(entry)),
                 Err(cause) => {
                     let cause = format!("line {}: {cause}", self.line);
-                    (self.rest, self.line) = start;
+                    self.rest = start;
+                    self.line = start_line;
                     self.skip_to_next_entry();
-                    if self.rest.is_empty() && !is_closed(start.0, close) {
-                        // Without an identifier it stands for every entry that may have followed.
+                    if self.rest.is_empty() && !is_closed(start, close) {
+                        // An error without an identifier covers every entry that may have followed.
                         let cause = format!("`{}`: {CUT_SHORT} ({cause})", entry.key);
                         return Some(Err(Unreadable { identifier: None, line: entry.line, cause }));
                     }

@@ -41,11 +41,11 @@ const STYLES: [&str; 20] = [
     "relax", "protect", "small", "left", "right", "unskip", "frac",
 ];
 
-/// What exports leave behind of the HTML that they were made from.
+/// HTML entities that remain in exports which were generated from HTML.
 const ENTITIES: [(&str, &str); 6] =
     [("amp;", "&"), ("apos;", "'"), ("quot;", "\""), ("lt;", "<"), ("gt;", ">"), ("nbsp;", " ")];
 
-/// Reads what follows an ampersand, if that is an entity or an escaped tag of style.
+/// Reads what follows an ampersand, if that is an entity or an escaped formatting tag.
 fn entity(rest: &mut &str) -> &'static str {
     let after_tag = rest.strip_prefix("lt;").and_then(|tag| {
         let tag = tag.strip_prefix('/').unwrap_or(tag);
@@ -74,7 +74,7 @@ pub(super) fn to_text(latex: &str) -> String {
     let mut accents = Vec::new();
     let mut rest = latex;
     let mut in_math = false;
-    // A lone dollar sign is money.
+    // An unpaired dollar sign is a currency symbol.
     let has_math = (latex.matches('$').count() - latex.matches("\\$").count()).is_multiple_of(2);
     while let Some(first) = rest.chars().next() {
         let ligature = [("---", "—"), ("--", "–"), ("``", "“"), ("''", "”")]
@@ -134,7 +134,7 @@ fn command<'a>(rest: &mut &'a str, accents: &mut Vec<char>) -> &'a str {
             ""
         }
         (_, Some(text)) => {
-            // The space that ends a letter's command is not one between words.
+            // The space after a command for a letter ends the command. It does not separate words.
             if name.len() <= 2 && text.starts_with(char::is_alphabetic) {
                 *rest = after.trim_start();
             }

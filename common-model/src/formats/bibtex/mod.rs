@@ -1,4 +1,4 @@
-//! BibTeX and BibLaTeX. The libraries for it refuse a whole file for one bad entry or a missing key.
+//! BibTeX and BibLaTeX. Existing parser libraries reject a whole file for one bad entry or a missing key.
 
 mod affiliations;
 mod descriptor;
@@ -44,7 +44,7 @@ const GENRES: [(&str, &str); 21] = [
     ("web_page", "website"),
 ];
 
-/// What an entry takes from the one that it names in `crossref`.
+/// The fields that an entry inherits from the entry that it names in `crossref`.
 const INHERITED: [&str; 18] = [
     "booktitle",
     "editor",
@@ -66,12 +66,12 @@ const INHERITED: [&str; 18] = [
     "language",
 ];
 
-/// The entries of a file, each with its macros and its `crossref` resolved, and a key of its own.
+/// The entries of a file, each with its macros and its `crossref` resolved, and with a unique key.
 fn parts(text: &str, limits: Limits) -> impl Iterator<Item = Part> + use<> {
     let read: Vec<_> = Entries::new(text, limits).collect();
     let parents: HashMap<_, _> =
         read.iter().rev().flatten().map(|entry| (entry.key.to_lowercase(), Parent::of(entry))).collect();
-    let mut expansion_left = entries::most_expansion(text);
+    let mut expansion_left = entries::max_expansion(text);
     // A numbered key must not be one that a later entry has.
     let mut keys = Keys::default();
     read.iter().flatten().for_each(|entry| keys.reserve(&entry.key));
@@ -88,17 +88,17 @@ fn parts(text: &str, limits: Limits) -> impl Iterator<Item = Part> + use<> {
             }
         };
         if inherit(&mut entry, &parents, &mut expansion_left).is_none() {
-            let cause = format!("line {}: its crossref expands past the limit on expansion", entry.line);
+            let cause = format!("line {}: the crossref expands past the limit on expansion", entry.line);
             let identifier = Some(entry.key).filter(|key| !key.is_empty());
             parts.push(Part::Unreadable(Unreadable { identifier, line: entry.line, cause }));
             continue;
         }
-        // A DOI names one work however often it occurs, and with a number it would name another.
+        // A repeated DOI still names the same work. With a number appended, it would name another work.
         if !entry.key.is_empty() && !is_global_identifier(&entry.key) {
             let own: &String = by_content
                 .entry(xxhash_rust::xxh3::xxh3_128(entry.to_string().as_bytes()))
                 .or_insert_with(|| {
-                    if used.insert(entry.key.clone()) { entry.key.clone() } else { keys.free(&entry.key) }
+                    if used.insert(entry.key.clone()) { entry.key.clone() } else { keys.unique(&entry.key) }
                 });
             if *own != entry.key {
                 entry.warnings.push(format!(
@@ -117,7 +117,7 @@ fn parts(text: &str, limits: Limits) -> impl Iterator<Item = Part> + use<> {
     parts.into_iter()
 }
 
-/// What an entry hands down to those that name it in `crossref`.
+/// The fields that an entry passes on to the entries that name it in `crossref`.
 struct Parent<'a> {
     fields: Vec<(&'static str, &'a str)>,
     crossref: Option<String>,
@@ -138,20 +138,20 @@ fn crossref(entry: &Entry) -> Option<String> {
     entry.field("crossref").map(|key| key.trim().to_lowercase())
 }
 
-/// `None` if that would add more bytes than are left.
+/// Copies the inherited fields into the entry. Returns `None` if they need more than `bytes_left`.
 fn inherit(entry: &mut Entry, parents: &HashMap<String, Parent<'_>>, bytes_left: &mut usize) -> Option<()> {
     // A chapter, its volume and its series; a longer chain is a loop.
-    const LONGEST_CHAIN: usize = 4;
+    const MAX_CROSSREF_DEPTH: usize = 4;
     let own = crossref(entry);
     let mut wanted = own.as_ref();
-    for _ in 0..LONGEST_CHAIN {
+    for _ in 0..MAX_CROSSREF_DEPTH {
         let Some(key) = wanted else { break };
         *bytes_left = bytes_left.checked_sub(key.len())?;
         let Some(parent) = parents.get(key) else {
-            entry.warnings.push(format!("its crossref `{key}` is not in the file"));
+            entry.warnings.push(format!("the crossref `{key}` is not in the file"));
             break;
         };
-        // A year of its own is not overruled by the parent's date.
+        // The parent's date does not override the entry's own year.
         let is_dated = entry.field("year").is_some();
         for (name, value) in &parent.fields {
             if entry.field(name).is_none() && !(is_dated && *name == "date") {

@@ -1,9 +1,9 @@
-//! Lists of names, by BibTeX's rules and in the ways that exports depart from them.
+//! Parses lists of names, by BibTeX's rules and with the deviations that exports have.
 
 use super::latex::to_text;
 use crate::{Organisation, Party, Person};
 
-/// Splits at the characters that stand outside all braces.
+/// Splits at the separators that are outside all braces.
 fn split_outside(latex: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
     let mut depth = 0_usize;
     let mut previous = ' ';
@@ -84,7 +84,9 @@ fn party(name: &str) -> Option<Party> {
         Some(family) => Person::from_parts(text(&given), Some(family)),
         None => Person::from_parts(None, Some(text(&given)?)),
     };
-    text(suffix).inspect(|suffix| person.name += &format!(", {suffix}"));
+    if let Some(suffix) = text(suffix) {
+        person.name += &format!(", {suffix}");
+    }
     Some(Party { person: Some(person), ..Party::default() })
 }
 

@@ -1,4 +1,4 @@
-//! One entry into the model.
+//! Maps one BibTeX entry to a record.
 
 use super::entries::{Entries, Entry};
 use super::latex::{to_text, to_verbatim};
@@ -10,7 +10,7 @@ use crate::{
     LinkFunction, Party, Record, ResourceType, Role,
 };
 
-/// Fields whose words say nothing of the work itself.
+/// Fields that are not indexed as free text, because they do not describe the work itself.
 const UNSEARCHED: [&str; 13] = [
     "author",
     "editor",
@@ -133,18 +133,18 @@ fn parties(entry: &Entry) -> Vec<Party> {
         || entry.field("url").is_some_and(|url| url.contains("scopus.com"));
     let mut authors = names::parties(entry.field("author").unwrap_or_default(), is_scopus);
     let places = entry.field("affiliation").or_else(|| entry.field("affiliations"));
-    let mut untied =
-        places.map(|places| affiliations::tie(places, &mut authors, is_scopus)).unwrap_or_default();
-    crate::model::dedup(&mut untied);
+    let mut unassigned =
+        places.map(|places| affiliations::assign(places, &mut authors, is_scopus)).unwrap_or_default();
+    crate::model::dedup(&mut unassigned);
     if let Some(orcids) = entry.field("orcid-numbers") {
-        affiliations::tie_orcids(orcids, &mut authors);
+        affiliations::assign_orcids(orcids, &mut authors);
     }
     let in_role =
         |role: Role| move |(party, _): (Party, Vec<String>)| Party { role: Some(role.clone()), ..party };
     let editors = names::parties(entry.field("editor").unwrap_or_default(), false)
         .into_iter()
         .map(in_role(Role::Editor));
-    let places = untied.into_iter().map(|place| Party {
+    let places = unassigned.into_iter().map(|place| Party {
         role: Some(Role::Collaborator),
         organisation: Some(place),
         ..Party::default()
@@ -164,12 +164,13 @@ fn keywords(entry: &Entry) -> Vec<Keyword> {
 
 /// The DOI, wherever the export puts it.
 fn doi(entry: &Entry) -> Option<String> {
+    const MAX_CANDIDATES: usize = 8;
     let in_text = |text: String| {
         let text = percent_encoding::percent_decode_str(&text).decode_utf8_lossy();
         let candidates = text
             .match_indices("10.")
             .filter(|(at, _)| !text[..*at].ends_with(|c: char| c.is_ascii_digit() || c == '.'));
-        candidates.take(8).find_map(|(at, _)| {
+        candidates.take(MAX_CANDIDATES).find_map(|(at, _)| {
             let written = text[at..]
                 .split([' ', '\n', '&', '?', '#', '"'])
                 .next()?
@@ -181,7 +182,7 @@ fn doi(entry: &Entry) -> Option<String> {
             Identifier::new(written).doi().map(str::to_owned)
         })
     };
-    // In its own field a DOI is whole, whatever signs it holds.
+    // The `doi` field holds a complete DOI, whatever characters it contains.
     let stated = entry.field("doi").map(to_verbatim).and_then(|text| {
         let text = percent_encoding::percent_decode_str(text.split_whitespace().next()?).decode_utf8_lossy();
         Identifier::new(text.trim_end_matches(['.', ',', ';'])).doi().map(str::to_owned)
@@ -189,7 +190,7 @@ fn doi(entry: &Entry) -> Option<String> {
     if stated.is_some() {
         return stated;
     }
-    // A note may cite another work, so there it counts only on its own or under its label.
+    // A note may cite another work, so its DOI counts only if the note starts with the DOI or with the label `doi`.
     let note = entry
         .field("note")
         .filter(|note| note.trim().starts_with("10.") || note.to_lowercase().trim().starts_with("doi"));

@@ -22,7 +22,7 @@ impl Keys {
     }
 
     /// The key, with a number if it is taken.
-    pub(super) fn free(&mut self, wanted: &str) -> String {
+    pub(super) fn unique(&mut self, wanted: &str) -> String {
         let mut key = wanted.to_owned();
         while !self.taken.insert(key.clone()) {
             let number = self.last_number.entry(wanted.to_owned()).or_insert(1);
@@ -65,13 +65,16 @@ fn name(party: &Party) -> Option<String> {
 
 /// Author, year and the first long word of the title, so that a key stays the same between searches.
 fn key(record: &Record) -> String {
-    let plain =
-        |text: &str| fold(text).chars().filter(char::is_ascii_alphanumeric).take(24).collect::<String>();
+    const MAX_PART_CHARS: usize = 24;
+    const MIN_WORD_CHARS: usize = 4;
+    let plain = |text: &str| {
+        fold(text).chars().filter(char::is_ascii_alphanumeric).take(MAX_PART_CHARS).collect::<String>()
+    };
     let creator = record.parties_where(Role::is_creator).next();
     let author = creator
         .and_then(|party| party.person.as_ref().map(|person| person.name_parts().1).or_else(|| party.name()));
     let year = record.reference_date().map(|date| date.year().to_string());
-    let word = record.title.as_str().split_whitespace().map(plain).find(|word| word.len() > 3);
+    let word = record.title.as_str().split_whitespace().map(plain).find(|word| word.len() >= MIN_WORD_CHARS);
     let key: String = [author.map(plain), year, word].into_iter().flatten().collect();
     if key.is_empty() { "record".to_owned() } else { key }
 }
@@ -171,7 +174,10 @@ pub(in crate::formats) fn write(record: &Record, keys: &mut Keys) -> String {
         .into_iter()
         .filter_map(|(name, value)| Some((name.to_owned(), value.filter(|value| !value.is_empty())?)))
         .collect();
-    format!("{}\n", Entry { kind: kind.to_owned(), key: keys.free(&key(record)), fields, ..Entry::default() })
+    format!(
+        "{}\n",
+        Entry { kind: kind.to_owned(), key: keys.unique(&key(record)), fields, ..Entry::default() }
+    )
 }
 
 fn keywords(record: &Record) -> String {

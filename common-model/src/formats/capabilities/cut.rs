@@ -15,20 +15,20 @@ pub(super) const SYSTEMS: [&str; 7] =
     ["CRS", "SRS", "DefaultCRS", "DefaultSRS", "OtherCRS", "OtherSRS", "SupportedCRS"];
 const INHERITED: [&str; 6] =
     ["EX_GeographicBoundingBox", "LatLonBoundingBox", "BoundingBox", "Dimension", "Extent", "Attribution"];
-/// GeoServer lists thousands, which say what it can compute and nothing of the data.
-pub(super) const MOST_SYSTEMS: usize = 10;
+/// GeoServer lists thousands of systems. They show what it can reproject to, and do not describe the data.
+pub(super) const MAX_REFERENCE_SYSTEMS: usize = 10;
 const DATA_OPERATIONS: [&str; 4] = ["GetMap", "GetFeature", "GetCoverage", "GetCapabilities"];
 
 struct Layer {
     identifier: String,
     name: String,
-    /// What the layers around it pass on, outermost first, and then its own elements.
+    /// The elements inherited from the enclosing layers, outermost first, and then the layer's own elements.
     levels: Vec<String>,
     parent: Option<String>,
 }
 
 fn layer_name(layer: Element<'_>) -> Option<String> {
-    // In WMS an `Identifier` is that of the data, and no name.
+    // In WMS an `Identifier` identifies the data. It is not the name of the layer.
     text_among(layer, if layer.name() == "Layer" { &["Name"] } else { &["Name", "Identifier", "CoverageId"] })
 }
 
@@ -44,7 +44,8 @@ impl Walk<'_> {
     fn visit(&mut self, element: Element<'_>, inherited: &[String], mut parent: Option<String>) {
         let mut inherited = inherited.to_vec();
         if is_among(element, &LAYERS) {
-            let systems = || element.children().filter(|child| is_among(*child, &SYSTEMS)).take(MOST_SYSTEMS);
+            let systems =
+                || element.children().filter(|child| is_among(*child, &SYSTEMS)).take(MAX_REFERENCE_SYSTEMS);
             if let Some(name) = layer_name(element).filter(|name| self.names.insert(name.clone())) {
                 let own = element
                     .children()
@@ -89,7 +90,7 @@ fn operations(root: Element<'_>) -> Vec<(&str, Option<&str>)> {
     operations.collect()
 }
 
-/// The address without what a client adds to it.
+/// The URL without the request parameters that a client adds.
 fn endpoint(address: &str) -> String {
     let (path, query) = address.split_once('?').unwrap_or((address, ""));
     let is_ours = |pair: &&str| {
@@ -111,7 +112,8 @@ pub(in crate::formats) fn documents(root: Element<'_>, kind: &str, base: Option<
     let fetched = base.filter(|base| is_web_url(base));
     let address = advertised.or(fetched).map(endpoint);
     let about = copied(root.children().filter(|child| is_among(*child, &ABOUT_THE_SERVICE)));
-    // Identifiers outlast a new version or title of a service that is asked. A saved file has only those to go by.
+    // For a fetched service, identifiers depend on its URL, so they survive a new version or title. A saved file has no
+    // such URL, so its version and title are used.
     let seed = match fetched {
         Some(fetched) => format!("{kind} {}", endpoint(fetched)),
         None => {
@@ -147,7 +149,8 @@ pub(in crate::formats) fn documents(root: Element<'_>, kind: &str, base: Option<
             walk.layers.iter().for_each(|it| {
                 xml.tag("excerpt:coupled").attr("id", &it.identifier).attr("name", &it.name).empty()
             });
-            if let Some(BoundingBox { west, south, east, north }) = geometry_text::around(&walk.boxes) {
+            if let Some(BoundingBox { west, south, east, north }) = geometry_text::enclosing_box(&walk.boxes)
+            {
                 xml.tag("LatLonBoundingBox")
                     .attr("minx", west)
                     .attr("miny", south)

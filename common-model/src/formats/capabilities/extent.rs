@@ -1,4 +1,4 @@
-//! Where and when a layer is.
+//! The spatial and temporal extent of a layer.
 
 use crate::formats::dublin_core::coverage;
 use crate::formats::excerpts::is_among;
@@ -33,7 +33,7 @@ pub(super) fn boxes(layer: Element<'_>, version: &str, warnings: &mut Vec<String
             Some([west?, south?, east?, north?])
         }
         "LatLonBoundingBox" => corners(child),
-        // Despite its name, that of WFS 1.0 is in the feature type's own system.
+        // Despite its name, this box of WFS 1.0 is in the feature type's own reference system.
         "LatLongBoundingBox" => {
             let edges = corners(child)?;
             let is_in_degrees = edges.iter().all(|edge| edge.abs() <= 360.0);

@@ -1,6 +1,6 @@
 //! Maps an excerpt of capabilities.
 
-use super::cut::{MOST_SYSTEMS, SYSTEMS};
+use super::cut::{MAX_REFERENCE_SYSTEMS, SYSTEMS};
 use super::extent;
 use crate::formats::excerpts::{is_among, text_among};
 use crate::uri::is_web_url;
@@ -33,7 +33,9 @@ pub(in crate::formats) fn read(root: Element<'_>, warnings: &mut Vec<String>) ->
         }
         None => {
             record.links.extend(access.map(|link| capabilities_link(link, attribute("service"))));
-            about.children().take(1).for_each(|section| describe(section, &mut record));
+            if let Some(section) = about.children().next() {
+                describe(section, &mut record);
+            }
             service(root, &mut record, warnings);
         }
     }
@@ -41,8 +43,8 @@ pub(in crate::formats) fn read(root: Element<'_>, warnings: &mut Vec<String>) ->
 }
 
 fn capabilities_link(link: Link, kind: &str) -> Link {
-    let joint = if link.url.contains('?') { '&' } else { '?' };
-    Link { url: format!("{}{joint}service={kind}&request=GetCapabilities", link.url), ..link }
+    let separator = if link.url.contains('?') { '&' } else { '?' };
+    Link { url: format!("{}{separator}service={kind}&request=GetCapabilities", link.url), ..link }
 }
 
 fn describe(element: Element<'_>, record: &mut Record) {
@@ -123,7 +125,7 @@ fn service(root: Element<'_>, record: &mut Record, warnings: &mut Vec<String>) {
         operation: Some(operation.to_owned()),
         url: None,
     });
-    // ISO 19119 says it twice: `operatesOn` names the dataset, and `coupledResource` its layer.
+    // ISO 19119 needs both: `operatesOn` names the dataset, and `coupledResource` names its layer.
     let datasets =
         root.all("coupled").map(|it| CoupledResource { identifier: owned(it, "id"), ..Default::default() });
     let operates_on: Vec<_> = datasets.chain(coupled).collect();
@@ -162,7 +164,7 @@ fn layer(root: Element<'_>, name: &str, record: &mut Record, warnings: &mut Vec<
         .filter_map(Element::text);
     // WMS 1.1.0 has several in one element.
     let systems = systems.flat_map(|list| list.split_whitespace().map(Identifier::new).collect::<Vec<_>>());
-    record.reference_systems.extend(systems.take(MOST_SYSTEMS));
+    record.reference_systems.extend(systems.take(MAX_REFERENCE_SYSTEMS));
     for identifier in own.all("Identifier").filter(|it| it.attribute("authority").is_some()) {
         let code_space = identifier.attribute("authority").map(str::to_owned);
         record

@@ -1,4 +1,4 @@
-use super::{ROOT, read, wording, write};
+use super::{ROOT, read, search_texts, write};
 use crate::Record;
 use crate::formats::Interface::{Csw, OaiPmh, OpenSearch, RecordPage, ResultsPage};
 use crate::formats::descriptor::{Descriptor, Match, Reader, Reading, Writer, XmlReader, is_below};
@@ -24,10 +24,11 @@ pub(in crate::formats) static CERIF: Descriptor = Descriptor {
     ..Descriptor::new("CERIF", Reader::Xml(READER))
 };
 
-/// No element of a file is a record. The rows are gathered into tables first, and this reads an extract of those.
+/// No single element of a file is a record. The rows are collected into tables first, and this reads an extract of
+/// them.
 const READER: XmlReader = XmlReader {
     recognise: Some(|root| Match::Name.only_if(root.name() == ROOT)),
-    search_texts: |root| wording(root).collect(),
+    search_texts: |root| search_texts(root).collect(),
     ..XmlReader::new(|_, _| false, read_extract)
 };
 

@@ -1,4 +1,4 @@
-//! Cuts each result out of the tables, with all that describes it.
+//! Extracts each result from the tables, with all the rows that describe it.
 
 use std::collections::{BTreeSet, HashSet};
 
@@ -8,18 +8,19 @@ use super::{ROOT, ResultKind, Tables, read};
 use crate::formats::{Document, Header};
 use crate::xml::{Fragment, XmlWriter, ns};
 
-/// A result of one of the documents.
+/// One product, publication or patent, extracted from a set of CERIF documents.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Extract {
-    /// The place of the document that declares it.
+    /// The index of the document that declares the result.
     pub file: usize,
+    /// The result and all the rows that describe it.
     pub document: Document,
-    /// Whether one of its links leads to nothing in any of the documents.
+    /// Whether one of the result's links has no target in any of the documents.
     pub has_dangling_link: bool,
 }
 
-/// The products, publications and patents of some CERIF documents, in the order of those.
+/// The products, publications and patents of some CERIF documents, in document order.
 pub struct Extracts {
     graph: Graph,
     results: std::vec::IntoIter<usize>,
@@ -27,6 +28,7 @@ pub struct Extracts {
 }
 
 impl Extracts {
+    /// Joins the tables of these documents, so that links between the documents resolve.
     pub fn new(files: Vec<Tables>) -> Self {
         let graph = Graph::new(files);
         let is_citation = |link: &Link<'_>| {
@@ -55,9 +57,12 @@ impl Iterator for Extracts {
         let mut rows = BTreeSet::new();
         let mut visited = HashSet::new();
         let mut has_dangling_link = false;
-        // A result of another kind under the same id decides what this one is called.
-        let mut queue: Vec<_> =
-            ResultKind::ALL.iter().filter_map(|kind| result.namesake(kind.table())).chain([result]).collect();
+        // A result of another kind with the same id affects the identifier of this result.
+        let mut queue: Vec<_> = ResultKind::ALL
+            .iter()
+            .filter_map(|kind| result.with_same_id(kind.table()))
+            .chain([result])
+            .collect();
         while let Some(entity) = queue.pop() {
             if !visited.insert(entity.index) {
                 continue;

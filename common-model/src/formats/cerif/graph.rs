@@ -1,7 +1,7 @@
 //! Rows joined into entities and links.
 //!
-//! Files of one folder often each have their own `org1`. An id therefore means the entity in the
-//! same file, and one in another file only where its own says less of it.
+//! Files of one folder often each have their own `org1`. An id therefore refers to the entity in the same file, unless
+//! another file has more information about that entity.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -22,7 +22,7 @@ struct Node {
     links: BTreeMap<Box<str>, Vec<usize>>,
 }
 
-/// What one file has of an entity.
+/// How much information one file has about an entity.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Presence {
     is_declared: bool,
@@ -33,9 +33,9 @@ struct Presence {
 pub(super) struct Graph {
     rows: Vec<(usize, Row)>,
     nodes: Vec<Node>,
-    /// By file and key; a bare mention leads to the node of another file.
+    /// Nodes by file and key. An entity that a file only mentions resolves to the node of another file.
     own: HashMap<(usize, String), usize>,
-    /// By key, the node of the first file that says most.
+    /// For each key, the node of the first file that has the most information.
     best: HashMap<String, usize>,
 }
 
@@ -60,7 +60,9 @@ impl Graph {
             if row.is_link() {
                 for node in graph.ends(*file, row) {
                     let links = graph.nodes[node].links.entry(row.table.clone()).or_default();
-                    links.extend((links.last() != Some(&index)).then_some(index));
+                    if links.last() != Some(&index) {
+                        links.push(index);
+                    }
                 }
             } else if let Some(node) = row.subject().and_then(|(kind, id)| graph.find(*file, kind, &id)) {
                 graph.nodes[node].rows.push(index);
@@ -133,7 +135,7 @@ impl Graph {
         &self.rows[index].1
     }
 
-    /// Each end of a link that leads nowhere.
+    /// Each end of a link whose target is missing.
     pub(super) fn dangling(&self) -> impl Iterator<Item = (&Row, &Field)> {
         let links = self.rows.iter().filter(|(_, row)| row.is_link());
         links.flat_map(move |(file, row)| {
@@ -184,7 +186,7 @@ impl<'g> Entity<'g> {
     }
 
     /// The entity of another kind that has the same id, if there is one.
-    pub(super) fn namesake(self, kind: &str) -> Option<Self> {
+    pub(super) fn with_same_id(self, kind: &str) -> Option<Self> {
         self.graph.find(self.file(), kind, self.id()).map(|index| self.graph.entity(index))
     }
 
@@ -245,7 +247,7 @@ impl<'g> Link<'g> {
         self.find(field.target()?.0, &field.value)
     }
 
-    /// Whether, between two entities of one kind, it is seen from the first.
+    /// For a link between two entities of one kind: whether it is seen from the first entity.
     pub(super) fn is_outgoing(self) -> bool {
         self.far_end().and_then(Field::target).is_some_and(|(_, end)| end != Some(b'1'))
     }

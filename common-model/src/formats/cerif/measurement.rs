@@ -1,4 +1,4 @@
-//! What CERIF has no place for travels as measurements. Here both directions stand side by side.
+//! Fields that CERIF lacks are stored as measurements. This file has the mapping in both directions.
 
 use crate::{
     BoundingBox, Citation, Conformity, CoupledResource, DataFormat, Date, DateKind, Event, Identifier,
@@ -24,7 +24,7 @@ pub(super) struct Measurement {
     pub(super) qualifiers: Vec<(String, String)>,
     /// `cfMeas_Meas`.
     pub(super) parts: Vec<Measurement>,
-    /// `cfOrgUnit_Meas` and `cfPers_Meas`: who answers for a cited document.
+    /// `cfOrgUnit_Meas` and `cfPers_Meas`: the parties that are responsible for a cited document.
     pub(super) parties: Vec<Party>,
 }
 
@@ -38,7 +38,9 @@ impl Measurement {
     }
 
     fn with(mut self, qualifier: &str, class: Option<impl ToString>) -> Self {
-        self.qualifiers.extend(class.map(|class| (qualifier.to_owned(), class.to_string())));
+        if let Some(class) = class {
+            self.qualifiers.push((qualifier.to_owned(), class.to_string()));
+        }
         self
     }
 
@@ -121,7 +123,7 @@ impl Measurement {
         Licence { text: self.description.clone(), uri: self.uri.clone() }
     }
 
-    /// A verdict and a specification, from our own parts or from another writer's words.
+    /// The conformity result and its specification, from our own parts or from the free text of another writer.
     fn conformity(&self) -> Conformity {
         let text = self.text.as_deref().unwrap_or_default();
         let (first, rest) = text.split_once(':').unwrap_or((text, ""));
@@ -145,7 +147,7 @@ impl Measurement {
         }
     }
 
-    /// Puts what it says into a record.
+    /// Copies the value of this measurement into the matching field of a record.
     pub(super) fn apply(&self, record: &mut Record) {
         let text = self.text.clone();
         match self.name.as_str() {
@@ -219,7 +221,9 @@ pub(super) fn of(record: &Record, with_boxes: bool) -> Vec<Measurement> {
     let lineage = |text| M { description: record.lineage.clone(), ..M::valued(LINEAGE, text) };
     all.extend(record.lineage.original().map(lineage));
     all.extend(record.lineage_sources.iter().map(|source| M::described("lineageSource", source, None)));
-    all.extend((!record.purpose.is_empty()).then(|| M::described("purpose", &record.purpose, None)));
+    if !record.purpose.is_empty() {
+        all.push(M::described("purpose", &record.purpose, None));
+    }
     for period in &record.periods {
         let ends = [period.start.map(Date::first_second), period.end.map(Date::last_second)];
         all.extend(
@@ -300,7 +304,7 @@ pub(super) fn of(record: &Record, with_boxes: bool) -> Vec<Measurement> {
     all
 }
 
-/// Whether `cfKeyw` carries all of it.
+/// Whether `cfKeyw` can hold the keyword without loss.
 fn is_plain(keyword: &Keyword) -> bool {
     *keyword == Keyword::new(keyword.text.as_str()) && !keyword.text.as_str().contains([';', ','])
 }

@@ -20,7 +20,7 @@ pub use rows::Tables;
 pub(super) const ROOT: &str = "CERIF";
 
 /// The text of an extract, without ids and the names of classes and measurements.
-fn wording(root: crate::xml::Element<'_>) -> impl Iterator<Item = &str> {
+fn search_texts(root: crate::xml::Element<'_>) -> impl Iterator<Item = &str> {
     let fields = root.children().filter(|row| !row.name().starts_with("cfClass")).flat_map(|row| {
         row.children().filter(move |field| {
             !field.name().contains("Id") && (row.name(), field.name()) != ("cfMeas", "cfName")

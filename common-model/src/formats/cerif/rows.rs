@@ -89,7 +89,7 @@ pub struct Tables {
 }
 
 impl Tables {
-    /// The size of the XML that it was read from, in bytes.
+    /// The size in bytes of the XML that the rows were read from.
     pub fn size(&self) -> usize {
         self.size
     }

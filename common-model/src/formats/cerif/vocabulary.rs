@@ -14,9 +14,9 @@ pub(super) const MEASUREMENT_SCHEME: &str = "isobroker:measurement";
 pub(super) const ENTITY_SCHEME: &str = "isobroker:entity";
 pub(super) const IDENTIFIER_SCHEME: &str = "isobroker:identifier";
 pub(super) const LINK_SCHEME: &str = "isobroker:link";
-/// A party with a role link of this scheme answers for the record.
+/// A party with a role link of this scheme is a metadata contact.
 pub(super) const CONTACT_SCHEME: &str = "isobroker:metadataContact";
-/// Such a party answers for the resource too only if it also has this.
+/// A metadata contact is also a party of the resource only if it has a link of this scheme too.
 pub(super) const PARTY_SCHEME: &str = "isobroker:resourceParty";
 pub(super) const ACCESS_SCHEME: &str = "isobroker:accessConstraints";
 pub(super) const USE_SCHEME: &str = "isobroker:useConstraints";
@@ -24,7 +24,7 @@ pub(super) const LANGUAGE_SCHEME: &str = "isobroker:metadataLanguage";
 pub(super) const RESOURCE_LANGUAGE_SCHEME: &str = "isobroker:resourceLanguage";
 pub(super) const GENRE_SCHEME: &str = "isobroker:genre";
 
-/// A publication that is only cited, and so is no record.
+/// A publication that is only cited, and so does not become a record.
 pub(super) const CITATION: &str = "citation";
 pub(super) const FILE_IDENTIFIER: &str = "fileIdentifier";
 pub(super) const UNKNOWN_ROLE: &str = "unknown";

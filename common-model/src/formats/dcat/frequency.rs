@@ -1,6 +1,6 @@
 //! How often a resource is updated, in three vocabularies.
 
-/// ISO's code, that of the EU's authority table, and Project Open Data's.
+/// Each row has the ISO code, the code of the EU authority table, and the code of Project Open Data.
 const FREQUENCIES: [(&str, &str, &str); 11] = [
     ("continual", "CONT", "R/PT1S"),
     ("daily", "DAILY", "R/P1D"),

@@ -9,10 +9,10 @@ use super::local_name;
 use crate::formats::printable;
 use crate::{Language, Text};
 
-/// A dataset, its distribution, that one's service, its publisher, and its address.
-pub(in crate::formats) const DEEPEST: usize = 4;
-/// A graph that shares its nodes can unfold into a far larger tree.
-const NODES_PER_TRIPLE: usize = 16;
+/// The longest path that is read: a dataset, its distribution, the service, the publisher, and the address.
+pub(in crate::formats) const MAX_DEPTH: usize = 4;
+/// A graph with shared nodes can expand into a much larger tree, so the size of the tree is limited.
+const MAX_NODES_PER_TRIPLE: usize = 16;
 
 #[derive(Debug, Default)]
 pub(in crate::formats) struct Node {
@@ -54,6 +54,8 @@ impl Node {
     }
 
     fn add_json(&mut self, name: &str, value: &Value) {
+        /// The length of a tag such as `en-GB`.
+        const MAX_LANGUAGE_TAG_LENGTH: usize = 5;
         let is_translated = ["title", "description", "keyword", "name", "preflabel"].contains(&name);
         match value {
             // A bare list of numbers is a box.
@@ -62,7 +64,9 @@ impl Node {
             }
             Value::Object(versions)
                 if is_translated
-                    && versions.keys().all(|tag| tag.len() <= 5 && Language::parse(tag).is_some()) =>
+                    && versions.keys().all(|tag| {
+                        tag.len() <= MAX_LANGUAGE_TAG_LENGTH && Language::parse(tag).is_some()
+                    }) =>
             {
                 for (tag, version) in versions {
                     let start = self.fields.len();
@@ -85,9 +89,9 @@ impl Node {
     pub(in crate::formats) fn of_triples(triples: &[Triple]) -> Self {
         let mut by_subject: HashMap<_, Vec<_>> = HashMap::new();
         triples.iter().for_each(|triple| by_subject.entry(triple.subject.as_ref()).or_default().push(triple));
-        let mut unfolding =
-            Unfolding { by_subject, path: Vec::new(), nodes_left: triples.len() * NODES_PER_TRIPLE };
-        triples.first().map(|first| unfolding.resource(first.subject.as_ref())).unwrap_or_default()
+        let mut builder =
+            TreeBuilder { by_subject, path: Vec::new(), nodes_left: triples.len() * MAX_NODES_PER_TRIPLE };
+        triples.first().map(|first| builder.resource(first.subject.as_ref())).unwrap_or_default()
     }
 
     /// The fields with these names, in the order of the names.
@@ -112,7 +116,7 @@ impl Node {
         })
     }
 
-    /// The first of these fields that is there, in all its languages. `own` is that of the record.
+    /// The first of these fields that has a value, in all its languages. `own` is the language of the record.
     pub(in crate::formats) fn text(&self, names: &[&str], own: Option<Language>) -> Text {
         let mut text = Text::default();
         for name in names {
@@ -133,14 +137,16 @@ impl Node {
         text
     }
 
-    /// What to call it: its label, or the literal that it is.
+    /// The label of the node, or its value if it is a literal.
     pub(in crate::formats) fn label(&self, own: Option<Language>) -> Text {
         self.text(&["name", "fn", "preflabel", "label", "title", "value", "description"], own).or_else(|| {
             let mut text = Text::default();
-            self.value
-                .as_deref()
-                .filter(|value| self.iri().is_none() && !value.starts_with("file:"))
-                .inspect(|value| text.add(self.language.filter(|it| Some(*it) != own), value));
+            if let Some(value) = self.value.as_deref()
+                && self.iri().is_none()
+                && !value.starts_with("file:")
+            {
+                text.add(self.language.filter(|it| Some(*it) != own), value);
+            }
             text
         })
     }
@@ -150,7 +156,7 @@ impl Node {
             .any(|class| names.iter().any(|name| local_name(class).eq_ignore_ascii_case(name)))
     }
 
-    /// Every literal of the tree, but for geometries.
+    /// Collects every literal of the tree, except geometries.
     pub(in crate::formats) fn words(&self, found: &mut Vec<String>) {
         for (_, node) in self.fields.iter().filter(|(name, _)| name != "@type" && name != "spatial") {
             found.extend(node.value.clone().filter(|_| node.iri().is_none()));
@@ -159,19 +165,19 @@ impl Node {
     }
 }
 
-struct Unfolding<'a> {
+struct TreeBuilder<'a> {
     by_subject: HashMap<NamedOrBlankNodeRef<'a>, Vec<&'a Triple>>,
     path: Vec<NamedOrBlankNodeRef<'a>>,
     nodes_left: usize,
 }
 
-impl<'a> Unfolding<'a> {
+impl<'a> TreeBuilder<'a> {
     fn resource(&mut self, subject: NamedOrBlankNodeRef<'a>) -> Node {
         let mut node = match subject {
             NamedOrBlankNodeRef::NamedNode(iri) => Node::literal(iri.as_str(), None),
             NamedOrBlankNodeRef::BlankNode(_) => Node::default(),
         };
-        if self.path.len() > DEEPEST || self.path.contains(&subject) || self.nodes_left == 0 {
+        if self.path.len() > MAX_DEPTH || self.path.contains(&subject) || self.nodes_left == 0 {
             return node;
         }
         let triples = self.by_subject.get(&subject).cloned().unwrap_or_default();

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use oxrdf::{NamedNode, Term};
 
 use super::local_name;
-use super::node::DEEPEST;
+use super::node::MAX_DEPTH;
 use crate::LimitError;
 use crate::Limits;
 use crate::formats::RecordError;
@@ -16,7 +16,7 @@ use crate::formats::{Envelope, Format, Part, ReadError, Unreadable};
 
 const RESOURCE_CLASSES: [&str; 4] = ["Dataset", "DataService", "DatasetSeries", "Resource"];
 const CATALOGUE_CLASSES: [&str; 2] = ["Catalog", "Catalogue"];
-/// These lead from what a record cites to much that has nothing to do with it.
+/// These properties lead from a cited resource to many others that are unrelated to the record.
 const NOT_FOLLOWED: [&str; 8] =
     ["broader", "narrower", "related", "hasTopConcept", "knows", "member", "publications", "aggregates"];
 
@@ -24,11 +24,11 @@ pub(in crate::formats) struct Resources {
     graph: Graph,
     format: Format,
     left: std::vec::IntoIter<TermId>,
-    /// Resources and catalogues, at which the description of another ends.
+    /// Resources and catalogues. The description of another resource stops at these nodes.
     bounds: HashSet<TermId>,
     catalogue_records: HashMap<TermId, TermId>,
     is_topic_of: TermId,
-    most_bytes: u64,
+    max_bytes: u64,
 }
 
 impl Resources {
@@ -43,7 +43,7 @@ impl Resources {
         let mut resources = Vec::new();
         let mut catalogues = HashSet::new();
         let mut topics = Vec::new();
-        let mut means = HashSet::new();
+        let mut access_services = HashSet::new();
         let mut listed = Vec::new();
         for (subject, predicate, object) in graph.triples() {
             let iri = graph.text(predicate);
@@ -68,7 +68,7 @@ impl Resources {
                     resources.push(object);
                     listed.push(object);
                 }
-                "accessService" => means.extend([object]),
+                "accessService" => access_services.extend([object]),
                 "primaryTopic" => topics.push((object, subject)),
                 name if iri.contains("/hydra/")
                     || is_dcat(iri) && name.starts_with("next") && value.contains("page") =>
@@ -84,16 +84,16 @@ impl Resources {
             }
         }
         let mut bounds = catalogues.clone();
-        // A distribution's service that has no name of any kind is only a part of that distribution.
+        // A distribution's service that has no IRI, title or identifier is only a part of that distribution.
         resources.retain(|resource| {
             let names = |(predicate, _): &(TermId, TermId)| {
                 ["title", "identifier"].contains(&local_name(graph.text(*predicate)))
             };
-            !means.contains(resource)
+            !access_services.contains(resource)
                 || !graph.text(*resource).is_empty()
                 || graph.about(*resource).iter().any(names)
         });
-        // One that is only named, or only typed, is described elsewhere.
+        // A resource that has no statements except its type is described in another document.
         resources.retain(|resource| {
             graph.about(*resource).iter().any(|(predicate, _)| !predicate_is_type(graph.text(*predicate)))
                 && bounds.insert(*resource)
@@ -120,7 +120,7 @@ impl Resources {
             bounds,
             catalogue_records,
             is_topic_of,
-            most_bytes: limits.record_bytes,
+            max_bytes: limits.record_bytes,
         })
     }
 
@@ -149,13 +149,18 @@ impl Resources {
                 .filter(|_| subject == root)
                 .map(|record| (self.is_topic_of, *record)),
         );
+        /// How many statements of a blank node decide its place in the order.
+        const MAX_SORT_KEY_STATEMENTS: usize = 32;
         statements.sort_by_cached_key(|(predicate, object)| {
             let mut content: Vec<_> = match graph.term(*object) {
-                // Where a file puts creators and titles in an order, it means it.
+                // The order of creators and titles in a file is significant, so it is kept.
                 _ if ["creator", "title"].contains(&local_name(graph.text(*predicate))) => Vec::new(),
-                Term::BlankNode(_) => {
-                    graph.about(*object).iter().take(32).map(|(_, inner)| graph.text(*inner)).collect()
-                }
+                Term::BlankNode(_) => graph
+                    .about(*object)
+                    .iter()
+                    .take(MAX_SORT_KEY_STATEMENTS)
+                    .map(|(_, inner)| graph.text(*inner))
+                    .collect(),
                 _ => vec![graph.text(*object)],
             };
             content.sort_unstable();
@@ -165,7 +170,7 @@ impl Resources {
         statements
     }
 
-    /// The N-Triples of a resource and what was mended in them, or why some are lost.
+    /// The N-Triples of a resource, with warnings about repairs. Fails if some of its triples are lost.
     fn describe(&self, root: TermId) -> Result<(String, Vec<String>), RecordError> {
         let mut numbers = HashMap::from([(root, 0)]);
         let mut queue = VecDeque::from([(root, 0)]);
@@ -173,7 +178,7 @@ impl Resources {
         while let Some((subject, depth)) = queue.pop_front() {
             for (predicate, object) in self.statements(subject, root) {
                 let next = numbers.len();
-                if *numbers.entry(object).or_insert(next) == next && depth < DEEPEST {
+                if *numbers.entry(object).or_insert(next) == next && depth < MAX_DEPTH {
                     queue.push_back((object, depth + 1));
                 }
                 for id in [subject, predicate, object] {
@@ -184,8 +189,8 @@ impl Resources {
                     };
                 }
                 text.push_str(".\n");
-                if text.len() as u64 > self.most_bytes {
-                    return Err(LimitError::RecordBytes(self.most_bytes).into());
+                if text.len() as u64 > self.max_bytes {
+                    return Err(LimitError::RecordBytes(self.max_bytes).into());
                 }
             }
         }
@@ -193,11 +198,11 @@ impl Resources {
         if let Some(cause) = own.filter_map(|id| self.graph.cut_short.get(id)).min() {
             return Err(RecordError::CutShort(cause.clone()));
         }
-        let is_mended = numbers.keys().any(|id| self.graph.mended.contains(self.graph.text(*id)));
+        let is_repaired = numbers.keys().any(|id| self.graph.repaired.contains(self.graph.text(*id)));
         let warning =
             "an element has both `rdf:resource` and text; the text was read as the resource's label";
         let decoding = self.graph.decoding.clone().filter(|_| !text.is_ascii());
-        Ok((text, is_mended.then(|| warning.to_owned()).into_iter().chain(decoding).collect()))
+        Ok((text, is_repaired.then(|| warning.to_owned()).into_iter().chain(decoding).collect()))
     }
 }
 
@@ -208,7 +213,7 @@ fn predicate_is_type(iri: &str) -> bool {
 impl Iterator for Resources {
     type Item = Part;
 
-    /// The resources, then what could not be parsed. Nothing says which resource that belonged to.
+    /// Yields the resources, then the parse errors. It is not known which resource an error belongs to.
     fn next(&mut self) -> Option<Part> {
         let Some(root) = self.left.next() else {
             return self.graph.faults.pop().map(|fault| Part::Unreadable(Unreadable::because(fault)));

@@ -11,6 +11,9 @@ use crate::{Date, DateKind, Link, LinkFunction, Party, Record, ResourceType, Res
 
 const SCHEMA: &str = "https://project-open-data.cio.gov/v1.1/schema";
 
+/// The schema's limit on the length of `rights`.
+const MAX_RIGHTS_CHARS: usize = 255;
+
 /// The catalogue, up to where its datasets go.
 pub(in crate::formats) fn start_json(info: &ListInfo) -> String {
     if info.is_bare {
@@ -53,7 +56,7 @@ pub(in crate::formats) fn dataset(record: &Record, uris: &Uris) -> Value {
         .iter()
         .chain(constraints.conditions())
         .filter_map(|it| it.text.original())
-        .find(|it| it.chars().count() <= 255);
+        .find(|it| it.chars().count() <= MAX_RIGHTS_CHARS);
     let (themes, words): (Vec<_>, Vec<_>) =
         record.keywords.iter().partition(|it| it.kind.as_deref() == Some("theme") && it.thesaurus.is_none());
     let mut related = Vec::new();
@@ -133,23 +136,21 @@ pub(in crate::formats) fn dataset(record: &Record, uris: &Uris) -> Value {
     ])
 }
 
-/// The schema's pattern wants both ends in one form.
+/// The schema's pattern requires both ends in the same form.
 fn interval(start: Date, end: Date) -> String {
-    match start.precision() == end.precision()
+    if start.precision() == end.precision()
         || !start.has_time() && !end.has_time() && start.precision() > end.precision()
     {
-        true => format!("{start}/{end}"),
-        false if start.has_time() || end.has_time() => {
-            format!("{}/{}", start.first_second(), end.last_second())
-        }
-        false => {
-            let day = |date: Date| date.truncated(crate::Precision::Day);
-            format!("{}/{}", day(start.first_second()), day(end.last_second()))
-        }
+        format!("{start}/{end}")
+    } else if start.has_time() || end.has_time() {
+        format!("{}/{}", start.first_second(), end.last_second())
+    } else {
+        let day = |date: Date| date.truncated(crate::Precision::Day);
+        format!("{}/{}", day(start.first_second()), day(end.last_second()))
     }
 }
 
-/// The publisher, else the organisation that is next most answerable for making the resource available.
+/// The publisher, else the organisation whose role is closest to making the resource available.
 fn publisher(record: &Record) -> Option<&str> {
     let roles = [
         Role::Distributor,

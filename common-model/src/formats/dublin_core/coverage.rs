@@ -75,7 +75,7 @@ pub(in crate::formats) fn read_box(element: Element<'_>, warnings: &mut Vec<Stri
     let in_degrees = [lower, upper].as_flattened().iter().all(|number| number.abs() <= 360.0);
     let is_crs84 = element.attribute("crs").is_some_and(|name| name.to_ascii_uppercase().contains("CRS84"));
     let edges = match stated {
-        // GeoNetwork writes degrees under any label, as "east south" and "west north".
+        // GeoNetwork writes degrees whatever the `crs` is, as "east south" and "west north".
         _ if in_degrees && lower[0] > upper[0] && !is_crs84 => Some([upper[0], lower[1], lower[0], upper[1]]),
         Some(crs) if !(crs.is_projected() && in_degrees) => {
             let on_earth = |edges: &[f64; 4]| edges[1].abs().max(edges[3].abs()) <= 90.0;

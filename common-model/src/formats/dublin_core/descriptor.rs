@@ -20,7 +20,8 @@ pub(in crate::formats) static OAI_DC: Descriptor = Descriptor {
     namespace: Some(ns::OAI_DC),
     schema: Some("http://www.openarchives.org/OAI/2.0/oai_dc.xsd"),
     has_namespace: |uri| is_below(uri, ns::OAI_DC),
-    // Above MODS and MARCXML, which we read only to the depth of Dublin Core: a repository maps its own data better.
+    // Higher than MODS and MARCXML, of which we read only the Dublin Core fields. A repository maps its own data
+    // better.
     richness: 2,
     writer: Some(Writer {
         originals: Some(Originals::new(original::oai_edits)),
@@ -41,7 +42,7 @@ const CSW_READER: XmlReader = XmlReader {
     ..XmlReader::new(is_csw_root, |root, warnings| read::read(root, true, warnings).into())
 };
 
-/// Dublin Core elements may stand in a container of any name.
+/// Dublin Core elements may be in a container of any name.
 const OAI_READER: XmlReader = XmlReader {
     recognise: Some(|_| Match::Fallback),
     ..XmlReader::new(is_oai_root, |root, warnings| read::read(root, false, warnings).into())

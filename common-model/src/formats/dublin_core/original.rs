@@ -28,7 +28,7 @@ pub(super) fn oai_edits(_original: &str, root: Element<'_>, _record: &Record) ->
     is_valid.then(Vec::new)
 }
 
-/// Whether `oai_dc` allows the element. Harvesters that validate refuse a whole page for one that it does not.
+/// Whether `oai_dc` allows the element. Validating harvesters reject a whole page for one invalid element.
 fn is_simple_dublin_core(element: Element<'_>) -> bool {
     const NAMES: &str = "title creator subject description publisher contributor date type format identifier \
                          source language relation coverage rights";

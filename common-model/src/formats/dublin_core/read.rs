@@ -85,7 +85,7 @@ fn identify(record: &mut Record, mut identifiers: Vec<(&str, String)>, from_csw:
     }
 }
 
-/// The type that a DCMI, OpenAIRE or home-grown term stands for.
+/// Maps a DCMI, OpenAIRE or custom term to a resource type.
 pub(in crate::formats) fn resource_type(term: &str) -> ResourceType {
     const PUBLICATIONS: [&str; 10] = [
         "article",
@@ -183,7 +183,7 @@ impl Term<'_> {
     fn subject(&self, record: &mut Record) {
         let scheme = self.attribute("scheme");
         let topic = TopicCategory::parse(self.value);
-        // Only in ISO's own spelling, or so labelled, is a word such as "Health" the ISO category.
+        // A word such as "Health" is an ISO topic category only if it has ISO's spelling or its scheme says so.
         if topic.is_listed()
             && (topic.code() == self.value || scheme.is_some_and(|it| it.contains("TopicCategory")))
         {
@@ -200,12 +200,11 @@ impl Term<'_> {
 
     fn party(&self, role: Role) -> Party {
         let mut party = party(role, self.text().on_one_line());
-        party
-            .person
-            .as_mut()
-            .zip(self.attribute("id"))
-            .into_iter()
-            .for_each(|(person, id)| person.identify(id));
+        if let Some(person) = &mut party.person
+            && let Some(id) = self.attribute("id")
+        {
+            person.identify(id);
+        }
         party
     }
 
@@ -251,7 +250,7 @@ impl Term<'_> {
     }
 }
 
-/// A party of which only the name says whether it is a person.
+/// Builds a party, and guesses from the name whether it is a person or an organisation.
 pub(in crate::formats) fn party(role: Role, name: Text) -> Party {
     let mut party = Party::default();
     if role == Role::Publisher || names_organisation(name.as_str()) {
@@ -262,7 +261,7 @@ pub(in crate::formats) fn party(role: Role, name: Text) -> Party {
     Party { role: Some(role), ..party }
 }
 
-/// Dublin Core does not say whether a creator is a person. These stems, and acronyms, say it is not.
+/// Dublin Core does not say whether a creator is a person. These stems, and acronyms, indicate an organisation.
 fn names_organisation(name: &str) -> bool {
     const STEMS: [&str; 26] = [
         "univers",

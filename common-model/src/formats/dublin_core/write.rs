@@ -65,7 +65,7 @@ fn qualified_details(xml: &mut XmlWriter, record: &Record) {
     }
 }
 
-/// The fifteen elements, with every translation.
+/// Writes `oai_dc:dc`: the fifteen Dublin Core elements, with every translation.
 pub(in crate::formats) fn write_oai(xml: &mut XmlWriter, record: &Record) {
     let location = format!("{} http://www.openarchives.org/OAI/2.0/oai_dc.xsd", ns::OAI_DC);
     xml.tag("oai_dc:dc").declare(&["oai_dc", "dc", "xsi"]).attr("xsi:schemaLocation", location).with(|xml| {
@@ -102,7 +102,7 @@ pub(in crate::formats) fn write_oai(xml: &mut XmlWriter, record: &Record) {
     });
 }
 
-/// What both forms write alike.
+/// The elements that are the same in `csw:Record` and `oai_dc:dc`.
 fn plain_details(xml: &mut XmlWriter, record: &Record) {
     let mut names = |element, test: fn(&Role) -> bool| {
         let mut names: Vec<_> = record.parties_where(test).filter_map(Party::name).collect();

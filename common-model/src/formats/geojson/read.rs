@@ -26,7 +26,7 @@ fn items(value: &Value) -> &[Value] {
     }
 }
 
-/// A text, or the first of these members of an object. Drafts of the standard had the one, and it has the other.
+/// A text, or the first of these members of an object. Drafts of the standard used texts where it now uses objects.
 fn named(value: &Value, members: &[&str]) -> Option<String> {
     text(value).or_else(|| members.iter().find_map(|member| text(&value[member])))
 }
@@ -35,7 +35,7 @@ fn properties(object: &Value) -> &Value {
     if object["properties"].is_object() { &object["properties"] } else { object }
 }
 
-/// What a list calls it.
+/// The identifier of the record, else its title.
 pub(in crate::formats) fn name(object: &Value) -> Option<String> {
     text(&object["id"]).or_else(|| text(&properties(object)["title"]))
 }
@@ -51,7 +51,8 @@ pub(in crate::formats) fn read(
     warnings: &mut Vec<String>,
 ) -> Result<Record, crate::formats::RecordError> {
     let object: Value = serde_json::from_str(json)?;
-    let (properties, is_feature) = (properties(&object), object["properties"].is_object());
+    let properties = properties(&object);
+    let is_feature = object["properties"].is_object();
     let mut terms = Vec::new();
     for (member, term) in [
         ("title", "title"),
@@ -85,7 +86,7 @@ pub(in crate::formats) fn read(
     record.resource_identifiers.extend(external.filter_map(|it| {
         Some(Identifier { code_space: text(&it["scheme"]), ..Identifier::new(named(it, &["value"])?) })
     }));
-    // These two stand for "see the links".
+    // These two values mean "see the links".
     let licence = text(&properties["license"]).filter(|name| !["other", "various"].contains(&name.as_str()));
     record.constraints.usage_notes.extend(licence.map(|name| Licence { text: name.into(), uri: None }));
     items(&properties["themes"]).iter().for_each(|theme| add_theme(theme, &mut record));
@@ -167,9 +168,9 @@ fn add_extent(object: &Value, record: &mut Record, warnings: &mut Vec<String>) {
     let edges = items(&edges).iter().map(|edge| number(&text(edge)?)).collect::<Option<Vec<_>>>();
     if object["geometry"].is_object() {
         let footprint = geometry_text::read(&object["geometry"].to_string(), warnings);
-        warnings.extend(
-            footprint.is_none().then(|| "its geometry is no place on Earth and was left out".to_owned()),
-        );
+        if footprint.is_none() {
+            warnings.push("the geometry is not a valid location and was left out".to_owned());
+        }
         record.footprint = footprint.unwrap_or_default();
     }
     if let Some(&[west, south, east, north] | &[west, south, _, east, north, _]) = edges.as_deref()

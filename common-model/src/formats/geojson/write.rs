@@ -113,7 +113,11 @@ fn geometry(footprint: &Footprint) -> Value {
             Shape::Line(positions) => ("LineString", json!(positions)),
             Shape::Polygon(rings) => (
                 "Polygon",
-                rings.into_iter().enumerate().map(|(index, ring)| json!(wound(ring, index == 0))).collect(),
+                rings
+                    .into_iter()
+                    .enumerate()
+                    .map(|(index, ring)| json!(oriented(ring, index == 0)))
+                    .collect(),
             ),
         })
         .collect();
@@ -132,7 +136,7 @@ fn geometry(footprint: &Footprint) -> Value {
 }
 
 /// Outlines run counter-clockwise, and holes clockwise.
-fn wound(mut ring: Vec<Position>, is_outline: bool) -> Vec<Position> {
+fn oriented(mut ring: Vec<Position>, is_outline: bool) -> Vec<Position> {
     let twice_the_area: f64 =
         ring.windows(2).map(|edge| edge[0][0] * edge[1][1] - edge[1][0] * edge[0][1]).sum();
     if (twice_the_area > 0.0) != is_outline {

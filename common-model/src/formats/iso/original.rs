@@ -15,7 +15,7 @@ pub(super) fn is_ready(original: &str, record: &Record) -> bool {
         && content.contains(&format!(">{}<", record.identifier))
 }
 
-/// Puts in the identifier that we gave, and gives the classes of a national profile their ISO names.
+/// Inserts the identifier that we assigned, and gives the classes of a national profile their ISO names.
 pub(super) fn edits(original: &str, root: Element<'_>, record: &Record) -> Option<Vec<Edit>> {
     let first_child = root.children().next()?;
     if root.children().all(|child| child.namespace() != ns::GMD) {

@@ -51,11 +51,14 @@ pub(super) fn publication_code(genre: Option<&str>) -> &'static str {
 
 /// Most of COAR's kinds of product are kinds of data.
 pub(super) fn product_type(code: &str) -> ResourceType {
-    match code {
-        _ if SOFTWARE.contains(&code) => ResourceType::Software,
-        _ if IMAGES.contains(&code) => ResourceType::Image,
-        _ if OTHER_PRODUCTS.contains(&code) => ResourceType::Product,
-        _ => ResourceType::Dataset,
+    if SOFTWARE.contains(&code) {
+        ResourceType::Software
+    } else if IMAGES.contains(&code) {
+        ResourceType::Image
+    } else if OTHER_PRODUCTS.contains(&code) {
+        ResourceType::Product
+    } else {
+        ResourceType::Dataset
     }
 }
 

@@ -110,7 +110,7 @@ impl Reader<'_> {
         });
         let container =
             root.child("PublishedIn").or_else(|| root.child("PartOf")).and_then(|it| it.child("Publication"));
-        let here_or_there = |name| root.text_of(name).or_else(|| container?.text_of(name));
+        let own_or_container = |name| root.text_of(name).or_else(|| container?.text_of(name));
         let pages: Vec<_> =
             ["StartPage", "EndPage"].into_iter().filter_map(|name| root.text_of(name)).collect();
         record.type_terms.extend(coar::genre(code).map(str::to_owned));
@@ -120,8 +120,8 @@ impl Reader<'_> {
             volume: root.text_of("Volume"),
             issue: root.text_of("Issue").or_else(|| root.text_of("Number")),
             pages: non_default(pages.join("-")),
-            isbn: here_or_there("ISBN"),
-            issn: here_or_there("ISSN"),
+            isbn: own_or_container("ISBN"),
+            issn: own_or_container("ISSN"),
             ..Bibliographic::default()
         })
         .filter(|_| root.name() == "Publication");
@@ -208,7 +208,9 @@ impl Reader<'_> {
         let part = |name| agent?.child("PersonName")?.text_of(name);
         let mut person = Person::from_parts(part("FirstNames"), part("FamilyNames"));
         person.name = shown.unwrap_or(person.name);
-        agent.and_then(|agent| agent.text_of("ORCID")).inspect(|orcid| person.identify(orcid));
+        if let Some(orcid) = agent.and_then(|agent| agent.text_of("ORCID")) {
+            person.identify(&orcid);
+        }
         let affiliations =
             link.all("Affiliation").chain(agent.into_iter().flat_map(|agent| agent.all("Affiliation")));
         let mut organisations = affiliations.filter_map(|affiliation| self.organisation(affiliation));
@@ -244,7 +246,9 @@ impl Reader<'_> {
         };
         let constraints = &mut record.constraints;
         constraints.usage_notes = licence(root);
-        constraints.usage.extend(constraints.usage_notes.first().map(|_| Restriction::OtherRestrictions));
+        if !constraints.usage_notes.is_empty() {
+            constraints.usage.push(Restriction::OtherRestrictions);
+        }
         if let Some(uri) = root.text_of("Access") {
             let label = coar::ACCESS_RIGHTS
                 .iter()

@@ -11,6 +11,8 @@ use crate::{
 
 const VOCABULARIES: &str = "https://www.openaire.eu/cerif-profile/vocab/";
 const TOPICS: &str = "http://inspire.ec.europa.eu/metadata-codelist/TopicCategory";
+/// The schema's limit on the length of an `id`.
+const MAX_ID_LENGTH: usize = 128;
 
 pub(super) struct Writer<'a> {
     pub(super) xml: &'a mut XmlWriter,
@@ -25,7 +27,7 @@ pub(in crate::formats) fn write(xml: &mut XmlWriter, record: &Record) {
         Some(ResourceType::Patent) => ("Patent", |it| it.patent()),
         _ => ("Product", |it| it.product()),
     };
-    let id = if record.identifier.len() <= 128 {
+    let id = if record.identifier.len() <= MAX_ID_LENGTH {
         record.identifier.clone()
     } else {
         derived_id(&record.identifier)

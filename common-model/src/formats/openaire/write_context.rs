@@ -10,7 +10,7 @@ const FUNDING_TYPES: &str = "https://www.openaire.eu/cerif-profile/vocab/OpenAIR
 const IDENTIFIER_TYPES: &str = "https://w3id.org/cerif/vocab/IdentifierTypes";
 
 impl Writer<'_> {
-    /// An entity whose id is the same wherever the same is said of it.
+    /// Writes an entity whose id is a hash of `identity`, so that equal entities have the same id in every record.
     fn entity(
         &mut self,
         name: &str,
@@ -39,10 +39,11 @@ impl Writer<'_> {
                             it.nest(&["Affiliation"], |it| it.organisation(organisation, &[]));
                         }
                     }
-                    _ => party
-                        .organisation
-                        .iter()
-                        .for_each(|organisation| it.organisation(organisation, &party.emails)),
+                    _ => {
+                        if let Some(organisation) = &party.organisation {
+                            it.organisation(organisation, &party.emails);
+                        }
+                    }
                 });
             }
         });
@@ -57,9 +58,10 @@ impl Writer<'_> {
             }
             self.xml.tag("Link").attr("type", party.role.as_ref().map_or("", Role::code)).with(|xml| {
                 let mut writer = Writer { xml, record };
-                match (&party.organisation, &party.person) {
-                    (Some(organisation), _) => writer.organisation(organisation, &party.emails),
-                    (None, person) => person.iter().for_each(|person| writer.person(person, party)),
+                if let Some(organisation) = &party.organisation {
+                    writer.organisation(organisation, &party.emails);
+                } else if let Some(person) = &party.person {
+                    writer.person(person, party);
                 }
             });
         }
@@ -136,15 +138,16 @@ impl Writer<'_> {
                 .identifiers
                 .iter()
                 .for_each(|identifier| it.identifier("ProjectReference", &identifier.code));
-            project.uri.iter().for_each(|uri| it.identifier("URL", uri));
+            if let Some(uri) = &project.uri {
+                it.identifier("URL", uri);
+            }
             it.xml.each("StartDate", project.period.start.map(day));
             it.xml.each("EndDate", project.period.end.map(|end| day(end.last_second())));
             for funding in &project.funding {
                 it.nest(&["Funded"], |it| {
-                    funding
-                        .funder
-                        .iter()
-                        .for_each(|funder| it.nest(&["By"], |it| it.organisation(funder, &[])));
+                    if let Some(funder) = &funding.funder {
+                        it.nest(&["By"], |it| it.organisation(funder, &[]));
+                    }
                     if funding.name != Text::default() || funding.award.is_some() {
                         it.nest(&["As"], |it| it.funding(funding));
                     }
@@ -159,13 +162,17 @@ impl Writer<'_> {
             let kind = if funding.award.is_some() { "Grant" } else { "FundingProgramme" };
             it.xml.tag("Type").attr("xmlns", FUNDING_TYPES).text(format_args!("{FUNDING_TYPES}#{kind}"));
             it.text("Name", &funding.name);
-            funding.award.iter().for_each(|award| it.identifier("FinanceID", award));
-            funding.funder.iter().for_each(|funder| it.nest(&["Funder"], |it| it.organisation(funder, &[])));
+            if let Some(award) = &funding.award {
+                it.identifier("FinanceID", award);
+            }
+            if let Some(funder) = &funding.funder {
+                it.nest(&["Funder"], |it| it.organisation(funder, &[]));
+            }
         });
     }
 }
 
-/// The schema takes only the blocks from which ORCID issues numbers.
+/// The schema accepts only the number ranges from which ORCID issues identifiers.
 fn is_issued_orcid(orcid: &str) -> bool {
     let in_block = ("0000-0001-5".."0000-0003-5").contains(&orcid) || orcid.starts_with("0009-000");
     in_block

@@ -6,8 +6,8 @@ use super::statements::{Statements, part_of};
 use crate::model::mentions::{digest, organisation_id, person_id, project_id, project_name};
 use crate::{Address, Organisation, Party, Person, Precision, Role};
 
-/// With more authors than this, a paper does not show that they know each other.
-const MOST_ACQUAINTED: usize = 50;
+/// With more authors than this, a shared paper is no evidence that they know each other.
+const MAX_AUTHORS_FOR_KNOWS: usize = 50;
 
 fn predicate(role: Option<&Role>) -> &'static str {
     match role {
@@ -57,7 +57,9 @@ impl Description<'_> {
         out.text(iri, "foaf:name", &person.name);
         out.text_if(iri, "foaf:givenName", &person.given_names);
         out.text_if(iri, "foaf:familyName", &person.family_name);
-        person.best_uri().inspect(|uri| out.link(iri, "owl:sameAs", uri));
+        if let Some(uri) = person.best_uri() {
+            out.link(iri, "owl:sameAs", &uri);
+        }
     }
 
     /// Names have no language tag, so that one name is one literal whatever the record's language.
@@ -74,19 +76,27 @@ impl Description<'_> {
             .chain(organisation.acronym.as_deref())
             .for_each(|name| out.text(&iri, "skos:altLabel", name));
         organisation.activity.values().for_each(|text| out.text(&iri, "rdfs:comment", text));
-        organisation.best_uri().inspect(|uri| out.link(&iri, "owl:sameAs", uri));
+        if let Some(uri) = organisation.best_uri() {
+            out.link(&iri, "owl:sameAs", &uri);
+        }
         address(out, &iri, &organisation.address);
         Some(iri)
     }
 
-    /// Describes a party, and returns who acts in it: the organisation, then the person.
+    /// Describes a party, and returns the IRIs of its agents: the organisation, then the person.
     pub(super) fn agents(&mut self, party: &Party) -> Vec<String> {
         let person = self.person_iri(party);
-        person.as_ref().zip(party.person.as_ref()).inspect(|(iri, person)| self.person(iri, person));
+        if let Some(iri) = &person
+            && let Some(details) = &party.person
+        {
+            self.person(iri, details);
+        }
         let employer = party.organisation.as_ref().and_then(|it| self.organisation(it));
         let others: Vec<_> = party.affiliations.iter().filter_map(|it| self.organisation(it)).collect();
-        for organisation in employer.iter().chain(&others) {
-            person.as_ref().inspect(|person| self.out.own(organisation, "foaf:member", person));
+        if let Some(person) = &person {
+            for organisation in employer.iter().chain(&others) {
+                self.out.own(organisation, "foaf:member", person);
+            }
         }
         employer.into_iter().chain(person).collect()
     }
@@ -96,12 +106,13 @@ impl Description<'_> {
         let card = out.part(subject, "dcat:contactPoint", format_args!("contact-{number}"), "vcard:Kind");
         out.class(&card, if party.person.is_some() { "vcard:Individual" } else { "vcard:Organization" });
         out.text(&card, "vcard:fn", party.name().unwrap_or_default());
-        party
-            .organisation
-            .as_ref()
-            .inspect(|it| out.text(&card, "vcard:organization-name", it.name.as_str()));
+        if let Some(organisation) = &party.organisation {
+            out.text(&card, "vcard:organization-name", organisation.name.as_str());
+        }
         party.emails.iter().for_each(|email| out.link(&card, "vcard:hasEmail", &format!("mailto:{email}")));
-        party.url.as_ref().inspect(|url| out.link(&card, "vcard:hasURL", url));
+        if let Some(url) = &party.url {
+            out.link(&card, "vcard:hasURL", url);
+        }
         address(out, &card, &party.address);
     }
 
@@ -112,7 +123,7 @@ impl Description<'_> {
                 self.contact(self.item, number, party);
             }
             let mut agents = self.agents(party);
-            // Of an agent without a name, only its own IRI is known.
+            // An agent without a name is referred to by its own IRI.
             let nameless = party.organisation.as_ref().filter(|_| agents.is_empty());
             agents.extend(nameless.and_then(|it| it.uri.clone()));
             for agent in agents {
@@ -141,7 +152,9 @@ impl Description<'_> {
             out.text(&iri, "foaf:name", project_name(project).unwrap_or_default());
             out.text_if(&iri, "skos:altLabel", &project.acronym);
             project.description.values().for_each(|text| out.text(&iri, "rdfs:comment", text));
-            project.uri.as_ref().inspect(|uri| out.link(&iri, "foaf:homepage", uri));
+            if let Some(uri) = &project.uri {
+                out.link(&iri, "foaf:homepage", uri);
+            }
             out.date(&iri, "schema:startDate", project.period.start);
             out.date(&iri, "schema:endDate", project.period.end);
             project.funding.iter().for_each(|funding| out.text_if(&iri, "schema:identifier", &funding.award));
@@ -149,7 +162,7 @@ impl Description<'_> {
         }
     }
 
-    /// The creators in order, and who among them knows whom.
+    /// Writes the ordered list of creators, and `foaf:knows` between them.
     pub(super) fn authorship(&mut self) {
         let creators: Vec<_> = self.record.parties_where(Role::is_creator).collect();
         let people: Vec<_> = creators.iter().filter_map(|party| self.person_iri(party)).collect();
@@ -176,7 +189,8 @@ impl Description<'_> {
         }
         for person in &people {
             out.own(person, "foaf:publications", item);
-            let others = people.iter().filter(|other| *other != person && people.len() <= MOST_ACQUAINTED);
+            let others =
+                people.iter().filter(|other| *other != person && people.len() <= MAX_AUTHORS_FOR_KNOWS);
             others.for_each(|other| out.own(person, "foaf:knows", other));
         }
     }

@@ -1,4 +1,4 @@
-//! All that we say of a record.
+//! Builds the complete RDF description of a record.
 
 use oxrdf::Triple;
 
@@ -20,7 +20,7 @@ const GENRES: [(&str, &str); 9] = [
     ("website", "bibo:Webpage"),
 ];
 
-/// The description of one record, in the making.
+/// The description of one record while it is being built.
 pub(super) struct Description<'a> {
     pub(super) out: Statements<'a>,
     pub(super) record: &'a Record,
@@ -44,10 +44,9 @@ pub fn describe(record: &Record, uris: &Uris, only: Option<&[String]>) -> Vec<Tr
         out.own(&part_of(item, "record"), "prov:hadPrimarySource", &set);
         describe_set(out, source, uris);
         let entry = part_of(item, "record");
-        record
-            .provenance
-            .format
-            .inspect(|format| out.text(&entry, &uris.term("originalFormat"), format.name()));
+        if let Some(format) = record.provenance.format {
+            out.text(&entry, &uris.term("originalFormat"), format.name());
+        }
         out.typed(&entry, &uris.term("crosswalk"), CROSSWALK_VERSION, "xsd:integer");
     });
     let mut seen = std::collections::HashSet::with_capacity(triples.len());
@@ -55,7 +54,7 @@ pub fn describe(record: &Record, uris: &Uris, only: Option<&[String]>) -> Vec<Tr
     triples
 }
 
-/// What a source's set is, without its members.
+/// Describes the set of a source, without its members.
 fn describe_set(out: &mut Statements, source: &str, uris: &Uris) {
     let set = uris.of(Kind::Set, source);
     out.class(&set, "ore:Aggregation");
@@ -64,7 +63,7 @@ fn describe_set(out: &mut Statements, source: &str, uris: &Uris) {
     out.own(&set, "ore:isDescribedBy", &uris.at("data", Kind::Set, source));
 }
 
-/// The record as an entry of a DCAT catalogue, in which all that is no service is a dataset.
+/// The record as an entry of a DCAT catalogue, in which every resource except a service is a dataset.
 pub(crate) fn describe_as_dcat(record: &Record, uris: &Uris) -> Vec<Triple> {
     build(record, uris, None, |description| {
         if record.resource_type != Some(ResourceType::Service) {
@@ -117,7 +116,9 @@ impl Description<'_> {
                 .map(|name| name.to_lowercase());
             let class =
                 names.into_iter().find_map(|name| GENRES.iter().find(|(word, _)| name.contains(word)));
-            class.inspect(|(_, class)| self.out.class(item, class));
+            if let Some((_, class)) = class {
+                self.out.class(item, class);
+            }
         }
         match &record.resource_type {
             Some(kind @ (ResourceType::Dataset | ResourceType::Series | ResourceType::Service)) => {
@@ -138,9 +139,11 @@ impl Description<'_> {
         let record = self.record;
         let item = self.item;
         let provenance = &self.record.provenance;
-        provenance.url.as_ref().inspect(|url| self.out.link(item, "rdfs:seeAlso", url));
+        if let Some(url) = &provenance.url {
+            self.out.link(item, "rdfs:seeAlso", url);
+        }
         let entry = self.out.part(item, "foaf:isPrimaryTopicOf", "record", "prov:Entity");
-        // DCAT-AP demands a date of a catalogue record.
+        // DCAT-AP requires a date on a catalogue record.
         if let Some(modified) = record.modified.or(provenance.retrieved) {
             self.out.class(&entry, "dcat:CatalogRecord");
             self.out.date(&entry, "dct:modified", Some(modified));
@@ -149,7 +152,9 @@ impl Description<'_> {
         self.out.text(&entry, "dct:identifier", &record.identifier);
         self.languages(&entry, record.language.as_slice());
         self.out.date(&entry, "prov:generatedAtTime", provenance.retrieved);
-        provenance.url.as_ref().inspect(|url| self.out.link(&entry, "prov:wasDerivedFrom", url));
+        if let Some(url) = &provenance.url {
+            self.out.link(&entry, "prov:wasDerivedFrom", url);
+        }
         for (number, contact) in record.contacts.iter().enumerate() {
             self.contact(&entry, number, contact);
             self.agents(contact).iter().for_each(|agent| self.out.own(&entry, "prov:wasAttributedTo", agent));

@@ -1,4 +1,4 @@
-//! RDF in, as a graph that holds each term once.
+//! Parses RDF into a graph that holds each term once.
 
 use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
@@ -16,9 +16,9 @@ use crate::uri::valid_iri;
 use crate::xml::Fragment;
 
 /// What relative IRIs are resolved against when the document has no address.
-const NOWHERE: &str = "file:///";
+const DEFAULT_BASE_IRI: &str = "file:///";
 
-const MOST_FAULTS: usize = 100;
+const MAX_SYNTAX_ERRORS: usize = 100;
 
 pub(crate) type TermId = u32;
 
@@ -29,10 +29,10 @@ type Edge = (TermId, TermId);
 pub(crate) struct Graph {
     pub(crate) faults: Vec<ReadError>,
     /// The IRIs whose label was the text of an element with `rdf:resource`.
-    pub(crate) mended: HashSet<String>,
-    /// The subjects whose statements an error cut short, each with that error.
+    pub(crate) repaired: HashSet<String>,
+    /// The subjects whose statements were interrupted by an error, each with that error.
     pub(crate) cut_short: HashMap<TermId, String>,
-    /// What had to be guessed of the encoding.
+    /// The warning to report if the encoding had to be guessed.
     pub(crate) decoding: Option<String>,
     ids: HashMap<Arc<Term>, TermId>,
     /// Each term, with the edges that leave it.
@@ -40,7 +40,7 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
-    /// Reads on after an error, as far as the parser can.
+    /// Continues after an error, as far as the parser can.
     fn read<E: Display>(
         syntax: &'static str,
         triples: impl Iterator<Item = Result<impl Into<Triple>, E>>,
@@ -48,7 +48,7 @@ impl Graph {
         Self::read_with(syntax, triples, |_| false)
     }
 
-    /// `interrupts` tells whether an error lies among the statements about the last subject.
+    /// `interrupts` returns whether an error is inside the statements about the last subject.
     fn read_with<E: Display>(
         syntax: &'static str,
         triples: impl Iterator<Item = Result<impl Into<Triple>, E>>,
@@ -59,17 +59,19 @@ impl Graph {
         for triple in triples {
             match triple.map(Into::into) {
                 Ok(Triple { subject, predicate, object }) => {
-                    let [subject, predicate, object] =
-                        [subject.into(), predicate.into(), object].map(|term| graph.intern(sound(term)));
+                    let [subject, predicate, object] = [subject.into(), predicate.into(), object]
+                        .map(|term| graph.intern(repair_term(term)));
                     graph.terms[subject as usize].1.push((predicate, object));
                     last = Some(subject);
                 }
-                Err(_) if graph.faults.len() == MOST_FAULTS => break,
+                Err(_) if graph.faults.len() == MAX_SYNTAX_ERRORS => break,
                 Err(cause) => {
                     let fault = ReadError::Syntax { syntax, cause: cause.to_string() };
-                    graph
-                        .cut_short
-                        .extend(last.take().filter(|_| interrupts(&cause)).map(|it| (it, fault.to_string())));
+                    if let Some(subject) = last.take()
+                        && interrupts(&cause)
+                    {
+                        graph.cut_short.insert(subject, fault.to_string());
+                    }
                     graph.faults.push(fault);
                 }
             }
@@ -113,8 +115,8 @@ impl Graph {
     }
 }
 
-/// The parsers let bad IRIs and language tags pass, so that one does not cost a whole catalogue.
-fn sound(term: Term) -> Term {
+/// Repairs bad IRIs and language tags. The parsers accept them, so that one bad term does not fail a whole catalogue.
+fn repair_term(term: Term) -> Term {
     match term {
         Term::NamedNode(iri) => NamedNode::new_unchecked(valid_iri(iri.as_str())).into(),
         Term::Literal(literal) if literal.language().is_some() => {
@@ -131,12 +133,14 @@ fn sound(term: Term) -> Term {
 }
 
 fn bad_base(cause: impl Display) -> ReadError {
-    ReadError::Syntax { syntax: "RDF", cause: format!("its address is no IRI: {cause}") }
+    ReadError::Syntax { syntax: "RDF", cause: format!("the document's address is not a valid IRI: {cause}") }
 }
 
 pub(crate) fn read_turtle(text: &str, base: Option<&str>) -> Result<Graph, ReadError> {
-    let parser =
-        TriGParser::new().lenient().with_base_iri(valid_iri(base.unwrap_or(NOWHERE))).map_err(bad_base)?;
+    let parser = TriGParser::new()
+        .lenient()
+        .with_base_iri(valid_iri(base.unwrap_or(DEFAULT_BASE_IRI)))
+        .map_err(bad_base)?;
     let graph = Graph::read_with("Turtle", parser.for_slice(text), |error| {
         let before = text.get(..error.location().start.offset as usize).unwrap_or_default();
         let mut statement = before.lines().rev().take_while(|line| !line.trim_end().ends_with('.'));
@@ -148,17 +152,19 @@ pub(crate) fn read_turtle(text: &str, base: Option<&str>) -> Result<Graph, ReadE
 }
 
 pub(crate) fn read_xml(mut fragment: Fragment, base: Option<&str>) -> Result<Graph, ReadError> {
-    let parser =
-        RdfXmlParser::new().lenient().with_base_iri(valid_iri(base.unwrap_or(NOWHERE))).map_err(bad_base)?;
+    let parser = RdfXmlParser::new()
+        .lenient()
+        .with_base_iri(valid_iri(base.unwrap_or(DEFAULT_BASE_IRI)))
+        .map_err(bad_base)?;
     let graph = Graph::read("RDF/XML", parser.clone().for_slice(fragment.as_str()));
     if graph.faults.is_empty() {
         return Ok(graph);
     }
-    // Parsing a fragment mends its text.
+    // Parsing a fragment repairs its text.
     fragment.parse(|_| ())?;
     drop(graph);
-    let (text, mended) = with_labels(fragment.as_str());
-    Ok(Graph { mended, ..Graph::read("RDF/XML", parser.for_slice(&text)) })
+    let (text, repaired) = with_labels(fragment.as_str());
+    Ok(Graph { repaired, ..Graph::read("RDF/XML", parser.for_slice(&text)) })
 }
 
 /// RDF/XML forbids text in an element with `rdf:resource`. GeoNetwork puts the resource's label there.
@@ -166,7 +172,7 @@ fn with_labels(xml: &str) -> (String, HashSet<String>) {
     const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
     const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
     let mut out = String::new();
-    let mut mended = HashSet::new();
+    let mut repaired = HashSet::new();
     let mut copied = 0;
     let document = roxmltree::Document::parse(xml);
     for element in document.iter().flat_map(roxmltree::Document::descendants) {
@@ -187,26 +193,28 @@ fn with_labels(xml: &str) -> (String, HashSet<String>) {
             r#"<{name} xmlns{prefix}="{namespace}"><r:Description xmlns:r="{RDF}" xmlns:s="{RDFS}" r:about="{about}"><s:label{language}>{label}</s:label></r:Description></{name}>"#
         );
         copied = element.range().end;
-        mended.insert(valid_iri(resource.value()));
+        repaired.insert(valid_iri(resource.value()));
     }
-    (out + &xml[copied..], mended)
+    (out + &xml[copied..], repaired)
 }
 
 pub(crate) fn read_json_ld(text: &str, base: Option<&str>) -> Result<Graph, ReadError> {
-    let parser =
-        JsonLdParser::new().lenient().with_base_iri(valid_iri(base.unwrap_or(NOWHERE))).map_err(bad_base)?;
+    let parser = JsonLdParser::new()
+        .lenient()
+        .with_base_iri(valid_iri(base.unwrap_or(DEFAULT_BASE_IRI)))
+        .map_err(bad_base)?;
     let quads = parser.for_slice(text).with_load_document_callback(|url, _| {
         Ok(JsonLdRemoteDocument {
-            document: stand_in_context().to_string().into_bytes(),
+            document: fallback_context().to_string().into_bytes(),
             document_url: url.to_owned(),
         })
     });
     Ok(Graph::read("JSON-LD", quads))
 }
 
-/// A remote context is never fetched. Properties are read by their local names, so this one does
-/// for those of DCAT-AP, Project Open Data, Hydra and schema.org.
-fn stand_in_context() -> Value {
+/// A remote context is never fetched. Properties are read by their local names, so this context can replace those of
+/// DCAT-AP, Project Open Data, Hydra and schema.org.
+fn fallback_context() -> Value {
     const CLASSES: [&str; 7] =
         ["", "Catalogue.", "CatalogueRecord.", "Dataset.", "DatasetSeries.", "DataService.", "Distribution."];
     const REFERENCES: [&str; 12] = [

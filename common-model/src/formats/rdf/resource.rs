@@ -26,11 +26,9 @@ impl Description<'_> {
         for identifier in record.resource_identifiers.iter().filter(|it| it.code != record.identifier) {
             out.text(item, "dct:identifier", &identifier.code);
         }
-        record
-            .resource_identifiers
-            .iter()
-            .find_map(|it| it.doi())
-            .inspect(|doi| out.text(item, "bibo:doi", doi));
+        if let Some(doi) = record.resource_identifiers.iter().find_map(|it| it.doi()) {
+            out.text(item, "bibo:doi", doi);
+        }
         out.text_if(item, "dcat:version", &record.edition);
         out.date(item, "dct:created", record.dates_of(DateKind::Creation).next());
         out.date(item, "dct:issued", record.dates_of(DateKind::Publication).next());
@@ -48,16 +46,16 @@ impl Description<'_> {
                 .find(|event| event.kind.as_ref().is_none_or(|kind| !kind.is_listed()))
                 .map(|event| event.date),
         );
-        record
-            .update_frequency
-            .as_deref()
-            .and_then(dcat::authority_uri)
-            .inspect(|uri| out.own(item, "dct:accrualPeriodicity", uri));
+        if let Some(uri) = record.update_frequency.as_deref().and_then(dcat::authority_uri) {
+            out.own(item, "dct:accrualPeriodicity", &uri);
+        }
         for keyword in &record.keywords {
             if keyword.uri.as_deref() != Some(keyword.text.as_str()) {
                 out.texts(item, "dcat:keyword", &keyword.text);
             }
-            keyword.uri.as_ref().inspect(|uri| out.link(item, "dcat:theme", uri));
+            if let Some(uri) = &keyword.uri {
+                out.link(item, "dcat:theme", uri);
+            }
         }
         for topic in record.topics.iter().filter(|topic| topic.is_listed()) {
             out.own(item, "dct:subject", &format!("{INSPIRE_CODES}/TopicCategory/{}", topic.code()));
@@ -138,7 +136,9 @@ impl Description<'_> {
             }
             _ => None,
         });
-        metres.inspect(|metres| out.typed(item, "dcat:spatialResolutionInMeters", metres, "xsd:decimal"));
+        if let Some(metres) = metres {
+            out.typed(item, "dcat:spatialResolutionInMeters", metres, "xsd:decimal");
+        }
         for system in &record.reference_systems {
             out.link(
                 item,
@@ -165,7 +165,9 @@ impl Description<'_> {
         };
         // The profile allows one licence and one statement on access; the rest are rights.
         let licence = constraints.conditions().find_map(address);
-        licence.as_ref().inspect(|uri| self.out.link(item, "dct:license", uri));
+        if let Some(uri) = &licence {
+            self.out.link(item, "dct:license", uri);
+        }
         let level = [(Restriction::Restricted, "RESTRICTED"), (Restriction::Unrestricted, "PUBLIC")]
             .into_iter()
             .find(|(code, _)| constraints.access.contains(code));
@@ -178,13 +180,17 @@ impl Description<'_> {
             .or(level.map(|(_, it)| it));
         let mut access = level.map(|level| format!("{EU_AUTHORITY}/access-right/{level}"));
         let mut notes = constraints.access_notes.iter().filter(|note| !is_closed(note));
-        if let Some(note) = access.is_none().then(|| notes.next()).flatten() {
+        if access.is_none()
+            && let Some(note) = notes.next()
+        {
             access = address(note);
             if access.is_none() {
                 self.labelled("dct:accessRights", "access", "dct:RightsStatement", &note.text);
             }
         }
-        access.inspect(|uri| self.out.link(item, "dct:accessRights", uri));
+        if let Some(uri) = &access {
+            self.out.link(item, "dct:accessRights", uri);
+        }
         for (number, statement) in notes.chain(constraints.conditions()).enumerate() {
             match address(statement) {
                 Some(uri) if licence.as_ref() == Some(&uri) => {}
@@ -266,7 +272,9 @@ impl Description<'_> {
         out.texts(&part, "dct:description", &link.description);
         let licence =
             link.licence.iter().chain(self.record.constraints.conditions()).find_map(|it| it.uri.as_ref());
-        licence.inspect(|uri| out.link(&part, "dct:license", uri));
+        if let Some(uri) = licence {
+            out.link(&part, "dct:license", uri);
+        }
         let is_media_type = |name: &str| {
             name.split_once('/').is_some_and(|(main, sub)| {
                 ["application", "text", "image", "audio", "video"].contains(&main)
@@ -287,7 +295,7 @@ impl Description<'_> {
         }
     }
 
-    /// The IRI of another record if it is in the catalogue, else the one that its name stands for.
+    /// The IRI of another record if it is in the catalogue, else an IRI that is built from its name.
     fn target(&self, names: &[String]) -> Option<String> {
         let ours = names
             .iter()
@@ -321,7 +329,9 @@ impl Description<'_> {
             self.out.link(item, "dcat:inSeries", &parent);
         }
         for dataset in record.service.iter().flat_map(|service| &service.operates_on) {
-            self.target(&served_names(dataset)).inspect(|iri| self.out.link(item, "dcat:servesDataset", iri));
+            if let Some(iri) = self.target(&served_names(dataset)) {
+                self.out.link(item, "dcat:servesDataset", &iri);
+            }
         }
         let related = record.relations.iter().map(|relation| {
             let predicate = match relation.kind {
@@ -342,7 +352,9 @@ impl Description<'_> {
     }
 
     fn publication(&mut self) {
-        let (Some(place), item, out) = (&self.record.bibliographic, self.item, &mut self.out) else { return };
+        let Some(place) = &self.record.bibliographic else { return };
+        let item = self.item;
+        let out = &mut self.out;
         out.text_if(item, "bibo:volume", &place.volume);
         out.text_if(item, "bibo:issue", &place.issue);
         out.text_if(item, "bibo:pages", &place.pages);

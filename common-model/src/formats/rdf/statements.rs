@@ -7,7 +7,7 @@ use crate::formats::{Paging, WebLink, printable};
 use crate::uri::absolute_iri;
 use crate::{Date, Language, Precision, Text};
 
-/// Triples in the making. Subjects are valid IRIs; predicates and classes may be prefixed names.
+/// A builder of triples. Subjects are valid IRIs; predicates and classes may be prefixed names.
 #[derive(Debug, Default)]
 pub struct Statements<'a> {
     /// The only predicates to keep, by their prefixed names where they have one.
@@ -17,6 +17,7 @@ pub struct Statements<'a> {
     pub(super) language: Option<Language>,
 }
 
+/// The IRI of a triple's subject, or its label if it is a blank node.
 pub fn subject_of(triple: &Triple) -> &str {
     match &triple.subject {
         NamedOrBlankNode::NamedNode(iri) => iri.as_str(),
@@ -24,13 +25,14 @@ pub fn subject_of(triple: &Triple) -> &str {
     }
 }
 
-/// XML and HTML read every line end as a line feed, so all forms get that.
+/// XML and HTML read every line end as a line feed, so line ends are normalised for all syntaxes.
 fn lexical_form(text: &str) -> String {
     let text = printable(text);
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() }
 }
 
 impl Statements<'_> {
+    /// The triples, in the order in which they were added.
     pub fn into_triples(self) -> Vec<Triple> {
         self.triples
     }
@@ -56,8 +58,9 @@ impl Statements<'_> {
 
     /// Links to a harvested address, if it can be made an IRI.
     pub fn link(&mut self, subject: &str, predicate: &str, address: &str) {
-        if let Some(iri) =
-            self.wants(predicate).then(|| NamedNode::new(absolute_iri(address)?).ok()).flatten()
+        if self.wants(predicate)
+            && let Some(iri) = absolute_iri(address)
+            && let Ok(iri) = NamedNode::new(iri)
         {
             self.add(subject, predicate, || iri);
         }
@@ -68,6 +71,7 @@ impl Statements<'_> {
         self.add(subject, predicate, || NamedNode::new_unchecked(expand(name)));
     }
 
+    /// States the `rdf:type` of the subject.
     pub fn class(&mut self, subject: &str, class: &str) {
         self.term(subject, "rdf:type", class);
     }
@@ -86,6 +90,7 @@ impl Statements<'_> {
         part
     }
 
+    /// Adds a plain literal, unless the text is empty.
     pub fn text(&mut self, subject: &str, predicate: &str, text: &str) {
         if !text.is_empty() {
             self.add(subject, predicate, || Literal::new_simple_literal(lexical_form(text)));
@@ -110,12 +115,14 @@ impl Statements<'_> {
         }
     }
 
+    /// Adds a literal with a datatype, which may be a prefixed name.
     pub fn typed(&mut self, subject: &str, predicate: &str, value: impl ToString, datatype: &str) {
         self.add(subject, predicate, || {
             Literal::new_typed_literal(value.to_string(), NamedNode::new_unchecked(expand(datatype)))
         });
     }
 
+    /// Adds a date, if there is one, with the XSD datatype that matches its precision.
     pub fn date(&mut self, subject: &str, predicate: &str, date: Option<Date>) {
         let Some(date) = date else { return };
         let datatype = match date.precision() {
@@ -127,7 +134,7 @@ impl Statements<'_> {
         self.typed(subject, predicate, date, datatype);
     }
 
-    /// Hydra's description of a page, in today's terms and in the older ones that CKAN reads.
+    /// Hydra's description of a page, in the current terms and in the older terms that CKAN reads.
     pub fn paging(&mut self, collection: &str, page: &str, paging: &Paging, links: &[WebLink]) {
         let page = crate::uri::valid_iri(page);
         self.class(collection, "hydra:Collection");

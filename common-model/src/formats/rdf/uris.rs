@@ -1,4 +1,4 @@
-//! What things are called in RDF.
+//! The URIs of records, people and other resources in RDF.
 
 use std::collections::HashMap;
 
@@ -15,12 +15,12 @@ pub struct Uris {
 }
 
 impl Uris {
-    /// `base` has no final slash.
+    /// URIs below this base URL, which must have no final slash.
     pub fn below(base: &str) -> Self {
         Self { base: Some(crate::uri::valid_iri(base)), targets: HashMap::new() }
     }
 
-    /// The same, knowing which record each of these [names](super::links_to) stands for.
+    /// A copy that resolves each of these [names](super::links_to) to the identifier of a record.
     pub fn with_targets(&self, targets: HashMap<String, String>) -> Self {
         Self { base: self.base.clone(), targets }
     }
@@ -30,6 +30,7 @@ impl Uris {
         Self { base: Some(String::new()), targets: HashMap::new() }
     }
 
+    /// The base URL. `None` if the URIs are URNs.
     pub fn base(&self) -> Option<&str> {
         self.base.as_deref()
     }
@@ -40,7 +41,7 @@ impl Uris {
 
     /// The address of a thing below `route`: `resource`, `page` or `data`.
     pub fn at(&self, route: &str, kind: Kind, id: &str) -> String {
-        // Clients would take these for steps of the path.
+        // Clients would treat `.` and `..` as relative path segments.
         let id = if id.bytes().all(|byte| byte == b'.') {
             format!("{id}...").into()
         } else {
@@ -52,15 +53,17 @@ impl Uris {
         }
     }
 
-    /// The id that a segment of a path stands for, once its percent-encoding is undone.
+    /// The id in a path segment that is already percent-decoded.
     pub fn id_of_decoded(segment: &str) -> &str {
         segment.strip_suffix("...").filter(|_| segment.bytes().all(|byte| byte == b'.')).unwrap_or(segment)
     }
 
+    /// The URI of the resource with this kind and id.
     pub fn of(&self, kind: Kind, id: &str) -> String {
         self.at("resource", kind, id)
     }
 
+    /// The URI of a record. Without a base URL, it is built from the identifier alone.
     pub fn item(&self, identifier: &str) -> String {
         match &self.base {
             Some(_) => self.of(Kind::Item, identifier),
@@ -68,7 +71,7 @@ impl Uris {
         }
     }
 
-    /// The thing that an IRI of ours names, or names a part of.
+    /// The kind and the id of the resource that one of our IRIs names. A fragment is ignored.
     pub fn thing(&self, iri: &str) -> Option<(Kind, String)> {
         let path = iri.strip_prefix(self.base()?)?.strip_prefix("/resource/")?;
         let (kind, id) = path.split('#').next()?.split_once('/')?;
@@ -78,15 +81,17 @@ impl Uris {
         ))
     }
 
+    /// The URI of the whole catalogue.
     pub fn catalogue(&self) -> String {
         self.base().map_or_else(|| "urn:isobroker:catalogue".to_owned(), |base| format!("{base}/#catalogue"))
     }
 
-    /// A graph of what reconciliation found.
+    /// The URI of a named graph with results of reconciliation.
     pub fn graph(&self, name: &str) -> String {
         format!("{}/graph/{name}", self.base().unwrap_or("urn:isobroker:"))
     }
 
+    /// The URI of the named graph with the records of a source.
     pub fn source_graph(&self, source: &str) -> String {
         format!("{}/graph/source/{}", self.base().unwrap_or("urn:isobroker:"), encode_component(source))
     }

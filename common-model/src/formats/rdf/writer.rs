@@ -1,4 +1,4 @@
-//! RDF out, piece by piece, in any of its syntaxes.
+//! Writes RDF incrementally, in any of its syntaxes.
 
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -14,7 +14,7 @@ use super::PREFIXES;
 use crate::formats::Format;
 
 /// How many triples are remembered, so that an organisation is not described again with each of its records.
-const REMEMBERED: usize = 200_000;
+const MAX_REMEMBERED_TRIPLES: usize = 200_000;
 
 /// The serializers own their output until they finish; this lets us take it as it comes.
 #[derive(Clone, Default)]
@@ -44,6 +44,7 @@ enum Serializer {
     Lines { with_graphs: bool },
 }
 
+/// Serializes triples incrementally, and omits those that it has written recently.
 pub struct RdfWriter {
     serializer: Serializer,
     buffer: Buffer,
@@ -83,7 +84,7 @@ impl RdfWriter {
         use io::Write;
         let graph = graph.filter(|_| matches!(self.serializer, Serializer::Lines { with_graphs: true }));
         let graph = graph.map_or(GraphNameRef::DefaultGraph, |iri| NamedNodeRef::new_unchecked(iri).into());
-        if self.written.len() > REMEMBERED {
+        if self.written.len() > MAX_REMEMBERED_TRIPLES {
             self.written.clear();
         }
         let mut order: Vec<_> = triples.iter().collect();
@@ -93,7 +94,7 @@ impl RdfWriter {
             if !self.written.insert(crate::model::mentions::digest(&quad)) {
                 continue;
             }
-            // Memory takes every byte, and our predicates all have an XML name.
+            // Writing to memory cannot fail, and all our predicates are valid XML names.
             let _ = match &mut self.serializer {
                 Serializer::Turtle(turtle) => turtle.serialize_triple(quad),
                 Serializer::Xml(xml) => xml.serialize_triple(quad),

@@ -13,8 +13,11 @@ use crate::xml::Element;
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Catalogue {
+    /// The name of the catalogue, else the name of its first dataset.
     pub name: Option<String>,
+    /// One document for each dataset that becomes a record.
     pub datasets: Vec<Document>,
+    /// The catalogues that it refers to with `catalogRef`.
     pub references: Vec<Reference>,
 }
 
@@ -35,11 +38,12 @@ impl Reference {
         Self { url: url.map(str::to_owned), ..Self::default() }
     }
 
+    /// The URL of the catalogue, if it is known.
     pub fn url(&self) -> Option<&str> {
         self.url.as_deref()
     }
 
-    /// The same, after a redirect.
+    /// The same reference with another URL, for example after a redirect.
     pub fn moved_to(self, url: &str) -> Self {
         Self { url: Some(url.to_owned()), ..self }
     }
@@ -56,9 +60,11 @@ struct Walk<'a> {
 }
 
 impl Catalogue {
-    /// `None` if the element is no THREDDS catalogue.
+    /// Reads a catalogue. `None` if the element is not a THREDDS catalogue.
     pub fn read(root: Element<'_>, place: Reference) -> Option<Self> {
-        is_catalogue(root.name(), root.namespace()).then_some(())?;
+        if !is_catalogue(root.name(), root.namespace()) {
+            return None;
+        }
         let name = root.attribute("name").or_else(|| root.child("dataset")?.attribute("name"));
         let url = place.url.clone().filter(|url| is_web_url(url));
         let server =
@@ -87,21 +93,21 @@ fn service_name(holder: Element<'_>) -> Option<String> {
 }
 
 impl Walk<'_> {
-    /// The type and the address of each way to the data.
-    fn ways(&self, service: Option<&String>, path: &str) -> Vec<(String, String)> {
+    /// The service type and the URL of each access point of the data.
+    fn access_points(&self, service: Option<&String>, path: &str) -> Vec<(String, String)> {
         let service = service.and_then(|name| self.services.get(name.as_str()));
         let simple = service
             .into_iter()
             .flat_map(|it| it.descendants())
             .filter(|it| it.name() == "service" && it.child("service").is_none());
-        let ways = simple.map(|service| {
+        let access_points = simple.map(|service| {
             let part = |name| service.attribute(name).unwrap_or_default();
             (
                 part("serviceType").to_owned(),
                 resolved(&[part("base"), path, part("suffix")].concat(), self.url.as_deref()),
             )
         });
-        ways.collect()
+        access_points.collect()
     }
 
     fn visit(&mut self, dataset: Element<'_>, mut place: Reference, path: &str) {
@@ -121,24 +127,26 @@ impl Walk<'_> {
         let service = service_name(dataset)
             .or_else(|| dataset.all("metadata").find_map(service_name))
             .or(place.service.clone());
-        let mut ways =
-            dataset.attribute("urlPath").map(|path| self.ways(service.as_ref(), path)).unwrap_or_default();
+        let mut access_points = dataset
+            .attribute("urlPath")
+            .map(|path| self.access_points(service.as_ref(), path))
+            .unwrap_or_default();
         for access in dataset.all("access") {
-            ways.extend(self.ways(
+            access_points.extend(self.access_points(
                 service_name(access).as_ref().or(service.as_ref()),
                 access.attribute("urlPath").unwrap_or_default(),
             ));
         }
         let is_data = dataset.attribute("urlPath").is_some() || dataset.child("access").is_some();
-        // Most collections are mere folders.
+        // Most collections are only folders.
         let is_described =
             dataset.attribute("harvest") == Some("true") || own.iter().any(|it| it.name() == "documentation");
         // A resolver's "latest" only points to another dataset.
-        let is_pointer =
-            !ways.is_empty() && ways.iter().all(|(kind, _)| kind.eq_ignore_ascii_case("Resolver"));
+        let is_pointer = !access_points.is_empty()
+            && access_points.iter().all(|(kind, _)| kind.eq_ignore_ascii_case("Resolver"));
         let key = dataset.attribute("ID").or(dataset.attribute("urlPath"));
         let mut identifier = derived_id(&format!("THREDDS {} {}", self.server, key.unwrap_or(&path)));
-        let signature = format!("{name}\n{ways:?}");
+        let signature = format!("{name}\n{access_points:?}");
         if self.identifiers.get(&identifier).is_some_and(|other| *other != signature) {
             identifier = derived_id(&format!("{identifier}\n{signature}"));
         }
@@ -153,7 +161,7 @@ impl Walk<'_> {
                 root.attr_if("catalogue", self.url.as_ref())
                     .attr("type", if is_data { "dataset" } else { "series" })
                     .with(|xml| {
-                        ways.iter().for_each(|(kind, url)| {
+                        access_points.iter().for_each(|(kind, url)| {
                             xml.tag("excerpt:access").attr("type", kind).attr("url", url).empty()
                         });
                         let own = copied(own.iter().copied());

@@ -1,4 +1,4 @@
-//! Maps an excerpt of a catalogue. The nearest value counts where there can be only one; lists add up.
+//! Maps an excerpt of a catalogue. For a single value, the innermost level is used. Lists are merged.
 
 use jiff::tz::TimeZone;
 use jiff::{Span, Timestamp};
@@ -53,9 +53,9 @@ pub(in crate::formats) fn read(root: Element<'_>, warnings: &mut Vec<String>) ->
     record
 }
 
-fn access(way: Element<'_>) -> Option<Link> {
-    let kind = way.attribute("type").unwrap_or_default();
-    let url = way.attribute("url")?;
+fn access(element: Element<'_>) -> Option<Link> {
+    let kind = element.attribute("type").unwrap_or_default();
+    let url = element.attribute("url")?;
     let upper = kind.to_ascii_uppercase();
     let is_ogc = ["WMS", "WCS", "WFS", "SOS"].contains(&upper.as_str());
     Some(Link {
@@ -137,7 +137,7 @@ fn area(coverage: Element<'_>, warnings: &mut Vec<String>) -> Option<BoundingBox
             .child(name)
             .filter(|it| it.text_of("units").is_none_or(|units| units.to_lowercase().starts_with("deg")))?;
         let start = number(&range.text_of("start")?)?;
-        // Rounds away the error of the sum.
+        // Removes the floating-point error of the sum.
         let end = ((start + number(&range.text_of("size")?)?) * 1e9).round() / 1e9;
         Some((start.min(end), start.max(end)))
     };
@@ -150,7 +150,7 @@ fn area(coverage: Element<'_>, warnings: &mut Vec<String>) -> Option<BoundingBox
     }
 }
 
-/// A window that moves with the present has no period that would stay true.
+/// A time window that is relative to the present gives no period, because that would become out of date.
 fn period(coverage: Element<'_>, warnings: &mut Vec<String>) -> Option<Period> {
     let mut date = |name| {
         Date::salvage(&coverage.text_of(name).filter(|time| !time.eq_ignore_ascii_case("present"))?, warnings)

@@ -1,4 +1,4 @@
-//! People and organisations, and what they did.
+//! Reads people and organisations, and their roles.
 
 use std::collections::HashSet;
 
@@ -10,13 +10,13 @@ use crate::model::non_default;
 use crate::{Address, DateKind, Event, Organisation, Party, Person, Record, Role};
 
 /// A party as one link states it.
-struct Stated<'g> {
+struct PartyLink<'g> {
     link: Link<'g>,
     agent: Entity<'g>,
     term: String,
 }
 
-impl Stated<'_> {
+impl PartyLink<'_> {
     fn scheme(&self) -> &str {
         self.link.value("cfClassSchemeId").unwrap_or_default()
     }
@@ -27,14 +27,14 @@ impl Stated<'_> {
 }
 
 impl Reader<'_> {
-    fn stated<'g>(&self, entity: Entity<'g>) -> Vec<Stated<'g>> {
+    fn stated<'g>(&self, entity: Entity<'g>) -> Vec<PartyLink<'g>> {
         let mut links = [entity.links_to("OrgUnit"), entity.links_to("Pers")].concat();
         links.sort_by_key(|link| link.index);
         put_in_stated_order(&mut links);
         links
             .into_iter()
             .filter_map(|link| {
-                Some(Stated { link, agent: link.target()?, term: self.term(link).unwrap_or_default() })
+                Some(PartyLink { link, agent: link.target()?, term: self.term(link).unwrap_or_default() })
             })
             .collect()
     }
@@ -48,7 +48,7 @@ impl Reader<'_> {
         if self.is_ours {
             let contacts: Vec<_> = stated.iter().filter(|it| it.scheme() == terms::CONTACT_SCHEME).collect();
             let in_both: HashSet<_> =
-                stated.iter().filter(|it| it.scheme() == terms::PARTY_SCHEME).map(Stated::key).collect();
+                stated.iter().filter(|it| it.scheme() == terms::PARTY_SCHEME).map(PartyLink::key).collect();
             let contacts_only: HashSet<_> =
                 contacts.iter().map(|it| it.key()).filter(|key| !in_both.contains(key)).collect();
             record.contacts = self.joined(contacts);
@@ -73,7 +73,7 @@ impl Reader<'_> {
             }
         }
         record.parties = self.joined(stated.iter().filter(|it| it.term != "subject").collect());
-        // CERIF has no party that answers for the record alone.
+        // CERIF has no separate role for the metadata contact.
         let with_role =
             |role: Role| non_default(record.parties_where(|it| *it == role).cloned().collect::<Vec<_>>());
         record.contacts =
@@ -82,9 +82,9 @@ impl Reader<'_> {
     }
 
     /// A person and their organisation in the same role are one party.
-    fn joined(&mut self, stated: Vec<&Stated<'_>>) -> Vec<Party> {
+    fn joined(&mut self, stated: Vec<&PartyLink<'_>>) -> Vec<Party> {
         let linked: HashSet<_> = stated.iter().map(|it| it.key()).collect();
-        let employers = |it: &Stated<'_>| -> Vec<usize> {
+        let employers = |it: &PartyLink<'_>| -> Vec<usize> {
             let organisations = it
                 .agent
                 .links_to("OrgUnit")
@@ -135,7 +135,7 @@ impl Reader<'_> {
             linked.or_else(|| entity.value(name)).map(|part| crate::text::one_line(part).into_owned())
         };
         let mut person = Person::from_parts(part("cfFirstNames"), part("cfFamilyNames"));
-        // A name that came whole is kept whole.
+        // A name that was not split into parts is kept as it is.
         if let Some(whole) = part("cfOtherNames").filter(|_| self.is_ours || person.name.is_empty()) {
             person.name = whole;
         }
@@ -202,7 +202,7 @@ impl Reader<'_> {
     }
 }
 
-/// We put a country that is no code into the last line.
+/// Our writer puts a country that is not a code into the last address line.
 fn address(entity: Entity<'_>, last_line_is_country: bool) -> Address {
     let value = |name| entity.value(name).map(str::to_owned);
     let last_line = value("cfAddrline5");

@@ -4,10 +4,10 @@ use crate::formats::cerif::measurement::{CONFORMITY, LINEAGE, Measurement};
 use crate::formats::cerif::vocabulary::{MEASUREMENT_SCHEME, OWN_PREFIX};
 use crate::{Date, Period, Record};
 
-/// Ours nest no deeper: a keyword, its thesaurus, and that one's date.
-const DEEPEST: usize = 2;
-/// Links that fan out and meet again would otherwise multiply.
-const MOST_PARTS: usize = 50;
+/// Our own measurements nest no deeper than this: a keyword, its thesaurus, and the date of the thesaurus.
+const MAX_DEPTH: usize = 2;
+/// Without a limit, links that branch and join again would multiply the number of parts.
+const MAX_PARTS: usize = 50;
 
 fn is_ours(link: Link<'_>) -> bool {
     link.value("cfClassSchemeId") == Some(MEASUREMENT_SCHEME)
@@ -18,10 +18,10 @@ impl Reader<'_> {
         let mut instants: Vec<Date> = Vec::new();
         for link in result.links_to("Meas") {
             let Some(measurement) = self.measurement(link, 0) else { continue };
-            match measurement.name.as_str() {
-                _ if is_ours(link) => measurement.apply(record),
-                CONFORMITY | LINEAGE => measurement.apply(record),
-                _ => record.lineage.append_text(&measurement.description),
+            if is_ours(link) || matches!(measurement.name.as_str(), CONFORMITY | LINEAGE) {
+                measurement.apply(record);
+            } else {
+                record.lineage.append_text(&measurement.description);
             }
             instants.extend(measurement.instant.filter(|_| !is_ours(link)));
         }
@@ -45,7 +45,7 @@ impl Reader<'_> {
         let parts = entity
             .links_to("Meas")
             .into_iter()
-            .filter(|part| depth < DEEPEST && is_ours(*part) && part.is_outgoing());
+            .filter(|part| depth < MAX_DEPTH && is_ours(*part) && part.is_outgoing());
         Some(Measurement {
             name: name.unwrap_or_default().to_owned(),
             text: entity.value("cfValJudgeText").map(str::to_owned),
@@ -55,7 +55,7 @@ impl Reader<'_> {
             description: self.text(entity, "cfDescr"),
             qualifiers,
             parties: if is_ours(link) { self.cited_parties(entity) } else { Vec::new() },
-            parts: parts.take(MOST_PARTS).filter_map(|part| self.measurement(part, depth + 1)).collect(),
+            parts: parts.take(MAX_PARTS).filter_map(|part| self.measurement(part, depth + 1)).collect(),
         })
     }
 }

@@ -1,4 +1,4 @@
-//! An extract into a record. Its first result is the one that it is about.
+//! Maps an extract to a record. The record describes the first result of the extract.
 
 mod agents;
 mod context;
@@ -51,7 +51,7 @@ pub(in crate::formats) fn read(root: Element<'_>, warnings: &mut Vec<String>) ->
     (record, reader.is_ours)
 }
 
-/// A name may stand in its link, and an e-mail address in the place of an id.
+/// Whether a link needs its target. A name may be given in the link itself, and an e-mail address in place of an id.
 pub(super) fn needs_target(link: &Row, end: &Field) -> bool {
     match &*end.name {
         "cfPersNameId" => link.value("cfFamilyNames").or(link.value("cfFirstNames")).is_none(),
@@ -78,7 +78,7 @@ fn local_identifier(result: Entity<'_>, kind: ResultKind) -> String {
     let is_taken = ResultKind::ALL
         .iter()
         .take_while(|earlier| **earlier != kind)
-        .any(|it| result.namesake(it.table()).is_some());
+        .any(|it| result.with_same_id(it.table()).is_some());
     if is_taken { format!("{}/{}", kind.table(), result.id()) } else { result.id().to_owned() }
 }
 
@@ -120,7 +120,9 @@ impl Reader<'_> {
             .constraints
             .access_notes
             .extend(self.each_text(result, "cfCopyright").into_iter().map(statement));
-        record.constraints.access.extend(result.value("cfCopyright").map(|_| Restriction::OtherRestrictions));
+        if result.value("cfCopyright").is_some() {
+            record.constraints.access.push(Restriction::OtherRestrictions);
+        }
         record
             .resource_languages
             .extend(result.fields("cfLangCode").filter_map(|field| Language::parse(&field.value)));
@@ -165,11 +167,11 @@ impl Reader<'_> {
                     if kind == ResultKind::Publication {
                         record.bibliographic.get_or_insert_default().genre = Some(genre.to_owned());
                     }
-                    record
-                        .type_terms
-                        .extend((genre != "research data sets and databases").then(|| genre.to_owned()));
+                    if genre != "research data sets and databases" {
+                        record.type_terms.push(genre.to_owned());
+                    }
                 }
-                // Only a class that the document puts into words says anything to a reader.
+                // A class is a useful keyword only if the document gives it a term.
                 _ => record.keywords.extend(self.class_as_keyword(link)),
             }
         }

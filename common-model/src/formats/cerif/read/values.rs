@@ -7,7 +7,8 @@ use crate::{Date, Identifier, Language, Text};
 /// The state of reading one record.
 pub(super) struct Reader<'a> {
     pub(super) language: Option<Language>,
-    /// We wrote it, so our own classes and measurements say all, and the conventions only repeat them.
+    /// Whether isobroker wrote the document. Then our own classes and measurements are complete, and the conventional
+    /// fields only repeat them.
     pub(super) is_ours: bool,
     pub(super) warnings: &'a mut Vec<String>,
 }
@@ -37,7 +38,7 @@ impl Reader<'_> {
         all
     }
 
-    /// `cfKeyw` is one list for each language. Lists of equal length are taken for translations of each other.
+    /// `cfKeyw` is one list for each language. Lists of equal length are treated as translations of each other.
     pub(super) fn keywords(&self, entity: Entity<'_>) -> Vec<Text> {
         let fields = self.each_text(entity, "cfKeyw");
         let lists: Vec<(_, Vec<_>)> = fields
@@ -72,7 +73,7 @@ impl Reader<'_> {
         )
     }
 
-    /// What a link's class is called: by euroCRIS, by the document, or by its id alone.
+    /// The term of a link's class: from the euroCRIS vocabulary, else from the document, else from its id.
     pub(super) fn term(&self, link: Link<'_>) -> Option<String> {
         let id = link.value("cfClassId")?;
         let is_opaque = id.bytes().all(|byte| byte.is_ascii_digit())
@@ -86,14 +87,14 @@ impl Reader<'_> {
 
     /// Whether the id or the name of a link's scheme ends in `name`, as a URI for it would.
     pub(super) fn is_in_scheme(&self, link: Link<'_>, name: &str) -> bool {
-        let ends_so = |text: &str| {
+        let has_suffix = |text: &str| {
             text.len()
                 .checked_sub(name.len())
                 .and_then(|start| text.get(start..))
                 .is_some_and(|end| end.eq_ignore_ascii_case(name))
         };
-        link.value("cfClassSchemeId").is_some_and(ends_so)
-            || link.scheme().and_then(|scheme| scheme.value("cfName")).is_some_and(ends_so)
+        link.value("cfClassSchemeId").is_some_and(has_suffix)
+            || link.scheme().and_then(|scheme| scheme.value("cfName")).is_some_and(has_suffix)
     }
 
     pub(super) fn federated_ids(&self, entity: Entity<'_>) -> Vec<Identifier> {

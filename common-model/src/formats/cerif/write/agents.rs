@@ -1,4 +1,4 @@
-//! People and organisations, and what they did.
+//! Writes people and organisations, and their roles.
 
 use std::collections::HashSet;
 
@@ -22,11 +22,12 @@ impl Builder<'_> {
         let parties: Vec<_> = record.parties.iter().map(|party| (party, self.agents(party))).collect();
         let contacts: Vec<_> = record.contacts.iter().map(|party| (party, self.agents(party))).collect();
         let mut link = |(table, id): &(&str, String), class, mut after: Vec<_>, order: Option<usize>| {
-            after.extend(
-                order
-                    .filter(|_| *table == "cfPers" && result.table == "cfResPubl")
-                    .map(|order| ("cfOrder", order.to_string())),
-            );
+            if let Some(order) = order
+                && *table == "cfPers"
+                && result.table == "cfResPubl"
+            {
+                after.push(("cfOrder", order.to_string()));
+            }
             result.link(&format!("{table}_{}", &result.table[2..]), &format!("{table}Id"), id, class, after);
         };
         for (index, (party, agents)) in parties.iter().chain(&contacts).enumerate() {
@@ -70,7 +71,7 @@ impl Builder<'_> {
         }
     }
 
-    /// Links a measurement that cites a document to one of those who answer for that.
+    /// Links a measurement that cites a document to a party that is responsible for the document.
     pub(super) fn cite_party(&mut self, measurement: &mut Entity, party: &Party) {
         for (table, id) in self.agents(party) {
             let class = Class::new(terms::ROLE_SCHEME, &role(party));
@@ -81,7 +82,7 @@ impl Builder<'_> {
     fn agents(&mut self, party: &Party) -> Agents {
         let mut agents = Agents::new();
         let nameless = Organisation::default();
-        // INSPIRE asks for an organisation's address; a paper's author has their own.
+        // INSPIRE requires the address of the organisation. The author of a paper has a personal address.
         let is_author = party.person.is_some() && self.record.bibliographic.is_some();
         if let Some(organisation) =
             party.organisation.as_ref().or(party.person.is_none().then_some(&nameless))

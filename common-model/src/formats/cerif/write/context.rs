@@ -41,7 +41,9 @@ impl Builder<'_> {
     fn fund(&mut self, funded: &mut Entity, funding: &Funding) {
         let mut entity = self.entity("cfFund");
         entity.text("cfName", &funding.name);
-        funding.award.iter().for_each(|award| entity.federated_id(award, Class::standard("award")));
+        if let Some(award) = &funding.award {
+            entity.federated_id(award, Class::standard("award"));
+        }
         if let Some(funder) = &funding.funder {
             let id = self.keep_shared(self.organisation(funder));
             entity.link("cfOrgUnit_Fund", "cfOrgUnitId", &id, Class::standard("financier"), Vec::new());

@@ -5,7 +5,7 @@ use crate::formats::derived_id;
 use crate::xml::XmlWriter;
 use crate::{Language, Text};
 
-pub(super) const LONGEST_ID: usize = 128;
+pub(super) const MAX_ID_LENGTH: usize = 128;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Class {
@@ -15,9 +15,9 @@ pub(super) struct Class {
 }
 
 impl Class {
-    /// A class whose id is its term, as far as that can be one.
+    /// A class whose id is its term, or a hash of the term if that is too long.
     pub(super) fn new(scheme: &str, term: &str) -> Self {
-        let id = if term.len() <= LONGEST_ID { term.to_owned() } else { derived_id(term) };
+        let id = if term.len() <= MAX_ID_LENGTH { term.to_owned() } else { derived_id(term) };
         Self { scheme: scheme.to_owned(), id, term: term.to_owned() }
     }
 
@@ -59,7 +59,7 @@ impl Entity {
         self.values.extend(value.map(|value| (name, value.to_string())));
     }
 
-    /// CERIF has one original and one translation for each language, and wants a language even where none is known.
+    /// CERIF has one original and one translation for each language, and requires a language even if none is known.
     pub(super) fn text(&mut self, name: &'static str, text: &Text) {
         let start = self.texts.len();
         for (index, version) in text.versions().iter().enumerate() {

@@ -1,7 +1,7 @@
 //! Records as CERIF 1.6, in the nested form.
 //!
-//! An id is a hash of what its entity says. So it is the same in every reply, an organisation that
-//! two records share is written once, and importing twice makes no duplicates.
+//! An id is a hash of the content of its entity. So the id is the same in every reply, an organisation that two records
+//! share is written once, and importing twice makes no duplicates.
 
 mod agents;
 mod context;
@@ -94,7 +94,7 @@ impl Builder<'_> {
         self.keep(entity, "")
     }
 
-    /// Keeps an entity that is this record's alone, and returns its id.
+    /// Keeps an entity that belongs only to this record, and returns its id.
     fn keep_own(&mut self, entity: Entity) -> String {
         self.keep(entity, &self.record.identifier)
     }

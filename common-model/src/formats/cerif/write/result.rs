@@ -1,7 +1,7 @@
 //! The product, publication or patent itself.
 
 use super::Builder;
-use super::entity::{Class, Entity, LONGEST_ID};
+use super::entity::{Class, Entity, MAX_ID_LENGTH};
 use crate::formats::cerif::measurement::{self, Measurement};
 use crate::formats::cerif::{ResultKind, vocabulary as terms};
 use crate::formats::derived_id;
@@ -83,22 +83,25 @@ impl Builder<'_> {
     }
 }
 
-/// The resource identifier; the record's own where that is missing, too long, taken, or a word such as "unknown".
+/// The resource identifier. The record's identifier is used if that is missing, too long, taken, or a word like
+/// "unknown".
 fn result_id(record: &Record, is_free: impl Fn(&str) -> bool) -> String {
+    const MIN_DISTINCTIVE_LENGTH: usize = 4;
     let is_distinctive = |code: &&str| {
-        is_global_identifier(code) || (code.len() > 3 && code.contains(|c: char| c.is_ascii_digit()))
+        is_global_identifier(code)
+            || (code.len() >= MIN_DISTINCTIVE_LENGTH && code.contains(|c: char| c.is_ascii_digit()))
     };
     let resource = record.resource_identifiers.first().map(|it| it.code.as_str()).filter(is_distinctive);
     let mut usable = resource
         .into_iter()
         .chain([record.identifier.as_str()])
-        .filter(|id| id.len() <= LONGEST_ID && is_free(id));
+        .filter(|id| id.len() <= MAX_ID_LENGTH && is_free(id));
     if let Some(id) = usable.next() {
         return id.to_owned();
     }
     let mut id =
         derived_id(&serde_json::json!([record.identifier, record.title, record.modified]).to_string());
-    // Files that are converted together may agree even in these.
+    // Records that are converted together may be equal even in these three fields.
     while !is_free(&id) {
         id = derived_id(&id);
     }
@@ -149,7 +152,9 @@ fn texts(result: &mut Entity, record: &Record, kind: ResultKind) {
     result.text(summary, &record.summary);
     result.keywords(record.keywords.iter().map(|keyword| &keyword.text));
     if kind == ResultKind::Product {
-        record.alternate_titles.iter().take(1).for_each(|title| result.text("cfAltName", title));
+        if let Some(title) = record.alternate_titles.first() {
+            result.text("cfAltName", title);
+        }
         let formats = record.formats.iter().map(|it| {
             [it.name.as_str()].into_iter().chain(it.version.as_deref()).collect::<Vec<_>>().join(" ")
         });
@@ -187,5 +192,7 @@ fn classes(result: &mut Entity, record: &Record) {
         Some(ResourceType::Software | ResourceType::Application) => Some("software"),
         _ => genre.filter(|genre| terms::is_output_type(genre)),
     };
-    output_type.into_iter().for_each(|term| result.classify(Class::standard(term)));
+    if let Some(term) = output_type {
+        result.classify(Class::standard(term));
+    }
 }

@@ -101,7 +101,9 @@ impl Reader<'_> {
         let mut person = Person::named(self.text(element, property).on_one_line().original()?);
         party_identifiers(element, property).for_each(|identifier| person.identify(&identifier));
         let mut pages = element.objects("contactInfo").flat_map(web_pages);
-        pages.find(|page| page.contains("orcid.org/")).inspect(|page| person.identify(page));
+        if let Some(page) = pages.find(|page| page.contains("orcid.org/")) {
+            person.identify(&page);
+        }
         Some(person)
     }
 
@@ -124,7 +126,7 @@ fn web_pages(contact: Element<'_>) -> impl Iterator<Item = String> {
     contact.objects("onlineResource").filter_map(|resource| resource.string("linkage"))
 }
 
-/// Adds to the party what it does not have yet.
+/// Adds the contact details that the party does not have yet.
 fn contact_details(element: Element<'_>, party: &mut Party) {
     for contact in element.objects("contactInfo") {
         for phone in

@@ -1,4 +1,4 @@
-//! How to get at the resource: formats, links and services.
+//! Reads the distribution of the resource: formats, links and services.
 
 use super::values::{Iso, Reader, anchor};
 use crate::model::non_default;

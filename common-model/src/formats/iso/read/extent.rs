@@ -1,4 +1,4 @@
-//! Where and when.
+//! Reads the spatial and temporal extent.
 
 use super::values::{Iso, Reader};
 use crate::geometry::Crs;
@@ -16,7 +16,7 @@ impl Reader<'_> {
         let times = || extents().flat_map(|extent| extent.objects("temporalElement"));
         let mut places: Vec<_> = extents().flat_map(|extent| extent.objects("geographicElement")).collect();
         places.extend(times().flat_map(|time| time.objects("spatialExtent")));
-        // An exclusion means something only beside an inclusion; alone, it is a slip.
+        // An exclusion has a meaning only together with an inclusion. Alone, it is a mistake.
         let excludes =
             |place: &Element<'_>| matches!(place.string("extentTypeCode").as_deref(), Some("0" | "false"));
         let boxes = || places.iter().filter(|place| place.child(EDGES[0]).is_some());

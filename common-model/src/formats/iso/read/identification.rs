@@ -1,4 +1,4 @@
-//! `identificationInfo`. A record may have several blocks; the first names it and all add to it.
+//! `identificationInfo`. A record may have several blocks. The first gives the title, and all add to the lists.
 
 use super::values::{Iso, Reader, anchor};
 use crate::formats::iso::{PROJECT, PUBLICATION};
@@ -73,7 +73,7 @@ impl Reader<'_> {
         for group in block.objects("descriptiveKeywords").chain(block.objects("keywords")) {
             let kind = group.code("type");
             let thesaurus = self.cited(group, "thesaurusName");
-            // Repeated for each keyword, the thesaurus's own contacts would outweigh the record.
+            // The thesaurus is repeated for each keyword, so its contacts would be larger than the rest of the record.
             let thesaurus = thesaurus.and_then(|it| non_default(Citation { parties: Vec::new(), ..it }));
             for property in group.all("keyword") {
                 let uri = anchor(property);

@@ -33,7 +33,7 @@ pub(in crate::formats) fn read(root: Element<'_>, warnings: &mut Vec<String>) ->
 }
 
 impl Reader<'_> {
-    /// What the record says of itself.
+    /// Reads the fields that describe the metadata record itself.
     fn metadata(&mut self, root: Element<'_>, record: &mut Record) {
         let modern_identifier = || root.object("metadataIdentifier")?.string("code");
         record.identifier = root.string("fileIdentifier").or_else(modern_identifier).unwrap_or_default();

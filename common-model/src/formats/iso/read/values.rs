@@ -1,11 +1,11 @@
-//! ISO's basic types. A property element wraps one object element, whose name profiles vary.
+//! ISO's basic types. A property element wraps one object element, whose name varies between profiles.
 
 use std::collections::HashMap;
 
 use crate::xml::Element;
 use crate::{Date, Language, Text};
 
-/// The Canadian register's numbers, for records that leave out the text beside them.
+/// The code numbers of the Canadian HNAP register, for records that omit the text of a code.
 const HNAP: [(u16, &[&str]); 5] = [
     (366, &["creation", "publication", "revision"]),
     (

@@ -1,4 +1,4 @@
-//! How to get at the resource: formats, links and services.
+//! Writes the distribution of the resource: formats, links and services.
 
 use super::values::Writer;
 use crate::formats::Detail;

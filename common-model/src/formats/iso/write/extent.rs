@@ -1,4 +1,4 @@
-//! Where and when.
+//! Writes the spatial and temporal extent.
 
 use super::values::Writer;
 use crate::formats::Detail;
@@ -57,7 +57,7 @@ impl Writer<'_> {
     }
 }
 
-/// Validators need not take an `xs:decimal` of over 24 digits, and 1e-30 would have more.
+/// Validators may reject an `xs:decimal` of over 24 digits, and 1e-30 would have more.
 fn decimal(degrees: f64) -> f64 {
     if degrees.abs() < 1e-6 { (degrees * 1e20).round() / 1e20 } else { degrees }
 }

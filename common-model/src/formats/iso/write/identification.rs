@@ -10,7 +10,7 @@ use crate::{
 };
 
 impl Writer<'_> {
-    /// One block, or two when the record has both what only data and what only a service can have.
+    /// Writes one block, or two if the record has both data-only and service-only fields.
     pub(super) fn identifications(&mut self) {
         let record = self.record;
         let is_service = record.resource_type == Some(ResourceType::Service);
@@ -26,8 +26,10 @@ impl Writer<'_> {
             (None, true) if !has_data_elements => self.service_block(&unknown, true),
             _ => self.data_block(true),
         }
+        if self.detail != Detail::Full {
+            return;
+        }
         match (&record.service, is_service) {
-            _ if self.detail != Detail::Full => {}
             (Some(_), true) if has_data_elements => self.data_block(false),
             (Some(service), false) => self.service_block(service, false),
             _ => {}

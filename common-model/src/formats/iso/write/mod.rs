@@ -37,10 +37,12 @@ impl Writer<'_> {
         if self.detail > Detail::Brief {
             self.strings("gmd:hierarchyLevelName", &record.type_name);
         }
-        match (self.detail, record.contacts.is_empty()) {
-            (Detail::Brief, _) => self.nil("gmd:contact", "withheld"),
-            (_, true) => self.nil("gmd:contact", "unknown"),
-            (_, false) => self.parties("gmd:contact", &record.contacts),
+        if self.detail == Detail::Brief {
+            self.nil("gmd:contact", "withheld");
+        } else if record.contacts.is_empty() {
+            self.nil("gmd:contact", "unknown");
+        } else {
+            self.parties("gmd:contact", &record.contacts);
         }
         self.date("gmd:dateStamp", record.modified);
         if self.detail > Detail::Brief {

@@ -101,7 +101,7 @@ impl<'a> Writer<'a> {
     }
 
     fn listed(&mut self, property: &str, list: &str, location: impl Display, code: &str) {
-        // The attribute is a URI. A code that is none stands in the text alone.
+        // The attribute must be a URI. A code that is not a valid URI is written only as the text.
         let value = if valid_iri(code) == code.replace(' ', "%20") { code } else { "" };
         self.xml
             .tag(property)

@@ -1,15 +1,61 @@
-//! An agent or a vCard into the model.
+//! Reads the parties of a resource from agents and vCards.
 
-use super::Node;
+use super::Reader;
+use crate::formats::dcat::{Node, local_name};
 use crate::formats::{dublin_core, printable};
-use crate::{Address, Language, Organisation, Party, Person, Role};
+use crate::{Address, Language, Organisation, Party, Person, Record, Role};
 
-pub(super) fn address(written: &str) -> String {
+const ROLES: [(&str, Role); 13] = [
+    ("creator", Role::Originator),
+    ("originator", Role::Originator),
+    ("author", Role::Author),
+    ("principalinvestigator", Role::PrincipalInvestigator),
+    ("publisher", Role::Publisher),
+    ("contributor", Role::Contributor),
+    ("editor", Role::Editor),
+    ("rightsholder", Role::RightsHolder),
+    ("custodian", Role::Custodian),
+    ("distributor", Role::Distributor),
+    ("processor", Role::Processor),
+    ("resourceprovider", Role::ResourceProvider),
+    ("contactpoint", Role::PointOfContact),
+];
+
+impl Reader<'_> {
+    pub(super) fn parties(&self, record: &mut Record) {
+        for (name, role) in ROLES {
+            record
+                .parties
+                .extend(self.node.all(&[name]).filter_map(|it| party(it, role.clone(), self.language)));
+        }
+        for attribution in self.node.all(&["qualifiedattribution"]) {
+            let role = attribution
+                .first(&["hadrole", "type"])
+                .map_or(Role::Contributor, |role| Role::parse(local_name(role)));
+            record
+                .parties
+                .extend(attribution.all(&["agent"]).filter_map(|it| party(it, role.clone(), self.language)));
+        }
+        // Project Open Data 1.0 has the contact's address beside its name.
+        if let Some(email) = self.node.first(&["mbox"]).map(address) {
+            match record.parties.iter_mut().find(|party| party.role == Some(Role::PointOfContact)) {
+                Some(contact) => contact.emails.push(email),
+                None => record.parties.push(Party {
+                    role: Some(Role::PointOfContact),
+                    emails: vec![email],
+                    ..Party::default()
+                }),
+            }
+        }
+    }
+}
+
+fn address(written: &str) -> String {
     let written = written.strip_prefix("mailto:").unwrap_or(written);
     percent_encoding::percent_decode_str(written).decode_utf8_lossy().trim().to_owned()
 }
 
-/// GeoNetwork spells a name out at the end of an IRI. An end without a space is a code, and names nobody.
+/// GeoNetwork writes the name at the end of an IRI. A last segment without a space is a code, not a name.
 fn name_in(iri: &str) -> String {
     let end = iri.trim_end_matches('/').rsplit(['/', '#']).next().unwrap_or_default();
     let end = percent_encoding::percent_decode_str(end).decode_utf8_lossy();
