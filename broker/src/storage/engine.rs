@@ -1,4 +1,4 @@
-//! The one interface to both engines. No module above `storage` asks which engine it has.
+//! The common interface of both engines. No module above `storage` depends on which engine is in use.
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -19,17 +19,17 @@ pub(crate) trait StorageEngine: Catalog + HarvestStore {
     /// How the brokers that share this catalogue divide the work.
     fn leases(&self) -> Arc<dyn Leases>;
 
-    /// Opens what reconciliation has found. Blocks.
+    /// Opens the store of the links that reconciliation has found. Blocks.
     fn open_links(&self, method: Arc<dyn LinkMethod>) -> Result<Arc<dyn LinkStore>, Cause>;
 
-    /// The engine's own work while a server runs. It may never end, and may be dropped at any point.
+    /// The engine's background work while a server runs. The future may never end, and may be dropped at any point.
     async fn run_background_work(&self);
 
     /// Finishes pending work, and lets other processes open the catalogue.
     async fn close(&self) -> Result<(), StorageError>;
 }
 
-/// Where a catalogue is kept, and what can be done with it while it is not open. It displays as that place.
+/// Where a catalogue is stored, and the operations on a catalogue that is not open. `Display` shows the location.
 #[async_trait]
 pub(crate) trait StorageLocation: Display + Send + Sync {
     /// Whether several brokers share the catalogue. Such a broker keeps nothing in its data folder.
@@ -40,7 +40,7 @@ pub(crate) trait StorageLocation: Display + Send + Sync {
     /// Opens the catalogue, or creates it.
     async fn open(&self) -> Result<Arc<dyn StorageEngine>, StorageError>;
 
-    /// Opens an existing catalogue, beside any process that writes it.
+    /// Opens an existing catalogue, even while another process writes it.
     async fn open_to_read(&self) -> Result<Arc<dyn StorageEngine>, StorageError>;
 
     /// Writes the catalogue into a folder, and returns the number of records.
@@ -48,7 +48,7 @@ pub(crate) trait StorageLocation: Display + Send + Sync {
 
     async fn restore(&self, backup: &Path) -> Result<Restored, StorageError>;
 
-    /// Builds the index and the links again, now or at the next opening.
+    /// Rebuilds the index and the links, now or when the catalogue is next opened.
     async fn reindex(&self) -> Result<(), StorageError>;
 
     /// Removes deleted text from the unused parts of the storage, where the engine does not do that by itself.
@@ -60,11 +60,11 @@ pub(crate) trait StorageLocation: Display + Send + Sync {
 
 pub(crate) struct Restored {
     pub(crate) records: u64,
-    /// Where the catalogue that was replaced is now.
+    /// Where the replaced catalogue was moved.
     pub(crate) previous: Option<PathBuf>,
 }
 
-/// The answers of a geocoding service, by the text that was asked for.
+/// The answers of a geocoding service, by query text.
 #[async_trait]
 pub(crate) trait PlaceCache: Send + Sync {
     async fn get(&self, text: &str) -> Result<Option<CachedPlace>, Cause>;

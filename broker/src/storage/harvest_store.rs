@@ -8,23 +8,24 @@ use serde::{Deserialize, Serialize};
 
 use super::{CopyPart, SourceHistory};
 
-/// Tells whether a text must not be kept.
+/// Returns true for a text that must not be stored.
 pub(crate) type TextTest = std::sync::Arc<dyn Fn(&str) -> bool + Send + Sync>;
 
 #[async_trait]
 pub(crate) trait HarvestStore: Store {
-    /// What is on record of a source.
+    /// The stored history of a source.
     async fn history(&self, source: &str) -> Result<Option<SourceHistory>, StoreError>;
 
-    /// Replaces what is on record of a source. The caller must have its turn.
+    /// Replaces the history of a source. The caller must hold the source's harvest lock.
     async fn replace_history(&self, history: &SourceHistory) -> Result<(), StoreError>;
 
     async fn save_state(&self, run: &Run, state: &HarvestState) -> Result<(), StoreError>;
 
     async fn items(&self, source: &str) -> Result<Vec<StoredItem>, StoreError>;
 
-    /// Up to `most` copies of each of these items, in no particular order.
-    async fn copies(&self, source: &str, items: &[String], most: usize) -> Result<Vec<CopyPart>, StoreError>;
+    /// Up to `limit` copies of each of these items, in no particular order.
+    async fn copies(&self, source: &str, items: &[String], limit: usize)
+    -> Result<Vec<CopyPart>, StoreError>;
 
     /// The copies that a sweep would delete, except those that the source has withdrawn.
     async fn missing(&self, run: &Run, sweep: Sweep) -> Result<Vec<MissingCopy>, StoreError>;
@@ -42,13 +43,13 @@ pub(crate) struct StoredItem {
     pub(crate) last_stamp: Option<String>,
 }
 
-/// A copy that is held, and that the source did not give in a listing.
+/// A stored copy that the source did not return in a listing.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct MissingCopy {
     pub(crate) key: CopyKey,
     /// The identifier by which the source knows the record.
     pub(crate) origin_identifier: String,
-    /// If its item is listed: the last whole reading of the item, which lacked it.
+    /// If the copy's item is listed: the item's last complete reading, which lacked the copy.
     pub(crate) lacked_by: Option<u64>,
 }
 
@@ -76,39 +77,39 @@ impl<'a> Deletion<'a> {
         deletions
     }
 
-    /// A listed item may hold a current copy beside an older one of the same identifier.
+    /// A listed item may hold both a current copy and an older copy of the same identifier.
     pub(crate) fn includes(&self, identifier: &str, is_superseded: bool) -> bool {
         self.identifiers.contains(identifier) && (is_superseded || !self.is_item_listed)
     }
 }
 
-/// What one run of a source leaves to the next, whether or not it succeeds. Both engines store it as JSON.
+/// The state that one run of a source passes to the next, even if the run fails. Both engines store it as JSON.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct HarvestState {
     /// What local identifiers start with, if the source has been renamed.
     pub(crate) prefix: Option<String>,
-    /// The earlier name from which its copies are still being moved.
+    /// The source's earlier name, while its copies are still being moved from that name.
     pub(crate) renamed_from: Option<String>,
     /// The accessor's last `Event::Remember`.
     pub(crate) memory: Option<String>,
     pub(crate) missing: Missing,
     /// By how many records the source's stated total is usually too high.
     pub(crate) usual_shortfall: u64,
-    /// The items that had a fault which names no record, and lacked no record. Each has a hash of that fault.
+    /// The items that had an error which names no record, and that lacked no record. The value is a hash of that error.
     pub(crate) usual_damage: BTreeMap<String, u64>,
     /// The next run must list every item, not only the changes.
     pub(crate) must_list_all: bool,
     pub(crate) notices: Vec<String>,
-    /// The fingerprints of the secrets that the stored records are free of. `None` if a version that kept
-    /// secrets has stored them.
+    /// The fingerprints of the secrets that have been removed from the stored records. `None` if the records were
+    /// stored by a version that did not remove secrets.
     pub(crate) removed_secrets: Option<BTreeSet<String>>,
     /// Secrets were removed, and unused parts of the data folder may still hold them.
     pub(crate) has_residue: bool,
 }
 
 impl HarvestState {
-    /// What was learnt of one address and one selection of records does not hold for another.
+    /// The state for a new run. What is known about one address and selection of records is not valid for another.
     pub(crate) fn for_next_run(self, is_same_source: bool) -> Self {
         let state = Self { notices: Vec::new(), ..self };
         if is_same_source {

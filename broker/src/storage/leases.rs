@@ -1,4 +1,4 @@
-//! How the brokers that share a catalogue keep out of each other's work.
+//! Leases, which keep the brokers that share a catalogue from doing the same work.
 
 use std::time::Duration;
 
@@ -10,14 +10,14 @@ use tokio::sync::watch;
 /// Each piece of work, such as the harvest of one source, has a name and at most one lease.
 #[async_trait]
 pub(crate) trait Leases: Send + Sync {
-    /// `None` while another broker holds it. Other brokers are shown the holder's progress.
+    /// `None` while another broker holds the lease. Other brokers can read the holder's progress.
     async fn take(
         &self,
         work: &str,
         progress: watch::Receiver<Option<Progress>>,
     ) -> Result<Option<Box<dyn Lease>>, StoreError>;
 
-    /// For each piece of work, the progress that is on record with its lease.
+    /// For each piece of work, the progress that is stored with its lease.
     async fn progress(&self, works: &[&str]) -> Result<Vec<Option<Progress>>, StoreError>;
 
     /// Tells the holder to end its work.
@@ -35,19 +35,19 @@ pub(crate) trait Leases: Send + Sync {
 
 #[async_trait]
 pub(crate) trait Lease: Send + Sync {
-    /// Whether another broker may have finished the same work since this one last did.
+    /// Whether another broker may have finished the same work since this broker last did.
     fn may_follow_another(&self) -> bool;
 
     /// Fails unless the lease has been held without a break.
     async fn confirm(&self) -> Result<(), StoreError>;
 
-    /// Whether another broker has taken it, or has asked for the work to end.
+    /// Whether another broker has taken the lease, or has asked for the work to end.
     fn is_over(&self) -> bool;
 
-    /// Resolves when it [is over](Self::is_over).
+    /// Resolves when the lease [is over](Self::is_over).
     async fn over(&self);
 
-    /// Gives it up. Another broker continues work that `is_unfinished`. Returns what remains to be done for that,
-    /// if anything.
+    /// Releases the lease. Another broker continues work that `is_unfinished`. Returns a future that completes the
+    /// release, if one is needed.
     fn release(self: Box<Self>, is_unfinished: bool) -> Option<BoxFuture<'static, ()>>;
 }

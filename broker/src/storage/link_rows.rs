@@ -1,4 +1,4 @@
-//! What is stored for one fact or one link, and the statements that it stands for.
+//! The stored form of one fact or one link, and the statements that it represents.
 
 use isobroker_model::seams::{Fact, FactQuery, LinkGraph, Object};
 use serde::{Deserialize, Serialize};
@@ -10,13 +10,13 @@ pub(crate) const AXIOM_PREFIX: &str = "/graph/sameas#";
 pub(crate) const REIFYING: [&str; 5] =
     ["rdf:type", "owl:annotatedSource", "owl:annotatedProperty", "owl:annotatedTarget", "rdfs:comment"];
 
-/// The cluster engine stores it as it is.
+/// The cluster engine stores this type in its serialised form.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Row {
     /// `datatype` is empty for an IRI.
     Fact { id: u64, graph: String, subject: String, predicate: String, object: String, datatype: String },
-    /// It stands for a statement in each direction, and a reified reason.
+    /// Represents a statement in each direction, and a reified reason.
     Link { id: u64, axiom: i64, first: String, predicate: String, second: String, reason: String },
 }
 
@@ -72,7 +72,7 @@ impl Row {
         }
     }
 
-    /// Adds its statements that match to `found`, up to the query's limit.
+    /// Adds the matching statements to `found`, up to the query's limit.
     pub(crate) fn add_answers(&self, query: &FactQuery, found: &mut Vec<Fact>) {
         let wanted = self.statements().into_iter().filter(|fact| {
             fact.number > query.after

@@ -1,4 +1,4 @@
-//! How an engine keeps what reconciliation finds. The `reconcile` module above provides the method.
+//! How an engine stores the results of reconciliation. The `reconcile` module provides the method.
 
 use std::fmt;
 use std::path::Path;
@@ -13,7 +13,7 @@ use super::link_rows::Row;
 /// The links of a catalogue.
 #[async_trait]
 pub(crate) trait LinkStore: Links {
-    /// Reconciles the records that changed since the last call, and only what they touch.
+    /// Reconciles the records that changed since the last call, and only what they affect.
     async fn catch_up(&self) -> Result<Reconciled, Cause>;
 
     /// Leaves the work to other brokers.
@@ -22,7 +22,7 @@ pub(crate) trait LinkStore: Links {
 
 /// A way to find links, under rules that may change at any time.
 pub(crate) trait LinkMethod: Send + Sync {
-    /// Where this differs, the same catalogue could be linked differently.
+    /// Methods with different fingerprints may link the same catalogue differently.
     fn fingerprint(&self) -> String;
 
     /// Opens or creates a database of links. Blocks. No other process may write that file.
@@ -58,10 +58,10 @@ pub(crate) struct RowChanges {
 /// What one call of [`LinkStore::catch_up`] did.
 #[derive(Default)]
 pub(crate) struct Reconciled {
-    /// How many changed records it looked at.
+    /// The number of changed records that were examined.
     pub(crate) records: u64,
     pub(crate) time: Duration,
-    /// The [fingerprint](LinkMethod::fingerprint) of the rules that it followed.
+    /// The [fingerprint](LinkMethod::fingerprint) of the rules that were applied.
     pub(crate) fingerprint: String,
 }
 

@@ -4,10 +4,10 @@ use isobroker_model::query::Piece;
 use isobroker_model::query::text::{is_word_char, words};
 
 pub(crate) struct Word<'a> {
-    /// What stands between it and the word before.
+    /// The text between this word and the previous word.
     pub(crate) separator: &'a str,
     pub(crate) text: &'a str,
-    /// Whether the word may have more before the text, and after it.
+    /// Whether the word may have more characters before the text, and after it.
     pub(crate) open_start: bool,
     pub(crate) open_end: bool,
 }
@@ -32,11 +32,12 @@ pub(crate) fn runs(pieces: &[Piece]) -> impl Iterator<Item = Run<'_>> {
         let ends_in_word = literal.ends_with(is_word_char);
         let mut words: Vec<_> =
             words(literal).map(|(separator, text)| Word { separator, ..Word::whole(text) }).collect();
-        words.first_mut().into_iter().for_each(|first| first.open_start = starts_in_word && index > 0);
-        words
-            .last_mut()
-            .into_iter()
-            .for_each(|last| last.open_end = ends_in_word && index + 1 < pieces.len());
+        if let Some(first) = words.first_mut() {
+            first.open_start = starts_in_word && index > 0;
+        }
+        if let Some(last) = words.last_mut() {
+            last.open_end = ends_in_word && index + 1 < pieces.len();
+        }
         Some(Run { words, has_only_words: starts_in_word && ends_in_word })
     })
 }

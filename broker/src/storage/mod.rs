@@ -1,4 +1,4 @@
-//! Where the catalogue is kept: one interface, the two engines behind it, and what those have in common.
+//! Storage of the catalogue: one interface, the two engines behind it, and their shared code.
 
 #[cfg(test)]
 pub(crate) mod contract;
@@ -33,15 +33,15 @@ pub(crate) use parts::{CopyPart, EntryPart, ItemPart, Note, Part, SourceHistory}
 use zstd::zstd_safe::{self, DCtx, DDict};
 
 pub(crate) const RUNS_KEPT: usize = 20;
-/// More would only repeat the point.
+/// Further warnings would add little information.
 pub(crate) const WARNINGS_PER_RECORD: usize = 20;
 
 thread_local! {
-    // Setting up a context costs more than a small record does.
+    // Creating a context costs more than decompressing a small record.
     static DECOMPRESSOR: RefCell<DCtx<'static>> = RefCell::default();
 }
 
-/// A hash of the original and of where its affiliations were placed, which is what tells a change.
+/// A hash of the original and of the geocoded positions of its affiliations. It is used to detect changes.
 pub(crate) fn digest(record: &Record, original: &Original) -> u128 {
     let places =
         record.parties.iter().flat_map(|party| party.organisations()).filter_map(|it| it.place.as_ref());
@@ -52,10 +52,11 @@ pub(crate) fn digest(record: &Record, original: &Original) -> u128 {
 }
 
 pub(crate) fn decompress(frame: &[u8], dictionary: Option<&DDict<'_>>) -> io::Result<Vec<u8>> {
-    /// Far above any record; a frame that claims more is damaged.
-    const LARGEST: u64 = 4 << 30;
+    /// Far above the size of any record. A frame that claims more is damaged.
+    const MAX_FRAME_BYTES: u64 = 4 << 30;
     let damaged = || io::Error::other("a stored record is damaged");
-    let size = zstd_safe::get_frame_content_size(frame).ok().flatten().filter(|size| *size <= LARGEST);
+    let size =
+        zstd_safe::get_frame_content_size(frame).ok().flatten().filter(|size| *size <= MAX_FRAME_BYTES);
     let mut bytes = Vec::with_capacity(size.ok_or_else(damaged)? as usize);
     let written = DECOMPRESSOR.with_borrow_mut(|context| match dictionary {
         Some(dictionary) => context.decompress_using_ddict(&mut bytes, frame, dictionary),
@@ -64,8 +65,8 @@ pub(crate) fn decompress(frame: &[u8], dictionary: Option<&DDict<'_>>) -> io::Re
     written.map(|_| bytes).map_err(|_| damaged())
 }
 
-/// How a copy counts that its item did not have as it is. `moved` is given if an earlier run found the record in
-/// another item, and tells whether it was the same there.
+/// The counts for a copy that is new or changed in its item. `moved` is `Some` if an earlier run found the record in
+/// another item, and is true if the record was the same there.
 pub(crate) fn count_put(replaces: bool, moved: Option<bool>) -> Counts {
     let none = Counts::default();
     match (replaces, moved) {
@@ -80,13 +81,17 @@ pub(crate) fn just_begun() -> RunReport {
     RunReport { outcome: Outcome::Running, started, finished: None, counts: Counts::default(), error: None }
 }
 
-/// What today's crosswalks make of an original, if that differs from its record.
+/// Maps an original with the current crosswalks. `None` if the result equals `record`, or if mapping fails.
 pub(crate) fn mapped_again(record: &Record, original: Original) -> Option<Mapped> {
     let source = &record.provenance.source;
     let identifier = &record.identifier;
     let mapped = original.read_again(record);
     let mapped = mapped.inspect_err(|fault| {
-        tracing::warn!(source, record = identifier, "kept as it was mapped before: {fault}")
+        tracing::warn!(
+            source,
+            record = identifier,
+            "cannot map the original again; the stored record is kept: {fault}"
+        )
     });
     mapped.ok().filter(|mapped| mapped.record != *record)
 }

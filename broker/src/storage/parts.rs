@@ -1,4 +1,4 @@
-//! A catalogue as it goes from one engine to the other.
+//! The form in which a catalogue is transferred between the engines.
 
 use std::collections::BTreeMap;
 
@@ -16,14 +16,14 @@ pub(crate) enum Part {
     Item(ItemPart),
     /// In the order of their changes.
     Entry(EntryPart),
-    /// Without it, the catalogue has not come whole.
+    /// The last part. Without it, the transfer is incomplete.
     End {
         last_run: u64,
         crosswalk: u32,
     },
 }
 
-/// The cluster engine stores it as it is.
+/// The cluster engine stores this type in its serialised form.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct SourceHistory {
     pub(crate) name: String,
@@ -44,18 +44,19 @@ pub(crate) struct SourceHistory {
 
 impl SourceHistory {
     pub(crate) fn identity(&self) -> SourceIdentity {
-        let [name, location, kind, settings] =
-            [&self.name, &self.location, &self.kind, &self.settings].map(String::clone);
-        SourceIdentity { name, location, kind, settings }
+        SourceIdentity {
+            name: self.name.clone(),
+            location: self.location.clone(),
+            kind: self.kind.clone(),
+            settings: self.settings.clone(),
+        }
     }
 
     pub(crate) fn identify(&mut self, identity: &SourceIdentity) {
-        SourceIdentity {
-            name: self.name,
-            location: self.location,
-            kind: self.kind,
-            settings: self.settings,
-        } = identity.clone();
+        self.name.clone_from(&identity.name);
+        self.location.clone_from(&identity.location);
+        self.kind.clone_from(&identity.kind);
+        self.settings.clone_from(&identity.settings);
     }
 
     pub(crate) fn into_status(self, records: u64) -> SourceStatus {
@@ -74,18 +75,18 @@ pub(crate) struct ItemPart {
     pub(crate) source: String,
     pub(crate) name: String,
     pub(crate) last_stamp: Option<String>,
-    /// Whether that is still its stamp.
+    /// Whether `last_stamp` is still the item's stamp.
     pub(crate) has_stamp: bool,
     pub(crate) listing: u64,
     pub(crate) reading: u64,
     pub(crate) is_withdrawn: bool,
-    /// How many of its copies each reading was the last to yield.
+    /// The number of the item's copies, by the last reading that contained them.
     pub(crate) copies: BTreeMap<u64, u64>,
-    /// With the reading that made them.
+    /// The notes, grouped by the reading that produced them.
     pub(crate) notes: Vec<(u64, Vec<Note>)>,
 }
 
-/// A finding, without its item. The cluster engine stores it as it is.
+/// A finding, without its item. The cluster engine stores this type in its serialised form.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Note {
     pub(crate) is_rejection: bool,
@@ -105,7 +106,7 @@ pub(crate) struct EntryPart {
     pub(crate) sequence: u64,
     pub(crate) changed: i64,
     pub(crate) source: String,
-    /// The one that is served comes first. A tombstone has none.
+    /// The served copy comes first. A tombstone has no copies.
     pub(crate) copies: Vec<CopyPart>,
 }
 

@@ -1,17 +1,18 @@
 //! A word scores by where it occurs, and by how rare it is among live records.
 //!
-//! Unlike BM25 per field, this lets no frequency lift an abstract above a title, and gives the same
-//! order however the index is split.
+//! Unlike with BM25 per field, a match in an abstract never outranks a match in a title, however frequent the word is.
+//! The order also does not depend on how the index is split.
 
 use isobroker_model::query::{Weight, stems};
 
 pub(crate) const WEIGHTS: [Weight; 3] = [Weight::Title, Weight::Keyword, Weight::Abstract];
-/// For each of those: the score of a word there, and the usual length in words.
+/// For each of the [`WEIGHTS`]: the score of a word in that field, and the field's usual length in words.
 const SCORE_AND_LENGTH: [(f32, f32); 3] = [(8.0, 8.0), (3.0, 12.0), (1.0, 100.0)];
-/// The most that repetition and brevity add, as a share. It is too little to close the gap between two weights.
+/// The largest relative bonus for a repeated word or a short field. It is too small to close the gap between two
+/// weights.
 const DENSITY_BONUS: f32 = 0.4;
 
-/// The term for a stem. The language keeps the stem of one from matching a word of another.
+/// Appends the term for a stem. It includes the language, so that a stem does not match a word of another language.
 pub(crate) fn push_stem(out: &mut String, language: &str, stem: &str) {
     out.extend([stem, ":", language]);
 }
@@ -25,13 +26,13 @@ pub(crate) fn stem_terms(word: &str) -> Vec<String> {
     stems(word).map(term).collect()
 }
 
-/// For a word that occurs so often among so many.
+/// The score of a word that occurs `count` times in a field of `length` words.
 pub(crate) fn score(weight: Weight, count: f32, length: f32) -> f32 {
     let (score, usual_length) = SCORE_AND_LENGTH[weight as usize];
     score * (1.0 + DENSITY_BONUS * (count / (count + length / usual_length)))
 }
 
-/// The factor for a word that so many of the live records have.
+/// The inverse document frequency of a word that occurs in `having` of the `live` records.
 pub(crate) fn rarity(live: usize, having: usize) -> f32 {
     (1.0 + live as f32 / having.max(1) as f32).ln()
 }

@@ -2,18 +2,18 @@
 
 use isobroker_model::query::{Kind, Value};
 
-/// A longer text is cut to this, twice over, and checked against its record.
-const LONGEST_TEXT: usize = 1000;
+/// Both the folded and the exact form of a longer text are truncated to this length. Tests then check the record.
+const MAX_TEXT_BYTES: usize = 1000;
 const SIGN: u64 = 1 << 63;
 
 pub(crate) fn encode(value: Value<'_>, out: &mut Vec<u8>) {
     match value {
         Value::Text { folded, exact } => {
-            let cut = |text: &str| text.floor_char_boundary(LONGEST_TEXT);
+            let cut = |text: &str| text.floor_char_boundary(MAX_TEXT_BYTES);
             out.extend_from_slice(&folded.as_bytes()[..cut(folded)]);
             out.push(0);
             out.extend_from_slice(&exact.as_bytes()[..cut(exact)]);
-            if folded.len().max(exact.len()) > LONGEST_TEXT {
+            if folded.len().max(exact.len()) > MAX_TEXT_BYTES {
                 out.push(0);
                 out.extend(format!("{:x}\0", xxhash_rust::xxh3::xxh3_128(exact.as_bytes())).bytes());
             }
@@ -31,7 +31,7 @@ pub(crate) fn encode(value: Value<'_>, out: &mut Vec<u8>) {
     }
 }
 
-/// Whether the term is a text that was cut.
+/// Whether the term is a truncated text.
 pub(crate) fn is_cut(kind: Kind, term: &[u8]) -> bool {
     kind == Kind::Text && term.ends_with(&[0])
 }

@@ -37,7 +37,7 @@ pub(crate) async fn to_folder(
     from_cluster(cluster, limits, move |parts| maintenance::create_from(parts, &data_dir)).await
 }
 
-/// Like [`to_folder`], and an earlier backup in the folder is replaced.
+/// Like [`to_folder`], but replaces an earlier backup in the folder.
 pub(super) async fn to_backup(
     cluster: &ClusterSettings,
     limits: Limits,

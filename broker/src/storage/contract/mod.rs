@@ -1,4 +1,4 @@
-//! What `Catalog` and `Store` promise, asked of both engines. `tests/interop/run` starts a cluster for its half.
+//! The contract of `Catalog` and `Store`, tested on both engines. `tests/interop/run` starts the cluster for it.
 
 mod plain_scan;
 mod random;
@@ -87,7 +87,7 @@ pub(crate) async fn begin_and_write(engine: &dyn StorageEngine, source: &str, re
     run
 }
 
-/// Makes these the records of the source.
+/// Runs a harvest that replaces the source's records with `records`.
 pub(crate) async fn harvest(engine: &dyn StorageEngine, source: &str, records: &[Record]) {
     let run = begin_and_write(engine, source, records).await;
     engine.sweep(&run, Sweep::Unlisted).await.unwrap();

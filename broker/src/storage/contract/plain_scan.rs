@@ -52,10 +52,10 @@ pub(super) async fn check(engine: &dyn StorageEngine, records: &[Record], query:
         for record in &expected {
             let mut values = BTreeSet::new();
             request.property.for_each_value(record, |value| {
-                values.extend(
-                    Some(key(&value.to_string()))
-                        .filter(|it| !it.is_empty() && fold(it).starts_with(&request.prefix)),
-                )
+                let key = key(&value.to_string());
+                if !key.is_empty() && fold(&key).starts_with(&request.prefix) {
+                    values.insert(key);
+                }
             });
             values.into_iter().for_each(|value| *counts.entry(value).or_default() += 1);
         }
@@ -72,7 +72,7 @@ pub(super) async fn every_answer_is_that_of_a_plain_scan(engine: &dyn StorageEng
     let mut random = Random(fastrand::Rng::with_seed(19115));
     let mut records: Vec<Record> = Vec::new();
     let mut selective = 0;
-    // Each round adds, changes and deletes, so that the index has several segments and dead documents.
+    // Each round adds, changes and deletes, so that the index has several segments and deleted documents.
     for round in 0..4 {
         records.retain(|_| random.0.u8(..8) > 0);
         for record in records.iter_mut().step_by(5) {

@@ -1,4 +1,4 @@
-//! Random records and queries over a vocabulary so small that they often meet.
+//! Random records and queries. The vocabulary is small, so that the queries often match.
 
 use isobroker_model::query::{
     Comparison, FacetRequest, Filter, Keywords, Pattern, Property, Query, SortKey, SpatialRelation,
@@ -36,23 +36,23 @@ impl Random {
         choices[self.0.usize(..choices.len())]
     }
 
-    fn some<T>(&mut self, most: usize, mut make: impl FnMut(&mut Self) -> T) -> Vec<T> {
-        (0..self.0.usize(..=most)).map(|_| make(self)).collect()
+    fn some<T>(&mut self, max: usize, mut make: impl FnMut(&mut Self) -> T) -> Vec<T> {
+        (0..self.0.usize(..=max)).map(|_| make(self)).collect()
     }
 
-    fn words(&mut self, most: usize) -> String {
-        let rest = self.some(most - 1, |it| [it.pick(&SEPARATORS), it.pick(&WORDS)].concat()).concat();
+    fn words(&mut self, max: usize) -> String {
+        let rest = self.some(max - 1, |it| [it.pick(&SEPARATORS), it.pick(&WORDS)].concat()).concat();
         format!("{}{rest}", self.pick(&WORDS))
     }
 
-    fn text(&mut self, most: usize) -> Text {
+    fn text(&mut self, max: usize) -> Text {
         let mut text = Text::from(match self.0.u8(..40) {
             0..4 => String::new(),
             4 => "--".to_owned(),
-            _ => self.words(most),
+            _ => self.words(max),
         });
         if self.0.u8(..5) == 0 {
-            text.add(Language::parse("fre"), &self.words(most));
+            text.add(Language::parse("fre"), &self.words(max));
         }
         text
     }
@@ -114,10 +114,12 @@ impl Random {
         if record.footprint.is_empty() && self.0.u8(..6) > 0 {
             record.footprint = self.footprint();
         }
-        record
-            .footprint
-            .boxes
-            .extend(self.0.bool().then(|| self.bounds()).filter(|_| number.is_multiple_of(4)));
+        if self.0.bool() {
+            let bounds = self.bounds();
+            if number.is_multiple_of(4) {
+                record.footprint.boxes.push(bounds);
+            }
+        }
         record
     }
 

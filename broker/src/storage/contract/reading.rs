@@ -9,7 +9,7 @@ use isobroker_model::{Keyword, Record};
 use super::plain_scan::check;
 use super::{StorageEngine, harvest, titled};
 
-/// One in ten has no title; the others share 97.
+/// One record in ten has no title. The others share 97 titles.
 fn numbered(count: usize) -> Vec<Record> {
     let title = |number: usize| {
         if number.is_multiple_of(10) { String::new() } else { format!("Sheet {}", number % 97) }
@@ -88,7 +88,7 @@ pub(super) async fn one_match_of_each_group_of_duplicates_is_left(engine: &dyn S
 
 pub(super) async fn a_filter_of_any_size_is_exact(engine: &dyn StorageEngine) {
     let mut records = numbered(60);
-    // More words end so than a query may have clauses.
+    // More words end in "sea" than a query may have clauses.
     for (number, record) in records.iter_mut().enumerate() {
         let words: Vec<_> = (0..120).map(|at| format!("w{number}x{at}sea")).collect();
         record.summary = format!("{} {}", words.join(" "), ["ice", "and ice"][number % 2]).into();
@@ -121,9 +121,9 @@ pub(super) async fn changes_come_in_order_and_by_source_and_time(engine: &dyn St
     harvest(engine, "two", &[titled("d", "d")]).await;
     harvest(engine, "one", &[titled("a", "again"), titled("c", "c")]).await;
     let all = engine.changes(ChangeQuery::after(0, 10)).await.unwrap();
-    let told: Vec<_> =
+    let reported: Vec<_> =
         all.iter().map(|it| (it.identifier.as_str(), it.is_deletion, it.entry.is_some())).collect();
-    assert_eq!(told, [("c", false, true), ("d", false, true), ("a", false, true), ("b", true, false)]);
+    assert_eq!(reported, [("c", false, true), ("d", false, true), ("a", false, true), ("b", true, false)]);
     assert!(all.is_sorted_by(|a, b| a.sequence < b.sequence && a.at <= b.at));
 
     let listed = async |narrow: &dyn Fn(&mut ChangeQuery)| {
@@ -134,7 +134,14 @@ pub(super) async fn changes_come_in_order_and_by_source_and_time(engine: &dyn St
         assert!(changes.iter().all(|it| it.entry.is_none() && it.is_deletion == (it.identifier == "b")));
         changes.into_iter().map(|change| change.identifier).collect::<String>()
     };
-    assert_eq!(listed(&|query| (query.after, query.limit) = (all[0].sequence, 2)).await, "da");
+    assert_eq!(
+        listed(&|query| {
+            query.after = all[0].sequence;
+            query.limit = 2;
+        })
+        .await,
+        "da"
+    );
     assert_eq!(listed(&|query| query.after = u64::MAX).await, "");
     assert_eq!(listed(&|query| query.source = Some("one".to_owned())).await, "cab");
     assert_eq!(listed(&|query| query.identifier = Some("b".to_owned())).await, "b");

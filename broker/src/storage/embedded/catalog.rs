@@ -11,10 +11,11 @@ use super::database::{BodyId, entries};
 use super::index::{Snapshot, without_loading};
 use super::{Engine, EngineError, Shared};
 
-/// Handing a small search to another thread and back would add a third to its time.
-const AT_ONCE: Duration = Duration::from_millis(2);
-const RESULTS_AT_ONCE: usize = 20;
-const CONDITIONS_AT_ONCE: usize = 4;
+/// The time limit of a search on the caller's thread. Moving a small search to another thread and back would add a
+/// third to its time.
+const INLINE_TIME_LIMIT: Duration = Duration::from_millis(2);
+const MAX_INLINE_RESULTS: usize = 20;
+const MAX_INLINE_CONDITIONS: usize = 4;
 
 impl Shared {
     fn search(&self, database: &Connection, query: &Query, deadline: &Deadline) -> Result<Page, EngineError> {
@@ -33,25 +34,23 @@ impl Shared {
         Ok(page)
     }
 
-    /// Tries a small search on the caller's thread. `None` if it may hold up the others there.
-    fn search_at_once(&self, query: &Query) -> Option<Page> {
+    /// Tries a small search on the caller's thread. `None` if the search could block the other tasks on that thread.
+    fn search_inline(&self, query: &Query) -> Option<Page> {
         let conditions = query.filter.conditions();
         let is_simple = |condition: &&Filter| match condition {
             Filter::Spatial(test) => test.is_decided_by_reach(),
             other => matches!(other, Filter::AnyText(_) | Filter::Keywords(_)),
         };
-        let is_small = query.limit <= RESULTS_AT_ONCE
+        let is_small = query.limit <= MAX_INLINE_RESULTS
             && query.facets.is_empty()
             && query.folded.is_none()
             && query.sort.len() < 2;
-        (is_small && conditions.len() <= CONDITIONS_AT_ONCE && conditions.iter().all(is_simple)).then(
-            || {
-                without_loading(|| {
-                    self.readers.with(|database| self.search(database, query, &Deadline::after(AT_ONCE)))
-                })
-                .ok()
-            },
-        )?
+        if !is_small || conditions.len() > MAX_INLINE_CONDITIONS || !conditions.iter().all(is_simple) {
+            return None;
+        }
+        let search =
+            |database: &Connection| self.search(database, query, &Deadline::after(INLINE_TIME_LIMIT));
+        without_loading(|| self.readers.with(search)).ok()
     }
 }
 
@@ -60,12 +59,12 @@ impl Engine {
         &self,
         work: impl FnOnce(&Shared, &Connection, &Deadline) -> Result<T, EngineError> + Send + 'static,
     ) -> Result<T, CatalogError> {
-        // The thread holds the turn, because it runs on for a moment when the client has gone.
-        let turn = Arc::clone(&self.0.searches).acquire_owned().await;
+        // The thread holds the permit, because it keeps running for a moment after the client disconnects.
+        let permit = Arc::clone(&self.0.searches).acquire_owned().await;
         let deadline = Deadline::after(self.0.limits.search_time());
         let _guard = deadline.guard();
         let result = self.blocking(move |shared| {
-            let _turn = turn;
+            let _permit = permit;
             shared.readers.with(|database| work(shared, database, &deadline))
         });
         result.await.map_err(|error| match error {
@@ -78,7 +77,7 @@ impl Engine {
 #[async_trait]
 impl Catalog for Engine {
     async fn search(&self, query: Query) -> Result<Page, CatalogError> {
-        if let Some(page) = self.0.search_at_once(&query) {
+        if let Some(page) = self.0.search_inline(&query) {
             return Ok(page);
         }
         self.query(move |shared, database, deadline| shared.search(database, &query, deadline)).await
@@ -94,7 +93,7 @@ impl Catalog for Engine {
 
     async fn changes(&self, query: ChangeQuery) -> Result<Vec<Change>, CatalogError> {
         self.query(move |shared, database, _| {
-            // The view of the database begins at its first statement, after this wait.
+            // Waits for a commit in progress. The read transaction starts only at its first statement, after this wait.
             drop(shared.committing.read());
             entries::changes(database, &query)
         })
@@ -123,7 +122,7 @@ struct Results {
     engine: Engine,
     bodies: Vec<BodyId>,
     wanted: Wanted,
-    /// While it lives, its records are not purged.
+    /// Keeps the records of the snapshot from being purged.
     _snapshot: Arc<Snapshot>,
 }
 

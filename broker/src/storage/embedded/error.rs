@@ -24,7 +24,7 @@ pub(crate) enum EngineError {
     #[error("the catalogue is open for reading only")]
     ReadOnly,
     #[error(
-        "the disk of the data folder is full; what was stored before is kept, and harvests go on once there is room"
+        "the disk of the data folder is full; what was stored before is kept, and harvests continue once there is free space"
     )]
     DiskFull,
     #[error("a file of the index is damaged")]
@@ -69,7 +69,7 @@ fn is_disk_full(error: &(dyn Error + 'static)) -> bool {
     std::iter::successors(Some(error), |error| cause_of(*error)).any(is_full)
 }
 
-/// Several of these types hold their cause and do not return it from `source`.
+/// The cause of an error. Several of these types do not return their cause from `source`.
 fn cause_of<'a>(error: &'a (dyn Error + 'static)) -> Option<&'a (dyn Error + 'static)> {
     if let Some(EngineError::Path { cause, .. }) = error.downcast_ref() {
         return Some(cause.as_ref());

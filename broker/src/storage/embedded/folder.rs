@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 
 use super::EngineError;
 
-/// What lies where in a data folder.
+/// The paths of the files in a data folder.
 pub(super) struct DataFolder(PathBuf);
 
 impl DataFolder {
@@ -23,7 +23,7 @@ impl DataFolder {
         self.0.join("geocoded.jsonl")
     }
 
-    /// Whether a broker has ever had it open, which a backup has not.
+    /// Whether a broker has ever opened the folder. This is false for a backup.
     pub(super) fn has_been_used(&self) -> bool {
         self.0.join("lock").exists()
     }
@@ -40,7 +40,7 @@ impl DataFolder {
         self.database().is_file()
     }
 
-    /// Becomes the one writer for as long as the file is open. The system frees the lock of a process that dies.
+    /// Takes the write lock until the file is closed. The operating system releases the lock if the process dies.
     pub(super) fn lock(&self) -> Result<File, EngineError> {
         let path = self.0.join("lock");
         let opened =

@@ -100,8 +100,8 @@ impl StorageEngine for Engine {
         Ok(method.open(&self.0.folder.links(), Arc::new(self.clone()))?)
     }
 
-    /// Loads what the commonest searches need. A client's first search starts at the other end, with the words, so
-    /// the two share the work.
+    /// Warms up the data that the most frequent searches need. A client's first search loads the words first and this
+    /// loads them last, so the two share the work.
     async fn run_background_work(&self) {
         let mut by_title = Query::new(Filter::All);
         by_title.sort.extend(SortKey::new(Property::Title, false));
@@ -121,14 +121,14 @@ impl StorageEngine for Engine {
 /// A file with one answer as JSON on each line.
 struct PlaceFile {
     path: PathBuf,
-    /// What the file held when it was opened.
+    /// The content of the file when it was opened.
     answers: HashMap<String, Option<Place>>,
 }
 
 impl PlaceFile {
     fn read(path: PathBuf) -> Self {
         let lines = std::fs::read(&path).unwrap_or_default();
-        // One damaged line must not cause all the others to be asked again.
+        // Skips damaged lines, so that the other places need not be geocoded again.
         let answers = lines.split(|byte| *byte == b'\n').filter_map(|line| serde_json::from_slice(line).ok());
         Self { path, answers: answers.collect() }
     }

@@ -1,4 +1,4 @@
-//! Backing up, restoring, and dropping what can be made again. Everything here blocks.
+//! Backup, restore, and deletion of derived data. All functions here block.
 
 use std::fs::{self, File};
 use std::io;
@@ -18,17 +18,17 @@ fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
-fn unless_absent(result: io::Result<()>, path: &Path) -> Result<(), EngineError> {
+fn ignore_not_found(result: io::Result<()>, path: &Path) -> Result<(), EngineError> {
     match result {
         Err(error) if error.kind() != io::ErrorKind::NotFound => Err(EngineError::at(path, error)),
         _ => Ok(()),
     }
 }
 
-/// Copies the database of `from` to beside that of `to`, checks the copy, and returns where it is.
+/// Copies the database of `from` to a temporary file in `to`, and checks it. Returns its path and record count.
 fn checked_copy(from: &DataFolder, to: &DataFolder) -> Result<(PathBuf, u64), EngineError> {
     let copy = with_suffix(&to.database(), ".partial");
-    unless_absent(fs::remove_file(&copy), &copy)?;
+    ignore_not_found(fs::remove_file(&copy), &copy)?;
     let records = database::copy(&from.database(), &copy).inspect_err(|_| drop(fs::remove_file(&copy)))?;
     File::open(&copy).and_then(|file| file.sync_all()).map_err(|error| EngineError::at(&copy, error))?;
     Ok((copy, records))
@@ -45,9 +45,9 @@ pub(super) fn with_catalogue(path: &Path) -> Result<DataFolder, EngineError> {
         .ok_or_else(|| EngineError::Missing(path.to_owned()))
 }
 
-/// Writes the catalogue as it is at one moment, beside any process that writes it. Returns how many records it has.
+/// Writes a consistent snapshot of the catalogue, even while another process writes. Returns the number of records.
 ///
-/// An earlier backup in that folder is replaced only by a whole new one.
+/// An earlier backup in the target folder is replaced only when the new backup is complete.
 pub(crate) fn backup(data_dir: &Path, target: &Path) -> Result<u64, EngineError> {
     let data = with_catalogue(data_dir)?;
     let backup = for_backup(target)?;
@@ -63,7 +63,7 @@ fn for_backup(target: &Path) -> Result<DataFolder, EngineError> {
     fs::create_dir_all(target).map(|()| backup).map_err(|error| EngineError::at(target, error))
 }
 
-/// Like [`backup`], of a catalogue that comes in parts. `None` if it does not come whole.
+/// Like [`backup`], for a catalogue that arrives in parts. `None` if the last part does not arrive.
 pub(crate) fn backup_from(parts: Receiver<Vec<Part>>, target: &Path) -> Result<Option<u64>, EngineError> {
     assemble(parts, &for_backup(target)?)
 }
@@ -73,7 +73,8 @@ pub(crate) fn create_from(parts: Receiver<Vec<Part>>, data_dir: &Path) -> Result
     let data = DataFolder::new(data_dir);
     let _lock = data.lock()?;
     if data.has_catalogue() {
-        let cause = io::Error::other("it has a catalogue already; name another folder with --data-dir");
+        let cause =
+            io::Error::other("the folder has a catalogue already; name another folder with --data-dir");
         return Err(EngineError::at(data_dir, cause));
     }
     drop_derived(&data)?;
@@ -82,10 +83,10 @@ pub(crate) fn create_from(parts: Receiver<Vec<Part>>, data_dir: &Path) -> Result
 
 fn remove_database(path: &Path) -> Result<(), EngineError> {
     let files = DATABASE_SUFFIXES.map(|suffix| with_suffix(path, suffix));
-    files.iter().try_for_each(|file| unless_absent(fs::remove_file(file), file))
+    files.iter().try_for_each(|file| ignore_not_found(fs::remove_file(file), file))
 }
 
-/// The place, now empty, at which a new database is written until it is whole.
+/// Clears and returns the path at which a new database is written until it is complete.
 fn partial_database(folder: &DataFolder) -> Result<PathBuf, EngineError> {
     let partial = with_suffix(&folder.database(), ".partial");
     remove_database(&partial).map(|()| partial)
@@ -99,8 +100,8 @@ fn assemble(mut parts: Receiver<Vec<Part>>, folder: &DataFolder) -> Result<Optio
     }
 }
 
-/// Writes the database anew, and drops all that is derived from it. No text that was deleted stays in a free page,
-/// in a replaced record or in a compression dictionary.
+/// Rewrites the database, and deletes all derived data. No deleted text remains in a free page, in a replaced record or
+/// in a compression dictionary.
 pub(crate) fn rewrite(data_dir: &Path) -> Result<(), EngineError> {
     let data = with_catalogue(data_dir)?;
     let _lock = data.lock()?;
@@ -111,16 +112,18 @@ pub(crate) fn rewrite(data_dir: &Path) -> Result<(), EngineError> {
     let exporter = std::thread::spawn(move || transfer::export_file(&database, &sender));
     let imported = transfer::import(&partial, &mut parts);
     drop(parts);
-    let exported = exporter.join().unwrap_or_else(|_| Err(io::Error::other("it cannot be read").into()));
+    let exported =
+        exporter.join().unwrap_or_else(|_| Err(io::Error::other("the database cannot be read").into()));
     if let Err(error) = exported.and(imported) {
         return remove_database(&partial).and(Err(error));
     }
-    // This fails while another process reads the database, whose log must not be applied to the new one.
+    // This fails while another process reads the database. The old write-ahead log must not be applied to the new
+    // database.
     database::connect_to_write(&data.database())?.pragma_update(None, "journal_mode", "delete")?;
     put_in_place(&partial, &data)
 }
 
-/// Replaces the catalogue by a backup. Returns how many records that has, and where the old catalogue was put.
+/// Replaces the catalogue with a backup. Returns the backup's number of records, and where the old catalogue was moved.
 pub(crate) fn restore(source: &Path, data_dir: &Path) -> Result<(u64, Option<PathBuf>), EngineError> {
     let backup = with_catalogue(source)
         .map_err(|_| EngineError::at(source, io::Error::other("it holds no backup")))?;
@@ -139,12 +142,12 @@ pub(crate) fn restore(source: &Path, data_dir: &Path) -> Result<(u64, Option<Pat
             Some(aside) => fs::rename(&old, with_suffix(&DataFolder::new(aside).database(), suffix)),
             None => fs::remove_file(&old),
         };
-        unless_absent(cleared, &old)?;
+        ignore_not_found(cleared, &old)?;
     }
     put_in_place(&copy, &data).map(|()| (records, aside))
 }
 
-/// Deletes the index and the links, which the next opening makes again.
+/// Deletes the index and the links. They are rebuilt when the catalogue is next opened.
 pub(crate) fn drop_index(data_dir: &Path) -> Result<(), EngineError> {
     let data = with_catalogue(data_dir)?;
     let _lock = data.lock()?;
@@ -152,6 +155,6 @@ pub(crate) fn drop_index(data_dir: &Path) -> Result<(), EngineError> {
 }
 
 fn drop_derived(data: &DataFolder) -> Result<(), EngineError> {
-    unless_absent(fs::remove_dir_all(data.index()), &data.index())?;
-    unless_absent(fs::remove_file(data.links()), &data.links())
+    ignore_not_found(fs::remove_dir_all(data.index()), &data.index())?;
+    ignore_not_found(fs::remove_file(data.links()), &data.links())
 }

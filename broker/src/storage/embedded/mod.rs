@@ -1,4 +1,4 @@
-//! The embedded engine. SQLite is the truth; the index is derived from it and can always be rebuilt.
+//! The embedded engine. SQLite is the source of truth. The index is derived from it and can always be rebuilt.
 //!
 //! Nothing outside this module names SQLite, tantivy or rstar.
 
@@ -29,6 +29,8 @@ use parking_lot::{Mutex, RwLock};
 use tokio::sync::Semaphore;
 use writer::Writer;
 
+const SEARCHES_PER_CORE: usize = 8;
+
 /// A catalogue in a folder. It implements `Catalog` and `Store`.
 #[derive(Clone)]
 pub(crate) struct Engine(Arc<Shared>);
@@ -37,19 +39,19 @@ struct Shared {
     folder: DataFolder,
     readers: Readers,
     trainer: database::dictionaries::Trainer,
-    /// What searches see. A harvest replaces it, and never blocks it.
+    /// The snapshot that searches use. A harvest replaces it, and never blocks searches.
     snapshot: RwLock<Arc<Snapshot>>,
     /// `None` when another process writes.
     writer: Mutex<Option<Writer>>,
     /// See [`Writer::committing`].
     committing: Arc<RwLock<()>>,
-    /// More searches at once than this would only share the same cores and take more memory.
+    /// Limits concurrent searches. More would only share the same cores and take more memory.
     searches: Arc<Semaphore>,
     limits: Limits,
 }
 
 impl Engine {
-    /// Opens or creates the catalogue, and mends what a crash left behind. Blocks.
+    /// Opens or creates the catalogue, and recovers from a crash. Blocks.
     ///
     /// Fails with [`EngineError::InUse`] while another process has it open for writing.
     pub(crate) fn open(folder: &Path, limits: Limits) -> Result<Self, EngineError> {
@@ -65,7 +67,7 @@ impl Engine {
         Ok(Self::assemble(&folder, snapshot, Some(writer), limits))
     }
 
-    /// Opens an existing catalogue for reading, beside any process that writes it. Blocks.
+    /// Opens an existing catalogue for reading, even while another process writes it. Blocks.
     pub(crate) fn open_to_read(folder: &Path, limits: Limits) -> Result<Self, EngineError> {
         let data = DataFolder::new(folder);
         if !data.has_catalogue() {
@@ -99,12 +101,12 @@ impl Engine {
             snapshot: RwLock::new(snapshot),
             committing: writer.as_ref().map(|writer| Arc::clone(&writer.committing)).unwrap_or_default(),
             writer: Mutex::new(writer),
-            searches: Arc::new(Semaphore::new(cores * 8)),
+            searches: Arc::new(Semaphore::new(cores * SEARCHES_PER_CORE)),
             limits,
         }))
     }
 
-    /// Lets the index finish its merges, and gives up the folder. Blocks.
+    /// Waits for the index to finish its merges, and unlocks the folder. Blocks.
     pub(crate) fn close(&self) -> Result<(), EngineError> {
         self.0.writer.lock().take().map_or(Ok(()), Writer::close)
     }

@@ -20,8 +20,8 @@ use crate::storage::{
     CopyPart, HarvestState, HarvestStore, MissingCopy, SourceHistory, StoredItem, TextTest,
 };
 
-/// Fewer writes are not worth a thread.
-const LEAST_SHARE: usize = 200;
+/// Fewer writes are not worth another thread.
+const MIN_WRITES_PER_THREAD: usize = 200;
 
 fn put(write: &Write) -> Option<&Mapped> {
     if let Write::Put { mapped, .. } = write { Some(mapped) } else { None }
@@ -32,23 +32,23 @@ fn prepare(
     writes: &[Write],
     dictionary: Option<&Dictionary>,
 ) -> Result<Vec<Option<(Body, IndexDocument)>>, EngineError> {
-    let prepare_share = |share: &[Write]| {
+    let prepare_chunk = |chunk: &[Write]| {
         let mut encoder = Encoder::new(dictionary)?;
         let mut prepare =
             |it: &Mapped| Ok((encoder.encode(&it.record, &it.original)?, IndexDocument::of(&it.record)));
-        share
+        chunk
             .iter()
             .map(|write| put(write).map(&mut prepare).transpose())
             .collect::<Result<Vec<_>, EngineError>>()
     };
-    // The threads of a pool keep their memos of stems from one batch to the next.
-    let share = writes.len().div_ceil(rayon::current_num_threads()).max(LEAST_SHARE);
-    let shares: Vec<_> = if writes.len() <= share {
-        vec![prepare_share(writes)?]
+    // The threads of a pool keep their stem caches from one batch to the next.
+    let chunk = writes.len().div_ceil(rayon::current_num_threads()).max(MIN_WRITES_PER_THREAD);
+    let chunks: Vec<_> = if writes.len() <= chunk {
+        vec![prepare_chunk(writes)?]
     } else {
-        writes.par_chunks(share).map(prepare_share).collect::<Result<_, _>>()?
+        writes.par_chunks(chunk).map(prepare_chunk).collect::<Result<_, _>>()?
     };
-    Ok(shares.into_iter().flatten().collect())
+    Ok(chunks.into_iter().flatten().collect())
 }
 
 impl Shared {
@@ -67,7 +67,7 @@ impl Shared {
         writer.purge()
     }
 
-    /// The dictionary of a source, and whether it was only now made.
+    /// The dictionary of a source, and whether it is new.
     fn dictionary(&self, source: &str, writes: &[Write]) -> Result<(Option<Dictionary>, bool), EngineError> {
         if writes.iter().all(|write| put(write).is_none()) {
             return Ok((None, false));
@@ -81,13 +81,15 @@ impl Shared {
     }
 
     fn write(&self, run: &Run, writes: Vec<Write>) -> Result<Counts, EngineError> {
-        // The costly part needs no lock, so sources do it side by side.
+        // The expensive part needs no lock, so sources do it in parallel.
         let (dictionary, is_new) = self.dictionary(&run.source, &writes)?;
         let prepared = prepare(&writes, dictionary.as_ref())?;
         self.with_writer(|writer| {
             let mut ready = HashMap::new();
             let counts = writer.transact(|transaction| {
-                dictionary.filter(|_| is_new).map(|it| it.assign(transaction, &run.source)).transpose()?;
+                if is_new && let Some(dictionary) = &dictionary {
+                    dictionary.assign(transaction, &run.source)?;
+                }
                 let mut batch = Batch::new(transaction, run)?;
                 for (write, prepared) in writes.iter().zip(prepared) {
                     let (body, document) = prepared.unzip();
@@ -165,7 +167,7 @@ impl Store for Engine {
         let mut report = report.clone();
         self.writing(move |shared, writer| {
             shared.trainer.forget(&run.source);
-            // First, so that a run that shows as finished is searchable.
+            // Publish first, so that a run that shows as finished is searchable.
             let published = shared.publish(writer).map_err(StoreError::from);
             if let Err(error) = &published {
                 report.outcome = Outcome::Failed;
@@ -227,10 +229,15 @@ impl HarvestStore for Engine {
         self.reading(move |database| holdings::items(database, &source)).await
     }
 
-    async fn copies(&self, source: &str, items: &[String], most: usize) -> Result<Vec<CopyPart>, StoreError> {
+    async fn copies(
+        &self,
+        source: &str,
+        items: &[String],
+        limit: usize,
+    ) -> Result<Vec<CopyPart>, StoreError> {
         let source = source.to_owned();
         let items = items.to_vec();
-        self.reading(move |database| holdings::copies(database, &source, &items, most)).await
+        self.reading(move |database| holdings::copies(database, &source, &items, limit)).await
     }
 
     async fn missing(&self, run: &Run, sweep: Sweep) -> Result<Vec<MissingCopy>, StoreError> {

@@ -107,7 +107,7 @@ async fn records_read_the_same_with_and_without_a_dictionary() {
     let folder = tempfile::tempdir().unwrap();
     let mut records: Vec<_> =
         (0..500).map(|number| titled(&format!("{number:03}"), &format!("Title {number}"))).collect();
-    // Its original is too large to share a frame with it.
+    // The original of this record is too large to share a frame with the record.
     records[400].title = "long ".repeat(20_000).into();
     let engine = Engine::open(folder.path(), Limits::default()).unwrap();
     harvest(&engine, "one", &records[..50]).await;

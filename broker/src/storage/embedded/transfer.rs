@@ -1,4 +1,4 @@
-//! A whole catalogue out of a data folder, and into one. Everything here blocks.
+//! Exports and imports the whole catalogue of a data folder. All functions here block.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -13,16 +13,16 @@ use super::database::{self, history, runs};
 use super::{EngineError, maintenance};
 use crate::storage::{CopyPart, EntryPart, ItemPart, Note, Part};
 
-const AT_A_TIME: usize = 500;
+const BATCH_SIZE: usize = 500;
 
-/// Sends the catalogue, which no other process may have open. It stops early if the receiver does.
+/// Sends the catalogue, which no other process may have open. Stops early if the receiver is dropped.
 pub(crate) fn export(data_dir: &Path, parts: &Sender<Vec<Part>>) -> Result<(), EngineError> {
     let folder = maintenance::with_catalogue(data_dir)?;
     let _lock = folder.lock()?;
     export_file(&folder.database(), parts)
 }
 
-/// The caller has the lock of the folder.
+/// The caller must hold the lock of the folder.
 pub(super) fn export_file(path: &Path, parts: &Sender<Vec<Part>>) -> Result<(), EngineError> {
     let database = database::connect_to_write(path)?;
     runs::mark_interrupted(&database)?;
@@ -43,7 +43,7 @@ pub(super) fn export_file(path: &Path, parts: &Sender<Vec<Part>>) -> Result<(), 
         .chain(entries.query_and_then([], |row| read_entry(&database, row))?)
         .chain([Ok(end)]);
     loop {
-        let batch = all.by_ref().take(AT_A_TIME).collect::<Result<Vec<_>, _>>()?;
+        let batch = all.by_ref().take(BATCH_SIZE).collect::<Result<Vec<_>, _>>()?;
         if batch.is_empty() || parts.blocking_send(batch).is_err() {
             return Ok(());
         }
@@ -61,7 +61,7 @@ fn read_item(database: &Connection, row: &rusqlite::Row<'_>) -> Result<Part, Eng
     for finding in findings.query_map([id], |row| row.try_into())? {
         let (reading, is_rejection, identifier, message) = finding?;
         let note = Note { is_rejection, identifier, message };
-        match notes.last_mut().filter(|(last, some)| *last == reading && some.len() < AT_A_TIME) {
+        match notes.last_mut().filter(|(last, some)| *last == reading && some.len() < BATCH_SIZE) {
             Some((_, some)) => some.push(note),
             None => notes.push((reading, vec![note])),
         }
@@ -90,8 +90,8 @@ fn read_entry(database: &Connection, row: &rusqlite::Row<'_>) -> Result<Part, En
         let (source, item, reading, body) = row.try_into()?;
         let stored =
             bodies::entry(database, body, Wanted::Both)?.and_then(|it| Some((it.record, it.original?)));
-        let (record, original) =
-            stored.ok_or_else(|| std::io::Error::other(format!("a copy of {identifier} is gone")))?;
+        let (record, original) = stored
+            .ok_or_else(|| std::io::Error::other(format!("a stored copy of {identifier} is missing")))?;
         Ok(CopyPart { source, item, reading, record, original })
     });
     let copies = copies?.collect::<Result<_, EngineError>>()?;
@@ -101,7 +101,7 @@ fn read_entry(database: &Connection, row: &rusqlite::Row<'_>) -> Result<Part, En
     Ok(Part::Entry(EntryPart { identifier, sequence, changed, source, copies }))
 }
 
-/// Writes a new database. Returns how many records it serves, or `None` if the last part did not come.
+/// Writes a new database. Returns the number of served records, or `None` if the last part did not arrive.
 pub(super) fn import(path: &Path, parts: &mut Receiver<Vec<Part>>) -> Result<Option<u64>, EngineError> {
     let mut database = database::connect_to_write(path)?;
     let mut importer = Importer::default();
@@ -110,38 +110,38 @@ pub(super) fn import(path: &Path, parts: &mut Receiver<Vec<Part>>) -> Result<Opt
         batch.into_iter().try_for_each(|part| importer.take(&transaction, part))?;
         transaction.commit()?;
     }
-    // Then the database is one file.
+    // Leaving WAL mode makes the database a single file.
     database.pragma_update(None, "journal_mode", "delete")?;
-    Ok(importer.is_whole.then_some(importer.records))
+    Ok(importer.is_complete.then_some(importer.records))
 }
 
 #[derive(Default)]
 struct Importer {
     trainer: Trainer,
-    /// For each source, whether it has its dictionary.
+    /// For each source, its encoder and whether the encoder has a dictionary yet.
     encoders: HashMap<String, (Encoder, bool)>,
     records: u64,
-    is_whole: bool,
+    is_complete: bool,
 }
 
 impl Importer {
     fn take(&mut self, database: &Connection, part: Part) -> Result<(), EngineError> {
         match part {
             Part::Source(mut source) => {
-                // A new database has no unused parts.
+                // A new database has no free pages with old data.
                 source.state.has_residue = false;
                 history::write(database, &source)
             }
             Part::Item(item) => write_item(database, &item),
             Part::Entry(entry) => self.write_entry(database, &entry),
             Part::End { last_run, crosswalk } => {
-                // A run's id is part of its readings, which must go on rising.
+                // A run's id is part of its reading numbers, which must keep increasing.
                 database.execute(
                     "UPDATE sqlite_sequence SET seq = max(seq, ?) WHERE name = 'runs'",
                     [last_run],
                 )?;
                 database.execute("REPLACE INTO settings VALUES ('crosswalk', ?)", [crosswalk])?;
-                self.is_whole = true;
+                self.is_complete = true;
                 Ok(())
             }
         }
@@ -171,7 +171,7 @@ impl Importer {
             "INSERT INTO copies VALUES (NULL, ?, (SELECT id FROM items WHERE source = ? AND name = ?), ?, ?, ?, ?, ?)",
         )?;
         let mut served = None;
-        // Backwards, since the later row wins a tie.
+        // In reverse order, because the later row wins a tie.
         for copy in entry.copies.iter().rev() {
             let body = self.encode(database, copy)?;
             let record = &copy.record;

@@ -1,4 +1,4 @@
-//! The one writer: it changes the database, then brings the index up to it.
+//! The single writer. It changes the database, then updates the index to match.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -13,9 +13,11 @@ use super::database::{self, BodyId, bodies, entries, remap, runs};
 use super::index::{Index, IndexDocument, Indexer, Snapshot};
 use super::{DataFolder, EngineError};
 
-/// How long the records of a running harvest may stay out of searches: at first, and once it has gone on for long.
-/// Each publishing ends a segment, and small segments must be merged again and again.
-const PUBLISH_AFTER: (Duration, Duration) = (Duration::from_secs(5), Duration::from_secs(45));
+/// How long the records of a running harvest may stay unsearchable: at first, and in a long harvest. Each publication
+/// ends a segment, and small segments must be merged repeatedly.
+const MIN_PUBLISH_INTERVAL: Duration = Duration::from_secs(5);
+const MAX_PUBLISH_INTERVAL: Duration = Duration::from_secs(45);
+const PUBLISH_INTERVAL_GROWTH: u32 = 3;
 
 pub(super) struct Writer {
     database: Connection,
@@ -26,7 +28,7 @@ pub(super) struct Writer {
     published: Vec<Weak<Snapshot>>,
     published_at: Instant,
     publish_after: Duration,
-    /// Held during a transaction, whose changes are dated before they can be read.
+    /// Held during a transaction, because its changes get their timestamps before they become visible.
     pub(super) committing: Arc<RwLock<()>>,
     _lock: File,
 }
@@ -42,9 +44,10 @@ impl Writer {
         let sequence = entries::last_sequence(&database)?;
         let usable = Index::open(&folder.index(), &catalogue).and_then(|index| {
             index.check_files()?;
-            match index.snapshot(None)?.sequence() {
-                reached if reached <= sequence => Ok(index),
-                _ => Err(EngineError::StaleIndex),
+            if index.snapshot(None)?.sequence() <= sequence {
+                Ok(index)
+            } else {
+                Err(EngineError::StaleIndex)
             }
         });
         let index = usable.or_else(|cause| {
@@ -59,7 +62,7 @@ impl Writer {
             indexer: None,
             published: Vec::new(),
             published_at: Instant::now(),
-            publish_after: PUBLISH_AFTER.0,
+            publish_after: MIN_PUBLISH_INTERVAL,
             committing: Arc::default(),
             _lock: lock,
         })
@@ -100,8 +103,11 @@ impl Writer {
     /// Commits the index, and returns the snapshot that shows everything written so far.
     pub(super) fn publish(&mut self, previous: Option<&Snapshot>) -> Result<Arc<Snapshot>, EngineError> {
         let is_busy = (self.publish_after..self.publish_after * 2).contains(&self.published_at.elapsed());
-        self.publish_after =
-            if is_busy { PUBLISH_AFTER.1.min(self.publish_after * 3) } else { PUBLISH_AFTER.0 };
+        self.publish_after = if is_busy {
+            MAX_PUBLISH_INTERVAL.min(self.publish_after * PUBLISH_INTERVAL_GROWTH)
+        } else {
+            MIN_PUBLISH_INTERVAL
+        };
         self.catch_up(HashMap::new())?;
         self.indexer = self.indexer.take().map(Indexer::commit).transpose()?;
         self.last_commit(previous)

@@ -1,4 +1,4 @@
-//! The change feed. Commits reach the shards in any order, so only those that the head shows as applied count.
+//! The change feed. Commits reach the shards in any order, so it returns only commits that the head shows as applied.
 
 use std::collections::HashSet;
 
@@ -11,7 +11,7 @@ use super::rest::{View, dsl};
 use super::state::Entry;
 use super::{Cluster, ClusterError, Index, blocking, now};
 
-const AT_A_TIME: usize = 1001;
+const BATCH_SIZE: usize = 1001;
 
 fn conditions(query: &ChangeQuery, after: u64) -> Value {
     let conditions = [
@@ -25,17 +25,17 @@ fn conditions(query: &ChangeQuery, after: u64) -> Value {
 }
 
 impl Cluster {
-    /// Sees to it that no change to come is dated in an earlier second, whatever its broker's clock says. Those
-    /// who harvest us ask next time for what has changed since this second.
-    async fn close_the_past(&self) -> Result<(), ClusterError> {
+    /// Ensures that no future change is dated before the current second, whatever the clock of its broker says. Clients
+    /// that harvest this catalogue next ask for the changes since this second.
+    async fn advance_head_time(&self) -> Result<(), ClusterError> {
         let second = now() / 1000 * 1000;
         let advance = |head: &mut Head| {
             let is_behind = head.time < second;
             head.time = head.time.max(second);
             Ok(is_behind)
         };
-        match self.change_head(&self.0.quick, advance).await {
-            // A cluster that takes no writes takes no changes either.
+        match self.change_head(&self.0.interactive, advance).await {
+            // A cluster that blocks writes cannot get new changes either.
             Err(error) if error.mentions("cluster_block_exception") => Ok(()),
             other => other.map(drop),
         }
@@ -43,19 +43,19 @@ impl Cluster {
 
     pub(super) async fn changes_after(&self, query: &ChangeQuery) -> Result<Vec<Change>, ClusterError> {
         if query.after == 0 && query.identifier.is_none() {
-            self.close_the_past().await?;
+            self.advance_head_time().await?;
         }
-        let view = View::current(&self.0.quick, self.index(Index::Records));
+        let view = View::current(&self.0.interactive, self.index(Index::Records));
         let parts = Entry::parts(query.with_entries, query.with_entries && query.with_originals);
         let mut found = Vec::<Entry>::new();
         let mut after = query.after;
         while found.len() < query.limit {
-            let settled = self.caught_up(&self.0.quick, Index::Records).await?.sequence;
-            let size = (query.limit - found.len()).min(AT_A_TIME);
+            let settled = self.caught_up(&self.0.interactive, Index::Records).await?.sequence;
+            let size = (query.limit - found.len()).min(BATCH_SIZE);
             let request =
                 json!({ "query": conditions(query, after), "sort": ["sequence"], "_source": parts });
             let mut entries: Vec<Entry> = view.walk(request).states(size).await?.unwrap_or_default();
-            // An entry that has just changed again has left its place, and must not be missed at the next.
+            // An entry that has just changed again has a later sequence number, and must not be missed there.
             let is_last = entries.len() < size && entries.iter().all(|entry| entry.sequence <= settled);
             after = after.max(entries.last().map_or(settled, |last| last.sequence.min(settled)));
             entries.retain(|entry| entry.sequence <= settled);

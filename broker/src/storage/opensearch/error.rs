@@ -28,16 +28,16 @@ pub(crate) enum ClusterError {
     ViewLost(Box<Self>),
     #[error("a newer version writes the records of this catalogue; upgrade this broker")]
     Outdated,
-    #[error("this machine's clock and the cluster's are {0} s apart; set the wrong one")]
+    #[error("this machine's clock and the cluster's are {0} s apart; correct the clock that is wrong")]
     Clock(i64),
-    /// One of the above, as it was last found.
+    /// The message of the error that the last health check found.
     #[error("{0}")]
-    Hindered(String),
+    Unusable(String),
     #[error("the write may yet take effect, as a whole: {0}")]
-    Unsettled(Box<Self>),
+    OutcomeUnknown(Box<Self>),
     #[error("another broker has taken this work over")]
     Fenced,
-    #[error("what the cluster holds is damaged: {0}")]
+    #[error("the data in the cluster is damaged: {0}")]
     Damaged(String),
     #[error("the cluster sent something unexpected: {0}")]
     Unexpected(#[from] serde_json::Error),
@@ -54,7 +54,7 @@ impl ClusterError {
     pub(super) fn is_transient(&self) -> bool {
         match self {
             Self::Unreachable { .. } | Self::Partial(_) | Self::Stale => true,
-            // A node has let go of a shard that another still sends searches to.
+            // One node has released a shard, and another node still sends searches to it.
             Self::Refused { status: 404, reason } => reason.starts_with("search_phase_execution_exception"),
             Self::Refused { status, .. } => matches!(status, 408 | 429 | 500..) && !self.is_too_complex(),
             _ => false,
@@ -72,7 +72,7 @@ impl ClusterError {
     }
 
     pub(super) fn is_missing_index(&self) -> bool {
-        // As the cause of another error, it only says that one node lacks the index.
+        // If this is only the cause of another error, it means that one node lacks the index.
         matches!(self, Self::Refused { reason, .. } if reason.starts_with("index_not_found_exception"))
     }
 }

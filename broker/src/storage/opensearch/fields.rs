@@ -12,31 +12,31 @@ use super::indexes::typed;
 use super::state::Entry;
 use crate::storage::{relevance, terms};
 
-/// Raised whenever the same record would be indexed differently, so that every entry is written again.
+/// Increase this whenever the same record would be indexed differently, so that every entry is written again.
 pub(super) const LAYOUT: u32 = 1;
 
-/// A field of facts about the entry, such as these.
+/// The field that holds the flags of an entry, such as the constants below.
 pub(super) const MARKS: &str = "marks";
 pub(super) const LIVE: &str = "live";
 pub(super) const CLASH: &str = "clash";
 pub(super) const LOCATED: &str = "located";
-/// Its boxes only surround what it covers.
-pub(super) const ROUGH: &str = "rough";
+/// The indexed boxes only enclose the record's footprint, and are not exact.
+pub(super) const APPROXIMATE: &str = "rough";
 /// Nothing of the record is indexed.
-pub(super) const OPAQUE: &str = "opaque";
+pub(super) const UNINDEXED: &str = "opaque";
 
-/// Every entry falls into one of so many lots by chance. Some lots make a sample.
-pub(super) const LOTS: u64 = 1 << 16;
-/// The boxes of a record that have fields of their own. One that crosses the antimeridian is two.
-pub(super) const BOXES: usize = 4;
+/// A hash assigns each entry to one of this many buckets. A subset of the buckets is a random sample.
+pub(super) const SAMPLE_BUCKETS: u64 = 1 << 16;
+/// How many boxes of a record have their own fields. A box that crosses the antimeridian counts as two.
+pub(super) const MAX_BOXES: usize = 4;
 pub(super) const EDGES: [&str; 4] = ["west", "south", "east", "north"];
 /// What makes up `AnyText`: the prose properties, and the rest.
 pub(super) const TEXTS: [Option<Property>; 3] = [Some(Property::Abstract), Some(Property::Lineage), None];
 
-/// The analyser cuts a longer word. It is indexed in pieces that overlap by half, with `~` at each cut.
-const LONGEST_TOKEN: usize = 200;
-/// A text of this many bytes lies whole in one piece.
-pub(super) const LONGEST_WORD: usize = 90;
+/// The analyser splits a longer word. Such a word is indexed in pieces that overlap by half, with `~` at each cut.
+const MAX_TOKEN_BYTES: usize = 200;
+/// A text of up to this many bytes always fits inside one piece.
+pub(super) const MAX_WORD_BYTES: usize = 90;
 
 /// Each value in lower case and without accents.
 pub(super) fn folded(property: Property) -> String {
@@ -48,7 +48,7 @@ pub(super) fn values(property: Property) -> String {
     format!("values_{}", property.name())
 }
 
-/// The first of those, by which records sort.
+/// The first value as a [`term`]. Records are sorted by it.
 pub(super) fn first(property: Property) -> String {
     format!("first_{}", property.name())
 }
@@ -70,7 +70,7 @@ pub(super) fn stems(weight: Weight) -> String {
     format!("stems_{weight:?}")
 }
 
-/// What a word scores if it is among those stems.
+/// The score of a word that is among the stems of this weight.
 pub(super) fn score(weight: Weight) -> String {
     format!("score_{weight:?}")
 }
@@ -84,8 +84,8 @@ pub(super) fn has(property: Property) -> String {
     format!("has {}", property.name())
 }
 
-/// The mark of a record with a value that the property's fields do not hold whole.
-pub(super) fn beyond(property: Property) -> String {
+/// The mark of a record with a value that the property's fields cannot hold exactly.
+pub(super) fn inexact(property: Property) -> String {
     format!("beyond {}", property.name())
 }
 
@@ -99,17 +99,17 @@ pub(super) fn gap(separator: &str) -> &'static str {
 }
 pub(super) const GAPS: [&str; 3] = ["_", "+", "-"];
 
-/// Numbers and the parts of UUIDs make up most of a large vocabulary. Under this first character, a search for
-/// a part of a word can pass over them all.
-pub(super) const CODE: &str = "=";
+/// Numbers and the parts of UUIDs make up most of a large vocabulary. They get this prefix, so that a substring search
+/// can skip them all.
+pub(super) const HEX_PREFIX: &str = "=";
 
-pub(super) fn could_be_in_code(text: &str) -> bool {
+pub(super) fn is_hexadecimal(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
-/// What comes before a word in its token.
-pub(super) fn code_mark(word: &str) -> &'static str {
-    if could_be_in_code(word) { CODE } else { "" }
+/// The prefix of a word in its token.
+pub(super) fn token_prefix(word: &str) -> &'static str {
+    if is_hexadecimal(word) { HEX_PREFIX } else { "" }
 }
 
 fn binary_length(kind: Kind) -> usize {
@@ -153,7 +153,7 @@ pub(super) fn mapping() -> Vec<(String, Json)> {
         fields.push((stems(weight), json!({ "type": "keyword", "doc_values": false })));
         fields.push((score(weight), json!({ "type": "float", "index": false })));
     }
-    let edges = (0..BOXES).flat_map(|slot| EDGES.map(|name| edge(name, slot)));
+    let edges = (0..MAX_BOXES).flat_map(|slot| EDGES.map(|name| edge(name, slot)));
     fields.extend(edges.map(|name| (name, json!({ "type": "double" }))));
     fields
 }
@@ -171,13 +171,13 @@ pub(super) fn document(entry: &Entry) -> Result<Json, ClusterError> {
     Ok(document.0.into())
 }
 
-/// A document that every search must check for itself.
+/// A document without search fields. Every search must check its record directly.
 pub(super) fn unindexed(entry: &Entry) -> Result<Json, ClusterError> {
     let mut document = Document::of(entry)?;
     let mut bare = Record::default();
     bare.identifier.clone_from(&entry.identifier);
     document.add_values(&bare, Property::Identifier);
-    document.add(MARKS, OPAQUE);
+    document.add(MARKS, UNINDEXED);
     Ok(document.0.into())
 }
 
@@ -185,7 +185,7 @@ impl Document {
     fn of(entry: &Entry) -> Result<Self, ClusterError> {
         let mut document = Self::default();
         let key = Entry::id(&entry.identifier);
-        document.add("lot", xxhash_rust::xxh3::xxh3_64(key.as_bytes()) % LOTS);
+        document.add("lot", xxhash_rust::xxh3::xxh3_64(key.as_bytes()) % SAMPLE_BUCKETS);
         document.add("key", key);
         document.add("sequence", entry.sequence);
         document.add("changed", entry.changed);
@@ -198,7 +198,10 @@ impl Document {
 
     fn add(&mut self, field: impl Into<String>, value: impl Into<Json>) {
         if let Json::Array(values) = self.0.entry(field).or_insert_with(|| json!([])) {
-            values.extend(Some(value.into()).filter(|value| !value.is_null()));
+            let value = value.into();
+            if !value.is_null() {
+                values.push(value);
+            }
         }
     }
 
@@ -224,7 +227,7 @@ impl Document {
             if !seen.insert(term.clone()) {
                 return;
             }
-            let (lower, measured, is_whole) = match value {
+            let (lower, measured, is_complete) = match value {
                 Value::Text { .. } => (
                     term.split('\0').next().unwrap_or_default().to_owned(),
                     None,
@@ -233,13 +236,20 @@ impl Document {
                 Value::Time { first, last, text } => {
                     (text.to_ascii_lowercase(), Some(json!({ "gte": first, "lte": last })), first <= last)
                 }
-                // Adding zero makes one of the two zeros.
+                // Adding zero turns -0.0 into 0.0.
                 Value::Number(number) => (value.to_string(), Some(json!(number + 0.0)), number.is_finite()),
             };
-            (!lower.is_empty()).then(|| self.add(folded(property), lower));
-            measured.filter(|_| is_whole).into_iter().for_each(|it| self.add(measure(property), it));
-            (!is_whole).then(|| self.add(MARKS, beyond(property)));
-            (seen.len() == 1).then(|| self.add(first(property), term.as_str()));
+            if !lower.is_empty() {
+                self.add(folded(property), lower);
+            }
+            if !is_complete {
+                self.add(MARKS, inexact(property));
+            } else if let Some(measured) = measured {
+                self.add(measure(property), measured);
+            }
+            if seen.len() == 1 {
+                self.add(first(property), term.as_str());
+            }
             self.add(values(property), term);
         });
     }
@@ -262,9 +272,10 @@ impl Document {
     fn add_boxes(&mut self, record: &Record) {
         let footprint = &record.footprint;
         let mut halves: Vec<_> = footprint.bounds().iter().flat_map(BoundingBox::halves).collect();
-        let is_rough = halves.len() > BOXES || (footprint.boxes.is_empty() && !footprint.is_empty());
+        let is_approximate =
+            halves.len() > MAX_BOXES || (footprint.boxes.is_empty() && !footprint.is_empty());
         let around =
-            halves.split_off(halves.len().min(BOXES - 1)).into_iter().reduce(|all, it| BoundingBox {
+            halves.split_off(halves.len().min(MAX_BOXES - 1)).into_iter().reduce(|all, it| BoundingBox {
                 west: all.west.min(it.west),
                 south: all.south.min(it.south),
                 east: all.east.max(it.east),
@@ -275,7 +286,7 @@ impl Document {
                 self.add(edge(name, slot), degrees + 0.0);
             }
         }
-        self.add(MARKS, is_rough.then_some(ROUGH));
+        self.add(MARKS, is_approximate.then_some(APPROXIMATE));
         self.add(MARKS, (!footprint.is_empty()).then_some(LOCATED));
     }
 }
@@ -287,12 +298,12 @@ fn tokens(folded: &str) -> String {
         if !tokens.is_empty() {
             tokens.extend([" ", gap(separator), " "]);
         }
-        let is_cut = word.len() > LONGEST_TOKEN;
-        while word.len() > LONGEST_TOKEN {
-            tokens.extend([&word[..word.floor_char_boundary(LONGEST_TOKEN)], "~ ~"]);
-            word = &word[word.floor_char_boundary(LONGEST_TOKEN / 2)..];
+        let is_cut = word.len() > MAX_TOKEN_BYTES;
+        while word.len() > MAX_TOKEN_BYTES {
+            tokens.extend([&word[..word.floor_char_boundary(MAX_TOKEN_BYTES)], "~ ~"]);
+            word = &word[word.floor_char_boundary(MAX_TOKEN_BYTES / 2)..];
         }
-        tokens.extend([if is_cut { "" } else { code_mark(word) }, word]);
+        tokens.extend([if is_cut { "" } else { token_prefix(word) }, word]);
     }
     tokens
 }

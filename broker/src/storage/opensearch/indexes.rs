@@ -6,6 +6,8 @@ use serde_json::{Value, json};
 use super::log::{HEAD, Head};
 use super::{Cluster, ClusterError, fields};
 
+const MAX_REGEX_LENGTH: u32 = 4000;
+
 #[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Index {
@@ -31,7 +33,7 @@ impl Cluster {
         format!("{}-{suffix}", self.0.settings.prefix)
     }
 
-    /// The alias by which it is reached.
+    /// The alias of an index.
     pub(super) fn index(&self, index: Index) -> String {
         self.named(match index {
             Index::Records => "records",
@@ -41,15 +43,15 @@ impl Cluster {
     }
 
     pub(super) async fn create_if_missing(&self) -> Result<(), ClusterError> {
-        match self.head(&self.0.quick).await {
+        match self.head(&self.0.interactive).await {
             Err(ClusterError::Missing(_)) => {}
             found => return found.map(drop),
         }
         for index in Index::ALL {
             self.create(index).await?;
         }
-        // The head comes last, and says that the catalogue exists. Another broker may be quicker.
-        self.0.patient.swap(&self.index(Index::Control), HEAD, None, &Head::new()).await.map(drop)
+        // The head is written last, and marks the catalogue as existing. Another broker may write it first.
+        self.0.background.swap(&self.index(Index::Control), HEAD, None, &Head::new()).await.map(drop)
     }
 
     pub(super) async fn create(&self, index: Index) -> Result<(), ClusterError> {
@@ -69,8 +71,8 @@ impl Cluster {
             Index::State => settings["refresh_interval"] = "30s".into(),
             Index::Records => {
                 settings["sort.field"] = fields::identifier().into();
-                settings["max_regex_length"] = 4000.into();
-                // The other fields can be made again from the record.
+                settings["max_regex_length"] = MAX_REGEX_LENGTH.into();
+                // The other fields can be rebuilt from the record.
                 body["mappings"]["_source"] = json!({ "includes": ["state"] });
             }
         }
@@ -85,7 +87,7 @@ impl Cluster {
                 "number_of_shards": self.0.settings.shards,
                 "number_of_replicas": self.0.settings.replicas,
                 "refresh_interval": "5s",
-                // Whatever the cluster's defaults are, a write that is confirmed is on each copy's disk.
+                // Overrides the cluster's defaults, so that an acknowledged write is on the disk of each shard copy.
                 "translog.durability": "request",
                 "replication.type": "DOCUMENT",
             },
@@ -95,22 +97,22 @@ impl Cluster {
 
     pub(super) async fn create_as(&self, alias: &str, mut body: Value) -> Result<(), ClusterError> {
         body["aliases"] = json!({ alias: {} });
-        self.ask_about(Method::PUT, alias, &body, "resource_already_exists_exception").await
+        self.index_request(Method::PUT, alias, &body, "resource_already_exists_exception").await
     }
 
     pub(super) async fn delete_index(&self, alias: &str) -> Result<(), ClusterError> {
-        self.ask_about(Method::DELETE, alias, &Value::Null, "index_not_found_exception").await
+        self.index_request(Method::DELETE, alias, &Value::Null, "index_not_found_exception").await
     }
 
-    /// Asks something of the index behind an alias. `done` is the error that says that it is so already.
-    async fn ask_about(
+    /// Sends a request for the index behind an alias. The error `done` means that nothing needs to be done.
+    async fn index_request(
         &self,
         method: Method,
         alias: &str,
         body: &Value,
         done: &str,
     ) -> Result<(), ClusterError> {
-        match self.0.patient.call(method, &format!("{alias}-1"), body, |_: &Value| Ok(())).await {
+        match self.0.background.call(method, &format!("{alias}-1"), body, |_: &Value| Ok(())).await {
             Err(error) if !error.mentions(done) => Err(error),
             _ => Ok(()),
         }

@@ -1,5 +1,5 @@
-//! Which broker does a piece of work. A lease only keeps brokers out of each other's way; if clocks or pauses
-//! let two hold one, fencing still refuses the writes of the earlier.
+//! Leases decide which broker does a piece of work. They only avoid duplicate work. If clock skew or pauses let two
+//! brokers hold a lease, fencing still rejects the writes of the earlier holder.
 
 use std::time::{Duration, Instant};
 
@@ -14,9 +14,9 @@ use super::rest::{Client, Versioned};
 use super::{Cluster, ClusterError, Index, now, state, unique_name};
 use crate::storage::{self, Leases};
 
-/// Renewals also carry progress one way and cancellations the other.
-const RENEW_AT_LEAST_EVERY: Duration = Duration::from_secs(2);
-/// How long a stopping broker waits for the cluster. Another broker finishes what it leaves.
+/// A renewal also reports progress and picks up a request to stop.
+const MAX_RENEWAL_INTERVAL: Duration = Duration::from_secs(2);
+/// How long a stopping broker waits for the cluster. Another broker finishes the remaining work.
 const SHUTDOWN_GRACE: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -35,7 +35,7 @@ pub(super) enum LeaseState {
     Abandoned,
 }
 
-/// It is renewed for as long as it lives. One that is dropped without being released expires.
+/// A lease that is renewed until it is dropped. If it is dropped without being released, it expires.
 pub(super) struct Lease {
     holder: Holder,
     is_over: watch::Receiver<bool>,
@@ -55,8 +55,8 @@ fn id(work: &str) -> String {
 }
 
 impl Cluster {
-    /// Lets `change` edit a lease until that is stored, and returns the lease. One that it leaves as it is gets
-    /// stored too, as only that proves that it was not read from a node that is cut off.
+    /// Applies `change` to a lease, retrying on conflicts, and returns the lease. An unchanged lease is written too,
+    /// because only a write proves that the lease was not read from a partitioned node.
     async fn change_lease(
         &self,
         client: &Client,
@@ -73,16 +73,16 @@ impl Cluster {
         }
     }
 
-    /// How often to look at a lease that another holds.
+    /// How often to poll a lease that another broker holds.
     pub(super) fn lease_interval(&self) -> Duration {
-        RENEW_AT_LEAST_EVERY.min(self.0.settings.lease / 4)
+        MAX_RENEWAL_INTERVAL.min(self.0.settings.lease / 4)
     }
 
     fn expiry(&self) -> i64 {
         now() + self.0.settings.lease.as_millis() as i64
     }
 
-    /// `None` while another holds it.
+    /// `None` while another broker holds the lease.
     pub(super) async fn take_lease(
         &self,
         work: &str,
@@ -101,7 +101,7 @@ impl Cluster {
                     Some(Stored { holder: holder.name.clone(), expires: self.expiry(), ..Stored::default() });
             }
         };
-        let stored = self.change_lease(&self.0.quick, &holder.id, take).await?;
+        let stored = self.change_lease(&self.0.interactive, &holder.id, take).await?;
         if stored.is_none_or(|lease| lease.holder != holder.name) {
             return Ok(None);
         }
@@ -112,7 +112,7 @@ impl Cluster {
 
     pub(super) async fn lease_states(&self, works: &[&str]) -> Result<Vec<LeaseState>, ClusterError> {
         let ids: Vec<_> = works.iter().map(|work| id(work)).collect();
-        let found = self.0.quick.fetch::<Stored>(&self.index(Index::Control), &ids, "").await?;
+        let found = self.0.interactive.fetch::<Stored>(&self.index(Index::Control), &ids, "").await?;
         let states = found.into_iter().map(|lease| match lease.doc {
             Some(lease) if lease.expires >= now() => {
                 let mut progress = Progress::default();
@@ -151,7 +151,7 @@ impl Leases for Cluster {
                 lease.is_asked_to_stop = true;
             }
         };
-        self.change_lease(&self.0.quick, &id(work), ask).await?;
+        self.change_lease(&self.0.interactive, &id(work), ask).await?;
         Ok(())
     }
 
@@ -187,7 +187,7 @@ impl Holder {
                     own.expected = expected;
                 }
             };
-            match self.cluster.change_lease(&self.cluster.0.quick, &self.id, extend).await {
+            match self.cluster.change_lease(&self.cluster.0.interactive, &self.id, extend).await {
                 Ok(Some(lease)) if lease.holder == self.name => {
                     renewed = Instant::now();
                     end.send_if_modified(|is_over| {
@@ -195,7 +195,7 @@ impl Holder {
                     });
                 }
                 Ok(_) => return,
-                // While the cluster is away, no other broker can take it either.
+                // While the cluster is unreachable, no other broker can take the lease either.
                 Err(error) => tracing::warn!(
                     "a lease has not been renewed for {} s: {error}",
                     renewed.elapsed().as_secs()
@@ -213,7 +213,7 @@ impl storage::Lease for Lease {
 
     async fn confirm(&self) -> Result<(), StoreError> {
         let Holder { cluster, id, name } = &self.holder;
-        let lease = cluster.change_lease(&cluster.0.patient, id, |_| {}).await?;
+        let lease = cluster.change_lease(&cluster.0.background, id, |_| {}).await?;
         if lease.is_some_and(|lease| lease.holder == *name) {
             Ok(())
         } else {
@@ -226,7 +226,7 @@ impl storage::Lease for Lease {
     }
 
     async fn over(&self) {
-        // An error means that another broker has taken it.
+        // An error means that another broker has taken the lease.
         let _ = self.is_over.clone().wait_for(|is_over| *is_over).await;
     }
 
@@ -236,7 +236,7 @@ impl storage::Lease for Lease {
 }
 
 impl Lease {
-    /// Work that `is_unfinished` is taken up by another broker.
+    /// Another broker continues work that `is_unfinished`.
     pub(super) async fn release(self, is_unfinished: bool) {
         self.renewing.abort();
         let Holder { cluster, id, name } = &self.holder;
@@ -245,8 +245,8 @@ impl Lease {
                 *lease = is_unfinished.then(|| Stored { holder: String::new(), expires: 0, ..own });
             }
         };
-        if let Err(error) = cluster.change_lease(&cluster.0.quick, id, release).await {
-            tracing::warn!("a lease is left to expire: {error}");
+        if let Err(error) = cluster.change_lease(&cluster.0.interactive, id, release).await {
+            tracing::warn!("cannot release a lease; it will expire: {error}");
         }
     }
 }

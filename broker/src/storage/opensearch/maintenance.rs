@@ -1,4 +1,4 @@
-//! What some running broker must see to: the commits of dead ones, and entries that an older version wrote.
+//! Background work: finishing the commits of dead brokers, and upgrading entries that an older version wrote.
 
 use isobroker_model::formats::CROSSWALK_VERSION;
 use serde_json::json;
@@ -12,7 +12,7 @@ use crate::storage;
 
 /// No source can have this name.
 const WORK: &str = "/upkeep";
-const AT_A_TIME: usize = 500;
+const BATCH_SIZE: usize = 500;
 
 impl Cluster {
     /// Never ends.
@@ -27,7 +27,7 @@ impl Cluster {
 
     pub(super) async fn bring_up_to_date(&self) -> Result<(), ClusterError> {
         self.check_health().await?;
-        let head = self.caught_up(&self.0.quick, Index::Records).await?;
+        let head = self.caught_up(&self.0.interactive, Index::Records).await?;
         if (head.crosswalk < CROSSWALK_VERSION || head.layout < fields::LAYOUT)
             && head.check_not_outdated().is_ok()
             && let Some(lease) = self.take_lease(WORK, None).await?
@@ -40,9 +40,9 @@ impl Cluster {
         Ok(())
     }
 
-    /// Maps every original with today's crosswalks, and writes every entry again. Others may go on harvesting.
+    /// Maps every original with the current crosswalks, and rewrites every entry. Other brokers may keep harvesting.
     pub(crate) async fn reindex(&self) -> Result<(), ClusterError> {
-        let client = &self.0.patient;
+        let client = &self.0.background;
         let index = self.index(Index::Records);
         let mapping = &self.definition(fields::mapping())["mappings"]["properties"];
         let path = format!("{index}/_mapping");
@@ -51,7 +51,7 @@ impl Cluster {
                 Ok(())
             })
             .await?;
-        // Else an older broker could write an entry after this has passed it.
+        // Otherwise an older broker could write an entry after the loop below has passed it.
         let require = |head: &mut Head| {
             head.check_not_outdated()?;
             head.required = (CROSSWALK_VERSION, fields::LAYOUT);
@@ -62,7 +62,7 @@ impl Cluster {
         let view = View::current(client, index);
         let request = json!({ "query": dsl::everything(), "sort": [fields::identifier()], "_source": Entry::parts(false, false) });
         let mut pages = view.walk(request);
-        while let Some(entries) = pages.states::<Entry>(AT_A_TIME).await? {
+        while let Some(entries) = pages.states::<Entry>(BATCH_SIZE).await? {
             while !self.write_again(&entries).await? {}
         }
         let mark = |head: &mut Head| {

@@ -34,8 +34,8 @@ use tokio::sync::{Mutex, Semaphore};
 
 use crate::config::ClusterSettings;
 
-/// More would only make each other's drafts stale.
-const DRAFTS_AT_ONCE: usize = 4;
+/// More concurrent drafts would only invalidate each other.
+const MAX_CONCURRENT_DRAFTS: usize = 4;
 
 /// A catalogue in a cluster. It implements `Catalog` and `Store`.
 #[derive(Clone)]
@@ -44,37 +44,37 @@ pub(crate) struct Cluster(Arc<Shared>);
 struct Shared {
     settings: ClusterSettings,
     limits: Limits,
-    /// For those who wait for an answer.
-    quick: Client,
-    /// For harvests, which can sit out the restart of a node.
-    patient: Client,
+    /// For requests that a user waits for.
+    interactive: Client,
+    /// For harvests, which can wait for a node to restart.
+    background: Client,
     drafts: Semaphore,
-    /// So that this broker does not race itself for the head.
-    head_turn: Mutex<()>,
-    /// The last head that it wrote.
-    written: parking_lot::Mutex<log::Stage>,
-    /// So that it finishes a dead broker's commit only once.
-    helping: Mutex<()>,
+    /// Keeps the tasks of this broker from racing each other to update the head.
+    head_lock: Mutex<()>,
+    /// The last head that this broker wrote.
+    written: parking_lot::Mutex<log::HeadPosition>,
+    /// Ensures that this broker finishes a dead broker's commit only once.
+    recovery_lock: Mutex<()>,
     /// Why this broker may not use the catalogue.
-    hindrance: parking_lot::Mutex<Option<String>>,
+    unusable_reason: parking_lot::Mutex<Option<String>>,
     /// For each [`Index`], the last commit that searches are known to see.
     refreshed: [AtomicU64; Index::ALL.len()],
 }
 
 impl Cluster {
-    /// It sends no request yet.
+    /// Sends no request yet.
     pub(crate) fn connect(settings: &ClusterSettings, limits: Limits) -> Result<Self, ClusterError> {
-        let quick = Client::new(settings)?;
+        let interactive = Client::new(settings)?;
         Ok(Self(Arc::new(Shared {
             settings: settings.clone(),
             limits,
-            patient: quick.patient(),
-            quick,
-            drafts: Semaphore::new(DRAFTS_AT_ONCE),
-            head_turn: Mutex::default(),
+            background: interactive.background(),
+            interactive,
+            drafts: Semaphore::new(MAX_CONCURRENT_DRAFTS),
+            head_lock: Mutex::default(),
             written: Default::default(),
-            helping: Mutex::default(),
-            hindrance: Default::default(),
+            recovery_lock: Mutex::default(),
+            unusable_reason: Default::default(),
             refreshed: Default::default(),
         })))
     }
@@ -87,14 +87,14 @@ impl Cluster {
         Ok(cluster)
     }
 
-    /// Opens an existing catalogue, with all that has been written to it searchable.
+    /// Opens an existing catalogue, and makes all earlier writes searchable.
     pub(crate) async fn open_existing(
         settings: &ClusterSettings,
         limits: Limits,
     ) -> Result<Self, ClusterError> {
         let cluster = Self::connect(settings, limits)?;
         cluster.check_health().await?;
-        cluster.caught_up(&cluster.0.quick, Index::Records).await?;
+        cluster.caught_up(&cluster.0.interactive, Index::Records).await?;
         Ok(cluster)
     }
 }
@@ -103,9 +103,9 @@ fn now() -> i64 {
     jiff::Timestamp::now().as_millisecond()
 }
 
-/// A name that no other broker will think of.
+/// A name that is unique among all brokers.
 fn unique_name() -> String {
-    // The clock and the process keep two brokers apart even if their generators start alike.
+    // The time and the process id differ between two brokers even if their random generators have the same seed.
     state::id(&[&now().to_string(), &std::process::id().to_string(), &fastrand::u128(..).to_string()])
 }
 

@@ -18,13 +18,13 @@ fn id(text: &str) -> String {
 #[async_trait]
 impl PlaceCache for Cluster {
     async fn get(&self, text: &str) -> Result<Option<CachedPlace>, Cause> {
-        Ok(self.0.patient.latest(&self.index(Index::State), &id(text)).await?.doc)
+        Ok(self.0.background.latest(&self.index(Index::State), &id(text)).await?.doc)
     }
 
     async fn put(&self, text: &str, answer: &CachedPlace) -> Result<(), Cause> {
         let document = json!({ "kind": KIND, "state": answer });
         self.0
-            .patient
+            .background
             .write(&[Action::put(&self.index(Index::State), &id(text), 1, Some(&document))?])
             .await?;
         Ok(())

@@ -1,8 +1,8 @@
 //! The documents that hold a catalogue. This is cluster format 1.
 //!
-//! A source lists *items*. Its *holding* of an identifier tells which items yield a copy of that record. The
-//! *entry* of an identifier lists the copies of all sources, and has the body of the one that is served; the
-//! others have *spare* bodies. Only entries are shared between sources.
+//! A source lists *items*. Its *holding* of an identifier records which items contain a copy of that record. The
+//! *entry* of an identifier lists the copies of all sources, and has the body of the served copy. The other copies have
+//! *spare* bodies. Only entries are shared between sources.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -20,7 +20,9 @@ use serde_json::{Value, json};
 use super::{ClusterError, Index};
 use crate::storage::{Note, SourceHistory};
 
-/// The id of a document, or a term of a fixed length, for some texts.
+const COMPRESSION_LEVEL: i32 = 3;
+
+/// Hashes some texts into a document id, or into a term of a fixed length.
 pub(super) fn id(parts: &[&str]) -> String {
     let mut hasher = xxhash_rust::xxh3::Xxh3Default::new();
     for part in parts {
@@ -33,10 +35,10 @@ pub(super) fn id(parts: &[&str]) -> String {
 pub(super) trait Stored: Serialize + DeserializeOwned + Send + Sync {
     const INDEX: Index = Index::State;
     const KIND: &'static str;
-    /// Whether an empty document stays when it is deleted, so that a late write cannot bring it back.
-    const LEAVES_TRACE: bool = true;
+    /// Whether deletion leaves an empty document, so that a delayed write cannot restore the old content.
+    const KEEPS_PLACEHOLDER: bool = true;
 
-    /// The fields by which it is found.
+    /// The searchable fields of the document.
     fn fields(&self) -> Value {
         json!({})
     }
@@ -52,13 +54,13 @@ pub(super) trait Stored: Serialize + DeserializeOwned + Send + Sync {
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Source {
-    /// `None` once it is removed.
+    /// `None` once the source is removed.
     pub(super) history: Option<SourceHistory>,
-    /// The latest run, which alone may write. It never falls.
+    /// The id of the latest run, which is the only run that may write. It never decreases.
     pub(super) run: u64,
-    /// How many copies it has.
+    /// The number of copies that the source has.
     pub(super) held: u64,
-    /// Earlier runs' stamps do not count as stamps, or not even as last stamps.
+    /// Stamps from runs before these ids are not valid as stamps, and as last stamps, respectively.
     pub(super) stamps_from: u64,
     pub(super) last_stamps_from: u64,
 }
@@ -78,15 +80,15 @@ impl Stored for Source {
 pub(super) struct Item {
     pub(super) source: String,
     pub(super) name: String,
-    /// The last stamp that it had, and the run that gave it.
+    /// The item's last stamp, and the run that set it.
     pub(super) last_stamp: Option<(String, u64)>,
     pub(super) has_stamp: bool,
-    /// The last listing that had it.
+    /// The last listing that included the item.
     pub(super) listing: u64,
-    /// Its last whole reading.
+    /// The item's last complete reading.
     pub(super) reading: u64,
     pub(super) is_withdrawn: bool,
-    /// How many of its copies each reading was the last to yield.
+    /// The number of the item's copies, by the last reading that contained them.
     pub(super) copies: BTreeMap<u64, u64>,
     /// The reading and the id of each of its [`Notes`].
     pub(super) notes: Vec<(u64, String)>,
@@ -109,15 +111,20 @@ impl Item {
         self.last_stamp(source).filter(|_| counts)
     }
 
-    /// The copies that its last whole reading, or a later one, yielded.
+    /// The number of copies from the last complete reading or a later reading.
     pub(super) fn current_copies(&self) -> u64 {
         self.copies.range(self.reading..).map(|(_, count)| count).sum()
     }
 
-    /// Counts a copy under another reading. `None` is no copy.
+    /// Moves a copy from one reading's count to another's. `from` is `None` for a new copy, and `to` for a deleted
+    /// copy.
     pub(super) fn recount(&mut self, from: Option<u64>, to: Option<u64>) {
-        to.into_iter().for_each(|reading| *self.copies.entry(reading).or_default() += 1);
-        from.and_then(|reading| self.copies.get_mut(&reading)).into_iter().for_each(|count| *count -= 1);
+        if let Some(reading) = to {
+            *self.copies.entry(reading).or_default() += 1;
+        }
+        if let Some(count) = from.and_then(|reading| self.copies.get_mut(&reading)) {
+            *count -= 1;
+        }
         self.copies.retain(|_, count| *count > 0);
     }
 }
@@ -133,7 +140,7 @@ impl Stored for Item {
     }
 }
 
-/// What one write found wrong in one reading of an item.
+/// The warnings and rejections that one write found in one reading of an item.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Notes {
     pub(super) notes: Vec<Note>,
@@ -141,7 +148,7 @@ pub(super) struct Notes {
 
 impl Stored for Notes {
     const KIND: &'static str = "notes";
-    const LEAVES_TRACE: bool = false;
+    const KEEPS_PLACEHOLDER: bool = false;
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -153,12 +160,12 @@ pub(super) struct Holding {
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Held {
-    /// Tells it from the other copies of the holding.
+    /// Unique among the copies of the holding.
     pub(super) serial: u64,
     pub(super) item: String,
     pub(super) origin_identifier: Option<String>,
     pub(super) digest: String,
-    /// The last reading of the item that yielded it.
+    /// The last reading of the item that contained the copy.
     pub(super) reading: u64,
 }
 
@@ -167,7 +174,7 @@ impl Holding {
         id(&["holding", source, identifier])
     }
 
-    /// Marks the holdings with a copy in an item; with an identifier, those whose copy had that at its origin.
+    /// The search term for the holdings with a copy in an item, optionally only for copies with this origin identifier.
     pub(super) fn mark(source: &str, item: &str, origin_identifier: Option<&str>) -> String {
         id(&[source, item].into_iter().chain(origin_identifier).collect::<Vec<_>>())
     }
@@ -185,16 +192,16 @@ impl Stored for Holding {
     }
 }
 
-/// Without a body it is a tombstone.
+/// An entry without a body is a tombstone.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Entry {
     pub(super) identifier: String,
-    /// In a journal, that of a new change counts from the start of its commit.
+    /// In a journal, the sequence number of a new change is relative to the start of its commit.
     pub(super) sequence: u64,
-    /// `None` for such a change.
+    /// `None` for a new change in a journal.
     pub(super) changed: Option<i64>,
     pub(super) source: String,
-    /// The one that is served comes first.
+    /// The served copy comes first.
     #[serde(default)]
     pub(super) copies: Vec<Listed>,
     pub(super) body: Option<Body>,
@@ -213,7 +220,7 @@ impl Entry {
         id(&["entry", identifier])
     }
 
-    /// The newest first. The names make a tie come out the same at every harvest.
+    /// Sorts the newest copy first. The names break ties in the same way at every harvest.
     pub(super) fn sort_copies(&mut self) {
         self.copies.sort_by_cached_key(|it| {
             (Reverse(it.modified), it.source.clone(), it.item.clone(), Reverse(it.serial))
@@ -257,7 +264,8 @@ impl Body {
     }
 
     pub(super) fn encode(record: &Record, original: &Original) -> io::Result<Self> {
-        let packed = |bytes: &[u8]| zstd::bulk::compress(bytes, 3).map(|frame| STANDARD.encode(frame));
+        let packed =
+            |bytes: &[u8]| zstd::bulk::compress(bytes, COMPRESSION_LEVEL).map(|frame| STANDARD.encode(frame));
         Ok(Self {
             format: original.format().name().to_owned(),
             record: packed(&serde_json::to_vec(record)?)?,
@@ -288,5 +296,5 @@ fn unpacked(text: &str) -> io::Result<Vec<u8>> {
 
 impl Stored for Body {
     const KIND: &'static str = "spare";
-    const LEAVES_TRACE: bool = false;
+    const KEEPS_PLACEHOLDER: bool = false;
 }

@@ -1,4 +1,4 @@
-//! A whole catalogue out of the cluster, and into it.
+//! Exports and imports the whole catalogue of a cluster.
 
 use std::collections::HashMap;
 
@@ -13,15 +13,15 @@ use crate::storage::{self, CopyPart, EntryPart, ItemPart, Lease as _, Part, Sour
 
 /// No source can have this name.
 const WORK: &str = "/move";
-const AT_A_TIME: usize = 500;
-/// The version of what is moved in. Later commits have higher ones.
+const BATCH_SIZE: usize = 500;
+/// The version of imported documents. Later commits have higher versions.
 const FIRST_COMMIT: u64 = 1;
 
 /// The states of documents that must be there, by their ids.
 async fn by_ids<T: Stored>(view: &View, ids: &[String]) -> Result<HashMap<String, T>, ClusterError> {
     let mut pages = view.walk(json!({ "query": dsl::terms("key", ids), "sort": ["key"] }));
     let mut found = HashMap::new();
-    while let Some(hits) = pages.hits::<T>(if ids.is_empty() { 1 } else { AT_A_TIME * 2 }).await? {
+    while let Some(hits) = pages.hits::<T>(if ids.is_empty() { 1 } else { BATCH_SIZE * 2 }).await? {
         found.extend(
             hits.into_iter()
                 .filter_map(|hit| Some((hit.sort.first()?.as_str()?.to_owned(), hit.into_state()?))),
@@ -30,8 +30,8 @@ async fn by_ids<T: Stored>(view: &View, ids: &[String]) -> Result<HashMap<String
     Ok(found)
 }
 
-fn lacking(what: &str) -> ClusterError {
-    ClusterError::Damaged(format!("a part of {what} is gone"))
+fn missing_part(what: &str) -> ClusterError {
+    ClusterError::Damaged(format!("a part of {what} is missing"))
 }
 
 async fn item_parts(state: &View, items: Vec<Item>, sources: &[Source]) -> Result<Vec<Part>, ClusterError> {
@@ -39,7 +39,7 @@ async fn item_parts(state: &View, items: Vec<Item>, sources: &[Source]) -> Resul
     let mut notes = by_ids::<Notes>(state, &ids).await?;
     let part = |item: Item| {
         let is_own = |source: &&Source| source.history.as_ref().is_some_and(|it| it.name == item.source);
-        let source = sources.iter().find(is_own).ok_or_else(|| lacking(&item.source))?;
+        let source = sources.iter().find(is_own).ok_or_else(|| missing_part(&item.source))?;
         let noted = item.notes.iter().filter_map(|(reading, id)| Some((*reading, notes.remove(id)?.notes)));
         Ok(Part::Item(ItemPart {
             notes: noted.collect(),
@@ -72,7 +72,7 @@ async fn entry_parts(state: &View, entries: Vec<Entry>) -> Result<Vec<Part>, Clu
                 .or_else(|| spares.remove(&Body::spare_id(&identifier, &copy.source, copy.serial)));
             let holding = holdings.get(&Holding::id(&copy.source, &identifier));
             let held = holding.and_then(|it| it.copies.iter().find(|held| held.serial == copy.serial));
-            let (body, held) = body.zip(held).ok_or_else(|| lacking(&identifier))?;
+            let (body, held) = body.zip(held).ok_or_else(|| missing_part(&identifier))?;
             let record = body.record()?;
             let original = body.original()?;
             Ok(CopyPart { source: copy.source, item: copy.item, reading: held.reading, record, original })
@@ -90,21 +90,21 @@ async fn entry_parts(state: &View, entries: Vec<Entry>) -> Result<Vec<Part>, Clu
 }
 
 impl Cluster {
-    /// Sends the catalogue as it is at one moment. It stops early if the receiver does.
+    /// Sends a consistent snapshot of the catalogue. Stops early if the receiver is dropped.
     pub(crate) async fn export(&self, parts: Sender<Vec<Part>>) -> Result<(), ClusterError> {
-        let ([records, state, control], head) = self.at_one_moment().await?;
+        let ([records, state, control], head) = self.snapshot().await?;
         let sources: Vec<Source> = control.all(dsl::term("kind", Source::KIND), "key").await?;
         let histories =
             sources.iter().filter_map(|source| source.history.clone()).map(Box::new).map(Part::Source);
         let mut is_open = parts.send(histories.collect()).await.is_ok();
         let mut pages = state.walk(json!({ "query": dsl::term("kind", Item::KIND), "sort": ["key"] }));
-        while is_open && let Some(items) = pages.states(AT_A_TIME).await? {
+        while is_open && let Some(items) = pages.states(BATCH_SIZE).await? {
             is_open = parts.send(item_parts(&state, items, &sources).await?).await.is_ok();
-            // Else it would expire while the items are read.
+            // Keeps the point in time of the records from expiring while the items are read.
             records.count(&dsl::nothing()).await?;
         }
         let mut pages = records.walk(json!({ "query": dsl::everything(), "sort": ["sequence"] }));
-        while is_open && let Some(entries) = pages.states(AT_A_TIME).await? {
+        while is_open && let Some(entries) = pages.states(BATCH_SIZE).await? {
             is_open = parts.send(entry_parts(&state, entries).await?).await.is_ok();
         }
         let last_run = sources.iter().map(|source| source.run).max().unwrap_or(0);
@@ -112,8 +112,8 @@ impl Cluster {
         Ok(())
     }
 
-    /// Fills a catalogue that is new, or that an earlier move has left unfinished. No broker can use it until
-    /// the last part has come. Returns how many records it serves, or `None` if that part did not come.
+    /// Fills a catalogue that is new, or that an earlier move has left unfinished. No broker can use it until the last
+    /// part has arrived. Returns the number of served records, or `None` if the last part did not arrive.
     pub(crate) async fn import(
         settings: &crate::config::ClusterSettings,
         limits: isobroker_model::Limits,
@@ -132,7 +132,7 @@ impl Cluster {
 
     async fn fill(&self, mut parts: Receiver<Vec<Part>>) -> Result<Option<u64>, ClusterError> {
         let Some(mut batch) = parts.recv().await else { return Ok(None) };
-        let client = &self.0.patient;
+        let client = &self.0.background;
         let mut is_again = false;
         let claim = |head: &mut Head| match head.commit {
             0 => {
@@ -142,27 +142,28 @@ impl Cluster {
             _ => Err(ClusterError::Occupied(self.0.settings.prefix.clone())),
         };
         self.change_head(client, claim).await?;
-        for index in [Index::Records, Index::State].into_iter().filter(|_| is_again) {
-            self.delete_index(&self.index(index)).await?;
-            self.create(index).await?;
+        if is_again {
+            for index in [Index::Records, Index::State] {
+                self.delete_index(&self.index(index)).await?;
+                self.create(index).await?;
+            }
         }
-        let mut arrived = Arrived::default();
+        let mut state = ImportState::default();
         loop {
             let journal;
-            (journal, arrived) =
-                blocking(move || arrived.take(batch).map(|journal| (journal, arrived))).await?;
+            (journal, state) = blocking(move || state.take(batch).map(|journal| (journal, state))).await?;
             journal.write_documents(self, client, FIRST_COMMIT, (0, 0)).await?;
-            if let Some(crosswalk) = arrived.crosswalk {
+            if let Some(crosswalk) = state.crosswalk {
                 let open = |head: &mut Head| {
                     head.commit = FIRST_COMMIT;
-                    head.sequence = arrived.sequence;
-                    head.time = head.time.max(arrived.time);
+                    head.sequence = state.sequence;
+                    head.time = head.time.max(state.time);
                     head.crosswalk = crosswalk;
                     head.required.0 = head.required.0.max(crosswalk);
                     Ok(std::mem::take(&mut head.is_moving))
                 };
                 self.change_head(client, open).await?;
-                return self.caught_up(client, Index::Records).await.map(|_| Some(arrived.records));
+                return self.caught_up(client, Index::Records).await.map(|_| Some(state.records));
             }
             let Some(next) = parts.recv().await else { return Ok(None) };
             batch = next;
@@ -170,19 +171,19 @@ impl Cluster {
     }
 }
 
-/// What the parts so far add up to.
+/// The totals of the parts that have arrived so far.
 #[derive(Default)]
-struct Arrived {
+struct ImportState {
     histories: Vec<SourceHistory>,
     held: HashMap<String, u64>,
     records: u64,
     sequence: u64,
     time: i64,
-    /// It comes with the last part.
+    /// Set by the last part.
     crosswalk: Option<u32>,
 }
 
-impl Arrived {
+impl ImportState {
     fn take(&mut self, parts: Vec<Part>) -> Result<Journal, ClusterError> {
         let mut journal = Journal::default();
         for part in parts {
@@ -219,7 +220,7 @@ impl Arrived {
         let mut entry =
             Entry { identifier, sequence, changed: Some(changed), source, copies: Vec::new(), body: None };
         let mut holdings: HashMap<String, Vec<Held>> = HashMap::new();
-        // The serial numbers fall, since the higher one wins a tie.
+        // The serial numbers decrease, because the higher number wins a tie.
         for (serial, CopyPart { source, item, reading, record, original }) in
             (0..copies.len() as u64).rev().zip(copies)
         {

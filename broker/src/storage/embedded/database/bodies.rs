@@ -15,9 +15,9 @@ use crate::storage;
 use crate::storage::embedded::EngineError;
 
 const LEVEL: i32 = 1;
-/// In one frame with its record, an original takes little room, as they share their text. A larger one
-/// would slow down reading the record alone.
-const LARGEST_JOINED_ORIGINAL: usize = 32 * 1024;
+/// An original up to this size shares a zstd frame with its record. The two compress well, as they share their text. A
+/// larger original would slow down reading the record alone.
+const MAX_JOINED_ORIGINAL_BYTES: usize = 32 * 1024;
 
 /// A body, ready to be inserted.
 pub(in crate::storage::embedded) struct Body {
@@ -28,12 +28,12 @@ pub(in crate::storage::embedded) struct Body {
     pub(in crate::storage::embedded) digest: [u8; 16],
 }
 
-/// The record as JSON, with the original after it unless that is large; and whether it is.
+/// Returns the record as JSON followed by the original, and whether the original was left out for its size.
 pub(in crate::storage::embedded) fn joined(
     record: &Record,
     original: &Original,
 ) -> Result<(Vec<u8>, bool), EngineError> {
-    let text = Some(original.as_str()).filter(|text| text.len() <= LARGEST_JOINED_ORIGINAL);
+    let text = Some(original.as_str()).filter(|text| text.len() <= MAX_JOINED_ORIGINAL_BYTES);
     let mut bytes = Vec::with_capacity(4096 + text.map_or(0, str::len) * 3 / 2);
     serde_json::to_writer(&mut bytes, record)?;
     if let Some(text) = text {
@@ -61,11 +61,11 @@ impl Encoder {
         original: &Original,
     ) -> Result<Body, EngineError> {
         let text = original.as_str().as_bytes();
-        let (first, is_apart) = joined(record, original)?;
+        let (first, is_separate) = joined(record, original)?;
         Ok(Body {
             format: original.format(),
             record: self.compressor.compress(&first)?,
-            original: if is_apart { self.compressor.compress(text)? } else { Vec::new() },
+            original: if is_separate { self.compressor.compress(text)? } else { Vec::new() },
             dictionary: self.dictionary,
             digest: storage::digest(record, original).to_be_bytes(),
         })
@@ -86,7 +86,7 @@ fn decompress(row: &Row<'_>, column: usize, dictionary: Option<&DDict<'_>>) -> R
 }
 
 /// A record with only the identifier that its JSON starts with.
-fn identified(json: &[u8]) -> Option<Record> {
+fn with_identifier_only(json: &[u8]) -> Option<Record> {
     let rest = json.strip_prefix(b"{\"identifier\":")?;
     let mut record = Record::default();
     record.identifier = serde_json::Deserializer::from_slice(rest).into_iter().next()?.ok()?;
@@ -139,12 +139,12 @@ pub(in crate::storage::embedded) fn entry(
     };
     let original = (wanted != Wanted::Record).then(original).transpose()?;
     let sufficient = original.as_ref().filter(|original| wanted == Wanted::OnlyFor(original.format()));
-    let bare =
-        sufficient.and_then(|original| identified(json).filter(|bare| original.is_plainly_servable(bare)));
+    let bare = sufficient
+        .and_then(|original| with_identifier_only(json).filter(|bare| original.is_plainly_servable(bare)));
     Ok(Some(Entry::new(bare.map_or_else(|| serde_json::from_slice(json), Ok)?, original)))
 }
 
-/// Marks a body that no copy has any more. Call it after its entry has moved on.
+/// Marks a body that no copy uses any more, for a later purge. Update the body's entry first.
 pub(super) fn retire(database: &Connection, body: BodyId) -> Result<(), EngineError> {
     database.prepare_cached("INSERT INTO retired SELECT ?, max(sequence) FROM entries")?.execute([body])?;
     Ok(())

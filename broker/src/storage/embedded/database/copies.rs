@@ -14,13 +14,13 @@ pub(in crate::storage::embedded) struct Batch<'a> {
     database: &'a Connection,
     run: &'a Run,
     source: u64,
-    /// The item that was opened last; its writes come in a row.
+    /// The item that was opened last. The writes of one item are consecutive.
     item: Option<(String, u64)>,
     pub(in crate::storage::embedded) counts: Counts,
 }
 
 /// A copy that this source has of the record being put.
-struct Held {
+struct StoredCopy {
     id: u64,
     item: u64,
     is_same: bool,
@@ -46,7 +46,7 @@ impl<'a> Batch<'a> {
         Ok(self.database.prepare_cached(sql)?.execute(parameters)?)
     }
 
-    /// `body` is the encoded record of a `Put`. Returns its id if it was stored.
+    /// `body` is the encoded record of a `Put`. Returns the body's id if the body was stored.
     pub(in crate::storage::embedded) fn apply(
         &mut self,
         write: &Write,
@@ -59,7 +59,7 @@ impl<'a> Batch<'a> {
             (Write::Reject { item, reading, identifier, message }, _) => {
                 let item = self.open(item)?;
                 self.counts.failed += 1;
-                self.note(item, *reading, true, identifier.as_deref(), message)?;
+                self.add_finding(item, *reading, true, identifier.as_deref(), message)?;
                 self.execute(
                     "UPDATE copies SET reading = ?1 WHERE item = ?2
                      AND (origin_identifier = ?3 OR entry = (SELECT id FROM entries WHERE identifier = ?3))",
@@ -114,7 +114,7 @@ impl<'a> Batch<'a> {
         Ok(None)
     }
 
-    /// Marks an item as listed. It has no stamp until its reading ends, so one that is cut short is read again.
+    /// Marks an item as listed. The item has no stamp until its reading ends, so an interrupted item is read again.
     fn open(&mut self, name: &str) -> Result<u64, EngineError> {
         if let Some((_, id)) = self.item.as_ref().filter(|(open, _)| open == name) {
             return Ok(*id);
@@ -128,7 +128,7 @@ impl<'a> Batch<'a> {
         Ok(id)
     }
 
-    fn note(
+    fn add_finding(
         &self,
         item: u64,
         reading: u64,
@@ -143,13 +143,13 @@ impl<'a> Batch<'a> {
         .map(drop)
     }
 
-    fn held(&self, entry: u64, body: &Body) -> Result<Vec<Held>, EngineError> {
+    fn held(&self, entry: u64, body: &Body) -> Result<Vec<StoredCopy>, EngineError> {
         let mut select = self.database.prepare_cached(
             "SELECT copies.id, copies.item, copies.digest = ?, copies.reading, copies.body
              FROM copies CROSS JOIN items ON items.id = copies.item WHERE copies.entry = ? AND items.source = ?",
         )?;
         let held = select.query_map(params![body.digest, entry, self.source], |row| {
-            Ok(Held {
+            Ok(StoredCopy {
                 id: row.get(0)?,
                 item: row.get(1)?,
                 is_same: row.get(2)?,
@@ -170,12 +170,12 @@ impl<'a> Batch<'a> {
         let record = &mapped.record;
         let item = self.open(item)?;
         for warning in mapped.warnings.iter().take(WARNINGS_PER_RECORD) {
-            self.note(item, reading, false, Some(&record.identifier), warning)?;
+            self.add_finding(item, reading, false, Some(&record.identifier), warning)?;
         }
         let entry = entries::find(self.database, &record.identifier)?;
         let held = entry.map(|entry| self.held(entry, body)).transpose()?.unwrap_or_default();
         if let Some(same) = held.iter().find(|copy| copy.item == item && copy.is_same) {
-            // The very same record twice in one file counts once.
+            // An identical record that occurs twice in one file counts once.
             self.counts.unchanged += u64::from(same.reading != reading);
             self.execute("UPDATE copies SET reading = ? WHERE id = ?", [reading, same.id])?;
             return Ok(None);
@@ -205,8 +205,12 @@ impl<'a> Batch<'a> {
                 stored
             ],
         )?;
-        entry.map(|entry| entries::settle(self.database, entry)).transpose()?;
-        replaced.map(|copy| bodies::retire(self.database, copy.body)).transpose()?;
+        if let Some(entry) = entry {
+            entries::update_served_copy(self.database, entry)?;
+        }
+        if let Some(copy) = replaced {
+            bodies::retire(self.database, copy.body)?;
+        }
         Ok(Some(stored))
     }
 }

@@ -1,4 +1,5 @@
-//! zstd dictionaries. The records of a source repeat each other, so each source gets one from its first records.
+//! zstd dictionaries. The records of a source are similar, so each source gets a dictionary trained on its first
+//! records.
 
 use std::collections::HashMap;
 use std::io;
@@ -10,12 +11,12 @@ use zstd::zstd_safe::DDict;
 
 use crate::storage::embedded::EngineError;
 
-/// A source with fewer records would not earn the room of its dictionary back.
+/// With fewer records, a dictionary would take more space than it saves.
 const SAMPLES: usize = 200;
 const SAMPLE_BYTES: usize = 16 * 1024;
 const DICTIONARY_BYTES: usize = 48 * 1024;
 
-/// An id is a hash of the content, so this holds for every database.
+/// An id is a hash of the content, so one cache is valid for all databases.
 static FOR_READING: LazyLock<RwLock<HashMap<i64, Arc<DDict<'static>>>>> = LazyLock::new(RwLock::default);
 
 pub(in crate::storage::embedded) struct Dictionary {

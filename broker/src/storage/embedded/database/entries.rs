@@ -8,7 +8,7 @@ use super::BodyId;
 use super::bodies::{self, Wanted};
 use crate::storage::embedded::EngineError;
 
-/// The copy that is served comes first. The names make a tie come out the same at every harvest.
+/// The copy that is served comes first. The names break ties in the same way at every harvest.
 pub(in crate::storage::embedded) const SERVING_ORDER: &str =
     "copies.modified DESC, sources.name, items.name, copies.id DESC";
 
@@ -48,8 +48,8 @@ pub(super) fn create(
     ])? as u64)
 }
 
-/// Serves the newest copy of an entry, or makes it a tombstone. If that is a change, it joins the sequence.
-pub(super) fn settle(database: &Connection, entry: u64) -> Result<(), EngineError> {
+/// Serves the newest copy of an entry, or makes the entry a tombstone. A changed entry gets a new sequence number.
+pub(super) fn update_served_copy(database: &Connection, entry: u64) -> Result<(), EngineError> {
     let mut best = database.prepare_cached(&format!(
         "SELECT copies.body, sources.name FROM copies JOIN items ON items.id = copies.item JOIN sources ON sources.id = items.source
          WHERE copies.entry = ? ORDER BY {SERVING_ORDER} LIMIT 1"
@@ -88,7 +88,7 @@ pub(in crate::storage::embedded) fn get(
     body.map_or(Ok(None), |body| bodies::entry(database, body, Wanted::Both))
 }
 
-/// The time of a change. Even if the clock is set back, it is not before that of the last one.
+/// The time for a new change. It is never before the previous change, even if the clock is set back.
 fn change_time(database: &Connection) -> Result<i64, EngineError> {
     let mut select = database.prepare_cached("SELECT changed FROM entries ORDER BY sequence DESC LIMIT 1")?;
     let last = select.query_row([], |row| row.get(0)).optional()?;

@@ -2,8 +2,9 @@
 ALTER TABLE sources ADD COLUMN last_full INTEGER;
 UPDATE sources SET last_full = last_success;
 
--- zstd dictionaries, by a hash of their content. One is never changed.
+-- zstd dictionaries, by a hash of their content. A dictionary never changes.
 CREATE TABLE dictionaries (id INTEGER PRIMARY KEY, content BLOB NOT NULL);
 ALTER TABLE sources ADD COLUMN dictionary INTEGER;
--- From now on `original` may be empty. It then follows the JSON in the frame of `record`, after a zero byte.
+-- From this format on, `original` may be empty. The original then follows the JSON in the frame of `record`, after a
+-- zero byte.
 ALTER TABLE bodies ADD COLUMN dictionary INTEGER;

@@ -1,2 +1,2 @@
--- What one run of a source leaves to the next, as JSON.
+-- The state that one run of a source passes to the next, as JSON.
 ALTER TABLE sources ADD COLUMN state TEXT;

@@ -1,4 +1,4 @@
-//! What is on record of each source: its row and its runs.
+//! The stored history of each source: its row and its runs.
 
 use jiff::Timestamp;
 use rusqlite::{Connection, Row, params};
@@ -12,7 +12,7 @@ fn read(database: &Connection, row: &Row<'_>) -> Result<(u64, SourceHistory), En
     let reports = reports.query_and_then([id], |row| Ok(serde_json::from_str(&row.get::<_, String>(0)?)?));
     let time = |column| row.get(column).map(|time: Option<i64>| Timestamp::from_millisecond(time?).ok());
     let state: Option<String> = match row.get("state") {
-        // An older server still has the folder open, so it is not migrated yet.
+        // An older server still has the folder open, so the database is not migrated yet.
         Err(rusqlite::Error::InvalidColumnName(_)) => None,
         state => state?,
     };
@@ -32,7 +32,7 @@ fn read(database: &Connection, row: &Row<'_>) -> Result<(u64, SourceHistory), En
     Ok((id, history))
 }
 
-/// With their ids, in the order of their names.
+/// All sources with their ids, sorted by name.
 pub(in crate::storage::embedded) fn all(
     database: &Connection,
 ) -> Result<Vec<(u64, SourceHistory)>, EngineError> {
@@ -49,7 +49,7 @@ pub(in crate::storage::embedded) fn of(
     Ok(found.map(|(_, history)| history))
 }
 
-/// Adds the source, or replaces what is on record of it.
+/// Adds the source, or replaces its history.
 pub(in crate::storage::embedded) fn write(
     database: &Connection,
     source: &SourceHistory,

@@ -24,7 +24,7 @@ pub(in crate::storage::embedded) fn copies(
     database: &Connection,
     source: &str,
     items: &[String],
-    most: usize,
+    limit: usize,
 ) -> Result<Vec<CopyPart>, EngineError> {
     let id = runs::source_id(database, source)?;
     let mut select = database.prepare_cached(
@@ -33,12 +33,12 @@ pub(in crate::storage::embedded) fn copies(
     )?;
     let mut copies = Vec::new();
     for item in items {
-        for row in select.query_map(params![id, item], |row| <(u64, BodyId)>::try_from(row))?.take(most) {
+        for row in select.query_map(params![id, item], |row| <(u64, BodyId)>::try_from(row))?.take(limit) {
             let (reading, body) = row?;
             let entry = bodies::entry(database, body, Wanted::Both)?;
             let (record, original) = entry
                 .and_then(|entry| Some((entry.record, entry.original?)))
-                .ok_or_else(|| io::Error::other(format!("a copy in {item} is gone")))?;
+                .ok_or_else(|| io::Error::other(format!("a stored copy in {item} is missing")))?;
             copies.push(CopyPart {
                 source: source.to_owned(),
                 item: item.clone(),

@@ -32,14 +32,16 @@ const MIGRATIONS: [&str; 4] = [
 const FORMAT: u32 = MIGRATIONS.len() as u32;
 /// "isob", in the file's header.
 const APPLICATION_ID: u32 = 0x6973_6f62;
+const BUSY_TIMEOUT: Duration = Duration::from_secs(30);
+const STATEMENT_CACHE_SIZE: usize = 64;
 
 fn connect(path: &Path, flags: OpenFlags) -> Result<(Connection, u32), EngineError> {
     let inspect = || {
         let database = Connection::open_with_flags(path, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
-        database.busy_timeout(Duration::from_secs(30))?;
+        database.busy_timeout(BUSY_TIMEOUT)?;
         // Otherwise a cached statement is compiled again whenever its values change.
         database.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
-        database.set_prepared_statement_cache_capacity(64);
+        database.set_prepared_statement_cache_capacity(STATEMENT_CACHE_SIZE);
         let number = |sql| database.query_row(sql, [], |row| row.get::<_, u32>(0));
         let header = (
             number("PRAGMA application_id")?,
@@ -80,7 +82,7 @@ pub(super) fn connect_to_read(path: &Path) -> Result<Connection, EngineError> {
     Ok(database)
 }
 
-/// Writes a database anew, as it is at one moment, and checks the copy. Returns how many records it serves.
+/// Copies a consistent snapshot of a database, and checks the copy. Returns the number of served records.
 pub(super) fn copy(from: &Path, to: &Path) -> Result<u64, EngineError> {
     let (source, _) = connect(from, OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE)?;
     let copied = || {
@@ -95,7 +97,7 @@ pub(super) fn copy(from: &Path, to: &Path) -> Result<u64, EngineError> {
     match copied().map_err(|error| EngineError::at(from, error))? {
         (verdict, records) if verdict == "ok" => Ok(records),
         (verdict, _) => {
-            Err(EngineError::at(from, std::io::Error::other(format!("it is damaged: {verdict}"))))
+            Err(EngineError::at(from, std::io::Error::other(format!("the database is damaged: {verdict}"))))
         }
     }
 }
@@ -116,7 +118,7 @@ impl Readers {
         Self { path, idle: Mutex::default() }
     }
 
-    /// Runs `work` on one unchanging view of the database.
+    /// Runs `work` in one read transaction.
     pub(super) fn with<T>(
         &self,
         work: impl FnOnce(&Connection) -> Result<T, EngineError>,

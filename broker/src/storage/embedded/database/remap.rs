@@ -9,7 +9,7 @@ use crate::storage::embedded::EngineError;
 
 const COPIES_PER_TRANSACTION: u32 = 2000;
 
-/// If it is cut short it starts over, and passes quickly over what is done.
+/// After an interruption this starts from the beginning, and quickly skips the records that are done.
 pub(in crate::storage::embedded) fn to_version(
     database: &mut Connection,
     version: u32,
@@ -53,6 +53,6 @@ fn remap(database: &Connection, copy: u64, entry: u64, body: BodyId) -> Result<(
     let modified = mapped.record.modified.map(|date| date.first_ms());
     database
         .execute("UPDATE copies SET body = ?, modified = ? WHERE id = ?", params![stored, modified, copy])?;
-    entries::settle(database, entry)?;
+    entries::update_served_copy(database, entry)?;
     bodies::retire(database, body)
 }

@@ -38,7 +38,7 @@ pub(in crate::storage::embedded) fn begin(
     let mut mode = Mode::default();
     mode.full = full || is_changed || held == 0;
     if mode.full {
-        // Stored, so that a full run that is cut short is not finished as an incremental one.
+        // This is stored, so that an interrupted full run is not resumed as an incremental run.
         database.execute("UPDATE items SET stamp = NULL WHERE source = ?", [id])?;
         database.execute(
             "UPDATE sources SET cursor = NULL, checkpoint = NULL, last_full = ? WHERE id = ?",
@@ -49,7 +49,7 @@ pub(in crate::storage::embedded) fn begin(
         database.execute("UPDATE items SET last_stamp = NULL WHERE source = ?", [id])?;
     }
 
-    // The end of an earlier run could not be written, as on a full disk.
+    // An earlier run may have failed to write its end, for example on a full disk.
     database.execute(&format!("{INTERRUPT} AND source = ?"), [id])?;
     database.execute(
         "INSERT INTO runs (source, report) VALUES (?, ?)",
@@ -60,12 +60,13 @@ pub(in crate::storage::embedded) fn begin(
         "DELETE FROM runs WHERE source = ?1 AND id NOT IN (SELECT id FROM runs WHERE source = ?1 ORDER BY id DESC LIMIT ?2)",
         params![id, RUNS_KEPT],
     )?;
-    let listing;
-    (listing, mode.cursor, mode.checkpoint) = database.query_row(
+    let (listing, cursor, checkpoint) = database.query_row(
         "UPDATE sources SET listing = iif(checkpoint IS NULL, ?, listing) WHERE id = ? RETURNING listing, cursor, checkpoint",
         [run, id],
         |row| row.try_into(),
     )?;
+    mode.cursor = cursor;
+    mode.checkpoint = checkpoint;
     Ok(Run { id: run, listing, source: source.name.clone(), held, mode })
 }
 
@@ -118,7 +119,7 @@ pub(in crate::storage::embedded) fn finish(
     Ok(())
 }
 
-/// A run that is still going when the folder is opened belongs to a process that died.
+/// A run that is still marked as running when the folder is opened belongs to a process that died.
 pub(in crate::storage::embedded) fn mark_interrupted(database: &Connection) -> Result<(), EngineError> {
     database.execute(INTERRUPT, [])?;
     Ok(())

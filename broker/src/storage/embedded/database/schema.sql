@@ -43,7 +43,7 @@ CREATE TABLE findings (
 );
 CREATE INDEX findings_by_item ON findings (item);
 
--- One row for every identifier ever seen. Without a body it is a tombstone.
+-- One row for every identifier ever seen. A row without a body is a tombstone.
 CREATE TABLE entries (
     id INTEGER PRIMARY KEY,
     identifier TEXT NOT NULL UNIQUE,
@@ -67,7 +67,7 @@ CREATE TABLE copies (
 CREATE INDEX copies_by_entry ON copies (entry);
 CREATE INDEX copies_by_item ON copies (item);
 
--- Never changed, so that an older snapshot of the index still finds what it indexed.
+-- A body never changes, so that an older snapshot of the index still finds the record that it indexed.
 CREATE TABLE bodies (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     format TEXT NOT NULL,

@@ -1,4 +1,4 @@
-//! What the operator asks about sources.
+//! The status, findings and identifier clashes of sources.
 
 use isobroker_model::seams::{Clash, Finding, SourceStatus};
 use rusqlite::Connection;

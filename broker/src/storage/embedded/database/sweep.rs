@@ -9,7 +9,7 @@ use crate::storage::{CopyKey, Deletion, MissingCopy};
 
 const COPIES_OF_SOURCE: &str = "FROM items JOIN copies ON copies.item = items.id WHERE items.source = ?";
 
-/// SQL conditions: the items that are gone, and the copies that are.
+/// Two SQL conditions: for the items to delete, and for the copies to delete.
 fn conditions(run: &Run, sweep: Sweep) -> (String, String) {
     let items = match sweep {
         Sweep::Withdrawn | Sweep::Superseded => "items.withdrawn".to_owned(),
@@ -98,7 +98,7 @@ pub(in crate::storage::embedded) fn delete_copies(
     Ok(lost)
 }
 
-/// A tombstone keeps its place in the sequence of changes, which the index relies on. It loses its identifier.
+/// Replaces only the identifier of a tombstone. The index relies on its place in the sequence of changes.
 pub(in crate::storage::embedded) fn erase_tombstones(
     database: &Connection,
     source: &str,
@@ -165,7 +165,7 @@ fn remove_copy(
     (copy, entry, body): (u64, u64, BodyId),
 ) -> Result<bool, EngineError> {
     database.prepare_cached("DELETE FROM copies WHERE id = ?")?.execute([copy])?;
-    entries::settle(database, entry)?;
+    entries::update_served_copy(database, entry)?;
     bodies::retire(database, body)?;
     let mut others = database.prepare_cached(
         "SELECT 1 FROM copies CROSS JOIN items ON items.id = copies.item WHERE copies.entry = ? AND items.source = ?",

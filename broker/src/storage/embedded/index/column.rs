@@ -12,7 +12,7 @@ use crate::storage::terms;
 /// Terms are short, and reading the clock takes as long as testing one.
 const TERMS_BETWEEN_CHECKS: usize = 64;
 
-/// Rows of numbers, end to end.
+/// Rows of numbers, concatenated in one buffer.
 #[derive(Default)]
 struct Rows {
     starts: Vec<u32>,
@@ -49,8 +49,8 @@ pub(super) struct Column {
     pub(super) terms: TermList,
     by_document: Rows,
     by_term: Rows,
-    /// The terms that are only the start of their text.
-    cut: Vec<usize>,
+    /// The terms that hold only the start of a longer text.
+    truncated: Vec<usize>,
 }
 
 impl Column {
@@ -59,7 +59,7 @@ impl Column {
         let mut terms = TermList::default();
         let mut by_document = Rows::default();
         if let Some(stored) = segment.fast_fields().bytes(property.name())? {
-            terms = TermList::with_room_for(stored.num_terms());
+            terms = TermList::with_capacity(stored.num_terms());
             by_document.starts.reserve_exact(segment.max_doc() as usize + 1);
             by_document.numbers.reserve_exact(stored.ords().values.num_vals() as usize);
             let mut stream = stored.dictionary().stream()?;
@@ -72,13 +72,13 @@ impl Column {
                 by_document.starts.push(by_document.numbers.len() as u32);
             }
         }
-        let cut = (0..terms.len()).filter(|ordinal| terms::is_cut(kind, terms.get(*ordinal))).collect();
+        let truncated = (0..terms.len()).filter(|ordinal| terms::is_cut(kind, terms.get(*ordinal))).collect();
         Ok(Self {
             kind,
             by_term: by_document.transposed(terms.len()),
             terms: terms.shrunk(),
             by_document,
-            cut,
+            truncated,
         })
     }
 
@@ -108,11 +108,11 @@ impl Column {
                 verdict.sure.extend(self.documents(ordinal));
             }
         }
-        self.cut.iter().for_each(|ordinal| verdict.doubtful.extend(self.documents(*ordinal)));
+        self.truncated.iter().for_each(|ordinal| verdict.doubtful.extend(self.documents(*ordinal)));
         Ok(())
     }
 
-    /// The terms that could pass.
+    /// The terms that could pass the test.
     fn candidates(&self, test: &Test) -> Result<Box<dyn Iterator<Item = usize>>, EngineError> {
         let all = || Box::new(0..self.terms.len());
         Ok(match test {

@@ -50,7 +50,7 @@ fn add_stems(document: &mut TantivyDocument, record: &Record) {
 
 fn add_columns(document: &mut TantivyDocument, record: &Record) {
     let mut term = Vec::new();
-    // A record counts once for a value, however often it has it.
+    // A record counts once for a value, even if the value is repeated.
     let mut seen = HashSet::new();
     for (property, field) in &FIELDS.columns {
         seen.clear();

@@ -1,4 +1,4 @@
-//! A filter, evaluated on one segment as far as the index can tell.
+//! Evaluates a filter on one segment, as far as the index can decide it.
 
 use fixedbitset::FixedBitSet;
 use isobroker_model::query::{Comparison, Filter, Kind, Literal, Piece, Property, SpatialTest, Term, Test};
@@ -11,7 +11,7 @@ use crate::storage::embedded::EngineError;
 use crate::storage::literals;
 use crate::storage::relevance::stem_terms;
 
-/// The documents that pass, and those that only their record can tell of. The two may overlap.
+/// The documents that match, and the documents whose record must be checked. The two sets may overlap.
 pub(super) struct Verdict {
     pub(super) sure: FixedBitSet,
     pub(super) doubtful: FixedBitSet,
@@ -44,7 +44,7 @@ impl Verdict {
         Self { sure, doubtful: self.doubtful }
     }
 
-    /// The same documents, none of them sure.
+    /// Marks all the documents as doubtful.
     fn in_doubt(mut self) -> Self {
         self.doubtful.union_with(&self.sure);
         self.sure.clear();
@@ -75,7 +75,7 @@ impl Evaluator<'_> {
         match filter {
             Filter::All => Ok(self.all()),
             Filter::And(parts) => {
-                // Areas come last, when few documents may be left to test.
+                // Spatial tests come last, when few documents may be left to test.
                 let mut conditions = parts.iter().flat_map(Filter::conditions).collect::<Vec<_>>();
                 conditions.sort_by_key(|part| matches!(part, Filter::Spatial(_)));
                 conditions.into_iter().try_fold(self.all(), |all, part| {
@@ -164,7 +164,7 @@ impl Evaluator<'_> {
                 }
             };
             let slots: Vec<_> = run.words.iter().map(slot).collect();
-            // The index knows that words are one space apart, but not which punctuation parts them.
+            // The index records whether a space or punctuation separates two words, but not which punctuation.
             let only_spaces = slots.iter().skip(1).all(|slot| slot.steps.contains(&tokenizer::AFTER_SPACE));
             let found = if slots.is_empty() { self.all() } else { self.run(owner, &slots)? };
             verdict = verdict.and(if run.has_only_words && only_spaces { found } else { found.in_doubt() });

@@ -16,31 +16,31 @@ use crate::storage::terms;
 pub(super) struct Values {
     /// For each segment, the number of each of its terms.
     numbers: Vec<Vec<u32>>,
-    /// For each number, the segment and the ordinal of the term that stands for it.
+    /// For each number, the segment and the ordinal of the term that represents it.
     shown: Vec<(u32, u32)>,
 }
 
 impl Values {
-    /// With `ignores_case`, the commonest spelling stands for all.
+    /// With `ignores_case`, the most frequent spelling represents all spellings of a value.
     pub(super) fn new(columns: &[&Column], property: Property, ignores_case: bool) -> Self {
         let is_folded = ignores_case && property.kind() == Kind::Text;
         let mut values = Self { numbers: vec![Vec::new(); columns.len()], shown: Vec::new() };
         let mut last_value = None;
         let mut last_term = None;
         let mut uses = 0;
-        let mut most_uses = 0;
+        let mut max_uses = 0;
         term_list::merge(columns.iter().map(|column| &column.terms), |term, segment, ordinal| {
             let value = if is_folded { term.split(|byte| *byte == 0).next().unwrap_or(term) } else { term };
             let place = (segment as u32, ordinal as u32);
             if last_value.replace(value) != Some(value) {
                 values.shown.push(place);
-                most_uses = 0;
+                max_uses = 0;
             }
             uses = columns[segment].documents(ordinal).count()
                 + if last_term.replace(term) == Some(term) { uses } else { 0 };
             let number = values.shown.len() - 1;
-            if uses > most_uses {
-                most_uses = uses;
+            if uses > max_uses {
+                max_uses = uses;
                 values.shown[number] = place;
             }
             values.numbers[segment].push(number as u32);
@@ -48,7 +48,7 @@ impl Values {
         values
     }
 
-    /// The commonest values among the matches; of equally common ones, the first in order.
+    /// The most frequent values among the matches. Ties are in the order of the values.
     pub(super) fn count(
         &self,
         segments: &[Segment],
@@ -61,7 +61,7 @@ impl Values {
         let first = self.shown.partition_point(|place| term(*place) < prefix);
         let wanted =
             first..first + self.shown[first..].partition_point(|place| term(*place).starts_with(prefix));
-        // Beside each count is the last record in it, which may have the value in two spellings.
+        // Each count is paired with the last record counted, because a record may have the value in two spellings.
         let mut counts = vec![(0_u32, 0_u32); wanted.len()];
         let mut record = 0;
         for ((column, numbers), documents) in
@@ -80,7 +80,7 @@ impl Values {
         }
         let found = counts.into_iter().zip(wanted).filter(|((count, _), _)| *count > 0);
         let mut found: Vec<_> = found.map(|((count, _), number)| (Reverse(count), number)).collect();
-        // An open start and an open end have no text, and drop out below.
+        // The open start and the open end of a period have no text, and are removed below.
         let kept = request.limit.saturating_add(2);
         if kept < found.len() {
             found.select_nth_unstable(kept);

@@ -1,4 +1,4 @@
-//! Leaves one result of each group of duplicates.
+//! Keeps one result of each group of duplicates.
 
 use fixedbitset::FixedBitSet;
 use isobroker_model::query::{Duplicates, Property, Value, text};
@@ -8,9 +8,9 @@ use crate::storage::embedded::EngineError;
 use crate::storage::terms;
 
 /// For each group, the segment and the document of its members.
-pub(super) struct Places(Vec<Vec<(u32, u32)>>);
+pub(super) struct DuplicateDocuments(Vec<Vec<(u32, u32)>>);
 
-impl Places {
+impl DuplicateDocuments {
     pub(super) fn new(segments: &[Segment], duplicates: &Duplicates) -> Result<Self, EngineError> {
         let columns = Segment::columns(segments, Property::Identifier)?;
         let places = |(identifier, _): &(String, String)| {
@@ -32,7 +32,7 @@ impl Places {
         Ok(Self(duplicates.groups().iter().map(|group| group.iter().flat_map(places).collect()).collect()))
     }
 
-    /// A member that does not match never hides one that does.
+    /// Keeps the first matching member of each group. A member that does not match never hides a member that does.
     pub(super) fn fold(&self, matches: &mut [FixedBitSet]) {
         for group in &self.0 {
             let mut is_shown = false;

@@ -13,13 +13,12 @@ use super::column::Column;
 use super::evaluate::Verdict;
 use crate::storage::embedded::EngineError;
 
-/// Boxes up to each of these sizes in degrees have a tree of their own, since a large box among small ones makes
-/// every search visit them.
-const SIZES: [f64; 4] = [4.0, 16.0, 64.0, f64::INFINITY];
-/// If no more than one in this many documents can still match, testing those is quicker than the trees.
-const FEW: usize = 300;
+/// Each size class, in degrees, has its own tree. A large box among small boxes makes every search visit them.
+const SIZE_CLASSES: [f64; 4] = [4.0, 16.0, 64.0, f64::INFINITY];
+/// If at most one in this many documents can still match, testing each is faster than searching the trees.
+const SPARSE_RATIO: usize = 300;
 
-/// Full nodes make for fewer jumps in memory.
+/// Large nodes need fewer random memory accesses.
 struct WideNodes;
 
 impl RTreeParams for WideNodes {
@@ -32,8 +31,8 @@ impl RTreeParams for WideNodes {
 type Leaf = GeomWithData<Rectangle<[f64; 2]>, u32>;
 
 pub(super) struct Footprints {
-    trees: [RTree<Leaf, WideNodes>; SIZES.len()],
-    /// The documents that have shapes and no box, whose records hold the truth.
+    trees: [RTree<Leaf, WideNodes>; SIZE_CLASSES.len()],
+    /// The documents that have shapes and no box. Their records must be checked.
     only_shapes: FixedBitSet,
     pub(super) located: FixedBitSet,
 }
@@ -59,7 +58,7 @@ impl Footprints {
     pub(super) fn new(column: &Column, documents: usize) -> Self {
         let mut only_shapes = FixedBitSet::with_capacity(documents);
         let mut located = only_shapes.clone();
-        let mut leaves = SIZES.map(|_| Vec::new());
+        let mut leaves = SIZE_CLASSES.map(|_| Vec::new());
         for ordinal in 0..column.terms.len() {
             let Some((bounds, is_envelope)) = decode_box(column.terms.get(ordinal)) else { continue };
             for document in column.documents(ordinal) {
@@ -67,7 +66,7 @@ impl Footprints {
                 only_shapes.set(document, is_envelope);
                 for half in bounds.halves() {
                     let size = (half.east - half.west).max(half.north - half.south);
-                    leaves[SIZES.partition_point(|most| *most < size)]
+                    leaves[SIZE_CLASSES.partition_point(|max_size| *max_size < size)]
                         .push(Leaf::new(envelope(half).into(), document as u32));
                 }
             }
@@ -75,7 +74,7 @@ impl Footprints {
         Self { trees: leaves.map(RTree::bulk_load_with_params), only_shapes, located }
     }
 
-    /// The verdict holds only for the `candidates`.
+    /// The verdict is valid only for the `candidates`.
     pub(super) fn test(
         &self,
         test: &SpatialTest,
@@ -89,7 +88,7 @@ impl Footprints {
             terms.filter_map(decode_box).map(|(bounds, _)| bounds)
         };
         let reach = test.reach();
-        if let Some(few) = candidates.filter(|it| it.count_ones(..) * FEW <= it.len()) {
+        if let Some(few) = candidates.filter(|it| it.count_ones(..) * SPARSE_RATIO <= it.len()) {
             near.extend(
                 few.ones()
                     .filter(|it| boxes_of(*it).any(|own| reach.iter().any(|area| area.intersects(&own)))),

@@ -7,11 +7,12 @@ use super::schema::{FIELDS, LAYOUT};
 use crate::storage::embedded::EngineError;
 use crate::storage::embedded::database::entries::EntryChange;
 
+const MAX_THREADS: usize = 4;
 const MEMORY_PER_THREAD: usize = 128 << 20;
-/// A segment is written anew once this share of it is replaced or deleted. Until then those take memory too.
-const MOST_REPLACED: f32 = 0.1;
+/// A segment is rewritten once this share of its documents is replaced or deleted. Until then they still use memory.
+const MAX_DELETED_RATIO: f32 = 0.1;
 
-/// How far the index has come. It is stored with each commit, so the two never disagree.
+/// The last change in the index. It is stored with each commit, so it always agrees with the index.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::storage::embedded) struct Progress {
     pub(super) catalogue: String,
@@ -37,10 +38,10 @@ pub(in crate::storage::embedded) struct Indexer {
 impl Indexer {
     fn new(index: &tantivy::Index, progress: Progress, is_committed: bool) -> Result<Self, EngineError> {
         // Reading and analysing records takes the other cores.
-        let threads = (std::thread::available_parallelism().map_or(1, usize::from) / 2).clamp(1, 4);
+        let threads = (std::thread::available_parallelism().map_or(1, usize::from) / 2).clamp(1, MAX_THREADS);
         let writer = index.writer_with_num_threads(threads, threads * MEMORY_PER_THREAD)?;
         let mut policy = LogMergePolicy::default();
-        policy.set_del_docs_ratio_before_merge(MOST_REPLACED);
+        policy.set_del_docs_ratio_before_merge(MAX_DELETED_RATIO);
         writer.set_merge_policy(Box::new(policy));
         Ok(Self { writer, progress, is_committed })
     }
@@ -53,7 +54,7 @@ impl Indexer {
 
     pub(super) fn open(index: &tantivy::Index) -> Result<Self, EngineError> {
         let indexer = Self::new(index, Progress::of(index)?, true)?;
-        // A commit that was cut short leaves files under the names that the next one will want.
+        // An interrupted commit leaves files with the names that the next commit needs.
         indexer.writer.garbage_collect_files().wait()?;
         Ok(indexer)
     }

@@ -9,7 +9,8 @@ thread_local! {
     static MAY_BUILD: Cell<bool> = const { Cell::new(true) };
 }
 
-/// Runs work that must not wait. It fails with [`EngineError::NotLoaded`] if it needs a value that is not built yet.
+/// Runs work that must not block. The work fails with [`EngineError::NotLoaded`] if it needs a value that is not built
+/// yet.
 pub(in crate::storage::embedded) fn without_loading<T>(work: impl FnOnce() -> T) -> T {
     struct Restore;
     impl Drop for Restore {
@@ -22,7 +23,7 @@ pub(in crate::storage::embedded) fn without_loading<T>(work: impl FnOnce() -> T)
     work()
 }
 
-/// A value that is built once, when first needed. A failure to build it is not kept.
+/// A value that is built once, when first needed. An error is not cached.
 pub(super) struct Lazy<T> {
     value: OnceLock<T>,
     building: Mutex<()>,

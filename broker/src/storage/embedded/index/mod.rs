@@ -37,7 +37,7 @@ use super::EngineError;
 pub(super) struct Index(tantivy::Index);
 
 impl Index {
-    /// Fails unless the index is of this catalogue and of today's layout.
+    /// Fails unless the index belongs to this catalogue and has the current layout.
     pub(super) fn open(path: &Path, catalogue: &str) -> Result<Self, EngineError> {
         let index = Self::with_tokenizers(tantivy::Index::open_in_dir(path)?);
         let progress = Progress::of(&index.0)?;
@@ -47,12 +47,12 @@ impl Index {
         if fits { Ok(index) } else { Err(EngineError::StaleIndex) }
     }
 
-    /// Reads every file against its checksum. Damage would otherwise show as wrong answers.
+    /// Verifies the checksum of every file. A damaged file would otherwise cause wrong answers.
     pub(super) fn check_files(&self) -> Result<(), EngineError> {
         if self.0.validate_checksum()?.is_empty() { Ok(()) } else { Err(EngineError::DamagedIndex) }
     }
 
-    /// Replaces whatever is there by an empty index.
+    /// Replaces the content of the folder with an empty index.
     pub(super) fn create(path: &Path, catalogue: &str) -> Result<Self, EngineError> {
         let emptied = if path.exists() { fs::remove_dir_all(path) } else { Ok(()) };
         emptied.and_then(|()| fs::create_dir_all(path)).map_err(|error| EngineError::at(path, error))?;
@@ -63,7 +63,7 @@ impl Index {
 
     fn with_tokenizers(index: tantivy::Index) -> Self {
         index.tokenizers().register(tokenizer::NAME, tokenizer::WordTokenizer::default());
-        index.tokenizers().register(tokenizer::OF_STEMS, tokenizer::StemTokenizer::default());
+        index.tokenizers().register(tokenizer::STEMS_NAME, tokenizer::StemTokenizer::default());
         Self(index)
     }
 
@@ -71,7 +71,7 @@ impl Index {
         Indexer::open(&self.0)
     }
 
-    /// The last commit. What `previous` has loaded of a segment is shared.
+    /// A snapshot of the last commit. It shares the segment data that `previous` has loaded.
     pub(super) fn snapshot(&self, previous: Option<&Snapshot>) -> Result<Snapshot, EngineError> {
         let sequence = Progress::of(&self.0)?.sequence;
         let reader: tantivy::IndexReader =

@@ -8,8 +8,12 @@ use super::term_list;
 use crate::storage::embedded::EngineError;
 
 const NO_VALUE: u32 = u32::MAX;
+/// Scanning the listing is faster than sorting the matches if it takes fewer steps than this for each match.
+const MAX_STEPS_PER_MATCH: usize = 4;
+/// Extra candidates to collect before pruning, so that a small page is not pruned too often.
+const PRUNE_MARGIN: usize = 64;
 
-/// For each segment and document, the place of its first value among all values of the property.
+/// For each segment and document, the rank of its first value among all values of the property.
 pub(super) struct Ranks(Vec<Vec<u32>>);
 
 impl Ranks {
@@ -40,7 +44,7 @@ impl Ranks {
     }
 }
 
-/// All live documents in the order of their identifiers, which is that of most lists.
+/// All live documents sorted by identifier, which is the order of most result lists.
 pub(super) struct Listing(Vec<(u32, u32)>);
 
 impl Listing {
@@ -50,7 +54,7 @@ impl Listing {
         Self(all.into_iter().map(|(segment, document)| (segment as u32, document as u32)).collect())
     }
 
-    /// Like [`page`]; `None` if so few of all match that sorting them is quicker.
+    /// Like [`page`]. `None` if so few documents match that sorting them is faster.
     pub(super) fn page(
         &self,
         matches: &[FixedBitSet],
@@ -64,7 +68,7 @@ impl Listing {
         }
         let steps = offset.saturating_add(limit).saturating_mul(self.0.len() / total.max(1));
         let matching = places.filter(|(segment, document)| matches[*segment].contains(*document));
-        (steps < total * 4).then(|| matching.skip(offset).take(limit).collect())
+        (steps < total * MAX_STEPS_PER_MATCH).then(|| matching.skip(offset).take(limit).collect())
     }
 }
 
@@ -77,17 +81,17 @@ pub(super) fn page<K: Ord + Clone>(
 ) -> Vec<(usize, usize)> {
     let end = offset.saturating_add(limit);
     let mut best: Vec<(K, u32, u32)> = Vec::new();
-    // Once `end` better ones are known, most documents are passed over with one comparison.
-    let mut bar: Option<K> = None;
+    // Once `end` better documents are known, most documents are skipped after one comparison.
+    let mut cutoff: Option<K> = None;
     for (segment, documents) in matches.iter().enumerate() {
         for document in documents.ones() {
             let key = key(segment, document);
-            if bar.as_ref().is_some_and(|bar| key >= *bar) {
+            if cutoff.as_ref().is_some_and(|cutoff| key >= *cutoff) {
                 continue;
             }
             best.push((key, segment as u32, document as u32));
-            if best.len() > end.saturating_mul(2).saturating_add(64) {
-                bar = Some(best.select_nth_unstable(end).1.0.clone());
+            if best.len() > end.saturating_mul(2).saturating_add(PRUNE_MARGIN) {
+                cutoff = Some(best.select_nth_unstable(end).1.0.clone());
                 best.truncate(end);
             }
         }

@@ -6,7 +6,7 @@ use tantivy::schema::{FAST, Field, INDEXED, IndexRecordOption, Schema, TextField
 use super::tokenizer;
 use crate::storage::relevance::WEIGHTS;
 
-/// Raised whenever the same record would be indexed differently, so that the index is rebuilt.
+/// Increase this whenever the same record would be indexed differently, so that the index is rebuilt.
 pub(super) const LAYOUT: u32 = 2;
 
 pub(super) const BODY: &str = "body";
@@ -47,7 +47,7 @@ pub(super) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
     let stems = WEIGHTS.map(|weight| {
         builder.add_text_field(
             &format!("stems_{weight:?}"),
-            text(tokenizer::OF_STEMS, IndexRecordOption::WithFreqs, true),
+            text(tokenizer::STEMS_NAME, IndexRecordOption::WithFreqs, true),
         )
     });
     let listed =

@@ -13,7 +13,7 @@ use tantivy::{Searcher, SegmentReader};
 use super::column::Column;
 use super::evaluate::{Evaluator, Verdict};
 use super::facets::Values;
-use super::folding::Places;
+use super::folding::DuplicateDocuments;
 use super::footprints::Footprints;
 use super::lazy::Lazy;
 use super::order::{self, Listing, Ranks};
@@ -23,7 +23,7 @@ use super::{Deadline, ranking};
 use crate::storage::embedded::EngineError;
 use crate::storage::embedded::database::BodyId;
 
-/// What has been loaded of a segment. A segment's content never changes, so this outlives commits.
+/// The loaded data of a segment. A segment's content never changes, so the data stays valid across commits.
 struct Loaded {
     columns: Vec<Lazy<Column>>,
     vocabularies: Vec<Lazy<TermList>>,
@@ -112,10 +112,10 @@ pub(in crate::storage::embedded) struct Snapshot {
     segments: Vec<Segment>,
     ranks: Vec<Lazy<Ranks>>,
     listing: Lazy<Listing>,
-    /// Two for each property: as they are spelt, and without case.
+    /// Two for each property: case-sensitive and case-insensitive.
     values: Vec<Lazy<Values>>,
-    /// The duplicates that were last folded, and where they are.
-    folding: Mutex<Option<(Arc<Duplicates>, Arc<Places>)>>,
+    /// The groups of duplicates that were last used, and the documents of their members.
+    folding: Mutex<Option<(Arc<Duplicates>, Arc<DuplicateDocuments>)>>,
     sequence: u64,
 }
 
@@ -147,7 +147,7 @@ impl Snapshot {
         })
     }
 
-    /// The last change that it shows.
+    /// The sequence number of the last change in the snapshot.
     pub(in crate::storage::embedded) fn sequence(&self) -> u64 {
         self.sequence
     }
@@ -170,10 +170,11 @@ impl Snapshot {
         )
     }
 
-    fn places(&self, duplicates: &Arc<Duplicates>) -> Result<Arc<Places>, EngineError> {
+    fn places(&self, duplicates: &Arc<Duplicates>) -> Result<Arc<DuplicateDocuments>, EngineError> {
         let mut last = self.folding.lock();
         let known = last.take().filter(|(known, _)| Arc::ptr_eq(known, duplicates)).map(|(_, places)| places);
-        let places = known.map_or_else(|| Places::new(&self.segments, duplicates).map(Arc::new), Ok)?;
+        let places =
+            known.map_or_else(|| DuplicateDocuments::new(&self.segments, duplicates).map(Arc::new), Ok)?;
         Ok(Arc::clone(&last.insert((Arc::clone(duplicates), places)).1))
     }
 
@@ -238,7 +239,7 @@ impl Snapshot {
             }
             ([], words) => {
                 let scores = ranking::scores(&self.segments, words, deadline)?;
-                // The bits of a positive float are in the order of its value.
+                // Positive floats sort in the same order as their bit patterns.
                 order::page(matches, offset, limit, |segment, document| {
                     (!scores[segment][document].to_bits(), last(segment, document))
                 })

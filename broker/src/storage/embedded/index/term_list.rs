@@ -8,7 +8,7 @@ use super::lazy::Lazy;
 use super::trigrams::Trigrams;
 use crate::storage::embedded::EngineError;
 
-/// Visits the terms of several lists in one order, each with the index of its list and its ordinal there.
+/// Visits the terms of several lists in sorted order, each with the index of its list and its ordinal in that list.
 pub(super) fn merge<'a>(
     lists: impl Iterator<Item = &'a TermList>,
     mut visit: impl FnMut(&'a [u8], usize, usize),
@@ -24,7 +24,7 @@ pub(super) fn merge<'a>(
     }
 }
 
-/// Sorted terms, end to end in one buffer.
+/// Sorted terms, concatenated in one buffer.
 #[derive(Default)]
 pub(super) struct TermList {
     bytes: Vec<u8>,
@@ -33,8 +33,9 @@ pub(super) struct TermList {
 }
 
 impl TermList {
-    /// Growing would copy the terms, and touch three times their memory. Room that stays unused is never touched.
-    pub(super) fn with_room_for(terms: usize) -> Self {
+    /// Reserves ample capacity. Growing would copy the terms and touch three times their memory, while unused capacity
+    /// is never touched.
+    pub(super) fn with_capacity(terms: usize) -> Self {
         const AMPLE_BYTES: usize = 128;
         let mut list = Self { ends: Vec::with_capacity(terms), ..Self::default() };
         let _ = list.bytes.try_reserve_exact(terms.saturating_mul(AMPLE_BYTES));
@@ -71,7 +72,11 @@ impl TermList {
         let mut high = self.len();
         while low < high {
             let middle = low.midpoint(high);
-            (low, high) = if is_before(self.get(middle)) { (middle + 1, high) } else { (low, middle) };
+            if is_before(self.get(middle)) {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
         }
         low
     }

@@ -1,27 +1,29 @@
-//! Cuts folded text into words. The step between two positions tells what separated the words.
+//! Splits folded text into words. The step between two positions encodes the separator of the words.
 
 use isobroker_model::query::text::{Words, words};
 use tantivy::tokenizer::{Token, TokenStream, Tokenizer};
 
 pub(super) const NAME: &str = "words";
-pub(super) const OF_STEMS: &str = "stems";
+pub(super) const STEMS_NAME: &str = "stems";
 
-/// Stands in every field that has text at all.
+/// The token that every non-empty field has.
 pub(super) const PRESENT: &str = "\u{1}";
-/// Stands for a word too long to index; a record that has one is checked directly.
+/// Replaces a word that is too long to index. A record with this token is checked directly.
 pub(super) const OVERLONG: &str = "\u{2}";
-const LONGEST_WORD: usize = 512;
+const MAX_WORD_BYTES: usize = 512;
 
-// Any two steps add up to more than a step over punctuation, so no word can hide in one.
+// Any two steps add up to more than `AFTER_PUNCTUATION`, so a phrase match cannot skip a word.
 pub(super) const AFTER_SPACE: u32 = 2;
 pub(super) const AFTER_PUNCTUATION: u32 = 3;
 const AFTER_OTHER_TEXT: u32 = 4;
 
 pub(super) fn step(separator: &str) -> u32 {
-    match separator {
-        " " => AFTER_SPACE,
-        _ if separator.contains('\n') => AFTER_OTHER_TEXT,
-        _ => AFTER_PUNCTUATION,
+    if separator == " " {
+        AFTER_SPACE
+    } else if separator.contains('\n') {
+        AFTER_OTHER_TEXT
+    } else {
+        AFTER_PUNCTUATION
     }
 }
 
@@ -51,7 +53,7 @@ impl TokenStream for WordStream<'_> {
         let Some((separator, word)) = next else { return false };
         self.token.position += step(separator) as usize;
         self.token.text.clear();
-        self.token.text.push_str(if word.len() > LONGEST_WORD { OVERLONG } else { word });
+        self.token.text.push_str(if word.len() > MAX_WORD_BYTES { OVERLONG } else { word });
         true
     }
 
@@ -64,7 +66,7 @@ impl TokenStream for WordStream<'_> {
     }
 }
 
-/// Cuts at spaces, and nothing else.
+/// Splits only at whitespace.
 #[derive(Clone, Default)]
 pub(super) struct StemTokenizer(Token);
 
@@ -83,7 +85,9 @@ pub(super) struct StemStream<'a>(&'a mut Token, std::str::SplitAsciiWhitespace<'
 impl TokenStream for StemStream<'_> {
     fn advance(&mut self) -> bool {
         self.0.text.clear();
-        self.1.next().map(|stem| self.0.text.push_str(stem)).is_some()
+        let Some(stem) = self.1.next() else { return false };
+        self.0.text.push_str(stem);
+        true
     }
 
     fn token(&self) -> &Token {

@@ -1,4 +1,4 @@
-//! Tells which blocks of a list of terms may hold a piece of text.
+//! Finds the blocks of a term list that may contain a substring.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ const TERMS_IN_BLOCK: usize = 64;
 /// A block has a few hundred trigrams, so most of its buckets stay empty. This costs four bytes for each term.
 const BUCKET_BITS: u32 = 11;
 
-/// For each bucket of trigrams, a bit for each block that has one of them.
+/// For each hash bucket, one bit per block. The bit is set if the block has a trigram of that bucket.
 pub(super) struct Trigrams {
     bits: Vec<u64>,
     words_in_row: usize,
@@ -19,7 +19,7 @@ fn buckets(text: &[u8]) -> impl Iterator<Item = usize> {
 }
 
 impl Trigrams {
-    /// `text_of` gives some terms end to end.
+    /// `text_of` returns a range of terms, concatenated.
     pub(super) fn new<'a>(terms: usize, text_of: impl Fn(Range<usize>) -> &'a [u8]) -> Self {
         let blocks = terms.div_ceil(TERMS_IN_BLOCK);
         let words_in_row = blocks.div_ceil(64);
@@ -36,7 +36,7 @@ impl Trigrams {
         block * TERMS_IN_BLOCK..self.terms.min((block + 1) * TERMS_IN_BLOCK)
     }
 
-    /// Every term that holds the text is in one of these ranges.
+    /// Every term that contains the text is in one of these ranges.
     pub(super) fn candidates(&self, text: &[u8]) -> Vec<Range<usize>> {
         let mut ranges = Vec::new();
         for word in 0..self.words_in_row {

@@ -1,4 +1,4 @@
-//! Finds words, parts of words and runs of words in one text field of one segment.
+//! Finds words, parts of words and sequences of words in one text field of one segment.
 
 use std::sync::Arc;
 
@@ -12,10 +12,10 @@ use super::snapshot::Segment;
 use super::term_list::TermList;
 use crate::storage::embedded::EngineError;
 
-/// One word of a run.
+/// One word of a sequence.
 pub(super) struct Slot<'a> {
     pub(super) text: &'a str,
-    /// Whether the word may have more before the text, and after it.
+    /// Whether the word may have more characters before the text, and after it.
     pub(super) open_start: bool,
     pub(super) open_end: bool,
     /// The allowed steps in position from the word before.
@@ -41,7 +41,7 @@ impl<'a> WordField<'a> {
 
     fn vocabulary(&self) -> Result<&'a TermList, EngineError> {
         self.segment.vocabulary(self.field, || {
-            let mut vocabulary = TermList::with_room_for(self.index.terms().num_terms());
+            let mut vocabulary = TermList::with_capacity(self.index.terms().num_terms());
             let mut stream = self.index.terms().stream()?;
             while stream.advance() {
                 vocabulary.push(stream.key());
@@ -83,12 +83,12 @@ impl<'a> WordField<'a> {
         Ok(())
     }
 
-    /// Adds the documents that have this very term.
+    /// Adds the documents that have exactly this term.
     pub(super) fn add_term(&self, word: &str, documents: &mut FixedBitSet) -> Result<(), EngineError> {
         self.exactly(word.as_bytes())?.map_or(Ok(()), |term| self.add_documents(&term, documents))
     }
 
-    /// Adds the documents in which the slots are filled one after the other.
+    /// Adds the documents in which consecutive words match the slots.
     pub(super) fn add_run(
         &self,
         slots: &[Slot<'_>],
@@ -130,7 +130,7 @@ impl<'a> WordField<'a> {
         Ok(())
     }
 
-    /// Where the terms occur among the candidates: the document in the high half, the position in the low.
+    /// Where the terms occur among the candidates: the document in the high 32 bits, the position in the low 32 bits.
     fn places(&self, terms: &[TermInfo], candidates: &FixedBitSet) -> Result<Vec<u64>, EngineError> {
         let mut places = Vec::new();
         let mut positions = Vec::new();

@@ -14,11 +14,11 @@ use crate::storage::opensearch::rest::{Action, Versioned};
 use crate::storage::opensearch::{Cluster, ClusterError, Index, Lease, unique_name};
 use crate::storage::{LinkMethod, Linker, Reconciled, RowChanges, SyncCursor};
 
-const ROWS_AT_A_TIME: usize = 5000;
+const ROW_BATCH_SIZE: usize = 5000;
 
 pub(super) struct Leader {
     pub(super) lease: Lease,
-    /// In a row.
+    /// The number of consecutive failures.
     pub(super) failures: u32,
     reconciler: Arc<dyn Linker>,
     generation: String,
@@ -35,15 +35,15 @@ impl Cluster {
     ) -> Result<Pointer, ClusterError> {
         loop {
             let Versioned { doc: mut pointer, version } = self.pointer().await?;
-            // A refusal counts only once the write has proved that the pointer was current.
+            // An error from `change` is returned only after the write has proved that the pointer was current.
             let changed = change(&mut pointer);
-            if self.0.patient.swap(&self.index(Index::Control), POINTER, version, &pointer).await? {
+            if self.0.background.swap(&self.index(Index::Control), POINTER, version, &pointer).await? {
                 return changed.map(|()| pointer);
             }
         }
     }
 
-    /// Has the links made again.
+    /// Marks the links as outdated, so that they are rebuilt.
     pub(in crate::storage::opensearch) async fn outdate_links(&self) -> Result<(), ClusterError> {
         let outdate = |pointer: &mut Pointer| {
             pointer.sequence = 0;
@@ -74,7 +74,7 @@ impl Leader {
         cluster.change_pointer(claim).await?;
         let mut definition =
             cluster.definition([typed("keyword", &["marks"]), typed("long", &["last"])].concat());
-        // What replaces a link shows at the same time as it goes.
+        // Refresh only explicitly, so that a deleted link and its replacement change at the same time.
         definition["settings"]["refresh_interval"] = "-1".into();
         cluster.create_as(&cluster.generation(&generation), definition).await?;
         let groups = vec![(digest(&Groups::new()) as u64, 0); GROUP_PARTS];
@@ -95,15 +95,15 @@ impl Leader {
         let index = cluster.generation(&self.generation);
         self.copy_rows(cluster, &index).await?;
         self.copy_groups(cluster, &index).await?;
-        cluster.0.patient.refresh(&index).await?;
+        cluster.0.background.refresh(&index).await?;
 
-        let publish = |pointer: &mut Pointer, spent: &[String]| {
+        let publish = |pointer: &mut Pointer, retired: &[String]| {
             pointer
                 .generations
                 .last()
                 .filter(|last| **last == self.generation)
                 .ok_or(ClusterError::Fenced)?;
-            pointer.generations.retain(|generation| !spent.contains(generation));
+            pointer.generations.retain(|generation| !retired.contains(generation));
             pointer.published = Some(self.generation.clone());
             pointer.sequence = sequence;
             pointer.rules = reconciled.fingerprint.clone();
@@ -124,7 +124,7 @@ impl Leader {
     async fn copy_rows(&mut self, cluster: &Cluster, index: &str) -> Result<(), Cause> {
         loop {
             let RowChanges { added, withdrawn, cursor } =
-                self.reconciler.changes_since(self.cursor, ROWS_AT_A_TIME).await?;
+                self.reconciler.changes_since(self.cursor, ROW_BATCH_SIZE).await?;
             if cursor == self.cursor {
                 return Ok(());
             }
@@ -145,7 +145,7 @@ impl Leader {
             let withdraw = |number: &u64| Action::put(index, &number.to_string(), 2, None::<&()>);
             let actions: Result<Vec<_>, _> =
                 added.iter().map(add).chain(withdrawn.iter().map(withdraw)).collect();
-            cluster.0.patient.write(&actions?).await?;
+            cluster.0.background.write(&actions?).await?;
             self.cursor = cursor;
         }
     }
@@ -160,7 +160,7 @@ impl Leader {
                 *version += 1;
                 cluster
                     .0
-                    .patient
+                    .background
                     .write(&[Action::put(index, &part_id(at), *version, Some(&json!({ "state": part })))?])
                     .await?;
                 *hash = digest(part) as u64;

@@ -1,7 +1,7 @@
-//! What reconciliation finds, kept in the cluster.
+//! The results of reconciliation, stored in the cluster.
 //!
-//! One broker at a time reconciles, in temporary files, and copies the outcome into an index of its own: a
-//! *generation*. Once that is whole, the pointer is turned to it. All brokers answer from the generation pointed to.
+//! One broker at a time reconciles, in temporary files, and copies the result into its own index: a *generation*. When
+//! the generation is complete, the pointer is switched to it. All brokers answer from that generation.
 
 mod leader;
 
@@ -22,19 +22,21 @@ use crate::storage::{Lease as _, LinkMethod, LinkStore, Reconciled};
 const POINTER: &str = "links";
 /// No source can have this name.
 const WORK: &str = "/reconciliation";
-/// After so many, the work is left to whichever broker starts it afresh.
-const MOST_FAILURES: u32 = 4;
-/// The groups of duplicates are spread over so many documents.
+/// After this many consecutive failures, the lease is released so that any broker can start from scratch.
+const MAX_FAILURES: u32 = 4;
+/// The groups of duplicates are spread over this many documents.
 const GROUP_PARTS: usize = 64;
+const MIN_PAGE_SIZE: usize = 10;
+const MAX_PAGE_SIZE: usize = 1000;
 
 type Groups = Vec<Vec<(String, String)>>;
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 struct Pointer {
     published: Option<String>,
-    /// The generations that may have an index. Only the broker of the last may turn the pointer.
+    /// The generations that may have an index. Only the broker of the last generation may switch the pointer.
     generations: Vec<String>,
-    /// The last change that the published one reflects, and the fingerprint of its rules.
+    /// The last change that the published generation includes, and the fingerprint of its rules.
     sequence: u64,
     rules: String,
     /// A hash of each part of its groups.
@@ -66,7 +68,8 @@ fn marks(
 
 impl Cluster {
     async fn pointer(&self) -> Result<Versioned<Pointer>, ClusterError> {
-        let Versioned { doc, version } = self.0.quick.latest(&self.index(Index::Control), POINTER).await?;
+        let Versioned { doc, version } =
+            self.0.interactive.latest(&self.index(Index::Control), POINTER).await?;
         Ok(Versioned { doc: doc.unwrap_or_default(), version })
     }
 
@@ -80,7 +83,7 @@ impl SharedLinks {
         Self { cluster, method, leader: Default::default(), groups: Default::default() }
     }
 
-    /// Reads the published generation, or the next if that is deleted meanwhile.
+    /// Reads the published generation. If it is deleted meanwhile, reads the next generation.
     async fn read<T: Default, F: Future<Output = Result<T, ClusterError>>>(
         &self,
         read: impl Fn(String, Pointer) -> F,
@@ -102,11 +105,13 @@ impl SharedLinks {
             marks(graph.map(|it| it.name()), subject.as_deref(), predicate.as_deref(), object.as_ref());
         let later = dsl::bound("last", "gt", query.after.min(i64::MAX as u64));
         let conditions = marks.iter().map(|mark| dsl::term("marks", mark)).chain([later]);
-        let view = View::current(&self.cluster.0.quick, index);
+        let view = View::current(&self.cluster.0.interactive, index);
         let mut found = Vec::new();
         let mut pages = view.walk(json!({ "query": dsl::all_of(conditions), "sort": ["last"] }));
         while found.len() < query.limit {
-            let Some(rows) = pages.states::<Row>((query.limit - found.len()).clamp(10, 1000)).await? else {
+            let Some(rows) =
+                pages.states::<Row>((query.limit - found.len()).clamp(MIN_PAGE_SIZE, MAX_PAGE_SIZE)).await?
+            else {
                 break;
             };
             rows.iter().for_each(|row| row.add_answers(query, &mut found));
@@ -118,7 +123,7 @@ impl SharedLinks {
         let mut known = self.groups.lock().await;
         if known.0 != pointer.groups {
             let ids: Vec<_> = (0..GROUP_PARTS).map(part_id).collect();
-            let parts = self.cluster.0.quick.fetch::<Groups>(&index, &ids, "").await?;
+            let parts = self.cluster.0.interactive.fetch::<Groups>(&index, &ids, "").await?;
             let mut groups: Groups = parts.into_iter().filter_map(|part| part.doc).flatten().collect();
             groups.sort();
             *known = (pointer.groups, Arc::new(Duplicates::new(groups)));
@@ -144,7 +149,7 @@ impl LinkStore for SharedLinks {
     async fn catch_up(&self) -> Result<Reconciled, Cause> {
         let cluster = &self.cluster;
         let mut leader = self.leader.lock().await;
-        let sequence = cluster.head(&cluster.0.quick).await?.sequence;
+        let sequence = cluster.head(&cluster.0.interactive).await?.sequence;
         loop {
             leader.take_if(|leader| leader.lease.is_over());
             let pointer = cluster.pointer().await?.doc;
@@ -165,12 +170,12 @@ impl LinkStore for SharedLinks {
                         done.as_ref().err().and_then(|it| it.downcast_ref()),
                         Some(ClusterError::Fenced)
                     );
-                    if let Some(spent) = leader.take_if(|own| is_fenced || own.failures >= MOST_FAILURES) {
-                        spent.lease.release(false).await;
+                    if let Some(retired) = leader.take_if(|own| is_fenced || own.failures >= MAX_FAILURES) {
+                        retired.lease.release(false).await;
                     }
                     return done;
                 }
-                // The rules are those of the broker that does the work.
+                // The rules of the broker that holds the lease apply.
                 None if is_recent => return Ok(Reconciled::default()),
                 None => tokio::time::sleep(cluster.lease_interval() / 4).await,
             }

@@ -8,9 +8,9 @@ use crate::storage::opensearch::rest::Version;
 use crate::storage::opensearch::{ClusterError, fields, now};
 
 pub(in crate::storage::opensearch) const HEAD: &str = "head";
-/// Raised whenever a document of `state.rs` changes its meaning.
+/// Increase this whenever a document of `state.rs` changes its meaning.
 pub(in crate::storage::opensearch) const FORMAT: u32 = 1;
-/// A draft that has missed more commits than this is made again.
+/// How many applied commits the head keeps. A draft that has missed more commits is retried.
 const APPLIED_KEPT: usize = 24;
 
 /// The one document that every commit goes through.
@@ -20,23 +20,23 @@ pub(in crate::storage::opensearch) struct Head {
     /// The versions of the crosswalks and of the fields that every entry has reached.
     pub(in crate::storage::opensearch) crosswalk: u32,
     pub(in crate::storage::opensearch) layout: u32,
-    /// The least of those versions that may write an entry.
+    /// The lowest crosswalk and layout versions that a broker needs to write an entry.
     pub(in crate::storage::opensearch) required: (u32, u32),
     pub(in crate::storage::opensearch) is_moving: bool,
     /// The last commit, the last change, and the time before which no further change is dated.
     pub(in crate::storage::opensearch) commit: u64,
     pub(in crate::storage::opensearch) sequence: u64,
     pub(in crate::storage::opensearch) time: i64,
-    /// All that are pending, and the latest of the others.
+    /// All pending commits, and the latest applied commits.
     recent: Vec<Commit>,
-    /// As it was read.
+    /// The version of this document when it was read.
     #[serde(skip)]
     pub(in crate::storage::opensearch) version: Option<Version>,
 }
 
-/// How far a head has come. The time is first, as a catalogue that is made anew counts its commits from 0 again.
+/// Orders heads by age. The time is compared first, because a recreated catalogue counts its commits from 0 again.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::storage::opensearch) struct Stage {
+pub(in crate::storage::opensearch) struct HeadPosition {
     time: i64,
     commit: u64,
 }
@@ -45,16 +45,16 @@ pub(in crate::storage::opensearch) struct Stage {
 pub(in crate::storage::opensearch) struct Commit {
     pub(super) number: u64,
     pub(in crate::storage::opensearch) journal: String,
-    /// The last change before it.
+    /// The sequence number of the last change before this commit.
     pub(super) sequence: u64,
     pub(super) time: i64,
-    /// When a broker last set out to apply it.
+    /// When a broker last started to apply this commit.
     pub(super) taken_up: i64,
     pub(super) is_applied: bool,
     pub(super) keys: Keys,
 }
 
-/// Short hashes of the documents that a draft has read, sorted, in base 64. `None` stands for all.
+/// Short hashes of the ids of the documents that a draft has read, sorted, in Base64. `None` means all documents.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(in crate::storage::opensearch) struct Keys(Option<String>);
 
@@ -92,16 +92,17 @@ impl Head {
         }
     }
 
-    pub(super) fn stage(&self) -> Stage {
-        Stage { time: self.time, commit: self.commit }
+    pub(super) fn position(&self) -> HeadPosition {
+        HeadPosition { time: self.time, commit: self.commit }
     }
 
-    /// Of a newer format, nothing but its number need be understood.
+    /// If the format is newer, only its number is parsed.
     pub(super) fn read(stored: Value, version: Option<Version>) -> Result<Self, ClusterError> {
-        match serde_json::from_value(stored["format"].clone())? {
-            found if found > FORMAT => Err(ClusterError::NewerFormat { found, known: FORMAT }),
-            _ => Ok(Self { version, ..serde_json::from_value(stored)? }),
+        let found = serde_json::from_value(stored["format"].clone())?;
+        if found > FORMAT {
+            return Err(ClusterError::NewerFormat { found, known: FORMAT });
         }
+        Ok(Self { version, ..serde_json::from_value(stored)? })
     }
 
     pub(in crate::storage::opensearch) fn check_usable(&self) -> Result<(), ClusterError> {
@@ -143,7 +144,7 @@ impl Head {
         self.sequence += changes;
     }
 
-    /// Whether it was pending.
+    /// Returns whether the commit was pending.
     pub(super) fn mark_applied(&mut self, journal: &str) -> bool {
         let was_pending = self.find(journal).is_some_and(|it| !std::mem::replace(&mut it.is_applied, true));
         let last = self.commit;

@@ -2,18 +2,19 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::Head;
-use crate::storage::opensearch::rest::{Action, Client, Outcome, View, dsl, in_runs};
+use crate::storage::opensearch::rest::{Action, Client, Outcome, View, chunks_by_size, dsl};
 use crate::storage::opensearch::state::{Entry, Stored};
 use crate::storage::opensearch::{Cluster, ClusterError, Index, blocking, fields, now};
 
-/// No broker is that long between storing a journal and committing it.
-const FORGOTTEN_AFTER_MS: i64 = 7 * 24 * 3_600_000;
+/// An older journal is abandoned: no broker takes this long between storing a journal and committing it.
+const ABANDONED_AFTER_MS: i64 = 7 * 24 * 3_600_000;
+const DELETE_BATCH_SIZE: usize = 1000;
 
-/// A journal is stored in parts of about this size. A larger entry is a part of its own, so that one that is too
-/// large for the cluster is refused before it is committed.
+/// A journal is stored in parts of about this size. A larger entry gets its own part, so that an entry that is too
+/// large for the cluster is rejected before the commit.
 const PART_BYTES: usize = 512 << 10;
-/// The fields of a larger entry are left out.
-const LARGEST_INDEXED: usize = 16 << 20;
+/// A larger entry is stored without its search fields.
+const MAX_INDEXED_BYTES: usize = 16 << 20;
 
 /// A document with its index and id. `None` deletes.
 type Other = (Index, String, Option<Value>);
@@ -21,10 +22,10 @@ type Other = (Index, String, Option<Value>);
 /// The documents of one commit.
 #[derive(Default, Deserialize)]
 pub(in crate::storage::opensearch) struct Journal {
-    /// How many sequence numbers it takes.
+    /// How many sequence numbers the commit uses.
     #[serde(skip)]
     pub(in crate::storage::opensearch) changes: u64,
-    /// In how many parts it is stored.
+    /// The number of stored parts.
     parts: usize,
     pub(in crate::storage::opensearch) entries: Vec<Entry>,
     others: Vec<Other>,
@@ -35,7 +36,7 @@ fn part_ids(name: &str, parts: usize) -> Vec<String> {
 }
 
 fn in_parts<T: Serialize>(all: &[T]) -> Vec<&[T]> {
-    in_runs(all, PART_BYTES, |one| serde_json::to_vec(one).map_or(0, |bytes| bytes.len()))
+    chunks_by_size(all, PART_BYTES, |one| serde_json::to_vec(one).map_or(0, |bytes| bytes.len()))
 }
 
 impl Journal {
@@ -45,7 +46,7 @@ impl Journal {
         state: Option<&T>,
     ) -> Result<(), ClusterError> {
         let document = state.map(|state| state.document(&id)).transpose()?;
-        self.others.push((T::INDEX, id, document.or(T::LEAVES_TRACE.then(|| json!({})))));
+        self.others.push((T::INDEX, id, document.or(T::KEEPS_PLACEHOLDER.then(|| json!({})))));
         Ok(())
     }
 
@@ -54,7 +55,7 @@ impl Journal {
         self.others.push((Entry::INDEX, id, None));
     }
 
-    /// The ids under which it is stored.
+    /// The ids of the stored parts.
     pub(super) fn ids(&self, name: &str) -> Vec<String> {
         part_ids(name, self.parts)
     }
@@ -70,7 +71,7 @@ impl Journal {
             Action::put(&cluster.index(Index::State), id, 1, Some(&document))
         };
         let actions = self.ids(name).iter().zip(parts).map(put).collect::<Result<Vec<_>, _>>()?;
-        cluster.0.patient.write(&actions).await.map(drop)
+        cluster.0.background.write(&actions).await.map(drop)
     }
 
     /// `None` unless all its parts are there.
@@ -80,7 +81,8 @@ impl Journal {
         seen: &Head,
         name: &str,
     ) -> Result<Option<Self>, ClusterError> {
-        let fetch = async |ids: &[String]| cluster.fetch_since::<Self>(client, seen, Index::State, ids).await;
+        let fetch =
+            async |ids: &[String]| cluster.fetch_since::<Self>(client, seen.version, Index::State, ids).await;
         let Some(mut whole) = fetch(&part_ids(name, 1)).await?.pop().flatten() else { return Ok(None) };
         for part in fetch(&whole.ids(name).split_off(1)).await? {
             let Some(part) = part else { return Ok(None) };
@@ -90,24 +92,25 @@ impl Journal {
         Ok(Some(whole))
     }
 
-    /// What a failure leaves is deleted once it is [forgotten](Self::delete_forgotten).
+    /// If this fails, [`Self::delete_abandoned`] deletes the journal later.
     pub(super) async fn delete(cluster: &Cluster, ids: &[String]) {
         let deleted = async {
             let delete = |id: &String| Action::put(&cluster.index(Index::State), id, 2, None::<&()>);
-            cluster.0.quick.write(&ids.iter().map(delete).collect::<Result<Vec<_>, _>>()?).await
+            cluster.0.interactive.write(&ids.iter().map(delete).collect::<Result<Vec<_>, _>>()?).await
         };
         if let Err(error) = deleted.await {
-            tracing::warn!("a journal is left to be deleted later: {error}");
+            tracing::warn!("cannot delete a journal; it will be deleted later: {error}");
         }
     }
 
-    /// Deletes those that brokers left behind when they died.
-    pub(in crate::storage::opensearch) async fn delete_forgotten(
+    /// Deletes the journals that brokers left behind when they died.
+    pub(in crate::storage::opensearch) async fn delete_abandoned(
         cluster: &Cluster,
     ) -> Result<(), ClusterError> {
-        let client = &cluster.0.patient;
-        let old = [dsl::term("kind", "journal"), dsl::bound("written", "lt", now() - FORGOTTEN_AFTER_MS)];
-        let request = json!({ "query": dsl::all_of(old), "sort": ["key"], "_source": false, "size": 1000 });
+        let client = &cluster.0.background;
+        let old = [dsl::term("kind", "journal"), dsl::bound("written", "lt", now() - ABANDONED_AFTER_MS)];
+        let query = dsl::all_of(old);
+        let request = json!({ "query": query, "sort": ["key"], "_source": false, "size": DELETE_BATCH_SIZE });
         let hits =
             View::current(client, cluster.index(Index::State)).search::<()>(request).await?.into_hits();
         let head = cluster.head(client).await?;
@@ -117,7 +120,7 @@ impl Journal {
         Ok(())
     }
 
-    /// `start` is the last change before this journal's, and the time of these.
+    /// `start` holds the sequence number of the last change before this journal, and the time of the journal's changes.
     pub(in crate::storage::opensearch) async fn write_documents(
         self,
         cluster: &Cluster,
@@ -133,11 +136,11 @@ impl Journal {
         };
         let (entries, of_entries, of_others, put) = blocking(move || {
             for entry in entries.iter_mut().filter(|entry| entry.changed.is_none()) {
-                entry.sequence = start.0 + entry.sequence;
+                entry.sequence += start.0;
                 entry.changed = Some(start.1);
             }
             let of_entries = entries.iter().map(|entry| match put(entry, fields::document(entry)?)? {
-                action if action.bytes() > LARGEST_INDEXED => put(entry, fields::unindexed(entry)?),
+                action if action.bytes() > MAX_INDEXED_BYTES => put(entry, fields::unindexed(entry)?),
                 action => Ok(action),
             });
             let of_others = others.iter().map(|(index, id, document)| {
@@ -148,7 +151,7 @@ impl Journal {
         })
         .await?;
         let (outcomes, _) = tokio::try_join!(client.bulk(&of_entries), client.write(&of_others))?;
-        // One record that cannot be indexed must not hold up every later commit.
+        // One record that cannot be indexed must not block every later commit.
         for (entry, outcome) in entries.iter().zip(outcomes) {
             if let Outcome::Invalid(cause) = outcome {
                 tracing::error!(

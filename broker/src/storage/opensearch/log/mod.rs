@@ -1,9 +1,9 @@
-//! Makes a write of many documents all or nothing, and numbers the changes.
+//! Makes a write of many documents atomic, and numbers the changes.
 //!
-//! A commit is first stored whole, as a *journal*. It takes effect when a compare-and-swap adds it to the *head*;
-//! only then are its documents written, with its number as their version. So whoever writes them, and however
-//! often or late, the result is the same: any broker can finish the commit of one that died, and one that wakes
-//! from a long pause can do no harm.
+//! A commit is first stored completely, as a *journal*. It takes effect when a compare-and-swap adds it to the *head*.
+//! Only then are its documents written, with the commit's number as their version. These writes are idempotent,
+//! whichever broker does them and however late. So any broker can finish the commit of a broker that died, and a broker
+//! that resumes after a long pause can do no harm.
 
 mod head;
 mod journal;
@@ -14,102 +14,103 @@ use std::time::{Duration, Instant};
 use head::Commit;
 #[cfg(test)]
 pub(super) use head::FORMAT;
-pub(super) use head::{HEAD, Head, Keys, Stage};
+pub(super) use head::{HEAD, Head, HeadPosition, Keys};
 pub(super) use journal::Journal;
 use serde::de::DeserializeOwned;
 
-use super::rest::{Client, Versioned, View, Witness};
+use super::rest::{Client, Version, Versioned, View, Witness};
 use super::{Cluster, ClusterError, Index, now, unique_name};
 
-const POLL: Duration = Duration::from_millis(25);
-const LONGEST_POLL: Duration = Duration::from_millis(250);
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
+const MAX_POLL_INTERVAL: Duration = Duration::from_millis(250);
 
 impl Cluster {
-    /// The head, which is never older than one that this broker has written.
+    /// The head. It is never older than a head that this broker has written.
     pub(super) async fn head(&self, client: &Client) -> Result<Head, ClusterError> {
-        self.head_since(client, Stage::default()).await
+        self.head_since(client, HeadPosition::default()).await
     }
 
-    async fn head_since(&self, client: &Client, least: Stage) -> Result<Head, ClusterError> {
+    async fn head_since(&self, client: &Client, minimum: HeadPosition) -> Result<Head, ClusterError> {
         let missing = || ClusterError::Missing(self.0.settings.prefix.clone());
-        let least = least.max(*self.0.written.lock());
+        let minimum = minimum.max(*self.0.written.lock());
         let mut retries = client.retries();
         loop {
             let found = client.latest(&self.index(Index::Control), HEAD).await;
             let Versioned { doc, version } =
                 found.map_err(|error| if error.is_missing_index() { missing() } else { error })?;
             let head = Head::read(doc.ok_or_else(missing)?, version)?;
-            if head.stage() >= least {
+            if head.position() >= minimum {
                 return Ok(head);
             }
             retries.after(ClusterError::Stale).await?;
         }
     }
 
-    /// Documents with all that was written to them before `seen` was.
+    /// Fetches documents, including every write that was made before this version of the head.
     pub(super) async fn fetch_since<T: DeserializeOwned>(
         &self,
         client: &Client,
-        seen: &Head,
+        head_version: Option<Version>,
         index: Index,
         ids: &[String],
     ) -> Result<Vec<Option<T>>, ClusterError> {
-        let witness = Witness { index: self.index(Index::Control), id: HEAD, version: seen.version };
+        let witness = Witness { index: self.index(Index::Control), id: HEAD, version: head_version };
         client.fetch_since(&witness, &self.index(index), ids).await
     }
 
-    /// Lets `change` edit the head until that is stored, or until it finds nothing to edit. Returns the head.
+    /// Applies `change` to the head, retrying on conflicts. Writes nothing if `change` returns false. Returns the head.
     pub(super) async fn change_head(
         &self,
         client: &Client,
         mut change: impl FnMut(&mut Head) -> Result<bool, ClusterError>,
     ) -> Result<Head, ClusterError> {
-        let _turn = self.0.head_turn.lock().await;
-        let mut least = Stage::default();
+        let _guard = self.0.head_lock.lock().await;
+        let mut minimum = HeadPosition::default();
         loop {
-            let mut head = self.head_since(client, least).await?;
-            least = head.stage();
+            let mut head = self.head_since(client, minimum).await?;
+            minimum = head.position();
             if !change(&mut head)? {
                 return Ok(head);
             }
             if client.swap(&self.index(Index::Control), HEAD, head.version, &head).await? {
-                *self.0.written.lock() = head.stage();
+                *self.0.written.lock() = head.position();
                 return Ok(head);
             }
-            tokio::time::sleep(POLL.mul_f64(fastrand::f64())).await;
+            tokio::time::sleep(POLL_INTERVAL.mul_f64(fastrand::f64())).await;
         }
     }
 
-    /// Waits until the commits so far that touch these keys are applied. Returns the last head that it saw, and
-    /// the first.
+    /// Waits until the existing commits that touch these keys are applied. Returns the last head and the first head
+    /// that were read.
     async fn wait_for(&self, client: &Client, keys: &Keys) -> Result<(Head, Head), ClusterError> {
         let first = self.head(client).await?;
         first.check_usable()?;
         let mut head = first.clone();
-        let mut pause = POLL;
+        let mut pause = POLL_INTERVAL;
         let mut since = Instant::now();
-        let patience = self.0.settings.lease / 3;
+        let takeover_after = self.0.settings.lease / 3;
         loop {
             let awaited = head.pending().find(|it| it.number <= first.commit && it.keys.overlap(keys));
             let Some(commit) = awaited else { return Ok((head, first)) };
-            // The clock of its broker may be ahead of ours.
-            if now() - commit.taken_up > patience.as_millis() as i64 || since.elapsed() > patience {
-                self.finish_for_another(client, commit).await?;
+            // The clock of the committing broker may be ahead of ours, so the local waiting time counts too.
+            if now() - commit.taken_up > takeover_after.as_millis() as i64 || since.elapsed() > takeover_after
+            {
+                self.recover_commit(client, commit).await?;
                 since = Instant::now();
             } else {
                 tokio::time::sleep(pause).await;
-                pause = LONGEST_POLL.min(pause + POLL);
+                pause = MAX_POLL_INTERVAL.min(pause + POLL_INTERVAL);
             }
             head = self.head(client).await?;
         }
     }
 
-    /// A head in which no commit that touches these keys was pending when the call began.
+    /// Waits for the pending commits that touch these keys, and returns a head in which they are applied.
     pub(super) async fn settled(&self, client: &Client, keys: &Keys) -> Result<Head, ClusterError> {
         Ok(self.wait_for(client, keys).await?.0)
     }
 
-    /// Lets searches of an index see every commit so far. Returns the head that tells which those are.
+    /// Makes every commit so far searchable in an index. Returns the head that lists those commits.
     pub(super) async fn caught_up(&self, client: &Client, index: Index) -> Result<Head, ClusterError> {
         let (_, head) = self.wait_for(client, &Keys::ALL).await?;
         let refreshed = &self.0.refreshed[index as usize];
@@ -120,32 +121,35 @@ impl Cluster {
         Ok(head)
     }
 
-    async fn finish_for_another(&self, client: &Client, seen: &Commit) -> Result<(), ClusterError> {
-        let _turn = self.0.helping.lock().await;
+    async fn recover_commit(&self, client: &Client, seen: &Commit) -> Result<(), ClusterError> {
+        let _guard = self.0.recovery_lock.lock().await;
         // This write also proves that the commit is on every copy of the head.
         let mut is_ours = false;
-        let take_up = |head: &mut Head| {
+        let claim = |head: &mut Head| {
             if seen.keys != Keys::ALL {
                 head.check_not_outdated()?;
             }
             let commit = head.find(&seen.journal).filter(|it| !it.is_applied && it.taken_up == seen.taken_up);
-            is_ours = commit.map(|commit| commit.taken_up = now().max(seen.taken_up + 1)).is_some();
+            is_ours = commit.is_some();
+            if let Some(commit) = commit {
+                commit.taken_up = now().max(seen.taken_up + 1);
+            }
             Ok(is_ours)
         };
-        let head = self.change_head(client, take_up).await?;
+        let head = self.change_head(client, claim).await?;
         if !is_ours {
             return Ok(());
         }
-        tracing::info!("finishing commit {}, which its broker has left", seen.number);
+        tracing::info!("finishing commit {}, which its broker left unfinished", seen.number);
         match Journal::fetch(self, client, &head, &seen.journal).await? {
             Some(journal) => self.apply(client, seen, journal).await,
             None if seen.keys == Keys::ALL => self.mark_applied(client, seen).await.map(drop),
             None if self.head(client).await?.pending().all(|it| it.number != seen.number) => Ok(()),
-            None => Err(ClusterError::Damaged(format!("the journal of commit {} is gone", seen.number))),
+            None => Err(ClusterError::Damaged(format!("the journal of commit {} is missing", seen.number))),
         }
     }
 
-    /// Whether it was still pending.
+    /// Returns whether the commit was still pending.
     async fn mark_applied(&self, client: &Client, commit: &Commit) -> Result<bool, ClusterError> {
         let mut was_pending = false;
         let mark = |head: &mut Head| {
@@ -159,23 +163,23 @@ impl Cluster {
     async fn apply(&self, client: &Client, commit: &Commit, journal: Journal) -> Result<(), ClusterError> {
         let ids = journal.ids(&commit.journal);
         journal.write_documents(self, client, commit.number, (commit.sequence, commit.time)).await?;
-        // Only a write to the head proves that the journal is spent. A reading of it may be stale.
+        // Only a write to the head proves that the journal is no longer needed. A read may be stale.
         if self.mark_applied(client, commit).await? {
             Journal::delete(self, &ids).await;
         }
         Ok(())
     }
 
-    /// Commits what was drafted after `seen`, from the documents of these keys. `false` if those may have changed.
+    /// Commits a draft that read the documents of `keys` after `seen`. `false` if those documents may have changed.
     pub(super) async fn commit(
         &self,
         seen: &Head,
         keys: Keys,
         mut journal: Journal,
     ) -> Result<bool, ClusterError> {
-        let client = &self.0.patient;
+        let client = &self.0.background;
         let name = unique_name();
-        self.unhindered()?;
+        self.check_last_health()?;
         journal.store(self, &name).await?;
         let mut was_sent = false;
         let append = |head: &mut Head| {
@@ -183,19 +187,24 @@ impl Cluster {
             if !journal.entries.is_empty() {
                 head.check_not_outdated()?;
             }
-            let may = head.find(&name).is_none() && !head.has_touched_since(seen, &keys);
-            was_sent |= may;
-            Ok(may.then(|| head.append(&name, keys.clone(), journal.changes)).is_some())
+            let can_append = head.find(&name).is_none() && !head.has_touched_since(seen, &keys);
+            was_sent |= can_append;
+            if can_append {
+                head.append(&name, keys.clone(), journal.changes);
+            }
+            Ok(can_append)
         };
         let head = self.change_head(client, append).await;
-        let unsettled =
-            |error: ClusterError| if was_sent { ClusterError::Unsettled(error.into()) } else { error };
-        let mut head = head.map_err(unsettled)?;
+        let outcome_unknown =
+            |error: ClusterError| if was_sent { ClusterError::OutcomeUnknown(error.into()) } else { error };
+        let mut head = head.map_err(outcome_unknown)?;
         match head.find(&name).cloned() {
-            Some(commit) => self.apply(client, &commit, journal).await.map(|()| true).map_err(unsettled),
-            // The reply to the swap was lost, and another broker has long since applied the commit.
+            Some(commit) => {
+                self.apply(client, &commit, journal).await.map(|()| true).map_err(outcome_unknown)
+            }
+            // The reply to the swap was lost, and another broker applied the commit long ago.
             None if was_sent
-                && Journal::fetch(self, client, &head, &name).await.map_err(unsettled)?.is_none() =>
+                && Journal::fetch(self, client, &head, &name).await.map_err(outcome_unknown)?.is_none() =>
             {
                 Ok(true)
             }
@@ -206,28 +215,35 @@ impl Cluster {
         }
     }
 
-    /// Each index as it is between two commits, and the head of that moment. Commits wait meanwhile.
-    pub(super) async fn at_one_moment(&self) -> Result<([View; 3], Head), ClusterError> {
-        let client = &self.0.patient;
+    /// A consistent snapshot of each index between two commits, and the head at that time. Commits wait meanwhile.
+    pub(super) async fn snapshot(&self) -> Result<([View; 3], Head), ClusterError> {
+        let client = &self.0.background;
         loop {
             let name = unique_name();
             let append = |head: &mut Head| {
                 head.check_usable()?;
-                Ok(head.find(&name).is_none().then(|| head.append(&name, Keys::ALL, 0)).is_some())
+                let is_new = head.find(&name).is_none();
+                if is_new {
+                    head.append(&name, Keys::ALL, 0);
+                }
+                Ok(is_new)
             };
             let mut head = self.change_head(client, append).await?;
             let Some(barrier) = head.find(&name).cloned() else { continue };
             let earlier: Vec<_> = head.pending().filter(|it| it.number < barrier.number).cloned().collect();
             for commit in earlier {
-                self.finish_for_another(client, &commit).await?;
+                self.recover_commit(client, &commit).await?;
             }
             let is_still = self.head(client).await?.pending().all(|it| it.number >= barrier.number);
-            let frozen = |index| async move {
+            let point_in_time = |index| async move {
                 client.refresh(&self.index(index)).await?;
-                View::frozen(client, self.index(index)).await
+                View::point_in_time(client, self.index(index)).await
             };
-            let views =
-                tokio::try_join!(frozen(Index::Records), frozen(Index::State), frozen(Index::Control));
+            let views = tokio::try_join!(
+                point_in_time(Index::Records),
+                point_in_time(Index::State),
+                point_in_time(Index::Control)
+            );
             if self.mark_applied(client, &barrier).await? && is_still {
                 return Ok((views?.into(), head));
             }

@@ -14,12 +14,14 @@ use serde_json::Value;
 use crate::config::ClusterSettings;
 use crate::storage::opensearch::ClusterError;
 
-/// A node that has failed is asked only when the others have, for this long.
-const REST: Duration = Duration::from_secs(15);
+/// For this long after a failure, a node is used only if the other nodes have failed too.
+const NODE_COOLDOWN: Duration = Duration::from_secs(15);
 const BACKOFF: Backoff = Backoff::new(Duration::from_millis(20), Duration::from_secs(3));
-/// In multiples of the timeout: how long a write may take, and for how long it is tried.
-const PATIENT: (u32, u32) = (6, 18);
-const LONGEST_REASON: usize = 600;
+/// In multiples of the timeout: how long a background request may take, and for how long it is retried.
+const BACKGROUND_TIMEOUT_FACTOR: u32 = 6;
+const BACKGROUND_RETRY_FACTOR: u32 = 18;
+const SHORT_RETRY_DIVISOR: u32 = 10;
+const MAX_REASON_BYTES: usize = 600;
 
 struct Node {
     url: Url,
@@ -32,25 +34,25 @@ pub(in crate::storage::opensearch) struct Client {
     http: reqwest::Client,
     nodes: Arc<[Node]>,
     timeout: Duration,
-    patience: Duration,
+    retry_period: Duration,
 }
 
 /// The attempts at one request.
 pub(in crate::storage::opensearch) struct Retries {
     failures: u32,
     until: Instant,
-    /// Each node gets its chance, however long the others took.
-    attempts_owed: usize,
+    /// Allows one attempt per node, even if the earlier attempts used up the time.
+    min_attempts_left: usize,
 }
 
 impl Retries {
-    /// Waits for the next attempt, or gives the error back if there is to be none.
+    /// Waits before the next attempt. Returns the error if no attempt is left or the error is permanent.
     pub(in crate::storage::opensearch) async fn after(
         &mut self,
         error: ClusterError,
     ) -> Result<(), ClusterError> {
-        self.attempts_owed = self.attempts_owed.saturating_sub(1);
-        if !error.is_transient() || (self.attempts_owed == 0 && Instant::now() >= self.until) {
+        self.min_attempts_left = self.min_attempts_left.saturating_sub(1);
+        if !error.is_transient() || (self.min_attempts_left == 0 && Instant::now() >= self.until) {
             return Err(error);
         }
         tracing::debug!("trying again: {error}");
@@ -70,34 +72,45 @@ impl Client {
             let credentials = settings.connection.headers_for(url).map_err(ClusterError::Settings)?;
             let mut url = url.clone();
             // Both fail only for a URL without a host.
-            let _ = (url.set_username(""), url.set_password(None));
+            let _ = url.set_username("");
+            let _ = url.set_password(None);
             Ok::<_, ClusterError>(Node { url, credentials, failed: Mutex::default() })
         };
         Ok(Self {
             http: settings.connection.client().map_err(ClusterError::Settings)?,
             nodes: settings.urls.iter().map(node).collect::<Result<_, _>>()?,
             timeout: settings.timeout,
-            patience: settings.timeout,
+            retry_period: settings.timeout,
         })
     }
 
-    pub(in crate::storage::opensearch) fn patient(&self) -> Self {
-        Self { timeout: self.timeout * PATIENT.0, patience: self.timeout * PATIENT.1, ..self.clone() }
+    pub(in crate::storage::opensearch) fn background(&self) -> Self {
+        Self {
+            timeout: self.timeout * BACKGROUND_TIMEOUT_FACTOR,
+            retry_period: self.timeout * BACKGROUND_RETRY_FACTOR,
+            ..self.clone()
+        }
     }
 
     /// For requests that no other copy of a shard can answer.
-    pub(super) fn hasty(&self) -> Self {
-        Self { patience: self.patience / 10, ..self.clone() }
+    pub(super) fn with_short_retries(&self) -> Self {
+        Self { retry_period: self.retry_period / SHORT_RETRY_DIVISOR, ..self.clone() }
     }
 
     pub(in crate::storage::opensearch) fn retries(&self) -> Retries {
-        Retries { failures: 0, until: Instant::now() + self.patience, attempts_owed: self.nodes.len() }
+        Retries {
+            failures: 0,
+            until: Instant::now() + self.retry_period,
+            min_attempts_left: self.nodes.len(),
+        }
     }
 
-    /// Any node that has not failed of late, else the one that failed first.
+    /// A random node that has not failed recently, or else the node whose failure is the oldest.
     fn node(&self) -> Option<&Node> {
         let nodes = self.nodes.iter().cycle().skip(fastrand::usize(..=self.nodes.len() * 8));
-        nodes.take(self.nodes.len()).min_by_key(|node| node.failed.lock().filter(|at| at.elapsed() < REST))
+        nodes
+            .take(self.nodes.len())
+            .min_by_key(|node| node.failed.lock().filter(|at| at.elapsed() < NODE_COOLDOWN))
     }
 
     /// One attempt.
@@ -131,7 +144,7 @@ impl Client {
         Err(result)
     }
 
-    /// Tries until there is a reply that `check` takes. A request must be safe to repeat; a null body is none.
+    /// Retries until `check` accepts a reply. The request must be idempotent. A null `body` sends no body.
     pub(in crate::storage::opensearch) async fn call<T: DeserializeOwned>(
         &self,
         method: Method,
@@ -155,19 +168,21 @@ fn root_cause(error: &(dyn std::error::Error + 'static)) -> String {
     std::iter::successors(Some(error), |error| error.source()).last().unwrap_or(error).to_string()
 }
 
-/// The kind and text of an error of OpenSearch's, and those of its causes.
+/// The type and text of an OpenSearch error and of its causes.
 pub(super) fn reason(error: &Value) -> String {
     let causes = std::iter::successors(Some(error), |error| error.get("caused_by"));
     let roots =
         error["root_cause"].get(0).into_iter().chain(error.pointer("/failed_shards/0/reason/caused_by"));
-    let mut told: Vec<String> = Vec::new();
+    let mut messages: Vec<String> = Vec::new();
     for cause in causes.chain(roots) {
         let text = match (cause["type"].as_str(), cause["reason"].as_str()) {
             (Some(kind), text) => format!("{kind}: {}", text.unwrap_or_default()),
             _ => cause.to_string(),
         };
-        let text = text[..text.floor_char_boundary(LONGEST_REASON)].to_owned();
-        told.extend(Some(text).filter(|text| !told.contains(text)));
+        let text = text[..text.floor_char_boundary(MAX_REASON_BYTES)].to_owned();
+        if !messages.contains(&text) {
+            messages.push(text);
+        }
     }
-    told.join("; ")
+    messages.join("; ")
 }

@@ -1,4 +1,4 @@
-//! Reading and writing documents by their ids. What a document keeps is under its key `state`.
+//! Reading and writing documents by their ids. The payload of a document is under its key `state`.
 
 use std::collections::HashMap;
 
@@ -12,20 +12,21 @@ use super::Client;
 use super::client::reason;
 use crate::storage::opensearch::ClusterError;
 
-const IDS_AT_A_TIME: usize = 1000;
+const ID_BATCH_SIZE: usize = 1000;
+const FROM_PRIMARY: &str = "preference=_primary";
 const BULK_BYTES: usize = 4 << 20;
-const BULKS_AT_ONCE: usize = 3;
+const MAX_CONCURRENT_BULKS: usize = 3;
 /// Without an alias, writing to an index that has been deleted would create one that lacks our mapping.
 const BULK: &str = "_bulk?require_alias=true&timeout=10s&filter_path=items.*.status,items.*.error";
 
-/// Tells one write of a document from every other. A later write's is greater.
+/// Identifies one write of a document. A later write has a greater version.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(in crate::storage::opensearch) struct Version {
     term: u64,
     number: u64,
 }
 
-/// A document that a node must have, in this version or a later one, for its other answers to count.
+/// A node's answers are accepted only if the node has this document in this version or a later one.
 pub(in crate::storage::opensearch) struct Witness {
     pub(in crate::storage::opensearch) index: String,
     pub(in crate::storage::opensearch) id: &'static str,
@@ -70,7 +71,7 @@ impl<T> FetchedDocument<T> {
 pub(in crate::storage::opensearch) struct Action(Vec<u8>);
 
 impl Action {
-    /// Writes a document, or with `None` deletes it, unless a higher version has.
+    /// Writes a document, or with `None` deletes it, unless a higher version has been written.
     pub(in crate::storage::opensearch) fn put(
         index: &str,
         id: &str,
@@ -100,9 +101,9 @@ impl Action {
 #[derive(Clone, PartialEq)]
 pub(in crate::storage::opensearch) enum Outcome {
     Done,
-    /// The document has been written by another.
+    /// Another writer has changed the document.
     Conflict,
-    /// The document itself is at fault.
+    /// The cluster rejects the document itself.
     Invalid(String),
 }
 
@@ -123,30 +124,37 @@ impl ItemReply {
             (_, None) => Ok(Outcome::Done),
             (409, _) => Ok(Outcome::Conflict),
             (400, Some(reason)) if !reason.contains("index_closed") => Ok(Outcome::Invalid(reason)),
-            // The alias is there, so it is one node that has let go of the index.
+            // The alias exists, so only one node has lost the index.
             (404, Some(reason)) if !reason.contains("require_alias") => Err(ClusterError::Partial(reason)),
             (status, Some(reason)) => Err(ClusterError::Refused { status, reason }),
         }
     }
 }
 
-/// Cuts a list into runs of at most so many bytes, or of one thing that is larger.
-pub(in crate::storage::opensearch) fn in_runs<T>(
+/// Splits a list into chunks of at most `max_bytes`. A larger element gets its own chunk.
+pub(in crate::storage::opensearch) fn chunks_by_size<T>(
     mut rest: &[T],
-    most: usize,
+    max_bytes: usize,
     bytes: impl Fn(&T) -> usize,
 ) -> Vec<&[T]> {
-    let mut runs = Vec::new();
+    let mut chunks = Vec::new();
     while !rest.is_empty() {
         let sums = rest.iter().scan(0, |sum, one| {
             *sum += bytes(one);
             Some(*sum)
         });
-        let run;
-        (run, rest) = rest.split_at(sums.take_while(|sum| *sum <= most).count().max(1));
-        runs.push(run);
+        let (chunk, tail) = rest.split_at(sums.take_while(|sum| *sum <= max_bytes).count().max(1));
+        chunks.push(chunk);
+        rest = tail;
     }
-    runs
+    chunks
+}
+
+fn mget_body(ids: &[String], witness: Option<&Witness>) -> Value {
+    let Some(witness) = witness else { return json!({ "ids": ids }) };
+    let first = json!({ "_index": witness.index, "_id": witness.id, "_source": false });
+    let docs: Vec<_> = std::iter::once(first).chain(ids.iter().map(|id| json!({ "_id": id }))).collect();
+    json!({ "docs": docs })
 }
 
 fn check_fetched<T>(reply: &Fetched<T>, asked: usize) -> Result<(), ClusterError> {
@@ -168,55 +176,59 @@ impl Client {
         ids: &[String],
         options: &str,
     ) -> Result<Vec<Versioned<Option<T>>>, ClusterError> {
-        let path = format!("{index}/_mget?{options}");
-        let mut found = Vec::new();
-        for ids in ids.chunks(IDS_AT_A_TIME) {
-            let check = |reply: &Fetched<T>| check_fetched(reply, ids.len());
-            let reply = self.call(Method::POST, &path, &json!({ "ids": ids }), check).await?;
-            let versioned =
-                |it: FetchedDocument<T>| Versioned { version: it.version(), doc: it.into_state() };
-            found.extend(reply.docs.into_iter().map(versioned));
-        }
-        Ok(found)
+        self.fetch_in_batches(index, ids, options, None).await
     }
 
-    /// Like [`Self::fetch`], for documents that will be written back. A node that is cut off from the others goes
-    /// on answering from its old copies, which shows in the witness that is asked for in the same request.
+    /// Like [`Self::fetch`], for documents that will be written back. A partitioned node keeps answering from its old
+    /// copies. Fetching the witness in the same request detects that.
     pub(in crate::storage::opensearch) async fn fetch_since<T: DeserializeOwned>(
         &self,
         witness: &Witness,
         index: &str,
         ids: &[String],
     ) -> Result<Vec<Option<T>>, ClusterError> {
-        let path = format!("{index}/_mget?preference=_primary");
+        let found = self.fetch_in_batches(index, ids, FROM_PRIMARY, Some(witness)).await?;
+        Ok(found.into_iter().map(|it| it.doc).collect())
+    }
+
+    /// Sends one `_mget` for each batch of ids. A witness is the first document of each request, and is not returned.
+    async fn fetch_in_batches<T: DeserializeOwned>(
+        &self,
+        index: &str,
+        ids: &[String],
+        options: &str,
+        witness: Option<&Witness>,
+    ) -> Result<Vec<Versioned<Option<T>>>, ClusterError> {
+        let path = format!("{index}/_mget?{options}");
+        let witness_count = usize::from(witness.is_some());
         let mut found = Vec::new();
-        for ids in ids.chunks(IDS_AT_A_TIME) {
-            let first = json!({ "_index": witness.index, "_id": witness.id, "_source": false });
-            let asked: Vec<_> =
-                std::iter::once(first).chain(ids.iter().map(|id| json!({ "_id": id }))).collect();
+        for ids in ids.chunks(ID_BATCH_SIZE) {
             let check = |reply: &Fetched<T>| {
-                check_fetched(reply, asked.len())?;
-                let is_current = reply.docs.first().and_then(FetchedDocument::version) >= witness.version;
+                check_fetched(reply, witness_count + ids.len())?;
+                let first_version = reply.docs.first().and_then(FetchedDocument::version);
+                let is_current = witness.is_none_or(|witness| first_version >= witness.version);
                 if is_current { Ok(()) } else { Err(ClusterError::Stale) }
             };
-            let reply = self.call(Method::POST, &path, &json!({ "docs": asked }), check).await?;
-            found.extend(reply.docs.into_iter().skip(1).map(FetchedDocument::into_state));
+            let reply = self.call(Method::POST, &path, &mget_body(ids, witness), check).await?;
+            let versioned =
+                |it: FetchedDocument<T>| Versioned { version: it.version(), doc: it.into_state() };
+            found.extend(reply.docs.into_iter().skip(witness_count).map(versioned));
         }
         Ok(found)
     }
 
-    /// One document, from the copy that writes go to.
+    /// One document, from the primary shard.
     pub(in crate::storage::opensearch) async fn latest<T: DeserializeOwned>(
         &self,
         index: &str,
         id: &str,
     ) -> Result<Versioned<Option<T>>, ClusterError> {
-        let found = self.fetch(index, &[id.to_owned()], "preference=_primary").await?.pop();
+        let found = self.fetch(index, &[id.to_owned()], FROM_PRIMARY).await?.pop();
         Ok(found.unwrap_or(Versioned { doc: None, version: None }))
     }
 
-    /// Writes a document if it still has that version. `false` may also mean that an attempt of this very call
-    /// has written it, so the caller reads it again.
+    /// Writes a document if it still has that version. `false` may also mean that an earlier attempt of this call has
+    /// written it, so the caller must read it again.
     pub(in crate::storage::opensearch) async fn swap(
         &self,
         index: &str,
@@ -246,34 +258,35 @@ impl Client {
         self.bulk(actions).await?.into_iter().map(valid).collect()
     }
 
-    /// The outcome of each action, in their order. They must be of different documents.
+    /// The outcome of each action, in order. Each action must be for a different document.
     pub(in crate::storage::opensearch) async fn bulk(
         &self,
         actions: &[Action],
     ) -> Result<Vec<Outcome>, ClusterError> {
-        let requests = in_runs(actions, BULK_BYTES, Action::bytes);
+        let requests = chunks_by_size(actions, BULK_BYTES, Action::bytes);
         let mut outcomes = Vec::new();
-        for requests in requests.chunks(BULKS_AT_ONCE) {
+        for requests in requests.chunks(MAX_CONCURRENT_BULKS) {
             outcomes.extend(try_join_all(requests.iter().map(|it| self.one_bulk(it))).await?.concat());
         }
         Ok(outcomes)
     }
 
-    /// Sends again whichever items failed for the moment.
+    /// Retries the items that failed with a transient error.
     async fn one_bulk(&self, actions: &[Action]) -> Result<Vec<Outcome>, ClusterError> {
         let mut outcomes = vec![None; actions.len()];
         let mut retries = self.retries();
-        let mut most = actions.len();
+        let mut batch_size = actions.len();
         loop {
-            let open: Vec<_> = (0..actions.len()).filter(|at| outcomes[*at].is_none()).take(most).collect();
+            let open: Vec<_> =
+                (0..actions.len()).filter(|at| outcomes[*at].is_none()).take(batch_size).collect();
             if open.is_empty() {
                 return Ok(outcomes.into_iter().flatten().collect());
             }
             let body = open.iter().map(|at| actions[*at].0.as_slice()).collect::<Vec<_>>().concat();
             let reply: Result<BulkReply, _> = self.send(&Method::POST, BULK, &body.into()).await;
-            // The cluster, or a balancer before it, takes only smaller requests.
+            // The cluster, or a load balancer in front of it, accepts only smaller requests.
             if let Err(error @ ClusterError::Refused { status: 413, .. }) = &reply {
-                most = open.len().div_ceil(2);
+                batch_size = open.len().div_ceil(2);
                 if let [only] = open[..] {
                     outcomes[only] = Some(Outcome::Invalid(error.to_string()));
                 }

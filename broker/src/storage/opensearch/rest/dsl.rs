@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 /// Under the limit `index.max_terms_count`.
-const TERMS_IN_ONE: usize = 60_000;
+const MAX_TERMS_PER_QUERY: usize = 60_000;
 
 pub(in crate::storage::opensearch) fn everything() -> Value {
     json!({ "match_all": {} })
@@ -14,17 +14,19 @@ pub(in crate::storage::opensearch) fn nothing() -> Value {
     json!({ "match_none": {} })
 }
 
-/// Leaves out the parts that are `neutral`; one that is `decisive` is the result.
+/// Joins queries. Parts that equal `neutral` are left out. If a part equals `decisive`, that is the result.
 fn joined(parts: impl IntoIterator<Item = Value>, occur: &str, neutral: Value, decisive: Value) -> Value {
     let mut parts: Vec<_> = parts.into_iter().filter(|part| *part != neutral).collect();
+    if parts.contains(&decisive) {
+        return decisive;
+    }
     match parts.len() {
-        _ if parts.contains(&decisive) => decisive,
         0 | 1 => parts.pop().unwrap_or(neutral),
         _ => bool_of(occur, parts.into()),
     }
 }
 
-/// Unlike `json!`, it does not copy what it is given.
+/// Unlike `json!`, this does not copy `parts`.
 fn bool_of(occur: &str, parts: Value) -> Value {
     let mut query = json!({ "bool": {} });
     query["bool"][occur] = parts;
@@ -40,10 +42,12 @@ pub(in crate::storage::opensearch) fn any_of(parts: impl IntoIterator<Item = Val
 }
 
 pub(in crate::storage::opensearch) fn not(query: Value) -> Value {
-    match query {
-        _ if query == everything() => nothing(),
-        _ if query == nothing() => everything(),
-        _ => bool_of("must_not", query),
+    if query == everything() {
+        nothing()
+    } else if query == nothing() {
+        everything()
+    } else {
+        bool_of("must_not", query)
     }
 }
 
@@ -52,7 +56,7 @@ pub(in crate::storage::opensearch) fn term(field: &str, value: impl Serialize) -
 }
 
 pub(in crate::storage::opensearch) fn terms(field: &str, values: &[impl Serialize]) -> Value {
-    any_of(values.chunks(TERMS_IN_ONE).map(|values| json!({ "terms": { field: values } })))
+    any_of(values.chunks(MAX_TERMS_PER_QUERY).map(|values| json!({ "terms": { field: values } })))
 }
 
 pub(in crate::storage::opensearch) fn exists(field: &str) -> Value {

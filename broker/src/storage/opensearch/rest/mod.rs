@@ -1,4 +1,4 @@
-//! OpenSearch's REST API, as far as it is used. No reply is taken for whole unless it says that it is.
+//! The parts of OpenSearch's REST API that are used. A reply counts as complete only if it says so.
 
 mod client;
 mod documents;
@@ -6,5 +6,5 @@ pub(super) mod dsl;
 mod view;
 
 pub(super) use client::Client;
-pub(super) use documents::{Action, Outcome, Version, Versioned, Witness, in_runs};
+pub(super) use documents::{Action, Outcome, Version, Versioned, Witness, chunks_by_size};
 pub(super) use view::{Cursor, Hit, View};

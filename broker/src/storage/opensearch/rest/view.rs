@@ -1,4 +1,4 @@
-//! Searching an index: as it is at each request, or as it was at one moment.
+//! Searching an index, either in its current state or at a point in time.
 
 use reqwest::Method;
 use serde::Deserialize;
@@ -10,8 +10,11 @@ use super::client::reason;
 use super::documents::Source;
 use crate::storage::opensearch::ClusterError;
 
-/// From one request to the next. A client that reads a dump slowly must not outlast it.
+/// How long a point in time lasts between two requests. It must be long enough for a client that reads a dump slowly.
 const KEEP_ALIVE: &str = "5m";
+const PAGE_SIZE: usize = 1000;
+/// The default of `index.max_result_window`.
+const MAX_PAGE_SIZE: usize = 10_000;
 
 /// The values by which a hit is sorted.
 pub(in crate::storage::opensearch) type Cursor = Vec<Value>;
@@ -19,7 +22,7 @@ pub(in crate::storage::opensearch) type Cursor = Vec<Value>;
 pub(in crate::storage::opensearch) struct View {
     client: Client,
     index: String,
-    moment: Option<String>,
+    point_in_time: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -32,10 +35,11 @@ struct Shards {
 }
 
 impl Shards {
-    fn check(&self, is_whole: bool) -> Result<(), ClusterError> {
+    fn check(&self, is_complete: bool) -> Result<(), ClusterError> {
         let cause = || self.failures.first().map(|it| format!(" ({})", reason(&it["reason"])));
-        let told = || format!("{} of {} shards{}", self.successful, self.total, cause().unwrap_or_default());
-        if is_whole && self.failed == 0 { Ok(()) } else { Err(ClusterError::Partial(told())) }
+        let message =
+            || format!("{} of {} shards{}", self.successful, self.total, cause().unwrap_or_default());
+        if is_complete && self.failed == 0 { Ok(()) } else { Err(ClusterError::Partial(message())) }
     }
 
     fn check_all(&self) -> Result<(), ClusterError> {
@@ -94,9 +98,9 @@ impl<T> Reply<T> {
 }
 
 impl Client {
-    /// Lets searches see all that has been written.
+    /// Makes all earlier writes searchable.
     pub(in crate::storage::opensearch) async fn refresh(&self, index: &str) -> Result<(), ClusterError> {
-        // A replica without a node counts in the total, and is no failure.
+        // An unassigned replica counts in the total, and is not a failure.
         let check = |reply: &Acknowledged| reply._shards.check(reply._shards.successful > 0);
         self.call(Method::POST, &format!("{index}/_refresh"), &Value::Null, check).await.map(drop)
     }
@@ -104,20 +108,21 @@ impl Client {
 
 impl View {
     pub(in crate::storage::opensearch) fn current(client: &Client, index: String) -> Self {
-        Self { client: client.clone(), index, moment: None }
+        Self { client: client.clone(), index, point_in_time: None }
     }
 
-    /// It is lost with any node that holds one of its shards.
-    pub(in crate::storage::opensearch) async fn frozen(
+    /// A point-in-time view. It is lost if any node that holds one of its shards is lost.
+    pub(in crate::storage::opensearch) async fn point_in_time(
         client: &Client,
         index: String,
     ) -> Result<Self, ClusterError> {
         let path =
             format!("{index}/_search/point_in_time?keep_alive={KEEP_ALIVE}&allow_partial_pit_creation=false");
         let check = |reply: &Acknowledged| reply._shards.check_all();
-        let moment = client.call(Method::POST, &path, &Value::Null, check).await?.pit_id;
-        let moment = moment.ok_or_else(|| ClusterError::Partial("it gave no point in time".to_owned()))?;
-        Ok(Self { client: client.hasty(), index, moment: Some(moment) })
+        let point_in_time = client.call(Method::POST, &path, &Value::Null, check).await?.pit_id;
+        let point_in_time = point_in_time
+            .ok_or_else(|| ClusterError::Partial("the reply has no point-in-time id".to_owned()))?;
+        Ok(Self { client: client.with_short_retries(), index, point_in_time: Some(point_in_time) })
     }
 
     pub(in crate::storage::opensearch) async fn search<T: DeserializeOwned>(
@@ -125,7 +130,7 @@ impl View {
         mut request: Value,
     ) -> Result<Reply<T>, ClusterError> {
         let mut path = "_search?allow_partial_search_results=false&request_cache=false".to_owned();
-        match &self.moment {
+        match &self.point_in_time {
             Some(id) => request["pit"] = json!({ "id": id, "keep_alive": KEEP_ALIVE }),
             None => path = format!("{}/{path}", self.index),
         }
@@ -138,7 +143,8 @@ impl View {
         };
         match self.client.call(Method::POST, &path, &request, check).await {
             Err(error)
-                if self.moment.is_some() && (error.is_transient() || error.mentions("context_missing")) =>
+                if self.point_in_time.is_some()
+                    && (error.is_transient() || error.mentions("context_missing")) =>
             {
                 Err(ClusterError::ViewLost(error.into()))
             }
@@ -152,13 +158,13 @@ impl View {
             .total()
     }
 
-    /// Goes through the hits of a request, whose `sort` must tell any two apart.
+    /// Pages through the hits of a request. Its `sort` must be unique for each hit.
     pub(in crate::storage::opensearch) fn walk(&self, mut request: Value) -> Walk<'_> {
         request["track_total_hits"] = false.into();
         Walk { view: self, request, is_over: false }
     }
 
-    /// The states of all that a query finds, in the order of a unique field.
+    /// The states of all documents that match a query, sorted by a unique field.
     pub(in crate::storage::opensearch) async fn all<T: DeserializeOwned>(
         &self,
         query: Value,
@@ -166,7 +172,7 @@ impl View {
     ) -> Result<Vec<T>, ClusterError> {
         let mut walk = self.walk(json!({ "query": query, "sort": [order] }));
         let mut all = Vec::new();
-        while let Some(states) = walk.states(1000).await? {
+        while let Some(states) = walk.states(PAGE_SIZE).await? {
             all.extend(states);
         }
         Ok(all)
@@ -175,10 +181,11 @@ impl View {
 
 impl Drop for View {
     fn drop(&mut self) {
-        if let Some((id, runtime)) = self.moment.take().zip(tokio::runtime::Handle::try_current().ok()) {
+        if let Some((id, runtime)) = self.point_in_time.take().zip(tokio::runtime::Handle::try_current().ok())
+        {
             let client = self.client.clone();
             let body = json!({ "pit_id": [id] }).to_string().into();
-            // If this fails, it expires.
+            // If this fails, the point in time expires by itself.
             runtime.spawn(async move {
                 client.send::<IgnoredAny>(&Method::DELETE, "_search/point_in_time", &body).await
             });
@@ -194,19 +201,21 @@ pub(in crate::storage::opensearch) struct Walk<'a> {
 
 impl Walk<'_> {
     pub(in crate::storage::opensearch) fn after(mut self, cursor: Option<Cursor>) -> Self {
-        cursor.into_iter().for_each(|cursor| self.request["search_after"] = cursor.into());
+        if let Some(cursor) = cursor {
+            self.request["search_after"] = cursor.into();
+        }
         self
     }
 
-    /// The next hits, at least one and at most 10,000.
+    /// The next hits, at least one and at most [`MAX_PAGE_SIZE`].
     pub(in crate::storage::opensearch) async fn hits<T: DeserializeOwned>(
         &mut self,
-        most: usize,
+        limit: usize,
     ) -> Result<Option<Vec<Hit<T>>>, ClusterError> {
         if self.is_over {
             return Ok(None);
         }
-        let size = most.clamp(1, 10_000);
+        let size = limit.clamp(1, MAX_PAGE_SIZE);
         self.request["size"] = size.into();
         let hits = self.view.search(self.request.clone()).await?.into_hits();
         self.is_over = hits.len() < size;
@@ -217,8 +226,8 @@ impl Walk<'_> {
 
     pub(in crate::storage::opensearch) async fn states<T: DeserializeOwned>(
         &mut self,
-        most: usize,
+        limit: usize,
     ) -> Result<Option<Vec<T>>, ClusterError> {
-        Ok(self.hits(most).await?.map(|hits| hits.into_iter().filter_map(Hit::into_state).collect()))
+        Ok(self.hits(limit).await?.map(|hits| hits.into_iter().filter_map(Hit::into_state).collect()))
     }
 }

@@ -12,12 +12,16 @@ use serde_json::{Value, json};
 use crate::storage::opensearch::rest::{View, dsl};
 use crate::storage::opensearch::{ClusterError, fields};
 
-/// For more values than this, or a longer prefix, all values are listed and the commonest picked here.
-const MOST_AT_ONCE: usize = 2000;
-const LONGEST_PREFIX: usize = 200;
-/// How many more values each shard reports than are wanted of all.
+/// For more values than this, or a longer prefix, the broker lists all values and picks the most frequent.
+const MAX_AGGREGATION_SIZE: usize = 2000;
+const MAX_PREFIX_BYTES: usize = 200;
+/// How many values each shard reports in addition to the requested number.
 const SHARD_MARGIN: usize = 2000;
-const LISTED_AT_A_TIME: usize = 10_000;
+const COMPOSITE_PAGE_SIZE: usize = 10_000;
+/// How many spellings the main search requests for each case-insensitive value.
+const SPELLINGS_PER_VALUE: usize = 3;
+/// How many spellings a follow-up search for one value requests.
+const MAX_SPELLINGS: usize = 20;
 
 type Counts = Vec<(String, u64)>;
 
@@ -49,10 +53,10 @@ fn field(request: &FacetRequest) -> String {
 }
 
 fn is_small(request: &FacetRequest) -> bool {
-    request.limit <= MOST_AT_ONCE && request.prefix.len() <= LONGEST_PREFIX
+    request.limit <= MAX_AGGREGATION_SIZE && request.prefix.len() <= MAX_PREFIX_BYTES
 }
 
-fn commonest(field: &str, size: usize, prefix: &str) -> Value {
+fn most_frequent(field: &str, size: usize, prefix: &str) -> Value {
     let mut terms = json!({ "field": field, "size": size, "shard_size": size + SHARD_MARGIN });
     if !prefix.is_empty() {
         let escaped =
@@ -62,18 +66,18 @@ fn commonest(field: &str, size: usize, prefix: &str) -> Value {
     json!({ "terms": terms })
 }
 
-/// What the search itself can count.
+/// The aggregations for the facets that the main search request can count.
 pub(super) fn aggregations(requests: &[FacetRequest]) -> Value {
     let mut all = json!({});
     for (at, request) in
         requests.iter().enumerate().filter(|(_, it)| it.property.is_listable() && is_small(it))
     {
-        // An open start and an open end have no text, and drop out.
+        // The open start and the open end of a period have no text, and are removed later.
         let size = request.limit + 2;
-        all[format!("values{at}")] = commonest(&field(request), size, &request.prefix);
+        all[format!("values{at}")] = most_frequent(&field(request), size, &request.prefix);
         if is_folded(request) {
             all[format!("spellings{at}")] =
-                commonest(&fields::values(request.property), size * 3, &request.prefix);
+                most_frequent(&fields::values(request.property), size * SPELLINGS_PER_VALUE, &request.prefix);
         }
     }
     all
@@ -120,7 +124,7 @@ impl Counter<'_> {
             spellings
                 .sort_by(|a, b| (folded(&a.0), Reverse(a.1), &a.0).cmp(&(folded(&b.0), Reverse(b.1), &b.0)));
             for (term, _) in &mut counts {
-                *term = self.spelt(term, &spellings).await?;
+                *term = self.usual_spelling(term, &spellings).await?;
             }
         }
         let values = counts.into_iter().filter_map(|(term, count)| {
@@ -137,12 +141,12 @@ impl Counter<'_> {
         Ok(self.view.search::<IgnoredAny>(request).await?.aggregations["it"].take())
     }
 
-    /// A shard that has left a value out may have some of it. The values are then counted again.
+    /// A shard may have matches for a value that it did not report. In that case the values are counted again.
     async fn made_exact(&self, found: Buckets<String>) -> Result<Counts, ClusterError> {
         if found.doc_count_error_upper_bound == 0 || found.buckets.is_empty() {
             return Ok(found.counts());
         }
-        let mut again = commonest(&field(self.request), found.buckets.len(), "");
+        let mut again = most_frequent(&field(self.request), found.buckets.len(), "");
         again["terms"]["include"] = found.buckets.into_iter().map(|bucket| bucket.key).collect();
         Ok(Buckets::deserialize(self.aggregate(dsl::everything(), again).await?)?.counts())
     }
@@ -150,7 +154,7 @@ impl Counter<'_> {
     /// Every term with the prefix.
     async fn listed(&self, field: &str) -> Result<Counts, ClusterError> {
         let sources = json!([{ "term": { "terms": { "field": field } } }]);
-        let mut page = json!({ "composite": { "size": LISTED_AT_A_TIME, "sources": sources } });
+        let mut page = json!({ "composite": { "size": COMPOSITE_PAGE_SIZE, "sources": sources } });
         let mut counts = Vec::new();
         loop {
             let found =
@@ -160,21 +164,24 @@ impl Counter<'_> {
                 .iter()
                 .filter_map(|bucket| Some((bucket.key["term"].as_str()?.to_owned(), bucket.doc_count)));
             counts.extend(wanted.filter(|(term, _)| term.starts_with(&self.request.prefix)));
-            let Some(last) = found.get(LISTED_AT_A_TIME - 1) else { return Ok(counts) };
+            let Some(last) = found.get(COMPOSITE_PAGE_SIZE - 1) else { return Ok(counts) };
             page["composite"]["after"] = last.key.clone();
         }
     }
 
-    /// The term of the commonest spelling of a folded text.
-    async fn spelt(&self, text: &str, known: &Counts) -> Result<String, ClusterError> {
+    /// The term of the most frequent spelling of a folded text.
+    async fn usual_spelling(&self, text: &str, known: &Counts) -> Result<String, ClusterError> {
         let first = known.get(known.partition_point(|(term, _)| folded(term) < text));
         if let Some((term, _)) = first.filter(|(term, _)| folded(term) == text) {
             return Ok(term.clone());
         }
         let property = self.request.property;
         let prefix = format!("{text}\0");
-        let spellings =
-            commonest(&fields::values(property), 20, &prefix[..prefix.floor_char_boundary(LONGEST_PREFIX)]);
+        let spellings = most_frequent(
+            &fields::values(property),
+            MAX_SPELLINGS,
+            &prefix[..prefix.floor_char_boundary(MAX_PREFIX_BYTES)],
+        );
         let found = self.aggregate(dsl::term(&fields::folded(property), text), spellings).await?;
         let mut terms = Buckets::deserialize(found)?.counts().into_iter().map(|(term, _)| term);
         Ok(terms.find(|term| term.starts_with(&prefix)).unwrap_or_else(|| prefix.clone() + text))

@@ -1,4 +1,4 @@
-//! What the broker must decide about matches itself: those in doubt, and which duplicates to hide.
+//! Filtering that the broker does itself: checking doubtful matches, and hiding duplicates.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -12,9 +12,9 @@ use crate::storage::opensearch::rest::{View, dsl};
 use crate::storage::opensearch::state::Entry;
 use crate::storage::opensearch::{ClusterError, blocking, fields};
 
-const CHECKED_AT_A_TIME: usize = 1000;
-/// If there are more matches than this, and more duplicates too, none is hidden: listing them takes seconds.
-const MOST_FOLDED: usize = 20_000;
+const CHECK_BATCH_SIZE: usize = 1000;
+/// If both the matches and the duplicates exceed this number, no duplicate is hidden: listing them takes seconds.
+const MAX_FOLDED: usize = 20_000;
 
 /// A query for exactly the records that pass the filter.
 pub(super) async fn check(view: &View, filter: &Filter, verdict: Verdict) -> Result<Value, ClusterError> {
@@ -27,10 +27,10 @@ pub(super) async fn check(view: &View, filter: &Filter, verdict: Verdict) -> Res
         view.walk(json!({ "query": doubtful, "sort": ["sequence"], "_source": Entry::parts(true, false) }));
     let filter = Arc::new(filter.clone());
     let mut passed = Vec::new();
-    // When the time is up or the client has gone, this future is dropped.
+    // This future is dropped on a timeout or when the client disconnects. The guard then stops the checks.
     let deadline = Deadline::never();
     let _guard = deadline.guard();
-    while let Some(entries) = pages.states::<Entry>(CHECKED_AT_A_TIME).await? {
+    while let Some(entries) = pages.states::<Entry>(CHECK_BATCH_SIZE).await? {
         let filter = Arc::clone(&filter);
         let deadline = deadline.clone();
         let passing = move |entry: Entry| {
@@ -47,7 +47,7 @@ pub(super) fn duplicates(query: &Query) -> Option<&Duplicates> {
     query.folded.as_deref().filter(|duplicates| !duplicates.groups().is_empty())
 }
 
-/// Leaves one match of each group. A member that does not match never hides one that does.
+/// Keeps one match of each group. A member that does not match never hides a member that does.
 pub(super) async fn fold(
     view: &View,
     matches: Value,
@@ -56,14 +56,14 @@ pub(super) async fn fold(
     let members = || duplicates.groups().iter().flatten();
     let total = view.count(&matches).await?;
     let member_count = members().count();
-    if total.min(member_count) > MOST_FOLDED {
+    if total.min(member_count) > MAX_FOLDED {
         return Ok(matches);
     }
     let among = (member_count < total).then(|| members().map(|(it, _)| Entry::id(it)).collect::<Vec<_>>());
     let query = dsl::all_of([matches.clone()].into_iter().chain(among.map(|keys| dsl::terms("key", &keys))));
     let mut pages = view.walk(json!({ "query": query, "sort": [fields::identifier()], "_source": false }));
     let mut matching = HashSet::new();
-    while let Some(hits) = pages.hits::<IgnoredAny>(MOST_FOLDED).await? {
+    while let Some(hits) = pages.hits::<IgnoredAny>(MAX_FOLDED).await? {
         matching.extend(hits.iter().filter_map(|hit| fields::shown(Kind::Text, hit.sort.first()?.as_str()?)));
     }
     let hidden = duplicates.groups().iter().flat_map(|group| {

@@ -1,4 +1,4 @@
-//! The order of results. It depends on no statistics of a shard, so each copy of one gives the same.
+//! The order of results. It uses no shard statistics, so all copies of a shard give the same order.
 
 use futures_util::future::try_join_all;
 use isobroker_model::query::{Property, Query};
@@ -9,7 +9,7 @@ use crate::storage::opensearch::{ClusterError, fields};
 use crate::storage::relevance::{self, WEIGHTS};
 
 /// Further words still narrow the results, but do not rank them.
-const RANKING_WORDS: usize = 24;
+const MAX_RANKING_WORDS: usize = 24;
 
 pub(super) struct Order {
     /// Each field, and whether it descends. The last is the identifier.
@@ -29,7 +29,7 @@ impl Order {
             }
         }
         let mut words = query.filter.ranking_words();
-        words.truncate(if query.sort.is_empty() && query.limit > 0 { RANKING_WORDS } else { 0 });
+        words.truncate(if query.sort.is_empty() && query.limit > 0 { MAX_RANKING_WORDS } else { 0 });
         Ok(Self { keys, scores: scores(view, &words).await? })
     }
 
@@ -39,21 +39,21 @@ impl Order {
 
     /// A request for these matches in this order.
     pub(super) fn request(&self, matches: Value) -> Value {
-        let keys =
-            self.keys.iter().map(|(field, descends)| match (*field == fields::identifier(), descends) {
-                // Spelt as the index is sorted.
-                (true, false) => json!(field),
-                _ => {
-                    json!({ field: { "order": if *descends { "desc" } else { "asc" }, "missing": "_last" } })
-                }
-            });
+        let keys = self.keys.iter().map(|(field, descends)| {
+            if *field == fields::identifier() && !descends {
+                // Written in the same form as the index's sort setting.
+                json!(field)
+            } else {
+                json!({ field: { "order": if *descends { "desc" } else { "asc" }, "missing": "_last" } })
+            }
+        });
         let sort: Vec<_> = self.is_ranked().then(|| json!("_score")).into_iter().chain(keys).collect();
         let mut request = json!({ "sort": sort, "query": { "bool": { "should": self.scores } } });
         request["query"]["bool"]["filter"] = matches;
         request
     }
 
-    /// The records that come after one, in an order that is not ranked.
+    /// A query for the records after the cursor. The order must not be ranked.
     pub(super) fn after(&self, cursor: &Cursor) -> Value {
         self.keys.iter().zip(cursor).rev().fold(dsl::nothing(), |later, ((field, descends), value)| {
             let lacks = dsl::not(dsl::exists(field));
@@ -71,7 +71,7 @@ async fn scores(view: &View, words: &[&str]) -> Result<Vec<Value>, ClusterError>
         |word: &&str| WEIGHTS.map(|weight| dsl::terms(&fields::stems(weight), &relevance::stem_terms(word)));
     let having: Vec<_> = words.iter().map(having).collect();
     let mut rarities = vec![1.0; words.len()];
-    // The rarity of a single word changes no order.
+    // With a single word, rarity does not change the order.
     if words.len() > 1 {
         let live = dsl::term(fields::MARKS, fields::LIVE);
         let queries: Vec<_> = [live].into_iter().chain(having.iter().cloned().map(dsl::any_of)).collect();

@@ -5,15 +5,15 @@ use async_trait::async_trait;
 use isobroker_model::seams::{CatalogError, Entry, Scan};
 use tokio::sync::Mutex;
 
-use super::selection::{Place, Selection};
+use super::selection::{Position, Selection};
 use crate::storage::opensearch::ClusterError;
 
-const PLACES_KEPT: usize = 8;
+const POSITIONS_KEPT: usize = 8;
 
-pub(super) struct Few(pub(super) Vec<Entry>);
+pub(super) struct BufferedScan(pub(super) Vec<Entry>);
 
 #[async_trait]
-impl Scan for Few {
+impl Scan for BufferedScan {
     fn total(&self) -> usize {
         self.0.len()
     }
@@ -23,21 +23,21 @@ impl Scan for Few {
     }
 }
 
-pub(super) struct Many {
+pub(super) struct PagedScan {
     selection: Selection,
     total: usize,
-    /// Where the latest readings ended. The next one most often starts at one of them.
-    places: Mutex<VecDeque<Place>>,
+    /// Where the latest reads ended. The next read usually starts at one of these positions.
+    recent_ends: Mutex<VecDeque<Position>>,
 }
 
-impl Many {
+impl PagedScan {
     pub(super) async fn new(selection: Selection) -> Result<Self, ClusterError> {
-        Ok(Self { total: selection.total().await?, selection, places: Mutex::default() })
+        Ok(Self { total: selection.total().await?, selection, recent_ends: Mutex::default() })
     }
 }
 
 #[async_trait]
-impl Scan for Many {
+impl Scan for PagedScan {
     fn total(&self) -> usize {
         self.total
     }
@@ -46,13 +46,16 @@ impl Scan for Many {
         if positions.start >= self.total {
             return Ok(Vec::new());
         }
-        let mut places = self.places.lock().await;
-        let nearest = places.iter().filter(|place| place.0 <= positions.start).max_by_key(|place| place.0);
+        let mut recent_ends = self.recent_ends.lock().await;
+        let nearest = recent_ends
+            .iter()
+            .filter(|position| position.0 <= positions.start)
+            .max_by_key(|position| position.0);
         let start =
             self.selection.seek(nearest.cloned().unwrap_or_default(), positions.start, self.total).await?;
         let (entries, end) = self.selection.read(start, positions.len()).await?;
-        places.truncate(PLACES_KEPT - 1);
-        places.push_front(end);
+        recent_ends.truncate(POSITIONS_KEPT - 1);
+        recent_ends.push_front(end);
         Ok(entries)
     }
 }

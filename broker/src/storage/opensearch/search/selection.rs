@@ -7,29 +7,31 @@ use serde_json::{Value, json};
 
 use super::facets;
 use super::order::Order;
-use crate::storage::opensearch::fields::{self, LOTS};
+use crate::storage::opensearch::fields::{self, SAMPLE_BUCKETS};
 use crate::storage::opensearch::rest::{Cursor, Hit, View, dsl};
 use crate::storage::opensearch::state::Entry;
 use crate::storage::opensearch::{ClusterError, blocking};
 
-/// Up to here it is quickest to let each shard list all that come before.
-const NEAR: usize = 2000;
-/// A leap picks its landing place from a sample of about so many of the results that it passes.
-const SAMPLE: f64 = 600.0;
-/// It aims at this share of the way, since one that goes too far is of no use.
-const AIM: f64 = 0.9;
-const AT_A_TIME: usize = 1000;
-/// So few are unpacked quicker than they are handed to another thread.
-const LIGHT: usize = 20;
+/// Up to this offset, it is fastest to let each shard list all earlier results.
+const MAX_DIRECT_OFFSET: usize = 2000;
+/// A jump picks its target from a sample of about this many of the results that it skips.
+const SAMPLE_SIZE: f64 = 600.0;
+/// A jump aims at this share of the distance, because a jump that goes too far is useless.
+const JUMP_SHARE: f64 = 0.9;
+/// The share is halved after each failed jump. At or below this share, the search pages through the rest.
+const MIN_JUMP_SHARE: f64 = 0.1;
+const BATCH_SIZE: usize = 1000;
+/// Decoding up to this many entries is faster than moving them to another thread.
+const MAX_INLINE_DECODE: usize = 20;
 
 pub(super) fn is_near_the_start(query: &Query) -> bool {
-    query.limit == 0 || (query.offset <= NEAR && query.limit <= AT_A_TIME)
+    query.limit == 0 || (query.offset <= MAX_DIRECT_OFFSET && query.limit <= BATCH_SIZE)
 }
 
 pub(super) async fn served(entries: Vec<Entry>) -> Result<Vec<seams::Entry>, ClusterError> {
-    let is_light = entries.len() <= LIGHT;
+    let is_small = entries.len() <= MAX_INLINE_DECODE;
     let unpack = move || entries.iter().filter_map(|entry| entry.served().transpose()).collect();
-    if is_light { unpack() } else { blocking(unpack).await }
+    if is_small { unpack() } else { blocking(unpack).await }
 }
 
 pub(super) struct Selection {
@@ -39,9 +41,9 @@ pub(super) struct Selection {
     parts: Value,
 }
 
-/// How many results come before a place, and the last of those.
+/// A position in the results: how many results come before it, and the cursor of the last of them.
 #[derive(Clone, Default)]
-pub(super) struct Place(pub(super) usize, Option<Cursor>);
+pub(super) struct Position(pub(super) usize, Option<Cursor>);
 
 impl Selection {
     pub(super) async fn new(view: View, matches: Value, query: &Query) -> Result<Self, ClusterError> {
@@ -82,62 +84,73 @@ impl Selection {
         page.facets = facets::read(&self.view, &self.matches, &query.facets, &counted).await?;
         page.entries = served(reply.into_hits().into_iter().filter_map(Hit::into_state).collect()).await?;
         if !is_near && query.offset < total {
-            let place = self.seek(Place::default(), query.offset, total).await?;
-            page.entries = self.read(place, query.limit).await?.0;
+            let position = self.seek(Position::default(), query.offset, total).await?;
+            page.entries = self.read(position, query.limit).await?.0;
         }
         Ok((page, 0))
     }
 
-    /// Goes on from a place until so many results come before.
+    /// Advances from a position to `offset`.
     pub(super) async fn seek(
         &self,
-        mut place: Place,
+        mut position: Position,
         offset: usize,
         total: usize,
-    ) -> Result<Place, ClusterError> {
-        let mut aim = AIM;
-        while offset - place.0 > NEAR && !self.order.is_ranked() && aim > 0.1 {
-            match self.leap(&place, (offset - place.0) as f64 * aim, total).await? {
-                Some(landed) if landed.0 <= offset && landed.0 > place.0 => (place, aim) = (landed, AIM),
-                _ => aim /= 2.0,
+    ) -> Result<Position, ClusterError> {
+        let mut share = JUMP_SHARE;
+        while offset - position.0 > MAX_DIRECT_OFFSET && !self.order.is_ranked() && share > MIN_JUMP_SHARE {
+            match self.jump(&position, (offset - position.0) as f64 * share, total).await? {
+                Some(landed) if landed.0 <= offset && landed.0 > position.0 => {
+                    position = landed;
+                    share = JUMP_SHARE;
+                }
+                _ => share /= 2.0,
             }
         }
         let mut request = self.request();
         request["_source"] = false.into();
-        let mut walk = self.view.walk(request).after(place.1.clone());
-        while place.0 < offset {
-            let Some(mut hits) = walk.hits::<IgnoredAny>(offset - place.0).await? else { break };
-            place = Place(place.0 + hits.len(), hits.pop().map(|hit| hit.sort));
+        let mut walk = self.view.walk(request).after(position.1.clone());
+        while position.0 < offset {
+            let Some(mut hits) = walk.hits::<IgnoredAny>(offset - position.0).await? else { break };
+            position = Position(position.0 + hits.len(), hits.pop().map(|hit| hit.sort));
         }
-        Ok(place)
+        Ok(position)
     }
 
-    /// A place about so far ahead. It costs two searches, however far that is.
-    async fn leap(&self, from: &Place, distance: f64, total: usize) -> Result<Option<Place>, ClusterError> {
-        let lots = (LOTS as f64 * SAMPLE / distance).clamp(1.0, LOTS as f64).floor();
-        let sample = dsl::all_of([self.matches.clone(), dsl::bound("lot", "lt", lots as u64)]);
+    /// A position about `distance` results ahead. This costs two searches for any distance.
+    async fn jump(
+        &self,
+        from: &Position,
+        distance: f64,
+        total: usize,
+    ) -> Result<Option<Position>, ClusterError> {
+        let buckets =
+            (SAMPLE_BUCKETS as f64 * SAMPLE_SIZE / distance).clamp(1.0, SAMPLE_BUCKETS as f64).floor();
+        let sample = dsl::all_of([self.matches.clone(), dsl::bound("lot", "lt", buckets as u64)]);
         let mut request = self.order.request(sample);
         request["_source"] = false.into();
         let mut walk = self.view.walk(request).after(from.1.clone());
-        let hits = walk.hits::<IgnoredAny>((distance * lots / LOTS as f64) as usize).await?;
+        let hits = walk.hits::<IgnoredAny>((distance * buckets / SAMPLE_BUCKETS as f64) as usize).await?;
         let Some(Hit { sort: cursor, .. }) = hits.and_then(|mut hits| hits.pop()) else { return Ok(None) };
         let later = self.view.count(&dsl::all_of([self.matches.clone(), self.order.after(&cursor)])).await?;
-        Ok(total.checked_sub(later).map(|before| Place(before, Some(cursor))))
+        Ok(total.checked_sub(later).map(|before| Position(before, Some(cursor))))
     }
 
-    /// The next results, and the place after them.
+    /// The next results, and the position after them.
     pub(super) async fn read(
         &self,
-        mut place: Place,
+        mut position: Position,
         count: usize,
-    ) -> Result<(Vec<seams::Entry>, Place), ClusterError> {
-        let mut walk = self.view.walk(self.request()).after(place.1.clone());
+    ) -> Result<(Vec<seams::Entry>, Position), ClusterError> {
+        let mut walk = self.view.walk(self.request()).after(position.1.clone());
         let mut entries = Vec::new();
         while entries.len() < count {
-            let Some(hits) = walk.hits::<Entry>((count - entries.len()).min(AT_A_TIME)).await? else { break };
-            place = Place(place.0 + hits.len(), hits.last().map(|hit| hit.sort.clone()));
+            let Some(hits) = walk.hits::<Entry>((count - entries.len()).min(BATCH_SIZE)).await? else {
+                break;
+            };
+            position = Position(position.0 + hits.len(), hits.last().map(|hit| hit.sort.clone()));
             entries.extend(served(hits.into_iter().filter_map(Hit::into_state).collect()).await?);
         }
-        Ok((entries, place))
+        Ok((entries, position))
     }
 }

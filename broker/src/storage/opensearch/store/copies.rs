@@ -1,11 +1,11 @@
-//! Keeps items, holdings and entries in step as copies come, change and go.
+//! Keeps items, holdings and entries consistent when copies are added, changed and deleted.
 
 use super::Draft;
 use crate::storage::opensearch::ClusterError;
 use crate::storage::opensearch::state::{Body, Entry, Held, Holding, Item, Listed};
 
 impl Draft<'_> {
-    /// Fetches at once what changing the copies of these identifiers will need.
+    /// Prefetches the documents that are needed to change the copies of these identifiers.
     pub(super) async fn load_entries(&mut self, identifiers: Vec<&str>) -> Result<(), ClusterError> {
         let ids: Vec<_> = identifiers.into_iter().map(Entry::id).collect();
         self.entries.load(ids.clone()).await?;
@@ -22,7 +22,7 @@ impl Draft<'_> {
         Ok(holding.map_or(&[], |holding| &holding.copies))
     }
 
-    /// Replaces the copy with that serial number in the holding; with `None`, by nothing.
+    /// Replaces the copy with that serial number in the holding. `None` removes the copy.
     pub(super) async fn hold(
         &mut self,
         identifier: &str,
@@ -60,8 +60,8 @@ impl Draft<'_> {
         Ok(())
     }
 
-    /// Replaces a copy, given by its source and serial number, in the entry; with `None`, by nothing. The newest
-    /// copy is then served, and if that is a change, it joins the sequence.
+    /// Replaces a copy, given by its source and serial number, in the entry. `None` removes the copy. The newest copy
+    /// is then served. If the served copy changes, the entry gets a new sequence number.
     pub(in crate::storage::opensearch) async fn list(
         &mut self,
         identifier: &str,
@@ -94,8 +94,8 @@ impl Draft<'_> {
         if let Some(place) = served.as_ref().filter(|_| entry.body.is_none()) {
             entry.body = self.spares.edit(place).await?.take();
             if entry.body.is_none() {
-                // Another broker may have moved it since the entry was read.
-                self.lacking = Some(identifier.to_owned());
+                // Another broker may have moved the body since the entry was read.
+                self.missing_spare = Some(identifier.to_owned());
             }
         }
         if served != served_before || served == Some(own) {
@@ -103,7 +103,9 @@ impl Draft<'_> {
             entry.sequence = self.changes;
             entry.changed = None;
         }
-        entry.copies.first().inspect(|copy| entry.source.clone_from(&copy.source));
+        if let Some(copy) = entry.copies.first() {
+            entry.source.clone_from(&copy.source);
+        }
         identifier.clone_into(&mut entry.identifier);
         self.entries.set(id, Some(entry));
         Ok(())

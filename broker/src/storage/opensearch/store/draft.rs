@@ -1,41 +1,43 @@
-//! The documents that one commit has read, and what it makes of them.
+//! The documents that one commit has read, and its edits to them.
 
 use std::collections::{BTreeSet, HashMap};
-use std::sync::Arc;
 
 use isobroker_model::seams::Run;
 use tokio::sync::SemaphorePermit;
 
 use crate::storage::opensearch::log::{Head, Journal, Keys};
+use crate::storage::opensearch::rest::Version;
 use crate::storage::opensearch::state::{Body, Entry, Holding, Item, Notes, Source, Stored};
 use crate::storage::opensearch::{Cluster, ClusterError};
 
 /// Documents of one kind, by their ids.
 pub(in crate::storage::opensearch) struct Table<'a, T> {
     cluster: &'a Cluster,
-    seen: Arc<Head>,
-    /// Each with whether it has been edited.
+    /// The version of the head that the draft started from. Reads include every write before it.
+    head_version: Option<Version>,
+    /// Each document, and whether it has been edited.
     rows: HashMap<String, (Option<T>, bool)>,
 }
 
 impl<'a, T: Stored> Table<'a, T> {
-    fn new(cluster: &'a Cluster, seen: &Arc<Head>) -> Self {
-        Self { cluster, seen: Arc::clone(seen), rows: HashMap::new() }
+    fn new(cluster: &'a Cluster, head_version: Option<Version>) -> Self {
+        Self { cluster, head_version, rows: HashMap::new() }
     }
 
-    /// Fetches at once those that have not been.
+    /// Fetches the documents that are not loaded yet, in one batch.
     pub(in crate::storage::opensearch) async fn load(
         &mut self,
         mut ids: Vec<String>,
     ) -> Result<(), ClusterError> {
         ids.retain(|id| !self.rows.contains_key(id));
         let ids: Vec<_> = BTreeSet::from_iter(ids).into_iter().collect();
-        let found = self.cluster.fetch_since(&self.cluster.0.patient, &self.seen, T::INDEX, &ids).await?;
+        let found =
+            self.cluster.fetch_since(&self.cluster.0.background, self.head_version, T::INDEX, &ids).await?;
         self.rows.extend(ids.into_iter().zip(found.into_iter().map(|it| (it, false))));
         Ok(())
     }
 
-    /// One that has been loaded.
+    /// Returns a document only if it is already loaded.
     pub(in crate::storage::opensearch) fn loaded(&self, id: &str) -> Option<&T> {
         self.rows.get(id)?.0.as_ref()
     }
@@ -55,7 +57,7 @@ impl<'a, T: Stored> Table<'a, T> {
         Ok(state)
     }
 
-    /// Whatever it was. `None` deletes it.
+    /// Overwrites a document without reading it. `None` deletes it.
     pub(in crate::storage::opensearch) fn set(&mut self, id: String, state: Option<T>) {
         self.rows.insert(id, (state, true));
     }
@@ -69,10 +71,10 @@ impl<'a, T: Stored> Table<'a, T> {
     }
 }
 
-/// A commit in the making. It edits the documents of one source, and any entries.
+/// A commit that is being prepared. It edits the documents of one source, and any entries.
 pub(in crate::storage::opensearch) struct Draft<'a> {
     cluster: &'a Cluster,
-    seen: Arc<Head>,
+    seen: Head,
     pub(super) name: &'a str,
     pub(super) source: Source,
     pub(super) items: Table<'a, Item>,
@@ -80,11 +82,11 @@ pub(in crate::storage::opensearch) struct Draft<'a> {
     pub(super) holdings: Table<'a, Holding>,
     pub(in crate::storage::opensearch) entries: Table<'a, Entry>,
     pub(in crate::storage::opensearch) spares: Table<'a, Body>,
-    /// How many changes it has numbered.
+    /// How many changes have been given a sequence number.
     pub(super) changes: u64,
     /// A record whose spare body was not found.
-    pub(super) lacking: Option<String>,
-    _turn: Option<SemaphorePermit<'a>>,
+    pub(super) missing_spare: Option<String>,
+    _permit: Option<SemaphorePermit<'a>>,
 }
 
 impl<'a> Draft<'a> {
@@ -92,42 +94,42 @@ impl<'a> Draft<'a> {
         cluster: &'a Cluster,
         name: &'a str,
     ) -> Result<Self, ClusterError> {
-        let client = &cluster.0.patient;
+        let client = &cluster.0.background;
         let id = Source::id(name);
-        let _turn = cluster.0.drafts.acquire().await.ok();
-        let seen = Arc::new(cluster.settled(client, &Keys::of([&id])).await?);
-        let source = cluster.fetch_since(client, &seen, Source::INDEX, &[id]).await?.pop().flatten();
+        let _permit = cluster.0.drafts.acquire().await.ok();
+        let seen = cluster.settled(client, &Keys::of([&id])).await?;
+        let source = cluster.fetch_since(client, seen.version, Source::INDEX, &[id]).await?.pop().flatten();
         Ok(Self {
             cluster,
             name,
             source: source.unwrap_or_default(),
-            items: Table::new(cluster, &seen),
-            notes: Table::new(cluster, &seen),
-            holdings: Table::new(cluster, &seen),
-            entries: Table::new(cluster, &seen),
-            spares: Table::new(cluster, &seen),
+            items: Table::new(cluster, seen.version),
+            notes: Table::new(cluster, seen.version),
+            holdings: Table::new(cluster, seen.version),
+            entries: Table::new(cluster, seen.version),
+            spares: Table::new(cluster, seen.version),
             seen,
             changes: 0,
-            lacking: None,
-            _turn,
+            missing_spare: None,
+            _permit,
         })
     }
 
-    /// The run's id is its fencing token. Should a later run begin before the commit, that is refused, since
-    /// both touch the source.
+    /// The run's id is its fencing token. If a later run begins before the commit, the commit is rejected, because both
+    /// touch the source.
     pub(super) async fn of(cluster: &'a Cluster, run: &'a Run) -> Result<Self, ClusterError> {
         let draft = Self::new(cluster, &run.source).await?;
         if draft.source.run == run.id { Ok(draft) } else { Err(ClusterError::Fenced) }
     }
 
-    /// `false` if it must be drafted again.
+    /// `false` on a conflict. The caller must then start a new draft.
     pub(in crate::storage::opensearch) async fn commit(self) -> Result<bool, ClusterError> {
         let mut journal = Journal::default();
         let source = Source::id(self.name);
         let keys = Keys::of(self.entries.rows.keys().chain([&source]));
-        if let Some(identifier) = self.lacking {
-            let head = self.cluster.head(&self.cluster.0.patient).await?;
-            let lost = ClusterError::Damaged(format!("a copy of the record {identifier} is gone"));
+        if let Some(identifier) = self.missing_spare {
+            let head = self.cluster.head(&self.cluster.0.background).await?;
+            let lost = ClusterError::Damaged(format!("a copy of the record {identifier} is missing"));
             return if head.has_touched_since(&self.seen, &keys) { Ok(false) } else { Err(lost) };
         }
         journal.add(source, Some(&self.source))?;

@@ -6,7 +6,7 @@ use isobroker_model::seams::{Run, Sweep};
 use serde_json::json;
 
 use super::Draft;
-use super::sweep::{self, AT_A_TIME};
+use super::sweep::{self, BATCH_SIZE};
 use crate::storage::opensearch::rest::{View, dsl};
 use crate::storage::opensearch::state::{Body, Entry, Holding, Item, Stored};
 use crate::storage::opensearch::{Cluster, ClusterError, Index};
@@ -34,20 +34,22 @@ pub(super) async fn copies(
     cluster: &Cluster,
     source: &str,
     items: &[String],
-    most: usize,
+    limit: usize,
 ) -> Result<Vec<CopyPart>, ClusterError> {
     let view = sweep::view(cluster).await?;
     let mut copies = Vec::new();
-    for items in items.chunks(AT_A_TIME) {
-        let mut room: HashMap<_, _> = items.iter().map(|item| (item, most)).collect();
+    for items in items.chunks(BATCH_SIZE) {
+        let mut room: HashMap<_, _> = items.iter().map(|item| (item, limit)).collect();
         let mut holdings = holdings_in(&view, source, items.iter()).await?;
         holdings.retain_mut(|holding| {
             holding.copies.retain(|copy| {
-                room.get_mut(&copy.item).filter(|room| **room > 0).map(|room| *room -= 1).is_some()
+                let Some(left) = room.get_mut(&copy.item).filter(|left| **left > 0) else { return false };
+                *left -= 1;
+                true
             });
             !holding.copies.is_empty()
         });
-        for holdings in holdings.chunks(AT_A_TIME) {
+        for holdings in holdings.chunks(BATCH_SIZE) {
             let mut draft = Draft::new(cluster, source).await?;
             draft.load_entries(holdings.iter().map(|holding| holding.identifier.as_str()).collect()).await?;
             for Holding { identifier, copies: held, .. } in holdings {
@@ -77,7 +79,7 @@ impl Draft<'_> {
             Some(entry) => entry.body.as_ref(),
             None => self.spares.get(&Body::spare_id(identifier, self.name, serial)).await?,
         };
-        body.ok_or_else(|| ClusterError::Damaged(format!("a copy of the record {identifier} is gone")))
+        body.ok_or_else(|| ClusterError::Damaged(format!("a copy of the record {identifier} is missing")))
     }
 }
 
@@ -89,7 +91,7 @@ pub(super) async fn missing(
     let view = sweep::view(cluster).await?;
     let mut pages = view.walk(json!({ "query": sweep::affected(run, sweep), "sort": ["key"] }));
     let mut missing = Vec::new();
-    while let Some(items) = pages.states::<Item>(AT_A_TIME).await? {
+    while let Some(items) = pages.states::<Item>(BATCH_SIZE).await? {
         let items: HashMap<_, _> =
             items.iter().filter(|item| !item.is_withdrawn).map(|item| (&item.name, item)).collect();
         for holding in holdings_in(&view, &run.source, items.keys().copied()).await? {
@@ -117,7 +119,7 @@ pub(super) async fn delete_copies(
     copies: &[MissingCopy],
 ) -> Result<u64, ClusterError> {
     let mut lost = 0;
-    for some in copies.chunks(AT_A_TIME) {
+    for some in copies.chunks(BATCH_SIZE) {
         lost += loop {
             if let Some(lost) = try_to_delete(cluster, run, some).await? {
                 break lost;
@@ -127,7 +129,7 @@ pub(super) async fn delete_copies(
     Ok(lost)
 }
 
-/// `None` if another broker was quicker.
+/// `None` if the commit conflicts with that of another broker.
 async fn try_to_delete(
     cluster: &Cluster,
     run: &Run,
@@ -165,12 +167,12 @@ pub(super) async fn erase_tombstones(
     source: &str,
     is_unwanted: TextTest,
 ) -> Result<u64, ClusterError> {
-    cluster.caught_up(&cluster.0.patient, Entry::INDEX).await?;
-    let view = View::current(&cluster.0.patient, cluster.index(Index::Records));
+    cluster.caught_up(&cluster.0.background, Entry::INDEX).await?;
+    let view = View::current(&cluster.0.background, cluster.index(Index::Records));
     let request = json!({ "query": dsl::term("source", source), "sort": ["key"], "_source": Entry::parts(false, false) });
     let mut pages = view.walk(request);
     let mut erased = 0;
-    while let Some(entries) = pages.states::<Entry>(AT_A_TIME).await? {
+    while let Some(entries) = pages.states::<Entry>(BATCH_SIZE).await? {
         let unwanted = entries.iter().filter(|entry| is_unwanted(&entry.identifier));
         let ids: Vec<_> = unwanted.map(|entry| Entry::id(&entry.identifier)).collect();
         while !ids.is_empty() {
@@ -188,7 +190,7 @@ pub(super) async fn erase_tombstones(
         }
     }
     if erased > 0 {
-        // The change feed cannot tell the links of an identifier that is erased.
+        // The change feed does not report an erased identifier, so the links must be rebuilt.
         cluster.outdate_links().await?;
     }
     Ok(erased)

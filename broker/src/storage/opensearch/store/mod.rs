@@ -1,5 +1,5 @@
-//! The cluster as a `Store`. Each call drafts its documents and commits them, and drafts again if another
-//! broker was quicker.
+//! The cluster as a `Store`. Each call drafts its documents and commits them, and retries if another broker committed a
+//! conflicting change first.
 
 mod copies;
 mod draft;
@@ -87,8 +87,13 @@ impl HarvestStore for Cluster {
         Ok(holdings::items(self, source).await?)
     }
 
-    async fn copies(&self, source: &str, items: &[String], most: usize) -> Result<Vec<CopyPart>, StoreError> {
-        Ok(holdings::copies(self, source, items, most).await?)
+    async fn copies(
+        &self,
+        source: &str,
+        items: &[String],
+        limit: usize,
+    ) -> Result<Vec<CopyPart>, StoreError> {
+        Ok(holdings::copies(self, source, items, limit).await?)
     }
 
     async fn missing(&self, run: &Run, sweep: Sweep) -> Result<Vec<MissingCopy>, StoreError> {

@@ -9,7 +9,7 @@ use crate::storage::opensearch::state::{Item, Source, Stored};
 use crate::storage::opensearch::{Cluster, ClusterError, Index};
 use crate::storage::{self, HarvestState, RUNS_KEPT, SourceHistory};
 
-/// As the embedded engine keeps it.
+/// Truncates a time to milliseconds, as the embedded engine does.
 fn in_milliseconds(time: Timestamp) -> Option<Timestamp> {
     Timestamp::from_millisecond(time.as_millisecond()).ok()
 }
@@ -65,13 +65,14 @@ pub(super) async fn of_each_item(
     items: &[String],
     read: fn(&Item, &Source) -> Option<String>,
 ) -> Result<Vec<Option<String>>, ClusterError> {
-    let client = &cluster.0.patient;
+    let client = &cluster.0.background;
     let head = cluster.head(client).await?;
-    let source = cluster.fetch_since(client, &head, Source::INDEX, &[Source::id(&run.source)]).await?.pop();
+    let source =
+        cluster.fetch_since(client, head.version, Source::INDEX, &[Source::id(&run.source)]).await?.pop();
     let source =
         source.flatten().filter(|source: &Source| source.run == run.id).ok_or(ClusterError::Fenced)?;
     let ids: Vec<_> = items.iter().map(|item| Item::id(&run.source, item)).collect();
-    let found = cluster.fetch_since(client, &head, Item::INDEX, &ids).await?;
+    let found = cluster.fetch_since(client, head.version, Item::INDEX, &ids).await?;
     Ok(found.into_iter().map(|item| read(&item?, &source)).collect())
 }
 
@@ -81,12 +82,14 @@ pub(super) async fn finish(
     report: &RunReport,
     cursor: Option<String>,
 ) -> Result<(), ClusterError> {
-    // First, so that a run that shows as finished is searchable.
-    cluster.caught_up(&cluster.0.patient, Index::Records).await?;
+    // Refresh first, so that a run that shows as finished is searchable.
+    cluster.caught_up(&cluster.0.background, Index::Records).await?;
     loop {
         let mut draft = Draft::of(cluster, run).await?;
         let history = draft.source.history.as_mut().ok_or(ClusterError::Fenced)?;
-        history.runs.iter_mut().take(1).for_each(|latest| latest.clone_from(report));
+        if let Some(latest) = history.runs.first_mut() {
+            latest.clone_from(report);
+        }
         if report.outcome == Outcome::Succeeded {
             history.cursor = cursor.clone();
             history.checkpoint = None;
@@ -96,8 +99,8 @@ pub(super) async fn finish(
             break;
         }
     }
-    if let Err(error) = Journal::delete_forgotten(cluster).await {
-        tracing::warn!("old journals are left for the next run to delete: {error}");
+    if let Err(error) = Journal::delete_abandoned(cluster).await {
+        tracing::warn!("cannot delete old journals; the next run will try again: {error}");
     }
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! What the operator asks about sources.
+//! The status, findings and identifier clashes of sources.
 
 use isobroker_model::seams::{Clash, Finding, SourceStatus};
 use serde_json::json;
@@ -7,9 +7,11 @@ use crate::storage::opensearch::rest::{View, dsl};
 use crate::storage::opensearch::state::{Entry, Item, Notes, Source, Stored};
 use crate::storage::opensearch::{Cluster, ClusterError, Index, fields};
 
+const PAGE_SIZE: usize = 1000;
+
 async fn view(cluster: &Cluster, index: Index) -> Result<View, ClusterError> {
-    cluster.caught_up(&cluster.0.quick, index).await?;
-    Ok(View::current(&cluster.0.quick, cluster.index(index)))
+    cluster.caught_up(&cluster.0.interactive, index).await?;
+    Ok(View::current(&cluster.0.interactive, cluster.index(index)))
 }
 
 pub(super) async fn sources(cluster: &Cluster) -> Result<Vec<SourceStatus>, ClusterError> {
@@ -27,7 +29,7 @@ pub(super) async fn findings(cluster: &Cluster, source: &str) -> Result<Vec<Find
     items.sort_by(|a, b| a.name.cmp(&b.name));
     let notes = items.iter().flat_map(|item| item.notes.iter().map(|(_, id)| (&item.name, id.clone())));
     let (names, ids): (Vec<_>, Vec<_>) = notes.unzip();
-    let found = cluster.0.quick.fetch::<Notes>(&cluster.index(Notes::INDEX), &ids, "").await?;
+    let found = cluster.0.interactive.fetch::<Notes>(&cluster.index(Notes::INDEX), &ids, "").await?;
     let findings = names.into_iter().zip(found).flat_map(|(name, notes)| {
         notes.doc.unwrap_or_default().notes.into_iter().map(|note| note.into_finding(name.clone()))
     });
@@ -40,7 +42,7 @@ pub(super) async fn clashes(cluster: &Cluster) -> Result<Vec<Clash>, ClusterErro
     let query = dsl::term(fields::MARKS, fields::CLASH);
     let parts = json!({ "excludes": "state.body" });
     let mut pages = view.walk(json!({ "query": query, "sort": ["key"], "_source": parts }));
-    while let Some(entries) = pages.states::<Entry>(1000).await? {
+    while let Some(entries) = pages.states::<Entry>(PAGE_SIZE).await? {
         clashes.extend(entries.into_iter().map(|Entry { identifier, copies, .. }| Clash {
             identifier,
             copies: copies.into_iter().map(|copy| (copy.source, copy.item)).collect(),

@@ -11,13 +11,13 @@ use crate::storage::opensearch::rest::{View, dsl};
 use crate::storage::opensearch::state::{Holding, Item, Stored};
 use crate::storage::opensearch::{Cluster, ClusterError, Index};
 
-pub(super) const AT_A_TIME: usize = 500;
+pub(super) const BATCH_SIZE: usize = 500;
 
 pub(super) fn of_source(source: &str) -> Value {
     dsl::all_of([dsl::term("kind", Item::KIND), dsl::term("source", source)])
 }
 
-/// The items that are gone with all their copies.
+/// The items that the sweep deletes with all their copies.
 fn gone(run: &Run, sweep: Sweep) -> Value {
     let unlisted = (sweep == Sweep::Unlisted).then(|| dsl::not(dsl::term("listing", run.listing)));
     dsl::any_of([dsl::term("marks", Item::WITHDRAWN)].into_iter().chain(unlisted))
@@ -34,8 +34,8 @@ pub(super) fn is_gone(item: &Item, run: &Run, sweep: Sweep) -> bool {
 }
 
 pub(super) async fn view(cluster: &Cluster) -> Result<View, ClusterError> {
-    cluster.caught_up(&cluster.0.patient, Index::State).await?;
-    Ok(View::current(&cluster.0.patient, cluster.index(Index::State)))
+    cluster.caught_up(&cluster.0.background, Index::State).await?;
+    Ok(View::current(&cluster.0.background, cluster.index(Index::State)))
 }
 
 pub(super) async fn count(cluster: &Cluster, run: &Run, sweep: Sweep) -> Result<SweepCount, ClusterError> {
@@ -56,20 +56,20 @@ pub(super) async fn sweep(cluster: &Cluster, run: &Run, sweep: Sweep) -> Result<
     let view = view(cluster).await?;
     let mut pages = view.walk(json!({ "query": affected(run, sweep), "sort": ["key"] }));
     let mut lost = 0;
-    while let Some(items) = pages.states::<Item>(AT_A_TIME).await? {
+    while let Some(items) = pages.states::<Item>(BATCH_SIZE).await? {
         let names: HashSet<_> = items.into_iter().map(|item| item.name).collect();
         let marks: Vec<_> = names.iter().map(|name| Holding::mark(&run.source, name, None)).collect();
         let mut holdings = view.walk(json!({ "query": dsl::terms("marks", &marks), "sort": ["key"] }));
-        let mut page = Some(holdings.states(AT_A_TIME).await?.unwrap_or_default());
+        let mut page = Some(holdings.states(BATCH_SIZE).await?.unwrap_or_default());
         while let Some(found) = page {
             lost += delete(cluster, run, sweep, &names, &found).await?;
-            page = holdings.states(AT_A_TIME).await?;
+            page = holdings.states(BATCH_SIZE).await?;
         }
     }
     Ok(lost)
 }
 
-/// Deletes what is gone of these holdings in these items. Returns how many records the source no longer has.
+/// Applies the sweep to these holdings and items. Returns how many records the source no longer has.
 async fn delete(
     cluster: &Cluster,
     run: &Run,
@@ -80,7 +80,7 @@ async fn delete(
     let items: Vec<_> = names.iter().map(|name| Item::id(&run.source, name)).collect();
     loop {
         let mut draft = Draft::of(cluster, run).await?;
-        let mut doomed = Vec::new();
+        let mut to_delete = Vec::new();
         let mut lost = 0;
         let ids = holdings.iter().map(|it| Holding::id(&run.source, &it.identifier)).collect::<Vec<_>>();
         tokio::try_join!(draft.items.load(items.clone()), draft.holdings.load(ids.clone()))?;
@@ -90,18 +90,19 @@ async fn delete(
                     is_gone(item, run, sweep) || (sweep != Sweep::Withdrawn && copy.reading < item.reading)
                 })
             });
-            doomed.extend(gone.map(|copy| (holding.identifier.clone(), copy.serial)));
+            to_delete.extend(gone.map(|copy| (holding.identifier.clone(), copy.serial)));
         }
-        draft.load_entries(doomed.iter().map(|(identifier, _)| identifier.as_str()).collect()).await?;
-        for (identifier, serial) in &doomed {
+        draft.load_entries(to_delete.iter().map(|(identifier, _)| identifier.as_str()).collect()).await?;
+        for (identifier, serial) in &to_delete {
             lost += u64::from(draft.remove_copy(identifier, *serial).await?);
         }
-        let is_spent = |item: &Item| is_gone(item, run, sweep) && item.copies.is_empty();
-        let spent: Vec<_> = items.iter().filter(|id| draft.items.loaded(id).is_some_and(is_spent)).collect();
-        if doomed.is_empty() && spent.is_empty() {
+        let is_emptied = |item: &Item| is_gone(item, run, sweep) && item.copies.is_empty();
+        let emptied: Vec<_> =
+            items.iter().filter(|id| draft.items.loaded(id).is_some_and(is_emptied)).collect();
+        if to_delete.is_empty() && emptied.is_empty() {
             return Ok(0);
         }
-        for id in spent {
+        for id in emptied {
             draft.remove_item(id).await?;
         }
         if draft.commit().await? {
@@ -110,13 +111,13 @@ async fn delete(
     }
 }
 
-/// It is a run that lists nothing.
+/// Removes a source by means of a run that lists nothing.
 pub(super) async fn remove_source(cluster: &Cluster, name: &str) -> Result<Option<u64>, ClusterError> {
     let run = loop {
         let mut draft = Draft::new(cluster, name).await?;
         let source = &mut draft.source;
         let Some(history) = &mut source.history else { return Ok(None) };
-        // If this is cut short, a later harvest reads everything again.
+        // If the removal is interrupted, a later harvest reads everything again.
         source.run += 1;
         history.cursor = None;
         history.checkpoint = None;
@@ -138,7 +139,7 @@ pub(super) async fn remove_source(cluster: &Cluster, name: &str) -> Result<Optio
         let mut draft = Draft::of(cluster, &run).await?;
         draft.source.history = None;
         if draft.commit().await? {
-            return cluster.caught_up(&cluster.0.patient, Index::Records).await.map(|_| Some(removed));
+            return cluster.caught_up(&cluster.0.background, Index::Records).await.map(|_| Some(removed));
         }
     }
 }

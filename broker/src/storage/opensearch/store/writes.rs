@@ -37,7 +37,7 @@ pub(super) async fn write(cluster: &Cluster, run: &Run, writes: Vec<Write>) -> R
     }
 }
 
-/// The holdings that rejections and deletions may concern, which only a search can tell.
+/// The holdings that rejections and deletions may affect. Only a search can find them.
 async fn stored_copies(
     cluster: &Cluster,
     run: &Run,
@@ -54,8 +54,8 @@ async fn stored_copies(
     if marks.is_empty() {
         return Ok(Vec::new());
     }
-    cluster.caught_up(&cluster.0.patient, Index::State).await?;
-    View::current(&cluster.0.patient, cluster.index(Index::State))
+    cluster.caught_up(&cluster.0.background, Index::State).await?;
+    View::current(&cluster.0.background, cluster.index(Index::State))
         .all(dsl::terms("marks", &marks), "key")
         .await
 }
@@ -130,18 +130,20 @@ impl<'a> Batch<'a> {
                 let item = self.open(item, *reading, Vec::new()).await?;
                 item.has_stamp = stamp.is_some();
                 item.last_stamp = stamp.clone().map(|stamp| (stamp, run)).or(item.last_stamp.take());
-                item.reading = if *whole { *reading } else { item.reading };
+                if *whole {
+                    item.reading = *reading;
+                }
                 let outdated: Vec<_> =
                     item.notes.extract_if(.., |(earlier, _)| *earlier < *reading).collect();
                 outdated.into_iter().for_each(|(_, id)| self.draft.notes.set(id, None));
             }
             (Write::Listed { item }, _) => {
                 let listing = self.run.listing;
-                let listed = self.existing(item).await?.map(|item| {
+                if let Some(item) = self.existing(item).await? {
                     item.listing = listing;
-                    item.current_copies()
-                });
-                self.counts.unchanged += listed.unwrap_or(0);
+                    let unchanged = item.current_copies();
+                    self.counts.unchanged += unchanged;
+                }
             }
             (Write::Withdraw { item }, _) => {
                 if let Some(item) = self.existing(item).await? {
@@ -156,7 +158,9 @@ impl<'a> Batch<'a> {
                 self.draft.remove_item(&self.item_id(item)).await?;
             }
             (Write::Checkpoint(checkpoint), _) => {
-                self.draft.source.history.iter_mut().for_each(|it| it.checkpoint.clone_from(checkpoint));
+                if let Some(history) = &mut self.draft.source.history {
+                    history.checkpoint.clone_from(checkpoint);
+                }
             }
             _ => {
                 return Err(
@@ -185,7 +189,7 @@ impl<'a> Batch<'a> {
         Ok(found)
     }
 
-    /// Marks an item as listed. It has no stamp until its reading ends, so one that is cut short is read again.
+    /// Marks an item as listed. The item has no stamp until its reading ends, so an interrupted item is read again.
     async fn open(&mut self, name: &str, reading: u64, notes: Vec<Note>) -> Result<&mut Item, ClusterError> {
         let item = self.draft.items.edit(&self.item_id(name)).await?.get_or_insert_with(|| Item {
             source: self.run.source.clone(),
@@ -226,7 +230,7 @@ impl<'a> Batch<'a> {
         self.open(item, reading, notes.collect()).await?;
         let held = self.draft.held(identifier).await?;
         if let Some(same) = held.iter().find(|copy| copy.item == item && copy.digest == *digest).cloned() {
-            // The very same record twice in one file counts once.
+            // An identical record that occurs twice in one file counts once.
             self.counts.unchanged += u64::from(same.reading != reading);
             return self.draft.hold(identifier, same.serial, Some(Held { reading, ..same })).await;
         }

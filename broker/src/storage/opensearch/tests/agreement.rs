@@ -1,4 +1,4 @@
-//! Random runs do the same on both engines, also when the catalogues change places between them.
+//! Random runs give the same results on both engines, also after the catalogues are moved between the engines.
 
 use std::path::Path;
 
@@ -17,93 +17,89 @@ fn items() -> Vec<String> {
     (0..8).map(|number| format!("item {number}")).collect()
 }
 
-fn reading(chance: &mut fastrand::Rng, run: &Run, nth: usize, item: &str) -> Vec<Write> {
+fn reading(rng: &mut fastrand::Rng, run: &Run, nth: usize, item: &str) -> Vec<Write> {
     let item = item.to_owned();
     let reading = run.reading(nth as u32);
     let mut writes = Vec::new();
-    for _ in 0..chance.u8(..4) {
-        let name = chance.u8(..12).to_string();
-        let mut record = titled(&format!("r{name}"), ["2010", "2020", "undated"][chance.usize(..3)]);
+    for _ in 0..rng.u8(..4) {
+        let name = rng.u8(..12).to_string();
+        let mut record = titled(&format!("r{name}"), ["2010", "2020", "undated"][rng.usize(..3)]);
         record.modified = Date::parse(record.title.as_str());
         record.provenance.source = run.source.clone();
         record.provenance.origin_identifier = Some(name.clone());
         let [Write::Put { mut mapped, .. }, _] = put(run, nth, &record) else { panic!() };
-        mapped.warnings = (0..chance.u8(..8) / 6).map(|_| format!("mended {nth}")).collect();
-        let identifier = chance.choice([None, Some(name), Some(record.identifier)]).unwrap();
-        writes.push(match chance.u8(..7) {
+        mapped.warnings = (0..rng.u8(..8) / 6).map(|_| format!("repaired {nth}")).collect();
+        let identifier = rng.choice([None, Some(name), Some(record.identifier)]).unwrap();
+        writes.push(match rng.u8(..7) {
             0 => Write::Reject { item: item.clone(), reading, identifier, message: format!("broken {nth}") },
             _ => Write::Put { item: item.clone(), reading, mapped },
         });
     }
-    let stamp = chance.bool().then(|| chance.u8(..).to_string());
-    writes.extend((chance.u8(..9) > 0).then(|| Write::Finish {
-        item,
-        reading,
-        whole: chance.u8(..5) > 0,
-        stamp,
-    }));
+    let stamp = rng.bool().then(|| rng.u8(..).to_string());
+    if rng.u8(..9) > 0 {
+        writes.push(Write::Finish { item, reading, whole: rng.u8(..5) > 0, stamp });
+    }
     writes
 }
 
-/// One run, and all that the engine said in it.
+/// Does one random run, and returns all responses of the engine.
 async fn run(engine: &dyn StorageEngine, seed: u64) -> Vec<String> {
-    let mut chance = fastrand::Rng::with_seed(seed);
-    let mut source = identity(SOURCES[chance.usize(..SOURCES.len())]);
-    if chance.u8(..14) == 0 {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let mut source = identity(SOURCES[rng.usize(..SOURCES.len())]);
+    if rng.u8(..14) == 0 {
         return vec![format!("{:?}", engine.remove_source(&source.name).await.unwrap())];
     }
-    source.location = (chance.u8(..10) / 9).to_string();
-    let run = engine.begin(&source, chance.u8(..6) == 0).await.unwrap();
+    source.location = (rng.u8(..10) / 9).to_string();
+    let run = engine.begin(&source, rng.u8(..6) == 0).await.unwrap();
     let stamps =
         (engine.stamps(&run, &items()).await.unwrap(), engine.last_stamps(&run, &items()).await.unwrap());
-    let mut told = vec![format!("{} {:?} {} {stamps:?}", run.held, run.mode, run.listing == run.id)];
+    let mut reported = vec![format!("{} {:?} {} {stamps:?}", run.held, run.mode, run.listing == run.id)];
     let mut writes = Vec::new();
     for (nth, item) in (1..).zip(items()) {
-        match chance.u8(..14) {
+        match rng.u8(..14) {
             0 => writes.push(Write::Withdraw { item }),
             1 => writes.push(Write::Delete { item }),
             2 => writes.push(Write::Checkpoint(Some(item))),
             3..7 => writes.push(Write::Listed { item }),
-            _ => writes.extend(reading(&mut chance, &run, nth, &item)),
+            _ => writes.extend(reading(&mut rng, &run, nth, &item)),
         }
     }
-    let later = writes.split_off(chance.usize(..=writes.len()));
+    let later = writes.split_off(rng.usize(..=writes.len()));
     for writes in [writes, later] {
-        told.push(engine.write(&run, writes).await.unwrap().to_string());
+        reported.push(engine.write(&run, writes).await.unwrap().to_string());
     }
     let sweeps = [Sweep::Withdrawn, Sweep::Superseded, Sweep::Unlisted];
     for sweep in sweeps {
-        told.push(format!("{:?}", engine.count(&run, sweep).await.unwrap()));
+        reported.push(format!("{:?}", engine.count(&run, sweep).await.unwrap()));
     }
-    if let Some(sweep) = sweeps.get(chance.usize(..5)) {
-        told.push(engine.sweep(&run, *sweep).await.unwrap().to_string());
+    if let Some(sweep) = sweeps.get(rng.usize(..5)) {
+        reported.push(engine.sweep(&run, *sweep).await.unwrap().to_string());
     }
-    finish(engine, &run, if chance.bool() { Outcome::Succeeded } else { Outcome::Failed }, Some("cursor"))
-        .await;
-    told
+    finish(engine, &run, if rng.bool() { Outcome::Succeeded } else { Outcome::Failed }, Some("cursor")).await;
+    reported
 }
 
-/// What the engine holds; with `is_dated`, also when each thing happened.
+/// The content of the engine. With `is_dated`, it includes the times and sequence numbers.
 async fn held(engine: &dyn StorageEngine, is_dated: bool) -> Vec<String> {
-    let mut told = Vec::new();
+    let mut reported = Vec::new();
     for change in engine.changes(ChangeQuery::after(0, 100)).await.unwrap() {
         let when = is_dated.then_some((change.sequence, change.at));
         let source = (!change.is_deletion || is_dated).then_some(change.source);
-        told.push(format!("{} {source:?} {when:?} {:?}", change.identifier, change.entry));
+        reported.push(format!("{} {source:?} {when:?} {:?}", change.identifier, change.entry));
     }
-    told.sort();
+    reported.sort();
     for status in engine.sources().await.unwrap() {
         let outcomes: Vec<_> = status.runs.iter().map(|run| run.outcome).collect();
         let findings = engine.findings(&status.source.name).await.unwrap();
-        told.push(format!(
+        reported.push(format!(
             "{:?} {} {outcomes:?} {findings:?} {:?}",
             status.source,
             status.records,
             is_dated.then_some(&status)
         ));
     }
-    told.push(format!("{:?}", engine.clashes().await.unwrap()));
-    told
+    reported.push(format!("{:?}", engine.clashes().await.unwrap()));
+    reported
 }
 
 async fn into_cluster(folder: &Path) -> Cluster {

@@ -1,4 +1,4 @@
-//! Brokers that race, pause and die, and a cluster that refuses.
+//! Brokers that race, pause and die, and a cluster that rejects writes.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -9,7 +9,7 @@ use isobroker_model::seams::{Catalog, ChangeQuery, Outcome, Store, Write};
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use super::{Cluster, Index, beside, delete, empty};
+use super::{Cluster, Index, another_broker, delete, empty};
 use crate::storage::contract::{begin_and_write, finish, harvest, identity, put, titled, titles};
 use crate::storage::opensearch::leases::LeaseState;
 use crate::storage::opensearch::log::{HEAD, Head};
@@ -23,11 +23,11 @@ use crate::storage::{Lease as _, Leases as _};
 async fn block_records(cluster: &Cluster, is_blocked: bool) {
     let path = format!("{}/_settings", cluster.index(Index::Records));
     let setting = json!({ "index.blocks.read_only_allow_delete": is_blocked.then_some(true) });
-    cluster.0.quick.call(Method::PUT, &path, &setting, |_: &Value| Ok(())).await.unwrap();
+    cluster.0.interactive.call(Method::PUT, &path, &setting, |_: &Value| Ok(())).await.unwrap();
 }
 
 async fn has_pending(cluster: &Cluster) -> bool {
-    cluster.head(&cluster.0.quick).await.unwrap().pending().count() > 0
+    cluster.head(&cluster.0.interactive).await.unwrap().pending().count() > 0
 }
 
 #[tokio::test]
@@ -36,7 +36,7 @@ async fn a_run_that_has_been_taken_over_cannot_write() {
     let first = empty().await;
     let old = begin_and_write(&first, "one", &[titled("a", "kept")]).await;
     let paused = Draft::new(&first, "one").await.unwrap();
-    let second = beside(&first).await;
+    let second = another_broker(&first).await;
     let new = second.begin(&identity("one"), false).await.unwrap();
 
     assert!(!paused.commit().await.unwrap());
@@ -63,11 +63,13 @@ async fn a_half_written_commit_is_finished_by_its_broker_or_by_another() {
         }
         tokio::time::sleep(Duration::from_millis(300)).await;
         assert!(!writing.is_finished());
-        dies.then(|| writing.abort());
+        if dies {
+            writing.abort();
+        }
         block_records(&first, false).await;
         assert_eq!(writing.await.ok().map(|counts| counts.unwrap().added), (!dies).then_some(1));
 
-        let second = beside(&first).await;
+        let second = another_broker(&first).await;
         assert_eq!(second.changes(ChangeQuery::after(0, 10)).await.unwrap().len(), 1);
         assert_eq!(
             (titles(&second, Filter::All).await, has_pending(&second).await),
@@ -84,7 +86,7 @@ async fn a_follower_of_the_changes_misses_none_while_brokers_race() {
     let cluster = empty().await;
     let mut writers = tokio::task::JoinSet::new();
     for source in ["one", "two", "three"] {
-        let broker = beside(&cluster).await;
+        let broker = another_broker(&cluster).await;
         writers.spawn(async move {
             for round in 0..8 {
                 // The even rounds share their identifiers with the other sources.
@@ -142,7 +144,7 @@ async fn a_lease_lasts_while_it_is_renewed() {
 async fn an_entry_without_its_fields_is_found_all_the_same() {
     let cluster = empty().await;
     harvest(&cluster, "one", &[titled("a", "plain"), titled("b", "opaque")]).await;
-    let client = &cluster.0.quick;
+    let client = &cluster.0.interactive;
     let index = cluster.index(Index::Records);
     let id = Entry::id("b");
     let bare = fields::unindexed(&client.latest(&index, &id).await.unwrap().doc.unwrap()).unwrap();
@@ -161,18 +163,18 @@ async fn older_crosswalks_are_made_up_for_and_a_newer_format_is_refused() {
         harvest(&cluster, source, &[titled("a", "as an older crosswalk read it")]).await;
     }
     let outdate = |head: &mut Head| Ok(std::mem::take(&mut head.crosswalk) > 0);
-    cluster.change_head(&cluster.0.quick, outdate).await.unwrap();
+    cluster.change_head(&cluster.0.interactive, outdate).await.unwrap();
     cluster.bring_up_to_date().await.unwrap();
     cluster.remove_source("one").await.unwrap();
     assert!(titles(&cluster, Filter::All).await[0].starts_with("original"));
 
     let upgrade = |head: &mut Head| Ok(std::mem::replace(&mut head.required.1, 999) < 999);
-    cluster.change_head(&cluster.0.quick, upgrade).await.unwrap();
+    cluster.change_head(&cluster.0.interactive, upgrade).await.unwrap();
     let run = cluster.begin(&identity("two"), false).await.unwrap();
     let refused = cluster.write(&run, put(&run, 1, &titled("b", "b")).into()).await.unwrap_err();
     assert!(refused.to_string().contains("upgrade this broker"), "{refused}");
 
-    let client = &cluster.0.quick;
+    let client = &cluster.0.interactive;
     let control = cluster.index(Index::Control);
     let version = cluster.head(client).await.unwrap().version;
     assert!(client.swap(&control, HEAD, version, &json!({ "format": 999 })).await.unwrap());

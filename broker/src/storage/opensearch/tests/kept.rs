@@ -1,11 +1,11 @@
-//! A catalogue of each cluster format, as `tools/keep_cluster.py` has kept it, is read whole.
+//! A catalogue of each cluster format, saved by `tools/keep_cluster.py`, can be read completely.
 
 use std::path::Path;
 
 use isobroker_model::seams::{Catalog, ChangeQuery, Store};
 use serde_json::Value;
 
-use super::{Index, beside, delete, empty};
+use super::{Index, another_broker, delete, empty};
 use crate::storage::contract::{harvest, titled};
 use crate::storage::opensearch::fields;
 use crate::storage::opensearch::log::{FORMAT, HEAD};
@@ -16,24 +16,24 @@ use crate::storage::opensearch::rest::Action;
 async fn a_kept_catalogue_of_each_format_opens_whole() {
     for format in 1..=FORMAT {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../tests/data/cluster-{format}.json"));
-        let (kept, blank): (Value, _) =
-            (serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap(), empty().await);
+        let kept: Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+        let blank = empty().await;
         for (index, id, document) in
             serde_json::from_value::<Vec<(Index, String, Value)>>(kept["documents"].clone()).unwrap()
         {
-            // Of an entry, the cluster gives back only the state.
+            // For an entry, the cluster returns only the state.
             let of_entry =
                 || fields::document(&serde_json::from_value(document["state"].clone()).unwrap()).unwrap();
             let name = blank.index(index);
             let document = if index == Index::Records { of_entry() } else { document };
             blank
                 .0
-                .quick
+                .interactive
                 .write(&[Action::put(&name, &id, 1 + u64::from(id == HEAD), Some(&document)).unwrap()])
                 .await
                 .unwrap();
         }
-        let cluster = beside(&blank).await;
+        let cluster = another_broker(&blank).await;
         let expected = &kept["expected"];
         let mut source = serde_json::to_value(&cluster.sources().await.unwrap()[0]).unwrap();
         source["rejected"] = serde_json::to_value(cluster.findings("sample").await.unwrap()).unwrap();

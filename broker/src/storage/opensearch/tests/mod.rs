@@ -25,7 +25,7 @@ pub(crate) async fn empty() -> Cluster {
 }
 
 /// Another broker on the same catalogue.
-async fn beside(cluster: &Cluster) -> Cluster {
+async fn another_broker(cluster: &Cluster) -> Cluster {
     Cluster::open(&cluster.0.settings, Limits::default()).await.unwrap()
 }
 

@@ -1,5 +1,5 @@
-//! A filter as OpenSearch queries. What those cannot decide is checked against the records, so the answers are
-//! those of `Filter::matches`.
+//! Translates a filter to OpenSearch queries. What the queries cannot decide is checked against the records, so the
+//! answers are those of `Filter::matches`.
 
 mod boxes;
 mod values;
@@ -13,7 +13,7 @@ use serde_json::Value;
 use crate::storage::opensearch::fields::{self, MARKS};
 use crate::storage::opensearch::rest::dsl;
 
-/// The records that surely pass, and those, among them the sure ones, that may.
+/// The records that certainly match, and the records that may match. `possible` includes `sure`.
 #[derive(Clone)]
 pub(super) struct Verdict {
     pub(super) sure: Value,
@@ -35,17 +35,34 @@ impl Verdict {
     }
 }
 
-/// How much may be asked of the cluster. It allows 1,024 clauses, and counts some of ours more than once.
+/// How many clauses a query may use. The cluster allows 1,024, and counts some of ours more than once.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum ClauseBudget {
     Usual,
-    /// After it has found a query too complex.
+    /// Used after the cluster has rejected a query as too complex.
     Reduced,
+}
+
+impl ClauseBudget {
+    fn max_clauses(self) -> usize {
+        match self {
+            Self::Usual => 300,
+            Self::Reduced => 80,
+        }
+    }
+
+    /// The most pieces of a pattern that is sent as a wildcard query.
+    fn max_pattern_pieces(self) -> usize {
+        match self {
+            Self::Usual => 7,
+            Self::Reduced => 3,
+        }
+    }
 }
 
 pub(super) struct Translation {
     pub(super) verdict: Verdict,
-    /// If there are such marks, only records with one of them can be in doubt.
+    /// If `Some`, only records with one of these marks can be doubtful.
     pub(super) doubtful_marks: Option<Vec<String>>,
 }
 
@@ -56,11 +73,11 @@ struct Translator {
 }
 
 pub(super) fn translate(filter: &Filter, clause_budget: ClauseBudget) -> Translation {
-    let clauses_left = if clause_budget == ClauseBudget::Usual { 300 } else { 80 };
+    let clauses_left = clause_budget.max_clauses();
     let mut translator = Translator { clause_budget, clauses_left, doubtful_marks: Some(BTreeSet::new()) };
     let mut verdict = translator.filter(filter);
     if verdict.sure != dsl::everything() {
-        verdict = translator.unless_marked(verdict, fields::OPAQUE.to_owned());
+        verdict = translator.unless_marked(verdict, fields::UNINDEXED.to_owned());
     }
     Translation {
         verdict: Verdict::all(vec![Verdict::exactly(dsl::term(MARKS, fields::LIVE)), verdict]),
@@ -75,7 +92,8 @@ impl Translator {
             Filter::And(parts) => Verdict::all(parts.iter().map(|part| self.filter(part)).collect()),
             Filter::Or(parts) => {
                 let (equalities, others) = values::gather_equalities(parts);
-                let mut parts: Vec<_> = equalities.into_iter().map(|it| self.afford(2, |_| it)).collect();
+                let mut parts: Vec<_> =
+                    equalities.into_iter().map(|it| self.within_budget(2, |_| it)).collect();
                 parts.extend(others.into_iter().map(|part| self.filter(part)));
                 Verdict::joined(parts, dsl::any_of)
             }
@@ -85,20 +103,20 @@ impl Translator {
             }
             Filter::Property(property, test) if property.kind() == Kind::Prose => self.prose(*property, test),
             Filter::Property(property, test) if property.is_listable() => {
-                self.afford(3, |this| this.values(*property, test))
+                self.within_budget(3, |this| this.values(*property, test))
             }
             Filter::AnyText(pattern) => self.any_text(pattern.pieces()),
             Filter::Keywords(keywords) => {
                 Verdict::all(keywords.terms().iter().map(|it| self.keyword(it)).collect())
             }
             Filter::Spatial(test) => self.spatial(test),
-            Filter::Located => self.afford(1, |_| Verdict::exactly(dsl::term(MARKS, fields::LOCATED))),
+            Filter::Located => self.within_budget(1, |_| Verdict::exactly(dsl::term(MARKS, fields::LOCATED))),
             _ => self.at_most(dsl::everything()),
         }
     }
 
-    /// What there are no clauses left for is not narrowed at all.
-    fn afford(&mut self, clauses: usize, translate: impl FnOnce(&mut Self) -> Verdict) -> Verdict {
+    /// Translates a condition if enough clauses are left. Otherwise every record is a doubtful match.
+    fn within_budget(&mut self, clauses: usize, translate: impl FnOnce(&mut Self) -> Verdict) -> Verdict {
         let Some(left) = self.clauses_left.checked_sub(clauses) else {
             return self.at_most(dsl::everything());
         };
@@ -115,16 +133,18 @@ impl Translator {
         self.between(dsl::nothing(), possible)
     }
 
-    /// The verdict says nothing of the records with this mark.
+    /// Makes every record with this mark doubtful, whatever the verdict says.
     fn unless_marked(&mut self, verdict: Verdict, mark: String) -> Verdict {
         let possible = dsl::any_of([verdict.possible.clone(), dsl::term(MARKS, &mark)]);
         Verdict { possible, ..self.doubting_marked(verdict, mark) }
     }
 
-    /// Those that pass and have this mark are in doubt.
+    /// Makes the matching records with this mark doubtful.
     fn doubting_marked(&mut self, verdict: Verdict, mark: String) -> Verdict {
         let sure = dsl::all_of([verdict.sure, dsl::not(dsl::term(MARKS, &mark))]);
-        self.doubtful_marks.iter_mut().for_each(|marks| _ = marks.insert(mark.clone()));
+        if let Some(marks) = &mut self.doubtful_marks {
+            marks.insert(mark);
+        }
         Verdict { sure, ..verdict }
     }
 }

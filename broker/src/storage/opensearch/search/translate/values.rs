@@ -3,20 +3,20 @@
 use isobroker_model::query::{Comparison, Filter, Kind, Literal, Piece, Property, Test};
 use serde_json::{Value, json};
 
-use super::{ClauseBudget, Translator, Verdict};
+use super::{Translator, Verdict};
 use crate::storage::opensearch::fields;
 use crate::storage::opensearch::rest::dsl;
 
 /// A longer text would make too large an automaton.
-const LONGEST_BOUND: usize = 250;
-const LONGEST_PATTERN: usize = 80;
-/// A value that is this short is indexed whole.
-const LONGEST_EQUAL: usize = 900;
+const MAX_BOUND_BYTES: usize = 250;
+const MAX_PATTERN_BYTES: usize = 80;
+/// A value of up to this length is indexed without truncation.
+const MAX_EQUALITY_BYTES: usize = 900;
 
 /// The folded text of a test for equality that the index can decide, and its term if case matters.
 fn equality(test: &Test) -> Option<(&String, Option<String>)> {
     let Test::Compare(Comparison::Equal, Literal::Text { folded, exact }) = test else { return None };
-    let is_short = folded.len().max(exact.as_ref().map_or(0, String::len)) <= LONGEST_EQUAL;
+    let is_short = folded.len().max(exact.as_ref().map_or(0, String::len)) <= MAX_EQUALITY_BYTES;
     is_short.then(|| (folded, exact.as_ref().map(|exact| format!("{folded}\0{exact}"))))
 }
 
@@ -27,7 +27,7 @@ fn equal_to_any(property: Property, texts: &[(&String, Option<String>)]) -> Verd
     Verdict::exactly(dsl::all_of([dsl::terms(&fields::folded(property), &folded)].into_iter().chain(spelt)))
 }
 
-/// Of alternatives, makes one of all equalities on a property. Returns those, and the other alternatives.
+/// Merges the equality tests of an `Or` into one query per property. Returns those queries and the other parts.
 pub(super) fn gather_equalities(parts: &[Filter]) -> (Vec<Verdict>, Vec<&Filter>) {
     let mut groups = Vec::<(_, Vec<_>)>::new();
     let mut others = Vec::new();
@@ -88,7 +88,7 @@ fn time_range(property: Property, test: &Test) -> Option<Value> {
             ask("within", *period.start(), *period.end())
         });
     }
-    // A value passes if it ends at or after the one, and starts at or before the other.
+    // A value passes if it ends at or after `ends_from`, and starts at or before `starts_to`.
     let mut ends_from = i64::MIN;
     let mut starts_to = i64::MAX;
     for (comparison, literal) in comparisons(test) {
@@ -98,7 +98,10 @@ fn time_range(property: Property, test: &Test) -> Option<Value> {
         match comparison {
             Comparison::Less => starts_to = from.checked_sub(1)?,
             Comparison::LessOrEqual => starts_to = to,
-            Comparison::Equal => (ends_from, starts_to) = (from, to),
+            Comparison::Equal => {
+                ends_from = from;
+                starts_to = to;
+            }
             Comparison::GreaterOrEqual => ends_from = from,
             Comparison::Greater => ends_from = to.checked_add(1)?,
         }
@@ -119,7 +122,7 @@ fn wildcard(field: &str, pieces: &[Piece]) -> Value {
     json!({ "wildcard": { field: written.collect::<String>() } })
 }
 
-/// The field has a term in which is the start of this text, or that much of it.
+/// Matches if a term of the field contains the first `bytes` bytes of the text.
 pub(super) fn containing(field: &str, text: &str, bytes: usize) -> Value {
     wildcard(
         field,
@@ -148,15 +151,15 @@ impl Translator {
                     let spelt =
                         exact.as_ref().map(|exact| (fields::values(property), format!("{text}\0{exact}")));
                     let (field, bound) = spelt.unwrap_or_else(|| (folded.clone(), text.clone()));
-                    (bound.len() <= LONGEST_BOUND).then(|| (field, bound.into()))
+                    (bound.len() <= MAX_BOUND_BYTES).then(|| (field, bound.into()))
                 }
                 _ => None,
             }),
         };
         match decided {
-            // A text that was cut is still in its place among shorter ones.
+            // A truncated text still compares correctly with shorter texts.
             Some(query) if kind == Kind::Text => Verdict::exactly(query),
-            Some(query) => self.unless_marked(Verdict::exactly(query), fields::beyond(property)),
+            Some(query) => self.unless_marked(Verdict::exactly(query), fields::inexact(property)),
             None => self.at_most(dsl::exists(&fields::values(property))),
         }
     }
@@ -165,17 +168,17 @@ impl Translator {
         let field = fields::folded(property);
         let literals =
             || pieces.iter().filter_map(|it| if let Piece::Literal(text) = it { Some(text) } else { None });
-        let is_simple = literals().map(String::len).sum::<usize>() <= LONGEST_PATTERN
-            && pieces.len() <= if self.clause_budget == ClauseBudget::Usual { 7 } else { 3 };
+        let is_simple = literals().map(String::len).sum::<usize>() <= MAX_PATTERN_BYTES
+            && pieces.len() <= self.clause_budget.max_pattern_pieces();
         let verdict = match (pieces, literals().max_by_key(|text| text.len())) {
             ([Piece::Any], _) => return Verdict::exactly(dsl::exists(&field)),
-            ([Piece::Literal(text), Piece::Any], _) if text.len() <= LONGEST_BOUND => {
+            ([Piece::Literal(text), Piece::Any], _) if text.len() <= MAX_BOUND_BYTES => {
                 return Verdict::exactly(json!({ "prefix": { field: text } }));
             }
             _ if is_simple => Verdict::exactly(wildcard(&field, pieces)),
-            (_, Some(longest)) => self.at_most(containing(&field, longest, LONGEST_PATTERN)),
+            (_, Some(longest)) => self.at_most(containing(&field, longest, MAX_PATTERN_BYTES)),
             (_, None) => self.at_most(dsl::exists(&field)),
         };
-        self.unless_marked(verdict, fields::beyond(property))
+        self.unless_marked(verdict, fields::inexact(property))
     }
 }

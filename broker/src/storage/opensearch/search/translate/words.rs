@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::values::containing;
 use super::{ClauseBudget, Translator, Verdict};
 use crate::storage::literals::{self, Word};
-use crate::storage::opensearch::fields::{self, CODE, LONGEST_WORD};
+use crate::storage::opensearch::fields::{self, HEX_PREFIX, MAX_WORD_BYTES};
 use crate::storage::opensearch::rest::dsl;
 use crate::storage::relevance;
 
@@ -19,24 +19,31 @@ fn is_open(word: &Word<'_>) -> bool {
 }
 
 fn whole_token(word: &Word<'_>) -> String {
-    [fields::code_mark(word.text), word.text].concat()
+    [fields::token_prefix(word.text), word.text].concat()
 }
 
 fn word_query(field: &str, word: &Word<'_>) -> Value {
-    let start = match (word.open_start, fields::could_be_in_code(word.text)) {
-        _ if word.text.len() > LONGEST_WORD => return containing(field, word.text, LONGEST_WORD),
-        _ if !is_open(word) => return dsl::term(field, whole_token(word)),
-        (true, true) => ".*".to_owned(),
-        (true, false) => format!("([^{CODE}].*)?"),
-        (false, _) => format!("{CODE}?"),
+    if word.text.len() > MAX_WORD_BYTES {
+        return containing(field, word.text, MAX_WORD_BYTES);
+    }
+    if !is_open(word) {
+        return dsl::term(field, whole_token(word));
+    }
+    let start = if !word.open_start {
+        format!("{HEX_PREFIX}?")
+    } else if fields::is_hexadecimal(word.text) {
+        ".*".to_owned()
+    } else {
+        format!("([^{HEX_PREFIX}].*)?")
     };
     // No character of a word is special in a regular expression.
     let pattern = [start.as_str(), word.text, if word.open_end { ".*" } else { "" }].concat();
     json!({ "regexp": { field: pattern } })
 }
 
-/// The words in a row. Without `keeps_gaps`, whatever is between them; without `keeps_open`, each as a whole word.
-fn in_a_row(field: &str, words: &[Word<'_>], keeps_gaps: bool, keeps_open: bool) -> Value {
+/// Matches consecutive words. Without `keeps_gaps`, any separator matches. Without `keeps_open`, only whole words
+/// match.
+fn consecutive(field: &str, words: &[Word<'_>], keeps_gaps: bool, keeps_open: bool) -> Value {
     let token = |text: &str| json!({ "span_term": { field: text } });
     let spans = words.iter().flat_map(|word| {
         let gap = if keeps_gaps {
@@ -54,23 +61,27 @@ fn in_a_row(field: &str, words: &[Word<'_>], keeps_gaps: bool, keeps_open: bool)
 }
 
 impl Translator {
-    /// The words in a row, in the text of one prose property, or with `None` in any.
+    /// Matches consecutive words in the text of one prose property, or with `None` in any text.
     fn run(&mut self, owner: Option<Property>, words: &[Word<'_>], keeps_gaps: bool) -> Verdict {
         let anywhere =
             |query: &dyn Fn(&str) -> Value| dsl::any_of(text_fields(owner).map(|field| query(&field)));
         let each = || anywhere(&|field| dsl::all_of(words.iter().map(|word| word_query(field, word))));
-        let row = |keeps_open| anywhere(&|field| in_a_row(field, words, keeps_gaps, keeps_open));
-        // The index knows that punctuation parts two words, but not which.
+        let row = |keeps_open| anywhere(&|field| consecutive(field, words, keeps_gaps, keeps_open));
+        // The index records that punctuation separates two words, but not which punctuation.
         let knows_gaps = !keeps_gaps || words.iter().skip(1).all(|word| matches!(word.separator, " " | ""));
-        self.afford(text_fields(owner).count() * words.len(), |this| match words {
-            _ if words.iter().any(|word| word.text.len() > LONGEST_WORD) => this.at_most(each()),
-            [] | [_] => Verdict::exactly(each()),
-            // An open end stands for every word that fits it, which may be too many.
-            _ if this.clause_budget == ClauseBudget::Reduced && words.iter().any(is_open) => {
+        self.within_budget(text_fields(owner).count() * words.len(), |this| {
+            if words.iter().any(|word| word.text.len() > MAX_WORD_BYTES) {
+                this.at_most(each())
+            } else if words.len() <= 1 {
+                Verdict::exactly(each())
+            } else if this.clause_budget == ClauseBudget::Reduced && words.iter().any(is_open) {
+                // An open end expands to every word that fits it, which may be too many clauses.
                 this.between(if knows_gaps { row(false) } else { dsl::nothing() }, each())
+            } else if knows_gaps {
+                Verdict::exactly(row(true))
+            } else {
+                this.at_most(row(true))
             }
-            _ if knows_gaps => Verdict::exactly(row(true)),
-            _ => this.at_most(row(true)),
         })
     }
 
@@ -95,7 +106,8 @@ impl Translator {
     }
 
     pub(super) fn prose(&mut self, property: Property, test: &Test) -> Verdict {
-        let present = self.afford(1, |_| Verdict::exactly(dsl::term(fields::MARKS, fields::has(property))));
+        let present =
+            self.within_budget(1, |_| Verdict::exactly(dsl::term(fields::MARKS, fields::has(property))));
         let (pieces, is_decided) = match test {
             Test::Present => (Vec::new(), true),
             Test::Like(pattern) => {
@@ -120,7 +132,7 @@ impl Translator {
             Term::Word(word) => {
                 let stems = relevance::stem_terms(word);
                 let stemmed = relevance::WEIGHTS.map(|weight| dsl::terms(&fields::stems(weight), &stems));
-                let stemmed = self.afford(stemmed.len(), |_| Verdict::exactly(dsl::any_of(stemmed)));
+                let stemmed = self.within_budget(stemmed.len(), |_| Verdict::exactly(dsl::any_of(stemmed)));
                 Verdict::joined(vec![self.run(None, &[Word::whole(word)], false), stemmed], dsl::any_of)
             }
         }
