@@ -1,6 +1,8 @@
 //! The inbound protocols of isobroker. Each module implements
 //! [`Accessor`](isobroker_model::seams::Accessor) and has one line in [`Protocols`].
 
+#![warn(missing_docs)]
+
 mod bibtex;
 mod completeness;
 mod connection;

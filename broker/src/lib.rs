@@ -8,6 +8,8 @@
 //! }
 //! ```
 
+#![warn(missing_docs)]
+
 mod broker;
 mod cli;
 mod config;

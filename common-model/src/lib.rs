@@ -3,6 +3,8 @@
 //!
 //! Items that are hidden from this documentation are for isobroker's own crates, and may change.
 
+#![warn(missing_docs)]
+
 pub mod formats;
 mod geometry;
 mod json;

@@ -1,6 +1,8 @@
 //! The outbound interfaces of isobroker. Each module implements [`Profiler`] over a
 //! [`Catalog`](isobroker_model::seams::Catalog), and has one line in [`Profilers`].
 
+#![warn(missing_docs)]
+
 mod admin;
 mod api_viewer;
 mod credit;

@@ -86,3 +86,15 @@ fn one_failing_source_exits_with_one_and_spares_the_others() {
     broker.run(&["harvest"]).exits(1).says("good: 1 added").says("1 source failed");
     assert_eq!(broker.run(&["harvest", "good"]).exits(0).counts(), "1 unchanged");
 }
+
+#[test]
+fn completions_and_man_pages_cover_the_commands_and_need_no_config() {
+    let broker = Broker::new();
+    broker.configure("this is not TOML");
+    for shell in ["bash", "zsh", "Fish"] {
+        broker.run(&["completions", shell]).exits(0).says("allow-shrink");
+    }
+    broker.run(&["man"]).exits(0).says(".TH isobroker 1").says("harvest");
+    broker.run(&["man", "pages"]).exits(0);
+    assert!(broker.read("pages/isobroker-harvest.1").contains(r"allow\-shrink"));
+}

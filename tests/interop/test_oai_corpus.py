@@ -50,7 +50,7 @@ def test_every_file_gives_its_records_or_a_reason(broker: Broker, corpus: Path, 
         assert len(features) + len(reasons) == len(live)
     named = ".//*[local-name()='title' or @tag='245' or @tag='111']"
     untitled = [it for it in live if not texts(it.xpath(named))]
-    assert done.stderr.count("it has no title") <= len(untitled)
+    assert done.stderr.count("record has no title") <= len(untitled)
 
 
 @pytest.mark.parametrize("name", holding("publicationYear"))

@@ -53,6 +53,13 @@ pub(super) enum Command {
         #[arg(long, value_name = "ENGINE", ignore_case = true)]
         to: EngineKind,
     },
+    /// Print a script that lets a shell complete commands and options
+    Completions {
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page, or write one page for each command into a folder
+    Man { dir: Option<PathBuf> },
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]

@@ -9,6 +9,7 @@ mod export;
 mod harvest;
 mod maintenance;
 mod opening;
+mod reference;
 mod search;
 mod serve;
 mod sources;
@@ -54,6 +55,15 @@ impl Broker {
     }
 
     async fn run(&self, args: Args) -> Result<(), CliError> {
+        // A shell runs these at start-up, in any folder, so they must not depend on a config.
+        match &args.command {
+            Command::Completions { shell } => reference::completions(*shell),
+            Command::Man { dir } => reference::man(dir.as_deref()),
+            _ => self.run_with_config(args).await,
+        }
+    }
+
+    async fn run_with_config(&self, args: Args) -> Result<(), CliError> {
         let path = args.config.clone().unwrap_or_else(|| DEFAULT_CONFIG.into());
         if args.config.is_some() && !path.exists() && !matches!(args.command, Command::Add(_)) {
             return Err(ConfigError::File { path, cause: "there is no such file".to_owned() }.into());
@@ -86,6 +96,7 @@ impl Broker {
             Command::Restore { dir } => maintenance::restore(&self.protocols, &config, dir).await,
             Command::Move { to } => maintenance::move_catalogue(&self.protocols, &config, to, data_dir).await,
             Command::Reindex => maintenance::reindex(&self.protocols, &config).await,
+            Command::Completions { .. } | Command::Man { .. } => Ok(()),
         }
     }
 }

@@ -14,6 +14,7 @@ use super::similarity::{self, CERTAIN};
 use super::{Settings, agents, key};
 
 /// A key is ignored if more records of other sources than this share it.
+/// Two queries below have one more than this as their `LIMIT`.
 const MAX_BLOCK_SIZE: usize = 40;
 const MAX_CANDIDATES: usize = 20;
 /// A shared identifier counts ten times as much as the rarest other key.

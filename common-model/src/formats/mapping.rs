@@ -38,7 +38,7 @@ pub(super) fn read_text(
 
 fn normalise(record: &mut Record, format: Format, warnings: &mut Vec<String>) {
     if record.title.is_empty() {
-        warnings.push("it has no title".to_owned());
+        warnings.push("record has no title".to_owned());
     }
     record.locate_affiliations(|text| crate::places::Gazetteer::built_in().locate(text));
     let parties = format.descriptor().keeps_equal_parties.then(|| std::mem::take(&mut record.parties));

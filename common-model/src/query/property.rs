@@ -110,7 +110,7 @@ properties! {
     OtherConstraints Text Inspire ["OtherConstraints"] "Other constraints on access or use, as text and as URI"
     Classification Text Inspire ["Classification"] "The security classification"
     ConditionApplyingToAccessAndUse Text Inspire ["ConditionApplyingToAccessAndUse"] "Conditions of use and licences, as text and as URI"
-    ResponsiblePartyRole Text Inspire ["ResponsiblePartyRole"] "The roles of those who answer for the resource"
+    ResponsiblePartyRole Text Inspire ["ResponsiblePartyRole"] "The roles of the parties responsible for the resource"
     Creator Text Other ["Creator", "dc:creator"] "Originators, authors and principal investigators"
     Publisher Text Other ["Publisher", "dc:publisher"] "Publishers"
     Contributor Text Other ["Contributor", "dc:contributor"] "Contributors, collaborators, editors and processors"
