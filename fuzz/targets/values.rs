@@ -24,8 +24,8 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
         (Gazetteer::built_in().locate(input), Gazetteer::built_in().area(input), uri::absolute_iri(input));
     assert!(!uri::valid_iri(input).contains([' ', '<', '>', '"']));
     if let Some((pattern, value)) = input.split_once('\n') {
-let pattern = Pattern::new(pattern, Wildcards::SQL);
-let value = text::fold(value);
+        let pattern = Pattern::new(pattern, Wildcards::SQL);
+        let value = text::fold(value);
         let _ = (pattern.matches_whole(&value), pattern.matches_words(&value));
     }
 });
