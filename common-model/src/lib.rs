@@ -13,6 +13,7 @@ mod model;
 pub mod places;
 pub mod query;
 pub mod seams;
+pub mod search;
 mod text;
 mod thesaurus;
 mod vocabularies;

@@ -1,18 +1,18 @@
 //! [SKOS](https://www.w3.org/TR/skos-reference/) thesauri: finds the concepts of a keyword, and widens a search.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use oxrdf::Term as RdfTerm;
 
 use crate::formats::syntax::Syntax;
 use crate::formats::{ReadError, local_name, rdf};
-use crate::query::{Filter, FilterError, Keywords, Term};
+use crate::query::{Filter, FilterError, Keywords, Stem, Term};
 use crate::text::folded_words;
 use crate::xml::Fragment;
 use crate::{Keyword, Language, Limits};
 
 /// Labels with more words than this are not looked up.
-const MAX_LABEL_WORDS: usize = 6;
+pub(crate) const MAX_LABEL_WORDS: usize = 6;
 
 /// Which related labels are added to a search (query expansion).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -28,9 +28,18 @@ pub struct Widening {
 #[derive(Debug, Default)]
 struct Concept {
     iri: String,
-    /// Each label is stored as its folded words.
-    labels: Vec<(Option<Language>, String)>,
+    labels: Vec<Label>,
     narrower: Vec<usize>,
+}
+
+/// A name of a concept.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Label {
+    /// Its folded words.
+    pub(crate) words: String,
+    pub(crate) language: Option<Language>,
+    /// As it is written, because stemming needs the accents.
+    pub(crate) text: String,
 }
 
 /// The merged concepts of any number of SKOS files.
@@ -39,6 +48,13 @@ pub struct Thesaurus {
     concepts: Vec<Concept>,
     by_iri: HashMap<String, usize>,
     by_label: HashMap<String, Vec<(Option<Language>, usize)>>,
+    /// For each language, the folded label that has some stems.
+    by_stems: BTreeMap<Language, HashMap<String, String>>,
+}
+
+fn stems_of(label: &str, language: Language) -> String {
+    let stems = label.split(' ').filter_map(|word| Stem::of(word, language.code()).into_iter().next());
+    stems.map(|stem| stem.text).collect::<Vec<_>>().join(" ")
 }
 
 fn normalise_label(label: &str) -> String {
@@ -65,10 +81,7 @@ impl Thesaurus {
             let own = self.concept(graph.text(subject));
             match (local_name(graph.text(predicate)), graph.term(object)) {
                 ("prefLabel" | "altLabel" | "hiddenLabel", RdfTerm::Literal(label)) => {
-                    let language = label.language().and_then(Language::parse);
-                    let label = normalise_label(label.value());
-                    self.by_label.entry(label.clone()).or_default().push((language, own));
-                    self.concepts[own].labels.push((language, label));
+                    self.name(own, label.language().and_then(Language::parse), label.value());
                 }
                 (relation @ ("narrower" | "broader"), RdfTerm::NamedNode(other)) => {
                     let other = self.concept(other.as_str());
@@ -79,8 +92,43 @@ impl Thesaurus {
             }
             count += 1;
         }
-        self.by_label.remove("");
         Ok(count)
+    }
+
+    /// Adds a label to the concept with this key.
+    pub(crate) fn add_label(&mut self, concept: &str, language: Language, label: &str) {
+        let concept = self.concept(concept);
+        self.name(concept, Some(language), label);
+    }
+
+    fn name(&mut self, concept: usize, language: Option<Language>, text: &str) {
+        let words = normalise_label(text);
+        if words.is_empty() {
+            return;
+        }
+        self.by_label.entry(words.clone()).or_default().push((language, concept));
+        let stemmed_as = language.unwrap_or(Language::ENGLISH);
+        self.by_stems.entry(stemmed_as).or_default().insert(stems_of(&words, stemmed_as), words.clone());
+        self.concepts[concept].labels.push(Label { words, language, text: text.to_owned() });
+    }
+
+    pub(crate) fn has_label(&self, words: &str) -> bool {
+        self.by_label.contains_key(words)
+    }
+
+    /// The other names for some folded words. If they are not a label, another form of them may be.
+    pub(crate) fn related(&self, words: &str, widening: Widening) -> BTreeSet<&Label> {
+        /// A short word too often has the stem of a word in another language.
+        const MIN_INFLECTED_BYTES: usize = 5;
+        if self.by_label.contains_key(words) || words.len() < MIN_INFLECTED_BYTES {
+            return self.alternatives(words, widening);
+        }
+        // A stemmer also joins words that only share a root, such as `general` and `generation`.
+        let is_inflection =
+            |label: &&String| label.len().abs_diff(words.len()) <= 2 * words.split(' ').count();
+        let labels =
+            self.by_stems.iter().filter_map(|(language, labels)| labels.get(&stems_of(words, *language)));
+        labels.filter(is_inflection).flat_map(|label| self.alternatives(label, widening)).collect()
     }
 
     fn concept(&mut self, iri: &str) -> usize {
@@ -110,7 +158,7 @@ impl Thesaurus {
     }
 
     /// The synonyms, translations and narrower labels of a label, as `widening` selects them.
-    fn alternatives(&self, label: &str, widening: Widening) -> BTreeSet<&str> {
+    fn alternatives(&self, label: &str, widening: Widening) -> BTreeSet<&Label> {
         let mut found = BTreeSet::new();
         for (language, start) in self.by_label.get(label).into_iter().flatten() {
             let mut open = vec![*start];
@@ -123,13 +171,7 @@ impl Thesaurus {
                         widening.translations
                     }
                 };
-                found.extend(
-                    self.concepts[concept]
-                        .labels
-                        .iter()
-                        .filter(|(own, _)| is_wanted(own))
-                        .map(|(_, label)| label.as_str()),
-                );
+                found.extend(self.concepts[concept].labels.iter().filter(|label| is_wanted(&label.language)));
                 open.extend(
                     self.concepts[concept]
                         .narrower
@@ -138,7 +180,7 @@ impl Thesaurus {
                 );
             }
         }
-        found.retain(|other| *other != label && !other.is_empty());
+        found.retain(|other| other.words != label);
         found
     }
 
@@ -167,7 +209,9 @@ impl Thesaurus {
                 .rev()
                 .find(|length| self.by_label.contains_key(&text(&rest[..*length])));
             let (typed, after) = rest.split_at(length.unwrap_or(1));
-            let others = self.alternatives(&text(typed), widening);
+            let others =
+                self.alternatives(&text(typed), widening).into_iter().map(|label| label.words.as_str());
+            let others: BTreeSet<_> = others.collect();
             count += others.len() + 1;
             if count > limits.filter_terms {
                 return Err(FilterError::TooManyTerms(limits.filter_terms));

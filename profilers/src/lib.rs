@@ -5,6 +5,7 @@
 
 mod admin;
 mod api_viewer;
+mod best_match;
 mod credit;
 mod csw;
 mod dcat;

@@ -7,8 +7,10 @@ use isobroker_model::formats::rdf::Uris;
 use isobroker_model::formats::{Format, ListInfo};
 use isobroker_model::query::{Duplicates, Filter, Query};
 use isobroker_model::seams::{Catalog, CatalogError, Entry, Federation, Links, Overview};
+use isobroker_model::search::Matching;
 use isobroker_model::{Date, Limits, Thesaurus};
 
+use crate::best_match::LexiconCache;
 use crate::{Admin, PortalSettings, ServiceInfo, View};
 
 /// The catalogue, the settings and the services that every profiler receives.
@@ -34,10 +36,13 @@ pub struct Site {
     pub links: Option<Arc<dyn Links>>,
     /// Expands search words with synonyms, translations and narrower terms.
     pub thesaurus: Arc<Thesaurus>,
+    /// How OpenSearch and OGC API Records read `q` if a request does not say.
+    pub matching: Matching,
     /// Provides the harvest status of the sources for the portal.
     pub overview: Option<Arc<dyn Overview>>,
     /// Whether some places come from OpenStreetMap, whose licence requires attribution.
     pub uses_openstreetmap: bool,
+    pub(crate) lexicon: LexiconCache,
     pub(crate) started: Date,
 }
 
@@ -53,6 +58,8 @@ impl Site {
             admin: None,
             links: None,
             thesaurus: Arc::default(),
+            matching: Matching::default(),
+            lexicon: LexiconCache::default(),
             overview: None,
             uses_openstreetmap: false,
             federation: None,

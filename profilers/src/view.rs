@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use async_trait::async_trait;
-use isobroker_model::query::{Duplicates, Filter, Query};
+use isobroker_model::query::{Duplicates, Filter, Query, WordTest};
 use isobroker_model::seams::{
-    Catalog, CatalogError, Change, ChangeQuery, Entry, Fact, FactQuery, Federation, Links, Member, Page,
-    Route, Scan,
+    Catalog, CatalogError, Change, ChangeQuery, Entry, FacetValue, Fact, FactQuery, Federation, Links,
+    Member, Page, Route, Scan,
 };
 
 use crate::{BaseUrl, Site};
@@ -51,6 +51,7 @@ impl View {
         site.federation = whole.federation.as_ref().map(|federation| Arc::new(self.over(federation)) as _);
         site.links = whole.links.as_ref().map(|links| Arc::new(self.over(links)) as _);
         site.thesaurus = Arc::clone(&whole.thesaurus);
+        site.matching = whole.matching;
         site.overview = whole.overview.clone();
         site.portal = whole.portal.clone();
         site.uses_openstreetmap = whole.uses_openstreetmap;
@@ -91,6 +92,18 @@ impl Catalog for Filtered<dyn Catalog> {
 
     async fn get(&self, identifiers: Vec<String>) -> Result<Vec<Entry>, CatalogError> {
         Ok(self.kept(self.whole.get(identifiers).await?))
+    }
+
+    async fn has_words(&self, tests: Vec<WordTest>) -> Result<Vec<bool>, CatalogError> {
+        self.whole.has_words(tests).await
+    }
+
+    async fn words_like(&self, folded: String, edits: u8) -> Result<Vec<FacetValue>, CatalogError> {
+        self.whole.words_like(folded, edits).await
+    }
+
+    fn version(&self) -> Option<u64> {
+        self.whole.version()
     }
 
     /// We do not store which records used to be in the view. So a query with `from` reports every changed record

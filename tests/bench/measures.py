@@ -89,10 +89,18 @@ def portal(port: int, each: int = 100) -> dict[str, Timing]:
         box = ",".join(map(str, catalogue.random_box(rng, [40, 200])))
         return f"/?q={rng.choice(words[:300])}&bbox={box}&topic={rng.choice(catalogue.TOPICS)}&type=dataset"
 
+    def three_words() -> str:
+        """From the most common words to rare ones."""
+        return f"/?q={'+'.join(rng.choice(words[:among]) for among in (100, 1000, 10_000))}"
+
     kinds = {
         "Portal, all records": [f"/?startIndex={1 + 20 * page}" for page in range(each)],
         "Portal, one of the 100 commonest words": [f"/?q={word}" for word in words[:each]],
         "Portal, a word, a box and two facets": [narrowed() for _ in range(each)],
+        "Portal, three words": [three_words() for _ in range(each)],
+        "Portal, three of the 100 commonest words": [
+            f"/?q={'+'.join(rng.sample(words[:100], 3))}" for _ in range(each)
+        ],
     }
     timings = {}
     for name, targets in kinds.items():

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use regex::Regex;
 
 const MODEL: &[&[&str]] = &[
+    &["search"],
     &["seams", "thesaurus"],
     &["formats"],
     &["query"],

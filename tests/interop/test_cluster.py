@@ -19,7 +19,7 @@ from support.prerequisites import PROJECT, program
 DEMO = PROJECT / "broker/demo"
 # The others are of accessors, or of the data folder.
 INTERFACES = [
-    *("admin::", "csw_discovery::", "csw_profiler::", "csw_publication::", "dcat_profiler::"),
+    *("admin::", "best_match::", "csw_discovery::", "csw_profiler::", "csw_publication::", "dcat_profiler::"),
     *("linked_data::", "ogc_api::", "opensearch::", "portal::", "reconcile::", "sparql::"),
 ]
 

@@ -111,8 +111,14 @@ pub(super) struct Harvest {
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Search {
-    /// Words that must all occur; double quotes make a phrase
+    /// Words that must all occur, unless --best is given; double quotes make a phrase
     pub(super) text: Vec<String>,
+    /// Also find records with some of the words, with other forms and with translations, the best first
+    #[arg(long)]
+    pub(super) best: bool,
+    /// Require all the words, even if the config makes --best the default
+    #[arg(long, conflicts_with = "best")]
+    pub(super) all: bool,
     /// A box that records must intersect
     #[arg(long, value_name = "WEST,SOUTH,EAST,NORTH", allow_hyphen_values = true)]
     pub(super) bbox: Option<BoundingBox>,

@@ -11,6 +11,7 @@ use serde_json::json;
 use super::terminal::{counted, emit_json, say};
 use super::{CliError, args, export, open_to_read};
 use crate::config::Config;
+use crate::reconcile::RemoteThesaurus;
 
 /// `--json` lists them all.
 const EXAMPLES_SHOWN: usize = 3;
@@ -27,16 +28,30 @@ async fn reachability(protocols: &Protocols, config: &Config, as_json: bool) -> 
     let http = Http::new(config.limits);
     let sources = config.sources.iter().map(|scheduled| &scheduled.source);
     let answers = join_all(sources.map(async |source| (source, protocols.probe(source, &http).await))).await;
+    let thesauri = RemoteThesaurus::all(config);
+    let thesauri =
+        join_all(thesauri.iter().map(async |it| (it.location(), it.fetch(&http).await.err()))).await;
     if as_json {
         let sources = answers.iter().map(|(source, answer)| {
-let found = answer.as_ref().ok();
-let error = answer.as_ref().err().map(ToString::to_string);
-            let (kind, description) = found.map(|(protocol, description)| (protocol.name, description)).unzip();
-            json!({ "name": source.name, "location": source.address(), "reachable": found.is_some(), "type": kind, "description": description, "error": error })
+            let found = answer.as_ref().ok();
+            json!({
+                "name": source.name,
+                "location": source.address(),
+                "reachable": found.is_some(),
+                "type": found.map(|(protocol, _)| protocol.name),
+                "description": found.map(|(_, description)| description),
+                "error": answer.as_ref().err().map(ToString::to_string),
+            })
         });
-        emit_json(
-            &json!({ "config": config.path.display().to_string(), "sources": sources.collect::<Vec<_>>() }),
-        )?;
+        let mut report =
+            json!({ "config": config.path.display().to_string(), "sources": sources.collect::<Vec<_>>() });
+        if !thesauri.is_empty() {
+            let thesauri = thesauri.iter().map(|(location, error)| {
+                json!({ "location": location.to_string(), "error": error.as_ref().map(ToString::to_string) })
+            });
+            report["thesauri"] = thesauri.collect();
+        }
+        emit_json(&report)?;
     } else {
         let verdict = if config.path.exists() { "is valid" } else { "does not exist, so the defaults apply" };
         say(format_args!(
@@ -52,8 +67,14 @@ let error = answer.as_ref().err().map(ToString::to_string);
                 Err(error) => say(format_args!("{}: failed: {error}", source.name))?,
             }
         }
+        for (location, error) in &thesauri {
+            say(error.as_ref().map_or_else(|| format!("thesaurus {location}: ok"), ToString::to_string))?;
+        }
     }
     match answers.iter().filter(|(_, answer)| answer.is_err()).count() {
+        0 if thesauri.iter().any(|(_, error)| error.is_some()) => {
+            Err(CliError::Failed("a thesaurus failed".to_owned()))
+        }
         0 => Ok(()),
         failed => Err(CliError::Failed(format!("{} failed", counted(failed as u64, "source")))),
     }

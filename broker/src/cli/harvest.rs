@@ -3,13 +3,14 @@ use std::time::Duration;
 
 use futures_util::future::join_all;
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
-use isobroker_accessors::{Protocols, Source};
+use isobroker_accessors::{Http, Protocols, Source};
 use isobroker_model::seams::{Counts, HarvestOptions, Outcome, Progress, RunReport, Severity};
 
 use super::terminal::{counted, note, say};
 use super::{CliError, args, has_catalogue, open_to_read, open_to_write, stop_signal};
 use crate::config::Config;
 use crate::harvest::Harvester;
+use crate::reconcile::RemoteThesaurus;
 use crate::server::ipc::{self, PendingRequest, Reply, Request};
 use crate::storage::StorageEngine;
 
@@ -69,7 +70,15 @@ pub(super) async fn run(protocols: &Protocols, config: &Config, args: args::Harv
     if selected.is_err() && !has_catalogue(config).await? {
         return selected.map(drop);
     }
-    match open_or_hand_over(config, &Request::Harvest { names: args.names, sources, options }).await? {
+    let is_everything = args.names.is_empty();
+    let handling =
+        open_or_hand_over(config, &Request::Harvest { names: args.names, sources, options }).await?;
+    for thesaurus in RemoteThesaurus::all(config).iter().filter(|it| is_everything || it.is_due()) {
+        if let Err(error) = thesaurus.refresh(&Http::new(config.limits)).await {
+            note(error);
+        }
+    }
+    match handling {
         Handling::Answered(Reply::Harvested(reports)) => print(&*open_to_read(config).await?, &reports).await,
         Handling::Answered(other) => Err(other.into()),
         Handling::Local(engine) => {

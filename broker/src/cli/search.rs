@@ -1,10 +1,13 @@
-use isobroker_model::Period;
 use isobroker_model::formats::ListWriter;
-use isobroker_model::query::{Filter, Keywords, Property, Query, SpatialTest};
+use isobroker_model::query::{Filter, Keywords, Property, Query, SpatialTest, Understanding};
+use isobroker_model::seams::Catalog;
+use isobroker_model::search::{self, Lexicon, Matching, Plan, Request};
+use isobroker_model::{BoundingBox, Period};
 
 use super::terminal::{counted, emit, note, say};
 use super::{CliError, args, open_to_read};
 use crate::config::Config;
+use crate::reconcile::{RemoteThesaurus, Rules};
 use crate::storage::StorageEngine;
 
 const MAX_COLUMN_WIDTH: usize = 48;
@@ -16,7 +19,12 @@ pub(super) async fn run(config: &Config, args: args::Search) -> Result<(), CliEr
     }
     let engine = open_to_read(config).await?;
     expect_sources(&*engine, config, &args.source).await?;
-    let mut filters = vec![Filter::Keywords(Keywords::parse(&args.text.join(" ")))];
+    let text = args.text.join(" ");
+    let is_best = args.best || (config.matching == Matching::Best && !args.all);
+    let plan = if is_best { Some(plan(&text, args.bbox, config, &*engine).await?) } else { None };
+    let words =
+        plan.as_ref().map_or_else(|| Filter::Keywords(Keywords::parse(&text)), |plan| plan.filter.clone());
+    let mut filters = vec![words];
     if let Some(bounds) = args.bbox {
         filters.push(Filter::Spatial(SpatialTest::intersecting(bounds)));
     }
@@ -44,7 +52,10 @@ pub(super) async fn run(config: &Config, args: args::Search) -> Result<(), CliEr
         };
         let identifiers = width(|record| &record.identifier).unwrap_or(0).min(MAX_COLUMN_WIDTH);
         let sources = width(|record| &record.provenance.source).unwrap_or(0).min(MAX_COLUMN_WIDTH);
-        for record in page.entries.iter().map(|entry| &entry.record) {
+        for (record, position) in page.entries.iter().map(|entry| &entry.record).zip(args.offset as u64..) {
+            if page.complete == Some(position) {
+                note("These have only some of the words:");
+            }
             say(format_args!(
                 "{:identifiers$}  {:sources$}  {}",
                 record.identifier,
@@ -53,8 +64,48 @@ pub(super) async fn run(config: &Config, args: args::Search) -> Result<(), CliEr
             ))?;
         }
     }
-    note(format_args!("{} of {}", page.entries.len(), counted(page.total, "matching record")));
+    let complete = page.complete.map(|count| format!("; {count} with all the words")).unwrap_or_default();
+    note(format_args!("{} of {}{complete}", page.entries.len(), counted(page.total, "matching record")));
+    match plan {
+        Some(plan) => explain(&plan.understanding(&page)),
+        None if page.total == 0 && !text.is_empty() => {
+            note("No record has all the words. With --best, some words or other forms are enough.");
+        }
+        None => {}
+    }
     Ok(())
+}
+
+async fn plan(
+    text: &str,
+    area: Option<BoundingBox>,
+    config: &Config,
+    catalog: &dyn Catalog,
+) -> Result<Plan, CliError> {
+    for thesaurus in RemoteThesaurus::all(config).iter().filter(|it| it.fetched().is_none()) {
+        note(format_args!(
+            "The thesaurus {} is not used; `isobroker harvest` fetches it.",
+            thesaurus.location()
+        ));
+    }
+    let config = config.clone();
+    let rules = tokio::task::spawn_blocking(move || Rules::load(&config)).await?;
+    let rules = rules.map_err(|error| CliError::Setup(error.into()))?;
+    let mut request = Request::new(text);
+    request.area.extend(area);
+    Ok(search::plan(&request, catalog, &rules.thesaurus, &Lexicon::read(catalog).await?).await?)
+}
+
+fn explain(understanding: &Understanding) {
+    if let Some(text) = &understanding.corrected {
+        note(format_args!("Searched for: {text}"));
+    }
+    if understanding.is_shortened {
+        note(format_args!("Only the first {} words were used.", search::MAX_WORDS));
+    }
+    for area in &understanding.mentioned {
+        note(format_args!("Records that cover {area} rank higher."));
+    }
 }
 
 /// A misspelt source is an error, and not an empty result.

@@ -82,6 +82,7 @@ pub(super) async fn run(
         background_work,
         server::serve(listener, state.http_service.subscribe(), stop),
         ipc::serve(data_dir, Arc::clone(&state)),
+        server::thesauri::keep_fresh(&state),
         reloading::watch(&state, path, content, hangups),
     );
     state.stop().await;

@@ -13,6 +13,7 @@ pub(super) fn apply(file: &mut File, text: &str) -> Result<(), ConfigError> {
     override_section(&mut file.cluster, "cluster", &tables)?;
     override_section(&mut file.service, "service", &tables)?;
     override_section(&mut file.portal, "portal", &tables)?;
+    override_section(&mut file.search, "search", &tables)?;
     override_section(&mut file.limits, "limits", &tables)
 }
 

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use isobroker_model::Limits;
 use isobroker_model::query::{Prefixes, cql};
+use isobroker_model::search::Matching;
 use isobroker_profilers::{PortalSettings, ServiceInfo, View};
 use serde::Deserialize;
 use toml::Spanned;
@@ -20,11 +21,19 @@ pub(super) struct File {
     pub(super) cluster: Option<super::cluster::ClusterTable>,
     pub(super) service: ServiceInfo,
     pub(super) portal: PortalSettings,
+    pub(super) search: Search,
     pub(super) limits: Limits,
     pub(super) reconcile: super::reconcile::Settings,
     pub(super) geocoding: super::Geocoding,
     pub(super) source: Vec<Spanned<SourceTable>>,
     pub(super) view: Vec<Spanned<ViewTable>>,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Search {
+    #[serde(rename = "match")]
+    pub(super) matching: Matching,
 }
 
 #[derive(Debug, Deserialize)]

@@ -22,8 +22,9 @@ pub(crate) use error::ConfigError;
 use file::File;
 use geocoding::Geocoding;
 use invalid::SettingError;
-use isobroker_accessors::{Protocols, Source};
+use isobroker_accessors::{Location, Protocols, Source};
 use isobroker_model::Limits;
+use isobroker_model::search::Matching;
 use isobroker_profilers::{PortalSettings, ServiceInfo, View};
 pub(crate) use schedule::Schedule;
 pub(crate) use values::{BaseUrl, Listen, Name};
@@ -52,6 +53,8 @@ pub(crate) struct Config {
     pub(crate) trusted_proxies: Vec<ipnet::IpNet>,
     pub(crate) service: ServiceInfo,
     pub(crate) portal: PortalSettings,
+    /// How the words of a search are read if it does not say. The portal has its own default.
+    pub(crate) matching: Matching,
     pub(crate) limits: Limits,
     pub(crate) reconcile: reconcile::Settings,
     pub(crate) geocoding: Geocoding,
@@ -104,7 +107,11 @@ impl Config {
         let mut reconcile = file.reconcile;
         let mut geocoding = file.geocoding;
         reconcile.check().map_err(in_file)?;
-        for file in reconcile.thesauri.iter_mut().chain(&mut geocoding.geonames) {
+        let thesauri = reconcile.thesauri.iter_mut().filter_map(|file| match &mut file.0 {
+            Location::Path(path) => Some(path),
+            Location::Url(_) => None,
+        });
+        for file in thesauri.chain(&mut geocoding.geonames) {
             *file = folder.join(&*file);
         }
         let cluster = file.cluster.map(|table| table.resolve(folder)).transpose();
@@ -126,6 +133,7 @@ impl Config {
             cluster,
             service,
             portal: file.portal,
+            matching: file.search.matching,
             limits,
             reconcile,
             geocoding,

@@ -1,7 +1,8 @@
 //! `[reconcile]` in the config.
 
-use std::path::PathBuf;
+use std::path::Path;
 
+use isobroker_accessors::{Location, LocationError};
 use isobroker_model::formats::rdf::{Kind, Uris};
 use serde::Deserialize;
 
@@ -11,7 +12,7 @@ use super::invalid::SettingError;
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Settings {
     pub(crate) enabled: bool,
-    pub(crate) thesauri: Vec<PathBuf>,
+    pub(crate) thesauri: Vec<ThesaurusFile>,
     /// Links that the operator forces, and those that they forbid.
     pub(crate) same: Vec<[Thing; 2]>,
     pub(crate) different: Vec<[Thing; 2]>,
@@ -27,6 +28,25 @@ impl Default for Settings {
             different: Vec::new(),
             rule: Vec::new(),
         }
+    }
+}
+
+/// A SKOS file, by its path or its URL.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(try_from = "String")]
+pub(crate) struct ThesaurusFile(pub(crate) Location);
+
+impl TryFrom<String> for ThesaurusFile {
+    type Error = LocationError;
+
+    fn try_from(written: String) -> Result<Self, LocationError> {
+        // A path stays relative until the folder of the config is known.
+        let is_url = written.contains("://");
+        Ok(Self(if is_url {
+            Location::parse(&written, Path::new(""))?
+        } else {
+            Location::Path(written.into())
+        }))
     }
 }
 

@@ -10,8 +10,11 @@ use isobroker_model::seams::{Catalog, CatalogError, Entry, Facet, FacetValue, Li
 
 use super::source::Answer;
 
+/// Whether a result is a partial match, and then its place in the order.
+type Key = (bool, Place);
+
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Key {
+enum Place {
     /// Scores of different catalogues cannot be compared, so all first results come before all second ones.
     Rank(usize),
     Sorted(Standing),
@@ -19,13 +22,21 @@ enum Key {
 
 type List = VecDeque<(Key, Arc<Entry>)>;
 
-fn keyed(entries: impl IntoIterator<Item = Arc<Entry>>, first_rank: usize, query: &Query) -> List {
+/// `complete` is the number of results before the partial matches.
+fn keyed(
+    entries: impl IntoIterator<Item = Arc<Entry>>,
+    first_rank: usize,
+    complete: Option<u64>,
+    query: &Query,
+) -> List {
     let is_ranked = query.sort.is_empty() && query.filter.is_ranked();
     let key = |(entry, rank): (Arc<Entry>, usize)| {
-        (
-            if is_ranked { Key::Rank(rank) } else { Key::Sorted(Standing::of(&entry.record, &query.sort)) },
-            entry,
-        )
+        let place = if is_ranked {
+            Place::Rank(rank)
+        } else {
+            Place::Sorted(Standing::of(&entry.record, &query.sort))
+        };
+        ((complete.is_some_and(|complete| rank as u64 >= complete), place), entry)
     };
     entries.into_iter().zip(first_rank..).map(key).collect()
 }
@@ -43,7 +54,7 @@ pub(super) async fn page(
     answers: Vec<Answer>,
 ) -> Result<Page, CatalogError> {
     let (lists, mut reports): (Vec<_>, Vec<_>) =
-        answers.into_iter().map(|it| (keyed(it.entries, 0, &query), it.report)).unzip();
+        answers.into_iter().map(|it| (keyed(it.entries, 0, None, &query), it.report)).unzip();
     let mut seen = HashSet::new();
     let is_first = |(_, entry): &(Key, Arc<Entry>)| {
         let is_first = seen.insert(entry.record.identifier.clone());
@@ -67,10 +78,14 @@ pub(super) async fn page(
         add_to_facet(facet, request, &live, &reports);
     }
     let skipped = skipped.min(page.total as usize);
-    let own = keyed(std::mem::take(&mut page.entries).into_iter().map(Arc::new), skipped, &query);
+    let own =
+        keyed(std::mem::take(&mut page.entries).into_iter().map(Arc::new), skipped, page.complete, &query);
     let shown = merged(vec![own, live]).skip(query.offset - skipped).take(query.limit);
     page.entries = shown.map(|(_, entry)| Arc::unwrap_or_clone(entry)).collect();
-    page.total = reports.iter().fold(page.total, |total, report| total.saturating_add(report.matched));
+    // A live source is asked for all the words, so its results are complete matches.
+    let matched = reports.iter().fold(0_u64, |total, report| total.saturating_add(report.matched));
+    page.total = page.total.saturating_add(matched);
+    page.complete = page.complete.map(|complete| complete.saturating_add(matched));
     page.live = reports;
     Ok(page)
 }

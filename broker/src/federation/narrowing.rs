@@ -25,6 +25,7 @@ pub(super) fn for_source(filter: &Filter, source: &str) -> Option<Filter> {
             None => Filter::All,
             Some(inner) => (!inner.conditions().is_empty()).then(|| !inner)?,
         },
+        Filter::Best(best) => best.strict(),
         other => other.clone(),
     })
 }

@@ -34,7 +34,7 @@ impl HarvestContext {
             http: crate::telemetry::traced_http(config.limits),
             locator: Geocoder::open(config)?,
             source_names: config.sources.iter().map(|scheduled| scheduled.source.name.clone()).collect(),
-            rules: Rules::load(config.reconcile.clone(), config.limits)?.into(),
+            rules: Rules::load(config)?.into(),
         })
     }
 }

@@ -13,6 +13,7 @@ mod records;
 mod rows;
 mod rules;
 mod similarity;
+mod thesauri;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -25,8 +26,9 @@ use parking_lot::Mutex;
 use reconciliation::CurrentRules;
 pub(crate) use reconciliation::Reconciliation;
 use records::Prepared;
-pub(crate) use rules::{Rules, ThesaurusError};
+pub(crate) use rules::Rules;
 use rusqlite::Connection;
+pub(crate) use thesauri::{RemoteThesaurus, ThesaurusError};
 
 use crate::config::reconcile::Settings;
 use crate::storage::{LinkStore, Linker, Reconciled, RowChanges, SyncCursor};

@@ -7,6 +7,7 @@ mod operation;
 pub(crate) mod reloading;
 mod routes;
 mod state;
+pub(crate) mod thesauri;
 
 pub(crate) use connections::{HttpService, serve};
 pub(crate) use state::{LaunchOptions, ServerState};

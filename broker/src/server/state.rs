@@ -111,6 +111,7 @@ impl ServerState {
             .map(|live| Arc::new(live) as _);
         site.uses_openstreetmap = config.geocoding.nominatim.is_some();
         site.views = config.views.clone();
+        site.matching = config.matching;
         site.portal = config.portal.clone();
         if let Some(this) = self.this.upgrade() {
             let token = std::env::var("ISOBROKER_ADMIN_TOKEN").unwrap_or_default();
@@ -146,6 +147,16 @@ impl ServerState {
         settings.config = settings.launch.apply_to(config);
         self.apply_settings(settings);
         Ok(changed)
+    }
+
+    /// Reads the files that the current config names again.
+    pub(super) async fn reopen_context(&self) -> Result<(), ReloadError> {
+        let settings = self.settings.lock().await;
+        let config = settings.config.clone();
+        let context = tokio::task::spawn_blocking(move || HarvestContext::open(&config)).await??;
+        self.scheduler.harvester().set_context(context);
+        self.apply_settings(&settings);
+        Ok(())
     }
 
     /// Interrupts every run, and waits until each has been recorded.

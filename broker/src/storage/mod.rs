@@ -1,5 +1,6 @@
 //! Storage of the catalogue: one interface, the two engines behind it, and their shared code.
 
+mod best_match;
 #[cfg(test)]
 pub(crate) mod contract;
 mod embedded;

@@ -1,9 +1,9 @@
-//! A word scores by where it occurs, and by how rare it is among live records.
+//! The score of a record that has all the words of a search. A word scores by where it occurs, and by how rare it is among live records.
 //!
 //! Unlike with BM25 per field, a match in an abstract never outranks a match in a title, however frequent the word is.
 //! The order also does not depend on how the index is split.
 
-use isobroker_model::query::{Weight, stems};
+use isobroker_model::query::{Filter, Stem, Weight};
 
 pub(crate) const WEIGHTS: [Weight; 3] = [Weight::Title, Weight::Keyword, Weight::Abstract];
 /// For each of the [`WEIGHTS`]: the score of a word in that field, and the field's usual length in words.
@@ -17,13 +17,29 @@ pub(crate) fn push_stem(out: &mut String, language: &str, stem: &str) {
     out.extend([stem, ":", language]);
 }
 
-pub(crate) fn stem_terms(word: &str) -> Vec<String> {
-    let term = |(language, stem): (&str, std::borrow::Cow<'_, str>)| {
+/// The language and the stem in a term.
+pub(crate) fn split_stem(term: &[u8]) -> Option<(&str, &str)> {
+    str::from_utf8(term).ok()?.rsplit_once(':').map(|(stem, language)| (language, stem))
+}
+
+pub(crate) fn stem_terms(stems: &[Stem]) -> Vec<String> {
+    let term = |stem: &Stem| {
         let mut term = String::new();
-        push_stem(&mut term, language, &stem);
+        push_stem(&mut term, stem.language, &stem.text);
         term
     };
-    stems(word).map(term).collect()
+    stems.iter().map(term).collect()
+}
+
+/// The terms of each word that a filter ranks by.
+pub(crate) fn ranking_terms(filter: &Filter) -> Vec<Vec<String>> {
+    match filter {
+        Filter::And(parts) | Filter::Or(parts) => parts.iter().flat_map(ranking_terms).collect(),
+        Filter::Keywords(keywords) => {
+            filter.ranking_words().into_iter().map(|word| stem_terms(&keywords.stems(word))).collect()
+        }
+        _ => Vec::new(),
+    }
 }
 
 /// The score of a word that occurs `count` times in a field of `length` words.

@@ -61,6 +61,8 @@ pub struct Paging {
     pub search_terms: Option<String>,
     /// A report for each source that was searched live.
     pub live: Vec<LiveReport>,
+    /// How the words and the place of the search were understood.
+    pub understanding: crate::query::Understanding,
 }
 
 /// A web link, as defined by [RFC 8288](https://www.rfc-editor.org/rfc/rfc8288).

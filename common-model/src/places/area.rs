@@ -2,8 +2,7 @@
 
 use geo::{Distance, HaversineMeasure, Point};
 
-use super::index::{Key, Kind};
-use super::{City, Code, Gazetteer, Place, Territory, words};
+use super::{City, Gazetteer, Place};
 use crate::{BoundingBox, Position};
 
 const KM_PER_DEGREE: f64 = 111.195;
@@ -13,10 +12,6 @@ const EARTH_KM: HaversineMeasure = HaversineMeasure::new(KM_PER_DEGREE.to_degree
 const TERRITORY_MARGIN_KM: f64 = 25.0;
 /// Avoids a division by zero at the poles.
 const MIN_LATITUDE_COSINE: f64 = 0.01;
-/// A city wins over another city's alias unless the other city is this many times larger.
-const MAIN_NAME_WEIGHT: u64 = 8;
-/// A city with more people than this wins over its state of the same name.
-const LARGE_CITY_POPULATION: u32 = 500_000;
 /// The radius of a city is the square root of its population divided by this.
 const SQRT_POPULATION_PER_KM: f64 = 60.0;
 const MIN_CITY_RADIUS_KM: f64 = 5.0;
@@ -26,7 +21,7 @@ const MAX_CITY_RADIUS_KM: f64 = 50.0;
 pub(super) struct Extent {
     /// The city nearest to the centre, which itself may be at sea or abroad.
     pub(super) middle: Position,
-    bounds: BoundingBox,
+    pub(super) bounds: BoundingBox,
 }
 
 impl Extent {
@@ -71,7 +66,9 @@ fn widened([west, south]: Position, [east, north]: Position, margin_km: f64) -> 
     } else {
         (-180.0, 180.0)
     };
-    BoundingBox { west, south: (south - tall).max(-90.0), east, north: (north + tall).min(90.0) }
+    let [west, south, east, north] = [west, (south - tall).max(-90.0), east, (north + tall).min(90.0)]
+        .map(|edge| (edge * 1e3).round() / 1e3);
+    BoundingBox { west, south, east, north }
 }
 
 /// The great-circle distance between two positions.
@@ -79,63 +76,15 @@ pub(super) fn kilometres(a: Position, b: Position) -> f64 {
     EARTH_KM.distance(Point::from(a), Point::from(b))
 }
 
+impl City {
+    /// A box whose size follows from the population.
+    pub(super) fn bounds(&self) -> BoundingBox {
+        let radius = f64::from(self.population).sqrt() / SQRT_POPULATION_PER_KM;
+        widened(self.position, self.position, radius.clamp(MIN_CITY_RADIUS_KM, MAX_CITY_RADIUS_KM))
+    }
+}
+
 impl Gazetteer {
-    /// A box for a search by name: `Lisboa`, `Paris, Texas`, `Portugal`.
-    ///
-    /// A country comes before a state, and a state before a city, unless the city is a large one in that
-    /// state (`New York`). Of cities with one name, the largest is meant.
-    pub fn area(&self, name: &str) -> Option<BoundingBox> {
-        const MAX_WORDS: usize = 16;
-        let words = words::split(name);
-        if words.len() > MAX_WORDS {
-            return None;
-        }
-        let words: Vec<&str> = words.iter().map(|word| word.text.as_str()).collect();
-        (1..=words.len()).rev().find_map(|end| self.area_within(&words[..end], &words[end..]))
-    }
-
-    fn area_within(&self, name: &[&str], within: &[&str]) -> Option<BoundingBox> {
-        let entries = self.names.get(key(name));
-        let territory = entries
-            .iter()
-            .filter(|entry| !entry.is_city())
-            .filter_map(|entry| self.territories.get(entry.target as usize))
-            .filter(|territory| self.lies_in(territory.country, territory.admin1, within))
-            .min_by_key(|territory| territory.admin1.is_some());
-        let city = entries
-            .iter()
-            .filter(|entry| entry.is_city())
-            .filter_map(|entry| Some((self.cities.get(entry.target as usize)?, entry.kind)))
-            .filter(|(city, _)| self.lies_in(city.country, Some(city.admin1), within))
-            .max_by_key(|(city, kind)| {
-                u64::from(city.population) * if *kind == Kind::City { MAIN_NAME_WEIGHT } else { 1 }
-            })
-            .map(|(city, _)| city);
-        let city_wins = |territory: &Territory| {
-            territory.admin1.is_some()
-                && city.is_some_and(|c| territory.holds(c) && c.population > LARGE_CITY_POPULATION)
-        };
-        match territory.filter(|territory| !city_wins(territory)).and_then(|found| found.extent.as_ref()) {
-            Some(extent) => Some(extent.bounds),
-            None => city.map(|city| {
-                let radius = (f64::from(city.population).sqrt() / SQRT_POPULATION_PER_KM)
-                    .clamp(MIN_CITY_RADIUS_KM, MAX_CITY_RADIUS_KM);
-                widened(city.position, city.position, radius)
-            }),
-        }
-    }
-
-    /// Whether the words are all names or codes of this country and state.
-    fn lies_in(&self, country: Code, admin1: Option<Code>, words: &[&str]) -> bool {
-        let fits = |name: &[&str]| {
-            let entries = self.names.get(key(name)).iter().filter(|entry| !entry.is_city());
-            let mut named = entries.filter_map(|entry| self.territories.get(entry.target as usize));
-            matches!(name, [code] if Code::new(code) == country)
-                || named.any(|t| t.country == country && (t.admin1.is_none() || t.admin1 == admin1))
-        };
-        words.is_empty() || fits(words) || (1..words.len()).any(|at| fits(&words[..at]) && fits(&words[at..]))
-    }
-
     /// The closest city, however far away; `None` if the position is not on Earth.
     pub fn nearest(&self, position: Position) -> Option<Place> {
         if !position[0].is_finite() || !(-90.0..=90.0).contains(&position[1]) {
@@ -160,8 +109,4 @@ impl Gazetteer {
         }
         best.1.map(City::place)
     }
-}
-
-fn key(words: &[&str]) -> Key {
-    words.iter().fold(Key::EMPTY, |key, word| key.then(word))
 }

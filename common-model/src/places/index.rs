@@ -13,7 +13,7 @@ pub(super) enum Kind {
 }
 
 /// FNV-1a over the words so far, so that a longer phrase costs one more word.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Key(u64);
 
 impl Key {

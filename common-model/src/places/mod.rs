@@ -1,4 +1,5 @@
-//! Offline geocoding, from a built-in table of [GeoNames](https://www.geonames.org/) (CC BY 4.0).
+//! Offline geocoding, from built-in tables of [GeoNames](https://www.geonames.org/) (CC BY 4.0) and
+//! [Natural Earth](https://www.naturalearthdata.com/) (public domain).
 
 mod aliases;
 mod area;
@@ -6,7 +7,9 @@ mod cues;
 mod index;
 mod load;
 mod locate;
+mod lookup;
 mod mentions;
+mod regions;
 #[cfg(test)]
 mod tests;
 mod words;
@@ -15,6 +18,7 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 pub use load::DumpError;
+pub use lookup::{Area, AreaKind};
 
 use crate::Position;
 pub use crate::model::place::{Accuracy, Place};
@@ -32,7 +36,7 @@ pub struct Country {
     pub continent_geonames: u32,
 }
 
-/// Cities, states and countries, by name and by position.
+/// Cities, regions, countries and seas, by name and by position.
 pub struct Gazetteer {
     cities: Vec<City>,
     /// Indexes into `cities`, from south to north.

@@ -1,8 +1,12 @@
 use std::cell::OnceCell;
+use std::sync::Arc;
 
 use super::deadline::{Deadline, Expired, Meter};
 use super::property_values::any_text;
-use super::{Comparison, Keywords, Kind, Literal, Pattern, Property, SpatialTest, Term, Test, Wildcards};
+use super::{
+    BestMatch, Comparison, Keywords, Kind, Literal, Pattern, Property, SpatialTest, Term, Test, Wildcards,
+    WordTest,
+};
 use crate::{Date, Language, Limits, Period, Record};
 
 /// Why a filter cannot be used.
@@ -81,6 +85,13 @@ pub enum Filter {
     Spatial(SpatialTest),
     /// The record has a box or a shape.
     Located,
+    /// Some of the words of a search occur, in some form. [`search::plan`](crate::search::plan) makes it.
+    ///
+    /// It orders the results, unless it is inside `Or` or `Not`.
+    Best(Arc<BestMatch>),
+    /// Some word passes the test.
+    #[doc(hidden)]
+    Words(WordTest),
 }
 
 impl Filter {
@@ -162,7 +173,16 @@ impl Filter {
 
     /// Whether results without sort keys are in order of relevance.
     pub fn is_ranked(&self) -> bool {
-        !self.ranking_words().is_empty()
+        self.best_match().is_some() || !self.ranking_words().is_empty()
+    }
+
+    /// The best match that orders the results.
+    #[doc(hidden)]
+    pub fn best_match(&self) -> Option<&Arc<BestMatch>> {
+        self.conditions().into_iter().find_map(|condition| match condition {
+            Self::Best(best) => Some(best),
+            _ => None,
+        })
     }
 
     /// The folded words that results are ranked by.
@@ -176,6 +196,22 @@ impl Filter {
                 });
                 words.map(String::as_str).collect()
             }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The tests that a word passes if it is a reason for a record to be found.
+    #[doc(hidden)]
+    pub fn word_tests(&self) -> Vec<WordTest> {
+        match self {
+            Self::And(parts) | Self::Or(parts) => parts.iter().flat_map(Self::word_tests).collect(),
+            Self::Keywords(keywords) => {
+                let words = self.ranking_words();
+                let stems = words.iter().flat_map(|word| keywords.stems(word)).collect();
+                vec![WordTest::Stems(stems), WordTest::Exact(words.into_iter().map(str::to_owned).collect())]
+            }
+            Self::Best(best) => best.wanted().flat_map(|clause| clause.in_text().word_tests()).collect(),
+            Self::Words(test) => vec![test.clone()],
             _ => Vec::new(),
         }
     }
@@ -208,6 +244,8 @@ impl Filter {
             Self::Keywords(keywords) => keywords.matches(record, all_text(), meter),
             Self::Spatial(test) => test.accepts_with(&record.footprint, meter),
             Self::Located => !record.footprint.is_empty(),
+            Self::Best(best) => best.filter().matches_with(record, text, meter),
+            Self::Words(test) => test.matches(record, all_text(), meter),
         }
     }
 }

@@ -1,59 +1,9 @@
 //! The ranked search that people type: `q`.
 
-use std::borrow::Cow;
-use std::cell::Cell;
-
-use frostem::{Algorithm, Stemmer};
-use xxhash_rust::xxh3::xxh3_64_with_seed;
-
 use super::deadline::Meter;
+use super::{Stem, Weight, for_each_stem};
+use crate::Record;
 use crate::text::{Spellings, fold, is_word_by_itself, words};
-use crate::{Language, Record, Text};
-
-const STEMMERS: [(&str, Algorithm); 27] = [
-    ("eng", Algorithm::English),
-    ("ara", Algorithm::Arabic),
-    ("dan", Algorithm::Danish),
-    ("dut", Algorithm::Dutch),
-    ("fin", Algorithm::Finnish),
-    ("fre", Algorithm::French),
-    ("ger", Algorithm::German),
-    ("gre", Algorithm::Greek),
-    ("hun", Algorithm::Hungarian),
-    ("ita", Algorithm::Italian),
-    ("nob", Algorithm::Norwegian),
-    ("nor", Algorithm::Norwegian),
-    ("por", Algorithm::Portuguese),
-    ("rum", Algorithm::Romanian),
-    ("rus", Algorithm::Russian),
-    ("spa", Algorithm::Spanish),
-    ("swe", Algorithm::Swedish),
-    ("tam", Algorithm::Tamil),
-    ("tur", Algorithm::Turkish),
-    ("cat", Algorithm::Catalan),
-    ("cze", Algorithm::Czech),
-    ("est", Algorithm::Estonian),
-    ("gle", Algorithm::Irish),
-    ("lit", Algorithm::Lithuanian),
-    ("pol", Algorithm::Polish),
-    ("baq", Algorithm::Basque),
-    ("ukr", Algorithm::Ukrainian),
-];
-/// The tag of words in a language that has no stemmer.
-const UNSTEMMED: &str = "und";
-/// Anything longer is a code, not a word.
-const MAX_STEMMED_BYTES: usize = 64;
-
-/// The fields of a record that count in ranking, from the highest weight to the lowest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Weight {
-    /// The title and the alternate titles.
-    Title,
-    /// The keywords.
-    Keyword,
-    /// The abstract.
-    Abstract,
-}
 
 /// Something that must occur in a record.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -115,10 +65,18 @@ impl Keywords {
         &self.1
     }
 
+    /// The stems of one of the words, in every language.
+    #[doc(hidden)]
+    pub fn stems(&self, folded: &str) -> Vec<Stem> {
+        Stem::all_of(self.1.typed(folded))
+    }
+
     pub(super) fn matches(&self, record: &Record, any_text: &str, meter: &Meter<'_>) -> bool {
         self.0.iter().all(|term| match term {
             _ if !meter.allows(any_text.len()) => false,
-            Term::Word(word) => words(any_text).any(|(_, found)| found == word) || has_stem_of(record, word),
+            Term::Word(word) => {
+                words(any_text).any(|(_, found)| found == word) || has_any_stem(record, &self.stems(word))
+            }
             Term::Phrase(phrase) => any_text.split('\n').any(|value| {
                 let found: Vec<_> = words(value).map(|(_, word)| word).collect();
                 found
@@ -130,70 +88,10 @@ impl Keywords {
     }
 }
 
-fn has_stem_of(record: &Record, word: &str) -> bool {
-    let wanted: Vec<_> = stems(word).collect();
+fn has_any_stem(record: &Record, wanted: &[Stem]) -> bool {
     let mut found = false;
-    for_each_stem(record, |_, language, stem| {
-        found |= wanted.iter().any(|it| it.0 == language && it.1 == stem)
+    for_each_stem(record, |weight, language, stem| {
+        found |= weight != Weight::Party && wanted.iter().any(|it| it.language == language && it.text == stem)
     });
     found
-}
-
-fn stem<'w>(stemmer: &Stemmer, word: &'w str) -> Cow<'w, str> {
-    if word.len() > MAX_STEMMED_BYTES { word.into() } else { stemmer.stem(word) }
-}
-
-/// The stem of a folded word in each language, with that language's tag.
-pub fn stems(word: &str) -> impl Iterator<Item = (&'static str, Cow<'_, str>)> {
-    let stemmed = STEMMERS.iter().map(move |(tag, algorithm)| (*tag, stem(&Stemmer::new(*algorithm), word)));
-    stemmed.chain([(UNSTEMMED, word.into())])
-}
-
-thread_local! {
-    static STEM_CACHE: Cell<StemCache> = Cell::default();
-}
-
-/// The latest stems, each in the slot of its word's hash. A few words make up most of any text.
-#[derive(Default)]
-struct StemCache(Vec<(u64, String)>);
-
-impl StemCache {
-    const SLOTS: usize = 1 << 14;
-
-    fn stem(&mut self, language: &str, stemmer: &Stemmer, word: &str) -> &str {
-        self.0.resize(Self::SLOTS, Default::default());
-        let hash = xxh3_64_with_seed(
-            word.as_bytes(),
-            language.bytes().fold(0, |seed, byte| seed << 8 | u64::from(byte)),
-        );
-        let (known, stemmed) = &mut self.0[hash as usize % Self::SLOTS];
-        if std::mem::replace(known, hash) != hash {
-            stemmed.replace_range(.., &stem(stemmer, word));
-        }
-        stemmed
-    }
-}
-
-/// Visits the stem of each word that counts in ranking, with the tag of its language.
-/// Text in no stated language is treated as English.
-pub fn for_each_stem(record: &Record, mut visit: impl FnMut(Weight, &'static str, &str)) {
-    let mut cache = STEM_CACHE.take();
-    let mut each = |weight, text: &Text| {
-        for version in text.versions() {
-            let language = version.language.or(record.language).unwrap_or(Language::ENGLISH);
-            let known = STEMMERS.iter().find(|(tag, _)| *tag == language.code());
-            let stemmer = known.map(|(tag, algorithm)| (*tag, Stemmer::new(*algorithm)));
-            for (_, word) in words(&fold(&version.value)).filter(|(_, word)| word.len() <= MAX_STEMMED_BYTES)
-            {
-                match &stemmer {
-                    Some((tag, stemmer)) => visit(weight, tag, cache.stem(tag, stemmer, word)),
-                    None => visit(weight, UNSTEMMED, word),
-                }
-            }
-        }
-    };
-    [&record.title].into_iter().chain(&record.alternate_titles).for_each(|title| each(Weight::Title, title));
-    record.keywords.iter().for_each(|keyword| each(Weight::Keyword, &keyword.text));
-    each(Weight::Abstract, &record.summary);
-    STEM_CACHE.set(cache);
 }

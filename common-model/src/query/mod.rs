@@ -23,11 +23,13 @@
 //! # Ok::<(), isobroker_model::query::FilterError>(())
 //! ```
 
+mod best_match;
 pub mod cql;
 mod deadline;
 mod filter;
 mod geometry;
 mod keywords;
+pub(crate) mod learnt;
 mod live_report;
 pub mod ogc_filter;
 mod order;
@@ -37,14 +39,17 @@ mod property;
 mod property_values;
 mod request;
 mod spatial;
+mod stemming;
+mod understanding;
 mod value;
+mod word_test;
 
+#[doc(hidden)]
+pub use best_match::{BestMatch, Clause, Evidence, Form, Pair};
 #[doc(hidden)]
 pub use deadline::{Deadline, DeadlineGuard, Expired};
 pub use filter::{Filter, FilterError};
 pub use keywords::{Keywords, Term};
-#[doc(hidden)]
-pub use keywords::{Weight, for_each_stem, stems};
 pub use live_report::LiveReport;
 #[doc(hidden)]
 pub use order::Standing;
@@ -55,7 +60,13 @@ pub use property::{Group, Kind, Property};
 pub use property_values::for_each_text;
 pub use request::{Duplicates, FacetRequest, Query, SortKey};
 pub use spatial::{SpatialRelation, SpatialTest};
+#[doc(hidden)]
+pub use stemming::{Stem, Weight, for_each_stem, stemming_language, stems};
+pub use understanding::Understanding;
 pub use value::{Comparison, Literal, Test, Value};
+pub(crate) use word_test::COMPOUNDING;
+#[doc(hidden)]
+pub use word_test::{Part, WordTest};
 
 pub mod text {
     //! How text is compared: folding, and what a word is.

@@ -130,6 +130,8 @@ properties! {
     OrganisationPlace Text Other ["OrganisationPlace"] "Where the affiliations are, such as `Lisbon (-9.15,38.73)`"
     InspireLacks Text Other ["InspireLacks"] "The mandatory elements that it lacks, or `nothing`; no value if INSPIRE does not cover it"
     Source Text Other ["CatalogueSource"] "The name of the source that the record is served from"
+    KeywordLabel Text Other ["KeywordLabel"] "Each label of a keyword that has a URI or a translation, after a key for its concept and its language"
+    NamedExtent Text Other ["NamedExtent"] "The box and the name of the place, if the record has one of each"
 }
 
 impl Property {

@@ -1,6 +1,6 @@
 //! Extracts the values of each property from a record.
 
-use super::{Property, Value};
+use super::{Property, Value, learnt};
 use crate::model::mentions::{self, Kind as Thing};
 use crate::places::Place;
 use crate::text::{fold_into, one_line};
@@ -189,6 +189,8 @@ impl Property {
                 missing => out.strings(missing.into_iter().flatten()),
             },
             Self::Source => out.strings([&record.provenance.source]),
+            Self::KeywordLabel => out.strings(learnt::keyword_labels(record)),
+            Self::NamedExtent => out.strings(learnt::named_extent(record)),
         }
     }
 }

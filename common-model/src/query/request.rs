@@ -11,13 +11,14 @@ pub struct Query {
     /// The condition that results must meet.
     pub filter: Filter,
     /// Without keys, results are in order of relevance if the filter has keywords. The identifier
-    /// always breaks ties.
+    /// always breaks ties. The complete matches of [`Filter::Best`] come before the partial ones in any order.
     pub sort: Vec<SortKey>,
     /// The number of results to skip.
     pub offset: usize,
     /// The maximum number of results to return.
     pub limit: usize,
-    /// The properties whose values are counted over all results.
+    /// The properties whose values are counted over all results. If [`Filter::Best`] has complete matches, only they
+    /// are counted.
     pub facets: Vec<FacetRequest>,
     /// Whether results come with their originals.
     pub with_originals: bool,

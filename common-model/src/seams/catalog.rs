@@ -4,7 +4,7 @@ use jiff::Timestamp;
 use super::Cause;
 use crate::Record;
 use crate::formats::Original;
-use crate::query::{FacetRequest, Filter, Property, Query};
+use crate::query::{FacetRequest, Filter, Property, Query, WordTest};
 
 /// Read access to the records: the only view of them that a profiler (an outbound interface, such as CSW) has.
 ///
@@ -41,6 +41,28 @@ pub trait Catalog: Send + Sync {
             Query { limit: 0, facets: vec![FacetRequest::new(property, limit)], ..Query::new(Filter::All) };
         Ok(self.search(query).await?.facets.into_iter().flat_map(|facet| facet.values).collect())
     }
+
+    /// For each test, whether some record has a word that passes it.
+    #[doc(hidden)]
+    async fn has_words(&self, tests: Vec<WordTest>) -> Result<Vec<bool>, CatalogError> {
+        let mut found = Vec::new();
+        for test in tests {
+            found.push(self.search(Query { limit: 0, ..Query::new(Filter::Words(test)) }).await?.total > 0);
+        }
+        Ok(found)
+    }
+
+    /// The folded words of the catalogue that differ from this one by up to `edits` letters, which is 1 or 2.
+    ///
+    /// A best-match search mends typos from them. The counts may be approximate. The default knows no words.
+    async fn words_like(&self, _folded: String, _edits: u8) -> Result<Vec<FacetValue>, CatalogError> {
+        Ok(Vec::new())
+    }
+
+    /// A number that changes whenever the results of a search may, if that is known without any I/O.
+    fn version(&self) -> Option<u64> {
+        None
+    }
 }
 
 /// A snapshot of the results of a query. Later changes to the catalogue do not affect it.
@@ -76,6 +98,8 @@ impl Entry {
 pub struct Page {
     /// How many records pass the filter.
     pub total: u64,
+    /// How many of them have all the words of [`Filter::Best`]. They come first. `None` if no match can be partial.
+    pub complete: Option<u64>,
     /// The results on this page, in order.
     pub entries: Vec<Entry>,
     /// The facets that [`Query::facets`] asked for.

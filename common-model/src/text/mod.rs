@@ -2,11 +2,13 @@
 
 pub(crate) mod decode;
 mod folding;
+mod stop_words;
 pub mod uri;
 mod words;
 
 pub(crate) use folding::one_line;
 pub use folding::{fold, fold_into};
+pub(crate) use stop_words::{find_stop_words, foreign_language};
 pub use words::{Spellings, Words, folded_words, is_word_char, words};
 pub(crate) use words::{is_word_boundary, is_word_by_itself};
 

@@ -7,6 +7,7 @@ mod dump;
 mod page;
 mod record_page;
 mod schema_org;
+mod similar;
 mod thing;
 
 use std::sync::Arc;

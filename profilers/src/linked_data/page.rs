@@ -8,7 +8,7 @@ use maud::{Markup, PreEscaped, html};
 use oxrdf::Term;
 
 use super::thing::Thing;
-use super::{HandlerResult, PAGE_SIZE, RequestContext, career, record_page, schema_org};
+use super::{HandlerResult, PAGE_SIZE, RequestContext, career, record_page, schema_org, similar};
 use crate::html::external_link;
 use crate::html::map::{Map, Marker};
 use crate::html::words::{LanguagePreferences, byline, number};
@@ -27,7 +27,11 @@ pub(super) async fn render(context: &RequestContext, thing: &Thing) -> HandlerRe
         script type="application/ld+json" { (PreEscaped(schema_org::describe(context, thing).to_string().replace('<', "\\u003c"))) }
     };
     let forms = html! { @for offer in syntaxes() { li { a href={ (data) "?format=" (offer.name) } { (offer.label) } } } };
-    let others = html! { (others(context, thing)) (pager(context, &address, thing.total)) };
+    let similar = match &thing.record {
+        Some(record) => similar::render(context, record).await,
+        None => Markup::default(),
+    };
+    let others = html! { (others(context, thing)) (pager(context, &address, thing.total)) (similar) };
     let affiliations =
         if thing.kind == Kind::Person { career::affiliations(context, thing).await? } else { Vec::new() };
     let content = html! {

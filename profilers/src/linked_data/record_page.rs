@@ -117,7 +117,7 @@ fn extent(bounds: &BoundingBox) -> String {
     )
 }
 
-/// `referring` lists the records that refer to this record. `rdf` lists the links to its RDF formats.
+/// `referring` lists the records that refer to this record or are similar. `rdf` lists the links to its RDF formats.
 pub(super) fn render(
     context: &RequestContext,
     thing: &Thing,

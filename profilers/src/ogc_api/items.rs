@@ -8,15 +8,15 @@ use axum::response::IntoResponse;
 use isobroker_model::Record;
 use isobroker_model::formats::rdf::{Kind, Uris};
 use isobroker_model::formats::{Format, ListInfo, ListWriter, Paging, WebLink, write_feature};
-use isobroker_model::query::Query;
+use isobroker_model::query::{Filter, Query};
 use isobroker_model::seams::Page;
 use isobroker_model::uri::encode_component;
 use isobroker_model::xml::ns;
 
 use super::{GEOJSON, HandlerResult, JSON, Problem, RequestContext, collections, pages, search};
 use crate::http::{SMALL_PAGE_SIZE, SMALL_REQUEST_BYTES, compute, reply};
-use crate::live;
 use crate::negotiation::vary_on_accept;
+use crate::{best_match, live};
 
 fn page_links(context: &RequestContext, collection: &str, query: &Query, page: &Page) -> Vec<WebLink> {
     let kept = context.parameters.encoded_without(&["offset", "limit", "f"]);
@@ -71,19 +71,29 @@ pub(super) async fn list(context: RequestContext, Path(collection): Path<String>
     let own = Arc::clone(&context);
     let is_long =
         context.parameters.pairs().map(|(_, value)| value.len()).sum::<usize>() > SMALL_REQUEST_BYTES;
-    let (query, is_live) =
-        compute(is_long, move || search::read(&own.parameters, filter, own.site.limits)).await?;
+    let read = move || search::read(&own.parameters, filter, own.site.limits, own.site.matching);
+    let search::ItemSearch { mut query, best, is_strict, is_live } = compute(is_long, read).await?;
+    let plan = context.site.plan(&best).await?;
+    if let Some(plan) = &plan {
+        query.filter = Filter::And(vec![plan.filter.clone(), query.filter]);
+    }
     let page = if is_live {
         context.site.search_everywhere(query.clone(), &live::route(&context.headers)).await?
     } else {
         context.site.catalog.search(query.clone()).await?
     };
-    let headers = live::headers(&page.live);
+    let understanding = plan.map(|plan| plan.understanding(&page)).unwrap_or_default();
+    let headers = (live::headers(&page.live), best_match::headers(&understanding));
     let is_heavy = page.entries.len() > SMALL_PAGE_SIZE;
     let write = move || {
-        let links = page_links(&context, &collection, &query, &page);
+        let mut links = page_links(&context, &collection, &query, &page);
+        if is_strict && page.total == 0 {
+            let kept = context.parameters.encoded_without(&["match", "offset"]);
+            let address = format!("{}/collections/{collection}/items?{kept}match=best", context.root);
+            links.push(best_match::link(address, if context.wants_html { "text/html" } else { GEOJSON }));
+        }
         if context.wants_html {
-            return pages::items(&context, &collection, &page, &links);
+            return pages::items(&context, &collection, &page, &understanding, &links);
         }
         let mut info = ListInfo::default();
         let mut paging = Paging::default();
@@ -92,6 +102,7 @@ pub(super) async fn list(context: RequestContext, Path(collection): Path<String>
         paging.size = query.limit;
         paging.returned = page.entries.len();
         paging.live = page.live;
+        paging.understanding = understanding;
         info.title = collections::title(&context, &collection);
         info.links = links;
         info.paging = Some(paging);
@@ -103,7 +114,7 @@ pub(super) async fn list(context: RequestContext, Path(collection): Path<String>
             .collect();
         reply(StatusCode::OK, GEOJSON, features + &list.finish())
     };
-    Ok(vary_on_accept((headers, compute(is_heavy, write).await).into_response()))
+    Ok(vary_on_accept((headers.0, headers.1, compute(is_heavy, write).await).into_response()))
 }
 
 pub(super) async fn one(

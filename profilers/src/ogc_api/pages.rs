@@ -3,13 +3,14 @@
 use axum::http::StatusCode;
 use axum::response::Response;
 use isobroker_model::formats::WebLink;
+use isobroker_model::query::Understanding;
 use isobroker_model::seams::Page;
 use isobroker_model::uri::encode_component;
 use maud::{Markup, html};
 use serde_json::Value;
 
 use super::{RequestContext, collections};
-use crate::live;
+use crate::{best_match, live};
 
 fn page(context: &RequestContext, title: &str, content: Markup) -> Response {
     let content = html! {
@@ -47,20 +48,28 @@ pub(super) fn document(context: &RequestContext, title: &str, document: &Value) 
     page(context, title, content)
 }
 
-pub(super) fn items(context: &RequestContext, collection: &str, found: &Page, links: &[WebLink]) -> Response {
+pub(super) fn items(
+    context: &RequestContext,
+    collection: &str,
+    found: &Page,
+    understanding: &Understanding,
+    links: &[WebLink],
+) -> Response {
     let address = format!("{}/collections/{collection}/items", context.root);
     let content = html! {
         form.row action=(crate::html::Page::new(&context.site, &address, "").local("")) {
             input type="search" name="q" aria-label="Words to search for" value=[context.parameters.get("q")];
+            @if let Some(matching) = context.parameters.get("match") { input type="hidden" name="match" value=(matching); }
             button { "Search" }
         }
-        p { (found.total) " matching" }
-        @for remark in live::remarks(&found.live) { p.notice { (remark) } }
+        p { (found.total) " matching" @if let Some(complete) = found.complete { ", " (complete) " with all the words" } }
+        @if let Some(text) = &understanding.corrected { p.notice { "Showing results for " strong { (text) } } }
+        @for remark in live::remarks(&found.live).chain(best_match::remarks(understanding)) { p.notice { (remark) } }
         ul { @for entry in &found.entries { li {
             a href={ (address) "/" (encode_component(&entry.record.identifier)) } { (crate::html::title_of(&entry.record)) }
         } } }
         nav aria-label="Pages" {
-            @for (rel, name) in [("prev", "Previous"), ("next", "Next"), ("alternate", "This as GeoJSON")] {
+            @for (rel, name) in [("prev", "Previous"), ("next", "Next"), ("related", "Try a best match"), ("alternate", "This as GeoJSON")] {
                 @for link in links.iter().filter(|link| link.rel == rel) { a rel=(rel) href=(link.href) { (name) } }
             }
         }

@@ -2,6 +2,7 @@
 
 use isobroker_model::query::cql::{self, RECORD_PROPERTIES};
 use isobroker_model::query::{Comparison, Filter, Keywords, Kind, Property, Query, SortKey, SpatialTest};
+use isobroker_model::search::{Matching, Request};
 use isobroker_model::{BoundingBox, Date, Limits, Period};
 
 use super::Problem;
@@ -10,11 +11,16 @@ use crate::parameters::{Parameters, parse_bool};
 pub(super) const CRS84: &str = "http://www.opengis.net/def/crs/OGC/1.3/CRS84";
 
 /// Each parameter, with its type and its meaning.
-pub(super) const PARAMETERS: [(&str, &str, &str); 13] = [
+pub(super) const PARAMETERS: [(&str, &str, &str); 14] = [
     (
         "q",
         "array",
         "Choices, of which one must hold: words that must all occur, with double quotes for a phrase",
+    ),
+    (
+        "match",
+        "string",
+        "all, or best: q is one text, and records with some of its words or other forms follow",
     ),
     ("bbox", "array", "west,south,east,north in degrees"),
     (
@@ -69,14 +75,13 @@ fn check_names(parameters: &Parameters) -> Result<(), Problem> {
     Ok(())
 }
 
-fn area(parameters: &Parameters) -> Result<Option<Filter>, Problem> {
+fn area(parameters: &Parameters) -> Result<Option<BoundingBox>, Problem> {
     let edges = match parameters.list("bbox").as_slice() {
         [] => return Ok(None),
         [west, south, _, east, north, _] => [west, south, east, north].map(String::as_str).join(","),
         edges => edges.join(","),
     };
-    let bounds: BoundingBox = edges.parse().map_err(|cause| Problem::invalid("bbox", cause))?;
-    Ok(Some(Filter::Spatial(SpatialTest::intersecting(bounds))))
+    edges.parse().map(Some).map_err(|cause| Problem::invalid("bbox", cause))
 }
 
 fn period(written: &str) -> Result<Filter, Problem> {
@@ -99,22 +104,41 @@ fn period(written: &str) -> Result<Filter, Problem> {
     (period.first_ms() <= period.last_ms()).then(|| Filter::overlapping(period)).ok_or_else(wrong)
 }
 
-/// The query, and whether live sources are to be asked.
+pub(super) struct ItemSearch {
+    pub(super) query: Query,
+    /// The part that is left to a best match.
+    pub(super) best: Request,
+    /// Whether there are words that must all occur.
+    pub(super) is_strict: bool,
+    pub(super) is_live: bool,
+}
+
 pub(super) fn read(
     parameters: &Parameters,
     collection: Filter,
     limits: Limits,
-) -> Result<(Query, bool), Problem> {
+    default_matching: Matching,
+) -> Result<ItemSearch, Problem> {
     check_names(parameters)?;
     let mut filters = vec![collection];
     let choices: Vec<_> = parameters.list("q").iter().map(|words| Keywords::parse(words)).collect();
     let mut terms = choices.iter().map(|keywords| keywords.terms().len()).sum::<usize>();
-    if !choices.is_empty() {
+    let matching = parameters
+        .get("match")
+        .map(str::parse)
+        .transpose()
+        .map_err(|cause| Problem::invalid("match", cause))?;
+    let bounds = area(parameters)?;
+    let mut best = Request::default();
+    let mut is_strict = false;
+    if matching.unwrap_or(default_matching) == Matching::Best {
+        best.text = parameters.get("q").unwrap_or_default().to_owned();
+        best.area.extend(bounds);
+    } else if !choices.is_empty() {
+        is_strict = true;
         filters.push(Filter::Or(choices.into_iter().map(Filter::Keywords).collect()));
     }
-    if let Some(area) = area(parameters)? {
-        filters.push(area);
-    }
+    filters.extend(bounds.map(|bounds| Filter::Spatial(SpatialTest::intersecting(bounds))));
     if let Some(written) = parameters.get("datetime") {
         filters.push(period(written)?);
     }
@@ -169,5 +193,5 @@ pub(super) fn read(
         .get("live")
         .map_or(Some(true), parse_bool)
         .ok_or_else(|| Problem::invalid("live", "it must be true or false"))?;
-    Ok((query, is_live))
+    Ok(ItemSearch { query, best, is_strict, is_live })
 }

@@ -2,7 +2,8 @@
 
 use isobroker_model::xml::{XmlWriter, ns};
 
-use super::search::{PARAMETERS, RELATIONS};
+use super::area::RELATIONS;
+use super::search::PARAMETERS;
 use super::{DESCRIPTION_PATH, DESCRIPTION_TYPE, PATH};
 use crate::Site;
 use isobroker_model::formats::{Interface, Offer};
@@ -80,6 +81,9 @@ fn parameters(xml: &mut XmlWriter, site: &Site) {
         match name {
             "relation" => tag.with(|xml| {
                 RELATIONS.iter().for_each(|it| xml.tag("parameters:Option").attr("value", it).empty())
+            }),
+            "match" => tag.with(|xml| {
+                ["all", "best"].iter().for_each(|it| xml.tag("parameters:Option").attr("value", it).empty())
             }),
             "count" => tag.attr("maxInclusive", site.limits.page_size).empty(),
             _ => tag.empty(),

@@ -1,5 +1,6 @@
 //! [OpenSearch 1.1](https://github.com/dewitt/opensearch) with the Geo and Time extensions (OGC 10-032).
 
+mod area;
 mod description;
 mod fields;
 mod results;
@@ -13,9 +14,9 @@ use axum::http::{HeaderMap, StatusCode};
 use axum::response::Response;
 use axum::routing::get;
 use isobroker_model::seams::CatalogError;
-pub(crate) use search::{BadParameter, Search};
+pub(crate) use search::{BadParameter, Search, SearchError};
 
-use crate::http::{SMALL_PAGE_SIZE, SMALL_REQUEST_BYTES, catalog_error_response, compute, reply};
+use crate::http::{SMALL_PAGE_SIZE, catalog_error_response, compute, reply};
 use crate::parameters::Parameters;
 use crate::{Endpoint, Profiler, Site};
 
@@ -47,16 +48,11 @@ async fn describe(State(site): State<Arc<Site>>, headers: HeaderMap) -> Response
 }
 
 async fn search(State(site): State<Arc<Site>>, RawQuery(query): RawQuery, headers: HeaderMap) -> Response {
-    let query = query.unwrap_or_default();
-    let limits = site.limits;
-    let thesaurus = Arc::clone(&site.thesaurus);
-    let read = compute(query.len() > SMALL_REQUEST_BYTES, move || {
-        Search::read(Parameters::parse(query.as_bytes()), limits, &thesaurus)
-    });
-    match read.await {
+    match Search::read(Parameters::parse(query.unwrap_or_default().as_bytes()), &site).await {
         Ok(search) => {
             answer(&site, search, &headers).await.unwrap_or_else(|error| catalog_error_response(&error))
         }
+        Err(SearchError::Catalog(error)) => catalog_error_response(&error),
         Err(error) => reply(StatusCode::BAD_REQUEST, "text/plain", format!("{error}\n")),
     }
 }

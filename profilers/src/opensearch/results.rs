@@ -10,6 +10,7 @@ use isobroker_model::xml::ns;
 
 use super::search::Search;
 use super::{DESCRIPTION_PATH, DESCRIPTION_TYPE, PATH};
+use crate::best_match;
 
 /// Proxies reject long headers. With a large geometry, the pagination links would be too long.
 const MAX_LINK_HEADER_BYTES: usize = 3000;
@@ -23,7 +24,13 @@ pub(super) fn reply(mut info: ListInfo, base: &str, search: &Search, page: &Page
     paging.returned = page.entries.len();
     paging.search_terms = search.parameters.get("q").map(str::to_owned);
     paging.live.clone_from(&page.live);
-    let links = page_links(base, search, &paging);
+    paging.understanding = search.understanding(page);
+    let understood = best_match::headers(&paging.understanding);
+    let mut links = page_links(base, search, &paging);
+    if search.is_too_strict(page) {
+        let kept = search.parameters.encoded_without(&["match", "startIndex", "startPage"]);
+        links.push(best_match::link(format!("{base}{PATH}?{kept}match=best"), media_type));
+    }
     let counts = [
         ("x-total-count", paging.total),
         ("x-start-index", paging.start),
@@ -49,6 +56,7 @@ pub(super) fn reply(mut info: ListInfo, base: &str, search: &Search, page: &Page
     let mut response = crate::http::reply(StatusCode::OK, media_type, body + &list.finish());
     let headers = response.headers_mut();
     headers.extend(crate::live::headers(&page.live));
+    headers.extend(understood);
     for (name, count) in counts {
         headers.insert(name, count.into());
     }

@@ -1,23 +1,29 @@
 //! The parameters of a search.
 
 use std::fmt::Display;
+use std::sync::Arc;
 
 use axum::http::HeaderMap;
 use isobroker_model::formats::{Format, Interface, Offer};
-use isobroker_model::places::Gazetteer;
-use isobroker_model::query::{Filter, Keywords, Property, Query, SortKey, SpatialRelation, SpatialTest};
+use isobroker_model::places::Area;
+use isobroker_model::query::{Filter, Keywords, Property, Query, SortKey, Understanding};
 use isobroker_model::seams::{CatalogError, Page};
-use isobroker_model::{BoundingBox, Date, Footprint, Limits, Period, Shape};
-use isobroker_model::{Thesaurus, Widening};
+use isobroker_model::search::{Lexicon, Matching, Plan, Request};
+use isobroker_model::{Date, Limits, Period, Thesaurus, Widening};
 
-use super::fields;
+use super::{area, fields};
+use crate::http::{SMALL_REQUEST_BYTES, compute};
 use crate::parameters::{Parameters, parse_bool};
 use crate::{Site, live};
 
-const MAX_RADIUS_METRES: f64 = 1e8;
 /// Each parameter's name, its placeholder in a URL template, and its description.
-pub(super) const PARAMETERS: [(&str, &str, &str); 28] = [
-    ("q", "searchTerms", "Words that must all occur; double quotes make a phrase"),
+pub(super) const PARAMETERS: [(&str, &str, &str); 29] = [
+    ("q", "searchTerms", "The words to search for; double quotes make a phrase"),
+    (
+        "match",
+        "broker:match",
+        "all: every word must occur; best: records with some words or other forms follow",
+    ),
     ("bbox", "geo:box", "west,south,east,north in degrees"),
     ("geometry", "geo:geometry", "Well-known text, longitude first"),
     ("lat", "geo:lat", "The latitude of a point"),
@@ -26,7 +32,7 @@ pub(super) const PARAMETERS: [(&str, &str, &str); 28] = [
     ("relation", "geo:relation", "How the area must lie to a record"),
     ("start", "time:start", "The start of a period that the temporal extent must overlap"),
     ("end", "time:end", "Its end"),
-    ("place", "geo:name", "The name of a city, a US state or a country"),
+    ("place", "geo:name", "The name of a town, a region, a country, a continent or a sea"),
     (
         "expand",
         "broker:expand",
@@ -54,7 +60,7 @@ pub(super) const PARAMETERS: [(&str, &str, &str); 28] = [
     ("startIndex", "startIndex", "The position of the first result, from 1"),
     ("count", "count", "How many results"),
 ];
-pub(super) const RELATIONS: [&str; 5] = ["intersects", "contains", "disjoint", "within", "covers"];
+const RELEVANCE: &str = "relevance";
 /// Alternative names, and parameters that clients add automatically.
 const ALSO_KNOWN: [&str; 10] = [
     "format",
@@ -76,7 +82,7 @@ pub(crate) struct BadParameter {
     problem: String,
 }
 
-fn bad(name: &str, problem: impl Display) -> BadParameter {
+pub(super) fn bad(name: &str, problem: impl Display) -> BadParameter {
     BadParameter { name: name.to_owned(), problem: problem.to_string() }
 }
 
@@ -84,29 +90,77 @@ pub(super) fn wrong(name: &str, cause: impl Display) -> BadParameter {
     bad(name, format_args!("is wrong: {cause}"))
 }
 
+/// Why a search cannot be made.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum SearchError {
+    #[error(transparent)]
+    Parameter(#[from] BadParameter),
+    #[error(transparent)]
+    Catalog(#[from] CatalogError),
+}
+
 pub(crate) struct Search {
     pub(crate) query: Query,
     pub(crate) offer: Offer,
+    pub(crate) matching: Matching,
+    /// What `place` may mean. The first is used.
+    pub(crate) places: Vec<Area>,
+    plan: Option<Plan>,
     pub(super) parameters: Parameters,
     pub(super) folds: bool,
     pub(super) is_live: bool,
 }
 
 impl Search {
-    pub(crate) fn read(
+    pub(crate) async fn read(parameters: Parameters, site: &Site) -> Result<Self, SearchError> {
+        let has_place = parameters.get("place").is_some_and(|name| !is_placeholder(name));
+        let lexicon = if has_place { site.lexicon().await? } else { Arc::default() };
+        let thesaurus = Arc::clone(&site.thesaurus);
+        let limits = site.limits;
+        let matching = site.matching;
+        let is_long = parameters.pairs().map(|(_, value)| value.len()).sum::<usize>() > SMALL_REQUEST_BYTES;
+        let parse = move || Self::parse(parameters, limits, matching, &thesaurus, &lexicon);
+        let (mut search, request) = compute(is_long, parse).await?;
+        search.plan = site.plan(&request).await?;
+        if let Some(plan) = &search.plan {
+            search.query.filter = Filter::And(vec![plan.filter.clone(), search.query.filter]);
+        }
+        Ok(search)
+    }
+
+    /// The search, and the part of it that is left to a best match.
+    fn parse(
         mut parameters: Parameters,
         limits: Limits,
+        default_matching: Matching,
         thesaurus: &Thesaurus,
-    ) -> Result<Self, BadParameter> {
+        lexicon: &Lexicon,
+    ) -> Result<(Self, Request), BadParameter> {
         // A client may leave the optional placeholders of a template unfilled.
-        parameters
-            .retain(|_, value| !(value.is_empty() || (value.starts_with('{') && value.ends_with("?}"))));
+        parameters.retain(|_, value| !(value.is_empty() || is_placeholder(value)));
         check_names(&parameters)?;
         check_repeats(&parameters)?;
         let offer = offer(parameters.get("format"))?;
-        let mut filters =
-            [words(&parameters, limits, thesaurus)?, area(&parameters, limits)?, period(&parameters)?]
-                .concat();
+        let matching =
+            parameters.get("match").map(str::parse).transpose().map_err(|cause| wrong("match", cause))?;
+        let matching = matching.unwrap_or(default_matching);
+        let text = parameters.all("q").collect::<Vec<_>>().join(" ");
+        let widening = widening(&parameters)?;
+        let area = area::read(&parameters, limits, lexicon)?;
+        let mut filters = [area.filters, period(&parameters)?].concat();
+        let mut request = Request::default();
+        let keywords = keywords(&text, limits)?;
+        let is_by_relevance = parameters.get("sort").is_some_and(|key| key.eq_ignore_ascii_case(RELEVANCE));
+        if matching == Matching::Best || (is_by_relevance && text.is_empty()) {
+            request.text = text;
+            request.area = area.bounds;
+            request.narrower = widening.narrower;
+        } else {
+            filters.insert(
+                0,
+                thesaurus.widen(keywords, widening, limits).map_err(|cause| wrong("expand", cause))?,
+            );
+        }
         filters.extend(fields::filters(&parameters, limits.filter_terms)?);
         let mut query = Query::new(Filter::And(filters));
         query.sort = sort(&parameters)?;
@@ -124,7 +178,21 @@ impl Search {
         };
         let folds = flag("fold", false)?;
         let is_live = flag("live", true)?;
-        Ok(Self { query, offer, parameters, folds, is_live })
+        Ok((
+            Self { query, offer, matching, places: area.places, plan: None, parameters, folds, is_live },
+            request,
+        ))
+    }
+
+    pub(crate) fn understanding(&self, page: &Page) -> Understanding {
+        let mut understanding = self.plan.as_ref().map(|plan| plan.understanding(page)).unwrap_or_default();
+        understanding.places.clone_from(&self.places);
+        understanding
+    }
+
+    /// Whether a best match might find what this search did not.
+    pub(crate) fn is_too_strict(&self, page: &Page) -> bool {
+        page.total == 0 && self.matching == Matching::All && self.parameters.get("q").is_some()
     }
 
     pub(crate) async fn run(&mut self, site: &Site, request: &HeaderMap) -> Result<Page, CatalogError> {
@@ -137,6 +205,10 @@ impl Search {
             site.catalog.search(self.query.clone()).await
         }
     }
+}
+
+fn is_placeholder(value: &str) -> bool {
+    value.starts_with('{') && value.ends_with("?}")
 }
 
 /// The format that is requested by its name or its media type, or else the default.
@@ -202,82 +274,12 @@ fn widening(parameters: &Parameters) -> Result<Widening, BadParameter> {
     Ok(widening)
 }
 
-fn words(
-    parameters: &Parameters,
-    limits: Limits,
-    thesaurus: &Thesaurus,
-) -> Result<Vec<Filter>, BadParameter> {
-    let keywords = Keywords::parse(&parameters.all("q").collect::<Vec<_>>().join(" "));
+fn keywords(text: &str, limits: Limits) -> Result<Keywords, BadParameter> {
+    let keywords = Keywords::parse(text);
     if keywords.terms().len() > limits.filter_terms {
         Err(bad("q", format_args!("has more words than the limit filter_terms ({})", limits.filter_terms)))
     } else {
-        Ok(vec![
-            thesaurus
-                .widen(keywords, widening(parameters)?, limits)
-                .map_err(|cause| wrong("expand", cause))?,
-        ])
-    }
-}
-
-fn area(parameters: &Parameters, limits: Limits) -> Result<Vec<Filter>, BadParameter> {
-    let number = |name: &str, min: f64, max: f64| {
-        let parse = |written: &str| written.parse().ok().filter(|number| (min..=max).contains(number));
-        parameters
-            .get(name)
-            .map(|written| {
-                parse(written).ok_or_else(|| bad(name, format_args!("must be a number from {min} to {max}")))
-            })
-            .transpose()
-    };
-    let mut areas: Vec<(&str, Footprint)> = Vec::new();
-    if let Some(written) = parameters.get("bbox") {
-        areas.push(("bbox", written.parse::<BoundingBox>().map_err(|cause| wrong("bbox", cause))?.into()));
-    }
-    if let Some(name) = parameters.get("place") {
-        let area = Gazetteer::built_in()
-            .area(name)
-            .ok_or_else(|| bad("place", "is not a known city, US state or country; give a bbox"))?;
-        areas.push(("place", area.into()));
-    }
-    if let Some(written) = parameters.get("geometry") {
-        if written.matches(',').count() >= limits.filter_terms {
-            return Err(bad(
-                "geometry",
-                format_args!("has more corners than the limit filter_terms ({})", limits.filter_terms),
-            ));
-        }
-        areas.push(("geometry", Footprint::from_wkt(written).map_err(|cause| wrong("geometry", cause))?));
-    }
-    match (number("lon", -180.0, 180.0)?, number("lat", -90.0, 90.0)?) {
-        (Some(longitude), Some(latitude)) => {
-            areas.push(("lat", vec![Shape::Point([longitude, latitude])].into()))
-        }
-        (Some(_), None) => return Err(bad("lat", "is required with `lon`")),
-        (None, Some(_)) => return Err(bad("lon", "is required with `lat`")),
-        (None, None) => {}
-    }
-    let radius = number("radius", 0.0, MAX_RADIUS_METRES)?;
-    if radius.is_some() && areas.iter().all(|(name, _)| *name == "bbox") {
-        return Err(bad("radius", "needs `lat` and `lon`, or `geometry`"));
-    }
-    let relation = parameters.get("relation").unwrap_or(RELATIONS[0]).to_ascii_lowercase();
-    let filter = |(name, area): (&str, Footprint)| {
-        let test = match (relation.as_str(), radius.filter(|_| name != "bbox")) {
-            ("intersects" | "overlaps" | "disjoint", None) => SpatialRelation::Intersects,
-            ("intersects" | "overlaps" | "disjoint", Some(metres)) => SpatialRelation::Near(metres),
-            // In the Geo extension, `contains` means that the search area contains the record.
-            ("contains" | "within", None) => SpatialRelation::Within,
-            ("contains" | "within", Some(metres)) => SpatialRelation::WhollyNear(metres),
-            (_, None) => SpatialRelation::Contains,
-            (_, Some(_)) => return Err(bad("relation", "cannot be `covers` with a radius")),
-        };
-        let test = SpatialTest::new(test, area).map_err(|cause| wrong(name, cause))?;
-        Ok(if relation == "disjoint" { Filter::apart(test) } else { Filter::Spatial(test) })
-    };
-    if RELATIONS.contains(&relation.as_str()) || relation == "overlaps" {
-        areas.into_iter().map(filter).collect()
-    } else {
-        Err(bad("relation", format_args!("must be one of: {}", RELATIONS.join(", "))))
+        Ok(keywords)
     }
 }
 
@@ -308,7 +310,7 @@ fn sort(parameters: &Parameters) -> Result<Vec<SortKey>, BadParameter> {
         .concat()
         .into_iter()
         .map(|key| key.to_ascii_lowercase());
-    let keys = keys.filter(|key| key != "relevance").map(|key| {
+    let keys = keys.filter(|key| key != RELEVANCE).map(|key| {
         let (name, descending) = match key.rsplit_once(':') {
             Some((name, "desc" | "d")) => (name, true),
             Some((name, "asc" | "a")) => (name, false),

@@ -11,7 +11,7 @@ use super::HandlerResult;
 use super::search_state::SearchState;
 use crate::html::words::creator_names;
 use crate::http::{compute, reply};
-use crate::{live, opensearch};
+use crate::{best_match, live, opensearch};
 
 /// The label and the `format` parameter of each download.
 pub(super) fn offers() -> impl Iterator<Item = (&'static str, &'static str)> {
@@ -59,7 +59,8 @@ pub(super) async fn file(state: &SearchState<'_>, order: &str) -> HandlerResult 
     let response = if is_csv {
         let found = search.run(site, &context.headers).await.map_err(|error| context.failed(&error))?;
         let uris = Uris::below(&context.base);
-        let missing = live::headers(&found.live);
+        let mut missing = live::headers(&found.live);
+        missing.extend(best_match::headers(&search.understanding(&found)));
         let table = compute(true, move || table(&found.entries, &uris)).await;
         (missing, [("x-total-count", found.total)], reply(StatusCode::OK, "text/csv", table)).into_response()
     } else {

@@ -12,6 +12,7 @@ mod search_state;
 mod settings;
 mod sources;
 mod suggestions;
+mod understanding;
 
 use std::sync::Arc;
 

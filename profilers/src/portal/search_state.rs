@@ -1,17 +1,15 @@
 //! The state of a search, which is entirely in its URL, and the URLs of related searches.
 
-use std::sync::Arc;
-
 use axum::http::StatusCode;
 use isobroker_model::query::text::fold;
+use isobroker_model::search::Matching;
 use isobroker_model::uri::encode_component;
 use maud::{Markup, html};
 
 use super::facets::Facet;
 use super::{EarlyResponse, RequestContext};
 use crate::html::Page;
-use crate::http::{SMALL_REQUEST_BYTES, compute};
-use crate::opensearch::{BadParameter, Search};
+use crate::opensearch::{BadParameter, Search, SearchError};
 use crate::parameters::Parameters;
 
 /// A changed search starts at its first page.
@@ -48,16 +46,17 @@ impl<'a> SearchState<'a> {
         defaults: &[(&str, &str)],
     ) -> Result<Search, EarlyResponse> {
         let mut parameters = self.parameters.without(left_out);
-        for (name, value) in [("fold", "true")].iter().chain(defaults) {
+        // Only the front page shows where the partial matches begin.
+        let matching = if self.path == "/" { Matching::Best } else { Matching::All };
+        for (name, value) in [("fold", "true"), ("match", matching.name())].iter().chain(defaults) {
             if parameters.get(name).is_none() {
                 parameters.push(name, value);
             }
         }
-        let limits = self.context.site.limits;
-        let thesaurus = Arc::clone(&self.context.site.thesaurus);
-        let is_heavy = self.context.query.len() > SMALL_REQUEST_BYTES;
-        let read = compute(is_heavy, move || Search::read(parameters, limits, &thesaurus)).await;
-        read.map_err(|error| self.error_response(&error))
+        Search::read(parameters, &self.context.site).await.map_err(|error| match error {
+            SearchError::Parameter(error) => self.error_response(&error),
+            SearchError::Catalog(error) => self.context.failed(&error),
+        })
     }
 
     fn error_response(&self, error: &BadParameter) -> EarlyResponse {
@@ -118,6 +117,14 @@ impl<'a> SearchState<'a> {
         page.search_form(self.path, &words, self.hidden_fields(&["q"]))
     }
 
+    /// Whether there are words or an area by which the results can be ranked.
+    pub(super) fn can_rank(&self) -> bool {
+        let has = |name| self.parameters.get(name).is_some();
+        let is_outside =
+            self.parameters.get("relation").is_some_and(|it| it.eq_ignore_ascii_case("disjoint"));
+        has("q") || (["bbox", "place", "geometry", "lat"].into_iter().any(has) && !is_outside)
+    }
+
     pub(super) fn is_narrowed(&self) -> bool {
         !self.parameters.without(&PRESENTATION).is_empty()
     }
@@ -132,6 +139,7 @@ impl<'a> SearchState<'a> {
                 "start" => "From",
                 "end" => "To",
                 "place" => "Place",
+                "match" => "Match",
                 _ => facet.map_or(name, |facet| facet.heading),
             };
             let shown =

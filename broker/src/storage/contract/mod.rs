@@ -1,5 +1,6 @@
 //! The contract of `Catalog` and `Store`, tested on both engines. `tests/interop/run` starts the cluster for it.
 
+mod best_match;
 mod plain_scan;
 mod random;
 mod reading;
@@ -35,6 +36,9 @@ macro_rules! on_both_engines {
 }
 
 on_both_engines! {
+    best_match::results_and_tiers_are_those_of_a_plain_scan,
+    best_match::fields_rarity_and_phrases_decide_the_order,
+    best_match::the_extent_that_fits_best_comes_first,
     plain_scan::every_answer_is_that_of_a_plain_scan,
     plain_scan::title_counts_above_keywords_above_abstract,
     reading::any_depth_can_be_paged_to,

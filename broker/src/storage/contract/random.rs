@@ -4,6 +4,7 @@ use isobroker_model::query::{
     Comparison, FacetRequest, Filter, Keywords, Pattern, Property, Query, SortKey, SpatialRelation,
     SpatialTest, Test, Wildcards,
 };
+use isobroker_model::search::Request;
 use isobroker_model::{
     BoundingBox, Date, Footprint, Keyword, Language, Period, Record, Resolution, Shape, Text,
 };
@@ -137,7 +138,7 @@ impl Random {
         )
     }
 
-    fn filter(&mut self, depth: u8) -> Filter {
+    pub(super) fn filter(&mut self, depth: u8) -> Filter {
         use Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual};
         use SpatialRelation::{
             Contains, Crosses, Equals, Intersects, Near, Overlaps, Touches, WhollyNear, Within,
@@ -196,6 +197,26 @@ impl Random {
             _ => Ok(!self.filter(depth - 1)),
         };
         filter.unwrap()
+    }
+
+    pub(super) fn best_match(&mut self) -> Request {
+        const OTHERS: [&str; 10] = [
+            "-ice",
+            "OR ice",
+            "chlor*",
+            "\"sea ice\"",
+            "oceen",
+            "seaice",
+            "oceanchloro",
+            "2010",
+            "Africa",
+            "the",
+        ];
+        let words = self.words(3);
+        let others = self.some(2, |it| it.pick(&OTHERS)).join(" ");
+        let mut request = Request::new(format!("{words} {others}"));
+        request.area = self.some(1, Self::bounds);
+        request
     }
 
     pub(super) fn query(&mut self) -> Query {

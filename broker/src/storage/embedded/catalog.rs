@@ -2,8 +2,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use async_trait::async_trait;
-use isobroker_model::query::{Deadline, Filter, Query};
-use isobroker_model::seams::{Catalog, CatalogError, Change, ChangeQuery, Entry, Page, Scan};
+use isobroker_model::query::{Deadline, Filter, Query, WordTest};
+use isobroker_model::seams::{Catalog, CatalogError, Change, ChangeQuery, Entry, FacetValue, Page, Scan};
 use rusqlite::Connection;
 
 use super::database::bodies::{self, Wanted};
@@ -23,6 +23,7 @@ impl Shared {
         let found = snapshot.search(query, deadline, |body| bodies::record(database, body))?;
         let mut page = Page::default();
         page.total = found.total;
+        page.complete = found.complete;
         page.facets = found.facets;
         for body in found.bodies {
             page.entries.extend(bodies::entry(
@@ -81,6 +82,21 @@ impl Catalog for Engine {
             return Ok(page);
         }
         self.query(move |shared, database, deadline| shared.search(database, &query, deadline)).await
+    }
+
+    async fn has_words(&self, tests: Vec<WordTest>) -> Result<Vec<bool>, CatalogError> {
+        let snapshot = Arc::clone(&self.0.snapshot.read());
+        self.query(move |_, _, deadline| tests.iter().map(|test| snapshot.has_word(test, deadline)).collect())
+            .await
+    }
+
+    async fn words_like(&self, folded: String, edits: u8) -> Result<Vec<FacetValue>, CatalogError> {
+        let snapshot = Arc::clone(&self.0.snapshot.read());
+        self.query(move |_, _, deadline| snapshot.words_like(&folded, edits, deadline)).await
+    }
+
+    fn version(&self) -> Option<u64> {
+        Some(self.0.snapshot.read().sequence())
     }
 
     async fn get(&self, identifiers: Vec<String>) -> Result<Vec<Entry>, CatalogError> {

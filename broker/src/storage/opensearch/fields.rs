@@ -7,13 +7,13 @@ use isobroker_model::query::{Kind, Property, Value, Weight, for_each_stem, for_e
 use isobroker_model::{BoundingBox, Record};
 use serde_json::{Map, Value as Json, json};
 
-use super::ClusterError;
 use super::indexes::typed;
 use super::state::Entry;
+use super::{ClusterError, impacts};
 use crate::storage::{relevance, terms};
 
 /// Increase this whenever the same record would be indexed differently, so that every entry is written again.
-pub(super) const LAYOUT: u32 = 1;
+pub(super) const LAYOUT: u32 = 2;
 
 /// The field that holds the flags of an entry, such as the constants below.
 pub(super) const MARKS: &str = "marks";
@@ -153,6 +153,7 @@ pub(super) fn mapping() -> Vec<(String, Json)> {
         fields.push((stems(weight), json!({ "type": "keyword", "doc_values": false })));
         fields.push((score(weight), json!({ "type": "float", "index": false })));
     }
+    fields.push((impacts::FIELD.to_owned(), json!({ "type": "keyword", "doc_values": false })));
     let edges = (0..MAX_BOXES).flat_map(|slot| EDGES.map(|name| edge(name, slot)));
     fields.extend(edges.map(|name| (name, json!({ "type": "double" }))));
     fields
@@ -256,13 +257,16 @@ impl Document {
 
     fn add_stems(&mut self, record: &Record) {
         let mut found: [(BTreeSet<String>, usize); 3] = Default::default();
+        let mut mentions = impacts::Mentions::default();
         for_each_stem(record, |weight, language, stem| {
-            let (terms, length) = &mut found[weight as usize];
+            mentions.add(weight, language, stem);
+            let Some((terms, length)) = found.get_mut(weight as usize) else { return };
             let mut term = String::new();
             relevance::push_stem(&mut term, language, stem);
             terms.insert(term);
             *length += 1;
         });
+        self.0.insert(impacts::FIELD.to_owned(), mentions.terms().collect());
         for (weight, (terms, length)) in relevance::WEIGHTS.into_iter().zip(found) {
             self.0.insert(stems(weight), terms.into_iter().collect());
             self.add(score(weight), relevance::score(weight, 1.0, length as f32));

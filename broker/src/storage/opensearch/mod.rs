@@ -6,6 +6,7 @@ mod changes;
 mod error;
 mod fields;
 mod health;
+mod impacts;
 mod indexes;
 mod leases;
 mod links;

@@ -1,7 +1,10 @@
 use crate::formats::{ListInfo, WebLink, record_iri};
+use crate::query::Understanding;
 use crate::uri::{is_web_url, valid_iri};
 use crate::xml::{XmlWriter, ns};
 use crate::{BoundingBox, Date, Language, Party, Record, Role};
+
+const BROKER_NAMESPACE: &str = "urn:isobroker:opensearch";
 
 const PREFIXES: [&str; 3] = ["dc", "georss", "os"];
 
@@ -18,10 +21,8 @@ pub(in crate::formats) fn start_feed(xml: &mut XmlWriter, info: &ListInfo) {
         xml.tag("os:startIndex").text(paging.start);
         xml.tag("os:itemsPerPage").text(paging.size);
         for report in &paging.live {
-            let source = xml
-                .tag("broker:source")
-                .attr("xmlns:broker", "urn:isobroker:opensearch")
-                .attr("name", &report.source);
+            let source =
+                xml.tag("broker:source").attr("xmlns:broker", BROKER_NAMESPACE).attr("name", &report.source);
             source
                 .attr("matched", report.matched)
                 .attr("estimate", report.is_estimate)
@@ -31,6 +32,24 @@ pub(in crate::formats) fn start_feed(xml: &mut XmlWriter, info: &ListInfo) {
         let query =
             xml.tag("os:Query").attr("role", "request").attr_if("searchTerms", paging.search_terms.as_ref());
         query.attr("startIndex", paging.start).attr("count", paging.size).empty();
+        write_understanding(xml, &paging.understanding);
+    }
+}
+
+fn write_understanding(xml: &mut XmlWriter, understanding: &Understanding) {
+    if let Some(text) = &understanding.corrected {
+        xml.tag("os:Query").attr("role", "correction").attr("searchTerms", text).empty();
+    }
+    if let Some(count) = understanding.complete {
+        xml.tag("broker:completeResults").attr("xmlns:broker", BROKER_NAMESPACE).text(count);
+    }
+    if understanding.is_shortened {
+        xml.tag("broker:shortened").attr("xmlns:broker", BROKER_NAMESPACE).text(true);
+    }
+    for (role, area) in understanding.places_with_roles() {
+        let BoundingBox { west, south, east, north } = area.bounds;
+        let place = xml.tag("broker:place").attr("xmlns:broker", BROKER_NAMESPACE).attr("role", role);
+        place.attr("bbox", format_args!("{west},{south},{east},{north}")).text(area);
     }
 }
 

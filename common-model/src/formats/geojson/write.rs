@@ -7,11 +7,20 @@ use crate::{BoundingBox, DateKind, Footprint, Party, Position, Record, Shape};
 /// The collection, up to where its features go.
 pub(in crate::formats) fn start_collection(info: &ListInfo) -> String {
     let paging = info.paging.as_ref();
+    let understanding = paging.map(|paging| &paging.understanding);
+    let places = understanding.into_iter().flat_map(|it| it.places_with_roles()).map(|(role, area)| {
+        let bbox = [area.bounds.west, area.bounds.south, area.bounds.east, area.bounds.north];
+        json!({ "role": role, "name": area.to_string(), "bbox": bbox })
+    });
     let mut head = object([
         ("type", json!("FeatureCollection")),
         ("title", json!(info.title)),
         ("numberMatched", json!(paging.map(|paging| paging.total))),
         ("numberReturned", json!(paging.map(|paging| paging.returned))),
+        ("numberComplete", json!(understanding.and_then(|it| it.complete))),
+        ("correctedQuery", json!(understanding.and_then(|it| it.corrected.as_ref()))),
+        ("shortenedQuery", json!(understanding.filter(|it| it.is_shortened).map(|_| true))),
+        ("places", places.collect()),
         ("liveSources", json!(paging.map(|paging| &paging.live))),
         ("startIndex", json!(paging.map(|paging| paging.start))),
         ("links", info.links.iter().map(link).collect()),

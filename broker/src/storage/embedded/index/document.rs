@@ -40,7 +40,7 @@ fn add_words(document: &mut TantivyDocument, record: &Record) {
 }
 
 fn add_stems(document: &mut TantivyDocument, record: &Record) {
-    let mut texts: [String; 3] = Default::default();
+    let mut texts: [String; 4] = Default::default();
     for_each_stem(record, |weight, language, stem| {
         push_stem(&mut texts[weight as usize], language, stem);
         texts[weight as usize].push(' ');

@@ -1,15 +1,17 @@
 //! Evaluates a filter on one segment, as far as the index can decide it.
 
 use fixedbitset::FixedBitSet;
-use isobroker_model::query::{Comparison, Filter, Kind, Literal, Piece, Property, SpatialTest, Term, Test};
+use isobroker_model::query::{
+    Comparison, Filter, Keywords, Kind, Literal, Piece, Property, SpatialTest, Term, Test, WordTest,
+};
 
 use super::schema::FIELDS;
-use super::snapshot::Segment;
+use super::segment::Segment;
 use super::words::{Slot, WordField};
-use super::{Deadline, tokenizer};
+use super::{Deadline, stems, tokenizer};
 use crate::storage::embedded::EngineError;
 use crate::storage::literals;
-use crate::storage::relevance::stem_terms;
+use crate::storage::relevance::{WEIGHTS, stem_terms};
 
 /// The documents that match, and the documents whose record must be checked. The two sets may overlap.
 pub(super) struct Verdict {
@@ -104,9 +106,15 @@ impl Evaluator<'_> {
                     _ => Ok(self.literals(None, pieces)?.in_doubt()),
                 }
             }
-            Filter::Keywords(keywords) => {
-                keywords.terms().iter().try_fold(self.all(), |all, term| Ok(all.and(self.keyword(term)?)))
-            }
+            Filter::Keywords(keywords) => keywords
+                .terms()
+                .iter()
+                .try_fold(self.all(), |all, term| Ok(all.and(self.keyword(keywords, term)?))),
+            Filter::Best(best) => self.filter(&best.filter()),
+            Filter::Words(WordTest::Exact(words)) => words
+                .iter()
+                .try_fold(self.none(), |any, word| Ok(any.or(self.run(None, &[Slot::whole(word, 0..=0)])?))),
+            Filter::Words(test) => Ok(self.sure_of(stems::documents(self.segment, test, self.deadline)?)),
             Filter::Spatial(test) => self.spatial(test, None),
             Filter::Located => Ok(self.sure_of(self.segment.footprints()?.located.clone())),
             _ => Ok(self.all().in_doubt()),
@@ -174,15 +182,19 @@ impl Evaluator<'_> {
 
     fn run(&self, owner: Option<Property>, slots: &[Slot<'_>]) -> Result<Verdict, EngineError> {
         let mut verdict = self.none();
+        let may_be_overlong =
+            slots.iter().any(|slot| slot.open_start || slot.open_end || !tokenizer::is_indexed(slot.text));
         for field in self.word_fields(owner) {
             let field = field?;
             field.add_run(slots, &mut verdict.sure, self.deadline)?;
-            field.add_term(tokenizer::OVERLONG, &mut verdict.doubtful)?;
+            if may_be_overlong {
+                field.add_term(tokenizer::OVERLONG, &mut verdict.doubtful)?;
+            }
         }
         Ok(verdict)
     }
 
-    fn keyword(&self, term: &Term) -> Result<Verdict, EngineError> {
+    fn keyword(&self, keywords: &Keywords, term: &Term) -> Result<Verdict, EngineError> {
         self.deadline.check()?;
         let slot = |word| Slot::whole(word, tokenizer::AFTER_SPACE..=tokenizer::AFTER_PUNCTUATION);
         match term {
@@ -191,8 +203,8 @@ impl Evaluator<'_> {
             }
             Term::Word(word) => {
                 let mut verdict = self.run(None, &[slot(word)])?;
-                let stems = stem_terms(word);
-                for field in FIELDS.stems {
+                let stems = stem_terms(&keywords.stems(word));
+                for field in FIELDS.stems.into_iter().take(WEIGHTS.len()) {
                     let field = WordField::new(self.segment, field)?;
                     stems.iter().try_for_each(|stem| field.add_term(stem, &mut verdict.sure))?;
                 }

@@ -7,7 +7,7 @@ use isobroker_model::query::{FacetRequest, Kind, Property};
 use isobroker_model::seams::{Facet, FacetValue};
 
 use super::column::Column;
-use super::snapshot::Segment;
+use super::segment::Segment;
 use super::term_list;
 use crate::storage::embedded::EngineError;
 use crate::storage::terms;

@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use isobroker_model::query::{Duplicates, Property, Value, text};
 
-use super::snapshot::Segment;
+use super::segment::Segment;
 use crate::storage::embedded::EngineError;
 use crate::storage::terms;
 

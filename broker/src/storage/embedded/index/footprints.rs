@@ -50,6 +50,11 @@ fn decode_box(term: &[u8]) -> Option<(BoundingBox, bool)> {
     Some((BoundingBox { west, south, east, north }, *is_envelope == 1))
 }
 
+pub(super) fn boxes_of(column: &Column, document: usize) -> impl Iterator<Item = BoundingBox> {
+    let terms = column.ordinals(document).iter().map(|ordinal| column.terms.get(*ordinal as usize));
+    terms.filter_map(decode_box).map(|(bounds, _)| bounds)
+}
+
 fn envelope(half: BoundingBox) -> AABB<[f64; 2]> {
     AABB::from_corners([half.west, half.south], [half.east, half.north])
 }
@@ -83,10 +88,7 @@ impl Footprints {
         deadline: &Deadline,
     ) -> Result<Verdict, EngineError> {
         let mut near = FixedBitSet::with_capacity(self.located.len());
-        let boxes_of = |document| {
-            let terms = column.ordinals(document).iter().map(|ordinal| column.terms.get(*ordinal as usize));
-            terms.filter_map(decode_box).map(|(bounds, _)| bounds)
-        };
+        let boxes_of = |document| boxes_of(column, document);
         let reach = test.reach();
         if let Some(few) = candidates.filter(|it| it.count_ones(..) * SPARSE_RATIO <= it.len()) {
             near.extend(

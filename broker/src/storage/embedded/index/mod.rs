@@ -3,6 +3,7 @@
 //! A filter is evaluated to a set of documents per segment. What the index cannot decide is checked
 //! against the record itself, so the answers are those of `Filter::matches`.
 
+mod best;
 mod column;
 mod document;
 mod evaluate;
@@ -14,7 +15,10 @@ mod lazy;
 mod order;
 mod ranking;
 mod schema;
+mod segment;
 mod snapshot;
+mod spelling;
+mod stems;
 mod term_list;
 mod tokenizer;
 mod trigrams;

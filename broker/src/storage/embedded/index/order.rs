@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use isobroker_model::query::Property;
 
-use super::snapshot::Segment;
+use super::segment::Segment;
 use super::term_list;
 use crate::storage::embedded::EngineError;
 

@@ -1,4 +1,4 @@
-//! The relevance of each document.
+//! The relevance of each document that has all the words of a search.
 
 use tantivy::postings::Postings;
 use tantivy::schema::IndexRecordOption;
@@ -6,24 +6,23 @@ use tantivy::{DocSet, TERMINATED};
 
 use super::Deadline;
 use super::schema::FIELDS;
-use super::snapshot::Segment;
+use super::segment::Segment;
 use crate::storage::embedded::EngineError;
-use crate::storage::relevance::{self, WEIGHTS, stem_terms};
+use crate::storage::relevance::{self, WEIGHTS};
 
 /// The score of every document of every segment.
 pub(super) fn scores(
     segments: &[Segment],
-    words: &[&str],
+    words: &[Vec<String>],
     deadline: &Deadline,
 ) -> Result<Vec<Vec<f32>>, EngineError> {
     let live: usize = segments.iter().map(|segment| segment.reader.num_docs() as usize).sum();
     let mut totals: Vec<_> =
         segments.iter().map(|segment| vec![0.0; segment.reader.max_doc() as usize]).collect();
-    for word in words {
+    for terms in words {
         deadline.check()?;
-        let terms = stem_terms(word);
         let scores =
-            segments.iter().map(|segment| word_scores(segment, &terms)).collect::<Result<Vec<_>, _>>()?;
+            segments.iter().map(|segment| word_scores(segment, terms)).collect::<Result<Vec<_>, _>>()?;
         let having = scores.iter().flatten().filter(|score| **score > 0.0).count();
         let rarity = relevance::rarity(live, having);
         totals

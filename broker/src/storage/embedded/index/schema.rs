@@ -4,10 +4,10 @@ use isobroker_model::query::{Kind, Property};
 use tantivy::schema::{FAST, Field, INDEXED, IndexRecordOption, Schema, TextFieldIndexing, TextOptions};
 
 use super::tokenizer;
-use crate::storage::relevance::WEIGHTS;
+use crate::storage::best_match;
 
 /// Increase this whenever the same record would be indexed differently, so that the index is rebuilt.
-pub(super) const LAYOUT: u32 = 2;
+pub(super) const LAYOUT: u32 = 3;
 
 pub(super) const BODY: &str = "body";
 
@@ -18,8 +18,8 @@ pub(super) struct Fields {
     pub(super) body: Field,
     /// `AnyText`, divided into each prose property and the rest.
     pub(super) words: Vec<(Option<Property>, Field)>,
-    /// The stems of each of the [`WEIGHTS`].
-    pub(super) stems: [Field; 3],
+    /// The stems of each of the [`best_match::FIELDS`].
+    pub(super) stems: [Field; 4],
     /// The column of each listable property and of the footprint, under the property's name.
     pub(super) columns: Vec<(Property, Field)>,
 }
@@ -44,7 +44,7 @@ pub(super) static FIELDS: LazyLock<Fields> = LazyLock::new(|| {
         )
     });
     let words = words.collect();
-    let stems = WEIGHTS.map(|weight| {
+    let stems = best_match::FIELDS.map(|weight| {
         builder.add_text_field(
             &format!("stems_{weight:?}"),
             text(tokenizer::STEMS_NAME, IndexRecordOption::WithFreqs, true),

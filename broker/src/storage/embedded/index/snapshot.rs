@@ -3,110 +3,21 @@
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use isobroker_model::Record;
-use isobroker_model::query::{Duplicates, FacetRequest, Filter, Property, Query};
-use isobroker_model::seams::Facet;
+use isobroker_model::query::{Duplicates, FacetRequest, Filter, Property, Query, WordTest};
+use isobroker_model::seams::{Facet, FacetValue};
 use parking_lot::Mutex;
-use tantivy::schema::Field;
-use tantivy::{Searcher, SegmentReader};
+use tantivy::Searcher;
 
-use super::column::Column;
-use super::evaluate::{Evaluator, Verdict};
+use super::best::{self, Scored};
 use super::facets::Values;
 use super::folding::DuplicateDocuments;
-use super::footprints::Footprints;
 use super::lazy::Lazy;
 use super::order::{self, Listing, Ranks};
-use super::schema::{BODY, FIELDS};
-use super::term_list::TermList;
-use super::{Deadline, ranking};
+use super::segment::{LoadResult, Segment};
+use super::{Deadline, ranking, spelling, stems};
 use crate::storage::embedded::EngineError;
 use crate::storage::embedded::database::BodyId;
-
-/// The loaded data of a segment. A segment's content never changes, so the data stays valid across commits.
-struct Loaded {
-    columns: Vec<Lazy<Column>>,
-    vocabularies: Vec<Lazy<TermList>>,
-    footprints: Lazy<Footprints>,
-}
-
-pub(super) struct Segment {
-    pub(super) reader: SegmentReader,
-    alive: FixedBitSet,
-    bodies: tantivy::columnar::Column<u64>,
-    loaded: Arc<Loaded>,
-}
-
-impl Segment {
-    fn new(reader: &SegmentReader, previous: Option<&Snapshot>) -> Result<Self, EngineError> {
-        let same = previous.and_then(|it| {
-            it.segments.iter().find(|segment| segment.reader.segment_id() == reader.segment_id())
-        });
-        let loaded = same.map(|segment| Arc::clone(&segment.loaded)).unwrap_or_else(|| {
-            let columns = Lazy::many(Property::ALL.len());
-            let vocabularies = Lazy::many(FIELDS.schema.num_fields());
-            Arc::new(Loaded { columns, vocabularies, footprints: Lazy::default() })
-        });
-        let mut alive = FixedBitSet::with_capacity(reader.max_doc() as usize);
-        alive.extend(reader.doc_ids_alive().map(|document| document as usize));
-        Ok(Self { reader: reader.clone(), alive, bodies: reader.fast_fields().u64(BODY)?, loaded })
-    }
-
-    pub(super) fn no_documents(&self) -> FixedBitSet {
-        FixedBitSet::with_capacity(self.alive.len())
-    }
-
-    pub(super) fn all_documents(&self) -> FixedBitSet {
-        self.alive.clone()
-    }
-
-    pub(super) fn column(&self, property: Property) -> Result<&Column, EngineError> {
-        self.loaded.columns[property as usize].get(|| Column::load(&self.reader, property))
-    }
-
-    pub(super) fn columns(segments: &[Self], property: Property) -> Result<Vec<&Column>, EngineError> {
-        segments.iter().map(|segment| segment.column(property)).collect()
-    }
-
-    pub(super) fn vocabulary(
-        &self,
-        field: Field,
-        load: impl FnOnce() -> Result<TermList, EngineError>,
-    ) -> Result<&TermList, EngineError> {
-        self.loaded.vocabularies[field.field_id() as usize].get(load)
-    }
-
-    pub(super) fn footprints(&self) -> Result<&Footprints, EngineError> {
-        self.loaded
-            .footprints
-            .get(|| Ok(Footprints::new(self.column(Property::BoundingBox)?, self.alive.len())))
-    }
-
-    fn body(&self, document: usize) -> BodyId {
-        self.bodies.first(document as u32).unwrap_or_default()
-    }
-
-    fn matches(
-        &self,
-        filter: &Filter,
-        deadline: &Deadline,
-        load: &impl Fn(BodyId) -> LoadResult,
-    ) -> Result<FixedBitSet, EngineError> {
-        let Verdict { mut sure, mut doubtful } = Evaluator { segment: self, deadline }.filter(filter)?;
-        sure.intersect_with(&self.alive);
-        doubtful.intersect_with(&self.alive);
-        doubtful.difference_with(&sure);
-        for document in doubtful.ones() {
-            deadline.check()?;
-            if let Some(record) = load(self.body(document))? {
-                sure.set(document, filter.matches_before(&record, deadline)?);
-            }
-        }
-        Ok(sure)
-    }
-}
-
-type LoadResult = Result<Option<Record>, EngineError>;
+use crate::storage::relevance::ranking_terms;
 
 pub(in crate::storage::embedded) struct Snapshot {
     segments: Vec<Segment>,
@@ -121,6 +32,7 @@ pub(in crate::storage::embedded) struct Snapshot {
 
 pub(in crate::storage::embedded) struct Found {
     pub(in crate::storage::embedded) total: u64,
+    pub(in crate::storage::embedded) complete: Option<u64>,
     /// The page, in order.
     pub(in crate::storage::embedded) bodies: Vec<BodyId>,
     pub(in crate::storage::embedded) facets: Vec<Facet>,
@@ -135,7 +47,7 @@ impl Snapshot {
         let segments = searcher
             .segment_readers()
             .iter()
-            .map(|reader| Segment::new(reader, previous))
+            .map(|reader| Segment::new(reader, previous.map_or(&[], |it| &it.segments)))
             .collect::<Result<_, _>>()?;
         Ok(Self {
             segments,
@@ -185,22 +97,33 @@ impl Snapshot {
         deadline: &Deadline,
         load: impl Fn(BodyId) -> LoadResult,
     ) -> Result<Found, EngineError> {
-        let mut matches = self
-            .segments
-            .iter()
-            .map(|segment| segment.matches(&query.filter, deadline, &load))
-            .collect::<Result<Vec<_>, _>>()?;
+        let select = |segment: &Segment, filter: &Filter| segment.matches(filter, deadline, &load);
+        let select_all =
+            |filter| self.segments.iter().map(|it| select(it, filter)).collect::<Result<Vec<_>, _>>();
+        let best = query.filter.best_match();
+        let others = best.map(|best| {
+            let is_other = |it: &&Filter| !matches!(it, Filter::Best(own) if Arc::ptr_eq(own, best));
+            Filter::And(query.filter.conditions().into_iter().filter(is_other).cloned().collect())
+        });
+        let mut matches = select_all(others.as_ref().unwrap_or(&query.filter))?;
+        let scored =
+            best.map(|best| best::run(&self.segments, best, &mut matches, &select, deadline)).transpose()?;
         if let Some(duplicates) = query.folded.as_ref().filter(|it| !it.groups().is_empty()) {
             self.places(duplicates)?.fold(&mut matches);
         }
-        let total = matches.iter().map(|documents| documents.count_ones(..)).sum::<usize>();
+        let total = count(&matches);
         let page = if query.limit > 0 && query.offset < total {
-            self.page(query, &matches, total, deadline)?
+            self.page(query, &matches, scored.as_deref(), deadline)?
         } else {
             Vec::new()
         };
+        let complete: Option<Vec<_>> = scored
+            .filter(|_| best.is_some_and(|best| best.has_partial_matches()))
+            .map(|scored| scored.iter().zip(&matches).map(|(it, results)| results & &it.complete).collect());
+        let counted = complete.as_deref().filter(|complete| count(complete) > 0).unwrap_or(&matches);
         Ok(Found {
             total: total as u64,
+            complete: complete.as_deref().map(|complete| count(complete) as u64),
             bodies: page
                 .into_iter()
                 .map(|(segment, document)| self.segments[segment].body(document))
@@ -208,7 +131,7 @@ impl Snapshot {
             facets: query
                 .facets
                 .iter()
-                .map(|request| self.facet(request, &matches))
+                .map(|request| self.facet(request, counted))
                 .collect::<Result<_, _>>()?,
         })
     }
@@ -217,7 +140,7 @@ impl Snapshot {
         &self,
         query: &Query,
         matches: &[FixedBitSet],
-        total: usize,
+        scored: Option<&[Scored]>,
         deadline: &Deadline,
     ) -> Result<Vec<(usize, usize)>, EngineError> {
         let identifiers = self.ranks(Property::Identifier)?;
@@ -230,11 +153,33 @@ impl Snapshot {
         }
         let offset = query.offset;
         let limit = query.limit;
-        Ok(match (keys.as_slice(), query.filter.ranking_words().as_slice()) {
+        let sort_keys = |segment, document| -> Vec<_> {
+            keys.iter().map(|(_, ranks, descending)| ranks.key(segment, document, *descending)).collect()
+        };
+        if let Some(scored) = scored {
+            let tier = |segment: usize, document| scored[segment].tier(document);
+            return Ok(match keys.as_slice() {
+                [] => order::page(matches, offset, limit, |segment, document| {
+                    (scored[segment].rank(document), last(segment, document))
+                }),
+                [(_, ranks, descending)] => order::page(matches, offset, limit, |segment, document| {
+                    (
+                        tier(segment, document),
+                        ranks.key(segment, document, *descending),
+                        last(segment, document),
+                    )
+                }),
+                _ => order::page(matches, offset, limit, |segment, document| {
+                    (tier(segment, document), sort_keys(segment, document), last(segment, document))
+                }),
+            });
+        }
+        let words = if keys.is_empty() { ranking_terms(&query.filter) } else { Vec::new() };
+        Ok(match (keys.as_slice(), words.as_slice()) {
             ([], []) => {
                 let listing = self.listing.get(|| Ok(Listing::new(&self.segments, identifiers)))?;
                 listing
-                    .page(matches, total, offset, limit)
+                    .page(matches, count(matches), offset, limit)
                     .unwrap_or_else(|| order::page(matches, offset, limit, last))
             }
             ([], words) => {
@@ -247,11 +192,35 @@ impl Snapshot {
             ([(_, ranks, descending)], _) => order::page(matches, offset, limit, |segment, document| {
                 (ranks.key(segment, document, *descending), last(segment, document))
             }),
-            (keys, _) => order::page(matches, offset, limit, |segment, document| {
-                let ranks =
-                    keys.iter().map(|(_, ranks, descending)| ranks.key(segment, document, *descending));
-                (ranks.collect::<Vec<_>>(), last(segment, document))
+            _ => order::page(matches, offset, limit, |segment, document| {
+                (sort_keys(segment, document), last(segment, document))
             }),
         })
     }
+
+    pub(in crate::storage::embedded) fn has_word(
+        &self,
+        test: &WordTest,
+        deadline: &Deadline,
+    ) -> Result<bool, EngineError> {
+        for segment in &self.segments {
+            if stems::occurs(segment, test, deadline)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    pub(in crate::storage::embedded) fn words_like(
+        &self,
+        word: &str,
+        edits: u8,
+        deadline: &Deadline,
+    ) -> Result<Vec<FacetValue>, EngineError> {
+        spelling::words_like(&self.segments, word, edits, deadline)
+    }
+}
+
+fn count(matches: &[FixedBitSet]) -> usize {
+    matches.iter().map(|documents| documents.count_ones(..)).sum()
 }

@@ -17,6 +17,11 @@ pub(super) const AFTER_SPACE: u32 = 2;
 pub(super) const AFTER_PUNCTUATION: u32 = 3;
 const AFTER_OTHER_TEXT: u32 = 4;
 
+/// Whether a word is in the index as it is, and not as [`OVERLONG`].
+pub(super) fn is_indexed(word: &str) -> bool {
+    word.len() <= MAX_WORD_BYTES
+}
+
 pub(super) fn step(separator: &str) -> u32 {
     if separator == " " {
         AFTER_SPACE
@@ -53,7 +58,7 @@ impl TokenStream for WordStream<'_> {
         let Some((separator, word)) = next else { return false };
         self.token.position += step(separator) as usize;
         self.token.text.clear();
-        self.token.text.push_str(if word.len() > MAX_WORD_BYTES { OVERLONG } else { word });
+        self.token.text.push_str(if is_indexed(word) { word } else { OVERLONG });
         true
     }
 

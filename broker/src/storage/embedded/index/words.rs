@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use tantivy::postings::{Postings, TermInfo};
+use tantivy::postings::{Postings, SegmentPostings, TermInfo};
 use tantivy::schema::{Field, IndexRecordOption};
 use tantivy::{DocSet, InvertedIndexReader, TERMINATED};
 
 use super::Deadline;
-use super::snapshot::Segment;
+use super::segment::Segment;
 use super::term_list::TermList;
 use crate::storage::embedded::EngineError;
 
@@ -31,7 +31,7 @@ impl<'a> Slot<'a> {
 pub(super) struct WordField<'a> {
     segment: &'a Segment,
     field: Field,
-    index: Arc<InvertedIndexReader>,
+    pub(super) index: Arc<InvertedIndexReader>,
 }
 
 impl<'a> WordField<'a> {
@@ -39,7 +39,7 @@ impl<'a> WordField<'a> {
         Ok(Self { segment, field, index: segment.reader.inverted_index(field)? })
     }
 
-    fn vocabulary(&self) -> Result<&'a TermList, EngineError> {
+    pub(super) fn vocabulary(&self) -> Result<&'a TermList, EngineError> {
         self.segment.vocabulary(self.field, || {
             let mut vocabulary = TermList::with_capacity(self.index.terms().num_terms());
             let mut stream = self.index.terms().stream()?;
@@ -50,7 +50,7 @@ impl<'a> WordField<'a> {
         })
     }
 
-    fn exactly(&self, word: &[u8]) -> Result<Option<TermInfo>, EngineError> {
+    pub(super) fn exactly(&self, word: &[u8]) -> Result<Option<TermInfo>, EngineError> {
         Ok(self.index.terms().get(word)?)
     }
 
@@ -74,7 +74,11 @@ impl<'a> WordField<'a> {
         words.map(look_up).filter_map(Result::transpose).collect()
     }
 
-    fn add_documents(&self, term: &TermInfo, documents: &mut FixedBitSet) -> Result<(), EngineError> {
+    pub(super) fn add_documents(
+        &self,
+        term: &TermInfo,
+        documents: &mut FixedBitSet,
+    ) -> Result<(), EngineError> {
         let mut blocks = self.index.read_block_postings_from_terminfo(term, IndexRecordOption::Basic)?;
         while !blocks.docs().is_empty() {
             blocks.docs().iter().for_each(|document| documents.insert(*document as usize));
@@ -134,17 +138,26 @@ impl<'a> WordField<'a> {
     fn places(&self, terms: &[TermInfo], candidates: &FixedBitSet) -> Result<Vec<u64>, EngineError> {
         let mut places = Vec::new();
         let mut positions = Vec::new();
+        let count = candidates.count_ones(..);
         for term in terms {
             let mut postings =
                 self.index.read_postings_from_terminfo(term, IndexRecordOption::WithFreqsAndPositions)?;
+            let mut add = |postings: &mut SegmentPostings| {
+                postings.positions(&mut positions);
+                let document = u64::from(postings.doc()) << 32;
+                places.extend(positions.iter().map(|position| document | u64::from(*position)));
+            };
+            if (term.doc_freq as usize) > count {
+                for candidate in candidates.ones().map(|document| document as u32) {
+                    if postings.doc() <= candidate && postings.seek(candidate) == candidate {
+                        add(&mut postings);
+                    }
+                }
+                continue;
+            }
             while postings.doc() != TERMINATED {
                 if candidates.contains(postings.doc() as usize) {
-                    postings.positions(&mut positions);
-                    places.extend(
-                        positions
-                            .iter()
-                            .map(|position| u64::from(postings.doc()) << 32 | u64::from(*position)),
-                    );
+                    add(&mut postings);
                 }
                 postings.advance();
             }

@@ -75,3 +75,38 @@ pub(in crate::storage::opensearch) fn between(
 ) -> Value {
     json!({ "range": { field: { "gte": low, "lte": high } } })
 }
+
+/// Gives every record that matches the same score.
+pub(in crate::storage::opensearch) fn scored(query: Value, score: f32) -> Value {
+    if query == nothing() {
+        return query;
+    }
+    let mut scored = json!({ "constant_score": { "boost": score } });
+    scored["constant_score"]["filter"] = query;
+    scored
+}
+
+/// Gives a record the highest of its scores.
+pub(in crate::storage::opensearch) fn best_of(parts: impl IntoIterator<Item = Value>) -> Value {
+    let parts: Vec<_> = parts.into_iter().filter(|part| *part != nothing()).collect();
+    if parts.is_empty() {
+        return nothing();
+    }
+    let mut best = json!({ "dis_max": {} });
+    best["dis_max"]["queries"] = parts.into();
+    best
+}
+
+/// About how many clauses of a query count towards the cluster's limit.
+pub(in crate::storage::opensearch) fn clauses(query: &Value) -> usize {
+    const LEAVES: [&str; 8] =
+        ["term", "terms", "range", "regexp", "wildcard", "prefix", "exists", "span_near"];
+    match query {
+        Value::Array(parts) => parts.iter().map(clauses).sum(),
+        Value::Object(members) => members
+            .iter()
+            .map(|(name, part)| if LEAVES.contains(&name.as_str()) { 1 } else { clauses(part) })
+            .sum(),
+        _ => 0,
+    }
+}

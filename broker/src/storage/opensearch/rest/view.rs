@@ -1,5 +1,6 @@
 //! Searching an index, either in its current state or at a point in time.
 
+use futures_util::{StreamExt, TryStreamExt, stream};
 use reqwest::Method;
 use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
@@ -12,6 +13,7 @@ use crate::storage::opensearch::ClusterError;
 
 /// How long a point in time lasts between two requests. It must be long enough for a client that reads a dump slowly.
 const KEEP_ALIVE: &str = "5m";
+const CONCURRENT_COUNTS: usize = 8;
 const PAGE_SIZE: usize = 1000;
 /// The default of `index.max_result_window`.
 const MAX_PAGE_SIZE: usize = 10_000;
@@ -60,6 +62,8 @@ pub(in crate::storage::opensearch) struct Reply<T> {
     hits: Hits<T>,
     #[serde(default)]
     pub(in crate::storage::opensearch) aggregations: Value,
+    #[serde(default)]
+    pub(in crate::storage::opensearch) suggest: Value,
 }
 
 #[derive(Deserialize)]
@@ -156,6 +160,15 @@ impl View {
         self.search::<IgnoredAny>(json!({ "query": query, "size": 0, "track_total_hits": true }))
             .await?
             .total()
+    }
+
+    /// Counts a few queries at a time, so that a long search does not fill the cluster's queues.
+    pub(in crate::storage::opensearch) async fn count_each(
+        &self,
+        queries: Vec<Value>,
+    ) -> Result<Vec<usize>, ClusterError> {
+        let counts = stream::iter(queries).map(|query| async move { self.count(&query).await });
+        counts.buffered(CONCURRENT_COUNTS).try_collect().await
     }
 
     /// Pages through the hits of a request. Its `sort` must be unique for each hit.

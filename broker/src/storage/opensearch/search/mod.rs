@@ -1,15 +1,17 @@
 //! The cluster as a `Catalog`.
 
+mod best;
 mod facets;
 mod narrowing;
 mod order;
 mod scan;
 mod selection;
 mod translate;
+mod vocabulary;
 
 use async_trait::async_trait;
-use isobroker_model::query::Query;
-use isobroker_model::seams::{Catalog, CatalogError, Change, ChangeQuery, Entry, Page, Scan};
+use isobroker_model::query::{Query, WordTest};
+use isobroker_model::seams::{Catalog, CatalogError, Change, ChangeQuery, Entry, FacetValue, Page, Scan};
 use selection::Selection;
 use translate::{ClauseBudget, translate};
 
@@ -31,6 +33,10 @@ impl Cluster {
         Ok(done.map_err(|_| CatalogError::TimedOut(self.0.limits.search_seconds))??)
     }
 
+    fn current_view(&self) -> View {
+        View::current(&self.0.interactive, self.index(Index::Records))
+    }
+
     /// Answers with a single search if the result is exact. This works for most queries.
     async fn page_in_one_search(
         &self,
@@ -40,9 +46,11 @@ impl Cluster {
         let translation = translate(&query.filter, clause_budget);
         let is_plain = selection::is_near_the_start(query) && narrowing::duplicates(query).is_none();
         let Some(marks) = translation.doubtful_marks.filter(|_| is_plain) else { return Ok(None) };
-        let view = View::current(&self.0.interactive, self.index(Index::Records));
-        let (page, doubtful) =
-            Selection::new(view, translation.verdict.possible, query).await?.page(query, &marks).await?;
+        let view = self.current_view();
+        let (page, doubtful) = Selection::new(view, translation.verdict.possible, query, clause_budget)
+            .await?
+            .page(query, &marks)
+            .await?;
         Ok((doubtful == 0).then_some(page))
     }
 
@@ -54,7 +62,7 @@ impl Cluster {
         if let Some(duplicates) = narrowing::duplicates(query) {
             matches = narrowing::fold(&view, matches, duplicates).await?;
         }
-        Selection::new(view, matches, query).await
+        Selection::new(view, matches, query, clause_budget).await
     }
 
     async fn page(&self, query: &Query, clause_budget: ClauseBudget) -> Result<Page, ClusterError> {
@@ -106,6 +114,14 @@ impl Catalog for Cluster {
         query.limit = MAX_SMALL_SCAN;
         query.facets = Vec::new();
         self.with_timeout(with_retries(|clause_budget| self.results(&query, clause_budget))).await
+    }
+
+    async fn has_words(&self, tests: Vec<WordTest>) -> Result<Vec<bool>, CatalogError> {
+        self.with_timeout(vocabulary::has_words(&self.current_view(), tests)).await
+    }
+
+    async fn words_like(&self, folded: String, edits: u8) -> Result<Vec<FacetValue>, CatalogError> {
+        self.with_timeout(vocabulary::words_like(&self.current_view(), &folded, edits)).await
     }
 
     async fn get(&self, identifiers: Vec<String>) -> Result<Vec<Entry>, CatalogError> {

@@ -1,6 +1,5 @@
 //! The order of results. It uses no shard statistics, so all copies of a shard give the same order.
 
-use futures_util::future::try_join_all;
 use isobroker_model::query::{Property, Query};
 use serde_json::{Value, json};
 
@@ -19,7 +18,7 @@ pub(super) struct Order {
 }
 
 impl Order {
-    pub(super) async fn of(view: &View, query: &Query) -> Result<Self, ClusterError> {
+    pub(super) fn new(query: &Query, scores: Vec<Value>) -> Self {
         let asked = query.sort.iter().map(|key| (key.property(), key.is_descending()));
         let mut keys: Vec<(String, bool)> = Vec::new();
         for (property, descends) in asked.chain([(Property::Identifier, false)]) {
@@ -28,9 +27,7 @@ impl Order {
                 keys.push((field, descends));
             }
         }
-        let mut words = query.filter.ranking_words();
-        words.truncate(if query.sort.is_empty() && query.limit > 0 { MAX_RANKING_WORDS } else { 0 });
-        Ok(Self { keys, scores: scores(view, &words).await? })
+        Self { keys, scores }
     }
 
     pub(super) fn is_ranked(&self) -> bool {
@@ -66,16 +63,19 @@ impl Order {
     }
 }
 
-async fn scores(view: &View, words: &[&str]) -> Result<Vec<Value>, ClusterError> {
-    let having =
-        |word: &&str| WEIGHTS.map(|weight| dsl::terms(&fields::stems(weight), &relevance::stem_terms(word)));
+/// The scores of records that have all the words.
+pub(super) async fn scores(view: &View, query: &Query) -> Result<Vec<Value>, ClusterError> {
+    let is_ranked = query.sort.is_empty() && query.limit > 0;
+    let mut words = if is_ranked { relevance::ranking_terms(&query.filter) } else { Vec::new() };
+    words.truncate(MAX_RANKING_WORDS);
+    let having = |terms: &Vec<String>| WEIGHTS.map(|weight| dsl::terms(&fields::stems(weight), terms));
     let having: Vec<_> = words.iter().map(having).collect();
     let mut rarities = vec![1.0; words.len()];
     // With a single word, rarity does not change the order.
     if words.len() > 1 {
         let live = dsl::term(fields::MARKS, fields::LIVE);
         let queries: Vec<_> = [live].into_iter().chain(having.iter().cloned().map(dsl::any_of)).collect();
-        let counts = try_join_all(queries.iter().map(|query| view.count(query))).await?;
+        let counts = view.count_each(queries).await?;
         rarities = counts.iter().skip(1).map(|count| relevance::rarity(counts[0], *count)).collect();
     }
     let scores = having.into_iter().zip(rarities).flat_map(|(queries, rarity)| {

@@ -5,8 +5,10 @@ use isobroker_model::seams::{self, Page};
 use serde::de::IgnoredAny;
 use serde_json::{Value, json};
 
+use super::best::Ranking;
 use super::facets;
-use super::order::Order;
+use super::order::{self, Order};
+use super::translate::ClauseBudget;
 use crate::storage::opensearch::fields::{self, SAMPLE_BUCKETS};
 use crate::storage::opensearch::rest::{Cursor, Hit, View, dsl};
 use crate::storage::opensearch::state::Entry;
@@ -38,6 +40,8 @@ pub(super) struct Selection {
     view: View,
     matches: Value,
     order: Order,
+    /// The query for the complete matches of a best match, and their number.
+    complete: Option<(Value, usize)>,
     parts: Value,
 }
 
@@ -46,9 +50,18 @@ pub(super) struct Selection {
 pub(super) struct Position(pub(super) usize, Option<Cursor>);
 
 impl Selection {
-    pub(super) async fn new(view: View, matches: Value, query: &Query) -> Result<Self, ClusterError> {
-        let order = Order::of(&view, query).await?;
-        Ok(Self { view, matches, order, parts: Entry::parts(true, query.with_originals) })
+    pub(super) async fn new(
+        view: View,
+        matches: Value,
+        query: &Query,
+        clause_budget: ClauseBudget,
+    ) -> Result<Self, ClusterError> {
+        let Ranking { scores, complete } = match query.filter.best_match() {
+            Some(best) => Ranking::of(&view, &matches, query, best, clause_budget).await?,
+            None => Ranking { scores: order::scores(&view, query).await?, complete: None },
+        };
+        let parts = Entry::parts(true, query.with_originals);
+        Ok(Self { view, matches, order: Order::new(query, scores), complete, parts })
     }
 
     pub(super) async fn total(&self) -> Result<usize, ClusterError> {
@@ -69,7 +82,12 @@ impl Selection {
         request["from"] = if size > 0 { query.offset } else { 0 }.into();
         request["size"] = size.into();
         request["track_total_hits"] = true.into();
-        request["aggs"] = facets::aggregations(&query.facets);
+        let complete = self.complete.as_ref().filter(|(_, count)| *count > 0 && !query.facets.is_empty());
+        let aggregations = facets::aggregations(&query.facets);
+        request["aggs"] = match complete {
+            Some((complete, _)) => json!({ "complete": { "filter": complete, "aggs": aggregations } }),
+            None => aggregations,
+        };
         if !marks.is_empty() {
             request["aggs"]["marked"] = json!({ "filter": dsl::terms(fields::MARKS, marks) });
         }
@@ -81,7 +99,10 @@ impl Selection {
             return Ok((page, serde_json::from_value(counted["marked"]["doc_count"].clone())?));
         }
         page.total = total as u64;
-        page.facets = facets::read(&self.view, &self.matches, &query.facets, &counted).await?;
+        page.complete = self.complete.as_ref().map(|(_, count)| total.min(*count) as u64);
+        let among = dsl::all_of([&self.matches].into_iter().chain(complete.map(|(query, _)| query)).cloned());
+        let counted = if complete.is_some() { &counted["complete"] } else { &counted };
+        page.facets = facets::read(&self.view, &among, &query.facets, counted).await?;
         page.entries = served(reply.into_hits().into_iter().filter_map(Hit::into_state).collect()).await?;
         if !is_near && query.offset < total {
             let position = self.seek(Position::default(), query.offset, total).await?;

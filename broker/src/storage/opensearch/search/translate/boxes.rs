@@ -9,11 +9,12 @@ use crate::storage::opensearch::fields::{self, EDGES, MAX_BOXES};
 use crate::storage::opensearch::rest::dsl;
 
 /// Compares the west, south, east and north edge of a record's box, each with a number.
-fn edges(slot: usize, relations: [&str; 4], degrees: [f64; 4]) -> Value {
+pub(super) fn edges(slot: usize, relations: [&str; 4], degrees: [f64; 4]) -> Value {
     dsl::all_of((0..4).map(|at| dsl::bound(&fields::edge(EDGES[at], slot), relations[at], degrees[at] + 0.0)))
 }
 
-fn intersecting(half: BoundingBox) -> impl Iterator<Item = Value> {
+/// A query for each slot.
+pub(super) fn intersecting(half: BoundingBox) -> impl Iterator<Item = Value> {
     let opposite = [half.east, half.north, half.west, half.south];
     (0..MAX_BOXES).map(move |slot| edges(slot, ["lte", "lte", "gte", "gte"], opposite))
 }

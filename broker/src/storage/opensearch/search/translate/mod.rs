@@ -2,12 +2,14 @@
 //! answers are those of `Filter::matches`.
 
 mod boxes;
+mod scores;
 mod values;
 mod words;
 
 use std::collections::BTreeSet;
 
 use isobroker_model::query::{Filter, Kind};
+pub(super) use scores::scores;
 use serde_json::Value;
 
 use crate::storage::opensearch::fields::{self, MARKS};
@@ -73,8 +75,7 @@ struct Translator {
 }
 
 pub(super) fn translate(filter: &Filter, clause_budget: ClauseBudget) -> Translation {
-    let clauses_left = clause_budget.max_clauses();
-    let mut translator = Translator { clause_budget, clauses_left, doubtful_marks: Some(BTreeSet::new()) };
+    let mut translator = Translator::new(clause_budget, clause_budget.max_clauses());
     let mut verdict = translator.filter(filter);
     if verdict.sure != dsl::everything() {
         verdict = translator.unless_marked(verdict, fields::UNINDEXED.to_owned());
@@ -85,7 +86,20 @@ pub(super) fn translate(filter: &Filter, clause_budget: ClauseBudget) -> Transla
     }
 }
 
+/// The records that certainly pass a filter, for a query that only counts or scores. It has its own budget.
+pub(super) fn certainly(filter: &Filter, clause_budget: ClauseBudget) -> Value {
+    const MAX_CLAUSES: usize = 900;
+    dsl::all_of([
+        dsl::term(MARKS, fields::LIVE),
+        Translator::new(clause_budget, MAX_CLAUSES).filter(filter).sure,
+    ])
+}
+
 impl Translator {
+    fn new(clause_budget: ClauseBudget, clauses_left: usize) -> Self {
+        Self { clause_budget, clauses_left, doubtful_marks: Some(BTreeSet::new()) }
+    }
+
     fn filter(&mut self, filter: &Filter) -> Verdict {
         match filter {
             Filter::All => Verdict::exactly(dsl::everything()),
@@ -107,8 +121,10 @@ impl Translator {
             }
             Filter::AnyText(pattern) => self.any_text(pattern.pieces()),
             Filter::Keywords(keywords) => {
-                Verdict::all(keywords.terms().iter().map(|it| self.keyword(it)).collect())
+                Verdict::all(keywords.terms().iter().map(|it| self.keyword(keywords, it)).collect())
             }
+            Filter::Best(best) => self.filter(&best.filter()),
+            Filter::Words(test) => self.word_test(test),
             Filter::Spatial(test) => self.spatial(test),
             Filter::Located => self.within_budget(1, |_| Verdict::exactly(dsl::term(MARKS, fields::LOCATED))),
             _ => self.at_most(dsl::everything()),

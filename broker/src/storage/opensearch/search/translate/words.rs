@@ -1,12 +1,13 @@
 //! Tests on the words of a record.
 
-use isobroker_model::query::{Comparison, Literal, Piece, Property, Term, Test};
+use isobroker_model::query::{Comparison, Keywords, Literal, Piece, Property, Term, Test, WordTest};
 use serde_json::{Value, json};
 
 use super::values::containing;
 use super::{ClauseBudget, Translator, Verdict};
 use crate::storage::literals::{self, Word};
 use crate::storage::opensearch::fields::{self, HEX_PREFIX, MAX_WORD_BYTES};
+use crate::storage::opensearch::impacts;
 use crate::storage::opensearch::rest::dsl;
 use crate::storage::relevance;
 
@@ -124,13 +125,27 @@ impl Translator {
         if is_decided { verdict } else { self.at_most(verdict.possible) }
     }
 
-    pub(super) fn keyword(&mut self, term: &Term) -> Verdict {
+    pub(super) fn word_test(&mut self, test: &WordTest) -> Verdict {
+        let WordTest::Exact(words) = test else {
+            let queries = impacts::queries(test, None);
+            return self.within_budget(queries.len(), |_| Verdict::exactly(dsl::any_of(queries)));
+        };
+        let (short, long): (Vec<_>, Vec<_>) =
+            words.iter().map(|word| Word::whole(word)).partition(|word| word.text.len() <= MAX_WORD_BYTES);
+        let tokens: Vec<_> = short.iter().map(whole_token).collect();
+        let anywhere = dsl::any_of(text_fields(None).map(|field| dsl::terms(&field, &tokens)));
+        let mut verdicts = vec![self.within_budget(fields::TEXTS.len(), |_| Verdict::exactly(anywhere))];
+        verdicts.extend(long.into_iter().map(|word| self.run(None, &[word], false)));
+        Verdict::joined(verdicts, dsl::any_of)
+    }
+
+    pub(super) fn keyword(&mut self, keywords: &Keywords, term: &Term) -> Verdict {
         match term {
             Term::Phrase(words) => {
                 self.run(None, &words.iter().map(|it| Word::whole(it)).collect::<Vec<_>>(), false)
             }
             Term::Word(word) => {
-                let stems = relevance::stem_terms(word);
+                let stems = relevance::stem_terms(&keywords.stems(word));
                 let stemmed = relevance::WEIGHTS.map(|weight| dsl::terms(&fields::stems(weight), &stems));
                 let stemmed = self.within_budget(stemmed.len(), |_| Verdict::exactly(dsl::any_of(stemmed)));
                 Verdict::joined(vec![self.run(None, &[Word::whole(word)], false), stemmed], dsl::any_of)
