@@ -77,7 +77,8 @@ fn with_usual_endings(folded: String) -> Vec<String> {
     const ENDINGS: [&str; 7] = ["ees", "ee", "es", "en", "e", "s", ""];
     const MIN_BASE_LETTERS: usize = 6;
     let mut bases = ENDINGS.iter().filter_map(|ending| folded.strip_suffix(ending));
-    match bases.find(|base| base.len() >= MIN_BASE_LETTERS && base.bytes().all(|it| it.is_ascii_lowercase())) {
+    match bases.find(|base| base.len() >= MIN_BASE_LETTERS && base.bytes().all(|it| it.is_ascii_lowercase()))
+    {
         Some(base) => ENDINGS.iter().map(|ending| [base, ending].concat()).collect(),
         None => vec![folded],
     }
@@ -119,7 +120,7 @@ pub(super) struct Split {
     pub(super) is_sure: bool,
 }
 
-fn whole_piece(piece: &str) -> WordTest {
+pub(super) fn whole_piece(piece: &str) -> WordTest {
     WordTest::Stems(COMPOUNDING.into_iter().flat_map(|tag| Stem::of(piece, tag)).collect())
 }
 

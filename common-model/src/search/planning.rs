@@ -20,6 +20,8 @@ use crate::{BoundingBox, Thesaurus, Widening};
 pub const MAX_WORDS: usize = 48;
 /// The weight of each word of a phrase, and of each piece of a compound. They only order the results.
 const PIECE_WEIGHT: f32 = 0.5;
+/// The credit for a word exactly as it was typed. One stem can join words that differ, like `engine` and `engineer`.
+const AS_TYPED_WEIGHT: f32 = 0.1;
 /// A local record with the words in its abstract comes before a map of the world with them in its title.
 const AREA_WEIGHT: f32 = 0.7;
 /// Further boxes of an area do not count in ranking.
@@ -80,7 +82,7 @@ impl Plan {
 struct Reading {
     forms: Vec<Form>,
     /// The words that it consists of, if it is a phrase or a compound.
-    pieces: Vec<String>,
+    pieces: Vec<WordTest>,
     correction: Option<String>,
 }
 
@@ -152,7 +154,11 @@ impl Planner<'_> {
         let mut reading = Reading { forms: forms::of(&token.item), ..Reading::default() };
         let word = match &token.item {
             Item::Word(word) => word,
-            Item::Phrase(words) => return Ok(Reading { pieces: without_stop_words(words), ..reading }),
+            Item::Phrase(words) => {
+                let stems =
+                    without_stop_words(words).into_iter().map(|it| WordTest::Stems(Stem::all_of(&it)));
+                return Ok(Reading { pieces: stems.collect(), ..reading });
+            }
             Item::Prefix(_) => return Ok(reading),
         };
         let splits = forms::splits(word, self.catalog).await?;
@@ -164,9 +170,9 @@ impl Planner<'_> {
         }
         let mended = reading.correction.iter().flat_map(|word| forms::of(&Item::Word(word.clone())));
         mended.for_each(|form| forms::add(&mut reading.forms, form));
-        reading
-            .pieces
-            .extend(splits.iter().find(|split| split.is_sure).into_iter().flat_map(|it| it.pieces.clone()));
+        // In English, `national` is no part of the meaning of `international`.
+        let pieces = splits.iter().find(|split| split.is_sure).into_iter().flat_map(|split| &split.pieces);
+        reading.pieces.extend(pieces.map(|piece| forms::whole_piece(piece)));
         reading.forms.extend(splits.into_iter().map(|split| split.form));
         Ok(reading)
     }
@@ -285,11 +291,13 @@ fn add_clauses(best: &mut BestMatch, tokens: &[Token], readings: Vec<Reading>) {
         }
         previous = Some((at, clause));
     }
-    pieces.sort_unstable();
-    pieces.dedup();
-    best.clauses.extend(pieces.iter().take(MAX_WORDS).map(|piece| Clause {
-        forms: vec![forms::words(WordTest::Stems(Stem::all_of(piece)), 1.0)],
-        weight: PIECE_WEIGHT,
-        is_wanted: false,
-    }));
+    let typed = firsts.iter().filter_map(|at| tokens[*at].word());
+    let as_typed = typed.map(|word| (WordTest::Exact(vec![fold(word)]), AS_TYPED_WEIGHT));
+    let pieces = pieces.into_iter().take(MAX_WORDS).map(|piece| (piece, PIECE_WEIGHT));
+    for (test, weight) in pieces.chain(as_typed) {
+        let clause = Clause { forms: vec![forms::words(test, 1.0)], weight, is_wanted: false };
+        if !best.clauses.contains(&clause) {
+            best.clauses.push(clause);
+        }
+    }
 }

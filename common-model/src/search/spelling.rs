@@ -11,6 +11,8 @@ use crate::text::fold;
 const MIN_LETTERS: usize = 4;
 /// From this length on, a word may have two wrong letters, or a wrong first letter.
 const LONG_WORD_LETTERS: usize = 8;
+/// Below this length, two wrong consonants often make another real word, as in `poaching` and `placing`.
+const DISTINCT_WORD_LETTERS: usize = 10;
 const MAX_LETTERS: usize = 40;
 /// How many candidates are checked against the records.
 const MAX_CANDIDATES: usize = 3;
@@ -37,7 +39,10 @@ pub(super) async fn correction(typed: &str, catalog: &dyn Catalog) -> Result<Opt
         // In the shortest words, another letter usually makes another real word.
         let is_replaced = other.len() <= word.len() && !is_reordered(&word, &other);
         let is_likely = edits <= max_edits.into() && !(letters == MIN_LETTERS && is_replaced);
-        if is_likely && other != word && other.chars().all(char::is_alphabetic) {
+        let sounds_alike = letters >= DISTINCT_WORD_LETTERS
+            || edits < 2
+            || strsim::osa_distance(&consonants(&word), &consonants(&other)) < 2;
+        if is_likely && sounds_alike && other != word && other.chars().all(char::is_alphabetic) {
             candidates.push((edits, Reverse(count), other));
         }
     }
@@ -51,6 +56,13 @@ pub(super) async fn correction(typed: &str, catalog: &dyn Catalog) -> Result<Opt
         }
     }
     Ok(None)
+}
+
+/// A doubled consonant counts once.
+fn consonants(word: &str) -> String {
+    let mut letters: Vec<_> = word.replace("ph", "f").chars().collect();
+    letters.dedup();
+    letters.into_iter().filter(|letter| !"aeiouy".contains(*letter)).collect()
 }
 
 /// Whether two words have the same letters.
