@@ -204,6 +204,11 @@ fn a_thesaurus_is_fetched_from_its_url_and_outlasts_a_failure() {
         let server = broker.serve(&[]);
         wait_until("the thesaurus", || found(&server, "groundwater") == ids([2, 1]));
     }
+    assert_eq!(broker.search(&["--best", "groundwater"]), ids([1, 2]));
+    // A broker on a cluster keeps no file.
+    if std::env::var_os("ISOBROKER_TEST_CLUSTER").is_some() {
+        return;
+    }
     host.answer(|_| Reply::ok("<html><body>Down for maintenance</body></html>"));
     assert_has(&broker.run(&["harvest"]).exits(0).stderr, "the earlier copy is used");
     assert_eq!(broker.search(&["--best", "groundwater"]), ids([1, 2]));

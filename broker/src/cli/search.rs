@@ -1,3 +1,4 @@
+use isobroker_accessors::Http;
 use isobroker_model::formats::ListWriter;
 use isobroker_model::query::{Filter, Keywords, Property, Query, SpatialTest, Understanding};
 use isobroker_model::seams::Catalog;
@@ -83,10 +84,9 @@ async fn plan(
     catalog: &dyn Catalog,
 ) -> Result<Plan, CliError> {
     for thesaurus in RemoteThesaurus::all(config).iter().filter(|it| it.fetched().is_none()) {
-        note(format_args!(
-            "The thesaurus {} is not used; `isobroker harvest` fetches it.",
-            thesaurus.location()
-        ));
+        if let Err(error) = thesaurus.refresh(&Http::new(config.limits)).await {
+            note(error);
+        }
     }
     let config = config.clone();
     let rules = tokio::task::spawn_blocking(move || Rules::load(&config)).await?;

@@ -4,6 +4,7 @@ use futures_util::future::try_join;
 use isobroker_model::query::{BestMatch, Query};
 use serde_json::Value;
 
+use super::narrowing;
 use super::translate::{self, ClauseBudget, certainly};
 use crate::storage::best_match;
 use crate::storage::opensearch::rest::{View, dsl};
@@ -32,7 +33,12 @@ impl Ranking {
             if !best.has_partial_matches() {
                 return Ok(None);
             }
-            let complete = certainly(&best.complete(), clause_budget);
+            let filter = best.complete();
+            let mut verdict = translate::for_ranking(&filter, clause_budget);
+            if verdict.possible != verdict.sure {
+                verdict.possible = dsl::all_of([matches.clone(), verdict.possible]);
+            }
+            let complete = narrowing::check(view, &filter, verdict).await?;
             let count = view.count(&dsl::all_of([matches.clone(), complete.clone()])).await?;
             Ok(Some((complete, count)))
         };

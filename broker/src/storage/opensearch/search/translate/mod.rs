@@ -86,13 +86,16 @@ pub(super) fn translate(filter: &Filter, clause_budget: ClauseBudget) -> Transla
     }
 }
 
-/// The records that certainly pass a filter, for a query that only counts or scores. It has its own budget.
-pub(super) fn certainly(filter: &Filter, clause_budget: ClauseBudget) -> Value {
+/// Translates a filter for a query that only counts or scores. It has its own budget.
+pub(super) fn for_ranking(filter: &Filter, clause_budget: ClauseBudget) -> Verdict {
     const MAX_CLAUSES: usize = 900;
-    dsl::all_of([
-        dsl::term(MARKS, fields::LIVE),
-        Translator::new(clause_budget, MAX_CLAUSES).filter(filter).sure,
-    ])
+    let verdict = Translator::new(clause_budget, MAX_CLAUSES).filter(filter);
+    Verdict::all(vec![Verdict::exactly(dsl::term(MARKS, fields::LIVE)), verdict])
+}
+
+/// The records that certainly pass a filter, by [`for_ranking`].
+pub(super) fn certainly(filter: &Filter, clause_budget: ClauseBudget) -> Value {
+    for_ranking(filter, clause_budget).sure
 }
 
 impl Translator {
