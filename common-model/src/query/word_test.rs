@@ -7,6 +7,10 @@ use crate::text::{fold, words};
 
 /// The languages that write a compound as one word.
 pub(crate) const COMPOUNDING: [&str; 7] = ["ger", "dut", "dan", "nob", "nor", "swe", "fin"];
+/// The letters of these languages, besides those of ASCII.
+const COMPOUNDING_LETTERS: &str = "äöüßåæøëïšž";
+/// No part is shorter, even after stemming.
+const MIN_STEM_LETTERS: usize = 3;
 /// A shorter word occurs inside too many others by chance.
 const MIN_PART_LETTERS: usize = 4;
 /// A text in no stated language may be stemmed as English and still be German. Long words are looked for there too.
@@ -28,12 +32,15 @@ impl Part {
     pub(crate) fn all_of(typed: &str, language: Option<&str>) -> Vec<Self> {
         let folded = fold(typed);
         let letters = folded.chars().count();
-        if letters < MIN_PART_LETTERS || !folded.chars().all(char::is_alphabetic) {
+        let is_native = |letter: char| letter.is_ascii_lowercase() || COMPOUNDING_LETTERS.contains(letter);
+        if letters < MIN_PART_LETTERS || !typed.to_lowercase().chars().all(is_native) {
             return Vec::new();
         }
         let own = COMPOUNDING.into_iter().filter(|tag| language.is_none_or(|language| language == *tag));
         let mut parts = Vec::new();
-        for stem in own.flat_map(|tag| Stem::of(typed, tag)) {
+        for stem in
+            own.flat_map(|tag| Stem::of(typed, tag)).filter(|it| it.text.chars().count() >= MIN_STEM_LETTERS)
+        {
             let min_other_letters = if letters > MIN_PART_LETTERS { 2 } else { 3 };
             // Only the last part is inflected, and a short stem says too little at another place.
             let is_distinct = stem.text.chars().count() >= MIN_PART_LETTERS;
@@ -49,6 +56,21 @@ impl Part {
             }
         }
         parts
+    }
+
+    /// The ends of a stem at which a part other than the first may start, each with the number of letters before it.
+    pub fn later_starts<'a>(
+        language: &str,
+        stem: &'a str,
+    ) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
+        let (min_before, min_letters) = match language {
+            "eng" => (MIN_PART_LETTERS, MIN_ENGLISH_PART_LETTERS),
+            _ if COMPOUNDING.contains(&language) => (2, MIN_STEM_LETTERS),
+            _ => (usize::MAX, 0),
+        };
+        let starts = (stem.chars().count() + 1).saturating_sub(min_letters);
+        let ends = stem.char_indices().map(|(at, _)| &stem[at..]).enumerate();
+        ends.take(starts).skip(min_before).filter(|(_, end)| end.starts_with(char::is_alphabetic))
     }
 
     fn is_in(&self, compound: &str) -> bool {
