@@ -1,4 +1,4 @@
-"""Generates the built-in table of regions from Natural Earth's 1:10m shapefiles, which are in the public domain.
+"""Generates the built-in table of regions from Natural Earth's 1:10m shapefiles (public domain).
 
 The conda-forge package cartopy_offlinedata has them. This script needs the PyPI package pyshp.
 
@@ -29,9 +29,11 @@ GROUPED = {"BE", "ES", "FR", "GB", "IT"}
 COMPASS = re.compile(r"(North|South|East|West|Central)(ern)?( (East|West)(ern)?)?")
 # A word for the kind of a region, which people leave out.
 KIND_WORDS = re.compile(
-    r"^(Provinc\w+|Regi\w+|Departa?e?ment\w*|Distri\w+|Estado|[KC]anton|Freistaat|Land|[Ww]ojew\w+|County|State)"
+    r"^(Provinc\w+|Regi\w+|Departa?e?ment\w*|Distri\w+|Estado|[KC]anton|Freistaat|Land"
+    r"|[Ww]ojew\w+|County|State)"
     r" (of |de la |del |de |di |do |da |du |d'|der )?"
-    r"| (Region|Province|County|Voivodeship|Prefecture|Oblast|District|Department|län|[Ff]ylke|[Kk]raj|megye)$"
+    r"| (Region|Province|County|Voivodeship|Prefecture|Oblast|District|Department"
+    r"|län|[Ff]ylke|[Kk]raj|megye)$"
 )
 # Usual names that Natural Earth lacks. The first is the name that is shown.
 NAMES = {

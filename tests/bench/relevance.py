@@ -96,7 +96,7 @@ def texts(document: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def baseline(collection: Collection) -> Rankings:
-    """BM25 with the defaults of bm25s, over all fields as one text, stemmed and without English stop words."""
+    """BM25 with the defaults of bm25s, over all fields as one text, with English stems and stop words."""
 
     def tokens(many: list[str]) -> Any:
         stemmer = Stemmer.Stemmer("english")

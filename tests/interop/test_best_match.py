@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import pytest
 import requests
@@ -41,22 +42,22 @@ def base(harvested: Broker) -> Iterator[str]:
         yield url
 
 
-def search(base, text="", **parameters):
+def search(base: str, text: str = "", **parameters: Any) -> Any:
     parameters = {"q": text, "match": "best", "format": "geojson", "count": 100, **parameters}
     reply = requests.get(f"{base}/opensearch", params=parameters, timeout=processes.PATIENCE)
     assert reply.status_code == 200, reply.text
     return reply.json()
 
 
-def titles(found):
+def titles(found: Any) -> list[str]:
     return [feature["properties"]["title"] for feature in found["features"]]
 
 
-def identifiers(found):
+def identifiers(found: Any) -> set[str]:
     return {feature["id"] for feature in found["features"]}
 
 
-def test_a_word_is_found_in_every_compound(base):
+def test_a_word_is_found_in_every_compound(base: str) -> None:
     listing = requests.get(f"{base}/ogcapi/collections/all/items?limit=1000", timeout=processes.PATIENCE)
     having = {
         feature["id"]
@@ -83,11 +84,11 @@ def test_a_word_is_found_in_every_compound(base):
         ("Peltokasvien sivuvirrat 2015", "Peltokasvien sivuvirrat 2015"),
     ],
 )
-def test_the_record_that_is_meant_comes_first(base, text, first):
+def test_the_record_that_is_meant_comes_first(base: str, text: str, first: str) -> None:
     assert titles(search(base, text))[0].startswith(first)
 
 
-def test_forms_of_a_french_word_find_the_same_records(base):
+def test_forms_of_a_french_word_find_the_same_records(base: str) -> None:
     masculine, feminine, plain = (
         identifiers(search(base, it)) for it in ("réalisés", "réalisées", "realises")
     )
@@ -95,12 +96,12 @@ def test_forms_of_a_french_word_find_the_same_records(base):
     assert masculine == feminine <= plain
 
 
-def test_a_typo_is_mended_from_the_catalogue(base):
+def test_a_typo_is_mended_from_the_catalogue(base: str) -> None:
     mended = search(base, "Gewässerschutzkrate")
     assert (titles(mended)[0], mended["correctedQuery"]) == ("Gewässerschutzkarte", "gewasserschutzkarte")
 
 
-def test_operators(base):
+def test_operators(base: str) -> None:
     radar, radiometer, smap = (
         identifiers(search(base, it, match="all")) for it in ("radar", "radiometer", "smap")
     )
@@ -109,19 +110,19 @@ def test_operators(base):
     assert set() < identifiers(search(base, "smap -radar")) == smap - radar < smap
 
 
-def test_a_year_matches_periods(base):
+def test_a_year_matches_periods(base: str) -> None:
     covering = identifiers(search(base, "temperature", match="all", start="1993", end="1993"))
     assert covering - identifiers(search(base, "temperature 1993", match="all"))
     found = search(base, "temperature 1993")
     assert covering <= {feature["id"] for feature in found["features"][: found["numberComplete"]]}
 
 
-def test_the_catalogue_teaches_translations(base):
+def test_the_catalogue_teaches_translations(base: str) -> None:
     assert GROUNDWATER_IN_GERMAN in titles(search(base, "groundwater"))
     assert GROUNDWATER_IN_GERMAN not in titles(search(base, "groundwater", match="all"))
 
 
-def test_gemet_translates(harvested, corpus, base):
+def test_gemet_translates(harvested: Broker, corpus: Path, base: str) -> None:
     files = [str(corpus / f"thesauri/gemet-{language}.rdf") for language in ("en", "de")]
     (harvested.folder / "gemet.toml").write_text(f"[reconcile]\nthesauri = {json.dumps(files)}\n")
     found = harvested.run("search", "--config", "gemet.toml", "--best", "--limit", "2", "land consolidation")
@@ -129,7 +130,7 @@ def test_gemet_translates(harvested, corpus, base):
     assert "FlurbG" not in "".join(titles(search(base, "land consolidation", count=2)))
 
 
-def test_the_data_of_a_country_comes_before_that_of_the_world(base):
+def test_the_data_of_a_country_comes_before_that_of_the_world(base: str) -> None:
     found = search(base, bbox=DRESDEN, count=10)
     widths = [feature["bbox"][2] - feature["bbox"][0] for feature in found["features"]]
     assert len(widths) == 10
@@ -147,20 +148,20 @@ def test_the_data_of_a_country_comes_before_that_of_the_world(base):
         ("Europe", "Europe (continent)"),
     ],
 )
-def test_a_place_is_understood(base, place, understood):
+def test_a_place_is_understood(base: str, place: str, understood: str) -> None:
     found = search(base, place=place, count=1)
     assert found["numberMatched"] > 0
     assert found["places"][0]["name"] == understood
 
 
-def test_a_page_lists_similar_records(base):
+def test_a_page_lists_similar_records(base: str) -> None:
     page = requests.get(f"{base}/page/item/L2_SM_A", timeout=processes.PATIENCE).text
     similar = re.findall(r"<a [^>]*>([^<]+)", page.partition('id="similar"')[2].partition("</section>")[0])
     assert len(similar) == 5
     assert all("SMAP" in title for title in similar[:3])
 
 
-def test_judged_searches_score_above_the_baseline(on_engine, corpus):
+def test_judged_searches_score_above_the_baseline(on_engine: Callable[[], Broker], corpus: Path) -> None:
     broker = on_engine()
     script = prerequisites.PROJECT / "tests/bench/relevance.py"
     folders = [corpus / "relevance" / name for name in FLOORS]

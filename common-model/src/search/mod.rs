@@ -16,6 +16,7 @@
 //! ```
 
 mod citation;
+mod clauses;
 mod forms;
 mod lexicon;
 mod places;

@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use futures_util::future::try_join_all;
 
+use super::clauses::{self, Reading};
 use super::syntax::{Item, Token, Typed};
 use super::{Lexicon, citation, forms, places, spelling, translations};
 use crate::places::Area;
-use crate::query::{
-    BestMatch, Clause, Evidence, Filter, Form, Keywords, Pair, Stem, Understanding, WordTest,
-};
+use crate::query::{BestMatch, Evidence, Filter, Form, Keywords, Stem, Understanding, WordTest};
 use crate::seams::{Catalog, CatalogError, Page};
 use crate::text::{find_stop_words, fold};
 use crate::thesaurus::MAX_LABEL_WORDS;
@@ -18,16 +17,12 @@ use crate::{BoundingBox, Thesaurus, Widening};
 
 /// A best match uses this many words of a text, not counting stop words.
 pub const MAX_WORDS: usize = 48;
-/// The weight of each word of a phrase, and of each piece of a compound. They only order the results.
-const PIECE_WEIGHT: f32 = 0.5;
-/// The credit for a word exactly as it was typed. One stem can join words that differ, like `engine` and `engineer`.
-const AS_TYPED_WEIGHT: f32 = 0.1;
+/// Later words are not tried as compounds. That takes long, and adds little to a long text.
+const MAX_SPLIT_WORDS: usize = 16;
 /// A local record with the words in its abstract comes before a map of the world with them in its title.
 const AREA_WEIGHT: f32 = 0.7;
 /// Further boxes of an area do not count in ranking.
 const MAX_AREA_BOXES: usize = 4;
-/// Words with more stop words than this between them do not stand together.
-const MAX_PAIR_GAP: usize = 2;
 
 /// What a person searches for.
 #[derive(Clone, Debug, Default)]
@@ -77,15 +72,6 @@ impl Plan {
     }
 }
 
-/// What is known of one token.
-#[derive(Default)]
-struct Reading {
-    forms: Vec<Form>,
-    /// The words that it consists of, if it is a phrase or a compound.
-    pieces: Vec<WordTest>,
-    correction: Option<String>,
-}
-
 struct Planner<'a> {
     catalog: &'a dyn Catalog,
     thesauri: [&'a Thesaurus; 2],
@@ -110,7 +96,14 @@ pub async fn plan(
     let planner = Planner { catalog, thesauri: [thesaurus, &lexicon.thesaurus], widening };
     let mentions = places::mentions(&typed, lexicon);
     let is_known_place = |at| mentions.iter().any(|it| it.tokens.contains(&at) && !it.area.is_minor);
-    let readings = typed.tokens.iter().enumerate().map(|(at, token)| planner.read(token, is_known_place(at)));
+    let unsplit =
+        typed.tokens.iter().enumerate().filter(|(_, token)| !token.is_stop_word).nth(MAX_SPLIT_WORDS);
+    let may_split = |at| unsplit.is_none_or(|(first, _)| at < first);
+    let readings = typed
+        .tokens
+        .iter()
+        .enumerate()
+        .map(|(at, token)| planner.read(token, is_known_place(at), may_split(at)));
     let mut readings = try_join_all(readings).await?;
 
     let corrected = apply_corrections(&mut typed, &readings);
@@ -141,13 +134,14 @@ pub async fn plan(
         keywords: keywords(&typed),
         ..BestMatch::default()
     };
-    add_clauses(&mut best, tokens, readings);
+    clauses::add(&mut best, tokens, readings);
+    clauses::drop_absent_compounds(&mut best, catalog).await?;
     let places = mentions.into_iter().map(|mention| mention.area).collect();
     Ok(Plan { filter: Filter::Best(Arc::new(best)), corrected, is_shortened, places })
 }
 
 impl Planner<'_> {
-    async fn read(&self, token: &Token, is_place: bool) -> Result<Reading, CatalogError> {
+    async fn read(&self, token: &Token, is_place: bool, may_split: bool) -> Result<Reading, CatalogError> {
         if token.is_stop_word {
             return Ok(Reading::default());
         }
@@ -161,7 +155,7 @@ impl Planner<'_> {
             }
             Item::Prefix(_) => return Ok(reading),
         };
-        let splits = forms::splits(word, self.catalog).await?;
+        let splits = if may_split { forms::splits(word, self.catalog).await? } else { Vec::new() };
         let is_known = is_place
             || splits.iter().any(|split| split.is_sure)
             || self.thesauri.iter().any(|thesaurus| thesaurus.has_label(&fold(word)));
@@ -256,48 +250,4 @@ fn keywords(typed: &Typed) -> Keywords {
         _ => typed.text[token.span.clone()].to_owned(),
     });
     Keywords::parse(&written.collect::<Vec<_>>().join(" "))
-}
-
-fn add_clauses(best: &mut BestMatch, tokens: &[Token], readings: Vec<Reading>) {
-    let mut pieces = Vec::new();
-    // For each group of alternatives, the position of its first token and its forms.
-    let mut groups: Vec<(usize, Vec<Form>)> = Vec::new();
-    for (at, reading) in readings.into_iter().enumerate().filter(|(at, _)| !tokens[*at].is_stop_word) {
-        pieces.extend(reading.pieces);
-        match groups.last_mut().filter(|_| tokens[at].is_alternative) {
-            Some((_, known)) => reading.forms.into_iter().for_each(|form| forms::add(known, form)),
-            None => groups.push((at, reading.forms)),
-        }
-    }
-    let is_single = |at: usize| tokens.get(at + 1).is_none_or(|next| !next.is_alternative);
-    let mut firsts: Vec<usize> = Vec::new();
-    let mut previous: Option<(usize, usize)> = None;
-    for (at, own) in groups {
-        let word = |at: usize| tokens[at].word().filter(|_| is_single(at)).map(fold);
-        // A repeated word is one clause, and counts more.
-        let repeated = firsts.iter().position(|first| word(at).is_some() && word(*first) == word(at));
-        let clause = repeated.unwrap_or_else(|| {
-            firsts.push(at);
-            best.clauses.push(Clause { forms: Vec::new(), weight: 0.0, is_wanted: true });
-            best.clauses.len() - 1
-        });
-        best.clauses[clause].weight += 1.0;
-        own.into_iter().for_each(|form| forms::add(&mut best.clauses[clause].forms, form));
-        if let Some((start, first)) =
-            previous.filter(|(start, _)| at - start <= MAX_PAIR_GAP + 1 && is_single(*start))
-            && let Some(words) = tokens[start..=at].iter().map(Token::word).collect::<Option<Vec<_>>>()
-        {
-            best.pairs.push(Pair { clauses: [first, clause], phrase: forms::phrase(&words) });
-        }
-        previous = Some((at, clause));
-    }
-    let typed = firsts.iter().filter_map(|at| tokens[*at].word());
-    let as_typed = typed.map(|word| (WordTest::Exact(vec![fold(word)]), AS_TYPED_WEIGHT));
-    let pieces = pieces.into_iter().take(MAX_WORDS).map(|piece| (piece, PIECE_WEIGHT));
-    for (test, weight) in pieces.chain(as_typed) {
-        let clause = Clause { forms: vec![forms::words(test, 1.0)], weight, is_wanted: false };
-        if !best.clauses.contains(&clause) {
-            best.clauses.push(clause);
-        }
-    }
 }

@@ -88,8 +88,7 @@ pub(super) fn translate(filter: &Filter, clause_budget: ClauseBudget) -> Transla
 
 /// Translates a filter for a query that only counts or scores. It has its own budget.
 pub(super) fn for_ranking(filter: &Filter, clause_budget: ClauseBudget) -> Verdict {
-    const MAX_CLAUSES: usize = 900;
-    let verdict = Translator::new(clause_budget, MAX_CLAUSES).filter(filter);
+    let verdict = Translator::new(clause_budget, clause_budget.max_clauses()).filter(filter);
     Verdict::all(vec![Verdict::exactly(dsl::term(MARKS, fields::LIVE)), verdict])
 }
 
