@@ -20,7 +20,7 @@ TABLE = Path(__file__).resolve().parent.parent / "common-model/src/places/region
 HEADER = """\
 # Data from Natural Earth (https://www.naturalearthdata.com/), public domain,
 # selected and rounded by tools/regions.py. Do not edit.
-# Kind, country code, west,south,east,north in degrees, name, other names. A country has only its names."""
+# Kind, country code, west,south,east,north in degrees, name, other names."""
 LANGUAGES = ["en", "de", "fr", "es", "it", "nl", "pl", "pt", "sv"]
 # The countries whose own script has a column.
 SCRIPTS = {"GR": "el", "CY": "el", "RU": "ru", "UA": "uk", "JP": "ja", "CN": "zh", "TW": "zht", "KR": "ko"}
@@ -60,6 +60,7 @@ NAMES = {
     "Valenciana": "Valencian Community|Comunitat Valenciana|Comunidad Valenciana",
     "Valle d'Aosta": "Aosta Valley",
     "Walloon": "Wallonia|Wallonie",
+    "Provence-Alpes-Côte-d'Azur": "Provence-Alpes-Côte d'Azur|Provence|PACA",
     "Adriatic Sea": "Adriatic Sea|Adriatic",
     "Aegean Sea": "Aegean Sea|Aegean",
     "Appennini": "Apennines",
@@ -68,6 +69,7 @@ NAMES = {
     "Caribbean Sea": "Caribbean Sea|Caribbean",
     "Carpathian Mountains": "Carpathian Mountains|Carpathians",
     "Caspian Sea": "Caspian Sea|Caspian",
+    "English Channel": "English Channel|La Manche",
     "Grampian Mts.": "Grampian Mountains",
     "Mediterranean Sea": "Mediterranean Sea|Mediterranean|Méditerranée|Mediterraneo",
     "North Atlantic Ocean": "North Atlantic Ocean|North Atlantic",
@@ -78,9 +80,30 @@ NAMES = {
     "South Pacific Ocean": "South Pacific Ocean|South Pacific",
     "Ural Mountains": "Ural Mountains|Urals",
 }
+# The same for first-level regions, by ISO 3166-2 code.
+REGION_NAMES = {
+    "DE-NW": "North Rhine-Westphalia|NRW",
+    "PL-MA": "Lesser Poland|Małopolska",
+    "PL-WP": "Greater Poland|Wielkopolska",
+    "US-DC": "District of Columbia",
+    "US-NY": "New York|New York State",
+    "US-WA": "Washington|Washington State",
+}
+# Regions that Natural Earth has only in parts, by the ISO 3166-2 codes of those.
+MERGED = {
+    "Alsace|Elsass": ["FR-67", "FR-68"],
+    "Agder": ["NO-09", "NO-10"],
+    "Innlandet": ["NO-04", "NO-05"],
+    "Trøndelag": ["NO-16", "NO-17"],
+    "Vestland": ["NO-12", "NO-14"],
+}
+# What lies outside these boxes is far overseas, and has a country code of its own.
+HOMELANDS = {"FR": (-6, 41, 10, 52), "NL": (3, 50, 8, 54), "NO": (4, 57, 32, 72), "NZ": (-180, -53, 180, -29)}
 # Natural Earth draws these parts separately from their whole.
 PARTS = {
     "Adriatic Sea": "Mediterranean Sea",
+    "Alboran Sea": "Mediterranean Sea",
+    "Bay of Mecklenburg": "Baltic Sea",
     "Gulf of Bothnia": "Baltic Sea",
     "Gulf of Finland": "Baltic Sea",
     "Iceland": "Europe",
@@ -98,7 +121,7 @@ class Region:
     boxes: list[Box]
 
     def row(self) -> str:
-        bounds = ",".join(f"{edge:g}" for edge in enclosing(self.boxes)) if self.boxes else ""
+        bounds = ",".join(f"{edge:g}" for edge in enclosing(self.boxes))
         distinct = {name.casefold(): name for name in reversed(self.names)}
         names = dict.fromkeys(distinct[name.casefold()] for name in self.names)
         return "\t".join([self.kind, self.country, bounds, *names])
@@ -143,9 +166,7 @@ def physical(folder: Path, layer: str, kind: str) -> Iterator[Region]:
     # One sea may be several features.
     found: dict[str, Region] = {}
     for fields, boxes in features(folder, layer):
-        if fields["featurecla"] in ("Dragons-be-here", "river") or (
-            layer == "lakes" and not fields["name_en"]
-        ):
+        if fields["featurecla"] in ("Dragons-be-here", "river", "Lake"):
             continue
         own = fields["name"].title() if fields["name"].isupper() else fields["name"]
         names = [*usual(own), *translations(fields), own]
@@ -162,6 +183,32 @@ def physical(folder: Path, layer: str, kind: str) -> Iterator[Region]:
     return iter(found.values())
 
 
+def lakes(folder: Path) -> Iterator[Region]:
+    great_lakes = Region("lake", "", ["Great Lakes", "Große Seen", "Grands Lacs", "Grandes Lagos"], [])
+    for fields, boxes in features(folder, "lakes"):
+        names = [fields["name"], *fields["name_alt"].split("|")]
+        if fields["name_alt"] == great_lakes.names[0]:
+            great_lakes.boxes += boxes
+            names = names[:1]
+        # The translations often lack the word for lake, so they are not shown.
+        names.sort(key=lambda name: not name.startswith("Lake "))
+        if fields["name_en"]:
+            yield Region("lake", "", [*filter(None, names), *translations(fields)], boxes)
+    yield great_lakes
+
+
+def rivers(folder: Path) -> Iterator[Region]:
+    # One river is several features, with a different name in each country.
+    found: dict[str, Region] = {}
+    for fields, boxes in features(folder, "rivers_lake_centerlines"):
+        if (english := fields["name_en"]) and fields["wikidataid"]:
+            names = [*translations(fields), f"{english} River", f"River {english}"]
+            river = found.setdefault(fields["wikidataid"], Region("river", "", names, []))
+            river.names.append(fields["name"])
+            river.boxes += boxes
+    return iter(found.values())
+
+
 def administrative(folder: Path) -> Iterator[Region]:
     groups: dict[tuple[str, str], Region] = {}
     for fields, boxes in features(folder, "admin_1_states_provinces_lakes"):
@@ -171,6 +218,9 @@ def administrative(folder: Path) -> Iterator[Region]:
         if country in GROUPED and group and not COMPASS.fullmatch(group):
             names = [*usual(group), *([] if group in ("Flemish", "Walloon", "Capital Region") else [group])]
             groups.setdefault((country, group), Region("region", country, names, [])).boxes += boxes
+        for merged in (names for names, codes in MERGED.items() if fields["iso_3166_2"] in codes):
+            region = Region("region", country, merged.split("|"), [])
+            groups.setdefault((country, merged), region).boxes += boxes
         # The other names of a province are often those of its region.
         others = (
             [] if country in GROUPED else [*fields["name_alt"].split("|"), *fields["name_local"].split("|")]
@@ -179,16 +229,20 @@ def administrative(folder: Path) -> Iterator[Region]:
         names = [english, fields["name"], *translations(fields, country), *others, fields["gn_name"]]
         names = [name.strip() for name in names if name.strip() and "?" not in name]
         short = [KIND_WORDS.sub("", name) for name in names]
-        yield Region("region", country, [*names[:2], *filter(None, short)], boxes)
+        preferred = REGION_NAMES.get(fields["iso_3166_2"], "").split("|")
+        yield Region("region", country, [*filter(None, [*preferred, *names[:2], *short])], boxes)
     yield from groups.values()
 
 
 def countries(folder: Path) -> Iterator[Region]:
-    for fields, _ in features(folder, "admin_0_countries"):
+    for fields, boxes in features(folder, "admin_0_countries"):
         code = fields["iso_a2_eh"]
         # A dependency may have the code of its country.
         if code.isalpha() and (fields["iso_a2"] == code or fields["homepart"] == "1"):
-            yield Region("country", code, translations(fields, code), [])
+            west, south, east, north = HOMELANDS.get(code, (-180, -90, 180, 90))
+            home = [box for box in boxes if west <= round(box[0]) <= east and south <= round(box[1]) <= north]
+            short = ["Congo"] if code in ("CD", "CG") else []
+            yield Region("country", code, [*translations(fields, code), *short], home)
 
 
 def main() -> None:
@@ -200,7 +254,8 @@ def main() -> None:
         *administrative(folder),
         *physical(folder, "geography_marine_polys", "sea"),
         *physical(folder, "geography_regions_polys", "natural"),
-        *physical(folder, "lakes", "natural"),
+        *lakes(folder),
+        *rivers(folder),
     ]
     TABLE.write_text("\n".join([HEADER, *sorted(region.row() for region in regions), ""]), encoding="utf-8")
 

@@ -96,11 +96,11 @@ fn the_config_can_make_best_match_the_default_but_not_for_csw() {
 }
 
 #[test]
-fn a_typo_is_mended_and_the_reply_says_so() {
+fn a_typo_is_corrected_and_the_reply_says_so() {
     let broker = Broker::with_folder(&titled(&["Ocean chlorophyll", "Forest cover", "Forged covers"]));
     let server = serving(&broker);
-    let mended = reply(&server, "ocaen Chlorofyll");
-    assert_eq!((identifiers(&mended), &mended["correctedQuery"]), (ids([1]), &"ocean chlorophyll".into()));
+    let typed = reply(&server, "ocaen Chlorofyll");
+    assert_eq!((identifiers(&typed), &typed["correctedQuery"]), (ids([1]), &"ocean chlorophyll".into()));
     assert_has(
         &server.get("/opensearch?match=best&q=ocaen").body,
         r#"role="correction" searchTerms="ocean""#,
@@ -133,7 +133,10 @@ fn unspaced_text_is_not_one_phrase() {
     let broker = Broker::with_folder(&titled(&["東京都の人口統計", "中国土地利用数据", "京都の観光"]));
     let server = serving(&broker);
     assert_eq!(found(&server, "人口と東京"), ids([1]));
-    assert_eq!(found(&server, "土地利用中国"), ids([2]));
+    for text in ["土地利用中国", "中国的土地利用"] {
+        let reply = reply(&server, text);
+        assert_eq!((identifiers(&reply), &reply["numberComplete"]), (ids([2]), &1.into()), "{text}");
+    }
 }
 
 #[test]
@@ -159,6 +162,40 @@ fn a_doi_or_a_citation_finds_its_record_first() {
 }
 
 #[test]
+fn a_citation_with_a_short_title_or_an_operator_finds_its_record() {
+    let broker = Broker::with_source("papers.bib", "");
+    broker.write(
+        "papers.bib",
+        "@article{a, title = {Sea ice}, year = 2019}
+         @article{b, title = {Sea ice in the Journal of Examples, by Roe}, year = 2019}
+         @article{c, title = {Why ice is NOT water}, year = 2020}",
+    );
+    let server = serving(&broker);
+    let first = |text: &str| reply(&server, text)["features"][0]["properties"]["title"].clone();
+    assert_eq!(first("Roe, J. (2019). Sea ice. Journal of Examples."), "Sea ice");
+    assert_eq!(first("Roe, J. (2020). Why ice is NOT water. Journal of Examples."), "Why ice is NOT water");
+}
+
+#[test]
+fn a_word_does_not_find_what_only_looks_like_it() {
+    let titles = [
+        "Kort over havne for skibe og til både som er små",
+        "What a port does to the land",
+        "Sentinel-2 mosaic",
+        "Los ríos de la cuenca del norte y sus aguas",
+        "Chlorophyll a",
+    ];
+    let broker = Broker::with_folder(&titled(&titles));
+    let server = serving(&broker);
+    for text in ["forêt", "wheat", "Portland", "OR"] {
+        assert_eq!(found(&server, text), ids([]), "{text}");
+    }
+    assert_eq!(found(&server, "sentinel2"), ids([3]));
+    assert_eq!(found(&server, "río"), ids([4]));
+    assert_eq!(found(&server, "chlorophyll -a"), ids([5]));
+}
+
+#[test]
 fn a_place_is_understood_and_ranks_what_fits_it() {
     let mut samples = titled(&["Cadastre", "Cadastre parcels", "Cadastre sheets", "Dogger Bank survey"]);
     samples[0].bounds = WORLD;
@@ -179,6 +216,7 @@ fn a_place_is_understood_and_ranks_what_fits_it() {
     assert!(page.find(&link(4)).unwrap() < page.find(&link(1)).unwrap());
     assert_eq!(found(&server, "cadastre Rennes")[0], id(3));
     assert_eq!(found(&server, "cadastre Lyon")[0], id(2));
+    assert_eq!(found(&server, "Rennes"), ids([3]));
 }
 
 #[test]

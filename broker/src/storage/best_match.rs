@@ -45,7 +45,8 @@ pub(crate) fn rarity(live: usize, having: usize) -> f32 {
 
 /// The bonus for a pair, given the rarity of each clause.
 pub(crate) fn pair_score(pair: &Pair, rarities: &[f32]) -> Option<f32> {
-    let (first, second) = (*rarities.get(pair.clauses[0])?, *rarities.get(pair.clauses[1])?);
+    let first = *rarities.get(pair.clauses[0])?;
+    let second = *rarities.get(pair.clauses[1])?;
     (first.max(second) >= MIN_PAIR_RARITY).then(|| PAIR_SHARE * first.min(second))
 }
 
@@ -62,7 +63,8 @@ pub(crate) fn size(area: BoundingBox) -> f64 {
 }
 
 pub(crate) fn centre(area: BoundingBox) -> BoundingBox {
-    let (longitude, latitude) = (area.west.midpoint(area.east), area.south.midpoint(area.north));
+    let longitude = area.west.midpoint(area.east);
+    let latitude = area.south.midpoint(area.north);
     BoundingBox { west: longitude, south: latitude, east: longitude, north: latitude }
 }
 

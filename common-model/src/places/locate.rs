@@ -25,7 +25,8 @@ struct Context<'a> {
 
 impl<'a> Context<'a> {
     fn of(gazetteer: &Gazetteer, text: &'a Text<'a>) -> Self {
-        let (mut last, mut state): (&[&Territory], &[&Territory]) = (&[], &[]);
+        let mut last: &[&Territory] = &[];
+        let mut state: &[&Territory] = &[];
         for (at, mention) in text.mentions.iter().enumerate() {
             // Brazil and Italy have two-letter codes too, and laboratories have initials.
             let zip = text.words.get(mention.end).is_some_and(|w| w.has_digit() && w.text.len() == 5);

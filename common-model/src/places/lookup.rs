@@ -30,8 +30,12 @@ pub enum AreaKind {
     Country,
     /// A state, a province or a county.
     Region,
-    /// A mountain range, a desert, an island, a lake or the like.
+    /// A mountain range, a desert, an island or the like.
     Natural,
+    /// A lake or a reservoir.
+    Lake,
+    /// A river, without its tributaries.
+    River,
     /// A city or a town.
     City,
     /// An extent that records of the catalogue give this name.
@@ -39,12 +43,14 @@ pub enum AreaKind {
 }
 
 impl AreaKind {
-    const NAMES: [(Self, &str); 7] = [
+    const NAMES: [(Self, &str); 9] = [
         (Self::Continent, "continent"),
         (Self::Sea, "sea"),
         (Self::Country, "country"),
         (Self::Region, "region"),
         (Self::Natural, "natural"),
+        (Self::Lake, "lake"),
+        (Self::River, "river"),
         (Self::City, "city"),
         (Self::Catalogue, "catalogue"),
     ];
@@ -82,7 +88,7 @@ pub struct Area {
     pub within: Vec<String>,
     /// The box around it.
     pub bounds: BoundingBox,
-    /// Whether it is a small town, which few people mean by this name.
+    /// Whether the name often means something else: that of a small town, or one word for a lake or a river.
     pub(crate) is_minor: bool,
 }
 
@@ -147,18 +153,26 @@ impl Gazetteer {
         let mut territories = self.territories_named(name);
         territories.retain(|territory| self.lies_in(territory.country, territory.admin1, within));
         let mut found: Vec<_> = territories.iter().filter_map(|it| self.territory_area(it)).collect();
-        for region in regions::named(key(name)) {
-            let Some(bounds) = region.bounds.filter(|_| self.lies_in(region.country, None, within)) else {
+        let named = regions::named(key(name));
+        let is_main_name_of_nature = named
+            .iter()
+            .any(|it| matches!(it.kind, AreaKind::Natural | AreaKind::River) && it.is_named(key(name)));
+        for region in named {
+            if region.kind == AreaKind::Country || !self.lies_in(region.country, None, within) {
                 continue;
-            };
+            }
+            let bounds = region.bounds;
+            let is_water = matches!(region.kind, AreaKind::Lake | AreaKind::River);
             let likelihood = match region.kind {
+                // A river or an island is better known by its name than a region that has it as another name.
+                AreaKind::Region if is_main_name_of_nature && !region.is_named(key(name)) => Likelihood::Natural,
                 AreaKind::Region => Likelihood::Region,
-                AreaKind::Natural => Likelihood::Natural,
+                AreaKind::Natural | AreaKind::Lake | AreaKind::River => Likelihood::Natural,
                 _ => Likelihood::ContinentOrSea,
             };
             let within = self.names_around(region.country, None);
-            let area =
-                Area { name: region.name.to_owned(), kind: region.kind, within, bounds, is_minor: false };
+            let is_minor = is_water && name.len() == 1;
+            let area = Area { name: region.name.to_owned(), kind: region.kind, within, bounds, is_minor };
             // The outline of a state is better than the box around its cities.
             match found.iter_mut().find(|(known, it)| *known == Likelihood::State && it.is_same_as(&area)) {
                 Some((_, state)) => state.bounds = bounds,
@@ -221,7 +235,8 @@ impl Gazetteer {
             Some(_) => (Likelihood::State, AreaKind::Region, self.names_around(territory.country, None)),
             None => (Likelihood::Country, AreaKind::Country, Vec::new()),
         };
-        let bounds = territory.extent.as_ref()?.bounds;
+        let outline = regions::country(territory.country).filter(|_| territory.admin1.is_none());
+        let bounds = outline.or(territory.extent.as_ref().map(|extent| extent.bounds))?;
         Some((likelihood, Area { name: territory.name.to_owned(), kind, within, bounds, is_minor: false }))
     }
 

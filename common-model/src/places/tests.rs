@@ -1,4 +1,5 @@
 use super::*;
+use crate::BoundingBox;
 
 fn located(text: &str) -> String {
     Gazetteer::built_in().locate(text).map_or_else(String::new, |place| {
@@ -42,6 +43,25 @@ fn areas_hold_their_places() {
     assert!(holds("Paris", [2.35, 48.85]) && holds("Paris, Texas, USA", [-95.55, 33.66]));
     assert!(area("Fiji").is_some_and(|b| b.west > 170.0 && (b.east < -170.0 || b.east > b.west)));
     assert_eq!((area("Lisbon, Japan"), area("")), (None, None));
+}
+
+#[test]
+fn a_country_has_its_empty_land_and_not_its_far_possessions() {
+    let holds = |name, [x, y]: Position| {
+        Gazetteer::built_in().area(name).unwrap().covers(&BoundingBox { west: x, south: y, east: x, north: y })
+    };
+    assert!(holds("Greenland", [-40.0, 82.0]) && holds("Libya", [24.0, 20.5]) && holds("Spain", [-16.6, 28.3]));
+    assert!(!holds("United Kingdom", [2.35, 48.85]) && !holds("France", [-9.16, 38.73]));
+    assert!(holds("Washington State", [-122.3, 47.6]) && holds("Great Lakes", [-77.0, 43.6]));
+}
+
+#[test]
+fn lakes_and_rivers_are_known() {
+    for (name, expected) in
+        [("Bodensee", "Lake Constance (lake)"), ("River Thames", "Thames (river)"), ("Danube", "Danube (river)")]
+    {
+        assert_eq!(Gazetteer::built_in().areas(name)[0].to_string(), expected);
+    }
 }
 
 #[test]

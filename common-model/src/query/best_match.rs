@@ -56,7 +56,7 @@ pub struct BestMatch {
     pub pairs: Vec<Pair>,
     /// Finds the records that the text names by identifier or by title.
     pub named: Option<Filter>,
-    /// A record that passes one of these is not a result.
+    /// A record that passes one of these is not a result, unless it is named: a pasted title may contain `NOT`.
     pub excluded: Vec<Filter>,
     /// A record whose extent fits one of these boxes scores higher.
     pub area: Vec<BoundingBox>,
@@ -124,8 +124,11 @@ impl BestMatch {
 
     /// Tells the complete matches from the other results.
     pub fn complete(&self) -> Filter {
-        let all = Filter::And(self.wanted().map(Clause::is_satisfied).collect());
-        Filter::Or(self.named.iter().cloned().chain([all]).collect())
+        Filter::Or(self.named.iter().cloned().chain([self.with_all()]).collect())
+    }
+
+    fn with_all(&self) -> Filter {
+        Filter::And(self.wanted().map(Clause::is_satisfied).collect())
     }
 
     /// The results, as an ordinary filter.
@@ -133,11 +136,9 @@ impl BestMatch {
         let mut any = any_text(self.wanted().flat_map(|clause| &clause.forms));
         // Only if dates and places satisfy every clause can a complete match lack all the words.
         if self.wanted().all(|clause| clause.contexts().next().is_some()) {
-            any.push(self.complete());
-        } else {
-            any.extend(self.named.clone());
+            any.push(self.with_all());
         }
-        self.without_excluded(Filter::Or(any))
+        Filter::Or(self.named.iter().cloned().chain([self.without_excluded(Filter::Or(any))]).collect())
     }
 
     /// The nearest filter that a source without best match understands: all words must occur.

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use super::syntax::is_year;
+use crate::Date;
 use crate::model::mentions::normal_name;
 use crate::query::{Comparison, Filter, Literal, Property, Test};
 use crate::text::{fold, words};
@@ -11,6 +13,8 @@ const BOUNDARIES: [char; 16] =
     ['.', ':', ',', ';', '?', '!', '(', ')', '[', ']', '{', '}', '"', '\u{201c}', '\u{201d}', '\n'];
 /// A shorter part of a text is too likely to be a title by chance.
 const MIN_TITLE_WORDS: usize = 3;
+/// A shorter title counts if the text also has a year of the record.
+const MIN_DATED_TITLE_WORDS: usize = 2;
 /// How many boundaries a title may have inside.
 const MAX_TITLE_BOUNDARIES: usize = 6;
 const MAX_CITATION_BYTES: usize = 3000;
@@ -45,6 +49,10 @@ fn without_punctuation(chunk: &str) -> &str {
     chunk.trim_matches(|c: char| !c.is_alphanumeric() && c != '/')
 }
 
+fn long_words(text: &str) -> usize {
+    words(text).filter(|(_, word)| word.len() > 1).count()
+}
+
 /// The parts of the text that may be a title, folded.
 fn titles(text: &str) -> BTreeSet<String> {
     let text = &text[..text.floor_char_boundary(MAX_CITATION_BYTES)];
@@ -57,8 +65,7 @@ fn titles(text: &str) -> BTreeSet<String> {
         for title in ends.chain([text.len()]).map(|end| text[start..end].trim()) {
             let starts_well = title.starts_with(|c: char| c.is_alphanumeric() || "([".contains(c));
             let ends_well = !title.ends_with([',', ';', ':', '(', '[', '{', '}']);
-            let mut long_words = words(title).filter(|(_, word)| word.len() > 1);
-            if starts_well && ends_well && long_words.nth(MIN_TITLE_WORDS - 1).is_some() {
+            if starts_well && ends_well && long_words(title) >= MIN_DATED_TITLE_WORDS {
                 titles.insert(fold(title));
             }
         }
@@ -79,8 +86,16 @@ pub(super) fn named(text: &str, by_title: bool) -> Option<Filter> {
     let whole = text.trim();
     let is_local = !whole.contains(char::is_whitespace) && words(whole).nth(1).is_some();
     let identifiers: BTreeSet<_> = codes.chain(is_local.then(|| normal_name(whole))).collect();
-    let filters: Vec<_> = (identifiers.iter().map(|identifier| equals(Property::KnownAs, identifier)))
-        .chain(titles(if by_title { text } else { "" }).iter().map(|title| equals(Property::Title, title)))
-        .collect();
+    let mut filters: Vec<_> = identifiers.iter().map(|it| equals(Property::KnownAs, it)).collect();
+    let mut short_titles = Vec::new();
+    for title in titles(if by_title { text } else { "" }) {
+        let list = if long_words(&title) >= MIN_TITLE_WORDS { &mut filters } else { &mut short_titles };
+        list.push(equals(Property::Title, &title));
+    }
+    let year = words(text).filter(|(_, word)| is_year(word)).find_map(|(_, word)| Date::parse(word));
+    if let Some(year) = year.filter(|_| !short_titles.is_empty()) {
+        let dated = Filter::Property(Property::Date, Test::Compare(Comparison::Equal, Literal::from(year)));
+        filters.push(Filter::And(vec![Filter::Or(short_titles), dated]));
+    }
     (!filters.is_empty()).then_some(Filter::Or(filters))
 }

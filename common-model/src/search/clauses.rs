@@ -20,6 +20,8 @@ pub(super) struct Reading {
     /// The words that it consists of, if it is a phrase or a compound.
     pub(super) pieces: Vec<WordTest>,
     pub(super) correction: Option<String>,
+    /// No record has the word, or a word that it may be a typo of.
+    pub(super) is_absent: bool,
 }
 
 /// Adds the clauses and the pairs. `readings` has one for each token.

@@ -48,7 +48,7 @@ fn starting_with(prefix: &str) -> Filter {
     Filter::AnyText(Pattern::new(&format!("{prefix}%"), Wildcards::SQL))
 }
 
-/// The records that `-item` leaves out. Compounds and translations stay.
+/// The records that have the item itself, and not only a compound with it or a translation of it.
 pub(super) fn literally(item: &Item) -> Filter {
     match item {
         Item::Word(word) => Filter::Keywords(Keywords::parse(word)),
@@ -60,6 +60,10 @@ pub(super) fn literally(item: &Item) -> Filter {
 /// The word in any inflection.
 pub(super) fn inflected(typed: &str) -> WordTest {
     let mut stems = Stem::all_of(typed);
+    // The Danish stem of `forêt` is the Danish word `for`.
+    let folded = fold(typed);
+    stems.retain(|it| it.language == "eng" || it.text == folded || find_stop_words(&[&it.text]) == [false]);
+    stems.extend(other_number(&folded).iter().flat_map(|it| ["por", "spa"].map(|tag| Stem::of(it, tag))).flatten());
     // A short text in no stated language is stemmed as English, which only removes a plural from a foreign word.
     if !typed.is_ascii() {
         let foreign = ["fre", "ger", "ita", "por", "spa"].into_iter().flat_map(|tag| Stem::of(typed, tag));
@@ -69,6 +73,20 @@ pub(super) fn inflected(typed: &str) -> WordTest {
         stems.dedup();
     }
     WordTest::Stems(stems)
+}
+
+/// The Spanish and Portuguese stemmers leave the plural on a short word, such as `ríos`.
+fn other_number(folded: &str) -> Option<String> {
+    const SHORT_LETTERS: usize = 3;
+    let singular = folded.strip_suffix('s').unwrap_or(folded);
+    let is_short = singular.len() == SHORT_LETTERS && singular.ends_with(['a', 'o']);
+    is_short.then(|| if singular == folded { format!("{folded}s") } else { singular.to_owned() })
+}
+
+/// The letters and the number of a word such as `sentinel2`, which is often written `Sentinel-2`.
+fn letters_and_number(word: &str) -> Option<[&str; 2]> {
+    let (letters, number) = word.split_at(word.find(|c: char| !c.is_alphabetic())?);
+    (letters.len() > 1 && number.bytes().all(|byte| byte.is_ascii_digit())).then_some([letters, number])
 }
 
 /// Text outside the ranked fields is not stemmed. There, a long word is looked for with the usual
@@ -92,6 +110,10 @@ pub(super) fn of(item: &Item) -> Vec<Form> {
             forms.push(words(inflected(word), 1.0));
             forms.push(words(WordTest::Exact(with_usual_endings(fold(word))), ANYWHERE_SCORE));
             add(&mut forms, words(WordTest::Compound(Part::all_of(word, None)), COMPOUND_WEIGHT));
+            forms.extend(letters_and_number(word).map(|pieces| Form {
+                evidence: Evidence::Text(phrase(&pieces)),
+                weight: SEVERAL_WORDS_SCORE,
+            }));
             forms.extend(Date::parse(word).filter(|_| is_year(word)).into_iter().flat_map(dated));
         }
         Item::Prefix(prefix) => {

@@ -1,6 +1,6 @@
 //! Best-match search: reads a text as a person means it, and plans the [`Filter`](crate::query::Filter) for it.
 //!
-//! Planning asks the [`Catalog`](crate::seams::Catalog) which words it has, to split compounds and to mend typos.
+//! Planning asks the [`Catalog`](crate::seams::Catalog) which words it has, to split compounds and to correct typos.
 //!
 //! ```
 //! use isobroker_model::query::Query;

@@ -14,23 +14,24 @@ const MIN_NAME_BYTES: usize = 3;
 /// A record with a perfect fit scores about as one with the name in its title.
 const FIT_WEIGHT: f32 = 0.6;
 const COVER_SCORE: f32 = 0.05;
-/// A record covers a place only if it is at most this many times as large. A map of the world is not about a town.
+/// A record covers a place only if it is at most this many times as large, so that a world map does not cover a town.
 const MAX_AREA_RATIO: f64 = 2000.0;
-const MAX_SQUARE_DEGREES: f64 = 16_000.0;
+/// About the size of Europe.
+const MAX_SQUARE_DEGREES: f64 = 4000.0;
 
 pub(super) struct Mention {
     /// The tokens that name it.
     pub(super) tokens: Range<usize>,
     pub(super) area: Area,
-    /// Many ordinary words are also the name of a small town. A capital letter shows that the town is meant.
-    is_sure: bool,
+    is_capitalised: bool,
 }
 
 /// The longest names in the text, from left to right.
 pub(super) fn mentions(typed: &Typed, lexicon: &Lexicon) -> Vec<Mention> {
     let tokens = &typed.tokens;
     let mention = |range: Range<usize>| {
-        let (first, last) = (&tokens[range.start], &tokens[range.end - 1]);
+        let first = &tokens[range.start];
+        let last = &tokens[range.end - 1];
         let name = &typed.text[first.span.start..last.span.end];
         if last.is_stop_word
             || name.len() < MIN_NAME_BYTES
@@ -39,8 +40,7 @@ pub(super) fn mentions(typed: &Typed, lexicon: &Lexicon) -> Vec<Mention> {
             return None;
         }
         let area = lexicon.with_own_area(name, Gazetteer::built_in().areas_named(name)).into_iter().next()?;
-        let is_sure = !area.is_minor || (name.starts_with(char::is_uppercase) && range.start > 0);
-        Some(Mention { tokens: range, area, is_sure })
+        Some(Mention { tokens: range, area, is_capitalised: name.starts_with(char::is_uppercase) })
     };
     let mut found = Vec::new();
     let mut start = 0;
@@ -57,17 +57,39 @@ pub(super) fn mentions(typed: &Typed, lexicon: &Lexicon) -> Vec<Mention> {
 pub(super) fn covering(place: BoundingBox) -> Filter {
     let size: f64 = place.halves().map(|it| (it.east - it.west) * (it.north - it.south)).sum();
     let max = (size * MAX_AREA_RATIO).min(MAX_SQUARE_DEGREES).max(size * 2.0);
-    Filter::And(vec![
-        Filter::Spatial(SpatialTest::intersecting(place)),
-        Filter::Property(Property::Area, Test::Compare(Comparison::LessOrEqual, Literal::Number(max))),
-    ])
+    let near = |area, max| {
+        Filter::And(vec![
+            Filter::Spatial(SpatialTest::intersecting(area)),
+            Filter::Property(Property::Area, Test::Compare(Comparison::LessOrEqual, Literal::Number(max))),
+        ])
+    };
+    // A larger record that only reaches into the box is about a neighbour.
+    Filter::Or(vec![near(place, size), near(centre(place), max)])
+}
+
+fn centre(place: BoundingBox) -> BoundingBox {
+    let width: f64 = place.halves().map(|it| it.east - it.west).sum();
+    let longitude = (place.west + width / 2.0 + 180.0).rem_euclid(360.0) - 180.0;
+    let latitude = place.south.midpoint(place.north);
+    BoundingBox { west: longitude, south: latitude, east: longitude, north: latitude }
 }
 
 impl Mention {
-    /// With `has_subject`, the search has other words too. Covering the place then counts as having its name.
-    pub(super) fn forms(&self, has_subject: bool) -> Vec<Form> {
+    /// Whether the words surely mean the place. `has_subject` says that the search has other words too.
+    ///
+    /// Many ordinary words are also the name of a small town, and the first word may have a capital in any case.
+    pub(super) fn is_sure(&self, has_subject: bool) -> bool {
+        if self.area.is_minor {
+            self.is_capitalised && self.tokens.start > 0
+        } else {
+            has_subject || self.is_capitalised
+        }
+    }
+
+    /// With `is_meant`, a record that covers the place counts as one that has its name.
+    pub(super) fn forms(&self, is_meant: bool) -> Vec<Form> {
         let mut forms = vec![Form { evidence: Evidence::Place(self.area.bounds), weight: FIT_WEIGHT }];
-        if self.is_sure && has_subject {
+        if is_meant {
             forms.push(Form { evidence: Evidence::Context(covering(self.area.bounds)), weight: COVER_SCORE });
         }
         forms

@@ -108,6 +108,7 @@ pub async fn plan(
 
     let corrected = apply_corrections(&mut typed, &readings);
     let tokens = &typed.tokens;
+    let is_absent: Vec<_> = readings.iter().map(|reading| reading.is_absent).collect();
     let mut add = |range: Range<usize>, new: Vec<Form>| {
         for at in range.filter(|at| !tokens[*at].is_stop_word) {
             new.iter().for_each(|form| forms::add(&mut readings[at].forms, form.clone()));
@@ -119,10 +120,14 @@ pub async fn plan(
     for (at, joined) in joined_words(tokens) {
         add(at..at + 2, vec![joined]);
     }
+    for (at, neighbours) in word_boundaries(tokens) {
+        add(at..at + 1, vec![neighbours]);
+    }
     let subjects = tokens.iter().filter(|token| !token.is_stop_word).count();
     for mention in &mentions {
         let names = tokens[mention.tokens.clone()].iter().filter(|token| !token.is_stop_word).count();
-        add(mention.tokens.clone(), mention.forms(subjects > names));
+        let is_meant = mention.is_sure(subjects > names) || is_absent[mention.tokens.clone()].contains(&true);
+        add(mention.tokens.clone(), mention.forms(is_meant));
     }
 
     let mut best = BestMatch {
@@ -155,15 +160,17 @@ impl Planner<'_> {
             }
             Item::Prefix(_) => return Ok(reading),
         };
-        let splits = if may_split { forms::splits(word, self.catalog).await? } else { Vec::new() };
-        let is_known = is_place
-            || splits.iter().any(|split| split.is_sure)
+        let splits = if may_split && !is_place { forms::splits(word, self.catalog).await? } else { Vec::new() };
+        let is_known = splits.iter().any(|split| split.is_sure)
             || self.thesauri.iter().any(|thesaurus| thesaurus.has_label(&fold(word)));
-        if !is_known && !self.occurs(&reading.forms).await? {
-            reading.correction = spelling::correction(word, self.catalog).await?;
+        if (is_place || !is_known) && !self.occurs(&reading.forms).await? {
+            if !is_place {
+                reading.correction = spelling::correction(word, self.catalog).await?;
+            }
+            reading.is_absent = reading.correction.is_none();
         }
-        let mended = reading.correction.iter().flat_map(|word| forms::of(&Item::Word(word.clone())));
-        mended.for_each(|form| forms::add(&mut reading.forms, form));
+        let corrected = reading.correction.iter().flat_map(|word| forms::of(&Item::Word(word.clone())));
+        corrected.for_each(|form| forms::add(&mut reading.forms, form));
         // In English, `national` is no part of the meaning of `international`.
         let pieces = splits.iter().find(|split| split.is_sure).into_iter().flat_map(|split| &split.pieces);
         reading.pieces.extend(pieces.map(|piece| forms::whole_piece(piece)));
@@ -219,7 +226,7 @@ fn without_stop_words(words: &[String]) -> Vec<String> {
         .collect()
 }
 
-/// Puts the mended words into the tokens, and returns the mended text.
+/// Puts the corrected words into the tokens, and returns the corrected text.
 fn apply_corrections(typed: &mut Typed, readings: &[Reading]) -> Option<String> {
     let mut text = None;
     for (token, reading) in typed.tokens.iter_mut().zip(readings).rev() {
@@ -239,6 +246,17 @@ fn joined_words(tokens: &[Token]) -> impl Iterator<Item = (usize, Form)> {
         let has_letters = joined.starts_with(char::is_alphabetic);
         (is_plain && has_letters)
             .then(|| (at, forms::words(forms::inflected(&joined), forms::COMPOUND_WEIGHT)))
+    })
+}
+
+/// In unspaced text, two characters may be the end of one word and the start of the next. A record that has the
+/// pairs on both sides of them lacks nothing.
+fn word_boundaries(tokens: &[Token]) -> impl Iterator<Item = (usize, Form)> {
+    tokens.windows(3).enumerate().filter_map(|(at, three)| {
+        let [before, middle, after] = three else { return None };
+        let is_inner = middle.span.start < before.span.end && after.span.start < middle.span.end;
+        let neighbours = || [before, after].map(|token| forms::literally(&token.item));
+        is_inner.then(|| (at + 1, Form { evidence: Evidence::Context(Filter::And(neighbours().into())), weight: 0.0 }))
     })
 }
 

@@ -1,11 +1,11 @@
-//! Mends a word that no record has, from the words that records do have.
+//! Corrects a word that no record has, from the words that records do have.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use crate::query::{Filter, Query, WordTest};
 use crate::seams::{Catalog, CatalogError};
-use crate::text::fold;
+use crate::text::{find_stop_words, fold};
 
 /// A shorter word is one letter away from too many others.
 const MIN_LETTERS: usize = 4;
@@ -42,7 +42,8 @@ pub(super) async fn correction(typed: &str, catalog: &dyn Catalog) -> Result<Opt
         let sounds_alike = letters >= DISTINCT_WORD_LETTERS
             || edits < 2
             || strsim::osa_distance(&consonants(&word), &consonants(&other)) < 2;
-        if is_likely && sounds_alike && other != word && other.chars().all(char::is_alphabetic) {
+        let is_subject = other.chars().all(char::is_alphabetic) && find_stop_words(&[&other]) == [false];
+        if is_likely && sounds_alike && is_subject && other != word {
             candidates.push((edits, Reverse(count), other));
         }
     }

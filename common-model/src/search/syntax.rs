@@ -82,6 +82,11 @@ impl Typed {
             }
             start += part.len();
         }
+        // An operator with nothing to work on is a word.
+        if parser.tokens.is_empty() && parser.excluded.is_empty() {
+            parser.operator = Operator::None;
+            parser.chunk(&text, 0);
+        }
         parser.mark_stop_words(&text);
         Self { tokens: parser.tokens, excluded: parser.excluded, text }
     }
@@ -111,7 +116,9 @@ impl Parser {
         for piece in text.split_inclusive(char::is_whitespace) {
             let chunk = piece.trim_end();
             let negated = chunk.strip_prefix('-').filter(|rest| {
-                rest.starts_with(char::is_alphabetic)
+                // As in `chlorophyll -a`, one letter after a dash is part of a name.
+                let is_long = words(rest).next().is_some_and(|(_, word)| word.len() > 1) || rest.contains('*');
+                (rest.starts_with(char::is_alphabetic) && is_long)
                     || is_year(rest)
                     || (is_before_quote && start + 1 == end)
             });
@@ -162,8 +169,12 @@ impl Parser {
         let is_hiragana = |text: &str| text.starts_with(|c| matches!(c, '\u{3040}'..='\u{309f}'));
         let is_katakana = |text: &str| text.starts_with(|c| matches!(c, '\u{30a0}'..='\u{30ff}'));
         let script = |(text, _): &(&str, usize)| (is_hiragana(text), is_katakana(text));
+        // The Chinese particle 的 stands between two words.
+        let inner = characters.get(2..characters.len().saturating_sub(2)).unwrap_or_default();
+        let particles: Vec<_> = inner.iter().filter(|(text, _)| *text == "的").collect();
         let is_mixed = characters.iter().any(|(text, _)| !is_hiragana(text));
-        for run in characters.chunk_by(|a, b| script(a) == script(b)) {
+        let parts = characters.split(|character| particles.contains(&character));
+        for run in parts.flat_map(|part| part.chunk_by(|a, b| script(a) == script(b))) {
             // Between other scripts, hiragana writes particles and endings.
             if is_mixed && is_hiragana(run[0].0) {
                 continue;
@@ -186,7 +197,8 @@ impl Parser {
             self.tokens.iter().skip(1).map(|it| it.is_alternative).chain([false]).collect();
         for ((token, is_listed), has_alternative) in self.tokens.iter_mut().zip(listed).zip(has_alternative) {
             let Some(word) = token.word() else { continue };
-            let (before, after) = (&text[..token.span.start], &text[token.span.end..]);
+            let before = &text[..token.span.start];
+            let after = &text[token.span.end..];
             let letters = word.chars().count();
             let is_acronym = self.has_lowercase && letters > 1 && !word.contains(char::is_lowercase);
             // As in `l'eau`, `Earth's` and `J. Doe`.

@@ -141,6 +141,7 @@ impl<'a> Scoring<'a> {
         for filter in &best.excluded {
             results.difference_with(&select(self.segment, filter)?);
         }
+        results.union_with(&(&*named & self.allowed));
         for pair in best.pairs.iter().filter(|_| !results.is_clear()) {
             if let Some(score) = best_match::pair_score(pair, rarities) {
                 select(self.segment, &pair.phrase)?.ones().for_each(|document| scores[document] += score);
