@@ -1,5 +1,7 @@
 # The usual tasks. `just` lists them; CONTRIBUTING.md explains them.
 
+set positional-arguments
+
 _list:
     @"{{ just_executable() }}" --list --unsorted
 
@@ -9,11 +11,11 @@ demo:
 
 # Run the tests that need only Rust, or those with this text in their names
 test *filter:
-    cargo test --workspace -- {{ filter }}
+    cargo test --workspace -- "$@"
 
 # Run the tests against other people's files, clients and servers; arguments go to pytest
 interop *arguments:
-    tests/interop/run {{ arguments }}
+    tests/interop/run "$@"
 
 # Format the Rust code, and run its linter
 lint:
@@ -38,4 +40,4 @@ dist:
 
 # Measure the fastest binary; arguments go to tests/bench/run.py
 bench *arguments: dist
-    python3 tests/bench/run.py "${CARGO_TARGET_DIR:-target}/dist/isobroker" {{ arguments }}
+    python3 tests/bench/run.py "${CARGO_TARGET_DIR:-target}/dist/isobroker" "$@"

@@ -20,6 +20,10 @@ jobs:
         with:
           # The check of the public API needs the released commit.
           fetch-depth: 0
+      # Debian's Node.js is too old for ESLint.
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
       - name: Install what .ci/run expects
         run: |
           git config --global --add safe.directory "$GITHUB_WORKSPACE"
@@ -47,9 +51,9 @@ jobs:
           mkdir -p isobroker/completions
           cp target/dist/isobroker LICENSE README.md isobroker/
           isobroker/isobroker man isobroker/man
-          for shell in bash fish zsh; do
-            isobroker/isobroker completions "$shell" >"isobroker/completions/isobroker.$shell"
-          done
+          isobroker/isobroker completions bash >isobroker/completions/isobroker.bash
+          isobroker/isobroker completions fish >isobroker/completions/isobroker.fish
+          isobroker/isobroker completions zsh >isobroker/completions/_isobroker
           tar -czf isobroker-${{ matrix.name }}.tar.gz isobroker
       - uses: actions/upload-artifact@v4
         with:

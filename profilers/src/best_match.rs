@@ -111,7 +111,7 @@ pub(crate) fn headers(understanding: &Understanding) -> HeaderMap {
     headers
 }
 
-/// A sentence for each guess about the words, except a mended typo.
+/// A sentence for each guess about the words, except a corrected typo.
 pub(crate) fn remarks(understanding: &Understanding) -> impl Iterator<Item = String> {
     let shortened =
         understanding.is_shortened.then(|| format!("Only the first {MAX_WORDS} words were used."));

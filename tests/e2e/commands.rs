@@ -92,9 +92,21 @@ fn completions_and_man_pages_cover_the_commands_and_need_no_config() {
     let broker = Broker::new();
     broker.configure("this is not TOML");
     for shell in ["bash", "zsh", "Fish"] {
-        broker.run(&["completions", shell]).exits(0).says("allow-shrink");
+        broker.run(&["completions", shell]).exits(0).says("allow-shrink").says("cerif-openaire");
     }
     broker.run(&["man"]).exits(0).says(".TH isobroker 1").says("harvest");
     broker.run(&["man", "pages"]).exits(0);
     assert!(broker.read("pages/isobroker-harvest.1").contains(r"allow\-shrink"));
+}
+
+#[test]
+fn a_bare_list_of_features_converts_like_a_collection() {
+    let features = r#"[{"type": "Feature", "id": "a", "geometry": null,
+        "properties": {"type": "dataset", "title": "Sea ice", "description": "Sample data"}}]"#;
+    let broker = Broker::new();
+    broker.write("list.json", features);
+    broker.write("collection.json", &format!(r#"{{"type": "FeatureCollection", "features": {features}}}"#));
+    let converted =
+        |file| broker.run(&["convert", file, "--to", "csw-record"]).exits(0).says("Sea ice").stdout;
+    assert_eq!(converted("list.json"), converted("collection.json"));
 }

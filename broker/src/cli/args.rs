@@ -1,5 +1,7 @@
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Parser, Subcommand};
 use isobroker_accessors::Location;
 use isobroker_model::formats::Format;
@@ -8,9 +10,15 @@ use isobroker_model::{BoundingBox, Date};
 use super::CliError;
 use crate::config::{BaseUrl, Listen, Name};
 
+const AFTER_HELP: &str = "\
+The exit code is 0 for success, 1 for a failure, and 2 for invalid arguments or an invalid config.
+
+ISOBROKER_LOG sets the log filter, and ISOBROKER_ADMIN_TOKEN the token of the admin API. A variable such as \
+ISOBROKER_SERVICE_TITLE sets that key of the config.";
+
 /// A metadata broker: harvests catalogues into one ISO 19115 model, and serves them as one.
 #[derive(Debug, Parser)]
-#[command(name = "isobroker", version)]
+#[command(name = "isobroker", version, after_long_help = AFTER_HELP)]
 pub(super) struct Args {
     /// The config file [default: isobroker.toml]
     #[arg(long, global = true, value_name = "FILE", env = "ISOBROKER_CONFIG")]
@@ -125,29 +133,30 @@ pub(super) struct Search {
     /// The start of a period that the temporal extent must overlap
     #[arg(long, value_name = "DATE", value_parser = date)]
     pub(super) start: Option<Date>,
-    /// Its end
+    /// The end of the period that the temporal extent must overlap
     #[arg(long, value_name = "DATE", value_parser = date)]
     pub(super) end: Option<Date>,
     /// Only records of this source; may be repeated
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     pub(super) source: Vec<String>,
     /// Print the records in this format, not as a list
-    #[arg(long, value_parser = writable_format)]
+    #[arg(long, value_parser = WritableFormat)]
     pub(super) format: Option<Format>,
     /// How many records to print
     #[arg(long, default_value_t = 20)]
     pub(super) limit: usize,
-    /// How many to pass over first
+    /// How many records to skip
     #[arg(long, default_value_t = 0)]
     pub(super) offset: usize,
 }
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Convert {
-    /// Files or folders, in any format that is read
+    /// Files, folders or URLs, in any format that is read
     #[arg(value_name = "FILE", required = true)]
     pub(super) files: Vec<String>,
-    #[arg(long, value_name = "FORMAT", value_parser = writable_format, help = format_help())]
+    /// The format to write
+    #[arg(long, value_name = "FORMAT", value_parser = WritableFormat)]
     pub(super) to: Format,
     /// Write a file for each input into this folder, not all to standard output
     #[arg(long, value_name = "DIR")]
@@ -159,7 +168,7 @@ pub(super) struct Status {
     /// Print everything as JSON
     #[arg(long)]
     pub(super) json: bool,
-    /// Also list what was mended or left out in records that were read
+    /// Also list what was repaired or left out in records that were read
     #[arg(long)]
     pub(super) warnings: bool,
 }
@@ -176,7 +185,8 @@ pub(super) struct Check {
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Export {
-    #[arg(long, value_name = "FORMAT", value_parser = writable_format, help = format_help())]
+    /// The format to write
+    #[arg(long, value_name = "FORMAT", value_parser = WritableFormat)]
     pub(super) to: Format,
     /// Only records of this source
     #[arg(long, value_name = "NAME")]
@@ -196,16 +206,35 @@ pub(super) fn location(written: &str) -> Result<Location, CliError> {
     }
 }
 
-fn format_help() -> String {
-    let writable: Vec<_> =
-        Format::ALL.iter().filter(|format| format.is_writable()).map(|format| format.name()).collect();
-    format!("One of: {}", writable.join(", "))
+fn writable_names() -> impl Iterator<Item = &'static str> {
+    Format::ALL.iter().filter(|format| format.is_writable()).map(|format| format.name())
+}
+
+/// Gives the names of the formats to the help and to completions, and still accepts other spellings of them.
+#[derive(Clone)]
+struct WritableFormat;
+
+impl TypedValueParser for WritableFormat {
+    type Value = Format;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<Format, clap::Error> {
+        writable_format.parse_ref(command, argument, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue>>> {
+        Some(Box::new(writable_names().map(PossibleValue::new)))
+    }
 }
 
 /// An argument that cannot be parsed. clap adds its name and its value to the message.
 #[derive(Debug, thiserror::Error)]
 enum ArgumentError {
-    #[error("not a format that can be written. {}", format_help())]
+    #[error("not a format that can be written. One of: {}", writable_names().collect::<Vec<_>>().join(", "))]
     Format,
     #[error("not a date such as 2009, 2009-05 or 2009-05-31")]
     Date,

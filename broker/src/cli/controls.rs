@@ -19,13 +19,15 @@ pub(super) fn escaped(format: Format, text: &str) -> Cow<'_, str> {
     if !text.contains(needs_escaping) {
         return text.into();
     }
-    match format {
-        // BibTeX has no way to write them.
-        Format::BibTex => replaced(text, |_| " ".to_owned()),
-        _ if format.is_xml() => with_references(text),
-        _ => with_backslashes(text),
+    if format.is_xml() {
+        with_references(text).into()
+    } else if format.is_rdf() || format.media_type().ends_with("json") {
+        with_backslashes(text).into()
+    } else {
+        // Plain text such as BibTeX has no way to write them. A line may still end in CR LF.
+        let lines: Vec<_> = text.split("\r\n").map(|line| replaced(line, |_| " ".to_owned())).collect();
+        lines.join("\r\n").into()
     }
-    .into()
 }
 
 fn replaced(text: &str, escape: impl Fn(u32) -> String) -> String {

@@ -17,10 +17,12 @@ pub(super) fn completions(shell: Shell) -> Result<(), CliError> {
 }
 
 pub(super) fn man(folder: Option<&Path>) -> Result<(), CliError> {
+    // No page is written for `help`, so none may refer to it.
+    let command = Args::command().disable_help_subcommand(true);
     let Some(folder) = folder else {
-        return Ok(clap_mangen::Man::new(Args::command()).render(&mut std::io::stdout())?);
+        return Ok(clap_mangen::Man::new(command).render(&mut std::io::stdout())?);
     };
     std::fs::create_dir_all(folder)
-        .and_then(|()| clap_mangen::generate_to(Args::command(), folder))
+        .and_then(|()| clap_mangen::generate_to(command, folder))
         .map_err(|error| CliError::at(folder, error))
 }

@@ -15,6 +15,7 @@ use crate::{Limits, Record};
 pub(super) struct Descriptor {
     /// The display name.
     pub(super) label: &'static str,
+    /// Its end, `xml` or `json`, also says which syntax the format has.
     pub(super) media_type: &'static str,
     /// The extension of files that are written.
     pub(super) extension: &'static str,
@@ -26,12 +27,15 @@ pub(super) struct Descriptor {
     pub(super) schema: Option<&'static str>,
     /// Whether a namespace or a schema location from a server refers to this format.
     pub(super) has_namespace: fn(&str) -> bool,
-    /// See [`Format::richness`].
+    /// From 0 to 9. See [`Format::richness`].
     pub(super) richness: u8,
+    /// Whether it is a syntax of RDF.
     pub(super) is_rdf: bool,
     /// Whether equal parties are all kept. Two authors of a paper may have the same name.
     pub(super) keeps_equal_parties: bool,
+    /// How its records are found in a file, and mapped to the model.
     pub(super) reader: Reader,
+    /// `None` for a format that is only read.
     pub(super) writer: Option<Writer>,
     /// The interfaces that serve it.
     pub(super) offers: &'static [Listing],
@@ -175,7 +179,7 @@ pub(super) struct WholeFile<'a> {
 pub(super) struct JsonRecords {
     /// The members of a root object that list records.
     pub(super) lists: &'static [&'static str],
-    /// Whether a root object is one record.
+    /// Whether the root object, or the first item of a list at the root, is a record.
     pub(super) is_record: fn(&Value) -> bool,
     /// Tests the first record. The same syntax may hold data that is no metadata.
     pub(super) is_metadata: fn(&Value) -> bool,

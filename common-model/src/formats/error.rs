@@ -70,9 +70,9 @@ pub(super) enum RecordError {
     Json(#[from] serde_json::Error),
     #[error(transparent)]
     Triples(#[from] oxttl::TurtleSyntaxError),
-    /// The RDF parser stopped inside the record, with this message.
+    /// Any other cause, in the words of a reader or of its parser.
     #[error("{0}")]
-    CutShort(String),
+    Other(String),
     #[error(transparent)]
     BibTex(#[from] bibtex::EntryError),
 }

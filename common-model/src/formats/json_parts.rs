@@ -165,6 +165,14 @@ impl<R: Read> JsonParts<R> {
         if !text.starts_with('{') && self.place != (Place::List { is_root: false }) {
             return unreadable(None, RecordError::NotObject);
         }
+        // A list at the root has no key that names its format, so its first item decides.
+        if self.place == (Place::List { is_root: true })
+            && !self.any_dataset
+            && self.linked.1.is_empty()
+            && let Ok(first) = serde_json::from_str(&text)
+        {
+            self.format = json_formats().find(|(_, json)| (json.is_record)(&first));
+        }
         if let Some(format) = self.format {
             return match serde_json::from_str(&text) {
                 Ok(record) => self.record(format, text, line, &record).map(Some),

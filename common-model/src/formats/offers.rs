@@ -44,7 +44,7 @@ pub struct Offer {
 #[derive(Clone, Copy)]
 pub(super) struct Listing {
     interface: Interface,
-    /// The place in the interface's list. The first offer is the default.
+    /// The place in the interface's list. The first offer is the default. Equal ranks keep the order of the formats.
     rank: u8,
     name: Option<&'static str>,
     media_type: Option<&'static str>,
@@ -53,10 +53,12 @@ pub(super) struct Listing {
 }
 
 impl Listing {
+    /// The name in a request. The default is the name of the format, and in CSW its namespace.
     pub(super) const fn named(self, name: &'static str) -> Self {
         Self { name: Some(name), ..self }
     }
 
+    /// The media type of the reply, if it is not the format's own.
     pub(super) const fn of_type(self, media_type: &'static str) -> Self {
         Self { media_type: Some(media_type), ..self }
     }
@@ -70,9 +72,10 @@ impl Listing {
     }
 
     fn offer(&self, format: Format) -> Offer {
+        let namespace = format.namespace().filter(|_| self.interface == Interface::Csw);
         Offer {
             format,
-            name: self.name.unwrap_or(format.name()),
+            name: self.name.or(namespace).unwrap_or(format.name()),
             media_type: self.media_type.unwrap_or(format.media_type()),
             label: self.label.unwrap_or(format.label()),
             is_alias: self.is_alias,
@@ -81,6 +84,7 @@ impl Listing {
 }
 
 impl Interface {
+    /// An offer at this place in the list. Give a new format a high rank, so that the default stays.
     pub(super) const fn at(self, rank: u8) -> Listing {
         Listing { interface: self, rank, name: None, media_type: None, label: None, is_alias: false }
     }
@@ -136,7 +140,23 @@ mod tests {
                 }
             }
         }
-        let offers = Interface::OpenSearch.offers();
-        assert_eq!(offers.iter().map(|offer| offer.media_type).collect::<HashSet<_>>().len(), offers.len());
+    }
+
+    #[test]
+    fn a_client_can_tell_the_offers_apart() {
+        let mut media_types = HashSet::new();
+        for Offer { format, media_type, .. } in Interface::OpenSearch.offers() {
+            assert!(
+                media_types.insert(media_type),
+                "in OpenSearch, {format} needs another type than {media_type}"
+            );
+        }
+        let mut extensions = HashSet::new();
+        for Offer { format, .. } in Interface::Catalogue.offers() {
+            assert!(
+                extensions.insert(format.extension()),
+                "the catalogue in {format} needs another extension"
+            );
+        }
     }
 }

@@ -292,14 +292,16 @@ impl<R: Read> XmlParts<R> {
             ));
         }
         let (header, _, gave_part) = self.record.take_if(|(_, record_depth, _)| depth < *record_depth)?;
-        match (gave_part, header.deleted) {
-            (true, _) => None,
-            (false, true) => Some(Part::Header(header)),
-            (false, false) => Some(Part::Unreadable(Unreadable {
+        if gave_part {
+            None
+        } else if header.deleted {
+            Some(Part::Header(header))
+        } else {
+            Some(Part::Unreadable(Unreadable {
                 identifier: Some(header.identifier),
                 line: self.splitter.line(),
                 cause: "the record has a header and no metadata".to_owned(),
-            })),
+            }))
         }
     }
 

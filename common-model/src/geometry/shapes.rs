@@ -84,16 +84,18 @@ impl BoundingBox {
     /// The box as a polygon, or without width or height as a line or a point. It must not cross the antimeridian.
     pub(crate) fn shape(&self) -> Shape {
         let Self { west, south, east, north } = *self;
-        match (west == east, south == north) {
-            (true, true) => Shape::Point([west, south]),
-            (false, false) => Shape::Polygon(vec![vec![
+        if west == east && south == north {
+            Shape::Point([west, south])
+        } else if west == east || south == north {
+            Shape::Line(vec![[west, south], [east, north]])
+        } else {
+            Shape::Polygon(vec![vec![
                 [west, south],
                 [east, south],
                 [east, north],
                 [west, north],
                 [west, south],
-            ]]),
-            _ => Shape::Line(vec![[west, south], [east, north]]),
+            ]])
         }
     }
 

@@ -30,7 +30,8 @@ pub enum Precision {
 /// ```
 /// use isobroker_model::Date;
 /// assert_eq!(Date::parse("20041209").unwrap().to_string(), "2004-12-09");
-/// let (year, may) = (Date::parse("2009").unwrap(), Date::parse("2009-05").unwrap());
+/// let year = Date::parse("2009").unwrap();
+/// let may = Date::parse("2009-05").unwrap();
 /// assert!(year.first_ms() < may.first_ms() && may.last_ms() < year.last_ms());
 /// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

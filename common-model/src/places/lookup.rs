@@ -165,7 +165,9 @@ impl Gazetteer {
             let is_water = matches!(region.kind, AreaKind::Lake | AreaKind::River);
             let likelihood = match region.kind {
                 // A river or an island is better known by its name than a region that has it as another name.
-                AreaKind::Region if is_main_name_of_nature && !region.is_named(key(name)) => Likelihood::Natural,
+                AreaKind::Region if is_main_name_of_nature && !region.is_named(key(name)) => {
+                    Likelihood::Natural
+                }
                 AreaKind::Region => Likelihood::Region,
                 AreaKind::Natural | AreaKind::Lake | AreaKind::River => Likelihood::Natural,
                 _ => Likelihood::ContinentOrSea,

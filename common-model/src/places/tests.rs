@@ -48,18 +48,27 @@ fn areas_hold_their_places() {
 #[test]
 fn a_country_has_its_empty_land_and_not_its_far_possessions() {
     let holds = |name, [x, y]: Position| {
-        Gazetteer::built_in().area(name).unwrap().covers(&BoundingBox { west: x, south: y, east: x, north: y })
+        Gazetteer::built_in().area(name).unwrap().covers(&BoundingBox {
+            west: x,
+            south: y,
+            east: x,
+            north: y,
+        })
     };
-    assert!(holds("Greenland", [-40.0, 82.0]) && holds("Libya", [24.0, 20.5]) && holds("Spain", [-16.6, 28.3]));
+    assert!(
+        holds("Greenland", [-40.0, 82.0]) && holds("Libya", [24.0, 20.5]) && holds("Spain", [-16.6, 28.3])
+    );
     assert!(!holds("United Kingdom", [2.35, 48.85]) && !holds("France", [-9.16, 38.73]));
     assert!(holds("Washington State", [-122.3, 47.6]) && holds("Great Lakes", [-77.0, 43.6]));
 }
 
 #[test]
 fn lakes_and_rivers_are_known() {
-    for (name, expected) in
-        [("Bodensee", "Lake Constance (lake)"), ("River Thames", "Thames (river)"), ("Danube", "Danube (river)")]
-    {
+    for (name, expected) in [
+        ("Bodensee", "Lake Constance (lake)"),
+        ("River Thames", "Thames (river)"),
+        ("Danube", "Danube (river)"),
+    ] {
         assert_eq!(Gazetteer::built_in().areas(name)[0].to_string(), expected);
     }
 }

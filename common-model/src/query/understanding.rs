@@ -6,7 +6,7 @@ use crate::places::Area;
 pub struct Understanding {
     /// How many results have all the words, if some may not.
     pub complete: Option<u64>,
-    /// The text with its typos mended, if it had any.
+    /// The text with its typos corrected, if it had any.
     pub corrected: Option<String>,
     /// Whether the text was too long, so that its end was not used.
     pub is_shortened: bool,

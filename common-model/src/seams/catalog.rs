@@ -54,7 +54,7 @@ pub trait Catalog: Send + Sync {
 
     /// The folded words of the catalogue that differ from this one by up to `edits` letters, which is 1 or 2.
     ///
-    /// A best-match search mends typos from them. The counts may be approximate. The default knows no words.
+    /// A best-match search corrects typos from them. The counts may be approximate. The default knows no words.
     async fn words_like(&self, _folded: String, _edits: u8) -> Result<Vec<FacetValue>, CatalogError> {
         Ok(Vec::new())
     }

@@ -63,7 +63,9 @@ pub(super) fn inflected(typed: &str) -> WordTest {
     // The Danish stem of `forêt` is the Danish word `for`.
     let folded = fold(typed);
     stems.retain(|it| it.language == "eng" || it.text == folded || find_stop_words(&[&it.text]) == [false]);
-    stems.extend(other_number(&folded).iter().flat_map(|it| ["por", "spa"].map(|tag| Stem::of(it, tag))).flatten());
+    stems.extend(
+        other_number(&folded).iter().flat_map(|it| ["por", "spa"].map(|tag| Stem::of(it, tag))).flatten(),
+    );
     // A short text in no stated language is stemmed as English, which only removes a plural from a foreign word.
     if !typed.is_ascii() {
         let foreign = ["fre", "ger", "ita", "por", "spa"].into_iter().flat_map(|tag| Stem::of(typed, tag));

@@ -160,7 +160,8 @@ impl Planner<'_> {
             }
             Item::Prefix(_) => return Ok(reading),
         };
-        let splits = if may_split && !is_place { forms::splits(word, self.catalog).await? } else { Vec::new() };
+        let splits =
+            if may_split && !is_place { forms::splits(word, self.catalog).await? } else { Vec::new() };
         let is_known = splits.iter().any(|split| split.is_sure)
             || self.thesauri.iter().any(|thesaurus| thesaurus.has_label(&fold(word)));
         if (is_place || !is_known) && !self.occurs(&reading.forms).await? {
@@ -256,7 +257,9 @@ fn word_boundaries(tokens: &[Token]) -> impl Iterator<Item = (usize, Form)> {
         let [before, middle, after] = three else { return None };
         let is_inner = middle.span.start < before.span.end && after.span.start < middle.span.end;
         let neighbours = || [before, after].map(|token| forms::literally(&token.item));
-        is_inner.then(|| (at + 1, Form { evidence: Evidence::Context(Filter::And(neighbours().into())), weight: 0.0 }))
+        is_inner.then(|| {
+            (at + 1, Form { evidence: Evidence::Context(Filter::And(neighbours().into())), weight: 0.0 })
+        })
     })
 }
 

@@ -117,7 +117,8 @@ impl Parser {
             let chunk = piece.trim_end();
             let negated = chunk.strip_prefix('-').filter(|rest| {
                 // As in `chlorophyll -a`, one letter after a dash is part of a name.
-                let is_long = words(rest).next().is_some_and(|(_, word)| word.len() > 1) || rest.contains('*');
+                let is_long =
+                    words(rest).next().is_some_and(|(_, word)| word.len() > 1) || rest.contains('*');
                 (rest.starts_with(char::is_alphabetic) && is_long)
                     || is_year(rest)
                     || (is_before_quote && start + 1 == end)

@@ -22,7 +22,8 @@ proptest! {
 
     #[test]
     fn like_agrees_with_backtracking(pattern in "[abж%_-]{1,6}", text in "[abж-]{0,8}") {
-        let (wanted, found): (Vec<_>, Vec<_>) = (pattern.chars().collect(), text.chars().collect());
+        let wanted: Vec<_> = pattern.chars().collect();
+        let found: Vec<_> = text.chars().collect();
         let compiled = Pattern::new(&pattern, Wildcards::SQL);
         prop_assert_eq!(compiled.matches_whole(&text), plainly_matches(&wanted, &found));
 

@@ -122,7 +122,7 @@ pub(super) fn document(base: &str) -> Value {
                 "get": operation("listRuns", "Its last runs, the latest first", ("200", object(json!({ "runs": list_of("Run") }))), &[unknown]),
             },
             "/admin/sources/{name}/rejected": findings("listRejected", "The records that could not be read"),
-            "/admin/sources/{name}/warnings": findings("listWarnings", "What was mended or left out in records that were read"),
+            "/admin/sources/{name}/warnings": findings("listWarnings", "What was repaired or left out in records that were read"),
             "/admin/sources/{name}/harvest": {
                 "parameters": name,
                 "post": with_body(start, "HarvestOptions", false),

@@ -12,7 +12,9 @@ pub(super) fn by_prefix(prefix: &str) -> Result<&'static Offer, OaiError> {
     })
 }
 
-/// The namespace of a record's original. Provenance requires one, so DCAT is the fallback for formats that have none.
-pub(super) fn namespace_of(format: Option<Format>) -> &'static str {
-    format.and_then(Format::namespace).or(Format::RdfXml.namespace()).unwrap_or_default()
+/// The namespace of a record's original. Provenance requires one, so a format without one gets a URN.
+pub(super) fn namespace_of(format: Option<Format>) -> String {
+    let format =
+        format.filter(|format| !format.is_rdf() && *format != Format::DcatJson).unwrap_or(Format::RdfXml);
+    format.namespace().map_or_else(|| format!("urn:isobroker:format:{format}"), str::to_owned)
 }

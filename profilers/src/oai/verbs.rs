@@ -188,7 +188,7 @@ fn provenance(xml: &mut XmlWriter, record: &Record, changed: Date, served: Forma
         .with(|xml| {
             xml.tag("originDescription")
                 .attr("harvestDate", retrieved)
-                .attr("altered", origin.format != Some(served))
+                .attr("altered", origin.format != Some(served) || !served.serves_originals())
                 .with(|xml| {
                     xml.tag("baseURL")
                         .text(address.unwrap_or_else(|| format!("urn:isobroker:source:{}", origin.source)));

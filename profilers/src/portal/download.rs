@@ -52,6 +52,7 @@ pub(super) async fn file(state: &SearchState<'_>, order: &str) -> HandlerResult 
     let extension = if is_csv {
         "csv"
     } else if format.is_xml() && !format.is_rdf() {
+        // A list in such a format may be wrapped in a CSW reply, so the format's own extension would be wrong.
         "xml"
     } else {
         format.extension()

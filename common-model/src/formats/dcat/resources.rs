@@ -196,7 +196,7 @@ impl Resources {
         }
         let own = numbers.keys().filter(|id| **id == root || self.graph.term(**id).is_blank_node());
         if let Some(cause) = own.filter_map(|id| self.graph.cut_short.get(id)).min() {
-            return Err(RecordError::CutShort(cause.clone()));
+            return Err(RecordError::Other(cause.clone()));
         }
         let is_repaired = numbers.keys().any(|id| self.graph.repaired.contains(self.graph.text(*id)));
         let warning =
