@@ -107,7 +107,7 @@ fn a_typo_is_corrected_and_the_reply_says_so() {
     );
     assert_has(&server.get("/?q=ocaen").body, "Showing results for <strong>ocean</strong>");
     assert_has(&broker.run(&["search", "--best", "ocaen"]).exits(0).stderr, "Searched for: ocean");
-    for text in ["forest", "\"ocaen\"", "zzzzzz"] {
+    for text in ["forest", "\"ocaen\"", "OCAEN", "zzzzzz"] {
         assert_eq!(reply(&server, text)["correctedQuery"], Value::Null, "{text}");
     }
 }

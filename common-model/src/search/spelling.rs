@@ -13,6 +13,8 @@ const MIN_LETTERS: usize = 4;
 const LONG_WORD_LETTERS: usize = 8;
 /// Below this length, two wrong consonants often make another real word, as in `poaching` and `placing`.
 const DISTINCT_WORD_LETTERS: usize = 10;
+/// A word in capitals of up to this length is taken for an acronym, and left as it is.
+const MAX_ACRONYM_LETTERS: usize = 5;
 const MAX_LETTERS: usize = 40;
 /// How many candidates are checked against the records.
 const MAX_CANDIDATES: usize = 3;
@@ -22,6 +24,9 @@ pub(super) async fn correction(typed: &str, catalog: &dyn Catalog) -> Result<Opt
     let word = fold(typed);
     let letters = word.chars().count();
     if !(MIN_LETTERS..=MAX_LETTERS).contains(&letters) || !word.chars().all(char::is_alphabetic) {
+        return Ok(None);
+    }
+    if letters <= MAX_ACRONYM_LETTERS && typed.chars().all(char::is_uppercase) {
         return Ok(None);
     }
     let is_long = letters >= LONG_WORD_LETTERS;

@@ -100,7 +100,7 @@ pub(in crate::storage::opensearch) fn best_of(parts: impl IntoIterator<Item = Va
 /// About how many clauses of a query count towards the cluster's limit.
 pub(in crate::storage::opensearch) fn clauses(query: &Value) -> usize {
     const LEAVES: [&str; 8] =
-        ["term", "terms", "range", "regexp", "wildcard", "prefix", "exists", "span_near"];
+        ["term", "terms", "range", "regexp", "wildcard", "prefix", "exists", "span_term"];
     match query {
         Value::Array(parts) => parts.iter().map(clauses).sum(),
         Value::Object(members) => members

@@ -46,19 +46,20 @@ fn word_query(field: &str, word: &Word<'_>) -> Value {
 /// match.
 fn consecutive(field: &str, words: &[Word<'_>], keeps_gaps: bool, keeps_open: bool) -> Value {
     let token = |text: &str| json!({ "span_term": { field: text } });
-    let spans = words.iter().flat_map(|word| {
-        let gap = if keeps_gaps {
-            token(fields::gap(word.separator))
-        } else {
-            json!({ "span_or": { "clauses": fields::GAPS.map(token) } })
-        };
-        if keeps_open && is_open(word) {
-            [gap, json!({ "span_multi": { "match": word_query(field, word) } })]
-        } else {
-            [gap, token(&whole_token(word))]
+    let mut spans = Vec::new();
+    for word in words {
+        if keeps_gaps && !spans.is_empty() {
+            spans.push(token(fields::gap(word.separator)));
         }
-    });
-    json!({ "span_near": { "clauses": spans.skip(1).collect::<Vec<_>>(), "slop": 0, "in_order": true } })
+        spans.push(if keeps_open && is_open(word) {
+            json!({ "span_multi": { "match": word_query(field, word) } })
+        } else {
+            token(&whole_token(word))
+        });
+    }
+    // There is one gap between each two words, so this slop leaves no room for another word.
+    let slop = if keeps_gaps { 0 } else { words.len().saturating_sub(1) };
+    json!({ "span_near": { "clauses": spans, "slop": slop, "in_order": true } })
 }
 
 impl Translator {
@@ -70,7 +71,16 @@ impl Translator {
         let row = |keeps_open| anywhere(&|field| consecutive(field, words, keeps_gaps, keeps_open));
         // The index records that punctuation separates two words, but not which punctuation.
         let knows_gaps = !keeps_gaps || words.iter().skip(1).all(|word| matches!(word.separator, " " | ""));
-        self.within_budget(text_fields(owner).count() * words.len(), |this| {
+        let field_count = text_fields(owner).count();
+        // If the phrase is too long to send, its longest word still rules out most records.
+        if field_count * words.len() > self.clauses_left
+            && let Some(longest) = words.iter().max_by_key(|word| word.text.len())
+        {
+            return self.within_budget(field_count, |this| {
+                this.at_most(anywhere(&|field| word_query(field, longest)))
+            });
+        }
+        self.within_budget(field_count * words.len(), |this| {
             if words.iter().any(|word| word.text.len() > MAX_WORD_BYTES) {
                 this.at_most(each())
             } else if words.len() <= 1 {
