@@ -105,7 +105,7 @@ fn a_bare_list_of_features_converts_like_a_collection() {
         "properties": {"type": "dataset", "title": "Sea ice", "description": "Sample data"}}]"#;
     let broker = Broker::new();
     broker.write("list.json", features);
-    broker.write("collection.json", &format!(r#"{{"type": "FeatureCollection", "features": {features}}}"#));
+    broker.write("collection.json", format!(r#"{{"type": "FeatureCollection", "features": {features}}}"#));
     let converted =
         |file| broker.run(&["convert", file, "--to", "csw-record"]).exits(0).says("Sea ice").stdout;
     assert_eq!(converted("list.json"), converted("collection.json"));
