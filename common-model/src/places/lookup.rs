@@ -15,8 +15,10 @@ const MAIN_NAME_WEIGHT: u64 = 8;
 const METROPOLIS_POPULATION: u32 = 500_000;
 /// A city with more people than this wins over any region of the same name.
 const LARGE_CITY_POPULATION: u32 = 250_000;
-/// A city with more people than this wins over the region around it that has its name.
+/// A smaller city is a minor one.
 const CITY_POPULATION: u32 = 100_000;
+/// A town with more people than this wins over the region around it that has its name.
+const TOWN_POPULATION: u32 = 30_000;
 
 /// What an [`Area`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -185,12 +187,14 @@ impl Gazetteer {
         for city in self.cities_named(name, within) {
             let bounds = city.bounds();
             let is_in_own_region = found[..regions].iter().any(|(_, area)| area.bounds.intersects(&bounds));
+            let yields_to_nature = is_main_name_of_nature && Key::of(&city.name) != key(name);
             let likelihood = match city.population {
+                people if people <= METROPOLIS_POPULATION && yields_to_nature => Likelihood::Town,
                 people if people > METROPOLIS_POPULATION && territories.iter().any(|it| it.holds(city)) => {
                     Likelihood::Metropolis
                 }
                 people if people > LARGE_CITY_POPULATION => Likelihood::LargeCity,
-                people if people > CITY_POPULATION && is_in_own_region => Likelihood::LargeCity,
+                people if people > TOWN_POPULATION && is_in_own_region => Likelihood::LargeCity,
                 _ => Likelihood::Town,
             };
             // A city does not overtake one that is more likely to be meant.

@@ -63,6 +63,17 @@ fn a_country_has_its_empty_land_and_not_its_far_possessions() {
 }
 
 #[test]
+fn a_main_name_wins_over_another_name() {
+    for (name, expected) in [
+        ("Tromsø", "Tromsø (city), Norway"),
+        ("Hudson", "Hudson (river)"),
+        ("Moskva", "Moscow (city), Russia"),
+    ] {
+        assert_eq!(Gazetteer::built_in().areas(name)[0].to_string(), expected);
+    }
+}
+
+#[test]
 fn lakes_and_rivers_are_known() {
     for (name, expected) in [
         ("Bodensee", "Lake Constance (lake)"),
