@@ -39,6 +39,8 @@ def test_nginx_serves_every_interface_under_a_path(broker: Broker, tmp_path: Pat
 
             front = requests.get(base).text
             links = {urljoin(base, it) for it in re.findall(r'(?:href|src|action)="([^"#]+)', front)}
+            # The credit for the map's places appears once affiliations have been located.
+            links.discard("https://www.geonames.org/")
             assert len(links) > 10
             for link in links:
                 assert link.startswith(base)
