@@ -7,7 +7,7 @@ use axum::http::{HeaderMap, HeaderValue};
 use isobroker_model::formats::WebLink;
 use isobroker_model::query::Understanding;
 use isobroker_model::seams::{Catalog, CatalogError};
-use isobroker_model::search::{self, Lexicon, MAX_WORDS, Plan, Request};
+use isobroker_model::search::{self, Lexicon, Plan, Request};
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use tokio::sync::Mutex;
 
@@ -109,13 +109,4 @@ pub(crate) fn headers(understanding: &Understanding) -> HeaderMap {
         }
     }
     headers
-}
-
-/// A sentence for each guess about the words, except a corrected typo.
-pub(crate) fn remarks(understanding: &Understanding) -> impl Iterator<Item = String> {
-    let shortened =
-        understanding.is_shortened.then(|| format!("Only the first {MAX_WORDS} words were used."));
-    let mentioned =
-        understanding.mentioned.iter().map(|area| format!("Records that cover {area} rank higher."));
-    shortened.into_iter().chain(mentioned)
 }

@@ -96,7 +96,7 @@ def test_forms_of_a_french_word_find_the_same_records(base: str) -> None:
     assert masculine == feminine <= plain
 
 
-def test_a_typo_is_typed_from_the_catalogue(base: str) -> None:
+def test_a_typo_is_corrected_from_the_catalogue(base: str) -> None:
     typed = search(base, "Gewässerschutzkrate")
     assert (titles(typed)[0], typed["correctedQuery"]) == ("Gewässerschutzkarte", "gewasserschutzkarte")
 

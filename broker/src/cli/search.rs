@@ -100,12 +100,7 @@ fn explain(understanding: &Understanding) {
     if let Some(text) = &understanding.corrected {
         note(format_args!("Searched for: {text}"));
     }
-    if understanding.is_shortened {
-        note(format_args!("Only the first {} words were used.", search::MAX_WORDS));
-    }
-    for area in &understanding.mentioned {
-        note(format_args!("Records that cover {area} rank higher."));
-    }
+    search::remarks(understanding).for_each(note);
 }
 
 /// A misspelt source is an error, and not an empty result.

@@ -2,8 +2,6 @@
 
 use std::collections::HashSet;
 
-use isobroker_model::BoundingBox;
-
 use super::Settings;
 use super::profile::{Class, Profile};
 use crate::config::reconcile::Measure;
@@ -201,10 +199,9 @@ impl Titles {
 }
 
 fn extents_differ(a: &Profile, b: &Profile) -> bool {
-    let width = |it: &BoundingBox| it.halves().map(|half| half.east - half.west).sum::<f64>();
     a.extent.zip(b.extent).is_some_and(|(a, b)| {
         // A tenth of the size allows for rounding; a neighbouring sheet is off by all of it.
-        let across = width(&a).max(width(&b)) / EXTENT_TOLERANCE_DIVISOR + EXTENT_TOLERANCE_DEGREES;
+        let across = a.width().max(b.width()) / EXTENT_TOLERANCE_DIVISOR + EXTENT_TOLERANCE_DEGREES;
         let up =
             (a.north - a.south).max(b.north - b.south) / EXTENT_TOLERANCE_DIVISOR + EXTENT_TOLERANCE_DEGREES;
         (a.west - b.west).abs().max((a.east - b.east).abs()) > across

@@ -62,12 +62,6 @@ pub(crate) fn size(area: BoundingBox) -> f64 {
     (area.east - area.west + area.north - area.south).max(MIN_AREA_SIZE)
 }
 
-pub(crate) fn centre(area: BoundingBox) -> BoundingBox {
-    let longitude = area.west.midpoint(area.east);
-    let latitude = area.south.midpoint(area.north);
-    BoundingBox { west: longitude, south: latitude, east: longitude, north: latitude }
-}
-
 /// How well a record's box fits a search area, from 0 to 1, by the distances between their four edges.
 /// Neither box crosses the antimeridian.
 pub(crate) fn fit(own: BoundingBox, area: BoundingBox) -> f32 {
@@ -78,6 +72,6 @@ pub(crate) fn fit(own: BoundingBox, area: BoundingBox) -> f32 {
     let distance = edges.into_iter().map(f64::abs).sum::<f64>() / size(area);
     let nearness =
         FIT_SCALES.into_iter().map(|scale| (-distance / scale).exp()).sum::<f64>() / FIT_SCALES.len() as f64;
-    let is_central = own.covers(&centre(area)) || area.covers(&own);
+    let is_central = own.covers(&area.centre()) || area.covers(&own);
     (nearness * if is_central { 1.0 } else { OFF_CENTRE_FACTOR }) as f32
 }

@@ -81,6 +81,30 @@ impl BoundingBox {
         std::iter::once(first).chain(split.then_some(Self { west: -180.0, ..*self }))
     }
 
+    /// The degrees of longitude from its west edge to its east edge, also across the antimeridian.
+    pub fn width(&self) -> f64 {
+        self.halves().map(|half| half.east - half.west).sum()
+    }
+
+    /// Its centre, as a box with no size.
+    ///
+    /// ```
+    /// use isobroker_model::BoundingBox;
+    /// let pacific: BoundingBox = "170,0,-150,10".parse().unwrap();
+    /// assert_eq!((pacific.width(), pacific.centre()), (40.0, "-170,5,-170,5".parse().unwrap()));
+    /// ```
+    pub fn centre(&self) -> Self {
+        let middle = self.west.midpoint(self.east);
+        // Across the antimeridian, the middle of the two numbers is on the opposite side of the Earth.
+        let longitude = if self.west <= self.east { middle } else { middle - 180_f64.copysign(middle) };
+        let latitude = self.south.midpoint(self.north);
+        Self { west: longitude, south: latitude, east: longitude, north: latitude }
+    }
+
+    pub(crate) fn square_degrees(&self) -> f64 {
+        self.halves().map(|half| (half.east - half.west) * (half.north - half.south)).sum()
+    }
+
     /// The box as a polygon, or without width or height as a line or a point. It must not cross the antimeridian.
     pub(crate) fn shape(&self) -> Shape {
         let Self { west, south, east, north } = *self;

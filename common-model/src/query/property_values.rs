@@ -151,9 +151,11 @@ impl Property {
                 out.statements(constraints.access_notes.iter().chain(constraints.conditions()));
             }
             Self::Area => {
-                let halves = record.footprint.bounds().into_iter().flat_map(|bounds| bounds.halves());
-                let area = halves
-                    .map(|it| (it.east - it.west) * (it.north - it.south))
+                let area = record
+                    .footprint
+                    .bounds()
+                    .iter()
+                    .map(|it| it.square_degrees())
                     .reduce(|sum, area| sum + area);
                 if let Some(area) = area {
                     (out.visit)(Value::Number(area));

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::forms::in_year;
 use super::syntax::is_year;
 use crate::Date;
 use crate::model::mentions::normal_name;
@@ -94,8 +95,7 @@ pub(super) fn named(text: &str, by_title: bool) -> Option<Filter> {
     }
     let year = words(text).filter(|(_, word)| is_year(word)).find_map(|(_, word)| Date::parse(word));
     if let Some(year) = year.filter(|_| !short_titles.is_empty()) {
-        let dated = Filter::Property(Property::Date, Test::Compare(Comparison::Equal, Literal::from(year)));
-        filters.push(Filter::And(vec![Filter::Or(short_titles), dated]));
+        filters.push(Filter::And(vec![Filter::Or(short_titles), in_year(Property::Date, year)]));
     }
     (!filters.is_empty()).then_some(Filter::Or(filters))
 }

@@ -20,7 +20,7 @@ pub(super) struct Reading {
     /// The words that it consists of, if it is a phrase or a compound.
     pub(super) pieces: Vec<WordTest>,
     pub(super) correction: Option<String>,
-    /// No record has the word, or a word that it may be a typo of.
+    /// No record has the word, and no correction was found.
     pub(super) is_absent: bool,
 }
 

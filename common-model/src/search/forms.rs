@@ -130,10 +130,12 @@ pub(super) fn of(item: &Item) -> Vec<Form> {
 }
 
 fn dated(year: Date) -> [Form; 2] {
-    [(Property::Date, DATE_SCORE), (Property::TemporalExtent, PERIOD_SCORE)].map(|(property, weight)| {
-        let filter = Filter::Property(property, Test::Compare(Comparison::Equal, Literal::from(year)));
-        Form { evidence: Evidence::Context(filter), weight }
-    })
+    [(Property::Date, DATE_SCORE), (Property::TemporalExtent, PERIOD_SCORE)]
+        .map(|(property, weight)| Form { evidence: Evidence::Context(in_year(property, year)), weight })
+}
+
+pub(super) fn in_year(property: Property, year: Date) -> Filter {
+    Filter::Property(property, Test::Compare(Comparison::Equal, Literal::from(year)))
 }
 
 /// A word cut into two that the catalogue has.

@@ -27,7 +27,7 @@ mod syntax;
 mod translations;
 
 pub use lexicon::Lexicon;
-pub use planning::{MAX_WORDS, Plan, Request, plan};
+pub use planning::{MAX_WORDS, Plan, Request, plan, remarks};
 pub use similar::similar_records;
 
 /// How the words of a search are read.

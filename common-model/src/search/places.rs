@@ -55,7 +55,7 @@ pub(super) fn mentions(typed: &Typed, lexicon: &Lexicon) -> Vec<Mention> {
 
 /// The records that are about a place, or about a region around it.
 pub(super) fn covering(place: BoundingBox) -> Filter {
-    let size: f64 = place.halves().map(|it| (it.east - it.west) * (it.north - it.south)).sum();
+    let size = place.square_degrees();
     let max = (size * MAX_AREA_RATIO).min(MAX_SQUARE_DEGREES).max(size * 2.0);
     let near = |area, max| {
         Filter::And(vec![
@@ -64,14 +64,7 @@ pub(super) fn covering(place: BoundingBox) -> Filter {
         ])
     };
     // A larger record that only reaches into the box is about a neighbour.
-    Filter::Or(vec![near(place, size), near(centre(place), max)])
-}
-
-fn centre(place: BoundingBox) -> BoundingBox {
-    let width: f64 = place.halves().map(|it| it.east - it.west).sum();
-    let longitude = (place.west + width / 2.0 + 180.0).rem_euclid(360.0) - 180.0;
-    let latitude = place.south.midpoint(place.north);
-    BoundingBox { west: longitude, south: latitude, east: longitude, north: latitude }
+    Filter::Or(vec![near(place, size), near(place.centre(), max)])
 }
 
 impl Mention {

@@ -11,7 +11,7 @@ use super::{Lexicon, citation, forms, places, spelling, translations};
 use crate::places::Area;
 use crate::query::{BestMatch, Evidence, Filter, Form, Keywords, Stem, Understanding, WordTest};
 use crate::seams::{Catalog, CatalogError, Page};
-use crate::text::{find_stop_words, fold};
+use crate::text::{fold, without_stop_words};
 use crate::thesaurus::MAX_LABEL_WORDS;
 use crate::{BoundingBox, Thesaurus, Widening};
 
@@ -70,6 +70,15 @@ impl Plan {
             mentioned: self.places.iter().filter(is_covered).cloned().collect(),
         }
     }
+}
+
+/// A sentence for each guess about the words, except a corrected typo.
+pub fn remarks(understanding: &Understanding) -> impl Iterator<Item = String> {
+    let shortened =
+        understanding.is_shortened.then(|| format!("Only the first {MAX_WORDS} words were used."));
+    let mentioned =
+        understanding.mentioned.iter().map(|area| format!("Records that cover {area} rank higher."));
+    shortened.into_iter().chain(mentioned)
 }
 
 struct Planner<'a> {
@@ -154,8 +163,7 @@ impl Planner<'_> {
         let word = match &token.item {
             Item::Word(word) => word,
             Item::Phrase(words) => {
-                let stems =
-                    without_stop_words(words).into_iter().map(|it| WordTest::Stems(Stem::all_of(&it)));
+                let stems = without_stop_words(words).map(|it| WordTest::Stems(Stem::all_of(&it)));
                 return Ok(Reading { pieces: stems.collect(), ..reading });
             }
             Item::Prefix(_) => return Ok(reading),
@@ -214,17 +222,6 @@ impl Planner<'_> {
                 .await?;
         Ok(labels.into_iter().map(|(range, _)| range).zip(found).collect())
     }
-}
-
-fn without_stop_words(words: &[String]) -> Vec<String> {
-    let lowercase: Vec<_> = words.iter().map(|word| word.to_lowercase()).collect();
-    let is_stop_word = find_stop_words(&lowercase.iter().map(String::as_str).collect::<Vec<_>>());
-    lowercase
-        .into_iter()
-        .zip(is_stop_word)
-        .filter(|(_, is_stop_word)| !is_stop_word)
-        .map(|(word, _)| word)
-        .collect()
 }
 
 /// Puts the corrected words into the tokens, and returns the corrected text.

@@ -7,7 +7,7 @@ use super::forms;
 use crate::Record;
 use crate::query::{BestMatch, Clause, Duplicates, Filter, Property, Query, Stem, WordTest};
 use crate::seams::{Catalog, CatalogError};
-use crate::text::{find_stop_words, fold, words};
+use crate::text::{fold, without_stop_words, words};
 
 const MAX_TITLE_WORDS: usize = 8;
 const MAX_WORDS: usize = 14;
@@ -20,15 +20,9 @@ const AREA_WEIGHT: f32 = 0.05;
 /// The words of a text that may name its subject.
 fn subject_words(text: &str) -> Vec<String> {
     const WORDS_READ: usize = 40;
-    let all: Vec<_> = words(text).take(WORDS_READ).map(|(_, word)| word.to_lowercase()).collect();
-    let is_stop_word = find_stop_words(&all.iter().map(String::as_str).collect::<Vec<_>>());
     // One character of Chinese has three bytes.
     let is_subject = |word: &String| word.len() >= MIN_WORD_BYTES && word.contains(char::is_alphabetic);
-    all.into_iter()
-        .zip(is_stop_word)
-        .filter(|(word, it)| !it && is_subject(word))
-        .map(|(word, _)| word)
-        .collect()
+    without_stop_words(words(text).take(WORDS_READ).map(|(_, word)| word)).filter(is_subject).collect()
 }
 
 /// Up to `limit` other records that share words of this record's title and keywords, the most similar first.

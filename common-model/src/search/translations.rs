@@ -4,7 +4,7 @@ use super::forms::{self, COMPOUND_WEIGHT, SEVERAL_WORDS_SCORE};
 use crate::Language;
 use crate::query::{Evidence, Filter, Form, Part, Stem, WordTest};
 use crate::seams::{Catalog, CatalogError};
-use crate::text::{find_stop_words, words};
+use crate::text::{without_stop_words, words};
 use crate::thesaurus::Label;
 
 /// The weight of another name for a word.
@@ -27,11 +27,10 @@ fn subject_words(label: &str) -> Vec<String> {
     // GEMET explains some labels in brackets.
     let name = label.split_once(" (").map_or(label, |(name, _)| name).to_lowercase();
     let all: Vec<_> = words(&name).map(|(_, word)| word).collect();
-    let kept = all
-        .iter()
-        .zip(find_stop_words(&all))
-        .filter(|(word, is_stop_word)| all.len() == 1 || !(*is_stop_word || word.len() == 1));
-    kept.map(|(word, _)| (*word).to_owned()).collect()
+    match all[..] {
+        [only] => vec![only.to_owned()],
+        _ => without_stop_words(all).filter(|word| word.len() > 1).collect(),
+    }
 }
 
 /// The forms for the other names of a concept.

@@ -8,7 +8,7 @@ mod words;
 
 pub(crate) use folding::one_line;
 pub use folding::{fold, fold_into};
-pub(crate) use stop_words::{find_stop_words, foreign_language};
+pub(crate) use stop_words::{find_stop_words, foreign_language, without_stop_words};
 pub use words::{Spellings, Words, folded_words, is_word_char, words};
 pub(crate) use words::{is_word_boundary, is_word_by_itself};
 

@@ -102,6 +102,15 @@ pub(crate) fn find_stop_words(words: &[&str]) -> Vec<bool> {
     found.iter().map(|it| it.sure != 0 || it.doubtful & languages != 0).collect()
 }
 
+/// The words of one text that are not stop words, in lower case.
+pub(crate) fn without_stop_words(
+    words: impl IntoIterator<Item = impl AsRef<str>>,
+) -> impl Iterator<Item = String> {
+    let lowercase: Vec<_> = words.into_iter().map(|word| word.as_ref().to_lowercase()).collect();
+    let is_stop_word = find_stop_words(&lowercase.iter().map(String::as_str).collect::<Vec<_>>());
+    lowercase.into_iter().zip(is_stop_word).filter(|(_, is_stop_word)| !is_stop_word).map(|(word, _)| word)
+}
+
 /// The language of a text that is clearly not English, judged by the stop words among its first words.
 pub(crate) fn foreign_language<'a>(words: impl Iterator<Item = &'a str>) -> Option<&'static str> {
     const WORDS_READ: usize = 60;

@@ -5,12 +5,13 @@ use axum::response::Response;
 use isobroker_model::formats::WebLink;
 use isobroker_model::query::Understanding;
 use isobroker_model::seams::Page;
+use isobroker_model::search;
 use isobroker_model::uri::encode_component;
 use maud::{Markup, html};
 use serde_json::Value;
 
 use super::{RequestContext, collections};
-use crate::{best_match, live};
+use crate::live;
 
 fn page(context: &RequestContext, title: &str, content: Markup) -> Response {
     let content = html! {
@@ -64,7 +65,7 @@ pub(super) fn items(
         }
         p { (found.total) " matching" @if let Some(complete) = found.complete { ", " (complete) " with all the words" } }
         @if let Some(text) = &understanding.corrected { p.notice { "Showing results for " strong { (text) } } }
-        @for remark in live::remarks(&found.live).chain(best_match::remarks(understanding)) { p.notice { (remark) } }
+        @for remark in live::remarks(&found.live).chain(search::remarks(understanding)) { p.notice { (remark) } }
         ul { @for entry in &found.entries { li {
             a href={ (address) "/" (encode_component(&entry.record.identifier)) } { (crate::html::title_of(&entry.record)) }
         } } }

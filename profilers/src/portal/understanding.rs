@@ -1,10 +1,10 @@
 //! Tells the visitor how the search was understood, and offers the other readings.
 
 use isobroker_model::query::Understanding;
+use isobroker_model::search;
 use maud::{Markup, html};
 
 use super::search_state::SearchState;
-use crate::best_match;
 use crate::html::words::number;
 
 pub(super) fn notices(state: &SearchState<'_>, understanding: &Understanding, total: u64) -> Markup {
@@ -26,7 +26,7 @@ pub(super) fn notices(state: &SearchState<'_>, understanding: &Understanding, to
                 @if !others.is_empty() { "?" }
             }
         }
-        @for remark in best_match::remarks(understanding) { p.notice role="status" { (remark) } }
+        @for remark in search::remarks(understanding) { p.notice role="status" { (remark) } }
         @match understanding.complete.filter(|complete| *complete < total) {
             Some(0) => p.notice #complete role="status" { "No record has all the words. These have some of them." },
             Some(complete) => p.quiet #complete {

@@ -92,12 +92,11 @@ pub(super) fn inexact(property: Property) -> String {
 /// The token between two words.
 pub(super) fn gap(separator: &str) -> &'static str {
     match separator {
-        " " => GAPS[0],
-        "" => GAPS[1],
-        _ => GAPS[2],
+        " " => "_",
+        "" => "+",
+        _ => "-",
     }
 }
-pub(super) const GAPS: [&str; 3] = ["_", "+", "-"];
 
 /// Numbers and the parts of UUIDs make up most of a large vocabulary. They get this prefix, so that a substring search
 /// can skip them all.

@@ -15,7 +15,7 @@ pub(in crate::formats) static CERIF: Descriptor = Descriptor {
     richness: 7,
     writer: Some(Writer { element: Some(write_element), ..Writer::of_lists(open_list) }),
     offers: &[
-        Csw.at(4).named(ns::CERIF),
+        Csw.at(4),
         OaiPmh.at(4),
         OpenSearch.at(2).of_type("application/cerif+xml"),
         RecordPage.at(3),

@@ -12,7 +12,7 @@ pub(in crate::formats) static CSW_RECORD: Descriptor = Descriptor {
         originals: Some(Originals::new(original::csw_edits)),
         ..Writer::of_elements(|xml, record, detail, _| write::write_csw(xml, record, detail))
     }),
-    offers: &[Csw.at(1).named(ns::CSW), OaiPmh.at(3), OpenSearch.at(6), RecordPage.at(2)],
+    offers: &[Csw.at(1), OaiPmh.at(3), OpenSearch.at(6), RecordPage.at(2)],
     ..Descriptor::new("Dublin Core", Reader::Xml(CSW_READER))
 };
 
@@ -27,11 +27,7 @@ pub(in crate::formats) static OAI_DC: Descriptor = Descriptor {
         originals: Some(Originals::new(original::oai_edits)),
         ..Writer::of_elements(|xml, record, _, _| write::write_oai(xml, record))
     }),
-    offers: &[
-        Csw.at(6).named(ns::OAI_DC),
-        OaiPmh.at(1).named("oai_dc"),
-        OpenSearch.at(7).of_type("application/dc+xml"),
-    ],
+    offers: &[Csw.at(6), OaiPmh.at(1).named("oai_dc"), OpenSearch.at(7).of_type("application/dc+xml")],
     ..Descriptor::new("OAI Dublin Core", Reader::Xml(OAI_READER))
 };
 

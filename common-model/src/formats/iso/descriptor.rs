@@ -15,7 +15,7 @@ pub(in crate::formats) static ISO_19139: Descriptor = Descriptor {
         ..Writer::of_elements(|xml, record, detail, _| super::write(xml, record, detail))
     }),
     offers: &[
-        Csw.at(2).named(ns::GMD),
+        Csw.at(2),
         OaiPmh.at(2),
         OpenSearch.at(5).of_type("application/vnd.iso.19139+xml"),
         RecordPage.at(1),

@@ -16,7 +16,7 @@ pub(in crate::formats) static OPENAIRE: Descriptor = Descriptor {
         ..Writer::of_elements(|xml, record, _, _| write::write(xml, record))
     }),
     offers: &[
-        Csw.at(5).named(ns::OPENAIRE),
+        Csw.at(5),
         OaiPmh.at(5).named("oai_cerif_openaire"),
         OpenSearch.at(3).of_type("application/cerif-openaire+xml"),
         RecordPage.at(4),

@@ -107,7 +107,7 @@ fn slot_fit(slot: usize, near: Value, area: BoundingBox, score: f32) -> Value {
         json!({ "function_score": { "functions": decays.chain([share]).collect::<Vec<_>>(), "boost_mode": "replace" } })
     });
     let is_central = dsl::any_of([
-        boxes::edges(slot, ["lte", "lte", "gte", "gte"], degrees(best_match::centre(area))),
+        boxes::edges(slot, ["lte", "lte", "gte", "gte"], degrees(area.centre())),
         boxes::edges(slot, ["gte", "gte", "lte", "lte"], degrees(area)),
     ]);
     json!({ "function_score": {
