@@ -19,12 +19,20 @@ DEPLOY = PROJECT / "deploy"
 AWKWARD = "https://example.org/id/a b//c"
 
 
+def harvested_sources(url: str) -> int:
+    metrics = requests.get(f"{url}/metrics").text
+    return len(re.findall(r"^isobroker_source_last_success_seconds\S* [1-9]", metrics, re.MULTILINE))
+
+
 def test_nginx_serves_every_interface_under_a_path(broker: Broker, tmp_path: Path) -> None:
     record = f"<csw:Record><dc:identifier>{AWKWARD}</dc:identifier><dc:title>Awkward</dc:title></csw:Record>"
     (tmp_path / "one.xml").write_text(record)
     port = processes.free_port()
     base = f"http://127.0.0.1:{port}/broker"
     with broker.serve("--demo", tmp_path / "one.xml", "--base-url", base) as direct:
+        # Each folder of the demo is a source. Two counts can be compared only when all are harvested.
+        sources = len(list((PROJECT / "broker/demo").iterdir())) + 1
+        processes.wait_for("the harvests", lambda: harvested_sources(direct) == sources)
         example = (DEPLOY / "nginx.conf").read_text().replace("http://127.0.0.1:8080", direct)
         with nginx.serve(tmp_path, example, port):
             page = f"{base}/resource/item/{quote(AWKWARD, safe='')}"
@@ -39,7 +47,7 @@ def test_nginx_serves_every_interface_under_a_path(broker: Broker, tmp_path: Pat
 
             front = requests.get(base).text
             links = {urljoin(base, it) for it in re.findall(r'(?:href|src|action)="([^"#]+)', front)}
-            # The credit for the map's places appears once affiliations have been located.
+            # The footer credits the source of the places.
             links.discard("https://www.geonames.org/")
             assert len(links) > 10
             for link in links:
